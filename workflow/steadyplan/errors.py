@@ -1,0 +1,21 @@
+"""Failures that users are told about in words, without a traceback."""
+
+
+class SteadyplanError(Exception):
+    """The work could not be done. The message says where and why."""
+
+    exit_code = 1
+
+
+class InputError(SteadyplanError):
+    """A table, config or argument is wrong. Holds every fault that was found, one to a line."""
+
+    exit_code = 2
+
+    def __init__(self, *faults: str) -> None:
+        super().__init__("\n".join(faults))
+        self.faults = faults
+
+
+class SolverError(SteadyplanError):
+    """The solver is missing, died, or gave something that is not a plan."""

@@ -1,0 +1,70 @@
+"""Writing files whole or not at all, and naming their content by digest."""
+
+import hashlib
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from steadyplan.errors import SteadyplanError
+
+PARTIAL_SUFFIX = ".partial"
+
+
+def write_whole(contents: dict[Path, bytes]) -> None:
+    """Write files that belong together. If one can't be written, none is replaced."""
+    partials = {
+        path: path.with_name(f".{path.name}.{os.getpid()}{PARTIAL_SUFFIX}") for path in contents
+    }
+    try:
+        for path, partial in partials.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            partial.write_bytes(contents[path])
+        for path, partial in partials.items():
+            partial.replace(path)
+    except OSError as error:
+        raise SteadyplanError(
+            f"{path}: could not be written: {error.strerror}. The earlier file is as it was."
+        ) from error
+    finally:
+        for partial in partials.values():
+            if partial.exists():
+                partial.unlink()
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def json_bytes(document: dict[str, Any]) -> bytes:
+    return (json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode()
+
+
+def sealed(document: dict[str, Any]) -> bytes:
+    """The document as JSON that holds its own digest, so that an edit shows."""
+    return json_bytes({**document, "seal": digest(json_bytes(document))})
+
+
+def read_sealed(path: Path, newest_format: int) -> dict[str, Any]:
+    """Open what `sealed` wrote, refusing a damaged or edited file and a newer format."""
+    try:
+        document: dict[str, Any] = json.loads(path.read_bytes())
+        version, seal = int(document["format"]), document.pop("seal")
+        content = json_bytes(document)
+    except OSError as error:
+        raise SteadyplanError(f"{path}: could not be read: {error.strerror}") from error
+    except (ValueError, KeyError, TypeError) as error:
+        raise SteadyplanError(f"{path}: is damaged or cut short") from error
+    if version > newest_format:
+        raise SteadyplanError(
+            f"{path}: has format {version}, and this steadyplan reads up to {newest_format}. "
+            "Upgrade steadyplan."
+        )
+    if seal != digest(content):
+        raise SteadyplanError(f"{path}: was edited after it was written")
+    return document

@@ -1,0 +1,1 @@
+"""One window of planning as mathematics. Nothing here knows of files, pandas or Snakemake."""

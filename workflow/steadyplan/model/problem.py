@@ -1,0 +1,115 @@
+"""The data of one planning window."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+# Quantities are kept to this many decimals, in plans and in the tables that they come from.
+DECIMALS = 6
+RESOLUTION = 10.0**-DECIMALS
+
+# Each field's axes (item, period, resource), and its value where the user gives none.
+AXES_AND_DEFAULTS = {
+    "demand": ("it", 0.0),
+    "receipts": ("it", 0.0),
+    "opening_stock": ("i", 0.0),
+    "production_cost": ("it", 0.0),
+    "holding_cost": ("it", 0.0),
+    "setup_cost": ("it", 0.0),
+    "backlog_cost": ("i", np.nan),
+    "safety_stock": ("i", 0.0),
+    "min_lot": ("i", 0.0),
+    "max_lot": ("i", np.inf),
+    "lot_multiple": ("i", 0.0),
+    "lead_time": ("i", 0),
+    "weight": ("i", 1.0),
+    "unit_time": ("ir", 0.0),
+    "setup_time": ("ir", 0.0),
+    "capacity": ("rt", np.inf),
+    "overtime": ("rt", 0.0),
+    "overtime_cost": ("rt", 0.0),
+}
+
+
+def rounded(quantities: ArrayLike) -> Floats:
+    return np.round(np.asarray(quantities, dtype=float), DECIMALS) + 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What a window asks for and allows, with the symbols of Herrera and Thomas (2009)."""
+
+    demand: Floats  # d
+    receipts: Floats  # firm supply, lots already under way included
+    opening_stock: Floats  # s_0; negative is a backlog
+    production_cost: Floats  # p̄
+    holding_cost: Floats  # h
+    setup_cost: Floats  # q
+    backlog_cost: Floats  # NaN where lateness is not planned
+    safety_stock: Floats
+    min_lot: Floats
+    max_lot: Floats
+    lot_multiple: Floats  # 0 where any quantity will do
+    lead_time: Ints
+    weight: Floats  # of a unit of change, or of unevenness
+    unit_time: Floats  # α
+    setup_time: Floats  # β
+    capacity: Floats  # L; infinite where there is no limit
+    overtime: Floats
+    overtime_cost: Floats
+
+    @classmethod
+    def of(cls, demand: ArrayLike, *, resources: int = 0, **given: ArrayLike) -> Self:
+        """Build a problem from the fields that matter, each broadcast to its axes."""
+        given["demand"] = np.atleast_2d(demand)
+        sizes = dict(zip("itr", (*np.shape(given["demand"]), resources), strict=True))
+        arrays = {
+            name: np.broadcast_to(
+                np.asarray(given.pop(name, default), dtype=type(default)),
+                [sizes[axis] for axis in axes],
+            ).copy()
+            for name, (axes, default) in AXES_AND_DEFAULTS.items()
+        }
+        return cls(**arrays, **given)  # type: ignore[arg-type]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """(items, periods)"""
+        return self.demand.shape[0], self.demand.shape[1]
+
+    @cached_property
+    def covered(self) -> Flags:
+        """The periods in which a lot can start and still arrive inside the window."""
+        periods = self.shape[1]
+        return np.arange(periods) < periods - self.lead_time[:, None]
+
+    @cached_property
+    def lateness_priced(self) -> Flags:
+        return ~np.isnan(self.backlog_cost)
+
+    @cached_property
+    def idle_stock(self) -> Floats:
+        """Closing stock if nothing were made."""
+        return rounded(self.opening_stock[:, None] + np.cumsum(self.receipts - self.demand, axis=1))
+
+    @cached_property
+    def net_need(self) -> Floats:
+        """What must be made to end the window with no backlog and with safety stock."""
+        return np.maximum(self.safety_stock - self.idle_stock[:, -1], 0.0)
+
+    def for_items(self, items: Ints) -> Self:
+        return replace(
+            self,
+            **{
+                field.name: getattr(self, field.name)[items]
+                for field in fields(self)
+                if AXES_AND_DEFAULTS[field.name][0].startswith("i")
+            },
+        )

@@ -1,0 +1,1 @@
+"""Planning cycle after cycle: the generator, the rolling loop and the measures."""
