@@ -1,0 +1,126 @@
+"""F1 and F2 in PuLP: the variables, and one function for each family of constraints.
+
+Every policy is this one model with other objectives and limits. Variables are named by index,
+so no user's text reaches a solver.
+"""
+
+from itertools import count
+
+import numpy as np
+from pulp import LpAffineExpression, LpBinary, LpInteger, LpProblem, LpVariable, lpSum
+
+from steadyplan.model.goal import LATENESS, Goal
+from steadyplan.model.problem import Flags, Problem
+from steadyplan.model.requirements import largest_useful_lot, running_need
+from steadyplan.model.terms import Lateness
+
+Cell = tuple[int, int]  # (item, period), or (resource, period)
+
+
+def cells(where: Flags) -> list[Cell]:
+    return [(row, period) for row, period in np.argwhere(where).tolist()]
+
+
+class Formulation:
+    """The plans that a problem allows. A variable that could only be 0 is left out."""
+
+    def __init__(self, problem: Problem, goal: Goal, *, stock_variables: bool = True) -> None:
+        self.problem = problem
+        self.lp = LpProblem("plan")
+        self._numbers = count()
+
+        never_late = any(limit.objective == LATENESS and not limit.most for limit in goal.limits)
+        self.on_time = Lateness.counts(problem) & never_late
+        self.need = running_need(problem, 0.0, self.on_time)
+        surely_made = np.pad(self.need[:, :-1], [(0, 0), (1, 0)])
+        self.largest_lot = largest_useful_lot(problem, goal, surely_made)
+
+        lots = cells(self.largest_lot > 0)
+        self.production = {cell: self.variable("x", self.largest_lot[cell]) for cell in lots}
+        self.setup = {cell: self.variable("y", 1, LpBinary) for cell in lots}
+        self.multiples = {
+            (item, period): self.variable("n", category=LpInteger)
+            for item, period in lots
+            if problem.lot_multiple[item]
+        }
+        self.backlog = {
+            cell: self.variable("b") for cell in cells(~self.on_time & (problem.idle_stock < 0))
+        }
+        self.overtime = {
+            cell: self.variable("o", problem.overtime[cell]) for cell in cells(problem.overtime > 0)
+        }
+        self.stock = stock_balance(self) if stock_variables else cumulative_demand(self)
+        setup_forcing(self)
+        lot_rules(self)
+        capacity(self)
+
+    def variable(
+        self, symbol: str, most: float | None = None, category: str = "Continuous"
+    ) -> LpVariable:
+        return self.lp.add_variable(f"{symbol}{next(self._numbers)}", 0, most, category)
+
+    def arriving(self, item: int, period: int) -> LpVariable | int:
+        return self.production.get((item, period - self.problem.lead_time[item]), 0)
+
+    def net_stock(self, cell: Cell) -> LpAffineExpression:
+        return self.stock[cell] - self.backlog.get(cell, 0)
+
+
+def stock_balance(model: Formulation) -> dict[Cell, LpAffineExpression]:
+    """(7): what a period opens with and receives, it delivers or keeps."""
+    problem, stock = model.problem, {}
+    change = np.diff(problem.idle_stock, axis=1, prepend=0.0).tolist()
+    for item in range(problem.shape[0]):
+        opening = 0
+        for period in range(problem.shape[1]):
+            stock[item, period] = LpAffineExpression(model.variable("s"))
+            closing = stock[item, period] - model.backlog.get((item, period), 0)
+            model.lp += closing == opening + model.arriving(item, period) + change[item][period]
+            opening = closing
+    return stock
+
+
+def cumulative_demand(model: Formulation) -> dict[Cell, LpAffineExpression]:
+    """(11) and (15): F2's form of (7), where stock is a sum and not a variable."""
+    problem, stock = model.problem, {}
+    for item in range(problem.shape[0]):
+        made = LpAffineExpression()
+        for period, idle_stock in enumerate(problem.idle_stock[item].tolist()):
+            made = made + model.arriving(item, period)
+            stock[item, period] = made + model.backlog.get((item, period), 0) + idle_stock
+            if idle_stock < 0:
+                model.lp += stock[item, period] >= 0
+    return stock
+
+
+def setup_forcing(model: Formulation) -> None:
+    """(8) and (18): nothing is made without a setup."""
+    for cell, quantity in model.production.items():
+        model.lp += quantity <= float(model.largest_lot[cell]) * model.setup[cell]
+
+
+def lot_rules(model: Formulation) -> None:
+    """A lot is at least the smallest, and a whole multiple. The largest is part of M."""
+    min_lot, multiple = model.problem.min_lot.tolist(), model.problem.lot_multiple.tolist()
+    for (item, period), quantity in model.production.items():
+        if min_lot[item]:
+            model.lp += quantity >= min_lot[item] * model.setup[item, period]
+        if multiple[item]:
+            model.lp += quantity == multiple[item] * model.multiples[item, period]
+
+
+def capacity(model: Formulation) -> None:
+    """(9) and (19): run and setup times fit in a resource's capacity and overtime."""
+    problem = model.problem
+    unit_time, setup_time = problem.unit_time.T.tolist(), problem.setup_time.T.tolist()
+    for resource, period in cells(np.isfinite(problem.capacity)):
+        used = lpSum(
+            unit_time[resource][item] * model.production[item, period]
+            + setup_time[resource][item] * model.setup[item, period]
+            for item in range(problem.shape[0])
+            if (item, period) in model.production
+            and (unit_time[resource][item] or setup_time[resource][item])
+        )
+        if used:
+            extra = model.overtime.get((resource, period), 0)
+            model.lp += used - extra <= problem.capacity[resource, period]

@@ -1,0 +1,91 @@
+"""What a policy asks of the solver: objectives in order of priority, and limits."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from steadyplan.model.check import is_feasible
+from steadyplan.model.problem import RESOLUTION, Floats, Ints, Problem
+from steadyplan.model.terms import BelowStock, Cost, Lateness, Term
+
+Objective = tuple[Term, ...]  # summed
+
+COST: Objective = (Cost(),)
+LATENESS: Objective = (Lateness(),)
+
+
+def value(objective: Objective, problem: Problem, production: Floats) -> float:
+    return sum(term.total(problem, production) for term in objective)
+
+
+def tolerance(size: float) -> float:
+    """Two values of about this size that differ by less are taken as equal."""
+    return 5 * RESOLUTION + 1e-9 * abs(size)
+
+
+def service(problem: Problem) -> tuple[Objective, ...]:
+    """What every policy minimises before its own objective."""
+    if not problem.safety_stock.any():
+        return (LATENESS,)
+    floor = np.broadcast_to(problem.safety_stock[:, None], problem.shape)
+    return LATENESS, (BelowStock(floor),)
+
+
+@dataclass(frozen=True)
+class Limit:
+    objective: Objective
+    most: float
+
+    def holds(self, problem: Problem, production: Floats) -> bool:
+        return value(self.objective, problem, production) <= self.most + tolerance(self.most)
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """Minimise each objective in turn, never giving up what an earlier one gained."""
+
+    objectives: tuple[Objective, ...]
+    limits: tuple[Limit, ...] = ()
+    # Plans to start from. With limits, at least one must be feasible and obey them.
+    starts: tuple[Floats, ...] = ()
+    # How many of the first objectives the best start has already brought as low as they go.
+    settled: int = 0
+
+    @property
+    def terms(self) -> list[Term]:
+        limited = [limit.objective for limit in self.limits]
+        return [term for objective in (*self.objectives, *limited) for term in objective]
+
+    def admits(self, problem: Problem, production: Floats) -> bool:
+        return is_feasible(problem, production) and all(
+            limit.holds(problem, production) for limit in self.limits
+        )
+
+    def prefers(self, problem: Problem, production: Floats, other: Floats) -> bool:
+        """Whether the first plan is truly better than the other."""
+        for objective in self.objectives:
+            mine, theirs = value(objective, problem, production), value(objective, problem, other)
+            if abs(mine - theirs) > tolerance(theirs):
+                return mine < theirs
+        return False
+
+    def best_of(self, problem: Problem, plans: list[Floats]) -> Floats:
+        """The best admissible plan, and the first of equals."""
+        best, *rest = [plan for plan in plans if self.admits(problem, plan)]
+        for plan in rest:
+            if self.prefers(problem, plan, best):
+                best = plan
+        return best
+
+    def for_items(self, items: Ints) -> Self:
+        """The same objectives for some items alone, free of the limits that tie items together."""
+        return replace(
+            self,
+            objectives=tuple(
+                tuple(term.for_items(items) for term in objective) for objective in self.objectives
+            ),
+            limits=(),
+            starts=tuple(start[items] for start in self.starts),
+            settled=0,
+        )

@@ -1,0 +1,38 @@
+"""Lot rules as arithmetic. Quantities have the shape (items, periods)."""
+
+import numpy as np
+
+from steadyplan.model.plan import QUANTITY_TOLERANCE
+from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem, rounded
+
+
+def has_lot_rules(problem: Problem) -> Flags:
+    return (problem.min_lot > 0) | np.isfinite(problem.max_lot) | (problem.lot_multiple > 0)
+
+
+def lot_at_least(problem: Problem, quantity: Floats) -> Floats:
+    """The smallest lot that holds the quantity, whatever the largest lot is."""
+    size = np.maximum(quantity, problem.min_lot[:, None])
+    step = _step(problem)
+    return np.where(quantity > 0, rounded(np.ceil((size - RESOLUTION / 2) / step) * step), 0.0)
+
+
+def lot_at_most(problem: Problem, quantity: Floats) -> Floats:
+    """The largest lot that obeys every rule and is no more than the quantity."""
+    size = np.minimum(quantity, problem.max_lot[:, None])
+    step = _step(problem)
+    lot = rounded(np.floor((size + RESOLUTION / 2) / step) * step)
+    return np.where(lot >= problem.min_lot[:, None], lot, 0.0)
+
+
+def breaks_lot_rules(problem: Problem, production: Floats) -> Flags:
+    multiple = problem.lot_multiple[:, None]
+    step = _step(problem)
+    off_multiple = np.abs(production - np.round(production / step) * step) > QUANTITY_TOLERANCE
+    too_small = production < problem.min_lot[:, None] - QUANTITY_TOLERANCE
+    too_large = production > problem.max_lot[:, None] + QUANTITY_TOLERANCE
+    return (production > 0) & (too_small | too_large | (off_multiple & (multiple > 0)))
+
+
+def _step(problem: Problem) -> Floats:
+    return np.maximum(problem.lot_multiple, RESOLUTION)[:, None]

@@ -1,0 +1,95 @@
+"""What follows from a plan's quantities: stock, load, lateness and cost.
+
+Everything that is reported about a plan comes from here, never from a solver's objective.
+"""
+
+import numpy as np
+
+from steadyplan.model.problem import RESOLUTION, Floats, Problem, rounded
+
+# Rounding moves a quantity by up to one step of the resolution; the second covers solver noise.
+QUANTITY_TOLERANCE = 2 * RESOLUTION
+
+
+def tidy(production: Floats) -> Floats:
+    """Round the running totals, not the lots, so that rounding never adds up to a shortage."""
+    totals = rounded(np.cumsum(np.maximum(production, 0.0), axis=1))
+    return rounded(np.diff(totals, axis=1, prepend=0.0))
+
+
+def at_arrival(problem: Problem, by_start: Floats) -> Floats:
+    """Move each item's values later by its lead time, dropping those that leave the window."""
+    start = np.arange(problem.shape[1]) - problem.lead_time[:, None]
+    return np.where(start >= 0, np.take_along_axis(by_start, np.maximum(start, 0), axis=1), 0.0)
+
+
+def at_start(problem: Problem, by_arrival: Floats) -> Floats:
+    """Move each item's values earlier by its lead time. Uncovered periods get 0."""
+    periods = problem.shape[1]
+    arrival = np.minimum(np.arange(periods) + problem.lead_time[:, None], periods - 1)
+    return np.where(problem.covered, np.take_along_axis(by_arrival, arrival, axis=1), 0.0)
+
+
+def arrivals(problem: Problem, production: Floats) -> Floats:
+    return rounded(problem.receipts + at_arrival(problem, production))
+
+
+def inventory(problem: Problem, production: Floats) -> Floats:
+    """Closing stock, (7). Negative is a backlog."""
+    return rounded(problem.idle_stock + np.cumsum(at_arrival(problem, production), axis=1))
+
+
+def load(problem: Problem, production: Floats) -> Floats:
+    """The left side of (9), by resource and period."""
+    return problem.unit_time.T @ production + problem.setup_time.T @ (production > 0)
+
+
+def load_tolerance(problem: Problem) -> Floats:
+    """How far rounding the quantities can move a resource's load."""
+    return QUANTITY_TOLERANCE * (1 + problem.unit_time.sum(axis=0)[:, None])
+
+
+def overtime_used(problem: Problem, production: Floats) -> Floats:
+    excess = load(problem, production) - problem.capacity
+    return np.where(excess > load_tolerance(problem), np.minimum(excess, problem.overtime), 0.0)
+
+
+def cost_parts(problem: Problem, production: Floats) -> dict[str, Floats]:
+    """Each item's cost by kind: (6) on positive stock, and priced backlog."""
+    stock = inventory(problem, production)
+    return {
+        "production": (problem.production_cost * production).sum(axis=1),
+        "setup": (problem.setup_cost * (production > 0)).sum(axis=1),
+        "holding": (problem.holding_cost * np.maximum(stock, 0.0)).sum(axis=1),
+        "backlog": np.nan_to_num(problem.backlog_cost) * np.maximum(-stock, 0.0).sum(axis=1),
+    }
+
+
+def item_costs(problem: Problem, production: Floats) -> Floats:
+    return np.add.reduce(list(cost_parts(problem, production).values()))  # type: ignore[no-any-return]
+
+
+def overtime_cost(problem: Problem, production: Floats) -> float:
+    return float((problem.overtime_cost * overtime_used(problem, production)).sum())
+
+
+def cost(problem: Problem, production: Floats) -> float:
+    return float(item_costs(problem, production).sum()) + overtime_cost(problem, production)
+
+
+def late_units(problem: Problem, production: Floats) -> Floats:
+    """The shortage, by item and the period in which it falls due.
+
+    Where lateness has a price, only what is still owed when the window ends is short.
+    """
+    backlog = np.maximum(-inventory(problem, production), 0.0)
+    newly_late = np.minimum(backlog, problem.demand)
+    newly_late[:, 0] = backlog[:, 0]  # an opening backlog falls due at once
+    newly_late[problem.lateness_priced] = 0.0
+    newly_late[problem.lateness_priced, -1] = backlog[problem.lateness_priced, -1]
+    return newly_late
+
+
+def surplus(problem: Problem, production: Floats) -> Floats:
+    """Each item's production beyond the window's need."""
+    return rounded(np.maximum(production.sum(axis=1) - problem.net_need, 0.0))

@@ -1,0 +1,94 @@
+"""What every policy is given, and what it gives back."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from steadyplan.model.goal import COST, Goal, Objective, service
+from steadyplan.model.problem import Floats, Problem
+from steadyplan.model.window import PastPlan, Window
+from steadyplan.solving.effort import Effort
+from steadyplan.solving.optimise import optimise
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    problem: Problem
+    # (plans, items, periods), oldest first; NaN where a plan or this window does not cover.
+    earlier: Floats
+    interval: int = 1
+    effort: Effort = field(default_factory=Effort)
+
+    @classmethod
+    def of(cls, window: Window, past: Sequence[PastPlan], effort: Effort) -> Self:
+        problem = window.problem
+        seen = [plan.seen_from(window.start, problem.shape[1]) for plan in past]
+        earlier = np.where(problem.covered, np.reshape(seen, (-1, *problem.shape)), np.nan)
+        return cls(problem, earlier, window.interval, effort)
+
+    @property
+    def last_plan(self) -> Floats:
+        """The plan that the shop floor holds: all NaN if there is none."""
+        return self.earlier[-1] if len(self.earlier) else np.full(self.problem.shape, np.nan)
+
+    @property
+    def mean_demand(self) -> Floats:
+        """Each item's mean demand in the window, as a column."""
+        return np.mean(self.problem.demand, axis=1, keepdims=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """A policy's plan, and how far it is proved."""
+
+    production: Floats
+    gap: float = 0.0  # the largest that any search behind the plan left open
+    timed_out: bool = False
+    bound: float | None = None  # no plan that serves demand as well costs less
+    details: dict[str, Any] = field(default_factory=dict)  # kept in the plan's JSON
+    fence: tuple[Floats, Floats] | None = None  # the lowest and highest quantities asked for
+
+    def after(self, *steps: "Decision") -> Self:
+        """This decision, proved no further than the steps that led to it."""
+        return replace(
+            self,
+            gap=max(step.gap for step in (self, *steps)),
+            timed_out=any(step.timed_out for step in (self, *steps)),
+        )
+
+
+class Policy(ABC):
+    """A frozen dataclass whose fields are the policy's settings."""
+
+    name: ClassVar[str]
+    # Without earlier plans or carried stock, cycles can be solved in any order, one to a job.
+    uses_earlier_plans: ClassVar[bool] = False
+
+    @abstractmethod
+    def decide(self, request: Request) -> Decision: ...
+
+
+def pursue(problem: Problem, goal: Goal, effort: Effort) -> Decision:
+    solution = optimise(problem, goal, effort)
+    return Decision(
+        solution.production,
+        gap=max(solution.gaps(problem, goal)),
+        timed_out=solution.timed_out,
+        bound=solution.bounds[-1] if goal.objectives[len(service(problem)) :] == (COST,) else None,
+    )
+
+
+def serve_then(request: Request, *objectives: Objective) -> Decision:
+    """Serve demand and safety stock as well as can be, then minimise the objectives in order."""
+    problem = request.problem
+    return pursue(problem, Goal((*service(problem), *objectives)), request.effort)
+
+
+def require_non_negative(**settings: float | None) -> None:
+    for name, setting in settings.items():
+        if setting is not None and not (math.isfinite(setting) and setting >= 0):
+            raise ValueError(f"{name} is {setting:g}, and must be a number of 0 or more")

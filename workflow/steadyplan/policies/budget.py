@@ -1,0 +1,59 @@
+"""The cost budget: a plan may cost z(F1) + δ · base."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from steadyplan.model.goal import COST, Limit
+from steadyplan.model.plan import cost
+from steadyplan.model.problem import Floats, Problem
+from steadyplan.policies.base import Decision, Policy, Request, require_non_negative
+from steadyplan.policies.f1 import F1
+from steadyplan.solving.effort import OPTIMAL_GAP
+
+BudgetBase = Literal["total", "avoidable"]
+
+
+@dataclass(frozen=True)
+class Budget:
+    cheapest: Decision
+    cheapest_cost: float
+    limit: Limit
+
+    def spent_on(self, decision: Decision, details: dict[str, Any] | None = None) -> Decision:
+        """The decision, with the account of its budget."""
+        account = {
+            "f1_cost": self.cheapest_cost,
+            "f1_proved": self.cheapest.gap <= OPTIMAL_GAP,
+            "cost_limit": self.limit.most,
+        }
+        return replace(
+            decision.after(self.cheapest),
+            bound=self.cheapest.bound,
+            details={**(details or {}), **account},
+        )
+
+
+@dataclass(frozen=True)
+class BudgetedPolicy(Policy):
+    budget: float = 0.05  # δ
+    budget_base: BudgetBase = "avoidable"
+
+    def __post_init__(self) -> None:
+        require_non_negative(budget=self.budget)
+
+    def draw_up_budget(self, request: Request, time_share: float) -> Budget:
+        cheapest = F1().decide(replace(request, effort=request.effort.share(time_share)))
+        spent = cost(request.problem, cheapest.production)
+        base = spent
+        if self.budget_base == "avoidable":
+            base = max(spent - unavoidable_cost(request.problem, cheapest.production), 0.0)
+        return Budget(cheapest, spent, Limit(COST, spent + self.budget * base))
+
+
+def unavoidable_cost(problem: Problem, cheapest: Floats) -> float:
+    """Each item's net need at its lowest production cost in the window."""
+    # Need that no plan can make costs nothing, and would otherwise wipe out the whole budget.
+    made = np.minimum(problem.net_need, cheapest.sum(axis=1))
+    return float(made @ problem.production_cost.min(axis=1))

@@ -1,0 +1,43 @@
+"""Every policy by name, and a policy as plain data."""
+
+from dataclasses import fields
+from typing import Any
+
+from steadyplan.policies.anchored import Anchored
+from steadyplan.policies.base import Policy
+from steadyplan.policies.buffered import Buffered
+from steadyplan.policies.change_cost import ChangeCost
+from steadyplan.policies.f1 import F1
+from steadyplan.policies.f2 import F2
+from steadyplan.policies.fenced import Fenced
+from steadyplan.policies.frozen import Frozen
+from steadyplan.policies.lot_for_lot import LotForLot
+
+POLICIES: dict[str, type[Policy]] = {
+    policy.name: policy
+    for policy in (
+        F1,
+        F2,
+        LotForLot,
+        Frozen,
+        Fenced,
+        Buffered,
+        ChangeCost,
+        Anchored,
+    )
+}
+
+
+def setting_fields(kind: type[Policy]) -> dict[str, str]:
+    """Each setting's name and its field, which ends in _ where Python reserves the word."""
+    return {field.name.rstrip("_"): field.name for field in fields(kind)}  # type: ignore[arg-type]
+
+
+def settings_of(policy: Policy) -> dict[str, Any]:
+    return {name: getattr(policy, field) for name, field in setting_fields(type(policy)).items()}
+
+
+def policy_from(name: str, settings: dict[str, Any]) -> Policy:
+    """Undo `settings_of`. What users type goes through `choices.py` instead."""
+    field_of = setting_fields(POLICIES[name])
+    return POLICIES[name](**{field_of[setting]: given for setting, given in settings.items()})

@@ -1,0 +1,66 @@
+"""How hard to search, and what a search has to show for it."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
+
+from steadyplan.model.goal import Goal, tolerance, value
+from steadyplan.model.problem import Floats, Problem
+
+Solver = Literal["highs", "cbc", "glpk"]
+Method = Literal["auto", "reference"]
+
+# A plan this close to its bound is optimal: solvers' own tolerances prove nothing finer.
+OPTIMAL_GAP = 1e-6
+
+
+@dataclass(frozen=True)
+class Effort:
+    solver: Solver = "highs"
+    method: Method = "auto"
+    gap: float = 0.0  # stop this close to the bound
+    cores: int = 1
+    deadline: float = math.inf  # on time.monotonic()
+    stop: threading.Event = field(default_factory=threading.Event)  # set to end the search now
+    progress: Callable[[str], None] = lambda _: None
+
+    @property
+    def is_reference(self) -> bool:
+        """Whether to hand the solver the whole PuLP model, with no short cut."""
+        return self.method == "reference" or self.solver != "highs"
+
+    @property
+    def seconds_left(self) -> float:
+        return 0.0 if self.stop.is_set() else max(self.deadline - time.monotonic(), 0.0)
+
+    def within(self, seconds: float | None) -> Self:
+        """The same effort, ending that long from now at the latest."""
+        if seconds is None:
+            return self
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+
+    def share(self, fraction: float) -> Self:
+        """A part of the time that is left. What it does not use stays for the rest."""
+        return self.within(fraction * self.seconds_left)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    production: Floats
+    # For each objective, a proven lower bound among plans as good as this on the earlier ones.
+    bounds: tuple[float, ...]
+    # The clock, not the data alone, decided where some part of the search ended.
+    timed_out: bool = False
+
+    def gaps(self, problem: Problem, goal: Goal) -> list[float]:
+        return [
+            relative_gap(value(objective, problem, self.production), bound)
+            for objective, bound in zip(goal.objectives, self.bounds, strict=True)
+        ]
+
+
+def relative_gap(reached: float, bound: float) -> float:
+    return 0.0 if reached - bound <= tolerance(reached) else (reached - bound) / reached

@@ -1,0 +1,146 @@
+"""A PuLP model held in HiGHS, so that it can be changed and solved again.
+
+PuLP's own HiGHS class builds the model anew for each solve, takes no starting plan, and calls a
+search that timed out optimal.
+"""
+
+import math
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from pulp import LpAffineExpression, LpProblem, LpVariable
+
+from steadyplan.errors import SolverError
+from steadyplan.model.problem import Floats, Ints
+from steadyplan.solving.effort import Effort
+
+Status = highspy.HighsModelStatus
+Options = dict[str, bool | int | float | str]
+
+# Below this many integer variables, the solver's aids cost several times the search itself.
+TINY = 40
+TINY_OPTIONS: Options = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_detect_symmetry": False,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """What one search gave. Its values are in the order of `HighsModel.variables`."""
+
+    values: Floats | None
+    bound: float
+    timed_out: bool = False
+
+
+class HighsModel:
+    def __init__(self, lp: LpProblem, objectives: list[LpAffineExpression]) -> None:
+        lp.addVariables(variable for objective in objectives for variable in objective)
+        self.variables: list[LpVariable] = lp.variables()
+        self._column = {variable.name: index for index, variable in enumerate(self.variables)}
+        self.lower = np.zeros(len(self.variables))
+        self.upper = np.array([_or(v.upBound, math.inf) for v in self.variables], dtype=float)
+        self.integers = np.flatnonzero([v.cat == "Integer" for v in self.variables])
+        self.highs = highspy.Highs()
+        # One thread keeps results the same on any machine; HiGHS can't change it in a process.
+        self.set_options({"output_flag": False, "threads": 1, "mip_abs_gap": 0.0})
+        if len(self.integers) <= TINY:
+            self.set_options(TINY_OPTIONS)
+        self.highs.addVars(len(self.variables), self.lower, self.upper)
+        self._add_rows(lp)
+
+    def set_options(self, options: Options) -> None:
+        for name, setting in options.items():
+            if self.highs.setOptionValue(name, setting) != highspy.HighsStatus.kOk:
+                raise SolverError(f"HiGHS does not take the option {name}={setting}")
+
+    def columns(self, variables: list[LpVariable]) -> Ints:
+        return np.array([self._column[variable.name] for variable in variables], dtype=np.int64)
+
+    def add_limit(self, expression: LpAffineExpression, most: float) -> int:
+        """Add the row expression ≤ most, and return its number."""
+        columns, factors = self.columns(list(expression)), np.array(list(expression.values()))
+        self.highs.addRow(-math.inf, most - expression.constant, len(columns), columns, factors)
+        return int(self.highs.getNumRow()) - 1
+
+    def move_limit(self, row: int, expression: LpAffineExpression, most: float) -> None:
+        self.highs.changeRowBounds(row, -math.inf, most - expression.constant)
+
+    def search(
+        self,
+        objective: LpAffineExpression,
+        effort: Effort,
+        lower: Floats,
+        upper: Floats,
+        start: tuple[Ints, Floats] | None = None,
+    ) -> Answer:
+        """Minimise over whole setups, from a start that may give only some variables."""
+        self._prepare(objective, lower, upper, highspy.HighsVarType.kInteger)
+        self.set_options({"mip_rel_gap": effort.gap, "time_limit": effort.seconds_left})
+        large = len(self.integers) > TINY
+        if large and start:
+            self.highs.setSolution(len(start[0]), start[0], start[1])
+        if large:
+            self.highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(effort.stop.is_set()))
+        self.highs.run()
+        self.highs.cbMipInterrupt.clear()
+
+        status, info = self.highs.getModelStatus(), self.highs.getInfo()
+        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
+            return Answer(None, math.inf)
+        timed_out = status in (Status.kTimeLimit, Status.kInterrupt)
+        if not timed_out and status not in (Status.kOptimal, Status.kSolutionLimit):
+            raise SolverError(f"HiGHS stopped with: {self.highs.modelStatusToString(status)}")
+        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        values = np.array(self.highs.getSolution().col_value) if found else None
+        return Answer(values, max(info.mip_dual_bound, 0.0), timed_out)
+
+    def solve_linear(
+        self, objective: LpAffineExpression, lower: Floats, upper: Floats
+    ) -> tuple[Floats, float] | None:
+        """The optimum with no variable held to whole numbers, and its value, if there is one."""
+        self._prepare(objective, lower, upper, highspy.HighsVarType.kContinuous)
+        self.set_options({"time_limit": math.inf})
+        self.highs.run()
+        if self.highs.getModelStatus() != Status.kOptimal:
+            return None
+        return np.array(self.highs.getSolution().col_value), self.highs.getObjectiveValue()
+
+    def _prepare(
+        self,
+        objective: LpAffineExpression,
+        lower: Floats,
+        upper: Floats,
+        kind: highspy.HighsVarType,
+    ) -> None:
+        size = len(self.variables)
+        costs = np.zeros(size)
+        costs[self.columns(list(objective))] = list(objective.values())
+        self.highs.changeColsCost(size, np.arange(size), costs)
+        self.highs.changeObjectiveOffset(objective.constant)
+        self.highs.changeColsBounds(size, np.arange(size), lower, upper)
+        kinds = np.full(len(self.integers), kind.value, dtype=np.uint8)
+        self.highs.changeColsIntegrality(len(self.integers), self.integers, kinds)
+
+    def _add_rows(self, lp: LpProblem) -> None:
+        rows = lp.constraints()
+        columns = self.columns([variable for row in rows for variable in row.expr])
+        self.highs.addRows(
+            len(rows),
+            np.array([_or(row.getLb(), -math.inf) for row in rows], dtype=float),
+            np.array([_or(row.getUb(), math.inf) for row in rows], dtype=float),
+            len(columns),
+            np.cumsum([0] + [len(row.expr) for row in rows])[:-1],
+            columns,
+            np.array([factor for row in rows for factor in row.expr.values()], dtype=float),
+        )
+
+
+def _or(bound: float | None, absent: float) -> float:
+    return absent if bound is None else bound

@@ -1,0 +1,161 @@
+"""One stage of a goal as a mixed-integer program: from the PuLP model to a checked plan."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from pulp import LpAffineExpression, lpSum
+
+from steadyplan.model.expressions import expression
+from steadyplan.model.formulation import Formulation
+from steadyplan.model.goal import Goal, Limit, Objective, tolerance, value
+from steadyplan.model.plan import tidy
+from steadyplan.model.problem import RESOLUTION, Floats, Problem
+from steadyplan.model.terms import Unevenness
+from steadyplan.solving import external
+from steadyplan.solving.effort import OPTIMAL_GAP, Effort, relative_gap
+from steadyplan.solving.highs import Answer, HighsModel
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    production: Floats | None
+    bound: float
+    timed_out: bool
+
+
+class Program:
+    """Minimise one of a goal's objectives, holding those before it to an incumbent's values."""
+
+    def __init__(
+        self, problem: Problem, goal: Goal, stage: int, incumbent: Floats, effort: Effort
+    ) -> None:
+        self.problem, self.incumbent, self.effort = problem, incumbent, effort
+        self.goal = replace(goal, objectives=goal.objectives[: stage + 1])
+        held = [Limit(done, value(done, problem, incumbent)) for done in goal.objectives[:stage]]
+        self.limits = (*held, *goal.limits)
+        levelling = any(isinstance(term, Unevenness) for term in goal.terms)
+        self.model = Formulation(
+            problem,
+            replace(goal, limits=self.limits),
+            stock_variables=not (levelling and effort.is_reference),
+        )
+        self.objective = self._stated(goal.objectives[stage])
+        self.limited = [self._stated(limit.objective) for limit in self.limits]
+        self.highs = HighsModel(self.model.lp, [self.objective, *self.limited])
+        self.rows = [self.highs.add_limit(limited, math.inf) for limited in self.limited]
+        self.stage = stage
+
+        self.lots = tuple(np.array(list(self.model.production), dtype=int).reshape(-1, 2).T)
+        self.quantities = self.highs.columns(list(self.model.production.values()))
+        self.setups = self.highs.columns(list(self.model.setup.values()))
+
+    def solve(self) -> Found:
+        if not self.model.production:  # nothing is worth making
+            nothing = np.zeros(self.problem.shape)
+            return Found(nothing, self._value(nothing), timed_out=False)
+        if self.effort.solver != "highs":
+            self.model.lp.setObjective(self.objective)
+            for limit, limited in zip(self.limits, self.limited, strict=True):
+                self.model.lp += limited <= _with_room(limit)
+        return self.solve_between(self.highs.lower, self.highs.upper)
+
+    def solve_between(self, lower: Floats, upper: Floats) -> Found:
+        """The best plan with each of the solver's variables between two bounds."""
+        answer = self._search(lower, upper)
+        if answer.values is None:
+            return Found(None, answer.bound, answer.timed_out)
+        production = self._exact_quantities(answer.values)
+        found = Found(production, answer.bound, answer.timed_out)
+        if production is not None and self._is_close(production, answer.bound):
+            return found
+
+        # Against a large M, a setup that the solver takes for 0 lets real production through.
+        leaks = np.where(answer.values[self.setups] < 0.5, answer.values[self.quantities], 0.0)
+        leaks[upper[self.setups] == 0] = 0.0
+        if answer.timed_out or leaks.max() < RESOLUTION / 2:
+            return found
+        return self._branch(int(leaks.argmax()), lower, upper, found)
+
+    def _branch(self, lot: int, lower: Floats, upper: Floats, found: Found) -> Found:
+        """Settle one setup exactly: solve with it on, and with its lot held to 0."""
+        on, off = lower.copy(), upper.copy()
+        on[self.setups[lot]] = 1.0
+        off[[self.setups[lot], self.quantities[lot]]] = 0.0
+        sides = [self.solve_between(on, upper), self.solve_between(lower, off)]
+        plans = [side.production for side in (*sides, found) if side.production is not None]
+        return Found(
+            min(plans, key=self._value, default=None),
+            max(found.bound, min(side.bound for side in sides)),
+            any(side.timed_out for side in sides),
+        )
+
+    def _search(self, lower: Floats, upper: Floats) -> Answer:
+        if not self.effort.seconds_left:
+            return Answer(None, 0.0, timed_out=True)
+        if self.effort.solver != "highs":
+            return external.search(self.model.lp, self.highs.variables, self.effort, lower, upper)
+        self._move_limits([_with_room(limit) for limit in self.limits])
+        start = self.setups, (self.incumbent[self.lots] > 0).astype(float)
+        return self.highs.search(self.objective, self.effort, lower, upper, start)
+
+    def _exact_quantities(self, values: Floats) -> Floats | None:
+        """Fix the whole-number choices and solve for the quantities, free of the search's slack.
+
+        HiGHS does this for every solver: CBC writes its answer to eight digits only.
+        """
+        lower, upper = self.highs.lower.copy(), self.highs.upper.copy()
+        whole = self.highs.integers
+        lower[whole] = upper[whole] = np.round(values[whole])
+        upper[self.quantities] *= upper[self.setups]
+
+        limits = self.goal.limits
+        production = self._solve_in_order(lower, upper, [limit.most for limit in limits])
+        if production is None and limits:
+            production = self._solve_in_order(lower, upper, list(map(_with_room, limits)))
+        # Rounding can carry a plan that meets a limit exactly just past it.
+        for margin in (1, 10, 100):
+            if production is None or not any(self._excess(limit, production) for limit in limits):
+                break
+            inside = [limit.most - margin * tolerance(limit.most) for limit in limits]
+            moved = self._solve_in_order(lower, upper, inside)
+            if moved is None:
+                break
+            production = moved
+        admitted = production is not None and self.goal.admits(self.problem, production)
+        return production if admitted else None
+
+    def _solve_in_order(self, lower: Floats, upper: Floats, mosts: list[float]) -> Floats | None:
+        held = self.limits[: self.stage]
+        self._move_limits([*map(_with_room, held), *mosts])
+        for limit, limited, row in zip(held, self.limited, self.rows, strict=False):
+            if limit.most and len(limited):
+                if not (least := self.highs.solve_linear(limited, lower, upper)):
+                    return None
+                self.highs.move_limit(row, limited, least[1] * (1 + 1e-13))
+        if not (solved := self.highs.solve_linear(self.objective, lower, upper)):
+            return None
+        production = np.zeros(self.problem.shape)
+        production[self.lots] = solved[0][self.quantities]
+        return tidy(production)
+
+    def _move_limits(self, mosts: list[float]) -> None:
+        for row, limited, most in zip(self.rows, self.limited, mosts, strict=True):
+            self.highs.move_limit(row, limited, most)
+
+    def _stated(self, objective: Objective) -> LpAffineExpression:
+        return lpSum(expression(term, self.model) for term in objective)
+
+    def _value(self, production: Floats) -> float:
+        return value(self.goal.objectives[-1], self.problem, production)
+
+    def _excess(self, limit: Limit, production: Floats) -> bool:
+        return value(limit.objective, self.problem, production) > limit.most * (1 + 1e-14)
+
+    def _is_close(self, production: Floats, bound: float) -> bool:
+        return relative_gap(self._value(production), bound) <= max(self.effort.gap, OPTIMAL_GAP)
+
+
+def _with_room(limit: Limit) -> float:
+    """A limit taken from a rounded plan may lie a hair inside what exact quantities reach."""
+    return limit.most + tolerance(limit.most) / 2 if limit.most else 0.0
