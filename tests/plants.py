@@ -1,0 +1,89 @@
+"""Seeded small plants, and the paper-sized window whose answers are known."""
+
+import numpy as np
+
+from steadyplan.model.problem import Problem
+
+
+def random_problem(seed, items=3, periods=5):
+    """A plant in which each real-plant feature turns up in some items and some seeds.
+
+    Quantities are whole numbers. Costs have fractions, so that few plans tie. Capacity runs from
+    ample to too little, so some seeds have a shortage.
+    """
+    rng = np.random.default_rng(seed)
+    resources = int(rng.integers(0, 3))
+    cells = (items, periods)
+
+    def sometimes(chance, values, otherwise=0.0):
+        return np.where(rng.random(np.shape(values)) < chance, values, otherwise)
+
+    demand = sometimes(0.85, rng.integers(5, 60, cells))
+    holding_cost = rng.uniform(0.5, 3, (items, 1)) * rng.uniform(0.9, 1.1, cells)
+    unit_time = sometimes(0.8, rng.uniform(0.5, 1.5, (items, resources)).round(2))
+    setup_time = sometimes(0.6, rng.integers(2, 15, (items, resources))) * (unit_time > 0)
+    usual_load = unit_time.T @ demand.mean(axis=1) + setup_time.sum(axis=0)
+    capacity = usual_load[:, None] * rng.uniform(0.9, 2, (resources, 1))
+    capacity = (capacity * rng.uniform(0.8, 1.2, (resources, periods))).round()
+    return Problem.of(
+        demand,
+        resources=resources,
+        receipts=sometimes(0.08, rng.integers(5, 40, cells)),
+        opening_stock=sometimes(0.6, rng.integers(-15, 90, items)),
+        production_cost=rng.uniform(0, 10, (items, 1)) * rng.uniform(0.95, 1.05, cells),
+        holding_cost=holding_cost.round(3),
+        setup_cost=rng.uniform(20, 200, cells).round(2),
+        backlog_cost=sometimes(0.25, rng.uniform(1, 8, items).round(2), np.nan),
+        safety_stock=sometimes(0.3, rng.integers(5, 25, items)),
+        min_lot=sometimes(0.25, rng.integers(20, 50, items)),
+        max_lot=sometimes(0.2, rng.integers(60, 120, items), np.inf),
+        lot_multiple=sometimes(0.25, rng.choice([5, 10, 12], items)),
+        lead_time=sometimes(0.25, rng.integers(1, 3, items), 0),
+        weight=holding_cost.mean(axis=1).round(3),
+        unit_time=unit_time,
+        setup_time=setup_time,
+        capacity=capacity,
+        overtime=sometimes(0.4, np.ones((resources, 1))) * (0.2 * capacity).round(),
+        overtime_cost=rng.uniform(0.5, 4, (resources, 1)).round(2),
+    )
+
+
+def random_earlier(problem, seed, plans=2):
+    """Plans for `Request.earlier`, oldest first, that need not obey lot rules or capacity."""
+    rng = np.random.default_rng([seed, 1])
+    shape = (plans, *problem.shape)
+    lots = rng.integers(20, 110, shape) * (rng.random(shape) < 0.6)
+    age = np.arange(plans, 0, -1)[:, None, None]
+    reached = np.arange(problem.shape[1]) < problem.covered.sum(axis=1, keepdims=True) - age
+    return np.where(reached, lots, np.nan)
+
+
+def paper_problem(seed, items=2, periods=8, **given):
+    """A window drawn from the paper's Table 2."""
+    rng = np.random.default_rng(seed)
+    cells = (items, periods)
+    drawn = {
+        "demand": rng.uniform(100, 140, cells).round(2),
+        "production_cost": rng.uniform(95, 105, cells),
+        "holding_cost": rng.uniform(95, 105, cells),
+        "setup_cost": rng.uniform(10_000, 20_000, cells),
+        "unit_time": rng.uniform(0.01, 0.02, (items, 1)),
+        "setup_time": rng.uniform(2, 3, (items, 1)),
+        "capacity": 150,
+    }
+    return Problem.of(resources=1, **(drawn | given))
+
+
+PAPER_WINDOW = Problem.of(
+    [[131, 104, 126, 117, 138, 109, 122, 113], [102, 135, 119, 128, 106, 140, 111, 124]],
+    resources=1,
+    production_cost=[[101], [97]],
+    holding_cost=[[98], [103]],
+    setup_cost=[
+        [12400, 18100, 15300, 10900, 19600, 13700, 16800, 14200],
+        [17500, 11300, 19100, 14800, 12100, 18400, 10600, 16300],
+    ],
+    unit_time=[[0.012], [0.018]],
+    setup_time=[[2.2], [2.8]],
+    capacity=150,
+)
