@@ -1,0 +1,3 @@
+from steadyplan.cli import main
+
+main()

@@ -1,0 +1,96 @@
+"""Policies as users name them: `fenced:limits=0/0.2:label=tight`, or the same as a mapping."""
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, get_origin, get_type_hints
+
+from pydantic import TypeAdapter, ValidationError
+
+from steadyplan.errors import InputError
+from steadyplan.policies.base import Policy
+from steadyplan.policies.registry import POLICIES, policy_from, setting_fields
+
+Choice = str | Mapping[str, Any]
+
+# Labels and scenario names become folder names, and reach a shell.
+SAFE_NAME = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,79}"
+SAFE_NAME_RULE = "letters, digits, '-', '_' and '.', starting with a letter or a digit"
+
+
+def choose_policies(choices: Sequence[Choice], defaults: Mapping[str, Any]) -> dict[str, Policy]:
+    """Each policy by its label. `defaults` fill the settings that a policy has and is not given."""
+    parsed = [_split(choice) for choice in choices]
+    unlabelled = Counter(name for name, given in parsed if "label" not in given)
+    chosen: dict[str, Policy] = {}
+    for name, given in parsed:
+        label = given.pop("label", None)
+        policy = _policy(name, given, defaults)
+        if label is None:
+            label = _label(name, given) if unlabelled[name] > 1 else name
+        label = str(label)
+        if not re.fullmatch(SAFE_NAME, label):
+            raise InputError(f"policy {name}: the label '{label}' must be {SAFE_NAME_RULE}")
+        if label.lower() in map(str.lower, chosen):
+            raise InputError(f"two policies go by '{label}': drop one, or give it :label=NAME")
+        chosen[label] = policy
+    return chosen
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    known = list(known)
+    if close := difflib.get_close_matches(word, known, n=1):
+        return f"Did you mean {close[0]}?"
+    return f"Use one of: {', '.join(known)}."
+
+
+def _split(choice: Choice) -> tuple[str, dict[str, Any]]:
+    given: dict[str, Any] = {}
+    if isinstance(choice, str):
+        name, *parts = (part.strip() for part in choice.split(":"))
+        for part in parts:
+            setting, equals, text = (piece.strip() for piece in part.partition("="))
+            if not equals or setting in given:
+                raise InputError(f"policy '{choice}': give each setting once, as :NAME=VALUE")
+            given[setting] = text
+    elif "name" in choice:
+        given = {str(setting): value for setting, value in choice.items()}
+        name = str(given.pop("name"))
+    else:
+        raise InputError(f"policy {dict(choice)} has no name: write it like anchored:anchor=all")
+    if name not in POLICIES:
+        raise InputError(f"there is no policy '{name}'. {suggestion(name, POLICIES)}")
+    return name, given
+
+
+def _policy(name: str, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> Policy:
+    field_of, types = setting_fields(POLICIES[name]), get_type_hints(POLICIES[name])
+    inherited = {setting: value for setting, value in defaults.items() if setting in field_of}
+    settings = {}
+    for setting, value in {**inherited, **given}.items():
+        if setting not in field_of:
+            hint = suggestion(setting, [*field_of, "label"])
+            raise InputError(f"policy {name} has no setting '{setting}'. {hint}")
+        try:
+            settings[setting] = _typed(value, types[field_of[setting]])
+        except ValidationError as error:
+            right = error.errors()[0]["msg"].replace("Input should", "should")
+            raise InputError(f"policy {name}: {setting} is {value!r}, and {right}") from error
+    try:
+        return policy_from(name, settings)
+    except ValueError as error:
+        raise InputError(f"policy {name}: {error}") from error
+
+
+def _typed(value: Any, kind: Any) -> Any:
+    if get_origin(kind) is tuple and not isinstance(value, list | tuple):
+        value = str(value).split("/")
+    # Left to itself pydantic reads `true` as the number 1.
+    return TypeAdapter(kind).validate_python(str(value) if isinstance(value, bool) else value)
+
+
+def _label(name: str, given: Mapping[str, Any]) -> str:
+    """`frozen:periods=3` goes by frozen-periods-3."""
+    parts = [f"{setting}-{value}" for setting, value in given.items()]
+    return re.sub(r"[^A-Za-z0-9_.-]+", "-", "-".join([name, *parts])).strip("-")

@@ -1,0 +1,43 @@
+"""The `steadyplan` command. Commands import what they need when they run, so help is instant."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from steadyplan import __version__
+from steadyplan.errors import SteadyplanError
+
+app = typer.Typer(
+    help="Master production schedules that stay put.",
+    epilog="Example: steadyplan init demo && steadyplan plan demo/tables --out demo/plan",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"steadyplan {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    try:
+        app(prog_name="steadyplan")
+    except SteadyplanError as error:
+        typer.echo(error, err=True)
+        sys.exit(error.exit_code)

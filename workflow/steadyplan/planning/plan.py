@@ -1,0 +1,60 @@
+"""Have a policy plan a window, and check what it gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from steadyplan.errors import SolverError
+from steadyplan.model.check import violations
+from steadyplan.model.plan import cost, late_units
+from steadyplan.model.problem import Floats, rounded
+from steadyplan.model.window import PastPlan, Window
+from steadyplan.planning.notices import notices
+from steadyplan.planning.shortages import Shortage, shortages
+from steadyplan.policies.base import Decision, Policy, Request
+from steadyplan.solving.effort import OPTIMAL_GAP, Effort
+
+
+@dataclass(frozen=True, eq=False)
+class CheckedPlan:
+    window: Window
+    policy: Policy
+    decision: Decision
+
+    @property
+    def production(self) -> Floats:
+        return self.decision.production
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        proved = self.decision.gap <= OPTIMAL_GAP and not self.decision.timed_out
+        return "optimal" if proved else "feasible"
+
+    @cached_property
+    def cost(self) -> float:
+        return cost(self.window.problem, self.production)
+
+    @cached_property
+    def shortage(self) -> float:
+        return float(rounded(late_units(self.window.problem, self.production).sum()))
+
+    @cached_property
+    def shortages(self) -> list[Shortage]:
+        return shortages(self.window, self.decision)
+
+    @cached_property
+    def notices(self) -> list[str]:
+        return notices(self.window, self.decision)
+
+
+def make_plan(
+    window: Window, past: Sequence[PastPlan], policy: Policy, effort: Effort
+) -> CheckedPlan:
+    """The policy's plan, given the earlier plans oldest first."""
+    decision = policy.decide(Request.of(window, past, effort))
+    if faults := violations(window, decision.production):
+        raise SolverError(
+            f"Cycle {window.cycle}: {policy.name} gave a plan that breaks a constraint: {faults[0]}"
+        )
+    return CheckedPlan(window, policy, decision)

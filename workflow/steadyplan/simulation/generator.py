@@ -1,0 +1,149 @@
+"""The paper's scenario, Table 2 and (21)–(25), as the tables that a planner would bring.
+
+Each item's demand, costs and errors have random streams of their own, so that adding an item or a
+cycle leaves the other draws as they were.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from steadyplan.model.problem import Floats
+from steadyplan.simulation.recipe import Range, Recipe, Utilisation
+
+_DECIMALS = 4  # enough not to tie, and few enough to read in a table
+
+
+class _Stream(IntEnum):
+    """The numbers are part of every seed: changing one changes all results."""
+
+    DEMAND = 1
+    PRODUCTION_COST = 2
+    HOLDING_COST = 3
+    SETUP_COST = 4
+    UNIT_TIME = 5
+    SETUP_TIME = 6
+    CAPACITY = 7
+    FORECAST_ERROR = 8
+    ACTUAL_ERROR = 9
+
+
+@dataclass(frozen=True)
+class Generator:
+    recipe: Recipe
+    seed: int
+    cycles: int
+    horizon: int
+    interval: int
+
+    @property
+    def periods(self) -> int:
+        return (self.cycles - 1) * self.interval + self.horizon
+
+    def tables(self) -> tuple[dict[str, pd.DataFrame], list[str]]:
+        """The tables by name, and notices."""
+        recipe = self.recipe
+        items = [f"I{number + 1}" for number in range(recipe.items)]
+        resources = [f"R{number + 1}" for number in range(recipe.resources)]
+        cycles, periods = np.arange(self.cycles) + 1, np.arange(self.periods) + 1
+        costs = {
+            "production_cost": self._draw(_Stream.PRODUCTION_COST, recipe.production_cost),
+            "holding_cost": self._draw(_Stream.HOLDING_COST, recipe.holding_cost),
+            "setup_cost": self._draw(_Stream.SETUP_COST, recipe.setup_cost),
+        }
+        unit_time = self._draw(_Stream.UNIT_TIME, recipe.unit_time, recipe.resources)
+        setup_time = self._draw(_Stream.SETUP_TIME, recipe.setup_time, recipe.resources)
+        demand = self._forecasts()
+        capacity, notices = self._capacity(demand, unit_time, setup_time)
+
+        forecast = _long(
+            {"cycle": cycles, "item": items, "period": periods[: self.horizon]}, demand=demand
+        )
+        forecast["period"] += (forecast["cycle"] - 1) * self.interval
+        # Every period overrides an item's costs, so the item's own are the middle of their range.
+        usual_costs = {name: sum(getattr(recipe, name)) / 2 for name in costs}
+        tables = {
+            "forecast": forecast,
+            "items": pd.DataFrame({"item": items, **usual_costs, "weight": 1.0}),
+            "costs": _long({"item": items, "period": periods}, **costs),
+            "capacity": _long({"resource": resources, "period": periods}, capacity=capacity),
+            "usage": _long(
+                {"item": items, "resource": resources}, unit_time=unit_time, setup_time=setup_time
+            ),
+        }
+        if recipe.actuals == "error":
+            actual = self._actuals(demand)
+            tables["actuals"] = _long(
+                {"item": items, "period": periods[: actual.shape[1]]}, demand=actual
+            )
+        return tables, notices
+
+    def _forecasts(self) -> Floats:
+        """(21)–(24), as (cycles, items, horizon). A period is drawn once, then gathers errors."""
+        newest = self._draw(_Stream.DEMAND, self.recipe.demand)
+        known = self.horizon - self.interval
+        shares = self._shares(_Stream.FORECAST_ERROR, self.recipe.items, self.cycles * known)
+        forecasts = [newest[:, : self.horizon].copy()]
+        for cycle in range(1, self.cycles):
+            start = cycle * self.interval
+            j = np.arange(known) + 1 + (start if self.recipe.error_index == "period" else 0)
+            seen = slice(start, start + known)
+            drawn = shares[:, cycle * known : (cycle + 1) * known]
+            newest[:, seen] = self._with_error(newest[:, seen], j, drawn)
+            forecasts.append(newest[:, start : start + self.horizon].copy())
+        return np.array(forecasts)
+
+    def _actuals(self, forecasts: Floats) -> Floats:
+        last = np.hstack(list(forecasts[:, :, : self.interval]))
+        return self._with_error(last, 1, self._shares(_Stream.ACTUAL_ERROR, *last.shape))
+
+    def _with_error(self, demand: Floats, j: Floats | int, shares: Floats) -> Floats:
+        """(23): ε_j ~ U[0, c·j], or U[−c·j, c·j]."""
+        signed = shares if self.recipe.error_kind == "upward" else 2 * shares - 1
+        return np.round(np.maximum(demand + self.recipe.error_size * j * signed, 0.0), _DECIMALS)
+
+    def _capacity(
+        self, forecasts: Floats, unit_time: Floats, setup_time: Floats
+    ) -> tuple[Floats, list[str]]:
+        """The recipe's capacity, raised where a forecast could not be made in its period: (25)."""
+        wanted, shape = self.recipe.capacity, (self.recipe.resources, self.periods)
+        setups = setup_time.sum(axis=0)[:, None]
+        if isinstance(wanted, Utilisation):
+            usual_load = unit_time.sum(axis=0)[:, None] * sum(self.recipe.demand) / 2 + setups
+            capacity = np.round(np.broadcast_to(usual_load / wanted.utilisation, shape), _DECIMALS)
+        else:
+            capacity = _between(wanted, self._shares(_Stream.CAPACITY, *shape))
+
+        needed = np.zeros(shape)
+        for cycle, demand in enumerate(forecasts):
+            window = slice(cycle * self.interval, cycle * self.interval + self.horizon)
+            needed[:, window] = np.maximum(needed[:, window], unit_time.T @ demand + setups)
+        if not (short := needed > capacity).any():
+            return capacity, []
+        raised = np.where(short, np.ceil(needed * 10**_DECIMALS) / 10**_DECIMALS, capacity)
+        return raised, [
+            f"Capacity was raised in {short.sum()} of {short.size} resource-periods, by up to "
+            f"{(raised - capacity).max():.4g}, so that each forecast can be made in its own period."
+        ]
+
+    def _draw(self, stream: _Stream, bounds: Range, count: int | None = None) -> Floats:
+        return _between(bounds, self._shares(stream, self.recipe.items, count or self.periods))
+
+    def _shares(self, stream: _Stream, rows: int, count: int) -> Floats:
+        """Draws from U[0, 1], each row from its own stream."""
+        streams = (np.random.default_rng([self.seed, stream, row]) for row in range(rows))
+        return np.array([source.random(count) for source in streams])
+
+
+def _between(bounds: Range, shares: Floats) -> Floats:
+    low, high = bounds
+    return np.round(low + (high - low) * shares, _DECIMALS)
+
+
+def _long(axes: dict[str, Any], **values: Floats) -> pd.DataFrame:
+    index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
+    columns = {name: array.ravel() for name, array in values.items()}
+    return pd.DataFrame(columns, index).reset_index()

@@ -1,0 +1,48 @@
+"""What happened when plans met actual demand. Cycles are as the plant met them."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from steadyplan.model import plan
+from steadyplan.model.problem import Floats, rounded
+from steadyplan.model.window import Cycle
+from steadyplan.simulation.rolling import State, carried_out
+
+REALISED_COLUMNS = [
+    *("item", "period", "actual", "production", "arrivals", "inventory"),
+    *("cycle", "forecast", "on_time"),
+]
+
+
+def realised_rows(cycles: Sequence[Cycle], plans: Sequence[Floats]) -> Iterator[tuple[object, ...]]:
+    for cycle, production in zip(cycles, plans, strict=True):
+        if not (outcome := cycle.outcome):
+            continue
+        made, actual = carried_out(outcome, production), outcome.problem.demand
+        stock = plan.inventory(outcome.problem, made)
+        happened = np.stack([actual, made, plan.arrivals(outcome.problem, made), stock])
+        forecast = carried_out(outcome, cycle.window.problem.demand)
+        # Older backlog is served first, so what is still owed falls on the newest demand.
+        on_time = rounded(np.clip(actual + stock, 0.0, actual))
+        for t, period in enumerate(outcome.periods):
+            for i, item in enumerate(outcome.items):
+                yield item, period, *happened[:, i, t], outcome.cycle, forecast[i, t], on_time[i, t]
+
+
+def realised_costs(cycles: Sequence[Cycle], plans: Sequence[Floats]) -> list[float]:
+    """Each cycle's part of the realised cost: what it spent, less the worth of the stock it added.
+
+    The parts add up to the money spent + p̄ · (closing backlog − closing stock − lots under way),
+    so that policies which end with different stock compare fairly.
+    """
+    outcomes = [cycle.outcome for cycle in cycles if cycle.outcome]
+    if not outcomes:
+        return [np.nan] * len(cycles)
+    unit_worth = np.hstack([outcome.problem.production_cost for outcome in outcomes]).mean(axis=1)
+    spent, worth, state = [], [0.0], State()
+    for cycle, outcome, production in zip(cycles, outcomes, plans, strict=True):
+        spent.append(plan.cost(outcome.problem, carried_out(outcome, production)))
+        state = state.after(cycle, production)
+        worth.append(float(np.sum(unit_worth * state.position)))
+    return (np.array(spent) - np.diff(worth)).tolist()  # type: ignore[no-any-return]

@@ -1,0 +1,35 @@
+"""What a run of cycles came to, as the tables that reports and audits read."""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """Each table is in order of policy, then time. Items, periods and policies are text."""
+
+    # policy, cycle, item, period, demand, production, setup, arrivals, inventory
+    plans: pd.DataFrame
+    # policy, cycle, item, cost, mei, mai, nf, na, ns
+    metrics: pd.DataFrame
+    # policy, cycle, period (the first), cost, realised_cost (this cycle's part of the total),
+    # status, gap, replayable, shortage, lambda, saturated, note (what was short, and why)
+    cycles: pd.DataFrame
+    # policy, item, period, actual, production, arrivals, inventory, cycle, forecast, on_time (the
+    # part of actual demand that was met in its period); no rows unless stock is carried
+    realised: pd.DataFrame
+    # policy, resource, period, load, capacity, overtime (its limit), in the periods carried out
+    load: pd.DataFrame
+    # policy, realised_cost, fill_rate, nf, na, ns, mei, mai, planned_cost (the mean of a plan)
+    summary: pd.DataFrame
+
+    @classmethod
+    def joined(cls, parts: list[Self]) -> Self:
+        return cls(
+            **{
+                field.name: pd.concat([getattr(p, field.name) for p in parts], ignore_index=True)
+                for field in fields(cls)
+            }
+        )

@@ -1,0 +1,100 @@
+"""The rolling loop: plan a window, carry out its first periods, and move on."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from steadyplan.model.plan import inventory
+from steadyplan.model.problem import Floats, rounded
+from steadyplan.model.window import Cycle, PastPlan, Window
+from steadyplan.planning.plan import CheckedPlan, make_plan
+from steadyplan.policies.base import Policy
+from steadyplan.solving.effort import Effort
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """What one cycle hands to the next. At the start of a run it holds nothing."""
+
+    past: tuple[PastPlan, ...] = ()  # the plans that reach into the next window, oldest first
+    stock: Floats | None = None  # None until a cycle has been carried out
+    under_way: Floats | None = None  # (items, periods from now): lots still in their lead time
+
+    @property
+    def position(self) -> Floats | float:
+        """Each item's stock and lots under way, less its backlog."""
+        if self.stock is None or self.under_way is None:
+            return 0.0
+        return self.stock + np.sum(self.under_way, axis=1)
+
+    def applied_to(self, cycle: Cycle) -> Cycle:
+        """The cycle as the plant meets it: with the stock left to it, and the lots on their way."""
+        return Cycle(self._stocked(cycle.window), cycle.outcome and self._stocked(cycle.outcome))
+
+    def after(self, cycle: Cycle, production: Floats) -> Self:
+        """The state once a plan is adopted, for a cycle that `applied_to` gave."""
+        window, outcome = cycle.window, cycle.outcome
+        adopted = PastPlan(window.start, np.where(window.problem.covered, production, np.nan))
+        past = tuple(
+            plan
+            for plan in (*self.past, adopted)
+            if plan.start + plan.production.shape[1] > window.start + window.interval
+        )
+        if outcome is None:
+            return replace(self, past=past)
+
+        made = carried_out(outcome, production)
+        (items, periods), lead_time = made.shape, outcome.problem.lead_time
+        due = _first(self.under_way, items, periods + int(lead_time.max()))
+        due[np.arange(items)[:, None], np.arange(periods) + lead_time[:, None]] += made
+        stock = inventory(outcome.problem, made)[:, -1]
+        return replace(self, past=past, stock=stock, under_way=rounded(due[:, periods:]))
+
+    def _stocked(self, window: Window) -> Window:
+        if self.stock is None:
+            return window
+        problem = window.problem
+        receipts = rounded(problem.receipts + _first(self.under_way, *problem.shape))
+        return replace(
+            window, problem=replace(problem, opening_stock=self.stock, receipts=receipts)
+        )
+
+
+def carried_out(outcome: Window, production: Floats) -> Floats:
+    """What a plan makes in the periods until the next cycle."""
+    return _first(production, *outcome.problem.shape)
+
+
+def roll(
+    cycles: Iterable[Cycle],
+    policy: Policy,
+    effort: Effort,
+    time_limit: float | None = None,
+    state: State | None = None,
+) -> Iterator[tuple[CheckedPlan, State]]:
+    """Plan each cycle in turn, within the time limit for each. The policy never sees an outcome."""
+    state = state or State()
+    for cycle in cycles:
+        met = state.applied_to(cycle)
+        plan = make_plan(met.window, state.past, policy, effort.within(time_limit))
+        state = state.after(met, plan.production)
+        yield plan, state
+
+
+def replay(cycles: Iterable[Cycle], plans: Iterable[Floats]) -> Iterator[tuple[Cycle, State]]:
+    """Each cycle as the plant met it under known plans, with the state that it opened in."""
+    state = State()
+    for cycle, production in zip(cycles, plans, strict=True):
+        met = state.applied_to(cycle)
+        yield met, state
+        state = state.after(met, production)
+
+
+def _first(quantities: Floats | None, items: int, periods: int) -> Floats:
+    """So many periods of the quantities, with 0 past their end."""
+    first = np.zeros((items, periods))
+    if quantities is not None:
+        first[:, : quantities.shape[1]] = quantities[:, :periods]
+    return first

@@ -1,0 +1,104 @@
+"""From one policy's plans to its results. Everything is recomputed from the quantities."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from steadyplan.model import plan
+from steadyplan.model.problem import Floats, rounded
+from steadyplan.model.window import Cycle, Window
+from steadyplan.planning.plan_files import COLUMNS, StoredPlan, plan_rows
+from steadyplan.planning.shortages import Shortage
+from steadyplan.policies.base import Request
+from steadyplan.simulation.measures import MEASURES, measures
+from steadyplan.simulation.realised import REALISED_COLUMNS, realised_costs, realised_rows
+from steadyplan.simulation.results import Results
+from steadyplan.simulation.rolling import State, carried_out, replay
+from steadyplan.solving.effort import Effort
+
+Row = tuple[object, ...]
+
+_SHORTAGES_IN_A_NOTE = 3
+
+
+def score(label: str, cycles: Sequence[Cycle], plans: Sequence[StoredPlan]) -> Results:
+    quantities = [stored.production for stored in plans]
+    met: list[Cycle] = []
+    planned: list[Row] = []
+    measured: list[Row] = []
+    loads: list[Row] = []
+    for (cycle, state), production in zip(replay(cycles, quantities), quantities, strict=True):
+        met.append(cycle)
+        planned += plan_rows(cycle.window, production)
+        measured += _metric_rows(cycle.window, production, state)
+        loads += _load_rows(cycle, production)
+
+    metrics = pd.DataFrame(measured, columns=["cycle", "item", "cost", *MEASURES])
+    realised = pd.DataFrame(realised_rows(met, quantities), columns=REALISED_COLUMNS)
+    by_cycle = pd.DataFrame(map(_cycle_row, met, plans, realised_costs(met, quantities)))
+    tables = {
+        "plans": pd.DataFrame(planned, columns=COLUMNS),
+        "metrics": metrics,
+        "cycles": by_cycle,
+        "realised": realised,
+        "load": pd.DataFrame(loads, columns=["resource", "period", "load", "capacity", "overtime"]),
+        "summary": pd.DataFrame([_summary_row(metrics, by_cycle, realised)]),
+    }
+    for table in tables.values():
+        table.insert(0, "policy", label)
+    return Results(**tables)
+
+
+def _metric_rows(window: Window, production: Floats, state: State) -> list[Row]:
+    problem = window.problem
+    earlier = Request.of(window, state.past, Effort()).earlier
+    values = measures(np.where(problem.covered, production, np.nan), earlier)
+    columns = [plan.item_costs(problem, production), *(values[name] for name in MEASURES)]
+    return [(window.cycle, *row) for row in zip(window.items, *columns, strict=True)]
+
+
+def _load_rows(cycle: Cycle, production: Floats) -> list[Row]:
+    done = cycle.outcome or cycle.window
+    problem = done.problem
+    load = rounded(plan.load(problem, carried_out(done, production)))
+    capacity = np.where(np.isfinite(problem.capacity), problem.capacity, np.nan)
+    return [
+        (resource, period, load[r, t], capacity[r, t], problem.overtime[r, t])
+        for t, period in enumerate(done.periods[: cycle.window.interval])
+        for r, resource in enumerate(done.resources)
+    ]
+
+
+def _cycle_row(cycle: Cycle, stored: StoredPlan, realised_cost: float) -> dict[str, Any]:
+    problem, facts = cycle.window.problem, stored.facts
+    short = facts["shortages"]
+    note = [str(Shortage(**shortage)) for shortage in short[:_SHORTAGES_IN_A_NOTE]]
+    if len(short) > len(note):
+        note.append(f"and {len(short) - len(note)} more")
+    return {
+        "cycle": cycle.window.cycle,
+        "period": cycle.window.periods[0],
+        "cost": plan.cost(problem, stored.production),
+        "realised_cost": realised_cost,
+        "status": facts["status"],
+        "gap": facts["gap"],
+        "replayable": facts["replayable"],
+        "shortage": float(rounded(plan.late_units(problem, stored.production).sum())),
+        "lambda": facts.get("lambda", np.nan),
+        "saturated": facts.get("saturated", False),
+        "note": "; ".join(note),
+    }
+
+
+def _summary_row(
+    metrics: pd.DataFrame, by_cycle: pd.DataFrame, realised: pd.DataFrame
+) -> dict[str, float]:
+    demand = realised["actual"].sum()
+    return {
+        "realised_cost": by_cycle["realised_cost"].sum(min_count=1),
+        "fill_rate": realised["on_time"].sum() / demand if demand else np.nan,
+        **{name: metrics[name].mean() for name in ("nf", "na", "ns", "mei", "mai")},
+        "planned_cost": by_cycle["cost"].mean(),
+    }
