@@ -2,7 +2,6 @@
 
 from functools import singledispatch
 
-import numpy as np
 from pulp import LpAffineExpression, lpSum
 
 from steadyplan.model.formulation import Formulation, cells
@@ -28,11 +27,10 @@ def expression(term: Term, model: Formulation) -> LpAffineExpression:
 def cost(term: Cost, model: Formulation) -> LpAffineExpression:
     """(6). With stock as a sum it is (12), the constant included."""
     problem = model.problem
-    backlog_cost = np.nan_to_num(problem.backlog_cost)
     return holding(Holding(), model) + LpAffineExpression(
         [(x, problem.production_cost[cell]) for cell, x in model.production.items()]
         + [(y, problem.setup_cost[cell]) for cell, y in model.setup.items()]
-        + [(b, backlog_cost[item]) for (item, _), b in model.backlog.items()]
+        + [(b, problem.backlog_price[item]) for (item, _), b in model.backlog.items()]
         + [(o, problem.overtime_cost[cell]) for cell, o in model.overtime.items()]
     )
 

@@ -19,12 +19,16 @@ def tidy(production: Floats) -> Floats:
 
 def at_arrival(problem: Problem, by_start: Floats) -> Floats:
     """Move each item's values later by its lead time, dropping those that leave the window."""
+    if not problem.lead_time.any():
+        return by_start.astype(float)
     start = np.arange(problem.shape[1]) - problem.lead_time[:, None]
     return np.where(start >= 0, np.take_along_axis(by_start, np.maximum(start, 0), axis=1), 0.0)
 
 
 def at_start(problem: Problem, by_arrival: Floats) -> Floats:
     """Move each item's values earlier by its lead time. Uncovered periods get 0."""
+    if not problem.lead_time.any():
+        return by_arrival.astype(float)
     periods = problem.shape[1]
     arrival = np.minimum(np.arange(periods) + problem.lead_time[:, None], periods - 1)
     return np.where(problem.covered, np.take_along_axis(by_arrival, arrival, axis=1), 0.0)
@@ -61,7 +65,7 @@ def cost_parts(problem: Problem, production: Floats) -> dict[str, Floats]:
         "production": (problem.production_cost * production).sum(axis=1),
         "setup": (problem.setup_cost * (production > 0)).sum(axis=1),
         "holding": (problem.holding_cost * np.maximum(stock, 0.0)).sum(axis=1),
-        "backlog": np.nan_to_num(problem.backlog_cost) * np.maximum(-stock, 0.0).sum(axis=1),
+        "backlog": problem.backlog_price * np.maximum(-stock, 0.0).sum(axis=1),
     }
 
 

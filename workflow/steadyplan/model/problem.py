@@ -39,7 +39,7 @@ AXES_AND_DEFAULTS = {
 
 
 def rounded(quantities: ArrayLike) -> Floats:
-    return np.round(np.asarray(quantities, dtype=float), DECIMALS) + 0.0
+    return np.asarray(quantities, dtype=float).round(DECIMALS) + 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +93,11 @@ class Problem:
     @cached_property
     def lateness_priced(self) -> Flags:
         return ~np.isnan(self.backlog_cost)
+
+    @cached_property
+    def backlog_price(self) -> Floats:
+        """The backlog cost, and 0 where lateness is not planned."""
+        return np.where(self.lateness_priced, self.backlog_cost, 0.0)
 
     @cached_property
     def idle_stock(self) -> Floats:

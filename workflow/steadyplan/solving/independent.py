@@ -7,7 +7,7 @@ import numpy as np
 from steadyplan.model.goal import Goal, value
 from steadyplan.model.lots import breaks_lot_rules
 from steadyplan.model.problem import Problem
-from steadyplan.solving import wagner_whitin
+from steadyplan.solving import corners, wagner_whitin
 from steadyplan.solving.effort import Effort, Solution
 from steadyplan.solving.greedy import as_needed
 
@@ -24,7 +24,11 @@ def solve_items_alone(problem: Problem, goal: Goal, effort: Effort) -> Solution:
     if wagner_whitin.can_solve(goal):
         levels = wagner_whitin.Levels(problem, goal)
         production = levels.cheapest(problem.production_cost, problem.setup_cost)
-        unsolved = breaks_lot_rules(problem, production).any(axis=1)
+        unsolved[:] = False
+    elif (short := np.flatnonzero(corners.can_solve(problem, goal))).size:
+        production[short] = corners.best_corners(problem, goal, short)
+        unsolved[short] = False
+    unsolved |= breaks_lot_rules(problem, production).any(axis=1)
 
     bounds, timed_out = np.zeros(len(goal.objectives)), False
     solved = np.flatnonzero(~unsolved)

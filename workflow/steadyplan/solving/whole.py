@@ -21,7 +21,9 @@ def solve_whole(problem: Problem, goal: Goal, effort: Effort, known: Solution) -
         if not effort.seconds_left:
             return Solution(best, tuple(bounds), timed_out=True)
 
-        found = Program(problem, goal, stage, best, effort.share(1 if stage == last else 0.6)).solve()
+        found = Program(
+            problem, goal, stage, best, effort.share(1 if stage == last else 0.6)
+        ).solve()
         timed_out |= found.timed_out
         if found.production is not None and goal.prefers(problem, found.production, best):
             best = found.production
