@@ -1,0 +1,109 @@
+"""The options that `plan` and `backtest` share, with their checks. Each command sets defaults."""
+
+import math
+import os
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on, which in a container are fewer than it can see."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _number(text: str | float, right: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not (math.isfinite(number) and number >= 0):
+        raise typer.BadParameter(f"'{text}' is not {right}.")
+    return number
+
+
+def _share(given: str | float) -> float:
+    text = str(given).strip()
+    number = _number(text.removesuffix("%"), "a share of 0 or more, such as 0.05 or 5%")
+    # In decimal, so that 0.7% and 0.007 are the same number.
+    return float(Decimal(str(number)) / 100) if text.endswith("%") else number
+
+
+def _budget(given: str | float) -> float:
+    share = _share(given)
+    if share >= 1 and "%" not in str(given):
+        meant = f"For {share:g}%, write {share:g}% or {share / 100:g}."
+        typer.echo(f"Notice: --budget {given} means {share:.0%}. {meant}", err=True)
+    return share
+
+
+def _gap(given: str | float) -> float:
+    share = _share(given)
+    if share >= 1:
+        raise typer.BadParameter(f"'{given}' is not a share below 1, such as 0.001 or 0.1%.")
+    return share
+
+
+def _seconds(given: str | float) -> float:
+    return _number(given, "a number of seconds, 0 or more, such as 60")
+
+
+TablesPath = Annotated[
+    Path,
+    typer.Argument(
+        metavar="TABLES",
+        help="A folder of CSV or Excel tables, or one workbook with a sheet for each.",
+        show_default=False,
+    ),
+]
+Budget = Annotated[
+    float,
+    typer.Option(
+        "--budget",
+        parser=_budget,
+        metavar="SHARE",
+        help="How much more than the cheapest plan stability may cost: 0.05 or 5%.",
+    ),
+]
+BudgetBase = Annotated[
+    Literal["avoidable", "total"],
+    typer.Option(
+        "--budget-base",
+        help="What the budget is a share of. Avoidable cost leaves out what any plan must "
+        "spend on production.",
+    ),
+]
+Start = Annotated[
+    str | None,
+    typer.Option("--start", metavar="PERIOD", help="The first period, as the tables write it."),
+]
+Horizon = Annotated[
+    int | None,
+    typer.Option("--horizon", min=1, metavar="PERIODS", help="How many periods a plan covers."),
+]
+TimeLimit = Annotated[
+    float,
+    typer.Option(
+        "--time-limit",
+        parser=_seconds,
+        metavar="SECONDS",
+        help="Wall seconds of solving for one whole plan. Then the best so far is taken.",
+    ),
+]
+Gap = Annotated[
+    float,
+    typer.Option(
+        "--gap",
+        parser=_gap,
+        metavar="SHARE",
+        help="Stop this close to the proven bound: 0.001 or 0.1%.",
+    ),
+]
+Cores = Annotated[
+    int | None,
+    typer.Option("--cores", min=1, metavar="N", help="How many cores to use.  [default: all]"),
+]
