@@ -19,9 +19,14 @@ def value(objective: Objective, problem: Problem, production: Floats) -> float:
     return sum(term.total(problem, production) for term in objective)
 
 
-def tolerance(size: float) -> float:
+def rounding_error(objective: Objective, problem: Problem, production: Floats) -> float:
+    """In the objective's own unit, so that no comparison depends on the currency."""
+    return sum(term.rounding_error(problem, production) for term in objective)
+
+
+def tolerance(size: float, rounding: float = 5 * RESOLUTION) -> float:
     """Two values of about this size that differ by less are taken as equal."""
-    return 5 * RESOLUTION + 1e-9 * abs(size)
+    return rounding + 1e-9 * abs(size)
 
 
 def service(problem: Problem) -> tuple[Objective, ...]:
@@ -38,7 +43,12 @@ class Limit:
     most: float
 
     def holds(self, problem: Problem, production: Floats) -> bool:
-        return value(self.objective, problem, production) <= self.most + tolerance(self.most)
+        excess = value(self.objective, problem, production) - self.most
+        return excess <= 0 or excess <= self.leeway(problem, production)
+
+    def leeway(self, problem: Problem, production: Floats) -> float:
+        """How far rounding may have carried a plan past the limit."""
+        return tolerance(self.most, rounding_error(self.objective, problem, production))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,13 +76,19 @@ class Goal:
         """Whether the first plan is truly better than the other."""
         for objective in self.objectives:
             mine, theirs = value(objective, problem, production), value(objective, problem, other)
-            if abs(mine - theirs) > tolerance(theirs):
+            if mine == theirs:
+                continue
+            worse = production if mine > theirs else other
+            if abs(mine - theirs) > tolerance(theirs, rounding_error(objective, problem, worse)):
                 return mine < theirs
         return False
 
     def best_of(self, problem: Problem, plans: list[Floats]) -> Floats:
         """The best admissible plan, and the first of equals."""
-        best, *rest = [plan for plan in plans if self.admits(problem, plan)]
+        admitted = [plan for plan in plans if self.admits(problem, plan)]
+        if not admitted:
+            raise ValueError("A goal with limits needs a feasible start that obeys them")
+        best, *rest = admitted
         for plan in rest:
             if self.prefers(problem, plan, best):
                 best = plan

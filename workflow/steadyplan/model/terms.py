@@ -13,6 +13,8 @@ import numpy as np
 from steadyplan.model import plan
 from steadyplan.model.problem import Flags, Floats, Ints, Problem
 
+Prices = Floats | Flags
+
 
 class Term(ABC):
     """A non-negative function of a plan."""
@@ -23,6 +25,10 @@ class Term(ABC):
     def total(self, problem: Problem, production: Floats) -> float:
         return float(self.by_item(problem, production).sum())
 
+    def rounding_error(self, problem: Problem, production: Floats) -> float:
+        """How much of the total may be owed to rounding the quantities."""
+        return 0.0
+
     def for_items(self, items: Ints) -> Self:
         """The term for `problem.for_items(items)`. A term's arrays end in (items, periods)."""
         arrays = {
@@ -31,6 +37,25 @@ class Term(ABC):
             if isinstance(value, np.ndarray)
         }
         return replace(self, **arrays)  # type: ignore[type-var]
+
+
+class Priced(Term):
+    """A term that puts a price on each unit of something."""
+
+    @abstractmethod
+    def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
+        """Arrays that end in (items, periods), or broadcast to that."""
+
+    def by_item(self, problem: Problem, production: Floats) -> Floats:
+        prices, units = self.prices_and_units(problem, production)
+        return np.sum(prices * units, axis=(*range(units.ndim - 2), -1))
+
+    def rounding_error(self, problem: Problem, production: Floats) -> float:
+        return _rounding_error(*self.prices_and_units(problem, production))
+
+
+def _rounding_error(prices: Prices, units: Floats) -> float:
+    return float(np.sum(prices * np.minimum(units, plan.QUANTITY_TOLERANCE)))
 
 
 @dataclass(frozen=True)
@@ -43,15 +68,25 @@ class Cost(Term):
     def total(self, problem: Problem, production: Floats) -> float:
         return plan.cost(problem, production)
 
+    def rounding_error(self, problem: Problem, production: Floats) -> float:
+        stock = plan.inventory(problem, production)
+        stock_prices = np.where(stock > 0, problem.holding_cost, problem.backlog_price[:, None])
+        full = (problem.overtime > 0) & (plan.load(problem, production) > problem.capacity)
+        return (
+            _rounding_error(problem.production_cost, production)
+            + _rounding_error(stock_prices, np.abs(stock))
+            + float(np.sum(problem.overtime_cost * full * plan.load_tolerance(problem)))
+        )
+
 
 @dataclass(frozen=True)
-class Holding(Term):
-    def by_item(self, problem: Problem, production: Floats) -> Floats:
-        return plan.cost_parts(problem, production)["holding"]
+class Holding(Priced):
+    def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
+        return problem.holding_cost, np.maximum(plan.inventory(problem, production), 0.0)
 
 
 @dataclass(frozen=True)
-class Lateness(Term):
+class Lateness(Priced):
     """Unit-periods of unpriced backlog, and any backlog at the window's end."""
 
     @staticmethod
@@ -59,35 +94,33 @@ class Lateness(Term):
         periods = problem.shape[1]
         return ~problem.lateness_priced[:, None] | (np.arange(periods) == periods - 1)
 
-    def by_item(self, problem: Problem, production: Floats) -> Floats:
-        backlog = np.maximum(-plan.inventory(problem, production), 0.0)
-        return np.sum(backlog * self.counts(problem), axis=1)
+    def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
+        return self.counts(problem), np.maximum(-plan.inventory(problem, production), 0.0)
 
 
 @dataclass(frozen=True, eq=False)
-class BelowStock(Term):
+class BelowStock(Priced):
     """Unit-periods by which closing stock falls below a floor, where the floor is above 0."""
 
     floor: Floats
 
-    def by_item(self, problem: Problem, production: Floats) -> Floats:
-        missing = np.maximum(self.floor - plan.inventory(problem, production), 0.0)
-        return np.sum(missing * (self.floor > 0), axis=1)
+    def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
+        return self.floor > 0, np.maximum(self.floor - plan.inventory(problem, production), 0.0)
 
 
 @dataclass(frozen=True)
-class Unevenness(Term):
+class Unevenness(Priced):
     """price · weight_i · Σ_t |x_{t+1} − x_t| over covered periods: F2's penalty, with price λ."""
 
     price: float = 1.0
 
-    def by_item(self, problem: Problem, production: Floats) -> Floats:
-        steps = np.abs(np.diff(production, axis=1)) * problem.covered[:, 1:]
-        return self.price * problem.weight * np.sum(steps, axis=1)
+    def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
+        prices = self.price * problem.weight[:, None] * problem.covered[:, 1:]
+        return prices, np.abs(production[:, 1:] - production[:, :-1])
 
 
 @dataclass(frozen=True, eq=False)
-class Deviation(Term):
+class Deviation(Priced):
     """The priced distance of each quantity from one or more ranges.
 
     All three arrays have the shape (ranges, items, periods). A price of 0 leaves a period free.
@@ -107,9 +140,9 @@ class Deviation(Term):
             price=np.where(free, 0.0, price),
         )
 
-    def by_item(self, problem: Problem, production: Floats) -> Floats:
+    def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
         distance = np.maximum(np.maximum(self.low - production, production - self.high), 0.0)
-        return np.sum(self.price * distance, axis=(0, 2))
+        return self.price, distance
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from steadyplan.model.goal import Limit, tolerance
+from steadyplan.model.goal import Limit
 from steadyplan.policies.levelling import Levelling, Trial
 
 
@@ -22,42 +22,41 @@ class Choice:
 
 def search(levelling: Levelling, budget: Limit, step: float) -> Choice:
     """λ_max on the grid 0, step, 2·step, …, or anywhere if the step is 0."""
-
-    def affordable(trial: Trial) -> bool:
-        return trial.cost <= budget.most + tolerance(budget.most)
-
     levellest = levelling.most_level()
-    if affordable(levellest):
+    if levellest.is_within(budget):
         return _saturated(levelling, levellest, step)
 
-    within, beyond, passes_budget = _breakpoint(levelling, levellest, affordable)
+    within, beyond, passes_budget = _breakpoint(
+        levelling, levellest, lambda trial: trial.is_within(budget)
+    )
     if not step:
         # A plan first met at the breakpoint itself may be optimal nowhere else.
-        inner = _last_before(levelling, passes_budget, affordable)
-        if _is_below(within, inner, passes_budget):  # only where a limit cut the solves short
+        inner = _last_before(levelling, passes_budget, budget)
+        if within.beats(inner, passes_budget):  # only where a limit cut the solves short
             inner = within
         return Choice((inner.price + passes_budget) / 2, inner)
 
-    price = _on_grid(passes_budget, step, math.floor)
-    if not _is_below(within, beyond, price):
+    if (price := _tie_on_grid(within, beyond, passes_budget, step)) is not None:
         return Choice(price, levelling.most_level_at(price, (budget,)))
+    price = math.floor(passes_budget / step) * step
     # Optimal both below this λ and above it, a plan is the only kind that is optimal at it.
-    inner = _last_before(levelling, price, affordable)
-    if inner.price < price and not _is_below(within, inner, passes_budget):
+    inner = _last_before(levelling, price, budget)
+    if inner.price < price and not within.beats(inner, passes_budget):
         return Choice(price, inner)
     trial = levelling.most_level_at(price)
-    return Choice(price, trial if affordable(trial) else within)
+    return Choice(price, trial if trial.is_within(budget) else within)
 
 
 def _saturated(levelling: Levelling, levellest: Trial, step: float) -> Choice:
     """Even the most level plan is within budget: find the first λ that gives it."""
-    if not _is_more_level(levellest, levelling.cheapest):
+    if not levellest.is_more_level_than(levelling.cheapest):
         return Choice(0.0, levelling.cheapest, saturated=True)
-    _, levellest, first = _breakpoint(
-        levelling, levellest, lambda trial: _is_more_level(levellest, trial)
-    )
-    # Off the grid, step just past the breakpoint, where this plan alone is optimal.
-    price = _on_grid(first, step, math.ceil) if step else first * 1.001
+    before, levellest, first = _breakpoint(levelling, levellest, levellest.is_more_level_than)
+    if not step:  # just past the breakpoint, where this plan alone is optimal
+        return Choice(first * 1.001, levellest, saturated=True)
+    price = _tie_on_grid(before, levellest, first, step)
+    if price is None:
+        price = math.ceil(first / step) * step
     return Choice(price, levellest, saturated=True)
 
 
@@ -66,29 +65,22 @@ def _breakpoint(
 ) -> tuple[Trial, Trial, float]:
     """The neighbouring plans between which `is_left` turns false, and the λ where they tie."""
     left = levelling.cheapest
-    while _is_more_level(right, left):
+    while right.is_more_level_than(left):
         price = left.crossing(right)
         trial = levelling.at(price)
-        if not _is_below(trial, left, price):
+        if not trial.beats(left, price):
             return left, right, price
         left, right = (trial, right) if is_left(trial) else (left, trial)
     return left, right, left.price  # only where a limit cut the solves short
 
 
-def _last_before(levelling: Levelling, price: float, affordable: Callable[[Trial], bool]) -> Trial:
-    """The affordable plan that was tried at the highest λ below this one, or else F1's."""
-    below = [t for t in levelling.trials if t.price < price * (1 - 1e-7) and affordable(t)]
+def _last_before(levelling: Levelling, price: float, budget: Limit) -> Trial:
+    """The plan within budget that was tried at the highest λ below this one, or else F1's."""
+    below = [t for t in levelling.trials if t.price < price * (1 - 1e-7) and t.is_within(budget)]
     return max(below, key=lambda trial: trial.price, default=levelling.cheapest)
 
 
-def _is_below(trial: Trial, other: Trial, price: float) -> bool:
-    theirs = other.objective_at(price)
-    return trial.objective_at(price) < theirs - tolerance(theirs)
-
-
-def _is_more_level(trial: Trial, other: Trial) -> bool:
-    return trial.unevenness < other.unevenness - tolerance(other.unevenness)
-
-
-def _on_grid(price: float, step: float, rounding: Callable[[float], int]) -> float:
-    return rounding(round(price / step, 7)) * step
+def _tie_on_grid(left: Trial, right: Trial, crossing: float, step: float) -> float | None:
+    """The grid value at which two plans tie, if any. Rounding moves their crossing a little."""
+    nearest = round(crossing / step) * step
+    return None if left.beats(right, nearest) or right.beats(left, nearest) else nearest

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from steadyplan.model.goal import COST, Goal, Limit, Objective, service
-from steadyplan.model.plan import cost
+from steadyplan.model.goal import COST, Goal, Limit, Objective, service, tolerance
 from steadyplan.model.problem import Problem
 from steadyplan.model.terms import Cost, Unevenness
 from steadyplan.policies.base import Decision, pursue
@@ -20,9 +19,24 @@ class Trial:
     decision: Decision
     cost: float
     unevenness: float
+    cost_error: float  # what rounding the quantities may have done to the two above
+    unevenness_error: float
 
     def objective_at(self, price: float) -> float:
         return self.cost + price * self.unevenness
+
+    def is_within(self, budget: Limit) -> bool:
+        return self.cost <= budget.most + tolerance(budget.most, self.cost_error)
+
+    def beats(self, other: "Trial", price: float) -> bool:
+        """Whether this plan is truly the better at that λ."""
+        theirs = other.objective_at(price)
+        error = sum(trial.cost_error + price * trial.unevenness_error for trial in (self, other))
+        return self.objective_at(price) < theirs - tolerance(theirs, error / 2)
+
+    def is_more_level_than(self, other: "Trial") -> bool:
+        margin = tolerance(other.unevenness, other.unevenness_error)
+        return self.unevenness < other.unevenness - margin
 
     def crossing(self, leveller: "Trial") -> float:
         """The λ from which a more level plan is the better of the two."""
@@ -64,8 +78,8 @@ class Levelling:
         return self._keep(price, pursue(self.problem, goal, self.effort.share(time_share)))
 
     def _keep(self, price: float, decision: Decision) -> Trial:
-        unevenness = Unevenness().total(self.problem, decision.production)
-        self.trials.append(
-            Trial(price, decision, cost(self.problem, decision.production), unevenness)
-        )
+        plan, terms = decision.production, (Cost(), Unevenness())
+        totals = [term.total(self.problem, plan) for term in terms]
+        errors = [term.rounding_error(self.problem, plan) for term in terms]
+        self.trials.append(Trial(price, decision, *totals, *errors))
         return self.trials[-1]

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
-from steadyplan.model.goal import Goal, tolerance, value
-from steadyplan.model.problem import Floats, Problem
+from steadyplan.model.goal import Goal, Objective, rounding_error, tolerance, value
+from steadyplan.model.problem import RESOLUTION, Floats, Problem
 
 Solver = Literal["highs", "cbc", "glpk"]
 Method = Literal["auto", "reference"]
@@ -57,10 +57,18 @@ class Solution:
 
     def gaps(self, problem: Problem, goal: Goal) -> list[float]:
         return [
-            relative_gap(value(objective, problem, self.production), bound)
+            gap_left(objective, problem, self.production, bound)
             for objective, bound in zip(goal.objectives, self.bounds, strict=True)
         ]
 
 
-def relative_gap(reached: float, bound: float) -> float:
-    return 0.0 if reached - bound <= tolerance(reached) else (reached - bound) / reached
+def gap_left(objective: Objective, problem: Problem, production: Floats, bound: float) -> float:
+    """The share of a plan's value that lies above a bound, unless rounding explains it."""
+    reached = value(objective, problem, production)
+    if reached <= bound:
+        return 0.0
+    return relative_gap(reached, bound, rounding_error(objective, problem, production))
+
+
+def relative_gap(reached: float, bound: float, rounding: float = 5 * RESOLUTION) -> float:
+    return 0.0 if reached - bound <= tolerance(reached, rounding) else (reached - bound) / reached

@@ -12,7 +12,7 @@ import pulp
 from steadyplan.errors import SolverError
 from steadyplan.model.problem import Floats
 from steadyplan.solving.effort import Effort, Solver
-from steadyplan.solving.highs import Answer
+from steadyplan.solving.highs import Answer, scale_of
 
 _HOW_TO_GET = {
     "cbc": "It comes with PuLP on most platforms",
@@ -29,13 +29,16 @@ def require(solver: Solver) -> None:
 
 def search(
     lp: pulp.LpProblem,
+    objective: pulp.LpAffineExpression,
     variables: list[pulp.LpVariable],
     effort: Effort,
     lower: Floats,
     upper: Floats,
 ) -> Answer:
-    """Minimise the model's objective with each variable between its two bounds."""
+    """Minimise the objective with each variable between its two bounds."""
     require(effort.solver)
+    scale = scale_of(objective)
+    lp.setObjective(scale * objective)
     for variable, least, most in zip(variables, lower.tolist(), upper.tolist(), strict=True):
         variable.bounds(least, most if math.isfinite(most) else None)
     with tempfile.TemporaryDirectory() as folder:
@@ -56,9 +59,9 @@ def search(
         return Answer(None, 0.0 if timed_out else math.inf, timed_out)
     values = np.array([variable.varValue or 0.0 for variable in variables])
     if not timed_out:
-        return Answer(values, lp.objective.valueOrDefault() * (1 - effort.gap))
+        return Answer(values, objective.valueOrDefault() * (1 - effort.gap))
     bounds = re.findall(r"(?:Lower bound:|>=)\s+(-?[\d.]+(?:e[+-]\d+)?)", said)
-    bound = float(bounds[-1]) + lp.objective.constant if bounds else 0.0
+    bound = float(bounds[-1]) / scale + objective.constant if bounds else 0.0
     return Answer(values, max(bound, 0.0), timed_out)
 
 

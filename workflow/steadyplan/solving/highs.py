@@ -47,6 +47,7 @@ class HighsModel:
         self.lower = np.zeros(len(self.variables))
         self.upper = np.array([_or(v.upBound, math.inf) for v in self.variables], dtype=float)
         self.integers = np.flatnonzero([v.cat == "Integer" for v in self.variables])
+        self._row_scale: dict[int, float] = {}
         self.highs = highspy.Highs()
         # One thread keeps results the same on any machine; HiGHS can't change it in a process.
         self.set_options({"output_flag": False, "threads": 1, "mip_abs_gap": 0.0})
@@ -66,11 +67,18 @@ class HighsModel:
     def add_limit(self, expression: LpAffineExpression, most: float) -> int:
         """Add the row expression ≤ most, and return its number."""
         columns, factors = self.columns(list(expression)), np.array(list(expression.values()))
-        self.highs.addRow(-math.inf, most - expression.constant, len(columns), columns, factors)
-        return int(self.highs.getNumRow()) - 1
+        row = int(self.highs.getNumRow())
+        self._row_scale[row] = scale_of(expression)
+        self.highs.addRow(
+            -math.inf, math.inf, len(columns), columns, self._row_scale[row] * factors
+        )
+        self.move_limit(row, expression, most)
+        return row
 
     def move_limit(self, row: int, expression: LpAffineExpression, most: float) -> None:
-        self.highs.changeRowBounds(row, -math.inf, most - expression.constant)
+        self.highs.changeRowBounds(
+            row, -math.inf, self._row_scale[row] * (most - expression.constant)
+        )
 
     def search(
         self,
@@ -81,7 +89,7 @@ class HighsModel:
         start: tuple[Ints, Floats] | None = None,
     ) -> Answer:
         """Minimise over whole setups, from a start that may give only some variables."""
-        self._prepare(objective, lower, upper, highspy.HighsVarType.kInteger)
+        scale = self._prepare(objective, lower, upper, highspy.HighsVarType.kInteger)
         self.set_options({"mip_rel_gap": effort.gap, "time_limit": effort.seconds_left})
         large = len(self.integers) > TINY
         if large and start:
@@ -99,18 +107,18 @@ class HighsModel:
             raise SolverError(f"HiGHS stopped with: {self.highs.modelStatusToString(status)}")
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         values = np.array(self.highs.getSolution().col_value) if found else None
-        return Answer(values, max(info.mip_dual_bound, 0.0), timed_out)
+        return Answer(values, max(info.mip_dual_bound / scale, 0.0), timed_out)
 
     def solve_linear(
         self, objective: LpAffineExpression, lower: Floats, upper: Floats
     ) -> tuple[Floats, float] | None:
         """The optimum with no variable held to whole numbers, and its value, if there is one."""
-        self._prepare(objective, lower, upper, highspy.HighsVarType.kContinuous)
+        scale = self._prepare(objective, lower, upper, highspy.HighsVarType.kContinuous)
         self.set_options({"time_limit": math.inf})
         self.highs.run()
         if self.highs.getModelStatus() != Status.kOptimal:
             return None
-        return np.array(self.highs.getSolution().col_value), self.highs.getObjectiveValue()
+        return np.array(self.highs.getSolution().col_value), self.highs.getObjectiveValue() / scale
 
     def _prepare(
         self,
@@ -118,15 +126,17 @@ class HighsModel:
         lower: Floats,
         upper: Floats,
         kind: highspy.HighsVarType,
-    ) -> None:
-        size = len(self.variables)
+    ) -> float:
+        """Set up a solve, and return the factor by which its objective is scaled."""
+        size, scale = len(self.variables), scale_of(objective)
         costs = np.zeros(size)
         costs[self.columns(list(objective))] = list(objective.values())
-        self.highs.changeColsCost(size, np.arange(size), costs)
-        self.highs.changeObjectiveOffset(objective.constant)
+        self.highs.changeColsCost(size, np.arange(size), scale * costs)
+        self.highs.changeObjectiveOffset(scale * objective.constant)
         self.highs.changeColsBounds(size, np.arange(size), lower, upper)
         kinds = np.full(len(self.integers), kind.value, dtype=np.uint8)
         self.highs.changeColsIntegrality(len(self.integers), self.integers, kinds)
+        return scale
 
     def _add_rows(self, lp: LpProblem) -> None:
         rows = lp.constraints()
@@ -140,6 +150,13 @@ class HighsModel:
             columns,
             np.array([factor for row in rows for factor in row.expr.values()], dtype=float),
         )
+
+
+def scale_of(expression: LpAffineExpression) -> float:
+    """A power of two that brings prices in any currency to the size that solvers are tuned for."""
+    sizes = [math.log2(abs(factor)) for factor in expression.values() if factor]
+    usual = round(sum(sizes) / len(sizes)) if sizes else 0
+    return 2.0 ** (min(max(usual, 0), 10) - usual)
 
 
 def _or(bound: float | None, absent: float) -> float:

@@ -8,13 +8,13 @@ from pulp import LpAffineExpression, lpSum
 
 from steadyplan.model.expressions import expression
 from steadyplan.model.formulation import Formulation
-from steadyplan.model.goal import Goal, Limit, Objective, tolerance, value
-from steadyplan.model.plan import tidy
+from steadyplan.model.goal import Goal, Limit, Objective, value
+from steadyplan.model.plan import load, load_tolerance, tidy
 from steadyplan.model.problem import RESOLUTION, Floats, Problem
 from steadyplan.model.terms import Unevenness
 from steadyplan.solving import external
-from steadyplan.solving.effort import OPTIMAL_GAP, Effort, relative_gap
-from steadyplan.solving.highs import Answer, HighsModel
+from steadyplan.solving.effort import OPTIMAL_GAP, Effort, gap_left
+from steadyplan.solving.highs import Answer, HighsModel, scale_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +35,10 @@ class Program:
         held = [Limit(done, value(done, problem, incumbent)) for done in goal.objectives[:stage]]
         self.limits = (*held, *goal.limits)
         levelling = any(isinstance(term, Unevenness) for term in goal.terms)
+        # A limit taken from a rounded plan may lie a hair inside what exact quantities reach.
+        self.eased = [limit.most + limit.leeway(problem, incumbent) / 2 for limit in self.limits]
         self.model = Formulation(
-            problem,
+            _with_room_for(problem, [incumbent, *goal.starts]),
             replace(goal, limits=self.limits),
             stock_variables=not (levelling and effort.is_reference),
         )
@@ -55,9 +57,8 @@ class Program:
             nothing = np.zeros(self.problem.shape)
             return Found(nothing, self._value(nothing), timed_out=False)
         if self.effort.solver != "highs":
-            self.model.lp.setObjective(self.objective)
-            for limit, limited in zip(self.limits, self.limited, strict=True):
-                self.model.lp += limited <= _with_room(limit)
+            for limited, most in zip(self.limited, self.eased, strict=True):
+                self.model.lp += scale_of(limited) * limited <= scale_of(limited) * most
         return self.solve_between(self.highs.lower, self.highs.upper)
 
     def solve_between(self, lower: Floats, upper: Floats) -> Found:
@@ -65,9 +66,12 @@ class Program:
         answer = self._search(lower, upper)
         if answer.values is None:
             return Found(None, answer.bound, answer.timed_out)
-        production = self._exact_quantities(answer.values)
+        choices = self._fixed_choices(answer.values)
+        production = self._exact_quantities(*choices)
         found = Found(production, answer.bound, answer.timed_out)
-        if production is not None and self._is_close(production, answer.bound):
+        if production is not None and not self._is_close(production, found.bound):
+            found = replace(found, bound=found.bound + self._lost_to_rounding(production, *choices))
+        if production is not None and self._is_close(production, found.bound):
             return found
 
         # Against a large M, a setup that the solver takes for 0 lets real production through.
@@ -94,30 +98,36 @@ class Program:
         if not self.effort.seconds_left:
             return Answer(None, 0.0, timed_out=True)
         if self.effort.solver != "highs":
-            return external.search(self.model.lp, self.highs.variables, self.effort, lower, upper)
-        self._move_limits([_with_room(limit) for limit in self.limits])
+            lp, variables = self.model.lp, self.highs.variables
+            return external.search(lp, self.objective, variables, self.effort, lower, upper)
+        self._move_limits(self.eased)
         start = self.setups, (self.incumbent[self.lots] > 0).astype(float)
         return self.highs.search(self.objective, self.effort, lower, upper, start)
 
-    def _exact_quantities(self, values: Floats) -> Floats | None:
-        """Fix the whole-number choices and solve for the quantities, free of the search's slack.
-
-        HiGHS does this for every solver: CBC writes its answer to eight digits only.
-        """
+    def _fixed_choices(self, values: Floats) -> tuple[Floats, Floats]:
+        """Bounds that hold setups and multiples to these values, and leave quantities free."""
         lower, upper = self.highs.lower.copy(), self.highs.upper.copy()
         whole = self.highs.integers
         lower[whole] = upper[whole] = np.round(values[whole])
         upper[self.quantities] *= upper[self.setups]
+        return lower, upper
 
+    def _exact_quantities(self, lower: Floats, upper: Floats) -> Floats | None:
+        """Solve for the quantities alone, free of the search's slack.
+
+        HiGHS does this for every solver: CBC writes its answer to eight digits only.
+        """
         limits = self.goal.limits
         production = self._solve_in_order(lower, upper, [limit.most for limit in limits])
         if production is None and limits:
-            production = self._solve_in_order(lower, upper, list(map(_with_room, limits)))
+            production = self._solve_in_order(lower, upper, self.eased[self.stage :])
         # Rounding can carry a plan that meets a limit exactly just past it.
-        for margin in (1, 10, 100):
+        for margin in (0.5, 5):
             if production is None or not any(self._excess(limit, production) for limit in limits):
                 break
-            inside = [limit.most - margin * tolerance(limit.most) for limit in limits]
+            inside = [
+                limit.most - margin * limit.leeway(self.problem, production) for limit in limits
+            ]
             moved = self._solve_in_order(lower, upper, inside)
             if moved is None:
                 break
@@ -127,7 +137,7 @@ class Program:
 
     def _solve_in_order(self, lower: Floats, upper: Floats, mosts: list[float]) -> Floats | None:
         held = self.limits[: self.stage]
-        self._move_limits([*map(_with_room, held), *mosts])
+        self._move_limits([*self.eased[: self.stage], *mosts])
         for limit, limited, row in zip(held, self.limited, self.rows, strict=False):
             if limit.most and len(limited):
                 if not (least := self.highs.solve_linear(limited, lower, upper)):
@@ -138,6 +148,12 @@ class Program:
         production = np.zeros(self.problem.shape)
         production[self.lots] = solved[0][self.quantities]
         return tidy(production)
+
+    def _lost_to_rounding(self, production: Floats, lower: Floats, upper: Floats) -> float:
+        """How much worse the plan is than its own setups were in the search's eased limits."""
+        self._move_limits(self.eased)
+        solved = self.highs.solve_linear(self.objective, lower, upper)
+        return max(self._value(production) - solved[1], 0.0) if solved else 0.0
 
     def _move_limits(self, mosts: list[float]) -> None:
         for row, limited, most in zip(self.rows, self.limited, mosts, strict=True):
@@ -153,9 +169,15 @@ class Program:
         return value(limit.objective, self.problem, production) > limit.most * (1 + 1e-14)
 
     def _is_close(self, production: Floats, bound: float) -> bool:
-        return relative_gap(self._value(production), bound) <= max(self.effort.gap, OPTIMAL_GAP)
+        gap = gap_left(self.goal.objectives[-1], self.problem, production, bound)
+        return gap <= max(self.effort.gap, OPTIMAL_GAP)
 
 
-def _with_room(limit: Limit) -> float:
-    """A limit taken from a rounded plan may lie a hair inside what exact quantities reach."""
-    return limit.most + tolerance(limit.most) / 2 if limit.most else 0.0
+def _with_room_for(problem: Problem, plans: list[Floats]) -> Problem:
+    """Allow what rounding has put over capacity, so that a plan in hand can be kept as it is."""
+    room = load_tolerance(problem)
+    excess = np.array([load(problem, plan) for plan in plans]) - problem.capacity - problem.overtime
+    needed = np.max(excess, axis=0, initial=0.0, where=excess <= room)
+    if not needed.any():
+        return problem
+    return replace(problem, capacity=problem.capacity + np.minimum(needed, room / 2))
