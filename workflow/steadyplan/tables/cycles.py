@@ -1,0 +1,42 @@
+"""The `cycle` column: what tells forecast versions, or releases, apart."""
+
+from datetime import datetime, time
+
+from steadyplan.tables.calendars import Calendar, Dated
+from steadyplan.tables.periods import Count, YearPart, compact_date, read_label
+
+
+def cycle_name(cell: object, date_order: str | None, calendar: Calendar | None) -> str:
+    """One spelling for each cycle: a whole number, or an ISO date with its time if it has one."""
+    label = read_label(cell, date_order)
+    if isinstance(calendar, Dated):
+        label = compact_date(label) or label
+    if isinstance(label, Count):
+        return str(label.number)
+    if isinstance(label, YearPart):
+        weekly = label.part > 12 or (isinstance(calendar, Dated) and _by_week(label, calendar))
+        unit = label.unit or ("week" if weekly else "month")
+        if isinstance(calendar, Dated) and calendar.period_type == unit:
+            return calendar.day(calendar.place(label)).isoformat()
+        return label.first_day(unit).isoformat()
+    return label.date().isoformat() if label.time() == time() else label.isoformat(" ", "seconds")
+
+
+def _by_week(label: YearPart, calendar: Dated) -> bool:
+    return calendar.period_type == "week" and label.pattern == calendar.pattern
+
+
+def is_numbered(name: str) -> bool:
+    return name.removeprefix("-").isdigit()
+
+
+def cycle_order(name: str) -> tuple[int, int, str]:
+    """Oldest first. Our numbered releases follow any dated ones that the user brought."""
+    return (1, int(name), "") if is_numbered(name) else (0, 0, name)
+
+
+def dated_position(name: str, calendar: Calendar) -> int | None:
+    """The period that holds a cycle's date."""
+    if name and not is_numbered(name) and isinstance(calendar, Dated):
+        return calendar.holding(datetime.fromisoformat(name).date())
+    return None

@@ -1,0 +1,40 @@
+"""Collecting faults, so that a user hears of them all at once, and notices."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import islice
+
+from steadyplan.errors import InputError
+
+# One broken column must not crowd out the faults of the others.
+FAULTS_OF_A_KIND = 20
+FAULTS_IN_ALL = 100
+
+
+@dataclass
+class Findings:
+    faults: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    unlisted: int = 0
+
+    def add(self, faults: Iterable[str], count: int) -> None:
+        """Take the first few of `count` faults of one kind. The others are never spelled out."""
+        shown = list(islice(faults, FAULTS_OF_A_KIND))
+        self.faults += shown
+        self.unlisted += count - len(shown)
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Note the faults that end this piece of work, and go on with the next."""
+        try:
+            yield
+        except InputError as error:
+            self.faults += error.faults
+
+    def raise_faults(self) -> None:
+        faults = list(dict.fromkeys(self.faults))
+        if more := self.unlisted + len(faults[FAULTS_IN_ALL:]):
+            faults[FAULTS_IN_ALL:] = [f"… and {more:,} more like these"]
+        if faults:
+            raise InputError(*faults)

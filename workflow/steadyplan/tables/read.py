@@ -1,0 +1,90 @@
+"""The one reader of input tables, for the command, the workflow and the Python API."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from steadyplan.errors import InputError
+from steadyplan.tables.cleaning import Cleaner, empty_frame
+from steadyplan.tables.findings import Findings
+from steadyplan.tables.grid import Grid, grid_of_frame
+from steadyplan.tables.headers import find_table
+from steadyplan.tables.layout import LAYOUTS
+from steadyplan.tables.loading import Loader
+from steadyplan.tables.names import Register
+from steadyplan.tables.options import Options, options_from
+from steadyplan.tables.plans import joined_releases
+from steadyplan.tables.sources import find_sources
+from steadyplan.tables.spelling import listed, near_miss, quoted
+from steadyplan.tables.tables import Tables
+
+# The tables that define items, periods and resources come before those that use them.
+_ORDER = dict.fromkeys(["items", "forecast", "capacity", *LAYOUTS])
+
+
+def read_tables(source: Path) -> Tables:
+    """Read a folder of CSV or Excel files, or one workbook. An InputError holds every fault."""
+    sources = find_sources(source)
+    findings = Findings(notices=list(sources.notices))
+    return _read(Loader(sources, findings).grids, sources.options, findings)
+
+
+def tables_from_frames(frames: Mapping[str, pd.DataFrame], **options: object) -> Tables:
+    """Check DataFrames as if they were files. `options` are those of tables.yaml."""
+    findings = Findings()
+    for name in frames:
+        if name not in LAYOUTS:
+            meant = near_miss(name, LAYOUTS)
+            advice = f"Did you mean {meant}?" if meant else f"The tables are {', '.join(LAYOUTS)}"
+            findings.faults.append(f"{quoted(name)} is not a table. {advice}")
+
+    def grids(name: str) -> list[Grid]:
+        if name not in frames and LAYOUTS[name].required:
+            raise InputError(f"The {name} table is missing")
+        return [grid_of_frame(name, frames[name])] if name in frames else []
+
+    return _read(grids, options_from(options, "options"), findings)
+
+
+def _read(grids: Callable[[str], list[Grid]], options: Options, findings: Findings) -> Tables:
+    cleaner = Cleaner(findings, options.period_type)
+    frames = {}
+    for name in _ORDER:
+        with findings.collecting():
+            frames[name] = _frame(name, grids(name), options, cleaner)
+            if name == "capacity":
+                cleaner.registers.setdefault("resource", Register([], name))
+    findings.raise_faults()
+    assert cleaner.calendar is not None
+    items, resources = cleaner.registers["item"].names, cleaner.registers["resource"].names
+    notices = findings.notices + _loose_ends(frames, resources)
+    frames = {name: frames[name] for name in LAYOUTS}
+    return Tables(items, resources, cleaner.calendar, frames, list(dict.fromkeys(notices)))
+
+
+def _frame(name: str, grids: list[Grid], options: Options, cleaner: Cleaner) -> pd.DataFrame:
+    layout = LAYOUTS[name]
+    frames = {}
+    for grid in grids:
+        table = find_table(grid, layout, options.tables[name], cleaner.findings)
+        frame = cleaner.clean(table, sets_calendar=name == "forecast") if table else None
+        if frame is not None and len(frame):
+            frames[grid.place] = frame
+        elif layout.required and not cleaner.findings.faults:
+            raise InputError(f"{grid.place}: has no rows. The {name} table needs at least one")
+    if name == "released" and frames and not cleaner.findings.faults:
+        return joined_releases(frames)
+    return next(iter(frames.values())) if frames else empty_frame(layout)
+
+
+def _loose_ends(frames: Mapping[str, pd.DataFrame], resources: tuple[str, ...]) -> list[str]:
+    """What is allowed, but more often an oversight."""
+    notices = []
+    used = set(frames["usage"]["resource"].unique())
+    if idle := [quoted(resource) for resource in resources if resource not in used]:
+        notices.append(f"No row of the usage table names {listed(idle)}, so it limits nothing")
+    known = set(frames["items"]["item"])
+    if gone := [quoted(item) for item in frames["released"]["item"].unique() if item not in known]:
+        notices.append(f"Released plans for {listed(gone)} are left out: not in the items table")
+    return notices

@@ -1,0 +1,54 @@
+"""Comparing, ordering and quoting the names that people type."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+_SHOWN_CHARACTERS = 60
+_TOTAL = re.compile(
+    r"(grand|sub|overall)?(totals?|totale|totaal|totaux|sum)|summe|gesamt(summe|ergebnis)?"
+    r"|totalg[eé]n[eé]ral"
+)
+
+
+def folded(name: object) -> str:
+    """A header, file or sheet name without its case, spacing and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(name)).casefold()))
+
+
+def is_total(cell: object) -> bool:
+    return isinstance(cell, str) and _TOTAL.fullmatch(folded(cell)) is not None
+
+
+def near_miss(name: object, wanted: Iterable[str]) -> str | None:
+    """The wanted name that this one is probably a slip for."""
+    typed = folded(name)
+    # People seldom get the first letter wrong, and height is no slip for weight.
+    candidates = {folded(each): each for each in wanted if folded(each)[:1] == typed[:1]}
+    matches = difflib.get_close_matches(typed, candidates, n=1, cutoff=0.8)
+    return candidates[matches[0]] if matches else None
+
+
+def natural_key(name: str) -> tuple[list[str | tuple[int, str]], str]:
+    """Sorts I2 before I10."""
+    parts = re.split(r"([0-9]+)", name.casefold())
+    return [
+        (len(part.lstrip("0")), part.lstrip("0")) if at % 2 else part
+        for at, part in enumerate(parts)
+    ], name
+
+
+def quoted(cell: object) -> str:
+    """A cell as a message shows it: short, on one line, and with hidden characters spelled out."""
+    text = f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+    return repr(text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "…")
+
+
+def listed(names: Sequence[object], most: int = 6) -> str:
+    shown = ", ".join(map(str, names[:most]))
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

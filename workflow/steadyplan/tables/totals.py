@@ -1,0 +1,45 @@
+"""Rows that total other rows. Read as data, they would double demand."""
+
+import numpy as np
+
+from steadyplan.model.problem import Flags
+from steadyplan.tables.findings import Findings
+from steadyplan.tables.names import Register
+from steadyplan.tables.numbers import read_numbers
+from steadyplan.tables.raw import RawColumn, RawTable
+from steadyplan.tables.spelling import folded, is_total, listed
+
+
+def without_totals(table: RawTable, registers: dict[str, Register], findings: Findings) -> RawTable:
+    totals = np.zeros(len(table.rows), dtype=bool)
+    for name in table.layout.keys:
+        if name in table.columns:
+            totals |= _named_total(table, name, registers.get(name))
+    summed = set(map(folded, table.options.sum_over))
+    nameless = table.columns["resource" if "resource" in table.columns else "item"].blank
+    for header, column in table.extras.items():
+        if folded(header) in summed:
+            totals |= column.where(is_total)
+        elif nameless.any():
+            totals |= column.where(is_total) & nameless
+    if not totals.any():
+        return table
+    rows = np.unique(table.rows[totals]).tolist()
+    findings.notices.append(f"{table.grid.place}: totals are left out (row {listed(rows)})")
+    return table.take(~totals)
+
+
+def _named_total(table: RawTable, name: str, register: Register | None) -> Flags:
+    column: RawColumn = table.columns[name]
+    totals = column.where(
+        lambda cell: is_total(cell) and not (register and register.find(str(cell)))
+    )
+    if register or name not in ("item", "resource") or not totals.any():
+        return totals
+    # Here names are defined, and an item may be called Total. Only the numbers can tell.
+    numbers = read_numbers(table, Findings())
+    required = [each.name for each in table.layout.columns if each.required and not each.is_key]
+    for values in map(numbers.__getitem__, required):
+        others = values[~column.where(is_total)]
+        totals &= np.isnan(values) | (np.isclose(values, np.nansum(others)) & (len(others) > 1))
+    return totals

@@ -1,0 +1,215 @@
+"""Cutting the tables into windows: one for each cycle of a run, or the newest for a plan."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from steadyplan.errors import InputError
+from steadyplan.model.problem import rounded
+from steadyplan.model.window import Cycle, PastPlan, Window
+from steadyplan.tables import notices as say
+from steadyplan.tables.cycles import is_numbered
+from steadyplan.tables.limits import MAX_CELLS, MAX_CYCLES, MAX_PERIODS
+from steadyplan.tables.plans import plans_by_cycle
+from steadyplan.tables.plant import Plant
+from steadyplan.tables.spelling import counted, listed
+from steadyplan.tables.tables import Tables
+from steadyplan.tables.versions import Version, forecast_versions, version_notices
+
+
+@dataclass(frozen=True)
+class _Opening:
+    version: Version
+    start: int
+    interval: int
+    carried_to: int  # the position after the last period that is carried out
+
+    def periods(self, horizon: int) -> range:
+        return range(self.start, min(self.start + horizon, self.version.stop))
+
+
+def cut_cycles(
+    tables: Tables,
+    *,
+    horizon: int,
+    interval: int,
+    start: str | None,
+    cycles: int | None,
+    carry_stock: bool,
+) -> tuple[list[Cycle], list[str]]:
+    """A run's cycles, and notices. No window depends on later actuals or later versions."""
+    _check_counts(horizon=horizon, interval=interval, cycles=cycles)
+    plant, calendar = Plant(tables), tables.calendar
+    versions, notices = forecast_versions(tables)
+    first = versions[0].opens if start is None else calendar.position(start)
+    openings = _openings(tables, versions, first, interval)
+    against_actuals = carry_stock and len(plant.actuals) > 0
+    if against_actuals:
+        openings = _until_last_actual(plant, openings)
+    if cycles is not None and cycles > len(openings):
+        notices.append(
+            f"The tables hold {counted(len(openings), 'cycle')}, not the {cycles} asked for"
+        )
+    openings = openings[:cycles]
+    _check_size(tables, openings, horizon)
+
+    run = [
+        _cycle(plant, number, opening, horizon, carry_stock)
+        for number, opening in enumerate(openings, start=1)
+    ]
+    first = openings[0].start
+    notices += _window_notices(plant, openings, horizon, [cycle.window for cycle in run])
+    if against_actuals:
+        carried_out = range(first, openings[-1].carried_to)
+        notices += say.missing_periods(calendar, "actuals", [(plant.actuals, carried_out)])
+    if early := len(plant.receipts.between(None, first)):
+        notices.append(
+            f"receipts: those before the run's start, {calendar.label(first)}, are left out "
+            f"({counted(early, 'row')})"
+        )
+    return run, notices
+
+
+def newest_window(
+    tables: Tables, *, start: str | None, horizon: int | None
+) -> tuple[Window, list[PastPlan], list[str]]:
+    """The window to plan now, the releases that count (oldest first), and notices."""
+    _check_counts(horizon=horizon)
+    plant, calendar = Plant(tables), tables.calendar
+    versions, notices = forecast_versions(tables)
+    if start is None:
+        newest = {name: at for at, name in enumerate(tables.frames["forecast"]["cycle"].unique())}
+        version = max(versions, key=lambda version: newest[version.name])
+        first = version.opens
+    else:
+        first = calendar.position(start)
+        version = _version_at(tables, versions, first)
+    opening = _Opening(version, first, 1, first + 1)
+    horizon = horizon or version.stop - first
+    _check_size(tables, [opening], horizon)
+    stock = plant.counted_stock(first, plant.initial_stock)
+    window = plant.window(next_release(tables), opening.periods(horizon), 1, version.demand, stock)
+    notices += _window_notices(plant, [opening], horizon, [window])
+
+    if len(overdue := plant.receipts.between(None, first)):
+        receipts = window.problem.receipts.copy()
+        receipts[:, 0] = rounded(receipts[:, 0] + overdue.totals(len(tables.items)))
+        window = replace(window, problem=replace(window.problem, receipts=receipts))
+        late = listed([repr(tables.items[item]) for item in np.unique(overdue.owners)])
+        notices.append(f"receipts: overdue ones for {late} arrive in period {window.periods[0]}")
+
+    notices += say.lots_without_receipts(plant, first, _releases(plant, first, covered=False))
+    if later := [p.start for p in _releases(plant, None, covered=False) if p.start > first]:
+        notices.append(
+            f"released: what opens in period {say.spans(calendar, later)} is after this plan's "
+            "start, and does not count"
+        )
+    return window, _releases(plant, first, covered=True), notices
+
+
+def next_release(tables: Tables) -> int:
+    cycles = tables.frames["released"]["cycle"].unique()
+    return max((int(name) for name in cycles if is_numbered(name)), default=len(cycles)) + 1
+
+
+def _releases(plant: Plant, until: int | None, *, covered: bool) -> list[PastPlan]:
+    lead_times = plant.lead_time * covered
+    plans = plans_by_cycle(plant.tables.frames["released"], plant.tables.items, lead_times)
+    standing = {plan.start: plan for plan in plans.values()}
+    return [plan for plan in standing.values() if until is None or plan.start <= until]
+
+
+def _check_counts(**counts: int | None) -> None:
+    limits = {"horizon": MAX_PERIODS, "interval": MAX_PERIODS, "cycles": MAX_CYCLES}
+    if faults := [
+        f"{name} is {count}, and must be from 1 to the limit of {limits[name]:,}"
+        for name, count in counts.items()
+        if count is not None and not 1 <= count <= limits[name]
+    ]:
+        raise InputError(*faults)
+
+
+def _check_size(tables: Tables, openings: list[_Opening], horizon: int) -> None:
+    lengths = [len(opening.periods(horizon)) for opening in openings]
+    if len(openings) > MAX_CYCLES:
+        raise InputError(
+            f"The tables hold {len(openings):,} cycles, past the limit of {MAX_CYCLES:,} for a "
+            "run. Ask for fewer cycles"
+        )
+    if max(lengths) > MAX_PERIODS:
+        raise InputError(
+            f"The forecast spans {max(lengths):,} periods, past the limit of {MAX_PERIODS} for a "
+            "window. Give a horizon, or a later start"
+        )
+    if (cells := sum(lengths) * len(tables.items)) > MAX_CELLS:
+        raise InputError(
+            f"The run's windows hold {cells:,} item-periods, past the limit of {MAX_CELLS:,}. "
+            "Ask for fewer cycles, or a shorter horizon"
+        )
+
+
+def _version_at(tables: Tables, versions: list[Version], start: int) -> Version:
+    opened = [version for version in versions if version.opens <= start]
+    if not opened or start >= opened[-1].stop:
+        nearest = opened[-1] if opened else versions[0]
+        raise InputError(
+            f"There is no forecast from period {tables.calendar.label(start)}. The nearest covers "
+            f"{tables.calendar.span(nearest.opens, nearest.stop - 1)}: start within it"
+        )
+    return opened[-1]
+
+
+def _openings(tables: Tables, versions: list[Version], first: int, interval: int) -> list[_Opening]:
+    later = [(version, version.opens) for version in versions if version.opens > first]
+    between_versions = later and not any(each.opens <= first < each.stop for each in versions)
+    starts = later if between_versions else [(_version_at(tables, versions, first), first), *later]
+    version, start = starts[-1]
+    if not version.name:
+        starts = [(version, each) for each in range(start, version.stop, interval)]
+    openings = [
+        _Opening(version, start, following - start, following)
+        for (version, start), (_, following) in zip(starts, starts[1:], strict=False)
+    ]
+    version, start = starts[-1]
+    return [*openings, _Opening(version, start, interval, min(start + interval, version.stop))]
+
+
+def _until_last_actual(plant: Plant, openings: list[_Opening]) -> list[_Opening]:
+    stop, label = int(plant.actuals.periods[-1]) + 1, plant.tables.calendar.label
+    if stop <= openings[0].start:
+        raise InputError(
+            f"The actuals end in period {label(stop - 1)}, before the run starts in "
+            f"{label(openings[0].start)}. Start earlier, or add actuals"
+        )
+    return [
+        replace(opening, carried_to=min(opening.carried_to, stop))
+        for opening in openings
+        if opening.start < stop
+    ]
+
+
+def _cycle(plant: Plant, number: int, opening: _Opening, horizon: int, carry_stock: bool) -> Cycle:
+    if number == 1:
+        stock = plant.counted_stock(opening.start, plant.initial_stock)
+    else:
+        stock = plant.nothing if carry_stock else plant.counted_stock(opening.start, plant.nothing)
+    forecast = opening.version.demand
+    window = plant.window(number, opening.periods(horizon), opening.interval, forecast, stock)
+    if not carry_stock:
+        return Cycle(window)
+    carried_out = range(opening.start, opening.carried_to)
+    actual = plant.actuals if len(plant.actuals) else forecast
+    return Cycle(window, plant.window(number, carried_out, len(carried_out), actual, stock))
+
+
+def _window_notices(
+    plant: Plant, openings: list[_Opening], horizon: int, windows: list[Window]
+) -> list[str]:
+    calendar = plant.tables.calendar
+    stretches = [(opening.version.demand, opening.periods(horizon)) for opening in openings]
+    return [
+        *version_notices(list(dict.fromkeys(opening.version for opening in openings))),
+        *say.missing_periods(calendar, "forecast", stretches),
+        *say.unlimited_capacity(calendar, windows),
+        *say.uncounted_stock(plant, openings[0].start),
+    ]
