@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from steadyplan import __version__
+from steadyplan.cli import planner
 from steadyplan.errors import SteadyplanError
 
 app = typer.Typer(
@@ -17,6 +18,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+app.command(epilog=planner.PLAN_EXAMPLE)(planner.plan)
 
 
 def _show_version(asked: bool) -> None:

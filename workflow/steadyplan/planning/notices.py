@@ -1,16 +1,24 @@
-"""What else a planner should know about a plan."""
+"""What else a planner should know about a plan, the most pressing first."""
 
 import numpy as np
 
+from steadyplan.model.lots import lot_at_least
 from steadyplan.model.plan import QUANTITY_TOLERANCE, inventory, surplus
+from steadyplan.model.problem import Flags
 from steadyplan.model.window import Window
+from steadyplan.planning.wording import count, first_few, quantity
 from steadyplan.policies.base import Decision
 
 
 def notices(window: Window, decision: Decision) -> list[str]:
+    problem = window.problem
+    stock, floor = inventory(problem, decision.production), problem.safety_stock[:, None]
+    planned_late = problem.lateness_priced[:, None] & (stock < 0)
+    below_floor = (floor > 0) & (stock < floor - QUANTITY_TOLERANCE)
     return [
         *_overridden_fences(window, decision),
-        *_below_safety_stock(window, decision),
+        *_spells(window, planned_late, "is in backlog, at its backlog cost,"),
+        *_spells(window, below_floor, "is below its safety stock"),
         *_surplus(window, decision),
     ]
 
@@ -21,28 +29,34 @@ def _overridden_fences(window: Window, decision: Decision) -> list[str]:
     (lowest, highest), production = decision.fence, decision.production
     outside = np.maximum(lowest - production, production - highest)
     return [
-        f"{window.items[item]} is {outside[item, period]:,.10g} outside its freeze or fence in "
-        f"period {window.periods[period]}, to fit capacity and lot rules"
-        for item, period in np.argwhere(outside > QUANTITY_TOLERANCE)
+        f"{window.items[item]} is {quantity(outside[item, period])} outside its freeze or fence "
+        f"in period {window.periods[period]}, to fit capacity and lot rules"
+        for period, item in np.argwhere(outside.T > QUANTITY_TOLERANCE)
     ]
 
 
-def _below_safety_stock(window: Window, decision: Decision) -> list[str]:
-    floor = window.problem.safety_stock[:, None]
-    stock = inventory(window.problem, decision.production)
-    below = (floor > 0) & (stock < floor - QUANTITY_TOLERANCE)
+def _spells(window: Window, where: Flags, what: str) -> list[str]:
+    """One notice for each item that is ever so, the nearest first."""
+    first = where.argmax(axis=1)
     return [
-        f"{item} is below its safety stock in {periods.sum()} of {len(periods)} periods, "
-        f"first in {window.periods[periods.argmax()]}"
-        for item, periods in zip(window.items, below, strict=True)
-        if periods.any()
+        f"{window.items[item]} {what} in {where[item].sum()} of "
+        f"{count(len(window.periods), 'period')}, first in {window.periods[first[item]]}"
+        for item in np.argsort(first, kind="stable")
+        if where[item].any()
     ]
 
 
 def _surplus(window: Window, decision: Decision) -> list[str]:
-    extra = surplus(window.problem, decision.production)
-    return [
-        f"{item}: {units:,.10g} more is made than the window needs"
-        for item, units in zip(window.items, extra, strict=True)
-        if units > QUANTITY_TOLERANCE
-    ]
+    """Rounding up to a lot is routine, so those items share one notice and hide no other."""
+    problem = window.problem
+    extra = surplus(problem, decision.production)
+    rounding = lot_at_least(problem, problem.net_need[:, None])[:, 0] - problem.net_need
+    own, rounded_up = [], []
+    for item, units, unavoidable in zip(window.items, extra, rounding, strict=True):
+        if units > unavoidable + QUANTITY_TOLERANCE:
+            own.append(f"{item}: {quantity(units)} more is made than the window needs")
+        elif units > QUANTITY_TOLERANCE:
+            rounded_up.append(f"{item} by {quantity(units)}")
+    if rounded_up:
+        own.append(f"Lot rules make more than the window needs: {first_few(rounded_up, 3)}")
+    return own

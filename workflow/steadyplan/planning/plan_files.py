@@ -69,8 +69,9 @@ def plan_files(
     plan: CheckedPlan, label: str, csv_path: Path, more_facts: dict[str, Any] | None = None
 ) -> dict[Path, bytes]:
     table = csv_bytes(COLUMNS, plan_rows(plan.window, plan.production))
-    facts = {**plan_facts(plan, label), **(more_facts or {}), "csv_sha256": digest(table)}
-    return {csv_path: table, csv_path.with_suffix(".json"): sealed(facts)}
+    facts = {**plan_facts(plan, label), **_without_noise(more_facts or {})}
+    document = sealed({**facts, "csv_sha256": digest(table)})
+    return {csv_path: table, csv_path.with_suffix(".json"): document}
 
 
 def read_plan(csv_path: Path) -> StoredPlan:

@@ -6,9 +6,10 @@ from typing import Literal
 import numpy as np
 
 from steadyplan.model.lots import lot_at_least, lot_at_most
-from steadyplan.model.plan import QUANTITY_TOLERANCE, at_arrival, late_units, load
-from steadyplan.model.problem import RESOLUTION, Floats, Problem
+from steadyplan.model.plan import QUANTITY_TOLERANCE, late_units, load
+from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem
 from steadyplan.model.window import Window
+from steadyplan.planning.wording import quantity
 from steadyplan.policies.base import Decision
 
 Cause = Literal["lead time", "largest lot", "freeze", "resource", "search limit"]
@@ -25,44 +26,40 @@ class Shortage:
     cause: Cause
     resource: str | None = None
 
-    def __str__(self) -> str:
-        why = {
+    @property
+    def reason(self) -> str:
+        return {
             "lead time": "its lead time is too long",
             "largest lot": "its largest lot is too small",
             "freeze": "the freeze or fence allows no more",
             "resource": f"resource {self.resource} is full",
             "search limit": "the search stopped before it found room",
         }[self.cause]
-        return f"{self.item} is {self.quantity:,.10g} short in period {self.period}: {why}"
+
+    def __str__(self) -> str:
+        units = quantity(self.quantity)
+        return f"{self.item} is {units} short in period {self.period}: {self.reason}"
 
 
 def shortages(window: Window, decision: Decision) -> list[Shortage]:
-    """Nearest first. The cause is the first limit under which no plan could be on time."""
-    problem = window.problem
-    late = late_units(problem, decision.production)
+    """Nearest first, each blamed on the limit that keeps the plan from doing better."""
+    problem, production = window.problem, decision.production
+    late = late_units(problem, production)
     if not late.any():
         return []
-    largest = lot_at_most(problem, np.full(problem.shape, _UNLIMITED))
-    ceilings: dict[Cause, Floats] = {
-        "lead time": np.full(problem.shape, _UNLIMITED),
-        "largest lot": largest,
-    }
-    if decision.fence:
-        ceilings["freeze"] = np.fmin(largest, decision.fence[1])
-    best_stock = {
-        cause: problem.idle_stock + np.cumsum(at_arrival(problem, ceiling), axis=1)
-        for cause, ceiling in ceilings.items()
-    }
-    spare = problem.capacity + problem.overtime - load(problem, decision.production)
+    ceilings = _ceilings(problem, decision)
+    forced = {cause: late_units(problem, ceiling) for cause, ceiling in ceilings.items()}
+    may_grow = production < np.min(list(ceilings.values()), axis=0) - QUANTITY_TOLERANCE
+    blocked = _no_room_for_more(problem, production) & may_grow[:, None, :]
 
     def blame(item: int, period: int) -> tuple[Cause, str | None]:
-        for cause, stock in best_stock.items():
-            if stock[item, period] < -QUANTITY_TOLERANCE:
+        for cause, units in forced.items():
+            if units[item, period] >= late[item, period] - QUANTITY_TOLERANCE:
                 return cause, None
-        resource = _fullest_resource(problem, decision.production, spare, item, period)
-        if resource is None:
-            return ("freeze" if decision.fence else "search limit"), None
-        return "resource", window.resources[resource]
+        in_time = blocked[item, :, : period - problem.lead_time[item] + 1]
+        if in_time.any():
+            return "resource", window.resources[_most_often_full(in_time)]
+        return "search limit", None
 
     return [
         Shortage(window.items[item], window.periods[t], float(late[item, t]), *blame(item, t))
@@ -70,15 +67,28 @@ def shortages(window: Window, decision: Decision) -> list[Shortage]:
     ]
 
 
-def _fullest_resource(
-    problem: Problem, production: Floats, spare: Floats, item: int, period: int
-) -> int | None:
-    """The resource that most often has no room for more of the item in time, the latest first."""
-    alone = problem.for_items(np.array([item]))
-    now = production[item : item + 1]
-    more = lot_at_least(alone, now + 1000 * RESOLUTION)
-    extra = load(alone, more) - load(alone, now)
-    blocked = ((extra > 0) & (extra > spare))[:, : period - problem.lead_time[item] + 1]
-    if not blocked.any():
-        return None
-    return max(range(len(blocked)), key=lambda r: (blocked[r].sum(), blocked[r, ::-1].tolist()))
+def _ceilings(problem: Problem, decision: Decision) -> dict[Cause, Floats]:
+    """The most that an item's own limits let it make, each on top of those before it."""
+    unlimited = np.full(problem.shape, _UNLIMITED)
+    ceilings: dict[Cause, Floats] = {
+        "lead time": unlimited,
+        "largest lot": lot_at_most(problem, unlimited),
+    }
+    if decision.fence:
+        fenced = lot_at_most(problem, np.fmin(unlimited, decision.fence[1]))
+        ceilings["freeze"] = np.maximum(fenced, decision.production)
+    return ceilings
+
+
+def _no_room_for_more(problem: Problem, production: Floats) -> Flags:
+    """By item, resource and period: whether the next larger lot would overload the resource."""
+    more = lot_at_least(problem, production + 1000 * RESOLUTION) - production
+    extra = problem.unit_time[:, :, None] * more[:, None, :]
+    extra += problem.setup_time[:, :, None] * (production == 0)[:, None, :]
+    spare = problem.capacity + problem.overtime - load(problem, production)
+    return (extra > 0) & (extra > spare)
+
+
+def _most_often_full(full: Flags) -> int:
+    """On a tie, the resource that is full nearest to the shortage."""
+    return max(range(len(full)), key=lambda r: (full[r].sum(), full[r, ::-1].tolist()))

@@ -1,0 +1,74 @@
+"""The planner's commands: init, plan and release."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from steadyplan.cli import options
+
+SHORTAGE = 3  # the exit code of a plan that was written, and leaves demand late
+
+PLAN_EXAMPLE = "Example: steadyplan plan demo/tables --out demo/plan --budget 3%"
+
+
+def plan(
+    tables: options.TablesPath,
+    out: Annotated[
+        Path,
+        typer.Option(metavar="DIR", help="The folder for plan.csv, plan.json and plan.xlsx."),
+    ],
+    policy: Annotated[
+        str,
+        typer.Option(
+            "--policy",
+            metavar="NAME",
+            help="anchored, f1, f2, lot-for-lot, frozen, fenced, buffered or change-cost, with "
+            "any settings, as in frozen:periods=3.",
+        ),
+    ] = "anchored",
+    budget: options.Budget = 0.05,
+    budget_base: options.BudgetBase = "avoidable",
+    start: options.Start = None,
+    horizon: options.Horizon = None,
+    time_limit: options.TimeLimit = 60,
+    gap: options.Gap = 0,
+    cores: options.Cores = None,
+) -> None:
+    """Make one plan from the newest forecast.
+
+    It covers the whole forecast unless --start or --horizon says otherwise, and keeps as close to
+    the last release as the budget allows. The exit code is 3 if the plan has a shortage.
+    """
+    from steadyplan.choices import choose_policies
+    from steadyplan.cli.waiting import watch
+    from steadyplan.routine.folder import check_folder, write_folder
+    from steadyplan.routine.proposal import propose
+    from steadyplan.routine.summary import summary_text
+    from steadyplan.solving.effort import Effort
+    from steadyplan.tables.read import read_tables
+    from steadyplan.tables.windows import newest_window
+
+    defaults = {"budget": budget, "budget_base": budget_base}
+    [(label, chosen)] = choose_policies([policy], defaults).items()
+    plant = read_tables(tables)
+    window, past, window_notices = newest_window(plant, start=start, horizon=horizon)
+    check_folder(out, tables)  # before the solve, so that no wait is in vain
+    notices = [*plant.notices, *window_notices]
+    typer.echo(f"Calendar: {plant.calendar.describe()}", err=True)
+    _notify(notices)
+
+    proposal = watch(
+        lambda effort: propose(window, past, label, chosen, effort, notices),
+        Effort(gap=gap, cores=cores or options.usable_cores()).within(time_limit),
+    )
+    write_folder(proposal, out, tables)
+    typer.echo(summary_text(proposal))
+    typer.echo(f"\nWrote plan.csv, plan.json and plan.xlsx to {out}")
+    if proposal.plan.shortages:
+        raise typer.Exit(SHORTAGE)
+
+
+def _notify(notices: list[str]) -> None:
+    for notice in notices:
+        typer.echo(f"Notice: {notice}", err=True)

@@ -1,0 +1,88 @@
+"""Waiting for a long solve: progress on standard error, and Ctrl-C for the best plan so far."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from contextlib import contextmanager
+from dataclasses import replace
+from types import FrameType
+from typing import TypeVar
+
+import typer
+from rich.console import Console
+from rich.text import Text
+
+from steadyplan.solving.effort import Effort
+
+Result = TypeVar("Result")
+
+INTERRUPTED = 130  # the shell's code for a process that Ctrl-C ended
+_TICK, _SECONDS_BETWEEN_LINES = 0.1, 5
+
+
+def watch(solve: Callable[[Effort], Result], effort: Effort) -> Result:
+    """Solve in a thread: Python handles a signal only in the main one, and not inside a solver."""
+    news = ["solving"]
+    outcome: Future[Result] = Future()
+
+    def tell(text: str) -> None:
+        news[0] = text
+
+    def work() -> None:
+        try:
+            outcome.set_result(solve(replace(effort, progress=tell)))
+        except BaseException as error:  # raised again below, in the main thread
+            outcome.set_exception(error)
+
+    began, limit = time.monotonic(), effort.seconds_left
+    with _interrupts(effort.stop) as presses, _progress_line() as show:
+        typer.echo(f"Solving for up to {limit:.3g} s. Ctrl-C takes the best plan so far.", err=True)
+        threading.Thread(target=work, daemon=True).start()
+        answered = 0
+        while answered < 2 and not wait([outcome], _TICK).done:
+            if len(presses) > answered and (answered := len(presses)) == 1:
+                typer.echo("Stopping with the best plan so far. Ctrl-C again aborts.", err=True)
+            show(time.monotonic() - began, news[0])
+    if len(presses) > 1:
+        typer.echo("Aborted. Nothing was written.", err=True)
+        os._exit(INTERRUPTED)  # Python can't shut down in order while a solver is running
+    return outcome.result()
+
+
+@contextmanager
+def _interrupts(stop: threading.Event) -> Iterator[list[int]]:
+    """Each Ctrl-C asks the search to stop, and is listed."""
+    presses: list[int] = []
+
+    def pressed(number: int, _: FrameType | None) -> None:
+        presses.append(number)
+        if len(presses) == 1:
+            stop.set()
+
+    usual = signal.signal(signal.SIGINT, pressed)
+    try:
+        yield presses
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+@contextmanager
+def _progress_line() -> Iterator[Callable[[float, str], None]]:
+    """A live line on a terminal, and a line now and then in a log."""
+    if sys.stderr.isatty():
+        with Console(stderr=True).status("") as status:
+            yield lambda seconds, news: status.update(Text(f"{seconds:.0f} s: {news}"))
+        return
+    shown = 0.0
+
+    def log(seconds: float, news: str) -> None:
+        nonlocal shown
+        if seconds >= shown + _SECONDS_BETWEEN_LINES:
+            typer.echo(f"{seconds:.0f} s: {news}", err=True)
+            shown = seconds
+
+    yield log

@@ -1,0 +1,96 @@
+"""How a plan differs from the last release, lot by lot, in the words of the shop floor."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from typing import Literal, get_args
+
+import numpy as np
+
+from steadyplan.model.plan import QUANTITY_TOLERANCE
+from steadyplan.model.problem import Floats
+from steadyplan.model.window import PastPlan, Window
+from steadyplan.planning.wording import quantity
+
+Kind = Literal["new", "cancelled", "raised", "lowered", "moved"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+
+
+@dataclass(frozen=True)
+class Change:
+    item: str
+    period: str  # of the released lot, where there is one
+    kind: Kind
+    released: float
+    planned: float
+    moved_to: str | None = None
+
+    def __str__(self) -> str:
+        was, now = quantity(self.released), quantity(self.planned)
+        what = {
+            "new": f"new lot of {now}",
+            "cancelled": f"lot of {was} cancelled",
+            "moved": f"lot of {was} moved to {self.moved_to}" + f", as {now}" * (was != now),
+        }.get(self.kind, f"{self.kind} from {was} to {now}")
+        return f"{self.period} {self.item}: {what}"
+
+
+def as_released(window: Window, release: PastPlan) -> Floats:
+    """The release's quantities in the window: NaN where either plan does not cover."""
+    released = release.seen_from(window.start, len(window.periods))
+    # The measures skip an item that the release lacks, but its lots are news on the shop floor.
+    lacking = np.isnan(release.production).all(axis=1)
+    reached = ~np.isnan(released).all(axis=0)
+    released = np.where(lacking[:, None] & reached, 0.0, released)
+    return np.where(window.problem.covered, released, np.nan)
+
+
+def changes(window: Window, released: Floats, production: Floats) -> list[Change]:
+    """Nearest first. A move is as near as the earlier of its two periods."""
+    found = [
+        (min(t, u), i, _change(window, i, t, u, released[i, t], production[i, u]))
+        for i in range(len(window.items))
+        for t, u in _differences(released[i], production[i])
+    ]
+    return [change for *_, change in sorted(found, key=lambda entry: entry[:2])]
+
+
+def _change(window: Window, item: int, start: int, end: int, was: float, now: float) -> Change:
+    kind: Kind = "raised" if now > was else "lowered"
+    if start != end:
+        kind = "moved"
+    elif not was or not now:
+        kind = "new" if now else "cancelled"
+    moved_to = window.periods[end] if kind == "moved" else None
+    return Change(window.items[item], window.periods[start], kind, float(was), float(now), moved_to)
+
+
+def _differences(released: Floats, planned: Floats) -> Iterator[tuple[int, int]]:
+    """For one item, each change's period in the release and in the plan."""
+    moves = _moves(released, planned)
+    yield from moves.items()
+    for period in np.flatnonzero(np.abs(planned - released) > QUANTITY_TOLERANCE).tolist():
+        if period not in moves and period not in moves.values():
+            yield period, period
+
+
+def _moves(released: Floats, planned: Floats) -> dict[int, int]:
+    """Pair dropped lots with added ones: equal lots first, and the closest in time first.
+
+    Lots that differ are one move if neither is double the other and no kept lot lies between.
+    """
+    had, has = released > 0, planned > 0
+    dropped, added = np.flatnonzero(had & ~has).tolist(), np.flatnonzero(has & ~had).tolist()
+    kept_before = np.cumsum(had & has).tolist()
+    was, now = released.tolist(), planned.tolist()
+    pairs = []
+    for start, end in product(dropped, added):
+        differs = abs(was[start] - now[end]) > QUANTITY_TOLERANCE
+        alike = 0.5 < now[end] / was[start] < 2 and kept_before[start] == kept_before[end]
+        if alike or not differs:
+            pairs.append((differs, abs(end - start), start, end))
+    moves: dict[int, int] = {}
+    for *_, start, end in sorted(pairs):
+        if start not in moves and end not in moves.values():
+            moves[start] = end
+    return moves

@@ -1,0 +1,1 @@
+"""The plan as an Excel workbook that a planner can send on."""

@@ -1,0 +1,92 @@
+"""One worksheet in the house style. All text is written here, as text and nothing else."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from xlsxwriter import Workbook
+
+from steadyplan.model.problem import DECIMALS, Floats
+
+Style = dict[str, Any]
+
+INK, BLUE, ORANGE = "#1F3552", "#5B8DBE", "#B45309"
+
+TITLE: Style = {"bold": True, "font_size": 15, "font_color": INK}
+NOTE: Style = {"italic": True, "font_color": "#595959"}
+HEADER: Style = {"bold": True, "font_color": "white", "bg_color": INK}
+ROW: Style = {"bottom": 1, "bottom_color": "#D9DEE4", "valign": "top"}
+RIGHT: Style = {"align": "right"}
+INDENTED: Style = {"align": "left", "indent": 1}
+# Each mark differs in its type as well as its colour, so that it survives a grey print.
+CAUTION: Style = {"bg_color": "#FFE9A8", "bold": True, "italic": True}
+ALARM: Style = {"bg_color": "#B3261E", "font_color": "white", "bold": True}
+MUTED: Style = {"bg_color": "#EDEFF2"}
+
+HEADER_ROW = 2  # below the title and its note
+_WIDEST_NAME, _LINE_HEIGHT, _A4 = 48, 15, 9
+_CHARACTERS_TO_A_PAGE = 210  # any more, and a landscape page is too small to read
+
+
+class Sheet:
+    def __init__(self, book: Workbook, name: str, title: str, note: str) -> None:
+        self.book, self.name = book, name
+        self.cells = book.add_worksheet(name)
+        self._formats: dict[tuple[Any, ...], Any] = {}
+        self.cells.hide_gridlines(2)
+        self.cells.set_landscape()
+        self.cells.set_paper(_A4)
+        self.cells.set_margins(left=0.5, right=0.5, top=0.6, bottom=0.7)
+        self.cells.set_footer("&L&A&RPage &P of &N")
+        self.cells.set_row(0, 24)
+        self.write(0, 0, title, TITLE)
+        self.write(1, 0, note, NOTE)
+
+    def write(self, row: int, column: int, value: str | float | None, style: Style) -> None:
+        """A number that is not finite is left blank."""
+        key = tuple(style.items())
+        if key not in self._formats:
+            self._formats[key] = self.book.add_format(style)
+        if isinstance(value, str):
+            self.cells.write_string(row, column, value, self._formats[key])
+        elif value is not None and math.isfinite(value):
+            self.cells.write_number(row, column, value, self._formats[key])
+        else:
+            self.cells.write_blank(row, column, None, self._formats[key])
+
+    def header(self, columns: Sequence[tuple[str, float, Style]], frozen_columns: int = 0) -> None:
+        """Each column's heading, width and alignment. They stay in view, on screen and in print."""
+        for column, (heading, width, style) in enumerate(columns):
+            self.write(HEADER_ROW, column, heading, HEADER | style)
+            self.cells.set_column(column, column, max(width, len(heading) + 3))
+        self.cells.freeze_panes(HEADER_ROW + 1, frozen_columns)
+        self.cells.repeat_rows(0, HEADER_ROW)
+        if frozen_columns:
+            self.cells.repeat_columns(0, frozen_columns - 1)
+        characters = sum(max(width, len(heading) + 3) for heading, width, _ in columns)
+        self.cells.fit_to_pages(math.ceil(characters / _CHARACTERS_TO_A_PAGE), 0)
+
+    def make_room(self, row: int, text: str, width: float) -> None:
+        """Excel does not fit a row to its wrapped text in every view."""
+        self.cells.set_row(row, _LINE_HEIGHT * math.ceil((len(text) + 1) / width) + 3)
+
+
+def width_of(names: Iterable[str]) -> float:
+    return min(1.1 * max(map(len, names), default=0) + 3, _WIDEST_NAME)
+
+
+def width_for(numbers: Floats) -> float:
+    """Wide enough that no number shows as ####."""
+    largest = np.abs(numbers[np.isfinite(numbers)]).max(initial=0)
+    return max(len(f"-{largest:,.2f}") + 1, 9)
+
+
+def number_style(numbers: Floats) -> Style:
+    """As many decimals as the numbers need, up to two, or three figures of small ones."""
+    numbers = numbers[np.isfinite(numbers)]
+    largest = np.abs(numbers).max(initial=0) or 1
+    most = min(max(2, 2 - math.floor(math.log10(largest))), DECIMALS)
+    needed = next((n for n in range(most) if (numbers.round(n) == numbers).all()), most)
+    digits = f"#,##0.{'0' * needed}".rstrip(".")
+    return {"num_format": f'{digits};-{digits};"–"', **RIGHT}
