@@ -1,0 +1,113 @@
+"""A page as plain data, and its HTML. Text is escaped here, so nothing else handles markup."""
+
+import base64
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
+from matplotlib.figure import Figure
+
+from steadyplan.report.drawing import figure_bytes
+
+
+@dataclass(frozen=True)
+class Picture:
+    source: str  # a data URI
+    alt: str
+    caption: str
+
+    @classmethod
+    def of(cls, figure: Figure, alt: str, caption: str = "") -> Self:
+        svg = base64.b64encode(figure_bytes(figure, "svg")).decode()
+        return cls(f"data:image/svg+xml;base64,{svg}", alt, caption)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A table cell that is more than its text."""
+
+    text: str
+    aside: str = ""  # smaller, on a line of its own: an interval, or a policy's settings
+    colour: str = ""  # of a swatch before the text
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: Sequence[Sequence[str | Cell]]  # the header first
+    caption: str = ""
+    words: Sequence[int] = (0,)  # the columns that hold words; numbers are set to the right
+    halved: bool = False  # a long, narrow table, set as two halves side by side
+
+
+@dataclass(frozen=True)
+class Bullets:
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Listing:
+    text: str
+
+
+Block = str | Picture | Table | Bullets | Listing  # a string is a paragraph
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str
+    sections: Sequence[Section]
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    title: str
+    value: str
+    aside: str = ""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What the page opens with."""
+
+    headline: str
+    context: str = ""  # what was run
+    figures: Sequence[KeyFigure] = ()
+    details: Sequence[str] = ()
+    cautions: Sequence[str] = ()
+
+
+def page_bytes(
+    title: str,
+    findings: Sequence[Finding],
+    chapters: Sequence[Chapter],
+    alerts: Sequence[str] = (),
+) -> bytes:
+    """One file that asks for nothing else. Alerts stand above the findings."""
+    environment = Environment(
+        loader=PackageLoader("steadyplan.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= {"kind": _kind, "prose": _prose}
+    page = environment.get_template("base.html")
+    return page.render(title=title, findings=findings, chapters=chapters, alerts=alerts).encode()
+
+
+def _kind(block: Any) -> str:
+    return type(block).__name__
+
+
+def _prose(text: str) -> Markup:
+    return Markup(re.sub(r"\bλ_(max|d)\b", r"λ<sub>\1</sub>", escape(text)))

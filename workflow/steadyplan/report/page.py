@@ -1,0 +1,35 @@
+"""report.html, for a run of scenarios or a backtest."""
+
+from dataclasses import replace
+
+from steadyplan.report.comparison import Comparison
+from steadyplan.report.content import PaperContent, Provenance, ScenarioContent
+from steadyplan.report.document import Chapter, page_bytes
+from steadyplan.report.finding import finding
+from steadyplan.report.paper_sections import paper_sections
+from steadyplan.report.provenance_section import provenance_alerts, provenance_chapter
+from steadyplan.report.published import what_reproduces
+from steadyplan.report.scenario_sections import scenario_sections
+from steadyplan.report.wording import listed
+
+
+def report_page(
+    scenarios: list[ScenarioContent], paper: PaperContent | None, provenance: Provenance
+) -> bytes:
+    findings, chapters = [], []
+    for scenario in scenarios:
+        comparison = Comparison.of(scenario)
+        found, exhibits = finding(comparison), []
+        if paper and paper.scenario == scenario.name:
+            exhibits = paper_sections(paper)
+            if paper.comparable:
+                found = replace(found, details=[*found.details, what_reproduces(paper)])
+        findings.append(found)
+        sections = scenario_sections(comparison, exhibits)
+        chapters.append(Chapter(f"Scenario {scenario.name}", sections))
+    return page_bytes(
+        f"steadyplan report: {listed([scenario.name for scenario in scenarios])}",
+        findings,
+        [*chapters, provenance_chapter(provenance)],
+        provenance_alerts(provenance),
+    )

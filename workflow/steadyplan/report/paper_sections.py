@@ -1,0 +1,59 @@
+"""The paper's own exhibits: Table 3, Figure 1, and how they stand beside the published ones."""
+
+from steadyplan.report.content import PaperContent, items_in
+from steadyplan.report.document import Block, Bullets, Picture, Section, Table
+from steadyplan.report.figure1 import figure1, figure1_in_words
+from steadyplan.report.published import beside_published, evidence, what_reproduces
+from steadyplan.report.published_rows import SOURCE
+from steadyplan.report.table3_text import ITEMS_ACROSS_A_PAGE, KEY, TITLE, cycle_rows, summary_rows
+
+_MOST_CYCLES = 60
+
+
+def paper_sections(paper: PaperContent) -> list[Section]:
+    sections = [] if paper.table3.empty else [_table3_section(paper)]
+    if paper.figure1 is not None and not paper.figure1.empty:
+        words = figure1_in_words(paper.figure1)
+        alt = f"Step charts of F2's cost and first-period nervousness against λ. {words}"
+        sections.append(Section("Figure 1", [Picture.of(figure1(paper.figure1), alt, words)]))
+    if paper.comparable and not paper.table3.empty:
+        sections.append(_published_section(paper))
+    return sections
+
+
+def _table3_section(paper: PaperContent) -> Section:
+    items = items_in(paper.table3)
+    header, *rows = cycle_rows(paper, items[:ITEMS_ACROSS_A_PAGE])
+    cuts = [
+        f"the first {most} of {count:,} {what}"
+        for what, count, most in (
+            ("items", len(items), ITEMS_ACROSS_A_PAGE),
+            ("cycles", len(rows), _MOST_CYCLES),
+        )
+        if count > most
+    ]
+    cut = f" Shown: {' and '.join(cuts)}; table3.csv has them all." if cuts else ""
+    labels = f" F1 is policy {paper.f1}, and F2 is {paper.f2}."
+    blocks: list[Block] = [
+        f"{TITLE}.{'' if (paper.f1, paper.f2) == ('f1', 'f2') else labels} {KEY}{cut}",
+        Table([header, *rows[:_MOST_CYCLES]], halved=len(items) <= 2 and len(rows) > 15),
+        Table(
+            summary_rows(paper),
+            "Over all cycles and items. The ratio of sums is the one to quote, since a small "
+            "denominator can't distort it.",
+        ),
+    ]
+    return Section("Table 3", blocks)
+
+
+def _published_section(paper: PaperContent) -> Section:
+    verdict = what_reproduces(paper)
+    alt = f"Histograms of the cost, NF and NA ratios, published and from this run. {verdict}"
+    return Section(
+        "Beside the published figures",
+        [
+            f"{verdict} The paper's seed is unknown, so rows can't be matched one by one.",
+            Bullets(evidence(paper)),
+            Picture.of(beside_published(paper), alt, SOURCE),
+        ],
+    )
