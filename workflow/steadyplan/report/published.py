@@ -129,6 +129,7 @@ def _draw_shares(axes: Axes, column: _Column, ratios: np.ndarray, style: dict[st
             binrange=(first - column.bar / 2, last + column.bar / 2),
             stat="percent",
             element="step",
+            color=MUTED,  # or seaborn would look for one in a face that has none
             ax=axes,
             **style,
         )
