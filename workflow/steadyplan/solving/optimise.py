@@ -1,31 +1,55 @@
-"""Choose the way to solve by looking at the problem."""
+"""Choose the way to solve by looking at the problem.
+
+Solvers are imported only when they are needed: that takes longer than a small window does.
+"""
 
 from steadyplan.model.goal import Goal
+from steadyplan.model.lots import has_lot_rules
 from steadyplan.model.problem import Problem
+from steadyplan.solving import corners, wagner_whitin
 from steadyplan.solving.effort import Effort, Solution
 from steadyplan.solving.greedy import as_needed
 from steadyplan.solving.independent import solve_items_alone
 
+TINY = 40  # items × periods, up to which one program is the quickest way to a proof
+AT_A_GLANCE = 2_000_000  # items × periods², up to which a pass over all items takes no time
+
 
 def optimise(problem: Problem, goal: Goal, effort: Effort) -> Solution:
     """The best plan that the effort finds. It is always feasible and within the goal's limits."""
-    plans = list(goal.starts)
-    bounds, timed_out = (0.0,) * len(goal.objectives), False
-    if not effort.is_reference and not goal.limits:
+    if effort.is_reference:
+        return _solve_as_one(problem, goal, effort, None)
+
+    tiny, alone = problem.covered.sum() <= TINY, None
+    if not goal.limits and (tiny or _needs_no_solver_alone(problem, goal)):
         alone = solve_items_alone(problem, goal, effort.share(0.5))
-        if _needs_no_more(problem, goal, effort, alone):
+        if goal.admits(problem, alone.production) and max(alone.gaps(problem, goal)) <= effort.gap:
             return alone
-        plans.append(alone.production)
-        timed_out = alone.timed_out
+    if tiny:
+        return _solve_as_one(problem, goal, effort, alone)
 
-    from steadyplan.solving.whole import solve_whole  # F1 often needs no solver, nor its import
+    from steadyplan.solving.large.search import solve_large
 
-    start = goal.best_of(problem, [*plans, as_needed(problem, goal)])
-    return solve_whole(problem, goal, effort, Solution(start, bounds, timed_out))
+    return solve_large(problem, goal, effort, alone)
 
 
-def _needs_no_more(problem: Problem, goal: Goal, effort: Effort, alone: Solution) -> bool:
-    """Whether the items' own plans fit together, with no overtime to pay for."""
-    return goal.admits(problem, alone.production) and max(alone.gaps(problem, goal)) <= max(
-        effort.gap, 1e-9
-    )
+def _needs_no_solver_alone(problem: Problem, goal: Goal) -> bool:
+    items, periods = problem.shape
+    if has_lot_rules(problem).any() or items * periods**2 > AT_A_GLANCE:
+        return False
+    return wagner_whitin.can_solve(goal) or bool(corners.can_solve(problem, goal).all())
+
+
+def _solve_as_one(problem: Problem, goal: Goal, effort: Effort, alone: Solution | None) -> Solution:
+    from steadyplan.solving.whole import solve_whole
+
+    plans = [*goal.starts, *([alone.production] if alone else []), as_needed(problem, goal)]
+    start, bounds = goal.best_of(problem, plans), [0.0] * len(goal.objectives)
+    if alone:
+        # Each of these bounds holds only among plans that reach the ones before it.
+        for rank, gap in enumerate(Solution(start, alone.bounds).gaps(problem, goal)):
+            bounds[rank] = alone.bounds[rank]
+            if gap:
+                break
+    known = Solution(start, tuple(bounds), timed_out=bool(alone and alone.timed_out))
+    return solve_whole(problem, goal, effort, known)

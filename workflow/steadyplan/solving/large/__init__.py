@@ -1,0 +1,1 @@
+"""Problems too large or too tight for one program. `search.py` gives the steps in order."""

@@ -1,0 +1,91 @@
+"""Column generation: price the items, mix their plans, and price them again."""
+
+import math
+
+import numpy as np
+
+from steadyplan.model.problem import Floats, Ints
+from steadyplan.solving.effort import Effort
+from steadyplan.solving.large.master import Master
+from steadyplan.solving.large.pricing import Prices, Pricing
+from steadyplan.solving.large.scope import Scope
+from steadyplan.solving.large.stage import Stage
+
+SMOOTHING = 0.6  # how far prices stay with the best so far (Wentges, 1997)
+DEAREST_EXCESS = 8.0**4
+NO_EXCESS = 1e-7
+PLANS_PER_ROW = 6  # beyond this many, the least promising plans are forgotten
+
+
+class Columns:
+    def __init__(self, stage: Stage) -> None:
+        self.stage, self.master = stage, Master(stage)
+        self.prices = Prices.none(stage)  # those that gave the best estimate
+        self.bound = -math.inf
+        self.narrow(stage.scope, np.arange(self.master.items))
+
+    def narrow(self, scope: Scope, items: Ints) -> None:
+        """From now on, look for new plans only in this scope and for these items."""
+        self.scope, self.priced = scope, items
+        self._own = scope.for_items(items)
+        self._pricing = Pricing(self._own) if items.size else None
+        self._estimate = -math.inf
+
+    @property
+    def fits(self) -> bool:
+        return self.master.excess < NO_EXCESS
+
+    def seed(self, production: Floats) -> None:
+        """Offer a whole plan's items to the master, those that the scope allows."""
+        scope = self.scope
+        meets_need = (np.cumsum(production, axis=1) >= scope.need - 1e-6).all(axis=1)
+        items = np.flatnonzero(scope.allows(production) & meets_need)
+        self.master.add(items, production[items], production[items] > 0)
+
+    def converge(self, effort: Effort, rounds: int, precision: float) -> bool:
+        """Whether the master has a solution when no more is to be gained, or rounds have run out."""
+        master = self.master
+        if not math.isfinite(master.value):
+            self._price(self.prices, effort)
+        for _ in range(rounds):
+            if not master.solve(effort):
+                return False
+            self._tidy()
+            # While there is excess its price is too low, and precision would be wasted.
+            close = master.value - self._estimate <= max(precision, master.excess_cost / 5)
+            smoothed = master.prices.towards(self.prices, SMOOTHING)
+            if close or not (self._price(smoothed, effort) or self._price(master.prices, effort)):
+                if self.fits or master.excess_price >= DEAREST_EXCESS:
+                    return True
+                master.price_excess(8 * master.excess_price)
+        return master.solve(effort)
+
+    def _price(self, prices: Prices, effort: Effort) -> bool:
+        """Add the items' best plans at these prices, and say whether any can help the master."""
+        stage, master, own, items = self.stage, self.master, self._own, self.priced
+        tariff = prices.tariff(stage)
+        offered = tariff.for_items(items)
+        if not self._pricing or not (bids := self._pricing.bids(offered, effort)):
+            return False
+        lots, setups = bids.production, (bids.production > 0) | own.set_up
+        credit = prices.credit(stage, tariff)
+        if len(items) == master.items:
+            estimate = offered.charges(own.marks, lots, setups).sum() - credit
+            if estimate > self._estimate:
+                self._estimate, self.prices = estimate, prices
+            if self.scope is stage.scope:
+                self.bound = max(self.bound, bids.least.sum() - credit)
+        else:
+            self.prices = prices
+
+        charges = master.prices.tariff(stage).for_items(items).charges(own.marks, lots, setups)
+        helps = charges < master.item_prices[items] - 1e-5 * master.cost_unit
+        if helps.any():
+            master.add(items[helps], lots[helps], setups[helps])
+        return bool(helps.any())
+
+    def _tidy(self) -> None:
+        master = self.master
+        kept = PLANS_PER_ROW * (master.items + len(master.shared))
+        if len(master.owner) > kept and self.scope is self.stage.scope:
+            master.forget(master.reduced_costs > np.sort(master.reduced_costs)[kept // 2])

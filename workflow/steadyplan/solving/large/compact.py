@@ -1,0 +1,197 @@
+"""A stage as one program: the reference's model, tightened, and built in a millisecond."""
+
+import math
+from dataclasses import dataclass, replace
+
+import highspy
+import numpy as np
+
+from steadyplan.model.lots import lot_at_most
+from steadyplan.model.plan import tidy
+from steadyplan.model.problem import Floats, Ints
+from steadyplan.solving.effort import Effort
+from steadyplan.solving.large.matrix import ABSENT, Matrix, Sum, run
+from steadyplan.solving.large.scope import before
+from steadyplan.solving.large.stage import Stage
+from steadyplan.solving.large.tariff import Tariff
+
+Status = highspy.HighsModelStatus
+Options = dict[str, bool | int | float]
+
+ORDERLY = (Status.kOptimal, Status.kSolutionLimit, Status.kTimeLimit, Status.kInterrupt)
+COVER_SPAN = 4  # periods; longer cover rows cost more than they tighten
+LONG_RUN = 5_000  # columns from which even a linear program must watch for Ctrl-C
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    production: Floats | None = None  # within the solver's tolerances only: see `quantities`
+    bound: float = -math.inf
+    nodes: int = 0
+
+
+class Compact:
+    def __init__(self, stage: Stage) -> None:
+        self.stage, self.scope = stage, stage.scope
+        scope, problem = stage.scope, stage.scope.problem
+        self.matrix = matrix = Matrix()
+        self.unit = np.ones_like(scope.usual_lot)
+        if scope.undecided.any():
+            self.unit = 2.0 ** np.round(np.log2(np.maximum(scope.usual_lot / 128, 1.0)))
+        priced = stage.aim.plus((1.0, ceiling.tariff) for ceiling in stage.ceilings)
+
+        made, self.open = scope.largest > 0, (scope.largest > 0) & ~scope.set_up
+        self.lot = matrix.columns(made, scope.smallest, scope.largest, self.unit)
+        self.setup = matrix.columns(made, scope.set_up, 1.0, whole=self.open)
+        self.overtime = matrix.columns(problem.overtime > 0, upper=problem.overtime)
+        self._stock(priced)
+        self._lot_rules()
+        self._covers()
+        self._ranges(priced)
+        self._steps(priced)
+        self._capacity()
+        for tariff, most in stage.ceilings:
+            terms, constant = self._stated(tariff)
+            matrix.limit(terms, most - constant)
+
+    def search(self, effort: Effort, start: Floats | None, options: Options) -> Outcome:
+        """Minimise over whole setups and multiples."""
+        if not self.matrix.whole.any():
+            return self.relax(effort)
+        highs = self.matrix.in_highs(*self._stated(self.stage.aim))
+        for name, setting in options.items():
+            highs.setOptionValue(name, setting)
+        if start is not None:
+            counted = self.count != ABSENT
+            multiple = np.broadcast_to(self.scope.problem.lot_multiple[:, None], start.shape)
+            columns = np.append(self.setup[self.open], self.count[counted])
+            values = np.append(start[self.open] > 0, np.round(start[counted] / multiple[counted]))
+            highs.setSolution(len(columns), columns.astype(np.int32), values)
+        status = run(highs, effort, long=True)
+        if not (info := highs.getInfo()).valid:
+            return Outcome()
+        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        bound = info.mip_dual_bound * self.matrix.cost_unit if status in ORDERLY else -math.inf
+        return Outcome(self._production(highs) if found else None, bound, info.mip_node_count)
+
+    def relax(self, effort: Effort) -> Outcome:
+        """Minimise with nothing held to whole numbers."""
+        highs = self.matrix.in_highs(*self._stated(self.stage.aim))
+        highs.setOptionValue("solve_relaxation", True)
+        if run(highs, effort, long=len(self.matrix.lower) > LONG_RUN) != Status.kOptimal:
+            return Outcome()
+        return Outcome(self._production(highs), highs.getObjectiveValue() * self.matrix.cost_unit)
+
+    def _production(self, highs: highspy.Highs) -> Floats:
+        problem = self.scope.problem
+        lots = self.matrix.values(highs, self.lot) * (self.matrix.values(highs, self.setup) > 1e-9)
+        multiple = problem.lot_multiple[:, None]
+        return np.where(multiple > 0, lot_at_most(problem, lots + multiple / 2), tidy(lots))
+
+    def _stock(self, priced: Tariff) -> None:
+        """`spare` is the total above the need, and `short` what it lacks of each level."""
+        scope, matrix, unit = self.scope, self.matrix, self.unit
+        everywhere = np.ones(scope.need.shape, dtype=bool)
+        self.spare = matrix.columns(everywhere, unit=unit)
+        due = scope.need - before(scope.need)
+        balance = [(_earlier(self.spare), 1.0), (self.lot, 1.0), (self.spare, -1.0)]
+        matrix.rows(everywhere, balance, due, due, unit)
+
+        above_need = scope.marks.levels - scope.need
+        matters = priced.short > 0
+        matters[0] |= priced.holding > 0
+        self.short = matrix.columns(matters & (above_need > 0), unit=unit)
+        lacking = [(self.short, 1.0), (self.spare, 1.0)]
+        matrix.rows(self.short != ABSENT, lacking, lower=above_need, unit=unit)
+
+    def _lot_rules(self) -> None:
+        scope, matrix, unit = self.scope, self.matrix, self.unit
+        min_lot, multiple = scope.problem.min_lot[:, None], scope.problem.lot_multiple[:, None]
+        forcing = [(self.lot, 1.0), (self.setup, -scope.largest)]
+        matrix.rows(self.open, forcing, upper=0.0, unit=unit)
+        least = np.maximum(min_lot, multiple)
+        at_least = [(self.lot, 1.0), (self.setup, -least)]
+        matrix.rows(self.open & (least > 0), at_least, lower=0.0, unit=unit)
+        counted = scope.undecided & (multiple > 0)
+        self.count = matrix.columns(counted, whole=True)
+        matrix.rows(counted, [(self.lot, 1.0), (self.count, -multiple)], 0.0, 0.0, unit)
+
+    def _covers(self) -> None:
+        """What falls due in a span comes from stock, from a setup in the span, or late.
+
+        These are the inequalities of Pochet and Wolsey (1994). Each row ends its span.
+        """
+        scope, short = self.scope, self.short[0]
+        if not self.open.any():
+            return
+        level = np.where(short != ABSENT, scope.marks.levels[0], scope.need)
+        terms: list[tuple[Ints, Floats | float]] = []
+        any_open, none_set_up = np.zeros_like(self.open), np.ones_like(self.open)
+        level_before, need_before = level, scope.need
+        for back in range(min(COVER_SPAN, level.shape[1])):
+            level_before, need_before = before(level_before), before(need_before)
+            due = level - level_before
+            terms += [(_earlier(self.setup, back), due.clip(0)), (_earlier(short, back), 1.0)]
+            any_open |= _earlier(np.where(self.open, 0, ABSENT), back) != ABSENT
+            none_set_up &= _earlier(np.where(scope.set_up, 0, ABSENT), back) == ABSENT
+            stock = [(_earlier(self.spare, back + 1), 1.0), (_earlier(short, back + 1), 1.0)]
+            useful = any_open & none_set_up & (due > 0) & (np.arange(level.shape[1]) >= back)
+            self.matrix.rows(useful, [*terms, *stock], lower=level - need_before, unit=self.unit)
+
+    def _ranges(self, priced: Tariff) -> None:
+        low, high, unit = self.scope.marks.low, self.scope.marks.high, self.unit
+        self.stray = self.matrix.columns((priced.stray > 0) & (high > 0), unit=unit)
+        present = self.stray != ABSENT
+        self.matrix.rows(present, [(self.stray, 1.0), (self.lot, 1.0)], lower=low, unit=unit)
+        # With a setup this is lot − high, and without one it is low: no sliver of a setup helps.
+        above = [(self.stray, 1.0), (self.lot, -1.0), (self.setup, high + low)]
+        self.matrix.rows(present, above, lower=low, unit=unit)
+
+    def _steps(self, priced: Tariff) -> None:
+        self.step = self.matrix.columns(priced.step > 0, unit=self.unit)
+        for sign in (1.0, -1.0):
+            terms = [(self.step, 1.0), (self.lot, sign), (_earlier(self.lot), -sign)]
+            self.matrix.rows(priced.step > 0, terms, lower=0.0, unit=self.unit)
+
+    def _capacity(self) -> None:
+        problem = self.scope.problem
+        used = [
+            (self.lot[:, None], problem.unit_time[:, :, None]),
+            (self.setup[:, None], problem.setup_time[:, :, None]),
+            (self.overtime, -1.0),
+        ]
+        self.matrix.rows(np.isfinite(problem.capacity), used, upper=problem.capacity)
+
+    def _stated(self, tariff: Tariff) -> tuple[Sum, float]:
+        scope = self.scope
+        from_nothing = np.sum(tariff.stray * (scope.marks.high == 0), axis=0)
+        terms = [
+            (self.lot, tariff.unit + from_nothing),
+            (self.setup, tariff.setup),
+            (self.spare, tariff.holding),
+            (self.short[0], tariff.holding),
+            (self.short, tariff.short),
+            (self.stray, tariff.stray),
+            (self.step, tariff.step),
+            (self.overtime, tariff.overtime * scope.problem.overtime_cost),
+        ]
+        held = np.sum(tariff.holding * (scope.need - scope.marks.levels[0]))
+        return terms, float(tariff.constant.sum() + held)
+
+
+def quantities(stage: Stage, production: Floats, effort: Effort) -> Floats | None:
+    """The best plan with this one's setups and multiples, free of a search's tolerances."""
+    scope = stage.scope.with_choices(np.ones(production.shape, dtype=bool), production)
+    if scope.is_empty:
+        return None
+    for share in (0.0, 0.25, 0.6) if stage.ceilings else (0.0,):
+        outcome = Compact(replace(stage, scope=scope).eased(production, share)).relax(effort)
+        if outcome.production is not None or not effort.seconds_left:
+            break
+    return outcome.production
+
+
+def _earlier(columns: Ints, periods: int = 1) -> Ints:
+    moved = np.full_like(columns, ABSENT)
+    moved[:, periods:] = columns[:, : max(columns.shape[1] - periods, 0)]
+    return moved

@@ -1,0 +1,85 @@
+"""From a mixture of plans to one plan: settle a few choices, let the rest adapt, and repeat."""
+
+import math
+
+import numpy as np
+
+from steadyplan.model.lots import lot_at_most
+from steadyplan.model.plan import tidy
+from steadyplan.model.problem import RESOLUTION, Flags, Floats
+from steadyplan.solving.effort import Effort
+from steadyplan.solving.large.columns import Columns
+from steadyplan.solving.large.master import Master
+from steadyplan.solving.large.scope import Scope
+
+SURE = 1 - 1e-6
+ROUNDED_AT_ONCE = 0.2  # of the mixed items
+STILL_FREE = 0.85  # of the free items, after each step
+ROUNDS = 3  # of pricing, after each step
+
+
+def dive(columns: Columns, effort: Effort, precision: float) -> Floats:
+    """A plan with whole setups. It may overload a resource, and does if time cuts the dive short."""
+    master, scope = columns.master, columns.scope
+    # Light items stay free longest, since they fill the last gaps best.
+    weight = scope.problem.unit_time.sum(axis=1) * scope.usual_lot[:, 0]
+    free = np.argsort(weight + scope.problem.setup_time.sum(axis=1), kind="stable")
+    production = mixture(master)
+    while (mixed := _mixed_items(master)).any():
+        settled = free[~mixed[free]]
+        leaving = settled[int(STILL_FREE * len(settled)) :]
+        free = free[~np.isin(free, leaving)]
+        frozen = np.isin(np.arange(master.items), leaving)[:, None]
+        scope = _rounded(
+            master, scope.with_setups(frozen, master.mixed(master.setups) > 0.5), mixed
+        )
+
+        master.allow(_within(master, scope))
+        columns.narrow(scope, np.sort(free))
+        if not columns.converge(effort, ROUNDS, precision):
+            break
+        production = mixture(master)
+    return production
+
+
+def mixture(master: Master) -> Floats:
+    """The master's mean plan, with each lot rounded to its multiple."""
+    problem = master.stage.scope.problem
+    lots, multiple = tidy(master.mixed(master.lots)), problem.lot_multiple[:, None]
+    return np.where(multiple > 0, lot_at_most(problem, lots + multiple / 2), lots)
+
+
+def _mixed_items(master: Master) -> Flags:
+    """Items whose plans can't be averaged: they differ in setups, or come in multiples."""
+    setups = master.mixed(master.setups)
+    heaviest = np.zeros(master.items)
+    np.maximum.at(heaviest, master.owner, master.shares)
+    in_multiples = master.stage.scope.problem.lot_multiple > 0
+    differ: Flags = ((setups > 1 - SURE) & (setups < SURE)).any(axis=1)
+    return differ | (in_multiples & (heaviest < SURE))
+
+
+def _rounded(master: Master, scope: Scope, mixed: Flags) -> Scope:
+    """Give the surest mixed items their likeliest setup, or else their heaviest plan."""
+    setups = master.mixed(master.setups)
+    likely = np.where((setups < SURE) & (setups > 1 - SURE) & ~scope.set_up, setups, 0.0)
+    items = np.flatnonzero(mixed)
+    items = items[np.argsort(-likely[items].max(axis=1), kind="stable")]
+    on, pinned = np.zeros((2, *setups.shape), dtype=bool)
+    lots = np.zeros(setups.shape)
+    for item in items[: math.ceil(ROUNDED_AT_ONCE * len(items))]:
+        if likely[item].any():
+            on[item, likely[item].argmax()] = True
+        else:
+            pinned[item] = True
+            lots[item] = master.lots[np.argmax(master.shares * (master.owner == item))]
+    return scope.with_setups(on, on).with_lots(pinned, lots)
+
+
+def _within(master: Master, scope: Scope) -> Flags:
+    owner, lots, setups = master.owner, master.lots, master.setups
+    pinned = (scope.smallest == scope.largest)[owner]
+    broken = scope.set_up[owner] & ~setups
+    broken |= pinned & (np.abs(lots - scope.largest[owner]) > RESOLUTION)
+    within: Flags = ~broken.any(axis=1)
+    return within

@@ -1,0 +1,65 @@
+"""Which choices to open next: a patch of items and periods, drawn where gains are likeliest."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from steadyplan.model.problem import Flags, Floats, Ints
+from steadyplan.solving.large.stage import Statement
+
+FIRST_SIZE = 36  # choices
+CELLS = 900  # items × periods whose quantities may move in one patch
+EASY, HARD = 10, 400  # nodes
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    items: Ints
+    opened: Flags  # (the patch's items, periods)
+
+
+class Neighbourhoods:
+    """Draws patches from a fixed seed. Their size follows the work that they take, not the clock."""
+
+    def __init__(self, guide: Floats) -> None:
+        self.guide = guide  # each setup's share in the best mixture of plans
+        self.size = float(FIRST_SIZE)
+        self._random = np.random.default_rng(0)
+
+    def draw(self, statement: Statement, production: Floats) -> Patch:
+        random, periods = self._random, production.shape[1]
+        choices = statement.scope.undecided
+        doubtful = np.abs((production > 0) - self.guide) > 0.01
+        doubtful[:, 1:] |= doubtful[:, :-1].copy()
+        doubtful[:, :-1] |= doubtful[:, 1:].copy()
+
+        item, period = self._centre(statement, production)
+        width = random.choice([2, 4, 8])
+        distance = np.abs(np.arange(periods) - period - random.uniform(-0.5, 0.5)) / width
+        appeal = choices.any(axis=1) * (1 + 4 * (doubtful * (distance < 2)).any(axis=1)) + 1e-9
+        turn = random.exponential(size=len(appeal)) / appeal
+        turn[item] = 0.0
+        count = max(CELLS, 3 * int(self.size)) // periods + 4
+        items = np.sort(np.argsort(turn)[:count])
+
+        remoteness = random.exponential(size=(len(items), 1)) * (items != item)[:, None]
+        scores = distance + remoteness * random.choice([0.3, 1, 2]) - 1.5 * doubtful[items]
+        scores[~choices[items]] = np.inf
+        last = np.sort(scores, axis=None)[: int(self.size)][-1]
+        return Patch(items, (scores <= last) & choices[items])
+
+    def learn(self, nodes: int, improved: bool, choices: int) -> None:
+        """Grow patches that bring nothing: fast while they are easy, and at least by the sweep."""
+        if nodes >= HARD and improved:
+            self.size = max(0.9 * self.size, FIRST_SIZE)
+        elif not improved:
+            self.size *= 1.1 if nodes <= EASY else 1.25 ** (self.size / choices / 2)
+
+    def _centre(self, statement: Statement, production: Floats) -> tuple[int, int]:
+        """Any choice; or, half the time, a cell that suffers on an objective before the last."""
+        scope, weights = statement.scope, statement.scope.undecided + 1e-9
+        if len(statement.objectives) > 1 and self._random.random() < 0.5:
+            suffered = statement.objectives[0].by_period(scope.marks, production, production > 0)
+            weights = suffered.clip(0) * (scope.reach > 0) + 1e-9
+        cell = self._random.choice(weights.size, p=weights.ravel() / weights.sum())
+        return divmod(int(cell), production.shape[1])

@@ -1,0 +1,121 @@
+"""The best plan so far, and what has been proved about it."""
+
+import math
+import operator
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from steadyplan.model.goal import COST, Goal, rounding_error, tolerance, value
+from steadyplan.model.problem import Floats, Problem
+from steadyplan.solving.effort import OPTIMAL_GAP, Effort, Solution, relative_gap
+
+
+class Proof(NamedTuple):
+    """No plan that is this good on the earlier objectives goes below the bound on the next."""
+
+    earlier: tuple[float, ...]
+    bound: float
+    # The bound falls by this much for each unit of an earlier objective.
+    slopes: tuple[float, ...]
+
+
+class Record:
+    def __init__(self, problem: Problem, goal: Goal, effort: Effort, production: Floats) -> None:
+        self.problem, self.goal, self.effort = problem, goal, effort
+        self.production = production
+        self.values = self.values_of(production)
+        self._noise = self._noise_of(production)
+        self.timed_out = False
+        self._proofs: list[Proof] = []
+        # Ties are judged against these, so that many small concessions can't add up to a loss.
+        self._to_beat = self.values
+
+    def offer(self, production: Floats | None) -> bool:
+        """Keep the plan if it is admissible and better, and say whether it was."""
+        if production is None:
+            return False
+        values = self.values_of(production)
+        noise = self._noise_of(production)
+        for rank, (new, old) in enumerate(zip(values, self._to_beat, strict=True)):
+            if new < old - tolerance(old, self._noise[rank]):
+                break
+            if new > old + tolerance(old, noise[rank]):
+                return False
+        else:
+            return False
+        if not self.goal.admits(self.problem, production):
+            return False
+        self.production, self.values, self._noise = production, values, noise
+        self._to_beat = (*self._to_beat[:rank], *values[rank:])
+        self.report("better plan")
+        return True
+
+    def prove(self, earlier: Sequence[float], bound: float, slopes: Sequence[float] = ()) -> None:
+        """Slopes are for the objectives that come after those in `earlier`."""
+        unlimited = [math.inf] * len(slopes)
+        self._proofs.append(Proof((*earlier, *unlimited), bound, (*[0.0] * len(earlier), *slopes)))
+
+    def take_relaxed(self, relaxed: Solution) -> None:
+        """A relaxed problem's solution. Each bound holds among plans that reach those before it."""
+        for rank, bound in enumerate(relaxed.bounds):
+            self.prove(relaxed.bounds[:rank], bound)
+        self.timed_out |= relaxed.timed_out
+        self.offer(relaxed.production)
+
+    @property
+    def bounds(self) -> tuple[float, ...]:
+        bounds = [v if rank < self.goal.settled else 0.0 for rank, v in enumerate(self.values)]
+        for earlier, at_zero, slopes in self._proofs:
+            reached = self.values[rank := len(earlier)]
+            bound = at_zero - sum(map(operator.mul, slopes, self.values))
+            # A bound above a plan in hand is the solver's numerical failure, and proves nothing.
+            sound = bound <= reached * (1 + OPTIMAL_GAP) + self._noise[rank]
+            if sound and not any(map(relative_gap, self.values, earlier, self._noise)):
+                bounds[rank] = max(bounds[rank], min(bound, reached))
+        return tuple(bounds)
+
+    @property
+    def closed(self) -> int:
+        """How many of the first objectives are as close to their bounds as was asked."""
+        gaps = map(relative_gap, self.values, self.bounds, self._noise)
+        wide = (rank for rank, gap in enumerate(gaps) if gap > self.effort.gap)
+        return next(wide, len(self.values))
+
+    @property
+    def is_finished(self) -> bool:
+        return not self.has_time(self.effort) or self.closed == len(self.values)
+
+    def has_time(self, effort: Effort) -> bool:
+        """Ask this after any step that the clock may have cut short, so that it goes on record."""
+        left = effort.seconds_left > 0
+        self.timed_out |= not left
+        return left
+
+    def report(self, event: str) -> None:
+        rank = min(self.closed, len(self.values) - 1)
+        objective, reached = self.goal.objectives[rank], self.values[rank]
+        name = (
+            "cost" if objective == COST else " + ".join(_NAMES[type(t).__name__] for t in objective)
+        )
+        gap = relative_gap(reached, self.bounds[rank], self._noise[rank])
+        self.effort.progress(f"{event}: {name} {reached:,.0f}, gap {gap:.2%}")
+
+    def solution(self) -> Solution:
+        return Solution(self.production, self.bounds, self.timed_out)
+
+    def values_of(self, production: Floats) -> tuple[float, ...]:
+        return tuple(value(each, self.problem, production) for each in self.goal.objectives)
+
+    def _noise_of(self, production: Floats) -> list[float]:
+        return [rounding_error(each, self.problem, production) for each in self.goal.objectives]
+
+
+_NAMES = {
+    "Cost": "cost",
+    "Holding": "holding cost",
+    "Lateness": "lateness",
+    "BelowStock": "missing stock",
+    "Unevenness": "unevenness",
+    "Deviation": "change",
+    "SetupChange": "changed setups",
+}

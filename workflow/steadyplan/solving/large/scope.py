@@ -1,0 +1,146 @@
+"""The plans that a search may choose from, item by item."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from steadyplan.model.goal import Goal
+from steadyplan.model.lots import breaks_lot_rules, lot_at_least, lot_at_most
+from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem
+from steadyplan.model.requirements import largest_useful_lot, room_for
+from steadyplan.model.terms import Unevenness
+from steadyplan.solving.large.tariff import ByItem, Marks, Tariff
+
+
+@dataclass(frozen=True, eq=False)
+class Scope(ByItem):
+    problem: Problem
+    marks: Marks
+    need: Floats  # the least total
+    smallest: Floats  # the least lot: above 0, a lot must be made
+    largest: Floats
+    set_up: Flags  # the setup is decided and paid for, even if the lot then comes out as 0
+    wished: Floats  # a lot of this size can be worth making when nothing is needed
+
+    @classmethod
+    def of(cls, problem: Problem, goal: Goal, marks: Marks) -> Self:
+        nothing = np.zeros(problem.shape)
+        largest = largest_useful_lot(problem, goal, nothing)
+        fits = room_for(problem, problem.capacity + problem.overtime)
+        largest = np.where(_has_multiple(problem), largest, np.minimum(largest, fits.clip(0)))
+        levelling = any(isinstance(term, Unevenness) for term in goal.terms)
+        wished = largest if levelling else marks.low.max(axis=0, initial=0.0)
+        return cls(problem, marks, nothing, nothing, largest, nothing > 0, wished)
+
+    @cached_property
+    def reach(self) -> Floats:
+        """The greatest total."""
+        return np.cumsum(self.largest, axis=1)
+
+    @cached_property
+    def wanted(self) -> Floats:
+        """The total that keeps stock on every floor."""
+        return np.maximum.accumulate(np.maximum(self.marks.levels.max(axis=0), self.need), axis=1)
+
+    @cached_property
+    def undecided(self) -> Flags:
+        """Where a whole-number choice is left: a setup, or a count of multiples."""
+        counted = _has_multiple(self.problem) & (self.smallest < self.largest)
+        return (self.largest > 0) & (~self.set_up | counted)
+
+    @cached_property
+    def _fills_a_resource(self) -> Flags:
+        fits = room_for(self.problem, self.problem.capacity + self.problem.overtime)
+        return self.largest >= fits
+
+    def allows(self, production: Floats) -> Flags:
+        """Whose lots obey every rule but capacity, which is for the whole plan to meet."""
+        too_large = (production > self.largest + RESOLUTION) & ~self._fills_a_resource
+        too_small = production < self.smallest - RESOLUTION
+        broken = too_large | too_small | breaks_lot_rules(self.problem, production)
+        allowed: Flags = ~broken.any(axis=1)
+        return allowed
+
+    @property
+    def is_empty(self) -> bool:
+        slack = RESOLUTION / 2
+        return bool(
+            (self.smallest > self.largest + slack).any() or (self.need > self.reach + slack).any()
+        )
+
+    def least(self, tariff: Tariff) -> float:
+        """A first lower bound: what is charged whatever the plan."""
+        levels = self.marks.levels
+        return float(
+            tariff.constant.sum()
+            + np.sum(tariff.short * np.maximum(levels - self.reach, 0.0))
+            + np.sum(tariff.holding * np.maximum(self.need - levels[0], 0.0))
+            + np.minimum(tariff.setup, 0.0).sum()
+        )
+
+    def size(self, tariff: Tariff) -> float:
+        """The order of what is at stake in a tariff, for setting one against another."""
+        per_unit = (
+            tariff.holding + tariff.step + tariff.short.sum(axis=0) + tariff.stray.sum(axis=0)
+        )
+        at_stake = np.abs(tariff.setup) * (self.largest > 0) + per_unit * self.usual_lot
+        return float(at_stake.sum() or np.sum(tariff.unit * self.usual_lot) or 1.0)
+
+    @cached_property
+    def usual_lot(self) -> Floats:
+        """(items, 1): a period's share of what is wanted."""
+        return np.maximum(self.wanted[:, -1:] / self.need.shape[1], self.wished.mean(1)[:, None])
+
+    def without_penalty(self, tariff: Tariff) -> Self:
+        """The plans that bring a tariff which `only_penalises` down to its `least`."""
+        problem, marks, priced = self.problem, self.marks, tariff.stray > 0
+        scope = self
+        if priced.any():
+            low = np.max(marks.low, axis=0, where=priced, initial=0.0)
+            high = np.min(marks.high, axis=0, where=priced, initial=np.inf)
+            largest = np.minimum(self.largest, lot_at_most(problem, np.minimum(high, 1e300)))
+            scope = self._with_lots(np.maximum(self.smallest, lot_at_least(problem, low)), largest)
+
+        levels = np.max(marks.levels, axis=0, where=tariff.short > 0, initial=0.0)
+        # Every total is a sum of lots, so it obeys the smallest lot and the multiple too.
+        need = np.minimum(lot_at_least(problem, levels), self.reach)
+        need = np.maximum.accumulate(np.maximum(need, self.need), axis=1)
+        lacking = self.wanted[:, -1:] - before(need)
+        useful = lot_at_least(problem, np.maximum(lacking, np.maximum(self.wished, self.smallest)))
+        return replace(scope, need=need, largest=np.minimum(scope.largest, useful))
+
+    def with_setups(self, decided: Flags, setups: Flags) -> Self:
+        """The plans that have these setups where they are decided."""
+        on = decided & setups & (self.largest > 0)
+        least = lot_at_least(self.problem, on * self.problem.min_lot[:, None])
+        scope = self._with_lots(
+            np.maximum(self.smallest, least), np.where(decided & ~setups, 0.0, self.largest)
+        )
+        return replace(scope, set_up=scope.set_up | on)
+
+    def with_lots(self, decided: Flags, production: Floats) -> Self:
+        """The plans that have these very lots where they are decided."""
+        return self._with_lots(
+            np.where(decided, production, self.smallest),
+            np.where(decided, production, self.largest),
+        )
+
+    def with_choices(self, decided: Flags, production: Floats) -> Self:
+        """The plans that share this one's whole-number choices where they are decided."""
+        counted = decided & _has_multiple(self.problem)
+        return self.with_setups(decided, production > 0).with_lots(counted, production)
+
+    def _with_lots(self, smallest: Floats, largest: Floats) -> Self:
+        set_up = (self.set_up | (smallest > 0)) & (largest > 0)
+        return replace(self, smallest=smallest, largest=largest, set_up=set_up)
+
+
+def before(values: Floats) -> Floats:
+    """Each period's value in the period before, and 0 in the first."""
+    return np.concatenate([np.zeros_like(values[:, :1]), values[:, :-1]], axis=1)
+
+
+def _has_multiple(problem: Problem) -> Flags:
+    return problem.lot_multiple[:, None] > 0
