@@ -110,4 +110,4 @@ def _kind(block: Any) -> str:
 
 
 def _prose(text: str) -> Markup:
-    return Markup(re.sub(r"\bλ_(max|d)\b", r"λ<sub>\1</sub>", escape(text)))
+    return Markup(re.sub(r"\bλ_(max|d)\b", r"λ<sub>\1</sub>", str(escape(text))))

@@ -117,9 +117,12 @@ def number_ticks(axis: Axis, most: int = 4, unit: str = "") -> None:
 def name_ticks(axis: Axis, names: Sequence[str], inches: float) -> None:
     """Ticks at 0, 1, … that show the names, as many as fit side by side."""
     shown = [shortened(name, 12) for name in names]
-    room = max(int(inches / (0.075 * max(map(len, shown)) + 0.3)), 1)
+    room = max(int(inches / (0.075 * max(map(len, shown)) + 0.2)), 1)
     step = next(s for s in (1, 2, 4, 5, 10, 20, 50, 100, 200, len(names)) if s * room >= len(names))
-    axis.set_ticks(range(0, len(names), step), shown[::step])
+    # Where the names are numbers, the round ones.
+    rounds = (n for n, name in enumerate(names[:step]) if name.isdecimal() and not int(name) % step)
+    first = next(rounds, 0) if len(names) > step else 0
+    axis.set_ticks(range(first, len(names), step), shown[first::step])
 
 
 def _brief(value: float) -> str:

@@ -34,8 +34,8 @@ def figure1_files(data: pd.DataFrame) -> dict[str, bytes]:
 
 @house_style()
 def figure1(data: pd.DataFrame) -> Figure:
-    sheet = Sheet.of(4.5)
-    cost, nervousness = sheet.panel(0.85, 0.72, 6.15, 1.5), sheet.panel(0.85, 2.42, 6.15, 1.6)
+    sheet = Sheet.of(4.6)
+    cost, nervousness = sheet.panel(0.85, 0.72, 6.15, 1.5), sheet.panel(0.85, 2.57, 6.15, 1.55)
     title = f"What levelling costs, and the nervousness it removes: F2 at cycle {_cycle(data)}"
     sheet.write(0.12, 0.1, title, size=10, weight="bold")
 
@@ -140,20 +140,27 @@ def _finish_nervousness(axes: Axes, steps: pd.DataFrame) -> None:
         axes.text(0.5, 0.5, message, ha="center", color=MUTED, transform=axes.transAxes)
         axes.set_yticks([])
         return
-    axes.set_ylim(0, 1.25 * steps["nf"].max() or 1.0)
+    axes.set_ylim(0, 1.12 * steps["nf"].max() or 1.0)
     items = items_in(steps)
     if 1 < len(items) <= len(_ITEM_DASHES):
         total = axes.lines[0]
         lines = [
             axes.step(
-                steps["lambda"], steps[f"nf_{item}"], where="post", c=_F2, lw=0.9, dashes=dashes
+                steps["lambda"],
+                steps[f"nf_{item}"],
+                where="post",
+                c=_F2,
+                lw=0.9,
+                zorder=2,
+                dashes=dashes,
             )[0]
             for item, dashes in zip(items, _ITEM_DASHES, strict=False)
         ]
         axes.legend(
             [total, *lines],
             ["all items", *(shortened(item, 14) for item in items)],
-            loc="upper left",
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
             ncols=len(items) + 1,
             borderaxespad=0.1,
             columnspacing=1.2,

@@ -1,7 +1,7 @@
 """What a run found, in plain words. Each claim is a comparison of its numbers."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from steadyplan.report.comparison import FEWEST_CYCLES, Comparison, Estimate, Standing, beaten_by
 from steadyplan.report.content import ScenarioContent
@@ -24,12 +24,14 @@ def finding(comparison: Comparison) -> Finding:
     if (bias := ForecastBias.of(comparison)) and bias.is_clear:
         cautions.insert(0, f"{bias.warning()} {budget_against_outcome(comparison)}".strip())
     context = _what_was_run(comparison.scenario)
+    if not math.isnan(comparison.baseline.na.value):
+        context += " Nervousness is how much each plan changes what earlier plans said."
     if not comparison.rivals:
         only = comparison.baseline
         details = ["No other policy ran, so there is nothing to compare it with."]
         return Finding(_alone(comparison), context, _levels(comparison, only), details, cautions)
     lead = comparison.rivals[0]
-    details = [_how_sure(comparison, lead), " ".join(_winners(comparison))]
+    details = [_how_sure(comparison, lead), " ".join(_leaders(comparison)), _outright(comparison)]
     figures = _changes(comparison, lead)
     return Finding(_headline(comparison), context, figures, list(filter(None, details)), cautions)
 
@@ -118,8 +120,8 @@ def _levels(comparison: Comparison, only: Standing) -> list[KeyFigure]:
 
 def _changes(comparison: Comparison, lead: Standing) -> list[KeyFigure]:
     ratios = {
-        "Nervousness, all periods (NA)": lead.na_ratio,
-        "In the first period (NF)": lead.nf_ratio,
+        "Nervousness (NA)": lead.na_ratio,
+        "First period only (NF)": lead.nf_ratio,
         comparison.cost_name.capitalize(): lead.cost_ratio,
     }
     base = comparison.baseline
@@ -154,29 +156,39 @@ def _how_sure(comparison: Comparison, lead: Standing) -> str:
     )
 
 
-def _winners(comparison: Comparison) -> Iterator[str]:
-    """Who was best at what, and who was beaten outright."""
-    served = not math.isnan(comparison.baseline.fill_rate)
-    if len(comparison.rivals) > 1:
-        yield from _best(comparison, "lowest nervousness", lambda s: s.na.value)
-        yield from _best(comparison, f"lowest {comparison.cost_name}", lambda s: s.cost.value)
-        yield from _best(comparison, "highest fill rate", lambda s: -s.fill_rate)
-    counts = "cost, nervousness and fill rate" if served else "cost and nervousness"
-    beaten = beaten_by(comparison.outcomes)
-    efficient = [label for label, winners in beaten.items() if not winners]
-    if math.isnan(comparison.baseline.na.value):
+def _leaders(comparison: Comparison) -> Iterator[str]:
+    """Who was best at what. Between two policies, the headline has said it."""
+    if len(comparison.rivals) < 2:
         return
-    if len(efficient) == len(beaten):
-        yield f"No policy beat another on {counts} together."
-    told: set[str] = set()
-    for winner in sorted(efficient, key=lambda label: comparison.standings[label].na.value):
-        if losers := [label for label in beaten if winner in beaten[label] and label not in told]:
-            told.update(losers)
-            yield f"Policy {winner} beat {listed(losers)} outright: it was no worse on {counts}."
+    outcomes = comparison.outcomes.set_index("policy")
+    losses = {
+        "the lowest nervousness": outcomes["nervousness"],
+        f"the lowest {comparison.cost_name}": outcomes["cost"],
+        "the highest fill rate": -outcomes["fill_rate"],
+    }
+    titles: dict[tuple[str, ...], list[str]] = {}
+    for title, loss in losses.items():
+        best = tuple(str(label) for label, value in loss.items() if same(value, loss.min()))
+        if 0 < len(best) < len(loss):
+            titles.setdefault(best, []).append(title)
+    for best, won in titles.items():
+        who = f"Policy {best[0]} had" if len(best) == 1 else f"Policies {listed(best)} shared"
+        yield f"{who} {listed(won)}."
 
 
-def _best(comparison: Comparison, title: str, loss: Callable[[Standing], float]) -> Iterator[str]:
-    losses = {label: loss(standing) for label, standing in comparison.standings.items()}
-    best = [label for label, value in losses.items() if same(value, min(losses.values()))]
-    if 0 < len(best) < len(losses):
-        yield f"The {title} came from {listed(best)}."
+def _outright(comparison: Comparison) -> str:
+    """Each beaten policy is named once, with the steadiest efficient policy that beat it."""
+    base = comparison.baseline
+    if math.isnan(base.na.value):
+        return ""
+    beaten, wins = beaten_by(comparison.outcomes), []
+    untold = [label for label, winners in beaten.items() if winners]
+    for winner in sorted(beaten, key=lambda label: comparison.standings[label].na.value):
+        if not beaten[winner] and (losers := [one for one in untold if winner in beaten[one]]):
+            untold = [label for label in untold if label not in losers]
+            wins.append(f"{winner} beat {listed(losers)}")
+    counts = (
+        "cost and nervousness" if math.isnan(base.fill_rate) else "cost, nervousness and fill rate"
+    )
+    verdict = "; ".join(wins) or "no policy beat another: the choice is a trade"
+    return f"Judged on {counts} together, {verdict}."

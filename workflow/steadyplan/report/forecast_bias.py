@@ -58,11 +58,16 @@ class ForecastBias:
                 f": a ratio of {fixed(self.ratio.value)}, with a 95% interval of "
                 f"{fixed(self.ratio.low)} to {fixed(self.ratio.high)}"
             )
+        off = f"more than {percent(_ITEM_IS_OFF)}"
+        items = f"No item's forecast was {off} out in total."
+        if high or low:
+            items = (
+                f"Of {counted(len(by_item), 'item')}, the forecast was {off} too high for "
+                f"{high:,}, and as far too low for {low:,}."
+            )
         return (
             f"The last forecasts before each period add up to {amount(forecast.sum())} units, and "
-            f"actual demand to {amount(actual.sum())}{interval}. Of "
-            f"{counted(len(by_item), 'item')}, the forecast was more than {percent(_ITEM_IS_OFF)} "
-            f"too high for {high:,} and more than {percent(_ITEM_IS_OFF)} too low for {low:,}."
+            f"actual demand to {amount(actual.sum())}{interval}. {items}"
         )
 
 

@@ -32,7 +32,7 @@ HOW_TO_READ = (
 _MOST_ITEMS = 4
 _MOST_CYCLES = 52  # with more, the cells are too small to see
 _LEFT, _RIGHT, _GAP, _NARROWEST = 0.6, 0.85, 0.15, 1.3  # inches
-_ABOVE, _BELOW = 0.3, 0.5
+_ABOVE, _BELOW = 0.5, 0.45
 # From near white to near black, so that it reads in grey and belongs to no policy.
 _SHADES = ListedColormap(sns.color_palette("mako_r", as_cmap=True)(np.linspace(0, 0.9, 256)))
 
@@ -57,7 +57,8 @@ def what_is_left_out(results: Results, label: str, items: Sequence[str]) -> str:
     shown = []
     if len(items) < all_items:
         most = "most nervous" if results.metrics["na"].max() > 0 else "costliest"
-        shown.append(f"the {len(items)} {most} of {all_items:,} items under {label}")
+        count = f"{len(items)} " if len(items) > 1 else ""
+        shown.append(f"the {count}{most} of {all_items:,} items under {label}")
     if cycles > _MOST_CYCLES:
         shown.append(f"the first {_MOST_CYCLES} of {cycles:,} cycles")
     return f"Shown: {', in '.join(shown)}." if shown else ""
@@ -80,6 +81,7 @@ def heatmaps(
     sheet = Sheet.of(len(items) * row + 0.16 * len(notes) + 0.05, scale_left - _GAP + _RIGHT)
     for number, item in enumerate(items):
         top, planned = number * row + _ABOVE, plans[plans["item"] == item]
+        sheet.write(0.12, top - 0.42, f"Item {shortened(item, 70)}", size=9.5, weight="bold")
         largest = planned.loc[planned["policy"].isin(labels), "production"].max()
         shading = ScalarMappable(Normalize(0, largest or 1.0), _SHADES)
         for column, label in enumerate(labels):
@@ -88,9 +90,7 @@ def heatmaps(
                 index="cycle", columns="period", values="production"
             )
             _draw_map(axes, grid.reindex(index=cycles, columns=periods), shading, width, height)
-            letters = int(width * 11)
-            name = shortened(label, letters // 2)
-            axes.set_title(f"{shortened(item, letters - len(name) - 2)}: {name}")
+            axes.set_title(shortened(label, int(width * 13)), weight="normal", pad=4)
             if column:
                 axes.set_yticks([])
             else:
@@ -112,7 +112,7 @@ def _draw_map(
 ) -> None:
     # Not seaborn's heatmap, which draws the whole figure for each map to see if labels overlap.
     axes.imshow(shading.to_rgba(grid.to_numpy(), bytes=True), aspect="auto", interpolation="none")
-    name_ticks(axes.xaxis, list(grid.columns), 0.85 * width)
+    name_ticks(axes.xaxis, list(grid.columns), 0.9 * width)
     name_ticks(axes.yaxis, [str(cycle) for cycle in grid.index], 1.3 * height)
     axes.set_xlabel("Period")
 

@@ -19,6 +19,16 @@ from steadyplan.report.wording import amount, change, counted, listed, percent
 _RIVALS_IN_A_FIGURE = 3
 _MOST_ROWS_OF_MAPS = 4
 _MOST_ITEMS_LISTED = 10
+_IN_A_FEW_WORDS = {
+    "f1": "the cheapest plan",
+    "f2": "levels production",
+    "lot-for-lot": "holds the least stock",
+    "frozen": "keeps the first periods",
+    "fenced": "limits near changes",
+    "buffered": "holds spare stock",
+    "change-cost": "prices each change",
+    "anchored": "keeps close to earlier plans",
+}
 
 
 def scenario_sections(comparison: Comparison, inserted: Sequence[Section] = ()) -> list[Section]:
@@ -36,12 +46,12 @@ def scenario_sections(comparison: Comparison, inserted: Sequence[Section] = ()) 
 
 
 def policy_cell(label: str, policy: dict[str, Any]) -> Cell:
-    """A policy's label, with its colour, and its settings as a user would type them."""
+    """A policy's label, with its colour, what it does, and its settings as typed."""
     settings = [
         f"{name}={_typed(given)}" for name, given in policy["settings"].items() if given is not None
     ]
-    kind = [policy["name"]] if policy["name"] != label else []
-    return Cell(label, ", ".join(kind + settings), look_of(policy["name"]).colour)
+    parts = [_IN_A_FEW_WORDS.get(policy["name"], policy["name"]), ", ".join(settings)]
+    return Cell(label, "; ".join(filter(None, parts)), look_of(policy["name"]).colour)
 
 
 def _typed(setting: Any) -> str:
@@ -130,7 +140,7 @@ def _standings_table(comparison: Comparison) -> Table:
         columns.append(["Fill rate", *(percent(s.fill_rate, 2) for s in standings)])
     words = [0]
     if rivals:
-        verdicts = [listed(beaten[s.label], 2) or "none: efficient" for s in standings]
+        verdicts = [listed(beaten[s.label], 3) or "none: efficient" for s in standings]
         words.append(len(columns))
         columns.append(["Beaten by", *verdicts])
     has_intervals = any(s.cost_ratio.has_interval for s in rivals)
@@ -169,8 +179,11 @@ def _plans_section(comparison: Comparison, groups: list[list[str]]) -> Section:
         for item in items
         for labels in groups
     ]
-    if not math.isnan(comparison.baseline.na.value):
-        blocks += [_items_table(comparison, labels) for labels in groups]
+    adds_to_the_maps = comparison.scenario.carry_stock or results.metrics["item"].nunique() > len(
+        items
+    )
+    if adds_to_the_maps and not math.isnan(comparison.baseline.na.value):
+        blocks.append(_items_table(comparison, groups[0]))
     return Section("The plans", blocks)
 
 

@@ -38,7 +38,7 @@ def periods_to_a_point(periods: int) -> int:
 def timeline_figure(panels: Sequence[Panel], look_of: Mapping[str, Look]) -> Figure:
     """The first panel sets the periods. The looks say which lines are drawn."""
     periods = panels[0].lines.index
-    top, row = 0.25, _TITLE + _HEIGHT
+    top, row = 0.12, _TITLE + _HEIGHT
     sheet = Sheet.of(top + len(panels) * row + 0.5)
     key: list[tuple[str, Line2D]] = []
     limits_key: dict[str, Line2D] = {}
@@ -55,7 +55,7 @@ def timeline_figure(panels: Sequence[Panel], look_of: Mapping[str, Look]) -> Fig
         axes.set(title=panel.title, xlabel="", ylabel=panel.unit, ylim=(0, 1.06 * highest or 1.0))
         axes.set_xlim(-0.5, len(periods) - 0.5)
         axes.grid(axis="y")
-        number_ticks(axes.yaxis, 3)
+        number_ticks(axes.yaxis)
         axes.set_xticks([])
     name_ticks(axes.xaxis, list(periods), _WIDTH)
     axes.set_xlabel("Period")

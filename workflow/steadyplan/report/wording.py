@@ -39,7 +39,7 @@ def change(ratio: float) -> str:
     """A ratio as a signed change: 0.48 is −52%."""
     if not math.isfinite(ratio):
         return EMPTY
-    return "0%" if same(ratio, 1) else f"{'+' if ratio > 1 else '−'}{size_of_change(ratio)}"
+    return "±0%" if same(ratio, 1) else f"{'+' if ratio > 1 else '−'}{size_of_change(ratio)}"
 
 
 def same(one: float, other: float) -> bool:
