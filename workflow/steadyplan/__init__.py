@@ -1,3 +1,25 @@
 """Master production schedules that stay put."""
 
+from typing import TYPE_CHECKING
+
+from steadyplan.errors import InputError, SolverError, SteadyplanError
+
+if TYPE_CHECKING:
+    from steadyplan.api import Plan, measure, plan
+
 __version__ = "0.1.0"
+__all__ = ["InputError", "Plan", "SolverError", "SteadyplanError", "measure", "plan"]
+
+if not TYPE_CHECKING:  # or a type checker would take any misspelt name for an export
+
+    def __getattr__(name: str) -> object:
+        """Every solve job imports this package, so pandas is loaded only when it is called for."""
+        if name not in __all__:
+            raise AttributeError(f"module 'steadyplan' has no attribute '{name}'")
+        from steadyplan import api
+
+        return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

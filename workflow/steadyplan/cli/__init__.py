@@ -19,7 +19,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
+app.command(epilog=planner.INIT_EXAMPLE)(planner.init)
 app.command(epilog=planner.PLAN_EXAMPLE)(planner.plan)
+app.command(epilog=planner.RELEASE_EXAMPLE)(planner.release)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,5 +1,6 @@
 """The planner's commands: init, plan and release."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +10,31 @@ from steadyplan.cli import options
 
 SHORTAGE = 3  # the exit code of a plan that was written, and leaves demand late
 
+INIT_EXAMPLE = "Example: steadyplan init demo"
 PLAN_EXAMPLE = "Example: steadyplan plan demo/tables --out demo/plan --budget 3%"
+RELEASE_EXAMPLE = "Example: steadyplan release demo/plan demo/tables"
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put the project.")],
+) -> None:
+    """Start a project, with example tables.
+
+    It gets a commented config.yaml, and the tables of a small synthetic plant. No file is ever
+    replaced.
+    """
+    from steadyplan.example.project import create_project
+
+    create_project(folder)
+    typer.echo(
+        f"Made {folder / 'config.yaml'}, and synthetic example tables in {folder / 'tables'}.\n"
+        "\nNext:\n"
+        f"  cd {shlex.quote(str(folder))}\n"
+        "  steadyplan plan tables --out plan          # this week's plan: open plan/plan.xlsx\n"
+        "  steadyplan release plan tables             # hold later plans to it\n"
+        "  steadyplan backtest tables --out backtest  # how each policy would have done\n"
+        "  steadyplan run                             # the paper's study, from config.yaml"
+    )
 
 
 def plan(
@@ -67,6 +92,30 @@ def plan(
     typer.echo(f"\nWrote plan.csv, plan.json and plan.xlsx to {out}")
     if proposal.plan.shortages:
         raise typer.Exit(SHORTAGE)
+
+
+def release(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that holds plan.csv.")],
+    tables: options.TablesPath,
+) -> None:
+    """Release a plan, so that the next one is held to it.
+
+    It is added to the released table, once. Quantities that you changed in plan.csv are released
+    as you left them.
+    """
+    from steadyplan.routine.overrides import check_before_release, plan_csv_in
+    from steadyplan.tables.release import release as add_to_released
+
+    plan_csv = plan_csv_in(folder)
+    notices = check_before_release(plan_csv, tables)
+    done = add_to_released(plan_csv, tables)
+    _notify(notices)
+    if not done.added:
+        typer.echo(f"Already released: this plan is cycle {done.cycle}. Nothing was added.")
+        return
+    typer.echo(f"Released as cycle {done.cycle}, in {done.path}")
+    if done.supersedes is not None:
+        typer.echo(f"It supersedes cycle {done.supersedes}, which opens in the same period.")
 
 
 def _notify(notices: list[str]) -> None:

@@ -11,6 +11,7 @@ from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files import digest, write_whole
 from steadyplan.planning.plan_files import COLUMNS, plan_files, plan_rows
 from steadyplan.routine.proposal import Proposal
+from steadyplan.tables.result_schemas import PLAN, check_result
 from steadyplan.tables.sources import find_sources, source_files
 from steadyplan.workbook.book import workbook_bytes
 
@@ -23,16 +24,15 @@ def plan_table(proposal: Proposal) -> pd.DataFrame:
     return pd.DataFrame(plan_rows(plan.window, plan.production), columns=COLUMNS)
 
 
-def write_folder(proposal: Proposal, folder: Path, source: Path | None) -> list[Path]:
+def write_folder(proposal: Proposal, folder: Path, source: Path | None) -> None:
     """`source` is where the tables were read from, if from files."""
-    plan_table(proposal)
+    check_result(PLAN, plan_table(proposal), folder / CSV)
     workbook = workbook_bytes(proposal)
     facts = {**_facts(proposal), "xlsx_sha256": digest(workbook)}
     contents = plan_files(proposal.plan, proposal.label, folder / CSV, facts)
     contents[folder / WORKBOOK] = workbook
     check_folder(folder, source)
     write_whole(contents)
-    return list(contents)
 
 
 def check_folder(folder: Path, source: Path | None) -> None:

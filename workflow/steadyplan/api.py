@@ -1,0 +1,202 @@
+"""What `import steadyplan` offers: tables in and a plan out, and the measures of any plans."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, fields
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from steadyplan.choices import choose_policies
+from steadyplan.errors import InputError
+from steadyplan.model.window import PastPlan
+from steadyplan.planning.shortages import Shortage
+from steadyplan.routine.changes import Change
+from steadyplan.routine.folder import plan_table, write_folder
+from steadyplan.routine.proposal import Proposal, propose
+from steadyplan.routine.summary import summary_text, title
+from steadyplan.simulation.measures import MEASURES, measures
+from steadyplan.solving.effort import Effort
+from steadyplan.tables.plans import plans_from_frame
+from steadyplan.tables.read import read_tables, tables_from_frames
+from steadyplan.tables.tables import Tables
+from steadyplan.tables.windows import newest_window
+
+
+class Plan:
+    """One plan, as `steadyplan.plan` returns it. Printing it gives the command's summary."""
+
+    def __init__(self, proposal: Proposal, source: Path | None) -> None:
+        self._proposal, self._plan, self._source = proposal, proposal.plan, source
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        """`feasible` where a limit stopped the search."""
+        return self._plan.status
+
+    @property
+    def gap(self) -> float:
+        """The share by which a longer search might still improve on the policy's aim."""
+        return self._plan.decision.gap
+
+    @property
+    def cost(self) -> float:
+        return self._plan.cost
+
+    @property
+    def stability_cost(self) -> float | None:
+        """How much more this costs than the cheapest plan."""
+        return self._proposal.stability_cost
+
+    @property
+    def shortage(self) -> float:
+        """The units that are late."""
+        return self._plan.shortage
+
+    @property
+    def warnings(self) -> list[str]:
+        """About the plan, and then about the tables."""
+        return [*self._proposal.warnings, *self._proposal.table_notices]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The rows of plan.csv. It is valid as a `released` table."""
+        return plan_table(self._proposal)
+
+    @property
+    def schedule(self) -> pd.DataFrame:
+        """Production, with a row for each item and a column for each period."""
+        window = self._plan.window
+        items, periods = (
+            pd.Index(window.items, name="item"),
+            pd.Index(window.periods, name="period"),
+        )
+        return pd.DataFrame(self._plan.production, index=items, columns=periods, copy=True)
+
+    @property
+    def measures(self) -> pd.DataFrame:
+        """item, mei, mai, and nf, na and ns against the released plans."""
+        return pd.DataFrame({"item": self._plan.window.items, **self._proposal.item_measures})
+
+    @property
+    def shortages(self) -> pd.DataFrame:
+        """item, period, quantity, cause and resource, nearest first."""
+        return _frame(Shortage, self._plan.shortages)
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """item, period, kind, released, planned and moved_to, nearest first."""
+        return _frame(Change, self._proposal.changes)
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write plan.csv, plan.json and plan.xlsx, as the command does."""
+        write_folder(self._proposal, Path(folder), self._source)
+
+    def __str__(self) -> str:
+        return summary_text(self._proposal)
+
+    def __repr__(self) -> str:
+        return f"<{title(self._proposal)}: {self.status}, cost {self.cost:,.2f}>"
+
+
+def plan(
+    tables: Mapping[str, pd.DataFrame] | str | os.PathLike[str],
+    *,
+    policy: str = "anchored",
+    budget: float = 0.05,
+    budget_base: Literal["avoidable", "total"] = "avoidable",
+    start: object = None,
+    horizon: int | None = None,
+    time_limit: float = 60,
+    gap: float = 0,
+    cores: int = 1,
+    options: Mapping[str, object] | None = None,
+) -> Plan:
+    """Plan the newest forecast, as `steadyplan plan` does.
+
+    `tables` is a folder, a workbook, or DataFrames by table name, for which `options` stands in
+    for tables.yaml. A shortage raises nothing: see `Plan.shortage`.
+    """
+    _check_numbers(time_limit=time_limit, gap=gap, horizon=horizon, cores=cores)
+    defaults = {"budget": budget, "budget_base": budget_base}
+    [(label, chosen)] = choose_policies([policy], defaults).items()
+    plant, source = _read(tables, options or {})
+    first = None if start is None else plant.calendar.label(plant.calendar.position(start))
+    window, past, notices = newest_window(plant, start=first, horizon=horizon)
+    effort = Effort(gap=gap, cores=cores).within(time_limit)
+    return Plan(propose(window, past, label, chosen, effort, [*plant.notices, *notices]), source)
+
+
+def measure(
+    plans: pd.DataFrame,
+    *,
+    lead_times: Mapping[str, int] | None = None,
+    options: Mapping[str, object] | None = None,
+) -> pd.DataFrame:
+    """Score plans from any system: cycle, item, period and production in, a row an item out.
+
+    The columns are cycle, item, mei, mai, nf, na and ns. A plan is measured against the earlier
+    ones that still stand: of those that open in the same period, the last.
+    """
+    _check_frame("plans", plans)
+    items, by_cycle = plans_from_frame(plans, lead_times, **(options or {}))
+    standing: dict[int, PastPlan] = {}
+    scores = []
+    for cycle, new in by_cycle.items():
+        standing = {
+            opens: old
+            for opens, old in standing.items()
+            if opens + old.production.shape[1] > new.start
+        }
+        seen = [old.seen_from(new.start, new.production.shape[1]) for old in standing.values()]
+        values = measures(new.production, np.reshape(seen, (-1, *new.production.shape)))
+        score = pd.DataFrame({"cycle": cycle, "item": items, **{m: values[m] for m in MEASURES}})
+        scores.append(score[~np.isnan(new.production).all(axis=1)])
+        standing[new.start] = new
+    return pd.concat(scores, ignore_index=True)
+
+
+def _read(tables: object, options: Mapping[str, object]) -> tuple[Tables, Path | None]:
+    if isinstance(tables, Mapping):
+        for name, frame in tables.items():
+            _check_frame(name, frame)
+        return tables_from_frames(tables, **options), None
+    if not isinstance(tables, str | os.PathLike):
+        raise InputError(
+            f"tables is a {type(tables).__name__}. Give a path, or DataFrames by name, as in "
+            '{"forecast": forecast, "items": items}'
+        )
+    if options:
+        raise InputError(f"options are for DataFrames. For {tables}, put them in tables.yaml")
+    return read_tables(Path(tables)), Path(tables).absolute()
+
+
+def _check_frame(name: str, frame: object) -> None:
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"{name} is a {type(frame).__name__}, and must be a pandas DataFrame")
+
+
+def _check_numbers(time_limit: object, gap: object, horizon: object, cores: object) -> None:
+    def is_amount(value: object, below: float) -> bool:
+        return isinstance(value, int | float | np.number) and bool(0 <= value < below)
+
+    def is_count(value: object) -> bool:
+        return isinstance(value, int | np.integer) and bool(value >= 1)
+
+    rules = [
+        ("time_limit", time_limit, is_amount(time_limit, math.inf), "0 or more seconds"),
+        ("gap", gap, is_amount(gap, 1), "a share from 0 to below 1"),
+        ("horizon", horizon, horizon is None or is_count(horizon), "a whole number, 1 or more"),
+        ("cores", cores, is_count(cores), "a whole number, 1 or more"),
+    ]
+    if faults := [
+        f"{name} is {value!r}, and must be {right}" for name, value, ok, right in rules if not ok
+    ]:
+        raise InputError(*faults)
+
+
+def _frame(kind: type[Shortage | Change], rows: Sequence[Any]) -> pd.DataFrame:
+    return pd.DataFrame(map(astuple, rows), columns=[field.name for field in fields(kind)])

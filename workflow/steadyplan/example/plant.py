@@ -1,0 +1,90 @@
+"""An invented sauce kitchen: twelve products, counted in cases, that are cooked and then filled."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+FIRST_MONDAY = date(2025, 9, 29)
+VERSIONS = 26  # of the forecast, one a week
+HORIZON = 10  # weeks in each version
+THIS_WEEK = VERSIONS - 1  # weeks are counted from 0
+CHRISTMAS, EASTER = 12, 28
+
+
+@dataclass(frozen=True)
+class Product:
+    name: str
+    weekly_demand: int
+    production_cost: float
+    holding_cost: float
+    setup_cost: int
+    kettle: tuple[float, int] | None  # minutes for a case and for a setup; None if made cold
+    filler: tuple[float, int]
+    safety_stock: int | None = None
+    min_lot: int | None = None
+    max_lot: int | None = None
+    lot_multiple: int | None = None
+    lead_time: int = 0  # weeks of resting or of quality hold
+    backlog_cost: float | None = None
+    christmas_lift: float = 0.0  # extra demand in the three weeks before, as a share
+
+
+PRODUCTS = (
+    Product("Tomato ketchup 500 ml", 620, 11.4, 0.21, 185, (1, 45), (0.5, 30), 150, max_lot=1500),
+    Product("Tomato ketchup 1 l", 310, 17.9, 0.33, 210, (1, 45), (1, 40), 80),
+    Product("Barbecue sauce", 240, 13.2, 0.24, 230, (1, 60), (0.5, 30), 60),
+    Product("Sweet chilli sauce", 180, 14.6, 0.27, 245, (1, 60), (0.5, 45), 50, min_lot=300),
+    Product("Hot pepper sauce", 70, 19.5, 0.35, 260, (1, 90), (0.5, 60), 20, lead_time=2),
+    Product("Mayonnaise 400 ml", 540, 15.3, 0.41, 170, None, (0.5, 45), 130),
+    Product("Garlic mayonnaise", 150, 16.8, 0.44, 195, None, (1, 60), 40),
+    Product("Dijon mustard", 130, 12.7, 0.23, 160, None, (1, 45), 30, lead_time=1),
+    Product("Basil pasta sauce", 420, 12.1, 0.26, 205, (1, 45), (0.5, 30), 100),
+    Product("Mango chutney", 110, 18.2, 0.31, 280, (1, 75), (1, 45), 30, christmas_lift=0.3),
+    Product("Cranberry sauce", 90, 16.4, 0.29, 220, (1, 60), (1, 30), christmas_lift=1.5),
+    Product("Catering ketchup 5 l", 60, 24.8, 0.47, 140, (1, 30), (1, 50), backlog_cost=2.5),
+)
+
+
+@dataclass(frozen=True)
+class State:
+    """A product at the start of the newest forecast."""
+
+    stock: int
+    started: int = 0  # this week, under the cheapest plan
+    arriving: tuple[int, ...] = ()  # from lots in their lead time, week by week
+
+
+THIS_WEEKS_STATE = {
+    "Tomato ketchup 500 ml": State(260),
+    "Tomato ketchup 1 l": State(520),
+    "Barbecue sauce": State(145),
+    "Sweet chilli sauce": State(480),
+    "Hot pepper sauce": State(115, arriving=(0, 260)),
+    "Mayonnaise 400 ml": State(205),
+    "Garlic mayonnaise": State(250),
+    "Dijon mustard": State(70, arriving=(140,)),
+    "Basil pasta sauce": State(180),
+    "Mango chutney": State(310),
+    "Cranberry sauce": State(235),
+    "Catering ketchup 5 l": State(90),
+}
+
+
+@dataclass(frozen=True)
+class Resource:
+    name: str
+    minutes_a_day: int
+    overtime: int  # minutes a week
+    overtime_cost: float  # a minute
+
+
+KETTLE, FILLER = Resource("Kettle", 720, 360, 0.9), Resource("Filling line", 720, 360, 1.2)
+WORKING_DAYS, SHORT_WEEKS = 5, {CHRISTMAS: 3, EASTER: 3}
+
+
+def monday(week: int) -> date:
+    return FIRST_MONDAY + timedelta(weeks=week)
+
+
+def week_label(week: int) -> str:
+    year, number, _ = monday(week).isocalendar()
+    return f"{year}-W{number:02}"
