@@ -1,0 +1,40 @@
+# The study of Herrera and Thomas (2009). docs/configuration.md lists every key.
+format: 1
+
+seed: 2009 # the paper's own seed is unknown
+solver: highs # highs, cbc or glpk
+method: auto # `reference` hands the solver the plain PuLP models, with no short cut
+
+scenarios:
+  paper:
+    cycles: 52
+    horizon: 8 # periods in a window, n
+    interval: 1 # periods between cycles, Δt
+    carry_stock: false # every cycle starts from no stock, as in the paper
+    budget: 0.05 # δ: how much more than the cheapest plan a steadier one may cost
+    policies: [f1, f2]
+    generate: # Table 2. A pair is a uniform range.
+      items: 2
+      resources: 1
+      demand: [100, 140]
+      production_cost: [95, 105]
+      holding_cost: [95, 105]
+      setup_cost: [10000, 20000]
+      unit_time: [0.01, 0.02] # α
+      setup_time: [2, 3] # β
+      capacity: 150 # or a range, or {utilisation: 0.85}
+      error_size: 1 # c, in the forecast error U[0, c·j]
+      error_kind: upward # or mean-zero: U[−c·j, c·j]
+      error_index: position # j is the position in the window; or the absolute `period`
+      actuals: forecast # the last forecast comes true; or `error`, one more error away
+
+  # A scenario on your own tables:
+  # plant:
+  #   tables: tables
+  #   carry_stock: true
+  #   time_limit: 10
+  #   policies: [f1, anchored, "frozen:periods=3"]
+
+figure1:
+  cycle: 9
+

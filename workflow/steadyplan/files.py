@@ -60,11 +60,15 @@ def read_sealed(path: Path, newest_format: int) -> dict[str, Any]:
         raise SteadyplanError(f"{path}: could not be read: {error.strerror}") from error
     except (ValueError, KeyError, TypeError) as error:
         raise SteadyplanError(f"{path}: is damaged or cut short") from error
-    if version > newest_format:
-        raise SteadyplanError(
-            f"{path}: has format {version}, and this steadyplan reads up to {newest_format}. "
-            "Upgrade steadyplan."
-        )
+    require_format(path, version, newest_format)
     if seal != digest(content):
         raise SteadyplanError(f"{path}: was edited after it was written")
     return document
+
+
+def require_format(where: Path | str, version: int, newest_format: int) -> None:
+    if version > newest_format:
+        raise SteadyplanError(
+            f"{where}: has format {version}, and this steadyplan reads up to {newest_format}. "
+            "Upgrade steadyplan."
+        )

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from steadyplan import __version__
-from steadyplan.cli import planner
+from steadyplan.cli import audit, planner, workflow
 from steadyplan.errors import SteadyplanError
 
 app = typer.Typer(
@@ -22,6 +22,10 @@ app = typer.Typer(
 app.command(epilog=planner.INIT_EXAMPLE)(planner.init)
 app.command(epilog=planner.PLAN_EXAMPLE)(planner.plan)
 app.command(epilog=planner.RELEASE_EXAMPLE)(planner.release)
+app.command(epilog=workflow.BACKTEST_EXAMPLE)(workflow.backtest)
+app.command(epilog=workflow.RUN_EXAMPLE, context_settings=workflow.PASS_ON_ARGUMENTS)(workflow.run)
+app.command(epilog=audit.AUDIT_EXAMPLE)(audit.audit)
+app.command(epilog=audit.EXPLAIN_EXAMPLE)(audit.explain)
 
 
 def _show_version(asked: bool) -> None:

@@ -10,18 +10,21 @@ from steadyplan.model.problem import Flags, Floats
 
 MEASURES = ("mei", "mai", "nf", "na", "ns")
 
+_DECIMALS = 9  # as stored, so that a ratio of stored measures is the stored ratio
+
 
 def measures(production: Floats, earlier: Floats) -> dict[str, Floats]:
     """Measure a plan (items, periods) against earlier ones (plans, items, periods)."""
     change = np.abs(production - earlier)
     paired = ~np.isnan(change)
     flipped = (production > 0) != (earlier > 0)
-    return {
+    values = {
         **instability(production),
         "nf": _mean(change[:, :, 0], paired[:, :, 0], axis=0),
         "na": _mean(change, paired, axis=(0, 2)),
         "ns": _mean(flipped, paired, axis=(0, 2)),
     }
+    return {name: value.round(_DECIMALS) for name, value in values.items()}
 
 
 def instability(production: Floats) -> dict[str, Floats]:

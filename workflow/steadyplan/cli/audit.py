@@ -1,0 +1,43 @@
+"""`audit` and `explain`: the commands that check results."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+AUDIT_EXAMPLE = "Example: steadyplan audit --resolve"
+EXPLAIN_EXAMPLE = "Example: steadyplan explain 9"
+
+_FOLDER_HELP = "A project's folder, or a backtest's."
+
+
+def audit(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help=_FOLDER_HELP)] = Path(),
+    resolve: Annotated[
+        bool,
+        typer.Option("--resolve", help="Also make the tables and solve every plan again."),
+    ] = False,
+) -> None:
+    """Check the results against their manifest, and recompute every number in them."""
+    from steadyplan.provenance.audit import audit
+
+    verdict = audit(folder, solve_again=resolve)
+    for line in verdict.confirmed:
+        typer.echo(f"ok: {line}")
+    for line in verdict.notices:
+        typer.echo(f"note: {line}")
+    for line in verdict.faults:
+        typer.echo(f"DIFFERS: {line}")
+    typer.echo("The audit failed." if verdict.faults else "The audit passed.")
+    raise typer.Exit(1 if verdict.faults else 0)
+
+
+def explain(
+    cycle: Annotated[int, typer.Argument(metavar="CYCLE", help="A cycle of Table 3.")],
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help=_FOLDER_HELP)] = Path(),
+    item: Annotated[str | None, typer.Option(metavar="NAME", help="Show this item only.")] = None,
+) -> None:
+    """Trace one row of Table 3 to its inputs, its λ search, its plans and the arithmetic."""
+    from steadyplan.provenance.explain import explain
+
+    typer.echo(explain(folder, cycle, item))

@@ -1,0 +1,33 @@
+"""A backtest's result in a few lines."""
+
+import pandas as pd
+
+from steadyplan.layout import ScenarioFolder
+from steadyplan.simulation.result_files import read_table
+
+
+def summary_text(folder: ScenarioFolder) -> str:
+    summary = read_table(folder.result("summary")).set_index("policy")
+    cycles = read_table(folder.result("cycles"))
+    by_policy = cycles["policy"]
+    columns = {"realised cost": _spelled(summary["realised_cost"], "{:,.0f}")}
+    if "f1" in summary.index and (cheapest := summary["realised_cost"]["f1"]) > 0:
+        columns["against f1"] = _spelled(summary["realised_cost"] / cheapest - 1, "{:+.1%}")
+    columns |= {
+        "fill rate": _spelled(summary["fill_rate"], "{:.1%}"),
+        "NF": _spelled(summary["nf"], "{:,.1f}"),
+        "NA": _spelled(summary["na"], "{:,.1f}"),
+        "short": (cycles["shortage"] > 0).groupby(by_policy).sum(),
+        "unproved": (cycles["status"] != "optimal").groupby(by_policy).sum(),
+    }
+    table = pd.DataFrame(columns, index=summary.index.rename(None))
+    first, last = cycles["period"].iloc[[0, -1]]
+    return (
+        f"{cycles['cycle'].max()} cycles, opening from {first} to {last}\n\n{table.to_string()}\n\n"
+        "NF and NA: the mean change from earlier plans, in units, in a plan's first period and in "
+        "all.\nShort and unproved: cycles whose plan was late for its forecast, or not proved optimal."
+    )
+
+
+def _spelled(numbers: pd.Series, pattern: str) -> pd.Series:
+    return numbers.map(pattern.format).where(numbers.notna(), "-")

@@ -1,0 +1,89 @@
+"""`run` and `backtest`: the commands that start Snakemake."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from steadyplan.cli import options
+from steadyplan.errors import InputError
+from steadyplan.layout import CONFIG, Layout, ScenarioFolder
+
+RUN_EXAMPLE = "Example: steadyplan run --cores 8 --config seed=7"
+BACKTEST_EXAMPLE = "Example: steadyplan backtest tables --policies f1,anchored,frozen --out history"
+PASS_ON_ARGUMENTS = {"allow_extra_args": True, "ignore_unknown_options": True}
+
+_PLAIN_PROGRESS_LINES = 20
+
+
+def run(context: typer.Context) -> None:
+    """Run the workflow on this folder's config.yaml. Other arguments go to Snakemake."""
+    from steadyplan.pipeline.launch import snakemake_command
+
+    elsewhere = ("--configfile", "--directory", "-d")
+    if not CONFIG.exists() and not any(word.startswith(elsewhere) for word in context.args):
+        raise InputError(
+            f"There is no {CONFIG} here. `steadyplan init DIR` makes a folder with one."
+        )
+    command = snakemake_command(context.args)
+    os.execv(command[0], command)  # Snakemake then gets the signals, and gives the exit code
+
+
+def backtest(
+    tables: options.TablesPath,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")],
+    policies: Annotated[
+        str, typer.Option(metavar="LIST", help="Policies to compare, each with any :SETTING=VALUE.")
+    ] = "f1,f2,anchored",
+    budget: options.Budget = 0.05,
+    budget_base: options.BudgetBase = "avoidable",
+    horizon: options.Horizon = 8,
+    start: options.Start = None,
+    cycles: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="K", help="How many cycles to replay.  [default: all]"),
+    ] = None,
+    time_limit: options.TimeLimit = 60,
+    gap: options.Gap = 0,
+    cores: options.Cores = None,
+) -> None:
+    """Replay history under several policies, to see what stability would have cost.
+
+    Each plan is cached, so the same command resumes a run or solves only what has changed.
+    """
+    from steadyplan import backtest
+    from steadyplan.cli.backtest_summary import summary_text
+
+    scenario = {
+        "policies": [choice.strip() for choice in policies.split(",")],
+        **{"budget": budget, "budget_base": budget_base, "horizon": horizon, "start": start},
+        **{"cycles": cycles, "time_limit": time_limit, "gap": gap},
+    }
+    backtest.prepare(tables, out, scenario)
+    with _progress() as (notice, progress):
+        backtest.run(out, cores or options.usable_cores(), notice, progress)
+    typer.echo(summary_text(ScenarioFolder(out)))
+    typer.echo(f"\nThe report is {Layout(out).report}")
+
+
+@contextmanager
+def _progress() -> Iterator[tuple[Callable[[str], None], Callable[[int, int], None]]]:
+    """A bar on a terminal, and a few plain lines in a log."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Replaying", total=None)
+
+        def show(done: int, steps: int) -> None:
+            bar.update(task, completed=done, total=steps)
+            if not console.is_terminal and (done * _PLAIN_PROGRESS_LINES) % steps < (
+                _PLAIN_PROGRESS_LINES
+            ):
+                console.print(f"{done} of {steps} steps done")
+
+        yield console.print, show

@@ -1,0 +1,54 @@
+"""What every script does: run one step on its ticket, and write its outputs and their record."""
+
+import os
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from steadyplan.errors import SteadyplanError
+from steadyplan.files import digest, file_digest, write_whole
+from steadyplan.pipeline.job import Job, Record
+
+Files = dict[Path, bytes]
+
+# Marks our own lines among Snakemake's, for a reader and for `steadyplan backtest`.
+PREFIX = "steadyplan: "
+
+
+def run_job(step: Callable[[Job], Files]) -> None:
+    """Called by a script, whose arguments are a ticket and a log."""
+    ticket, log = map(Path, sys.argv[1:])
+    job, started = Job.from_bytes(ticket.read_bytes()), time.monotonic()
+    try:
+        _carry_out(step, job)
+    except SteadyplanError as error:
+        tell(str(error))
+        _log(log, started, f"failed: {error}")
+        sys.exit(error.exit_code)
+    _log(log, started, f"made {job.outputs[0]}")
+
+
+def tell(message: str) -> None:
+    sys.stderr.write("".join(f"{PREFIX}{line}\n" for line in message.splitlines()))
+
+
+def _carry_out(step: Callable[[Job], Files], job: Job) -> None:
+    inputs = {path: file_digest(path) for path in job.inputs}
+    made = step(job)
+    if set(made) != set(job.outputs):
+        raise SteadyplanError(f"{job.outputs[0]}: its inputs changed during the run. Run again.")
+    outputs = {path: digest(made[path]) for path in job.outputs}
+    # The old record goes first and the new one comes last, so that after a crash in between the
+    # job counts as not done, and not as edited.
+    job.record.unlink(missing_ok=True)
+    record = Record(job.step, job.settings, job.software, inputs, outputs)
+    write_whole({**made, job.record: record.to_bytes()})
+
+
+def _log(log: Path, started: float, outcome: str) -> None:
+    when, seconds = time.strftime("%Y-%m-%d %H:%M:%S"), time.monotonic() - started
+    try:
+        log.write_text(f"{when} process {os.getpid()}, {seconds:.2f} s: {outcome}\n", "utf-8")
+    except OSError as error:  # a full disk must not hide the message that matters
+        tell(f"{log}: could not be written: {error.strerror}")

@@ -1,0 +1,144 @@
+"""Hand the jobs to Snakemake: each one's inputs, and a ticket that tells its script what to do.
+
+Snakemake reruns a job whose input is newer than its output. So every job has one more input, a
+clock that is rewritten at each start, and a job whose record stands is told to ignore it.
+"""
+
+import os
+import shutil
+import sys
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from snakemake.io import ancient
+from snakemake.ioflags import update
+
+from steadyplan.config import parse_config, read_config_file
+from steadyplan.errors import SteadyplanError
+from steadyplan.files import PARTIAL_SUFFIX, digest, write_whole
+from steadyplan.layout import CONFIG
+from steadyplan.locking import lock_folder
+from steadyplan.pipeline.graph import Graph
+from steadyplan.pipeline.job import Job
+from steadyplan.pipeline.location import IS_INSTALLED, PACKAGE, script
+from steadyplan.pipeline.runner import tell
+
+_CLOCK = Path(".snakemake/steadyplan/clock")
+_TICKETS = Path(".snakemake/steadyplan/tickets")
+
+Wildcards = Mapping[str, str]
+
+
+@contextmanager
+def _without_traceback() -> Iterator[None]:
+    try:
+        yield
+    except SteadyplanError as error:
+        tell(str(error))
+        sys.exit(error.exit_code)
+
+
+def config_path() -> str:
+    """The path for `configfile:`, once the file's syntax has been checked."""
+    if CONFIG.exists():
+        with _without_traceback():
+            read_config_file(CONFIG)
+    return str(CONFIG)
+
+
+def kept(paths: Iterable[Path]) -> list[str]:
+    """Outputs that Snakemake leaves in place until the job has new ones, and if it fails."""
+    return [update(path.as_posix()) for path in paths]
+
+
+class Wiring:
+    def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
+        self._workflow = workflow
+        # A cluster job reads the Snakefile again, under the lock of the run that sent it.
+        leads = workflow.is_main_process
+        self._runs_jobs = leads and not workflow.output_settings.dryrun
+        with _without_traceback():
+            checked = parse_config(config)
+            if self._runs_jobs:
+                self._lock = lock_folder(Path())
+                shutil.rmtree(_TICKETS, ignore_errors=True)
+            self.graph = Graph(checked)
+            if leads:
+                write_whole({_CLOCK: uuid.uuid4().hex.encode()})
+        self._windows = {
+            window: scenario.windows
+            for scenario in self.graph.scenarios.values()
+            for window in scenario.windows.outputs
+        }
+        _set_job_environment()
+
+    def inputs(self, first_output: Path) -> Callable[[Wildcards], list[str]]:
+        """The input function of the rule with this first output, which may hold wildcards."""
+
+        def inputs(wildcards: Wildcards) -> list[str]:
+            job = self._job(str(first_output).format_map(dict(wildcards.items())))
+            names = {path: path.as_posix() for path in (*job.inputs, _CLOCK)}
+            if not self.graph.freshness.is_fresh(job):
+                return list(names.values())
+            return [
+                ancient(name) if self._is_settled(path) else name for path, name in names.items()
+            ]
+
+        return inputs
+
+    def command(self, wildcards: Wildcards, output: list[str]) -> list[str]:
+        """The words of a job's command. Its settings go in a file, so they reach no shell."""
+        job = self._job(output[0])
+        content = job.to_bytes()
+        ticket = _TICKETS / f"{digest(content)[:24]}.json"
+        if not ticket.exists():
+            with _without_traceback():
+                write_whole({ticket: content})
+        return [sys.executable, "-P", str(script(job.step)), ticket.as_posix()]
+
+    def refuse_edited_results(self) -> None:
+        """Stop before anything is built on a result that was changed by hand."""
+        dag, faults = self._workflow.dag, []
+        for scheduled in dag.jobs:
+            job = self._job(scheduled.output[0]) if scheduled.output else None
+            for path in self.graph.freshness.edited(job) if job else ():
+                if dag.needrun(scheduled):
+                    tell(f"{path} was edited by hand, and is now made again.")
+                elif job and job.step != "tables":  # input tables may be edited, as a what-if
+                    faults.append(f"{path}: was edited or cut short. Delete it to have it rebuilt.")
+        if faults:
+            with _without_traceback():
+                raise SteadyplanError("\n".join(faults))
+
+    def clear_partial_files(self) -> None:
+        """Those that a killed run left behind."""
+        outputs = (path for job in self._workflow.dag.jobs for path in map(Path, job.output))
+        for folder in {path.parent for path in outputs}:
+            for partial in folder.glob(f".*{PARTIAL_SUFFIX}"):
+                partial.unlink(missing_ok=True)
+
+    def _job(self, first_output: str) -> Job:
+        with _without_traceback():
+            if job := self.graph.job_for(Path(first_output)):
+                return job
+            raise SteadyplanError(f"{first_output}: the config calls for no such file")
+
+    def _is_settled(self, path: Path) -> bool:
+        """Whether a fresh job can ignore this input's time stamp, and its being rebuilt."""
+        if path not in self._windows:
+            return path == _CLOCK
+        # Snakemake drops a forced job whose only rebuilt inputs are ones that it ignores.
+        settings = self._workflow.dag_settings
+        forcing = settings and (settings.forcetargets or settings.forcerun)
+        return not forcing or self.graph.freshness.is_fresh(self._windows[path])
+
+
+def _set_job_environment() -> None:
+    # A thread pool costs more to start than a small job takes to run.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if not IS_INSTALLED:  # jobs run the code beside the Snakefile, whatever else is installed
+        paths = [str(PACKAGE.parent), os.environ.get("PYTHONPATH", "")]
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))

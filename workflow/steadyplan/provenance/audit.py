@@ -1,0 +1,67 @@
+"""Check results against their manifest, and recompute every number in them."""
+
+from pathlib import Path
+
+from steadyplan.config import parse_config
+from steadyplan.errors import InputError, SteadyplanError
+from steadyplan.files import file_digest
+from steadyplan.layout import MANIFEST, RECORDS, RESULTS, Layout
+from steadyplan.provenance.manifest import Manifest, manifests_in
+from steadyplan.provenance.recompute import recompute
+from steadyplan.provenance.resolve import resolve
+from steadyplan.provenance.verdict import Verdict
+
+
+def audit(folder: Path, solve_again: bool = False) -> Verdict:
+    verdict = Verdict()
+    for path in required_manifests(folder):
+        with verdict.noting_errors():
+            _audit_manifest(path, verdict, solve_again)
+    return verdict
+
+
+def required_manifests(folder: Path) -> list[Path]:
+    for root in (folder / RESULTS, folder):
+        if (root / RECORDS).is_dir() and not (root / MANIFEST).is_file():
+            raise SteadyplanError(f"{root / MANIFEST}: is missing. Run the workflow to its end.")
+    if manifests := manifests_in(folder):
+        return manifests
+    raise InputError(
+        f"{folder.resolve()} holds no results. Run the workflow first, or name the folder of a "
+        "project or a backtest."
+    )
+
+
+def _audit_manifest(path: Path, verdict: Verdict, solve_again: bool) -> None:
+    manifest, root = Manifest.read(path), path.parent
+    config = parse_config(manifest.config, where=str(path))
+    if not _files_match(manifest, root, verdict):
+        return  # what follows from a changed file would only repeat the news
+    verdict.notices += [
+        f"{root / name}: was edited by hand, and is no longer what the seed or the source gives. "
+        "These results are a what-if."
+        for name in manifest.edited_inputs
+    ]
+    if "study" in manifest.config:
+        return
+    layout = Layout(root, flat=config.layout == "flat")
+    runs = recompute(config, layout, verdict)
+    if solve_again and not verdict.faults:
+        resolve(config, layout, runs, verdict)
+
+
+def _files_match(manifest: Manifest, root: Path, verdict: Verdict) -> bool:
+    faults = []
+    for name, artifact in manifest.artifacts.items():
+        if not (root / name).is_file():
+            faults.append(f"{root / name}: is missing")
+        elif file_digest(root / name) != artifact["sha256"]:
+            faults.append(f"{root / name}: is not the file that the manifest lists")
+    listed = {root / name for name in manifest.artifacts}
+    for folder in sorted({path.parent for path in listed if path.name.startswith("cycle-")}):
+        strays = sorted(set(folder.glob("cycle-*")) - listed)
+        faults += [f"{stray}: is not in the manifest" for stray in strays]
+    verdict.faults += faults
+    if not faults:
+        verdict.confirmed.append(f"{len(listed)} files match {root / MANIFEST}")
+    return not faults

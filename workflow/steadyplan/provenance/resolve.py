@@ -1,0 +1,69 @@
+"""`audit --resolve`: make the input tables again, and solve every plan by the plain PuLP models.
+
+It writes nothing. Each plan is solved from the stored plans before it, so that one tie between
+equally good plans does not make all later ones differ.
+"""
+
+import contextlib
+from collections.abc import Iterator
+
+from steadyplan.config import Config
+from steadyplan.layout import Layout
+from steadyplan.pipeline.scenario_jobs import source_settings
+from steadyplan.provenance.recompute import StoredScenario
+from steadyplan.provenance.second_solve import Replay, replay_all
+from steadyplan.provenance.verdict import Verdict
+from steadyplan.simulation.rolling import replay
+from steadyplan.steps.tables import source_tables
+from steadyplan.tables.write import table_files
+
+
+def resolve(
+    config: Config, layout: Layout, scenarios: dict[str, StoredScenario], verdict: Verdict
+) -> None:
+    for name, stored in scenarios.items():
+        with verdict.noting_errors():
+            _regenerate(config, layout, name, verdict)
+        confirm(name, list(_replays(config, layout, name, stored)), verdict)
+
+
+def confirm(name: str, replays: list[Replay], verdict: Verdict) -> None:
+    counts, faults = replay_all(replays)
+    verdict.faults += faults
+    if counts["same"] or counts["tie"]:
+        ties = f", and {counts['tie']} as another plan of the same cost" if counts["tie"] else ""
+        verdict.confirmed.append(
+            f"{name}: solved again, {counts['same']} plans came out the same{ties}"
+        )
+    if counts["unconfirmed"]:
+        verdict.notices.append(
+            f"{name}: a time limit stops {counts['unconfirmed']} plans from being replayed. Their "
+            "constraints and costs were checked instead."
+        )
+
+
+def _regenerate(config: Config, layout: Layout, name: str, verdict: Verdict) -> None:
+    project = layout.root if layout.flat else layout.root.resolve().parent
+    with contextlib.chdir(project):  # `tables:` is a path from there
+        tables, _ = source_tables(source_settings(config, name))
+    source = config.scenarios[name].tables or f"seed {config.seed}"
+    folder = layout.scenario(name).input
+    faults = [
+        f"{folder / file}: is not what {source} gives"
+        for file, content in table_files(tables).items()
+        if (folder / file).read_bytes() != content
+    ]
+    verdict.faults += faults
+    if not faults:
+        verdict.confirmed.append(f"{name}: the input tables are what {source} gives")
+
+
+def _replays(config: Config, layout: Layout, name: str, stored: StoredScenario) -> Iterator[Replay]:
+    scenario = config.scenarios[name]
+    effort = config.solver, config.method, scenario.gap, scenario.time_limit
+    for label, policy in scenario.chosen_policies().items():
+        plans = stored.plans[label]
+        met = replay(stored.cycles, (plan.production for plan in plans))
+        for (cycle, state), plan in zip(met, plans, strict=True):
+            path = layout.scenario(name).plan(label, cycle.window.cycle)
+            yield Replay(str(path), cycle.window, state.past, policy, plan, *effort)

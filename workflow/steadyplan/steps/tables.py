@@ -1,0 +1,31 @@
+"""A scenario's input tables, clean and long, whether generated or read."""
+
+from pathlib import Path
+from typing import Any
+
+from steadyplan.files import sealed
+from steadyplan.layout import ScenarioFolder
+from steadyplan.pipeline.job import Job
+from steadyplan.pipeline.runner import Files, tell
+from steadyplan.simulation.generator import Generator
+from steadyplan.simulation.recipe import Recipe
+from steadyplan.tables.read import read_tables, tables_from_frames
+from steadyplan.tables.tables import Tables
+from steadyplan.tables.write import table_files
+
+
+def run(job: Job) -> Files:
+    folder = ScenarioFolder(Path(job.settings["folder"]))
+    tables, notices = source_tables(job.settings)
+    tell("\n".join(notices))
+    files = {folder.input / name: content for name, content in table_files(tables).items()}
+    return {**files, folder.source_notices: sealed({"format": 1, "notices": notices})}
+
+
+def source_tables(settings: dict[str, Any]) -> tuple[Tables, list[str]]:
+    if "tables" in settings:
+        tables = read_tables(Path(settings["tables"]))
+        return tables, list(tables.notices)
+    sizes = (settings[key] for key in ("seed", "cycles", "horizon", "interval"))
+    frames, notices = Generator(Recipe.model_validate(settings["generate"]), *sizes).tables()
+    return tables_from_frames(frames), notices
