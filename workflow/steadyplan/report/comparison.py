@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from steadyplan.model.problem import Floats
 from steadyplan.report.content import ScenarioContent
@@ -96,11 +97,11 @@ class Comparison:
         cycles = len(cost[baseline])
         bootstrap = Bootstrap.over(cycles, scenario.horizon)
 
-        def over(above: "pd.Series[float]", below: "pd.Series[float]") -> Estimate:
-            return bootstrap.ratio_of_sums(above.to_numpy(float), below.to_numpy(float))
+        def over(above: ArrayLike, below: ArrayLike) -> Estimate:
+            return bootstrap.ratio_of_sums(np.asarray(above, float), np.asarray(below, float))
 
         # Shares that add up to 1 leave a total, and a 1 for each cycle gives a mean.
-        shares = pd.Series(np.full(cycles, 1 / cycles if scenario.carry_stock else 1.0))
+        shares = np.full(cycles, 1 / cycles if scenario.carry_stock else 1.0)
         standings = {
             label: Standing(
                 label,

@@ -126,7 +126,7 @@ def _finish_cost(axes: Axes, data: pd.DataFrame) -> None:
     )
     if not never_spent:
         axes.text(0.99, 0.05, "over budget", ha="right", c=MUTED, transform=axes.transAxes)
-    axes.set_ylim(0, 1.2 * max(100 * budget, data["extra"].max()) or 1.0)
+    axes.set_ylim(min(0, data["extra"].min()), 1.2 * max(100 * budget, data["extra"].max()) or 1.0)
     axes.set_ylabel("Cost above F1\n(% of F1's cost)")
     axes.tick_params(labelbottom=False)
     number_ticks(axes.yaxis)

@@ -57,7 +57,8 @@ def _what_was_run(scenario: ScenarioContent) -> str:
 
 def _alone(comparison: Comparison) -> str:
     only = comparison.baseline
-    each = "" if comparison.scenario.carry_stock else " a plan"
+    scenario = comparison.scenario
+    each = "" if scenario.carry_stock or len(scenario.results.cycles) == 1 else " a plan"
     words = f"Policy {only.label} had a {comparison.cost_name} of {amount(only.cost.value)}{each}"
     if not math.isnan(only.na.value):
         words += f", and its plans changed by {amount(only.na.value)} units per item and period"
@@ -190,5 +191,5 @@ def _outright(comparison: Comparison) -> str:
     counts = (
         "cost and nervousness" if math.isnan(base.fill_rate) else "cost, nervousness and fill rate"
     )
-    verdict = "; ".join(wins) or "no policy beat another: the choice is a trade"
-    return f"Judged on {counts} together, {verdict}."
+    verdict = "; ".join(wins) or "no policy beat another"
+    return f"Judged on {counts} together, {verdict} in this run."

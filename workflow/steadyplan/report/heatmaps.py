@@ -32,7 +32,8 @@ HOW_TO_READ = (
 _MOST_ITEMS = 4
 _MOST_CYCLES = 52  # with more, the cells are too small to see
 _LEFT, _RIGHT, _GAP, _NARROWEST = 0.6, 0.85, 0.15, 1.3  # inches
-_ABOVE, _BELOW = 0.5, 0.45
+_WIDE = 2.6  # enough for a title on one line
+_BELOW = 0.45
 # From near white to near black, so that it reads in grey and belongs to no policy.
 _SHADES = ListedColormap(sns.color_palette("mako_r", as_cmap=True)(np.linspace(0, 0.9, 256)))
 
@@ -77,11 +78,14 @@ def heatmaps(
 
     width = max((WIDTH - _LEFT - _RIGHT + _GAP) / len(labels) - _GAP, _NARROWEST)
     height = float(np.clip(0.16 * len(cycles), 0.7, min(0.8 * width + 0.3, 2.2)))
-    scale_left, row = _LEFT + len(labels) * (width + _GAP), _ABOVE + height + _BELOW
+    above = 0.64 if width < _WIDE else 0.5
+    scale_left, row = _LEFT + len(labels) * (width + _GAP), above + height + _BELOW
     sheet = Sheet.of(len(items) * row + 0.16 * len(notes) + 0.05, scale_left - _GAP + _RIGHT)
     for number, item in enumerate(items):
-        top, planned = number * row + _ABOVE, plans[plans["item"] == item]
-        sheet.write(0.12, top - 0.42, f"Item {shortened(item, 70)}", size=9.5, weight="bold")
+        top, planned = number * row + above, plans[plans["item"] == item]
+        sheet.write(
+            0.12, top - above + 0.08, f"Item {shortened(item, 70)}", size=9.5, weight="bold"
+        )
         largest = planned.loc[planned["policy"].isin(labels), "production"].max()
         shading = ScalarMappable(Normalize(0, largest or 1.0), _SHADES)
         for column, label in enumerate(labels):
@@ -90,14 +94,12 @@ def heatmaps(
                 index="cycle", columns="period", values="production"
             )
             _draw_map(axes, grid.reindex(index=cycles, columns=periods), shading, width, height)
-            axes.set_title(shortened(label, int(width * 13)), weight="normal", pad=4)
+            axes.set_title(_title(label, mean_na[item, label], width), weight="normal", pad=4)
             if column:
                 axes.set_yticks([])
             else:
                 axes.set_ylabel("Cycle")
                 axes.yaxis.set_label_coords(-0.35 / width, 0.5)
-            if not np.isnan(na := mean_na[item, label]):
-                _note_nervousness(axes, na)
         scale = sheet.figure.colorbar(shading, sheet.panel(scale_left, top, 0.09, height))
         scale.outline.set_visible(False)
         scale.set_label("Production (units)" if height > 1.1 else "Units", size=SMALL)
@@ -105,6 +107,12 @@ def heatmaps(
         number_ticks(scale.ax.yaxis, 3)
     sheet.write(0.12, len(items) * row, "\n".join(notes), size=SMALL, color=MUTED)
     return sheet.figure
+
+
+def _title(label: str, na: float, width: float) -> str:
+    name = shortened(label, int(width * 13) - (0 if width < _WIDE else 17))
+    between = "\n" if width < _WIDE else ": "
+    return name if np.isnan(na) else f"{name}{between}mean NA {amount(na)}"
 
 
 def _draw_map(
@@ -115,9 +123,3 @@ def _draw_map(
     name_ticks(axes.xaxis, list(grid.columns), 0.9 * width)
     name_ticks(axes.yaxis, [str(cycle) for cycle in grid.index], 1.3 * height)
     axes.set_xlabel("Period")
-
-
-def _note_nervousness(axes: Axes, na: float) -> None:
-    """In the corner that rolling plans leave empty."""
-    words = f"mean NA\n{amount(na)}"
-    axes.text(0.99, 0.99, words, ha="right", va="top", size=SMALL, transform=axes.transAxes)

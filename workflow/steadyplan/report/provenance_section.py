@@ -12,7 +12,8 @@ _TERMS = (
     "A cycle is one planning run. It plans a window of periods, and the first are carried out.",
     "Nervousness is how much a plan changes what earlier plans said. NA is the mean change in "
     "units, over every period that two plans share. NF counts only the period about to be made. "
-    "NS is the share of those comparisons in which a setup was added or cancelled.",
+    "NS is the share of those comparisons in which a setup was added or cancelled. Items are "
+    "averaged in their own units, so those of large volume count most.",
     "Instability is how uneven one plan is. MEI is the mean difference between its periods, and "
     "MAI the largest mean difference between a period and those after it.",
     "Planned cost is what a whole window would cost if the forecast came true. Realised cost is "
@@ -25,7 +26,7 @@ _TERMS = (
 
 
 def provenance_chapter(provenance: Provenance) -> Chapter:
-    files = [
+    files: list[list[str | Cell]] = [
         [Cell(name, "edited by hand" if name in provenance.edited else ""), digest]
         for name, digest in provenance.files.items()
     ]

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import seaborn as sns
@@ -41,8 +42,8 @@ _COLUMNS = (
     _Column("nf", "NF", "median", 0.1, 2, (0.0, 0.5, 1.0, 1.5), 0.1),
     _Column("na", "NA", "median", 0.1, 2, (0.0, 0.5, 1.0, 1.5), 0.1),
 )
-_OURS = {"edgecolor": look_of("f2").colour, "facecolor": "none", "linewidth": 1.6}
-_THEIRS = {"edgecolor": "none", "facecolor": "#c9ced4", "linewidth": 0}
+_OURS: dict[str, Any] = {"edgecolor": look_of("f2").colour, "facecolor": "none", "linewidth": 1.6}
+_THEIRS: dict[str, Any] = {"edgecolor": "none", "facecolor": "#c9ced4", "linewidth": 0}
 _NOT_COMPARABLE = "This scenario does not have the paper's parameters, so its ratios stand alone."
 
 
@@ -119,7 +120,7 @@ def beside_published(paper: PaperContent, note: str = "") -> Figure:
     return sheet.figure
 
 
-def _draw_shares(axes: Axes, column: _Column, ratios: np.ndarray, style: dict[str, object]) -> None:
+def _draw_shares(axes: Axes, column: _Column, ratios: np.ndarray, style: dict[str, Any]) -> None:
     first, last = column.ticks[0], column.ticks[-1]
     if len(ratios):
         sns.histplot(

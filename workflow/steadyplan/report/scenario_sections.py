@@ -8,6 +8,7 @@ import pandas as pd
 
 from steadyplan.report.comparison import RESAMPLES, Comparison, Estimate, beaten_by
 from steadyplan.report.document import Block, Cell, Picture, Section, Table
+from steadyplan.report.drawing import shortened
 from steadyplan.report.finding import interval_of_change
 from steadyplan.report.heatmaps import HOW_TO_READ, heatmaps, most_nervous, what_is_left_out
 from steadyplan.report.palette import look_of
@@ -89,7 +90,7 @@ def _tradeoff_picture(comparison: Comparison) -> Picture:
         }
         for label, s in comparison.standings.items()
     )
-    share = f"% of {base.label}'s"
+    share = f"% of {shortened(base.label, 12)}'s"
     figure = tradeoff_figure(
         points,
         comparison.scenario.names,
@@ -140,9 +141,14 @@ def _standings_table(comparison: Comparison) -> Table:
         columns.append(["Fill rate", *(percent(s.fill_rate, 2) for s in standings)])
     words = [0]
     if rivals:
-        verdicts = [listed(beaten[s.label], 3) or "none: efficient" for s in standings]
+        verdicts: list[str | Cell] = [
+            Cell("beaten", f"by {listed(winners, 3)}")
+            if (winners := beaten[s.label])
+            else "efficient"
+            for s in standings
+        ]
         words.append(len(columns))
-        columns.append(["Beaten by", *verdicts])
+        columns.append(["Verdict", *verdicts])
     has_intervals = any(s.cost_ratio.has_interval for s in rivals)
     caption = "Under each change is its 95% interval." if has_intervals else ""
     return Table(list(zip(*columns, strict=True)), caption, words)
@@ -191,6 +197,7 @@ def _items_table(comparison: Comparison, labels: list[str]) -> Table:
     results = comparison.scenario.results
     items = most_nervous(results, labels[0], _MOST_ITEMS_LISTED)
     na = results.metrics.groupby(["item", "policy"])["na"].mean()
+    items.sort(key=lambda item: -na[item, labels[0]])
     header: list[str | Cell] = ["Item", *(Cell(label, "NA, units") for label in labels)]
     rows = [[item, *(amount(na[item, label]) for label in labels)] for item in items]
     if comparison.scenario.carry_stock:

@@ -43,7 +43,7 @@ def tradeoff_figure(
     axes = sheet.panel(0.8, 0.38, width, height)
     for point in points.to_dict("records"):
         look, x, y = look_of[point["policy"]], point["nervousness"], point["cost"]
-        bar = {"color": look.colour, "linewidth": 1, "alpha": 0.6}
+        bar: dict[str, Any] = {"color": look.colour, "linewidth": 1, "alpha": 0.6}
         axes.plot([point["nervousness_low"], point["nervousness_high"]], [y, y], **bar)
         axes.plot([x, x], [point["cost_low"], point["cost_high"]], **bar)
         axes.plot(x, y, **_mark(look, point["efficient"]))

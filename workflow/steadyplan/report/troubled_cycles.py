@@ -4,7 +4,7 @@ import pandas as pd
 
 from steadyplan.report.content import ScenarioContent
 from steadyplan.report.document import Block, Bullets, Section, Table
-from steadyplan.report.wording import amount, counted, listed, percent
+from steadyplan.report.wording import amount, counted, listed
 
 _MOST_ROWS = 20
 _MOST_NOTICES = 20
@@ -17,9 +17,11 @@ def trouble_in_brief(scenario: ScenarioContent) -> list[str]:
     if len(short):
         lines.append(f"{_how_many(short, cycles)} could not meet the forecast on time.")
     if len(unproved):
+        widest = unproved.groupby("policy", sort=False)["gap"].max()
+        gaps = listed([f"{_gap(gap)} under {label}" for label, gap in widest.items()])
         lines.append(
             f"{_how_many(unproved, cycles)} stopped before being proved optimal. The widest gap "
-            f"left was {percent(unproved['gap'].max(), 2)}."
+            f"left, on each policy's own objective, was {gaps}."
         )
     return lines
 
@@ -36,7 +38,7 @@ def trouble_section(scenario: ScenarioContent) -> Section:
     if len(unproved):
         stops = {True: "a gap or search limit", False: "the clock, so a rerun may differ"}
         stopped = unproved.assign(
-            size=[percent(gap, 2) for gap in unproved["gap"]],
+            size=unproved["gap"].map(_gap),
             why=[f"stopped by {stops[bool(again)]}" for again in unproved["replayable"]],
         )
         blocks += [
@@ -61,10 +63,15 @@ def _unproved(cycles: pd.DataFrame) -> pd.DataFrame:
     return cycles[cycles["status"] != "optimal"]
 
 
+def _gap(share: float) -> str:
+    return f"{amount(100 * share, 2)}%"
+
+
 def _how_many(some: pd.DataFrame, cycles: pd.DataFrame) -> str:
     counts = some.groupby("policy", sort=False).size()
     whose = listed([f"{count:,} under {label}" for label, count in counts.items()])
-    return f"{len(some):,} of {counted(len(cycles), 'plan')} ({whose})"
+    how_many = f"{len(some):,} of {counted(len(cycles), 'plan')}"
+    return f"{how_many} ({whose})" if cycles["policy"].nunique() > 1 else how_many
 
 
 def _worst(cycles: pd.DataFrame, by: str, title: str) -> Table:

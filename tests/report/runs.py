@@ -1,0 +1,114 @@
+"""Content for the report's tests: real runs, and runs of plans written out by hand."""
+
+import numpy as np
+import pandas as pd
+
+from steadyplan.planning.plan_files import StoredPlan, plan_facts
+from steadyplan.policies.registry import settings_of
+from steadyplan.report.content import PaperContent, Provenance, ScenarioContent
+from steadyplan.simulation.generator import Generator
+from steadyplan.simulation.recipe import Recipe
+from steadyplan.simulation.results import Results
+from steadyplan.simulation.rolling import roll
+from steadyplan.simulation.scoring import score
+from steadyplan.simulation.table3 import table3, table3_summary
+from steadyplan.solving.effort import Effort
+from steadyplan.tables.read import tables_from_frames
+from steadyplan.tables.windows import cut_cycles
+
+ODD_NAME = "<b>&$x_1$"
+PROVENANCE = Provenance(
+    {"seed": 1, "demand": (100, 140)}, {"steadyplan": "1.2.3"}, {"forecast.csv": "ab" * 32}, []
+)
+
+
+def generated(cycles, horizon=4, seed=1, **recipe):
+    return Generator(Recipe(**recipe), seed, cycles, horizon, 1).tables()[0]
+
+
+def run(tables, policies, horizon=4, carry_stock=False, name="trial", **cut):
+    """`policies` are by label. `tables` are DataFrames by name, or tables already read."""
+    if isinstance(tables, dict):
+        tables = tables_from_frames(tables)
+    cut = {"interval": 1, "start": None, "cycles": None, **cut}
+    cycles, notices = cut_cycles(tables, horizon=horizon, carry_stock=carry_stock, **cut)
+    parts = []
+    for label, policy in policies.items():
+        plans = [plan for plan, _ in roll(cycles, policy, Effort())]
+        stored = [StoredPlan(plan.production, plan_facts(plan, label)) for plan in plans]
+        parts.append(score(label, cycles, stored))
+    described = {
+        label: {"name": policy.name, "settings": settings_of(policy)}
+        for label, policy in policies.items()
+    }
+    return ScenarioContent(name, Results.joined(parts), horizon, carry_stock, described, notices)
+
+
+def paper_of(scenario, figure1=None, comparable=True):
+    results = scenario.results
+    return PaperContent(
+        scenario.name, "f1", "f2", table3(results), table3_summary(results), figure1, comparable
+    )
+
+
+def sweep(lambdas, costs, nf, knee, last):
+    """Figure 1's data for two items, the first with a quarter of the nervousness."""
+    lambdas, costs, nf = (np.array(column, dtype=float) for column in (lambdas, costs, nf))
+    return pd.DataFrame(
+        {
+            "cycle": 9,
+            "lambda": lambdas,
+            "cost": costs,
+            "cost_ratio": costs / (costs[0] or np.nan),
+            "cost_limit": 1.05 * costs[0],
+            "nf": nf,
+            f"nf_{ODD_NAME}": nf / 4,
+            "nf_I2": 3 * nf / 4,
+            "within_budget": costs <= 1.05 * costs[0],
+            "is_lambda_d": lambdas == knee,
+            "is_lambda_max": lambdas == last,
+        }
+    )
+
+
+def scored(outcomes, names=None, forecast=100.0, carry_stock=True):
+    """A one-item scenario from each label's (costs, NAs, fill rate), with a value for each cycle.
+
+    Actual demand is 100 in every period, and the first cycle has no earlier plan.
+    """
+    parts = []
+    for label, (costs, nas, fill_rate) in outcomes.items():
+        cycle = np.arange(len(costs)) + 1
+        na = np.where(cycle > 1, np.array(nas, dtype=float), np.nan)
+        keys = {"policy": label, "cycle": cycle, "item": "A", "period": cycle.astype(str)}
+        flows = {"production": 100.0, "inventory": 0.0}
+        measures = {"nf": na / 2, "na": na, "ns": 0.0, "mei": 0.0, "mai": 0.0}
+        metrics = pd.DataFrame({**keys, "cost": 1.0, **measures})
+        paid = {"cost": np.multiply(costs, 3.0), "realised_cost": np.array(costs, dtype=float)}
+        proved = {"status": "optimal", "gap": 0.0, "replayable": True, "shortage": 0.0, "note": ""}
+        demand = {"forecast": forecast, "actual": 100.0, "on_time": 100 * fill_rate}
+        summary = {"fill_rate": fill_rate if carry_stock else np.nan, **metrics[[*measures]].mean()}
+        parts.append(
+            Results(
+                plans=pd.DataFrame({**keys, **flows}),
+                metrics=metrics,
+                cycles=pd.DataFrame({**keys, **paid, **proved}),
+                realised=pd.DataFrame({**keys, **flows, **demand}).head(len(cycle) * carry_stock),
+                load=pd.DataFrame(columns=["policy", "resource", "period", "load", "capacity"]),
+                summary=pd.DataFrame([{"policy": label, **summary}]),
+            )
+        )
+    budget = {"budget": 0.05, "budget_base": "total"}
+    policies = {
+        label: {
+            "name": (names or {}).get(label, label),
+            "settings": budget if label == "anchored" else {},
+        }
+        for label in outcomes
+    }
+    return ScenarioContent("trial", Results.joined(parts), 4, carry_stock, policies, [])
+
+
+def steady(cost, na, fill_rate=1.0, cycles=12):
+    """An outcome for `scored` that is the same in every cycle."""
+    return [cost] * cycles, [na] * cycles, fill_rate
