@@ -38,7 +38,7 @@ def search(levelling: Levelling, budget: Limit, step: float) -> Choice:
 
     if (price := _tie_on_grid(within, beyond, passes_budget, step)) is not None:
         return Choice(price, levelling.most_level_at(price, (budget,)))
-    price = math.floor(passes_budget / step) * step
+    price = _grid_value(math.floor(passes_budget / step), step)
     # Optimal both below this λ and above it, a plan is the only kind that is optimal at it.
     inner = _last_before(levelling, price, budget)
     if inner.price < price and not within.beats(inner, passes_budget):
@@ -56,7 +56,7 @@ def _saturated(levelling: Levelling, levellest: Trial, step: float) -> Choice:
         return Choice(first * 1.001, levellest, saturated=True)
     price = _tie_on_grid(before, levellest, first, step)
     if price is None:
-        price = math.ceil(first / step) * step
+        price = _grid_value(math.ceil(first / step), step)
     return Choice(price, levellest, saturated=True)
 
 
@@ -82,5 +82,9 @@ def _last_before(levelling: Levelling, price: float, budget: Limit) -> Trial:
 
 def _tie_on_grid(left: Trial, right: Trial, crossing: float, step: float) -> float | None:
     """The grid value at which two plans tie, if any. Rounding moves their crossing a little."""
-    nearest = round(crossing / step) * step
+    nearest = _grid_value(round(crossing / step), step)
     return None if left.beats(right, nearest) or right.beats(left, nearest) else nearest
+
+
+def _grid_value(steps: int, step: float) -> float:
+    return float(f"{steps * step:.15g}")  # three steps of 0.1 are 0.3

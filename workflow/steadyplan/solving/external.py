@@ -59,7 +59,7 @@ def search(
         return Answer(None, 0.0 if timed_out else math.inf, timed_out)
     values = np.array([variable.varValue or 0.0 for variable in variables])
     if not timed_out:
-        return Answer(values, objective.valueOrDefault() * (1 - effort.gap))
+        return Answer(values, max(float(objective.valueOrDefault()), 0.0) * (1 - effort.gap))
     bounds = re.findall(r"(?:Lower bound:|>=)\s+(-?[\d.]+(?:e[+-]\d+)?)", said)
     bound = float(bounds[-1]) / scale + objective.constant if bounds else 0.0
     return Answer(values, max(bound, 0.0), timed_out)
@@ -71,8 +71,14 @@ def _command(effort: Effort, log: Path | None) -> pulp.LpSolver_CMD:
         return pulp.GLPK_CMD(
             msg=False,
             timeLimit=seconds and max(round(seconds), 1),  # glpsol takes whole seconds
-            options=["--mipgap", str(effort.gap), "--log", str(log)],
+            options=["--mipgap", str(effort.gap), "--log", str(log), "--pcost"],
         )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # it goes in PuLP 4, which we exclude
-        return pulp.PULP_CBC_CMD(msg=False, timeLimit=seconds, gapRel=effort.gap, logPath=log)
+        return pulp.PULP_CBC_CMD(
+            msg=False,
+            timeLimit=seconds,
+            gapRel=effort.gap,
+            logPath=log,
+            options=["preprocess off"],  # it can cut off the optimum where lots have multiples
+        )

@@ -41,8 +41,8 @@ class Answer:
 
 class HighsModel:
     def __init__(self, lp: LpProblem, objectives: list[LpAffineExpression]) -> None:
-        lp.addVariables(variable for objective in objectives for variable in objective)
-        self.variables: list[LpVariable] = lp.variables()
+        named = {v.name: v for part in (lp.variables(), *objectives) for v in part}
+        self.variables: list[LpVariable] = list(named.values())
         self._column = {variable.name: index for index, variable in enumerate(self.variables)}
         self.lower = np.zeros(len(self.variables))
         self.upper = np.array([_or(v.upBound, math.inf) for v in self.variables], dtype=float)

@@ -9,12 +9,14 @@ from pulp import LpAffineExpression, lpSum
 from steadyplan.model.expressions import expression
 from steadyplan.model.formulation import Formulation
 from steadyplan.model.goal import Goal, Limit, Objective, value
-from steadyplan.model.plan import load, load_tolerance, tidy
+from steadyplan.model.plan import QUANTITY_TOLERANCE, load, load_tolerance, tidy
 from steadyplan.model.problem import RESOLUTION, Floats, Problem
 from steadyplan.model.terms import Unevenness
 from steadyplan.solving import external
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort, gap_left
 from steadyplan.solving.highs import Answer, HighsModel, scale_of
+
+SOLVER_TOLERANCE = 1e-7  # the share of a row's limit by which GLPK may overstep it
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +72,7 @@ class Program:
         production = self._exact_quantities(*choices)
         found = Found(production, answer.bound, answer.timed_out)
         if production is not None and not self._is_close(production, found.bound):
-            found = replace(found, bound=found.bound + self._lost_to_rounding(production, *choices))
+            found = replace(found, bound=self._net_of_rounding(found.bound, production, *choices))
         if production is not None and self._is_close(production, found.bound):
             return found
 
@@ -149,11 +151,19 @@ class Program:
         production[self.lots] = solved[0][self.quantities]
         return tidy(production)
 
-    def _lost_to_rounding(self, production: Floats, lower: Floats, upper: Floats) -> float:
-        """How much worse the plan is than its own setups were in the search's eased limits."""
-        self._move_limits(self.eased)
+    def _net_of_rounding(
+        self, bound: float, production: Floats, lower: Floats, upper: Floats
+    ) -> float:
+        """The bound, raised by what the search gained from easing and overstepping its limits."""
+        self._move_limits(
+            [
+                most * (1 + SOLVER_TOLERANCE) + QUANTITY_TOLERANCE / scale_of(limited)
+                for most, limited in zip(self.eased, self.limited, strict=True)
+            ]
+        )
+        reached = self._value(production)
         solved = self.highs.solve_linear(self.objective, lower, upper)
-        return max(self._value(production) - solved[1], 0.0) if solved else 0.0
+        return min(bound + max(reached - solved[1], 0.0), reached) if solved else bound
 
     def _move_limits(self, mosts: list[float]) -> None:
         for row, limited, most in zip(self.rows, self.limited, mosts, strict=True):

@@ -22,6 +22,10 @@ def solve_whole(problem: Problem, goal: Goal, effort: Effort, known: Solution) -
         found = Program(problem, goal, stage, best, share).solve()
         timed_out |= found.timed_out
         if found.production is not None and goal.prefers(problem, found.production, best):
+            # What is proved of the earlier objectives stands, though rounding moves them a hair.
+            for done, held in enumerate(goal.objectives[:stage]):
+                drift = value(held, problem, found.production) - value(held, problem, best)
+                bounds[done] += max(drift, 0.0)
             best = found.production
         reached = value(objective, problem, best)
         # A bound above a plan in hand is the solver's numerical failure, and proves nothing.

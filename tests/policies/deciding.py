@@ -1,0 +1,39 @@
+"""Ask a policy for a plan, in each of the ways that it can be solved."""
+
+import shutil
+
+import numpy as np
+import pytest
+
+from steadyplan.policies.base import Request
+from steadyplan.solving.effort import Effort
+
+AUTO = Effort()
+REFERENCE = Effort(method="reference")
+
+in_every_way = pytest.mark.parametrize(
+    "effort",
+    [
+        pytest.param(AUTO, id="auto"),
+        pytest.param(REFERENCE, id="reference"),
+        pytest.param(Effort("cbc"), id="cbc"),
+        pytest.param(
+            Effort("glpk"),
+            id="glpk",
+            marks=pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed"),
+        ),
+    ],
+)
+
+
+def decide(policy, problem, effort=AUTO, earlier=(), interval=1):
+    """The policy's decision, which must be proved optimal."""
+    earlier = np.reshape(np.asarray(earlier, dtype=float), (-1, *problem.shape))
+    decision = policy.decide(Request(problem, earlier, interval, effort))
+    assert decision.gap <= 1e-6
+    assert not decision.timed_out
+    return decision
+
+
+def plan_of(policy, problem, effort=AUTO, earlier=(), interval=1):
+    return decide(policy, problem, effort, earlier, interval).production.tolist()
