@@ -1,4 +1,4 @@
-"""Replay a planner's history: one scenario with stock carried, run by the workflow in its folder."""
+"""Replay a planner's history: one scenario with stock carried, in a folder of its own."""
 
 import contextlib
 import os

@@ -25,7 +25,7 @@ def summary_text(folder: ScenarioFolder) -> str:
     return (
         f"{cycles['cycle'].max()} cycles, opening from {first} to {last}\n\n{table.to_string()}\n\n"
         "NF and NA: the mean change from earlier plans, in units, in a plan's first period and in "
-        "all.\nShort and unproved: cycles whose plan was late for its forecast, or not proved optimal."
+        "all.\nShort and unproved: plans that were late for their forecast, or not proved optimal."
     )
 
 

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from steadyplan.config import PAPER_FIGURE1_CYCLE, Config, Scenario
+from steadyplan.config import PAPER_FIGURE1_CYCLE, Config
 from steadyplan.errors import InputError
 from steadyplan.layout import Layout
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.jobs import new_job, software_behind
 from steadyplan.pipeline.scenario_jobs import ScenarioJobs
 from steadyplan.policies.registry import settings_of
+from steadyplan.scenario import Scenario
 
 
 def report_jobs(

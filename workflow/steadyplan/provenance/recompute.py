@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from steadyplan.config import Config, Scenario
+from steadyplan.config import Config
 from steadyplan.layout import Layout, ScenarioFolder
 from steadyplan.model.check import violations
 from steadyplan.model.goal import tolerance
@@ -13,6 +13,7 @@ from steadyplan.model.plan import cost, late_units
 from steadyplan.model.window import Cycle, Window
 from steadyplan.planning.plan_files import StoredPlan, read_plan
 from steadyplan.provenance.verdict import Verdict, same
+from steadyplan.scenario import Scenario
 from steadyplan.simulation.result_files import read_table
 from steadyplan.simulation.results import Results
 from steadyplan.simulation.rolling import replay

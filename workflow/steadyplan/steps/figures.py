@@ -1,4 +1,4 @@
-"""The heat maps and the comparison with the published table, in one job: seaborn is slow to load."""
+"""The heat maps and the published comparison, in one job because seaborn is slow to load."""
 
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.runner import Files

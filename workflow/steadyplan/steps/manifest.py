@@ -45,7 +45,7 @@ def run(job: Job) -> Files:
 
 
 def _edited_inputs(records: list[Record], on_disk: Digests) -> list[Path]:
-    """Input tables may differ from what their job wrote. Nothing may differ from what a job read."""
+    """Input tables may differ from what was written. Nothing may differ from what was read."""
     edited, faults = [], set()
     for record in records:
         changed = [path for path, digest in record.outputs.items() if on_disk[path] != digest]

@@ -1,0 +1,96 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+from steadyplan.errors import InputError
+from steadyplan.files import digest, file_digest, read_sealed, sealed
+from steadyplan.provenance.audit import audit
+from steadyplan.provenance.manifest import Manifest
+from tests.projects import change_one_number
+
+NUMBERS = [
+    ("paper/input/forecast.csv", "demand"),
+    ("paper/input/costs.csv", "setup_cost"),
+    ("paper/plans/f2/cycle-002.csv", "production"),
+    ("paper/plans/f1/cycle-003.csv", "inventory"),
+    ("paper/metrics.csv", "mei"),
+    ("paper/summary.csv", "na"),
+    ("table3.csv", "cost_ratio"),
+]
+
+
+def bless(results):
+    """Rewrite every digest to fit the files, so that only recomputing can find the change."""
+    for plan in results.glob("paper/plans/*/*.csv"):
+        facts = read_sealed(plan.with_suffix(".json"), 1)
+        facts["csv_sha256"] = digest(plan.read_bytes())
+        plan.with_suffix(".json").write_bytes(sealed(facts))
+    manifest = Manifest.read(results / "manifest.json")
+    artifacts = {
+        name: {**artifact, "sha256": file_digest(results / name)}
+        for name, artifact in manifest.artifacts.items()
+    }
+    (results / "manifest.json").write_bytes(replace(manifest, artifacts=artifacts).to_bytes())
+
+
+def test_a_finished_run_passes_and_solves_again_the_same(finished):
+    said = finished.steadyplan("audit", "--resolve").stdout
+    assert "6 plans came out the same" in said
+    assert said.endswith("The audit passed.\n")
+
+
+def test_the_manifest_lists_every_result_with_its_digest_and_inputs(finished):
+    manifest = json.loads((finished.path / "results/manifest.json").read_text())
+    files = {name: content for name, content in finished.contents().items() if name[0] != "."}
+    del files["manifest.json"]
+    listed = {name: artifact["sha256"] for name, artifact in manifest["artifacts"].items()}
+    assert listed == {name: digest(content) for name, content in files.items()}
+    plan = manifest["artifacts"]["paper/plans/f2/cycle-002.csv"]
+    assert plan["inputs"] == ["paper/windows/cycle-002.json"]
+    assert (manifest["format"], manifest["seed"]) == (1, 1)
+    assert {"steadyplan", "highspy", "code: plan"} <= set(manifest["versions"])
+
+
+@pytest.mark.parametrize(("name", "column"), NUMBERS)
+def test_one_changed_number_names_its_file(project, name, column):
+    change_one_number(project.path / "results" / name, row=1, column=column)
+    (fault,) = audit(project.path).faults
+    assert name in fault
+
+
+@pytest.mark.parametrize(("name", "column"), NUMBERS[2:])
+def test_recomputing_finds_a_change_that_the_digests_hide(project, name, column):
+    change_one_number(project.path / "results" / name, row=1, column=column)
+    bless(project.path / "results")
+    assert name in audit(project.path).faults[0]
+
+
+def test_only_solving_again_finds_a_wrong_lambda(project):
+    results = project.path / "results"
+    path = results / "paper/plans/f2/cycle-001.json"
+    facts = read_sealed(path, 1)
+    path.write_bytes(sealed({**facts, "lambda": facts["lambda"] + 1}))
+    change_one_number(results / "paper/cycles.csv", row=4, column="lambda")
+    bless(results)
+    assert audit(project.path).faults == []
+    (fault,) = audit(project.path, solve_again=True).faults
+    assert "f2/cycle-001.csv: lambda is" in fault
+
+
+def test_an_edited_manifest_a_missing_file_and_a_stray_plan_are_named(project):
+    results = project.path / "results"
+    (results / "figure1.png").unlink()
+    (results / "paper/plans/f1/cycle-004.csv").write_text("")
+    missing, stray = audit(project.path).faults
+    assert "figure1.png: is missing" in missing
+    assert "cycle-004.csv: is not in the manifest" in stray
+
+    manifest = results / "manifest.json"
+    manifest.write_text(manifest.read_text().replace('"seed": 1', '"seed": 2'))
+    assert "manifest.json: was edited" in audit(project.path).faults[0]
+
+
+def test_a_folder_with_no_results_is_bad_usage(tmp_path):
+    with pytest.raises(InputError, match="holds no results"):
+        audit(tmp_path)

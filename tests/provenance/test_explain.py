@@ -1,0 +1,31 @@
+import re
+
+import pandas as pd
+import pytest
+
+from steadyplan.errors import InputError, SteadyplanError
+from steadyplan.provenance.explain import explain
+from tests.projects import change_one_number
+
+
+def test_the_arithmetic_arrives_at_every_cell_of_the_row(finished):
+    text = finished.steadyplan("explain", 3).stdout
+    row = pd.read_csv(finished.path / "results/table3.csv").set_index("cycle").loc[3]
+    for column in ("cost_ratio", "nf_I1", "nf_I2", "na_I1", "na_I2"):
+        over, under = re.search(rf"{column} = ([\d.]+) / ([\d.]+) =", text).groups()
+        if float(under):
+            assert float(over) / float(under) == pytest.approx(row[column], rel=1e-4)
+    assert f"λ = {row['lambda']:g}:" in text
+    assert "results/paper/plans/f2/cycle-003.csv" in text
+
+
+@pytest.mark.parametrize("cycle", [1, 4])
+def test_a_cycle_outside_the_table_is_refused(finished, cycle):
+    with pytest.raises(InputError, match=f"no cycle {cycle}"):
+        explain(finished.path, cycle)
+
+
+def test_an_edited_table_is_not_explained(project):
+    change_one_number(project.path / "results/table3.csv", row=1, column="lambda")
+    with pytest.raises(SteadyplanError, match=r"table3\.csv: is not the file"):
+        explain(project.path, 2)
