@@ -1,0 +1,1 @@
+"""Each target, measured beside its baseline: `python -m benchmarks --help`."""

@@ -1,0 +1,43 @@
+"""Measure steadyplan beside its baselines, and say which targets are met."""
+
+import argparse
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from benchmarks import intel, large_plant, trigeiro
+from benchmarks.harness import Bench, Figure, MissingDataError, machine
+
+BENCHMARKS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
+    "trigeiro": trigeiro.run,
+    "large-plant": large_plant.run,
+    "intel": intel.run,
+}
+
+
+def main() -> int:
+    """The exit code is 1 if a target is missed or a benchmark lacks its data."""
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(BENCHMARKS)}")
+    parser.add_argument("--data", type=Path, help="the folder that holds trigeiro/ and intel/")
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.names if name not in BENCHMARKS]:
+        parser.error(f"there is no benchmark {unknown[0]}. They are {', '.join(BENCHMARKS)}")
+
+    print(machine())
+    all_met = True
+    for name in arguments.names or BENCHMARKS:
+        print(f"\n{name}", flush=True)
+        with tempfile.TemporaryDirectory() as scratch:
+            try:
+                for figure in BENCHMARKS[name](Bench(arguments.data, Path(scratch))):
+                    print(f"  {figure}", flush=True)
+                    all_met &= figure.met
+            except MissingDataError as error:
+                print(f"  not run: {error}")
+                all_met = False
+    return 0 if all_met else 1
+
+
+sys.exit(main())

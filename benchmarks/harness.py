@@ -1,0 +1,118 @@
+"""What the benchmarks share: figures, timed commands, and a check on every plan."""
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from steadyplan.cli.options import usable_cores
+from steadyplan.model.check import violations
+from steadyplan.model.plan import cost, late_units
+from steadyplan.model.problem import Floats
+from steadyplan.model.window import Window
+from steadyplan.planning.plan_files import read_plan
+from steadyplan.tables.read import read_tables
+from steadyplan.tables.windows import newest_window
+
+
+class MissingDataError(Exception):
+    pass
+
+
+class WrongResultError(Exception):
+    """What was timed is not a right answer, so its time means nothing."""
+
+
+@dataclass(frozen=True)
+class Bench:
+    data: Path | None
+    scratch: Path  # empty, and removed afterwards
+
+    def data_set(self, name: str) -> Path:
+        if self.data is None or not (self.data / name).is_dir():
+            raise MissingDataError(f"give --data a folder that holds {name}/")
+        return self.data / name
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One line of the results. With no target it is there to inform."""
+
+    what: str
+    ours: str
+    baseline: str = ""
+    target: str = ""
+    met: bool = True
+
+    def __str__(self) -> str:
+        line = f"{self.what}: {self.ours}"
+        if self.baseline:
+            line += f" (baseline: {self.baseline})"
+        if self.target:
+            line += f". Target {self.target}: {'met' if self.met else 'MISSED'}"
+        return line
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float  # on the wall, start-up included
+    peak_bytes: int  # of the largest process
+
+
+def timed_command(*arguments: object, folder: Path | None = None) -> Timing:
+    """Run `python -m ARGUMENTS` to a clean end."""
+    command = [sys.executable, "-m", *map(str, arguments)]
+    with tempfile.TemporaryFile("w+") as said:
+        began = time.perf_counter()
+        process = subprocess.Popen(command, cwd=folder, stdout=said, stderr=said)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - began
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            said.seek(0)
+            raise WrongResultError(f"{command} ended with {process.returncode}:\n{said.read()}")
+    return Timing(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+
+
+@dataclass(frozen=True, eq=False)
+class Planned:
+    window: Window
+    production: Floats
+    cost: float  # recomputed from the quantities
+    facts: dict[str, Any]  # plan.json
+    timing: Timing
+
+
+def plan(tables: Path, out: Path, policy: str, seconds: float) -> Planned:
+    """Run `steadyplan plan` as a user does, and check what it writes."""
+    timing = timed_command(
+        "steadyplan", "plan", tables, "--out", out, "--policy", policy, "--time-limit", seconds
+    )
+    window, _, _ = newest_window(read_tables(tables), start=None, horizon=None)
+    stored = read_plan(out / "plan.csv")
+    spent = checked_cost(window, stored.production)
+    if abs(spent - stored.facts["cost"]) > 1e-9 * spent:
+        raise WrongResultError(f"{out}: the plan costs {spent}, not {stored.facts['cost']}")
+    return Planned(window, stored.production, spent, stored.facts, timing)
+
+
+def checked_cost(window: Window, production: Floats, shortage: float = 0.0) -> float:
+    """The cost of a plan that keeps every constraint and leaves no more than this short."""
+    faults = violations(window, production)
+    if (short := late_units(window.problem, production).sum()) > shortage + 1e-3:
+        faults.append(f"{short:g} units short")
+    if faults:
+        raise WrongResultError(f"cycle {window.cycle}: {faults[0]}")
+    return cost(window.problem, production)
+
+
+def machine() -> str:
+    packages = ", ".join(f"{name} {version(name)}" for name in ("steadyplan", "highspy", "numpy"))
+    system = f"{platform.system()} {platform.machine()}, {usable_cores()} cores"
+    return f"{system}, Python {platform.python_version()}, {packages}"
