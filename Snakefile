@@ -1,7 +1,5 @@
-"""Herrera and Thomas (2009), end to end: tables → windows → plans → measures → report.
-
-The jobs are listed by steadyplan.pipeline from config.yaml. docs/architecture.md has the reasons.
-"""
+# Herrera and Thomas (2009), end to end: tables → windows → plans → measures → report.
+# steadyplan.pipeline lists the jobs from config.yaml, and docs/architecture.md says why.
 
 import sys
 from pathlib import Path
@@ -35,6 +33,7 @@ include: "workflow/rules/plan.smk"
 include: "workflow/rules/measure.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/provenance.smk"
+include: "workflow/rules/study.smk"
 
 
 onstart:

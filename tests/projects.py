@@ -86,7 +86,7 @@ class Project:
 
 
 def built_once(tmp_path_factory, name, build):
-    """A project that `build(path)` fills, shared by all of pytest's workers. Copy it to change it."""
+    """A project that `build(path)` fills, shared by pytest's workers. Copy it to change it."""
     shared = tmp_path_factory.getbasetemp()
     if shared.name.startswith("popen-gw"):
         shared = shared.parent

@@ -17,13 +17,19 @@ FORMAT = 1
 
 
 def cycle_bytes(cycle: Cycle) -> bytes:
-    outcome = cycle.outcome and _window_data(cycle.outcome)
-    return _bytes({"window": _window_data(cycle.window), "outcome": outcome})
+    return _bytes(_cycle_data(cycle))
 
 
 def read_cycle(path: Path) -> Cycle:
-    stored = _read(path)
-    return Cycle(_window(stored["window"]), stored["outcome"] and _window(stored["outcome"]))
+    return _cycle(_read(path))
+
+
+def cycles_bytes(cycles: list[Cycle]) -> bytes:
+    return _bytes({"cycles": [_cycle_data(cycle) for cycle in cycles]})
+
+
+def read_cycles(path: Path) -> list[Cycle]:
+    return [_cycle(stored) for stored in _read(path)["cycles"]]
 
 
 def state_bytes(state: State) -> bytes:
@@ -38,6 +44,15 @@ def read_state(path: Path) -> State:
     past = (PastPlan(p["start"], np.array(p["production"], dtype=float)) for p in stored["past"])
     carried = {name: np.array(values, dtype=float) for name, values in stored["carried"].items()}
     return State(tuple(past), **carried)
+
+
+def _cycle_data(cycle: Cycle) -> dict[str, Any]:
+    outcome = cycle.outcome and _window_data(cycle.outcome)
+    return {"window": _window_data(cycle.window), "outcome": outcome}
+
+
+def _cycle(stored: dict[str, Any]) -> Cycle:
+    return Cycle(_window(stored["window"]), stored["outcome"] and _window(stored["outcome"]))
 
 
 def _window_data(window: Window) -> dict[str, Any]:

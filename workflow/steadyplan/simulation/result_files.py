@@ -13,8 +13,15 @@ from steadyplan.simulation.realised import REALISED_COLUMNS
 from steadyplan.simulation.results import Results
 
 _DECIMALS = 9  # drops the noise of subtracting quantities, and nothing else
-_TEXT = ("policy", "item", "period", "resource", "status", "note")
-_FLAGS = ("replayable", "saturated", "within_budget", "is_lambda_d", "is_lambda_max")
+_TEXT = (
+    *("policy", "item", "period", "resource", "status", "note"),
+    *("cell", "capacity_name", "error_kind", "error_index", "baseline", "measure", "statistic"),
+)
+_WHOLE = (
+    *("cycle", "setup"),
+    *("replication", "replications", "seeds", "short_cycles", "unproved_cycles"),
+)
+_FLAGS = ("replayable", "saturated", "within_budget", "is_lambda_d", "is_lambda_max", "efficient")
 
 
 def result_files(results: Results, folder: ScenarioFolder) -> dict[Path, bytes]:
@@ -42,12 +49,10 @@ def table_bytes(table: pd.DataFrame) -> bytes:
 
 def read_table(path: Path) -> pd.DataFrame:
     """Open a table that `table_bytes` wrote. Names such as 007 and NA stay text."""
-    kinds = defaultdict(lambda: "float64", {"cycle": "int64", "setup": "int64"})
+    kinds = defaultdict(lambda: "float64", dict.fromkeys(_WHOLE, "int64"))
     kinds |= dict.fromkeys(_TEXT, "str") | dict.fromkeys(_FLAGS, "bool")
     try:
-        table = pd.read_csv(
-            path, dtype=kinds, keep_default_na=False, na_values=[""], float_precision="round_trip"
-        )
+        table = pd.read_csv(path, dtype=kinds, keep_default_na=False, na_values=[""])
     except (OSError, ValueError) as error:
         raise SteadyplanError(f"{path}: could not be read: {error}") from error
     for name in table.columns.intersection(list(_TEXT)):
