@@ -11,9 +11,8 @@ from steadyplan.tables.periods import (
     Count,
     Label,
     YearPart,
-    compact_date,
-    compact_part,
     read_label,
+    spelled_out,
 )
 from steadyplan.tables.raw import BadCell
 from steadyplan.tables.spelling import counted, quoted
@@ -107,7 +106,7 @@ class Dated(Calendar):
         return self.pattern.format(year=year, part=part)
 
     def place(self, label: Label) -> int:
-        label = compact_date(label) or compact_part(label) or label
+        label = spelled_out(label)
         if isinstance(label, datetime):
             return self.holding(label.date())
         unit = self.period_type
@@ -119,7 +118,7 @@ class Dated(Calendar):
         if label.unit or self.period_type == "month":
             return label.unit in (None, self.period_type)
         # 2026-03 is a month, unless the forecast writes its weeks so.
-        return label.pattern == self.pattern or "-" not in label.pattern
+        return label.pattern == self.pattern or not label.suggests_month
 
     @abstractmethod
     def _day_within(self, first_day: date) -> date:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -9,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from steadyplan.errors import InputError
-from steadyplan.model.problem import Ints, rounded
+from steadyplan.model.problem import Flags, Ints, rounded
 from steadyplan.tables.calendars import Calendar
 from steadyplan.tables.cycles import cycle_name, cycle_order, is_numbered
 from steadyplan.tables.findings import Findings
+from steadyplan.tables.grid import Codes
 from steadyplan.tables.inference import infer_calendar
 from steadyplan.tables.layout import Column, Kind, Layout
 from steadyplan.tables.limits import MAX_CYCLES, MAX_ITEMS, MAX_RESOURCES
@@ -32,6 +34,7 @@ _ORDERS: dict[Kind, Callable[[Any], Any]] = {
     Kind.CYCLE: cycle_order,
     Kind.PERIOD: int,
 }
+_DTYPES = {Kind.NAME: "str", Kind.CYCLE: "str", Kind.PERIOD: "Int64"}
 _NONE = -1  # the rank of a key that is not given
 
 
@@ -43,19 +46,14 @@ class _Key:
     ranks: Ints
 
     def series(self, kind: Kind, chosen: Ints) -> "pd.Series[Any]":
-        values = [*self.values, None if kind is Kind.PERIOD else ""]
-        dtype = "Int64" if kind is Kind.PERIOD else "str"
-        return pd.Series(pd.array(values, dtype=dtype).take(self.ranks[chosen] % len(values)))
+        # The rank of a key that is not given picks the last value.
+        values = pd.Series([*self.values, None if kind is Kind.PERIOD else ""], dtype=_DTYPES[kind])
+        return values.take(self.ranks[chosen]).reset_index(drop=True)
 
 
 def empty_frame(layout: Layout) -> pd.DataFrame:
-    dtypes = {Kind.NAME: "str", Kind.CYCLE: "str", Kind.PERIOD: "Int64"}
     return pd.DataFrame(
-        {
-            each.name: pd.array([], dtype=dtypes.get(each.kind, "float64"))
-            for each in layout.columns
-        },
-        copy=False,
+        {each.name: pd.Series(dtype=_DTYPES.get(each.kind, "float64")) for each in layout.columns}
     )
 
 
@@ -120,7 +118,7 @@ class Cleaner:
             raw = table.columns.get(column.name)
             # Rows without a cycle can't be placed among rows with one.
             if raw and (column.required or (column.kind is Kind.CYCLE and not raw.blank.all())):
-                blank = np.flatnonzero(raw.blank)
+                blank = raw.cells_of(raw.blank)
                 advice = f"its {column.name}" if column.is_key else "a number here, 0 for none"
                 faults = (f"{raw.place(at)}: is empty. Every row needs {advice}" for at in blank)
                 self.findings.add(faults, len(blank))
@@ -158,7 +156,7 @@ class Cleaner:
         if noun in self.registers and not is_history:
             return raw.parse(self.registers[noun].read, self.findings)
         if noun not in self.registers:
-            _check_count(table, noun, np.count_nonzero(np.unique(raw.codes)), _NAME_LIMITS[noun])
+            _check_count(table, noun, raw, _NAME_LIMITS[noun])
         names = raw.parse(read_name, self.findings)
         register = self.registers.get(noun) or Register(filter(None, names), table.layout.name)
         if _DEFINES.get(table.layout.name) == noun:
@@ -168,7 +166,7 @@ class Cleaner:
     def _cycles(self, table: RawTable, date_order: str | None) -> list[str | None]:
         raw = table.columns["cycle"]
         read = partial(cycle_name, date_order=date_order, calendar=self.calendar)
-        _check_count(table, "cycle", np.count_nonzero(np.unique(raw.codes)), MAX_CYCLES)
+        _check_count(table, "cycle", raw, MAX_CYCLES)
         names = raw.parse(read, self.findings)
         cells = {
             is_numbered(name): cell for name, cell in zip(names, raw.distinct, strict=True) if name
@@ -183,14 +181,16 @@ class Cleaner:
     ) -> None:
         if table.layout.name == "receipts":
             return
-        identity = [key.ranks for key in keys.values()]
+        identity: list[Ints | Codes] = [key.ranks for key in keys.values()]
         summed = set(map(folded, table.options.sum_over))
         identity += [raw.codes for header, raw in table.extras.items() if folded(header) in summed]
         if table.layout.flows:
             # Different dates within one period are different rows, which add up.
             raw = table.columns["period"]
             labels = raw.parse(partial(read_label, date_order=date_order), Findings())
-            days = {label: at for at, label in enumerate(labels) if hasattr(label, "weekday")}
+            days: dict[object, int] = {
+                label: at for at, label in enumerate(labels) if isinstance(label, datetime)
+            }
             identity.append(np.array([days.get(label, _NONE) for label in labels])[raw.inverse])
         order = np.sort(order)
         order = order[np.lexsort([column[order] for column in identity])]
@@ -199,7 +199,7 @@ class Cleaner:
         self.findings.add(_repeat_faults(table, pairs[np.argsort(pairs[:, 1])]), len(pairs))
 
 
-def _has_keys(table: RawTable, keys: dict[str, _Key]) -> Any:
+def _has_keys(table: RawTable, keys: dict[str, _Key]) -> Flags:
     sound = np.ones(len(table.rows), dtype=bool)
     for column in table.layout.columns:
         if column.is_key and (raw := table.columns.get(column.name)):
@@ -207,8 +207,8 @@ def _has_keys(table: RawTable, keys: dict[str, _Key]) -> Any:
     return sound
 
 
-def _check_count(table: RawTable, noun: str, count: int, limit: int) -> None:
-    if count > limit:
+def _check_count(table: RawTable, noun: str, raw: RawColumn, limit: int) -> None:
+    if (count := len(set(raw.distinct) - {""})) > limit:
         raise InputError(f"{table.grid.place}: has {count:,} {noun}s, past the limit of {limit:,}")
 
 

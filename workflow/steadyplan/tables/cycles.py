@@ -1,5 +1,6 @@
 """The `cycle` column: what tells forecast versions, or releases, apart."""
 
+from collections.abc import Iterable
 from datetime import datetime, time
 
 from steadyplan.tables.calendars import Calendar, Dated
@@ -33,6 +34,12 @@ def is_numbered(name: str) -> bool:
 def cycle_order(name: str) -> tuple[int, int, str]:
     """Oldest first. Our numbered releases follow any dated ones that the user brought."""
     return (1, int(name), "") if is_numbered(name) else (0, 0, name)
+
+
+def release_numbers(names: Iterable[str]) -> dict[str, int]:
+    """Each release's number, oldest first. Dated releases are counted."""
+    ordered = enumerate(sorted(names, key=cycle_order), start=1)
+    return {name: int(name) if is_numbered(name) else count for count, name in ordered}
 
 
 def dated_position(name: str, calendar: Calendar) -> int | None:

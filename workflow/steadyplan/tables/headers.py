@@ -38,6 +38,8 @@ def find_table(
     header = _Header(grid, top, layout, options)
     header.check(findings)
     body = _body(grid, top, findings)
+    # A note beside the table may run on below it.
+    body = body[grid.codes[:, [*header.ours.values(), *header.periods]].any(axis=1)[body]]
 
     def column(position: int) -> RawColumn:
         above = np.broadcast_to(grid.codes[top, position], len(body))
@@ -50,6 +52,7 @@ def find_table(
         columns={name: column(position) for name, position in header.ours.items()},
         extras={str(header.cells[position]): column(position) for position in header.extras},
         positions=header.ours,
+        width=len(header.cells) if grid.widths is None else int(grid.widths[top]),
     )
     return _lengthened(table, header, body, findings) if header.periods else table
 
@@ -150,7 +153,9 @@ class _Header:
     def _lost_periods(self, unused: list[int]) -> list[str]:
         """A mistyped or empty header among the periods would silently drop a period's demand."""
         first, last = self.periods[0], self.periods[-1]
-        headless = [at for at in range(first, last) if self.cells[at] == ""]
+        headless = [
+            at for at, cell in enumerate(self.cells[: last + 2]) if at > first and cell == ""
+        ]
         suspects = [
             at
             for at in unused
@@ -175,15 +180,13 @@ def _body(grid: Grid, top: int, findings: Findings) -> Ints:
     """The rows of data: no repeated header, and no footnote."""
     body = np.arange(top + 1, len(grid.rows))
     body = body[(grid.codes[top + 1 :] != grid.codes[top]).any(axis=1)]
-    # A footnote is a lone cell below the table, set apart by an empty row.
-    lone = np.count_nonzero(grid.codes, axis=1) == 1
-    end = int(np.flatnonzero(~lone).max(initial=top)) + 1
-    if top + 1 < end < len(grid.rows) and grid.rows[end] > grid.rows[end - 1] + 1:
-        note = quoted(grid.cells[grid.codes[end].max()])
+    notes = _footnotes(grid, top)
+    if len(notes):
+        note = quoted(grid.cells[grid.codes[notes[0]].max()])
         findings.notices.append(
-            f"{grid.place}, row {grid.rows[end]}: {note} is taken for a footnote and left out"
+            f"{grid.place}, row {grid.rows[notes[0]]}: {note} is taken for a note and left out"
         )
-        body = body[body < end]
+        body = np.setdiff1d(body, notes)
     if grid.widths is None:
         return body
     width = grid.widths[top]
@@ -199,10 +202,19 @@ def _body(grid: Grid, top: int, findings: Findings) -> Ints:
     return body[~spilled]
 
 
+def _footnotes(grid: Grid, top: int) -> Ints:
+    """Rows of one cell of words, in a block that empty rows set apart."""
+    lone = np.count_nonzero(grid.codes, axis=1) == 1
+    block = np.cumsum(np.diff(grid.rows, prepend=0) > 1)
+    alone = np.flatnonzero(~np.isin(block, block[~lone]) & (np.arange(len(block)) > top))
+    wordy = [" " in str(grid.cells[grid.codes[at].max()]) for at in alone]
+    return alone[np.isin(block[alone], block[alone[np.array(wordy, dtype=bool)]])]
+
+
 def _lengthened(table: RawTable, header: _Header, body: Ints, findings: Findings) -> RawTable:
     """A wide table with one row for each of its cells of demand."""
     grid = table.grid
-    demand = grid.codes[np.ix_(body, header.periods)]
+    demand = grid.codes[:, header.periods][body]
     # Without versions a period's column is in the forecast, even if it is empty. With them,
     # as among actuals, empty cells are the periods that a row does not reach.
     keeps_blanks = table.layout.name == "forecast" and "cycle" not in table.columns

@@ -14,9 +14,8 @@ from steadyplan.tables.periods import (
     Count,
     Label,
     YearPart,
-    compact_date,
-    compact_part,
     serial_date,
+    spelled_out,
 )
 from steadyplan.tables.raw import BadCell, RawColumn
 
@@ -31,9 +30,7 @@ def infer_calendar(
 ) -> Calendar:
     """`labels` are the column's distinct cells, as read."""
     cells = {
-        compact_date(label) or compact_part(label) or label
-        if period_type != "number"
-        else label: cell
+        label if period_type == "number" else spelled_out(label): cell
         for label, cell in zip(labels, column.distinct, strict=True)
         if label is not None
     }
@@ -94,7 +91,7 @@ def _unit(parts: list[YearPart]) -> str:
         return "month"
     if any(part.part > 12 for part in parts):
         return "week"
-    if {"-", "/"} & set(parts[0].pattern):
+    if parts[0].suggests_month:
         return "month"
     raise _Doubt(
         parts[0],
@@ -156,12 +153,14 @@ def _bounded(calendar: Calendar, labels: list[Label]) -> Calendar:
     if not placed:
         raise complaints[0]
     positions = sorted(placed)
+    # Five years, whether of weeks or of months.
+    limit = 60 if isinstance(calendar, Months) else MAX_PERIODS
     for index, (before, after) in enumerate(pairwise(positions), start=1):
-        if after - before > MAX_PERIODS:
+        if after - before > limit:
             stray, near = (before, after) if index < len(positions) / 2 else (after, before)
             raise _Doubt(
                 placed[stray],
                 f"is {after - before:,} periods from the rest of the forecast "
-                f"({calendar.label(near)}), past the limit of {MAX_PERIODS}. Is it mistyped?",
+                f"({calendar.label(near)}), past the limit of {limit} for a gap. Is it mistyped?",
             )
     return replace(calendar, first=positions[0], last=positions[-1])

@@ -38,6 +38,7 @@ class Loader:
     def _workbook(self, path: Path) -> Workbook:
         if path not in self._workbooks:
             self._workbooks[path] = Workbook(path)
+            self._findings.notices += self._workbooks[path].notices
         return self._workbooks[path]
 
     def _sheet_name(self, name: str) -> str:
@@ -60,6 +61,15 @@ class Loader:
             self._findings.notices += text.notices
             return text.grid
         workbook = self._workbook(path)
+        if self._main is None:
+            self._findings.notices += [
+                f"{workbook.place(sheet)}: is not read. To read it, name it in tables.yaml "
+                f"({other}: {{file: {path.name}}})"
+                for other in LAYOUTS
+                if other not in self._sources.files
+                and path != self._sources.released_workbook
+                and (sheet := workbook.find(other))
+            ]
         if sheet := workbook.find(self._sheet_name(name)):
             return workbook.grid(sheet)
         if not options.sheet:

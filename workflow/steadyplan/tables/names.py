@@ -24,7 +24,8 @@ def read_name(cell: object) -> str:
         if not abs(cell) < 10**_EXACT_DIGITS:
             raise BadCell("is a number that has lost digits. Store the name as text")
         return f"{cell:.15g}"
-    name = str(cell)
+    # A line break is the same whichever system typed it.
+    name = re.sub("\r\n?", "\n", str(cell))
     if name in _FORMULA_ERRORS:
         raise BadCell("is a formula's error, not a name. Correct the formula")
     if len(name) > _LONGEST:

@@ -24,6 +24,8 @@ _SIGNED = re.compile(
     rf"(?P<after>-?)(?: ?(?P<suffix>{_CURRENCY}))?"
 )
 _LONGEST = 400
+# Nearly every number in a clean file is one of these, and needs no closer look.
+_PLAIN_DECIMAL = re.compile(r"[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})|(?:0|[0-9]{4,})\.[0-9]{3}")
 
 
 def _digits_pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -45,6 +47,8 @@ def readings(text: str) -> dict[str, float]:
         return {}
     if text.isascii() and text.isdigit():
         return dict.fromkeys(_DIGITS, float(text))
+    if _PLAIN_DECIMAL.fullmatch(text):
+        return {".": float(text)}
     text = text.translate(_LOOKALIKES)
     if not text.isascii():
         text = "".join(str(unicodedata.decimal(char, char)) for char in text)
@@ -62,6 +66,10 @@ def readings(text: str) -> dict[str, float]:
     }
 
 
+def is_ambiguous(cell: object) -> bool:
+    return isinstance(cell, str) and len(set(readings(cell).values())) > 1
+
+
 def proven_marks(cells: Iterable[object]) -> set[str]:
     """The decimal marks of the cells that can be read in one way only."""
     texts = (cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
@@ -70,7 +78,7 @@ def proven_marks(cells: Iterable[object]) -> set[str]:
 
 def read_number(cell: object, mark: str | None, *, expects_point: bool = False) -> float:
     if isinstance(cell, int | float | Decimal):
-        return float(min(max(cell, -math.inf), 1e300))
+        return float(cell) if -1e300 < cell < 1e300 else math.inf
     found = readings(cell) if isinstance(cell, str) else {}
     if not found:
         if str(cell).endswith("%"):
@@ -99,7 +107,10 @@ def read_numbers(table: RawTable, findings: Findings) -> dict[str, Floats]:
     numbers = {column.name: np.full(len(table.rows), np.nan) for column in numeric}
     for column, raw in present.items():
         marks = proven[column] or in_table
-        mark = table.options.decimal or (min(marks) if len(marks) == 1 else None)
+        mark = min(marks) if len(marks) == 1 else None
+        # The option settles doubts. A column that leaves none may use the other mark.
+        if table.options.decimal and (mark is None or any(map(is_ambiguous, raw.distinct))):
+            mark = table.options.decimal
         expects_point = table.grid.expects_point and not marks
         values = raw.parse(partial(_read_value, column, mark, expects_point), findings)
         distinct = np.array(values, dtype=float)
@@ -112,11 +123,11 @@ def read_numbers(table: RawTable, findings: Findings) -> dict[str, Floats]:
 
 def as_written(values: Floats) -> Floats:
     """To the 15 digits that our files keep, so that reading them back changes nothing."""
-    return np.array([float(f"{value:.15g}") for value in values.tolist()]) + 0.0
+    return np.array([float(f"{value + 0.0:.15g}") for value in values.tolist()])
 
 
 def _read_value(column: Column, mark: str | None, expects_point: bool, cell: object) -> float:
-    if cell in ("-", "–", "—") and column.kind is not Kind.DURATION:
+    if cell in ("-", "–", "—") and (column.kind is Kind.QUANTITY or not column.required):
         # Accounting formats show zero as a dash, and people write one for "none".
         return 0.0 if column.required else math.nan
     value = read_number(cell, mark, expects_point=expects_point)
@@ -133,7 +144,9 @@ def _read_value(column: Column, mark: str | None, expects_point: bool, cell: obj
 
 
 def _currency(cell: object) -> str | None:
-    found = re.search(_CURRENCY, cell) if isinstance(cell, str) else None
+    if not isinstance(cell, str) or (cell[:1].isdigit() and cell[-1:].isdigit()):
+        return None
+    found = re.search(_CURRENCY, cell) if readings(cell) else None
     return found[0] if found else None
 
 

@@ -17,10 +17,9 @@ _CHOICES = {
     "period_type": ("number", "day", "week", "month"),
     "decimal": (".", ","),
     "date_order": ("dmy", "mdy", "ymd"),
-    "separator": (",", ";", "|", "tab"),
 }
 # These may stand at the top, for all tables, or under one table.
-_SPELLING_KEYS = ("decimal", "date_order", "separator", "encoding")
+_SPELLING_KEYS = ("decimal", "date_order", "encoding")
 _LIST_KEYS = ("sum_over", "ignore")
 
 
@@ -30,7 +29,6 @@ class TableOptions:
     sheet: str | None = None
     decimal: str | None = None
     date_order: str | None = None
-    separator: str | None = None
     encoding: str | None = None
     sum_over: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
@@ -129,7 +127,7 @@ def _value(key: str, value: object) -> str | tuple[str, ...]:
     if key in _LIST_KEYS:
         names = value if isinstance(value, list | tuple) else [value]
         return tuple(map(_text, names))
-    text = "tab" if value == "\t" else _text(value)
+    text = _text(value)
     if key in _CHOICES and text not in _CHOICES[key]:
         raise ValueError(f"{quoted(text)} is not one of {', '.join(map(repr, _CHOICES[key]))}")
     if key == "encoding":

@@ -37,7 +37,8 @@ _PART = r"(?P<part>[0-9]{1,2})"
 _NAME = r"(?P<name>[a-z]{3,10})\.?"
 _DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|\.)?"
 _NUMBER = re.compile(
-    rf"(?P<prefix>{_WEEK}|(?:p|t|m|period|month|day) ?)?(?P<number>-?[0-9]{{1,15}})(?:[.,]0{{1,2}})?",
+    rf"(?P<prefix>{_WEEK}|(?:p|t|m|period|month|day)[ _]?)?"
+    r"(?P<number>-?[0-9]{1,15})(?:[.,]00?)?",
     re.IGNORECASE,
 )
 _WEEKS = [
@@ -47,7 +48,8 @@ _WEEKS = [
 _MONTHS = [re.compile(rf"{_YEAR}[- ]?m{_PART}"), re.compile(rf"m ?{_PART}[-/. ]{_YEAR}")]
 _NAMED_MONTHS = [re.compile(rf"{_NAME}[-/ ]?'?{_ANY_YEAR}"), re.compile(rf"{_YEAR}[-/ ]{_NAME}")]
 _YEAR_PARTS = [
-    re.compile(rf"{_YEAR}(?P<mark>[-/.]){_PART}"),
+    # A spreadsheet turns 2026.10 into 2026.1.
+    re.compile(rf"{_YEAR}(?P<mark>[-/]|\.(?=..)){_PART}"),
     re.compile(rf"{_PART}(?P<mark>[-/.]){_YEAR}"),
 ]
 _NAMED_DATES = [
@@ -80,6 +82,11 @@ class YearPart:
     unit: str | None
     pattern: str  # writes another label in the same way
 
+    @property
+    def suggests_month(self) -> bool:
+        """2026-03 and 03/2026 do. ERP systems write weeks too as 202603 and 03.2026."""
+        return "-" in self.pattern or "/" in self.pattern
+
     def first_day(self, unit: str) -> date:
         try:
             if unit == "week":
@@ -92,14 +99,17 @@ class YearPart:
 
 Label = Count | YearPart | datetime
 ISO_PATTERNS = {"week": "{year}-W{part:02}", "month": "{year}-{part:02}"}
-COMPACT_PATTERN = "{year}{part:02}"
 
 
 def read_label(cell: object, date_order: str | None = None) -> Label:
     if isinstance(cell, date):
         clock = cell.time() if isinstance(cell, datetime) else time()
         return datetime.combine(date(_year(str(cell.year).zfill(4)), cell.month, cell.day), clock)
-    if isinstance(cell, int | float | Decimal) and abs(cell) < _LARGEST and cell == int(cell):
+    if (
+        isinstance(cell, int | float | Decimal)
+        and -_LARGEST < cell < _LARGEST
+        and cell == int(cell)
+    ):
         return Count(int(cell))
     if isinstance(cell, str) and len(cell) < 60:
         if number := _NUMBER.fullmatch(cell):
@@ -124,7 +134,7 @@ def looks_like_period(cell: object) -> bool:
 
 def proven_date_order(cells: Iterable[object]) -> str | None:
     """Whether the day or the month comes first, if dates such as 21/12/2026 agree on it."""
-    orders = set()
+    orders: set[str] = set()
     for cell in cells:
         if isinstance(cell, str) and (found := _NUMERIC_DATE.fullmatch(_without_clock(cell))):
             dates = _numeric_dates(found)
@@ -133,13 +143,13 @@ def proven_date_order(cells: Iterable[object]) -> str | None:
     return orders.pop() if len(orders) == 1 else None
 
 
-def compact_part(label: Label) -> YearPart | None:
-    """202652 as a part of a year."""
+def spelled_out(label: Label) -> Label:
+    """202652 as a part of a year, and 20261221 as a date."""
     if isinstance(label, Count) and not label.prefix:
         year, part = divmod(label.number, 100)
         if FIRST_YEAR <= year <= LAST_YEAR:
-            return YearPart(year, part, None, COMPACT_PATTERN)
-    return None
+            return YearPart(year, part, None, "{year}{part:02}")
+    return compact_date(label) or label
 
 
 def compact_date(label: Label) -> datetime | None:

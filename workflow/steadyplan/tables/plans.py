@@ -1,6 +1,6 @@
 """Tables of plans: our own releases, or the schedules of another system."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,13 +9,14 @@ from steadyplan.errors import InputError
 from steadyplan.model.problem import Floats, Ints
 from steadyplan.model.window import PastPlan
 from steadyplan.tables.cleaning import Cleaner
-from steadyplan.tables.cycles import cycle_order, is_numbered
+from steadyplan.tables.cycles import cycle_order, is_numbered, release_numbers
 from steadyplan.tables.findings import Findings
 from steadyplan.tables.grid import grid_of_frame
 from steadyplan.tables.headers import find_table
 from steadyplan.tables.layout import LAYOUTS
 from steadyplan.tables.limits import MAX_PERIODS
 from steadyplan.tables.options import options_from
+from steadyplan.tables.plant import indices
 from steadyplan.tables.spelling import natural_key, quoted
 
 
@@ -75,11 +76,15 @@ def joined_releases(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(ordered, ignore_index=True)
 
 
+def next_release(released: pd.DataFrame) -> int:
+    return max(release_numbers(released["cycle"].unique()).values(), default=0) + 1
+
+
 def plans_by_cycle(
-    frame: pd.DataFrame, items: Sequence[str], lead_times: Ints
+    frame: pd.DataFrame, items: tuple[str, ...], lead_times: Ints
 ) -> dict[str, PastPlan]:
     """A clean table's plans, by their first period and then by their cycle."""
-    item = pd.Index(items).get_indexer(pd.Index(frame["item"]))
+    item = indices(frame["item"], items)
     period = frame["period"].to_numpy(dtype=np.int64)
     quantity = frame["production"].to_numpy(dtype=float)
     plans = {

@@ -25,7 +25,7 @@ class Series:
     @classmethod
     def of(cls, frame: pd.DataFrame, column: str, names: tuple[str, ...]) -> Self:
         given = frame[frame[column].notna() & frame["period"].notna()] if len(frame) else frame
-        owners = _indices(given["resource" if "resource" in given else "item"], names)
+        owners = indices(given["resource" if "resource" in given else "item"], names)
         periods = given["period"].to_numpy(dtype=np.int64)
         order = np.argsort(periods, kind="stable")
         return cls(owners[order], periods[order], given[column].to_numpy(dtype=float)[order])
@@ -49,7 +49,8 @@ class Series:
         return np.bincount(self.owners, self.values, minlength=owners).astype(float)
 
 
-def _indices(column: "pd.Series[str]", names: tuple[str, ...]) -> Ints:
+def indices(column: "pd.Series[str]", names: tuple[str, ...]) -> Ints:
+    """Where each cell stands among the names, or -1."""
     return pd.Index(names, dtype="str").get_indexer(pd.Index(column)).astype(np.int64)
 
 
@@ -100,7 +101,7 @@ class Plant:
             self.tables.items,
             self.tables.resources,
         )
-        cells = _indices(usage["item"], items), _indices(usage["resource"], resources)
+        cells = indices(usage["item"], items), indices(usage["resource"], resources)
         times = {
             name: np.zeros((len(items), len(resources))) for name in ("unit_time", "setup_time")
         }

@@ -56,6 +56,12 @@ class RawColumn:
     def where(self, test: Callable[[object], bool]) -> Flags:
         return np.array(list(map(test, self.distinct)), dtype=bool)[self.inverse]
 
+    def cells_of(self, chosen: Flags) -> list[int]:
+        """The chosen rows, once for each cell: a wide table's rows share their item and period."""
+        rows = np.flatnonzero(chosen)
+        cells = self.rows[rows] * len(self.grid.cells) + self.headers[rows]
+        return list(rows[np.sort(np.unique(cells, return_index=True)[1])].tolist())
+
     def place(self, at: int) -> str:
         header = quoted(self.grid.cells[self.headers[at]])
         return f"{self.grid.place}, row {self.rows[at]}, column {header}"
@@ -77,11 +83,11 @@ class RawColumn:
             except BadCell as complaint:
                 complaints[index] = complaint.with_traceback(None)
         if complaints:
-            faulty = np.flatnonzero(np.isin(self.inverse, list(complaints)))
+            faulty = self.cells_of(np.isin(self.inverse, list(complaints)))
             findings.add(self._faults(faulty, complaints), len(faulty))
         return values
 
-    def _faults(self, faulty: Ints, complaints: dict[int, BadCell]) -> Iterator[str]:
+    def _faults(self, faulty: list[int], complaints: dict[int, BadCell]) -> Iterator[str]:
         for at in faulty:
             yield f"{self.place(at)}: {quoted(self.cell(at))} {complaints[self.inverse[at]]}"
 
@@ -94,10 +100,16 @@ class RawTable:
     columns: dict[str, RawColumn]  # by our names
     extras: dict[str, RawColumn]  # by the user's headers
     positions: dict[str, int]  # where our columns stand in the grid
+    width: int  # of the header
+
+    @property
+    def names(self) -> RawColumn:
+        """Each row's item or, in the capacity table, its resource."""
+        return self.columns["item" if "item" in self.columns else "resource"]
 
     @property
     def rows(self) -> Ints:
-        return self.columns["resource" if "resource" in self.columns else "item"].rows
+        return self.names.rows
 
     def take(self, chosen: Flags | Ints) -> Self:
         return replace(

@@ -16,7 +16,7 @@ def _lots_in_order(items: pd.DataFrame) -> "pd.Series[bool]":
 def _a_multiple_fits(items: pd.DataFrame) -> "pd.Series[bool]":
     multiple = items["lot_multiple"].where(items["lot_multiple"] > 0)
     count = np.ceil((items["min_lot"].fillna(0) - RESOLUTION / 2) / multiple)
-    too_large = multiple * np.maximum(count, 1) > items["max_lot"] + RESOLUTION / 2
+    too_large: pd.Series[bool] = multiple * np.maximum(count, 1) > items["max_lot"] + RESOLUTION / 2
     # Lots that are out of order, or a largest lot of 0, have faults of their own.
     return ~(too_large & _lots_in_order(items) & (items["max_lot"] > 0))
 

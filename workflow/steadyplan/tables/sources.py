@@ -66,7 +66,11 @@ def _in_folder(folder: Path) -> Sources:
         if path.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES and path not in files.values()
     ]
     named = {name: [path for path in readable if folded(path.stem) == name] for name in LAYOUTS}
+    # Where earlier releases are in a workbook, ours are still in the text file.
+    ours = [path for path in named["released"] if not is_workbook(path)]
     named |= {name: [path] for name, path in files.items()}
+    if "released" in files and is_workbook(files["released"]):
+        named["released"] += ours
     released = named.pop("released")
     files = {name: path for name, paths in named.items() if (path := _only(paths, name))}
     absent = [name for name in LAYOUTS if name not in files and (name in named or not released)]
@@ -74,6 +78,11 @@ def _in_folder(folder: Path) -> Sources:
     faults, notices = judge_strays(
         {str(path): path.name.split(".")[0] for path in strays if path.is_file()}, absent, "file"
     )
+    notices += [
+        f"{path}: is not read, since {options_file} names another file for that table"
+        for path in readable
+        if path in strays and folded(path.stem) in LAYOUTS
+    ]
     faults += [
         f"{folder}: has no {name}.csv or {name}.xlsx"
         + (f", only {listed([path.name for path in strays])}" if strays else "")

@@ -14,7 +14,8 @@ _TOTAL = re.compile(
 
 def folded(name: object) -> str:
     """A header, file or sheet name without its case, spacing and punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(name)).casefold()))
+    text = unicodedata.normalize("NFKC", str(name)).casefold()
+    return "".join(filter(str.isalnum, text)) or text
 
 
 def is_total(cell: object) -> bool:

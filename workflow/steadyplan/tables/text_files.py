@@ -11,7 +11,7 @@ from pathlib import Path
 from steadyplan.cells import unprotect
 from steadyplan.errors import InputError
 from steadyplan.tables.grid import Grid, grid_of_rows
-from steadyplan.tables.limits import MAX_FILE_BYTES, MAX_FILE_MB
+from steadyplan.tables.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_FILE_MB
 from steadyplan.tables.options import TableOptions
 from steadyplan.tables.spelling import folded, quoted
 
@@ -21,7 +21,7 @@ _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp94
 _SAMPLE = 2**16
 _SEPARATORS = ",;\t|"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+ZIP_START, OLD_WORKBOOK_START = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def parse_text(
     place: str, content: bytes, options: TableOptions, headers: Collection[str]
 ) -> TextFile:
     """`headers` are the folded names to expect, which show what separates them."""
-    if content.startswith(_WORKBOOK_STARTS):
+    if content.startswith((ZIP_START, OLD_WORKBOOK_START)):
         raise InputError(f"{place}: is a workbook, not text. Give it its own ending, such as .xlsx")
     encoding = _evident_encoding(content) or options.encoding
     guessed = encoding is None
@@ -62,11 +62,9 @@ def parse_text(
         )
     if declared := _DECLARED_SEPARATOR.match(text):
         separator, text = declared[1], text[declared.end() :]
-    elif options.separator:
-        separator = options.separator.replace("tab", "\t")
     else:
         separator = max(_SEPARATORS, key=lambda mark: _fit(text[:_SAMPLE], mark, headers))
-    grid = grid_of_rows(place, _rows(place, text, separator))
+    grid = _split(place, text, separator)
     cells = [unprotect(cell) if cell[:1] == "'" else cell for cell in map(str, grid.cells)]
     grid = replace(grid, cells=list(cells), expects_point=separator == ",")
     return TextFile(grid, encoding, separator, notices)
@@ -124,11 +122,21 @@ def _fit(sample: str, separator: str, headers: Collection[str]) -> tuple[int, in
     return max(found, default=0), sample.count(separator)
 
 
+def _split(place: str, text: str, separator: str) -> Grid:
+    if text.count(separator) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
+        raise InputError(f"{place}: has more than the limit of {MAX_CELLS:,} cells")
+    try:
+        return grid_of_rows(place, _rows(place, text, separator))
+    except InputError:
+        # Spaces after a closing quote are the one kind of bad quoting with a plain meaning.
+        mark = re.escape(separator)
+        mended, spaces = re.subn(rf'(?<=") +(?={mark}|\r?$)', "", text, flags=re.MULTILINE)
+        if not spaces:
+            raise
+        return grid_of_rows(place, _rows(place, mended, separator))
+
+
 def _rows(place: str, text: str, separator: str) -> Iterator[list[str]]:
-    # Spaces after a closing quote would count as bad quoting.
-    mark = re.escape(separator)
-    if '" ' in text:
-        text = re.sub(rf'((?:^|{mark}) *"[^"\n]*") +(?={mark}|\r?$)', r"\1", text, flags=re.M)
     lines = io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8", newline="")
     done = 0
     try:

@@ -6,7 +6,7 @@ from steadyplan.model.problem import Flags
 from steadyplan.tables.findings import Findings
 from steadyplan.tables.names import Register
 from steadyplan.tables.numbers import read_numbers
-from steadyplan.tables.raw import RawColumn, RawTable
+from steadyplan.tables.raw import RawTable
 from steadyplan.tables.spelling import folded, is_total, listed
 
 
@@ -16,7 +16,7 @@ def without_totals(table: RawTable, registers: dict[str, Register], findings: Fi
         if name in table.columns:
             totals |= _named_total(table, name, registers.get(name))
     summed = set(map(folded, table.options.sum_over))
-    nameless = table.columns["resource" if "resource" in table.columns else "item"].blank
+    nameless = table.names.blank
     for header, column in table.extras.items():
         if folded(header) in summed:
             totals |= column.where(is_total)
@@ -30,7 +30,7 @@ def without_totals(table: RawTable, registers: dict[str, Register], findings: Fi
 
 
 def _named_total(table: RawTable, name: str, register: Register | None) -> Flags:
-    column: RawColumn = table.columns[name]
+    column = table.columns[name]
     totals = column.where(
         lambda cell: is_total(cell) and not (register and register.find(str(cell)))
     )

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from steadyplan.errors import InputError
 from steadyplan.tables.cycles import dated_position
-from steadyplan.tables.plant import Series
+from steadyplan.tables.plant import Series, indices
 from steadyplan.tables.spelling import counted, listed
 from steadyplan.tables.tables import Tables
 
@@ -21,8 +23,8 @@ class Version:
 def forecast_versions(tables: Tables) -> tuple[list[Version], list[str]]:
     """The versions that count, by the period in which they open, and notices."""
     forecast = tables.frames["forecast"]
-    owners = forecast["item"].map({item: at for at, item in enumerate(tables.items)})
-    items, periods = owners.to_numpy(dtype="int64"), forecast["period"].to_numpy(dtype="int64")
+    items = indices(forecast["item"], tables.items)
+    periods = forecast["period"].to_numpy(dtype=np.int64)
     demand = forecast["demand"].to_numpy(dtype=float)
     by_opening: dict[int, Version] = {}
     outdated = []

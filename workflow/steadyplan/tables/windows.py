@@ -1,18 +1,19 @@
 """Cutting the tables into windows: one for each cycle of a run, or the newest for a plan."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from steadyplan.errors import InputError
-from steadyplan.model.problem import rounded
+from steadyplan.model.problem import Ints, rounded
 from steadyplan.model.window import Cycle, PastPlan, Window
 from steadyplan.tables import notices as say
-from steadyplan.tables.cycles import is_numbered
+from steadyplan.tables.cycles import cycle_order
 from steadyplan.tables.limits import MAX_CELLS, MAX_CYCLES, MAX_PERIODS
-from steadyplan.tables.plans import plans_by_cycle
+from steadyplan.tables.plans import next_release, plans_by_cycle
 from steadyplan.tables.plant import Plant
-from steadyplan.tables.spelling import counted, listed
+from steadyplan.tables.spelling import counted, listed, quoted
 from steadyplan.tables.tables import Tables
 from steadyplan.tables.versions import Version, forecast_versions, version_notices
 
@@ -78,9 +79,13 @@ def newest_window(
     plant, calendar = Plant(tables), tables.calendar
     versions, notices = forecast_versions(tables)
     if start is None:
-        newest = {name: at for at, name in enumerate(tables.frames["forecast"]["cycle"].unique())}
-        version = max(versions, key=lambda version: newest[version.name])
+        version = max(versions, key=lambda version: cycle_order(version.name))
         first = version.opens
+        if version is not versions[-1]:
+            notices.append(
+                f"forecast: version {version.name} is the newest and is planned, although "
+                f"version {versions[-1].name} opens later, in {calendar.label(versions[-1].opens)}"
+            )
     else:
         first = calendar.position(start)
         version = _version_at(tables, versions, first)
@@ -88,35 +93,32 @@ def newest_window(
     horizon = horizon or version.stop - first
     _check_size(tables, [opening], horizon)
     stock = plant.counted_stock(first, plant.initial_stock)
-    window = plant.window(next_release(tables), opening.periods(horizon), 1, version.demand, stock)
+    cycle = next_release(tables.frames["released"])
+    window = plant.window(cycle, opening.periods(horizon), 1, version.demand, stock)
     notices += _window_notices(plant, [opening], horizon, [window])
 
     if len(overdue := plant.receipts.between(None, first)):
         receipts = window.problem.receipts.copy()
         receipts[:, 0] = rounded(receipts[:, 0] + overdue.totals(len(tables.items)))
         window = replace(window, problem=replace(window.problem, receipts=receipts))
-        late = listed([repr(tables.items[item]) for item in np.unique(overdue.owners)])
+        late = listed([quoted(tables.items[item]) for item in np.unique(overdue.owners)])
         notices.append(f"receipts: overdue ones for {late} arrive in period {window.periods[0]}")
 
-    notices += say.lots_without_receipts(plant, first, _releases(plant, first, covered=False))
-    if later := [p.start for p in _releases(plant, None, covered=False) if p.start > first]:
+    whole = _standing_releases(tables, np.zeros_like(plant.lead_time))
+    notices += say.lots_without_receipts(plant, first, whole)
+    if later := [plan.start for plan in whole if plan.start > first]:
         notices.append(
             f"released: what opens in period {say.spans(calendar, later)} is after this plan's "
             "start, and does not count"
         )
-    return window, _releases(plant, first, covered=True), notices
+    past = [plan for plan in _standing_releases(tables, plant.lead_time) if plan.start <= first]
+    return window, past, notices
 
 
-def next_release(tables: Tables) -> int:
-    cycles = tables.frames["released"]["cycle"].unique()
-    return max((int(name) for name in cycles if is_numbered(name)), default=len(cycles)) + 1
-
-
-def _releases(plant: Plant, until: int | None, *, covered: bool) -> list[PastPlan]:
-    lead_times = plant.lead_time * covered
-    plans = plans_by_cycle(plant.tables.frames["released"], plant.tables.items, lead_times)
-    standing = {plan.start: plan for plan in plans.values()}
-    return [plan for plan in standing.values() if until is None or plan.start <= until]
+def _standing_releases(tables: Tables, lead_times: Ints) -> list[PastPlan]:
+    """Of the releases that open in one period, the last supersedes the others."""
+    plans = plans_by_cycle(tables.frames["released"], tables.items, lead_times)
+    return list({plan.start: plan for plan in plans.values()}.values())
 
 
 def _check_counts(**counts: int | None) -> None:
@@ -133,8 +135,7 @@ def _check_size(tables: Tables, openings: list[_Opening], horizon: int) -> None:
     lengths = [len(opening.periods(horizon)) for opening in openings]
     if len(openings) > MAX_CYCLES:
         raise InputError(
-            f"The tables hold {len(openings):,} cycles, past the limit of {MAX_CYCLES:,} for a "
-            "run. Ask for fewer cycles"
+            f"The tables hold more than the limit of {MAX_CYCLES:,} cycles for a run. Ask for fewer"
         )
     if max(lengths) > MAX_PERIODS:
         raise InputError(
@@ -165,10 +166,13 @@ def _openings(tables: Tables, versions: list[Version], first: int, interval: int
     starts = later if between_versions else [(_version_at(tables, versions, first), first), *later]
     version, start = starts[-1]
     if not version.name:
-        starts = [(version, each) for each in range(start, version.stop, interval)]
+        # One past the limit is enough to tell that the run is too long.
+        starts = [
+            (version, each) for each in range(start, version.stop, interval)[: MAX_CYCLES + 1]
+        ]
     openings = [
         _Opening(version, start, following - start, following)
-        for (version, start), (_, following) in zip(starts, starts[1:], strict=False)
+        for (version, start), (_, following) in pairwise(starts)
     ]
     version, start = starts[-1]
     return [*openings, _Opening(version, start, interval, min(start + interval, version.stop))]
