@@ -72,7 +72,7 @@ class Record:
             sound = bound <= reached * (1 + OPTIMAL_GAP) + self._noise[rank]
             if sound and not any(map(relative_gap, self.values, earlier, self._noise)):
                 bounds[rank] = max(bounds[rank], min(bound, reached))
-        return tuple(bounds)
+        return tuple(map(float, bounds))
 
     @property
     def closed(self) -> int:
