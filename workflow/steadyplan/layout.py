@@ -95,6 +95,11 @@ class Layout:
     def manifest(self) -> Path:
         return self.root / MANIFEST
 
+    @property
+    def receipt(self) -> Path:
+        """Says that a version was kept. It is no result, so it stays out of the versions."""
+        return PRIVATE / "receipts" / f"{self.root.name or 'backtest'}.txt"
+
     def record(self, output: Path) -> Path:
         """The record of the job whose first output this is."""
         return self.root / RECORDS / f"{output.relative_to(self.root)}.record"

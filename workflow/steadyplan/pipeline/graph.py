@@ -35,12 +35,10 @@ class Graph:
     @cached_property
     def study(self) -> list[Job]:
         """Listed only when asked for: a study has thousands of files."""
-        from steadyplan.pipeline.study_jobs import study_jobs
+        from steadyplan.pipeline.study_jobs import resolved_config, study_jobs
 
         jobs = study_jobs(self.config)
-        studied = {"format", "seed", "solver", "method", "study"}
-        resolved = self.config.model_dump(mode="json", include=studied)
-        return [*jobs, *closing_jobs(jobs, Layout(STUDY), resolved)]
+        return [*jobs, *closing_jobs(jobs, Layout(STUDY), resolved_config(self.config))]
 
     @cached_property
     def _study_by_output(self) -> dict[Path, Job]:

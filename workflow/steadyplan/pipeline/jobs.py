@@ -52,9 +52,7 @@ def closing_jobs(jobs: Sequence[Job], layout: Layout, resolved: dict[str, Any]) 
     }
     artifacts = [output for job in jobs for output in job.outputs]
     manifest = new_job("manifest", layout, settings, artifacts, [layout.manifest])
-    # Its receipt is no result, so it stays out of the versions.
-    receipt = PRIVATE / "receipts" / f"{layout.root.name or 'backtest'}.txt"
-    return [manifest, new_job("version", Layout(PRIVATE), {}, [layout.manifest], [receipt])]
+    return [manifest, new_job("version", Layout(PRIVATE), {}, [layout.manifest], [layout.receipt])]
 
 
 @cache

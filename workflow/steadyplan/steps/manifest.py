@@ -11,6 +11,8 @@ from steadyplan.pipeline.job import Digests, Job, Record
 from steadyplan.pipeline.runner import Files, tell
 from steadyplan.provenance.manifest import Manifest
 
+_PLANNING_STEPS = ("plan", "study_run")
+
 
 def run(job: Job) -> Files:
     root, record_paths = Path(job.settings["root"]), [Path(p) for p in job.settings["records"]]
@@ -33,7 +35,9 @@ def run(job: Job) -> Files:
                 "step": record.step,
                 "inputs": inputs,
             }
-    plans = [p for r in records if r.step == "plan" for p in r.outputs if p.suffix == ".csv"]
+    plans = [
+        p for r in records if r.step in _PLANNING_STEPS for p in r.outputs if p.suffix == ".csv"
+    ]
     manifest = Manifest(
         config=job.settings["config"],
         versions=job.settings["versions"],

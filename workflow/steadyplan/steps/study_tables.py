@@ -1,0 +1,13 @@
+"""Gather the replications, and compare each policy with its baselines."""
+
+from steadyplan.pipeline.job import Job
+from steadyplan.pipeline.runner import Files
+from steadyplan.simulation.result_files import read_table
+from steadyplan.study.comparison import study_tables
+from steadyplan.study.folder import StudyFolder
+from steadyplan.study.schemas import table_files
+
+
+def run(job: Job) -> Files:
+    scores = [read_table(path) for path in job.inputs]
+    return table_files(study_tables(scores, job.settings["baselines"]), StudyFolder())
