@@ -61,7 +61,8 @@ def test_figure1_draws_steps_and_says_what_the_marks_mean():
 @pytest.mark.parametrize("case", SWEEPS)
 def test_figure1s_labels_never_collide(case):
     figure = figure1(SWEEPS[case])
-    assert_apart_and_inside(boxes_of(figure, figure.axes[0].texts), figure.bbox)
+    cost = figure.axes[0]
+    assert_apart_and_inside(boxes_of(figure, [*cost.texts, *cost.artists]), figure.bbox)
 
 
 def test_files_repeat_whatever_the_date_and_the_users_style(scenario, monkeypatch):

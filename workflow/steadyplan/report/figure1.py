@@ -5,8 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 import seaborn as sns
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.offsetbox import AnnotationBbox, HPacker, TextArea
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 from steadyplan.report.content import items_in
@@ -24,6 +26,7 @@ from steadyplan.report.wording import amount, change, percent
 _F2 = look_of("f2").colour
 _ITEM_DASHES = ((4, 1.5), (1, 1.5), (5, 1.5, 1, 1.5))
 _OVER_BUDGET = "#f1f2f4"
+_LABEL_WIDTH = 0.27  # as a share of the axis
 # Past this ratio of the last λ to the first step's, a linear axis would hide the early steps.
 _WIDEST_LINEAR_RANGE = 40
 
@@ -56,8 +59,7 @@ def figure1(data: pd.DataFrame) -> Figure:
         )
         axes.grid(axis="y")
         scale = _lambda_axis(axes, data, end)
-        if len(over := data.loc[~data["within_budget"].astype(bool), "lambda"]):
-            axes.axvspan(over.iloc[0], end, color=_OVER_BUDGET, linewidth=0, zorder=0)
+    _shade_over_budget(cost, nervousness, data, end)
     _finish_cost(cost, data)
     _finish_nervousness(nervousness, steps)
     nervousness.set_xlabel(f"λ, the price of uneven production (cost per unit of change{scale})")
@@ -124,8 +126,6 @@ def _finish_cost(axes: Axes, data: pd.DataFrame) -> None:
         size=SMALL,
         bbox={"facecolor": "white", "linewidth": 0, "pad": 0.5},
     )
-    if not never_spent:
-        axes.text(0.99, 0.05, "over budget", ha="right", c=MUTED, transform=axes.transAxes)
     axes.set_ylim(min(0, data["extra"].min()), 1.2 * max(100 * budget, data["extra"].max()) or 1.0)
     axes.set_ylabel("Cost above F1\n(% of F1's cost)")
     axes.tick_params(labelbottom=False)
@@ -137,7 +137,8 @@ def _finish_nervousness(axes: Axes, steps: pd.DataFrame) -> None:
     number_ticks(axes.yaxis)
     if steps["nf"].isna().all():
         message = "No earlier plan covers this cycle's first period."
-        axes.text(0.5, 0.5, message, ha="center", color=MUTED, transform=axes.transAxes)
+        backing = {"facecolor": "white", "linewidth": 0}
+        axes.text(0.5, 0.5, message, ha="center", bbox=backing, transform=axes.transAxes)
         axes.set_yticks([])
         return
     axes.set_ylim(0, 1.12 * steps["nf"].max() or 1.0)
@@ -167,24 +168,48 @@ def _finish_nervousness(axes: Axes, steps: pd.DataFrame) -> None:
         )
 
 
+def _shade_over_budget(cost: Axes, nervousness: Axes, data: pd.DataFrame, end: float) -> None:
+    over = data.loc[~data["within_budget"].astype(bool), "lambda"]
+    if over.empty:
+        return
+    for axes in (cost, nervousness):
+        axes.axvspan(over.iloc[0], end, color=_OVER_BUDGET, linewidth=0, zorder=0)
+    if (start := _share_of_axis(cost, over.iloc[0])) < 0.87:
+        style = {"ha": "center", "size": SMALL, "color": MUTED, "transform": cost.transAxes}
+        cost.text((start + 1) / 2, 0.05, "over budget", style)
+
+
 def _mark_choices(cost: Axes, nervousness: Axes, data: pd.DataFrame) -> None:
     knee, last = (_chosen(data, flag) for flag in ("is_lambda_d", "is_lambda_max"))
-    marks = [(knee, r"$\lambda_d$"), (last, r"$\lambda_{max}$")]
+    marks = [(knee, ["d"]), (last, ["max"])]
     if knee["lambda"] == last["lambda"]:
-        marks = [(last, r"$\lambda_d$ = $\lambda_{max}$")]
-    to_axes = cost.transData + cost.transAxes.inverted()
-    places = np.array([to_axes.transform((row["lambda"], 0))[0] for row, _ in marks])
+        marks = [(last, ["d", "max"])]
+    places = np.array([_share_of_axis(cost, row["lambda"]) for row, _ in marks])
     # Each label is centred on its line, unless that would put it on the other or off the sheet.
-    apart = 0.27 * (np.arange(len(marks)) - (len(marks) - 1) / 2)
-    centres = places.mean() + apart if np.ptp(places) < np.ptp(apart) else places.copy()
-    centres += max(0.1 - centres[0], 0) + min(0.88 - centres[-1], 0)
-    for (row, symbol), place, centre in zip(marks, places, centres, strict=True):
+    apart = _LABEL_WIDTH * (np.arange(len(marks)) - (len(marks) - 1) / 2)
+    centres = places if np.ptp(places) >= np.ptp(apart) else max(places.mean(), apart[-1]) + apart
+    centres = np.minimum(centres, 0.9 + apart - apart[-1])
+    above = {"transform": cost.transAxes, "ha": "center", "size": SMALL, "color": MUTED}
+    for (row, subscripts), place, centre in zip(marks, places, centres, strict=True):
         for axes, column in ((cost, "extra"), (nervousness, "nf")):
             axes.axvline(row["lambda"], color=INK, linewidth=0.6)
             axes.plot(row["lambda"], row[column], "o", c=INK, mfc="white", clip_on=False, zorder=4)
-        above = {"transform": cost.transAxes, "ha": "center"}
         cost.plot(
             [place, centre], [1, 1.04], c=INK, lw=0.6, transform=cost.transAxes, clip_on=False
         )
-        cost.text(centre, 1.16, f"{symbol} = {amount(row['lambda'])}", above, parse_math=True)
-        cost.text(centre, 1.065, _outcome(data, row), above, size=SMALL, color=MUTED)
+        cost.text(centre, 1.065, _outcome(data, row), above)
+        _write_lambdas(cost, (centre, 1.2), subscripts, amount(row["lambda"]))
+
+
+def _write_lambdas(axes: Axes, at: tuple[float, float], subscripts: list[str], value: str) -> None:
+    """λ_d = λ_max = 14, piece by piece: mathtext is slow to start, and embeds more fonts."""
+    pieces: list[Artist] = []
+    for subscript in subscripts:
+        lowered = TextArea(subscript, textprops={"size": 7, "va": "center"})
+        pieces += [TextArea("λ"), lowered, TextArea("\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")]
+    line = HPacker(children=[*pieces, TextArea(value)], align="baseline", pad=0, sep=0)
+    axes.add_artist(AnnotationBbox(line, at, xycoords="axes fraction", frameon=False, pad=0))
+
+
+def _share_of_axis(axes: Axes, price: float) -> float:
+    return float((axes.transData + axes.transAxes.inverted()).transform((price, 0))[0])

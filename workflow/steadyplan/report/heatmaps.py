@@ -86,7 +86,7 @@ def heatmaps(
         sheet.write(
             0.12, top - above + 0.08, f"Item {shortened(item, 70)}", size=9.5, weight="bold"
         )
-        largest = planned.loc[planned["policy"].isin(labels), "production"].max()
+        largest = planned["production"].max()
         shading = ScalarMappable(Normalize(0, largest or 1.0), _SHADES)
         for column, label in enumerate(labels):
             axes = sheet.panel(_LEFT + column * (width + _GAP), top, width, height)
@@ -119,7 +119,7 @@ def _draw_map(
     axes: Axes, grid: pd.DataFrame, shading: ScalarMappable, width: float, height: float
 ) -> None:
     # Not seaborn's heatmap, which draws the whole figure for each map to see if labels overlap.
-    axes.imshow(shading.to_rgba(grid.to_numpy(), bytes=True), aspect="auto", interpolation="none")
+    axes.imshow(shading.to_rgba(grid.to_numpy(), bytes=True), aspect="auto", interpolation="nearest")
     name_ticks(axes.xaxis, list(grid.columns), 0.9 * width)
     name_ticks(axes.yaxis, [str(cycle) for cycle in grid.index], 1.3 * height)
     axes.set_xlabel("Period")
