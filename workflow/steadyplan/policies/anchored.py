@@ -5,10 +5,14 @@ from typing import Literal
 
 import numpy as np
 
-from steadyplan.model.goal import COST, Goal, service
-from steadyplan.model.terms import Deviation
-from steadyplan.policies.base import Decision, Request, pursue
+from steadyplan.model.goal import COST, Goal, Objective, service
+from steadyplan.model.plan import at_arrival
+from steadyplan.model.problem import Floats, rounded
+from steadyplan.model.terms import BelowStock, Deviation
+from steadyplan.policies.base import Decision, Request, pursue, require_non_negative
 from steadyplan.policies.budget import BudgetedPolicy
+
+_STEEPEST_TAPER = 2  # beyond it, a long window's last periods weigh less than a solver can see
 
 
 @dataclass(frozen=True)
@@ -17,21 +21,48 @@ class Anchored(BudgetedPolicy):
     uses_earlier_plans = True
 
     anchor: Literal["latest", "all"] = "latest"
+    cover: float = 0.0  # spare stock behind a lot about to be made, of the item's mean demand
+    taper: float = 0.0  # a change in the window's t-th period counts 1 / t^taper
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_non_negative(cover=self.cover, taper=self.taper)
+        if self.taper > _STEEPEST_TAPER:
+            raise ValueError(f"taper is {self.taper:g}, and can be at most {_STEEPEST_TAPER}")
 
     def decide(self, request: Request) -> Decision:
         problem = request.problem
         anchors = request.earlier if self.anchor == "all" else request.earlier[-1:]
-        if np.isnan(anchors).all():
-            budget = self.draw_up_budget(request, time_share=1.0)
+        is_first = np.isnan(anchors).all()
+        budget = self.draw_up_budget(request, 1.0 if is_first and not self.cover else 0.4)
+        # With no earlier plan F1's stands in, so that planning again after a release moves nothing.
+        held = budget.cheapest.production if is_first else request.last_plan
+        spare = self._spare_stock(request, held)
+        if is_first and not spare:
             return budget.spent_on(budget.cheapest)
 
-        budget = self.draw_up_budget(request, time_share=0.4)
-        change = Deviation.around(anchors, problem.weight[:, None])
+        weight = problem.weight[:, None] / np.arange(1, problem.shape[1] + 1) ** self.taper
+        change = Deviation.around(held[None] if is_first else anchors, weight)
         served = service(problem)
         goal = Goal(
-            (*served, (change,), COST),
+            (*served, *spare, (change,), COST),
             limits=(budget.limit,),
             starts=(budget.cheapest.production, np.nan_to_num(request.last_plan)),
             settled=len(served),
         )
         return budget.spent_on(pursue(problem, goal, request.effort))
+
+    def _spare_stock(self, request: Request, held: Floats) -> tuple[Objective, ...]:
+        """A margin until the next lot, behind each lot that is about to be made.
+
+        A lot that is made can't be raised, so the least rise in demand would take a new setup.
+        Lots that are further off, or followed at once by another, can wait for the next cycle.
+        """
+        problem, interval = request.problem, request.interval
+        lots_so_far = np.cumsum(held > 0, axis=1)
+        about_to_be_made = lots_so_far[:, :interval].max(axis=1, keepdims=True)
+        lives_on_it = (lots_so_far == about_to_be_made) & (lots_so_far > 0) & (held == 0)
+        lives_on_it[:, :interval] = False
+        margin = at_arrival(problem, self.cover * request.mean_demand * lives_on_it)
+        floor = np.where(margin > 0, rounded(problem.safety_stock[:, None] + margin), 0.0)
+        return ((BelowStock(floor),),) if floor.any() else ()
