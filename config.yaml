@@ -38,3 +38,26 @@ scenarios:
 figure1:
   cycle: 9
 
+# `snakemake --cores 8 study`: the policies compared. docs/choosing-a-policy.md lists every key.
+study:
+  replications: 5 # draws in each cell of the grid
+  main_replications: 20 # draws in its first cell, which the report leads on
+  error_sizes: [1, 5] # c
+  error_kinds: [mean-zero, upward]
+  capacities:
+    loose: 150
+    tight: {utilisation: 0.85}
+  policies:
+    - f1
+    - f2
+    - lot-for-lot
+    - frozen
+    - fenced
+    - change-cost
+    - buffered
+    - buffered:cover=0.02:label=buffered-thin
+    - anchored:anchor=all:label=anchored-all
+    - anchored:anchor=latest:label=anchored-latest
+    - anchored:budget_base=avoidable:label=anchored-planner # the defaults of `steadyplan plan`
+    - anchored:anchor=all:cover=0.01:taper=1:label=anchored-tuned
+  paper_seeds: 20 # Table 3 is repeated on so many seeds, for each reading of the error index

@@ -6,10 +6,12 @@ from steadyplan.config import parse_config
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files import file_digest
 from steadyplan.layout import MANIFEST, RECORDS, RESULTS, Layout
+from steadyplan.planning.wording import count
 from steadyplan.provenance.manifest import Manifest, manifests_in
 from steadyplan.provenance.recompute import recompute
 from steadyplan.provenance.resolve import resolve
 from steadyplan.provenance.verdict import Verdict
+from steadyplan.versions.store import Store
 
 
 def audit(folder: Path, solve_again: bool = False) -> Verdict:
@@ -17,6 +19,8 @@ def audit(folder: Path, solve_again: bool = False) -> Verdict:
     for path in required_manifests(folder):
         with verdict.noting_errors():
             _audit_manifest(path, verdict, solve_again)
+    with verdict.noting_errors():
+        _audit_store(Store(folder), verdict)
     return verdict
 
 
@@ -43,11 +47,21 @@ def _audit_manifest(path: Path, verdict: Verdict, solve_again: bool) -> None:
         for name in manifest.edited_inputs
     ]
     if "study" in manifest.config:
+        from steadyplan.study.audit import audit_study  # scipy, which is slow to import
+
+        audit_study(config, root, verdict, solve_again)
         return
     layout = Layout(root, flat=config.layout == "flat")
     runs = recompute(config, layout, verdict)
     if solve_again and not verdict.faults:
         resolve(config, layout, runs, verdict)
+
+
+def _audit_store(store: Store, verdict: Verdict) -> None:
+    versions, faults = store.verify()
+    verdict.faults += faults
+    if versions and not faults:
+        verdict.confirmed.append(f"{store.path} is sound, with {count(versions, 'version')}")
 
 
 def _files_match(manifest: Manifest, root: Path, verdict: Verdict) -> bool:

@@ -30,6 +30,7 @@ _POLICIES = (
     "anchored:anchor=all:label=anchored-all",
     "anchored:anchor=latest:label=anchored-latest",
     "anchored:budget_base=avoidable:label=anchored-planner",
+    "anchored:anchor=all:cover=0.01:taper=1:label=anchored-tuned",
 )
 
 Replications = Annotated[Whole, Field(ge=2, le=_MOST_REPLICATIONS)]

@@ -1,0 +1,34 @@
+"""The study's report.html."""
+
+from steadyplan.files import file_digest
+from steadyplan.pipeline.job import Job
+from steadyplan.pipeline.runner import Files
+from steadyplan.report.content import Provenance, ScenarioContent
+from steadyplan.report.study_content import CellContent, StudyContent
+from steadyplan.report.study_page import example_labels, study_page
+from steadyplan.simulation.result_files import read_table
+from steadyplan.study.folder import StudyFolder
+from steadyplan.study.scores import draw_results
+
+
+def run(job: Job) -> Files:
+    settings, folder = job.settings, StudyFolder()
+    paths = [path for path in job.inputs if path.parent == folder.root]
+    tables = {path.stem: read_table(path) for path in paths}
+    study = StudyContent(
+        cells=CellContent.all_in(tables.pop("summary"), tables.pop("comparison")),
+        policies=settings["policies"],
+        settings=settings["config"]["study"],
+        **tables,
+    )
+    example = ScenarioContent(
+        name=study.main.name,
+        results=draw_results(folder, study.main.name, example_labels(study), replication=1),
+        horizon=study.settings["horizon"],
+        carry_stock=True,
+        policies=study.policies,
+        notices=[],
+    )
+    digests = {path.as_posix(): file_digest(path) for path in paths}
+    provenance = Provenance(settings["config"], settings["versions"], digests, edited=[])
+    return {folder.report: study_page(study, example, provenance)}
