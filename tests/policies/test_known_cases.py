@@ -126,7 +126,9 @@ def test_the_cheapest_plan(effort, problem, plan, expected):
     assert not late_units(problem, production).any()
 
 
-@pytest.mark.parametrize("policy", [F1(), PAPER_F2, F2(), Anchored()], ids=repr)
+@pytest.mark.parametrize(
+    "policy", [F1(), PAPER_F2, F2(), Anchored()], ids=lambda policy: policy.name
+)
 def test_no_demand_gives_a_plan_of_zeros(effort, policy):
     assert plan_of(policy, window([0, 0, 0], setup_cost=5), effort, [[0, 0, 0]]) == [[0, 0, 0]]
 

@@ -7,7 +7,7 @@ where two known lines cross either shows a new piece or proves that the crossing
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from steadyplan.model.goal import Limit
 from steadyplan.policies.levelling import Levelling, Trial
@@ -24,7 +24,10 @@ def search(levelling: Levelling, budget: Limit, step: float) -> Choice:
     """λ_max on the grid 0, step, 2·step, …, or anywhere if the step is 0."""
     levellest = levelling.most_level()
     if levellest.is_within(budget):
-        return _saturated(levelling, levellest, step)
+        choice = _saturated(levelling, levellest, step)
+        if choice.trial.is_within(budget):
+            return replace(choice, saturated=not levellest.decision.timed_out)
+        levellest = choice.trial  # a limit had cut the search for the most level plan short
 
     within, beyond, passes_budget = _breakpoint(
         levelling, levellest, lambda trial: trial.is_within(budget)
@@ -50,14 +53,14 @@ def search(levelling: Levelling, budget: Limit, step: float) -> Choice:
 def _saturated(levelling: Levelling, levellest: Trial, step: float) -> Choice:
     """Even the most level plan is within budget: find the first λ that gives it."""
     if not levellest.is_more_level_than(levelling.cheapest):
-        return Choice(0.0, levelling.cheapest, saturated=True)
+        return Choice(0.0, levelling.cheapest)
     before, levellest, first = _breakpoint(levelling, levellest, levellest.is_more_level_than)
     if not step:  # just past the breakpoint, where this plan alone is optimal
-        return Choice(first * 1.001, levellest, saturated=True)
+        return Choice(first * 1.001, levellest)
     price = _tie_on_grid(before, levellest, first, step)
     if price is None:
         price = _grid_value(math.ceil(first / step), step)
-    return Choice(price, levellest, saturated=True)
+    return Choice(price, levellest)
 
 
 def _breakpoint(
@@ -68,7 +71,7 @@ def _breakpoint(
     while right.is_more_level_than(left):
         price = left.crossing(right)
         trial = levelling.at(price)
-        if not trial.beats(left, price):
+        if not (trial.beats(left, price) and trial.beats(right, price)):
             return left, right, price
         left, right = (trial, right) if is_left(trial) else (left, trial)
     return left, right, left.price  # only where a limit cut the solves short

@@ -19,6 +19,12 @@ _HOW_TO_GET = {
     "glpk": "Install GLPK so that glpsol is on the PATH (Debian: glpk-utils)",
 }
 
+# What CBC and GLPK write in their logs.
+_FINISHED = re.compile("Optimal solution found|INTEGER OPTIMAL|GAP TOLERANCE REACHED")
+_STOPPED = re.compile("Stopped on|User ctrl-c|TIME LIMIT EXCEEDED")
+_INFEASIBLE = re.compile("(is|proven|relaxation) infeasible|HAS NO .*FEASIBLE")
+_BOUND = re.compile(r"(?:Lower bound:|>=)\s+(-?[\d.]+(?:e[+-]\d+)?)")
+
 
 def require(solver: Solver) -> None:
     if not _command(Effort(solver), None).available():
@@ -41,28 +47,35 @@ def search(
     lp.setObjective(scale * objective)
     for variable, least, most in zip(variables, lower.tolist(), upper.tolist(), strict=True):
         variable.bounds(least, most if math.isfinite(most) else None)
+    said = _run(lp, effort)
+
+    # PuLP's status says "Optimal" after a time limit, so the solver's own words decide.
+    found = bool(said) and lp.status == pulp.LpStatusOptimal
+    values = np.array([variable.varValue or 0.0 for variable in variables]) if found else None
+    if found and _FINISHED.search(said):
+        reached = float(objective.valueOrDefault())
+        # The solver is not told the objective's constant, and measures its gap without it.
+        return Answer(values, max(reached - effort.gap * abs(reached - objective.constant), 0.0))
+    if _STOPPED.search(said) or effort.stop.is_set():
+        bounds = _BOUND.findall(said)
+        bound = float(bounds[-1]) / scale + objective.constant if bounds else 0.0
+        return Answer(values, max(bound, 0.0), timed_out=True)
+    if _INFEASIBLE.search(said):
+        return Answer(None, math.inf)
+    raise SolverError(f"The solver {effort.solver} died without an answer")
+
+
+def _run(lp: pulp.LpProblem, effort: Effort) -> str:
+    """Solve, and return the solver's log: empty if it left no answer that can be read."""
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "log")
         command = _command(effort, log)
         command.tmpDir = folder
         try:
             lp.solve(command)
-            said = log.read_text()
-        except (pulp.PulpSolverError, OSError, ValueError, IndexError) as error:
-            raise SolverError(f"The solver {effort.solver} died without an answer") from error
-
-    # PuLP's status says "Optimal" after a time limit, so the solver's own words decide.
-    timed_out = bool(re.search("Stopped on time|TIME LIMIT EXCEEDED", said))
-    if lp.status != pulp.LpStatusOptimal:
-        if not timed_out and not re.search("infeasible|NO .*FEASIBLE", said):
-            raise SolverError(f"The solver {effort.solver} died without an answer")
-        return Answer(None, 0.0 if timed_out else math.inf, timed_out)
-    values = np.array([variable.varValue or 0.0 for variable in variables])
-    if not timed_out:
-        return Answer(values, max(float(objective.valueOrDefault()), 0.0) * (1 - effort.gap))
-    bounds = re.findall(r"(?:Lower bound:|>=)\s+(-?[\d.]+(?:e[+-]\d+)?)", said)
-    bound = float(bounds[-1]) / scale + objective.constant if bounds else 0.0
-    return Answer(values, max(bound, 0.0), timed_out)
+            return log.read_text()
+        except (pulp.PulpSolverError, OSError, ValueError, LookupError):
+            return ""
 
 
 def _command(effort: Effort, log: Path | None) -> pulp.LpSolver_CMD:

@@ -18,6 +18,13 @@ from steadyplan.solving.effort import Effort
 Status = highspy.HighsModelStatus
 Options = dict[str, bool | int | float | str]
 
+OPTIONS: Options = {
+    "output_flag": False,
+    "threads": 1,  # the same result on any machine; HiGHS can't change it within a process
+    "mip_abs_gap": 0.0,
+    "presolve_rule_off": 1 << 15,  # probing, which can cut off the optimum with lot multiples
+}
+
 # Below this many integer variables, the solver's aids cost several times the search itself.
 TINY = 40
 TINY_OPTIONS: Options = {
@@ -49,8 +56,7 @@ class HighsModel:
         self.integers = np.flatnonzero([v.cat == "Integer" for v in self.variables])
         self._row_scale: dict[int, float] = {}
         self.highs = highspy.Highs()
-        # One thread keeps results the same on any machine; HiGHS can't change it in a process.
-        self.set_options({"output_flag": False, "threads": 1, "mip_abs_gap": 0.0})
+        self.set_options(OPTIONS)
         if len(self.integers) <= TINY:
             self.set_options(TINY_OPTIONS)
         self.highs.addVars(len(self.variables), self.lower, self.upper)

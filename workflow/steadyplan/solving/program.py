@@ -16,8 +16,6 @@ from steadyplan.solving import external
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort, gap_left
 from steadyplan.solving.highs import Answer, HighsModel, scale_of
 
-SOLVER_TOLERANCE = 1e-7  # the share of a row's limit by which GLPK may overstep it
-
 
 @dataclass(frozen=True, eq=False)
 class Found:
@@ -157,7 +155,7 @@ class Program:
         """The bound, raised by what the search gained from easing and overstepping its limits."""
         self._move_limits(
             [
-                most * (1 + SOLVER_TOLERANCE) + QUANTITY_TOLERANCE / scale_of(limited)
+                most + QUANTITY_TOLERANCE / scale_of(limited)
                 for most, limited in zip(self.eased, self.limited, strict=True)
             ]
         )

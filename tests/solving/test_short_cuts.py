@@ -1,0 +1,84 @@
+"""The methods that need no solver, held to the PuLP model."""
+
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from steadyplan.model.goal import COST, Goal, service, value
+from steadyplan.model.terms import BelowStock, Cost, Holding, Unevenness
+from steadyplan.solving import corners, wagner_whitin
+from steadyplan.solving.greedy import as_needed
+from steadyplan.solving.optimise import optimise
+from tests.plants import random_problem
+from tests.policies import arithmetic as exact
+from tests.policies.deciding import REFERENCE
+
+
+def without_limits(problem):
+    nothing = np.zeros(problem.shape[0])
+    return replace(
+        problem,
+        capacity=problem.capacity + np.inf,
+        min_lot=nothing,
+        max_lot=nothing + np.inf,
+        lot_multiple=nothing,
+    )
+
+
+def assert_as_good_as_the_reference(problem, goal, made):
+    reference = optimise(problem, goal, REFERENCE).production
+    assert exact.feasible(problem, made)
+    for objective in goal.objectives:
+        expected = value(objective, problem, reference)
+        assert value(objective, problem, made) == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_wagner_whitin(seed):
+    problem = without_limits(random_problem(seed, items=3, periods=6))
+    buffer = BelowStock(np.tile([0.0, 0, 30, 30, 0, 30], (3, 1)))
+    first = [(), [(Holding(),)], [(buffer,)]][seed % 3]
+    goal = Goal((*service(problem), *first, COST))
+    assert wagner_whitin.can_solve(goal)
+    made = wagner_whitin.Levels(problem, goal).cheapest(problem.production_cost, problem.setup_cost)
+    assert_as_good_as_the_reference(problem, goal, made)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_corners(seed):
+    problem = without_limits(random_problem(seed, items=1, periods=1 + seed % 9))
+    problem = replace(problem, backlog_cost=np.array([np.nan]))
+    price = [0.3, 1, 3, 10][seed % 4]
+    own = [(Cost(), Unevenness(price)), (Unevenness(),)] if seed % 5 else [(Unevenness(),), COST]
+    goal = Goal((*service(problem), *own))
+    assert corners.can_solve(problem, goal).all()
+    assert_as_good_as_the_reference(
+        problem, goal, corners.best_corners(problem, goal, np.array([0]))
+    )
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_first_plan_is_always_feasible(seed):
+    problem = random_problem(seed, items=6, periods=6)
+    assert exact.feasible(problem, as_needed(problem, Goal(service(problem))))
+
+
+def test_the_papers_policies_import_no_solver():
+    """Importing one takes several times longer than such a window's solve."""
+    program = """
+import sys
+import numpy as np
+from steadyplan.policies.base import Request
+from steadyplan.policies.registry import policy_from
+from tests.plants import PAPER_WINDOW
+
+f2 = policy_from("f2", {"lambda_step": 1, "budget_base": "total"})
+print(f2.decide(Request(PAPER_WINDOW, np.zeros((0, 2, 8)))).details["lambda"])
+print(sorted({"pulp", "highspy"} & set(sys.modules)))
+"""
+    said = subprocess.check_output([sys.executable, "-c", program], cwd=Path(__file__).parents[2])
+    assert said.split() == [b"14.0", b"[]"]
