@@ -1,8 +1,11 @@
 """Writing files whole or not at all, and naming their content by digest."""
 
+import contextlib
 import hashlib
 import json
 import os
+import shutil
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,25 +14,94 @@ from steadyplan.errors import SteadyplanError
 PARTIAL_SUFFIX = ".partial"
 
 
-def write_whole(contents: dict[Path, bytes]) -> None:
-    """Write files that belong together. If one can't be written, none is replaced."""
-    partials = {
-        path: path.with_name(f".{path.name}.{os.getpid()}{PARTIAL_SUFFIX}") for path in contents
-    }
+def write_whole(
+    contents: dict[Path, bytes], *, remove_first: Sequence[Path] = (), durable: bool = True
+) -> None:
+    """Write files that belong together. If one can't be written, all stay as they were.
+
+    Nothing is touched until all the new bytes are on disk. Then `remove_first` goes and `contents`
+    comes, each in its order, so a caller knows what a kill can leave. `durable` waits for the
+    disk, against a power cut: files that are checked by digest and can be made again go without.
+    """
     try:
-        for path, partial in partials.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            partial.write_bytes(contents[path])
-        for path, partial in partials.items():
-            partial.replace(path)
+        with contextlib.ExitStack() as tidy, contextlib.ExitStack() as undo:
+            for path, content in contents.items():
+                tidy.callback(_discard, _partial(path, "new"))
+                _write(_partial(path, "new"), content, durable)
+            for path in remove_first:
+                if os.path.lexists(path):
+                    tidy.callback(_discard, earlier := _partial(path, "removed"))
+                    path.replace(earlier)
+                    undo.callback(earlier.replace, path)
+            for path in contents:
+                tidy.callback(_discard, earlier := _partial(path, "earlier"))
+                if was_there := path.exists():
+                    _link_or_copy(path, earlier)
+                _partial(path, "new").replace(path)
+                undo.callback(earlier.replace if was_there else _discard, path)
+            undo.pop_all()
     except OSError as error:
+        held = " If it is open in another program, close it." * isinstance(error, PermissionError)
         raise SteadyplanError(
-            f"{path}: could not be written: {error.strerror}. The earlier file is as it was."
+            f"{path}: could not be written: {error.strerror}.{held} "
+            "The earlier files are as they were."
         ) from error
-    finally:
-        for partial in partials.values():
-            if partial.exists():
-                partial.unlink()
+    for folder in {path.parent for path in contents if durable}:
+        sync_folder(folder)
+
+
+def sync_folder(folder: Path) -> None:
+    """Wait until the names in a folder are on disk, where the system lets us."""
+    with contextlib.suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+def remove_partials(project: Path, files: Iterable[Path]) -> None:
+    """Clear what killed writers left in the project's folder, and in the trees with these files."""
+    pattern = f".*{PARTIAL_SUFFIX}"
+    trees = {project / file.parts[0] for file in files if len(file.parts) > 1}
+    for partial in list(project.glob(pattern)):
+        _discard(partial)
+    for partial in [found for tree in trees for found in tree.rglob(pattern)]:
+        _discard(partial)
+        remove_empty_folders(project, partial.relative_to(project))
+
+
+def remove_empty_folders(project: Path, file: Path) -> None:
+    """Those that held a file of the project, up to the first that still holds something."""
+    with contextlib.suppress(OSError):
+        for folder in file.parents[:-1]:
+            (project / folder).rmdir()
+
+
+def _partial(path: Path, role: str) -> Path:
+    return path.with_name(f".{path.name}.{os.getpid()}.{role}{PARTIAL_SUFFIX}")
+
+
+def _write(path: Path, content: bytes, durable: bool) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("wb") as file:
+        file.write(content)
+        if durable:
+            file.flush()
+            os.fsync(file.fileno())
+
+
+def _link_or_copy(path: Path, second_name: Path) -> None:
+    _discard(second_name)
+    try:
+        second_name.hardlink_to(path)
+    except OSError:  # memory sticks and some shared drives have no links
+        shutil.copy2(path, second_name)
+
+
+def _discard(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        path.unlink()
 
 
 def digest(content: bytes) -> str:
@@ -51,13 +123,18 @@ def sealed(document: dict[str, Any]) -> bytes:
 
 
 def read_sealed(path: Path, newest_format: int) -> dict[str, Any]:
-    """Open what `sealed` wrote, refusing a damaged or edited file and a newer format."""
     try:
-        document: dict[str, Any] = json.loads(path.read_bytes())
-        version, seal = int(document["format"]), document.pop("seal")
-        content = json_bytes(document)
+        return unsealed(path.read_bytes(), path, newest_format)
     except OSError as error:
         raise SteadyplanError(f"{path}: could not be read: {error.strerror}") from error
+
+
+def unsealed(stored: bytes, path: Path, newest_format: int) -> dict[str, Any]:
+    """Open what `sealed` wrote, refusing a damaged or edited file and a newer format."""
+    try:
+        document: dict[str, Any] = json.loads(stored)
+        version, seal = int(document["format"]), document.pop("seal")
+        content = json_bytes(document)
     except (ValueError, KeyError, TypeError) as error:
         raise SteadyplanError(f"{path}: is damaged or cut short") from error
     require_format(path, version, newest_format)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from steadyplan import __version__
-from steadyplan.cli import audit, planner, workflow
+from steadyplan.cli import audit, planner, versions, workflow
 from steadyplan.errors import SteadyplanError
 
 app = typer.Typer(
@@ -26,6 +26,9 @@ app.command(epilog=workflow.BACKTEST_EXAMPLE)(workflow.backtest)
 app.command(epilog=workflow.RUN_EXAMPLE, context_settings=workflow.PASS_ON_ARGUMENTS)(workflow.run)
 app.command(epilog=audit.AUDIT_EXAMPLE)(audit.audit)
 app.command(epilog=audit.EXPLAIN_EXAMPLE)(audit.explain)
+app.command(epilog=versions.HISTORY_EXAMPLE)(versions.history)
+app.command(epilog=versions.DIFF_EXAMPLE)(versions.diff)
+app.command(epilog=versions.RESTORE_EXAMPLE)(versions.restore)
 
 
 def _show_version(asked: bool) -> None:

@@ -21,7 +21,7 @@ def run_job(step: Callable[[Job], Files]) -> None:
     ticket, log = map(Path, sys.argv[1:])
     job, started = Job.from_bytes(ticket.read_bytes()), time.monotonic()
     try:
-        _carry_out(step, job)
+        _carry_out(step, job, ticket)
     except SteadyplanError as error:
         tell(str(error))
         _log(log, started, f"failed: {error}")
@@ -33,17 +33,19 @@ def tell(message: str) -> None:
     sys.stderr.write("".join(f"{PREFIX}{line}\n" for line in message.splitlines()))
 
 
-def _carry_out(step: Callable[[Job], Files], job: Job) -> None:
+def _carry_out(step: Callable[[Job], Files], job: Job, ticket: Path) -> None:
     inputs = {path: file_digest(path) for path in job.inputs}
     made = step(job)
     if set(made) != set(job.outputs):
         raise SteadyplanError(f"{job.outputs[0]}: its inputs changed during the run. Run again.")
     outputs = {path: digest(made[path]) for path in job.outputs}
+    record = Record(job.step, job.settings, job.software, inputs, outputs)
+    # A job can outlive a killed Snakemake. Whoever takes the folder next clears the tickets.
+    if not ticket.exists():
+        raise SteadyplanError(f"{job.outputs[0]}: not written: the run that asked for it is over.")
     # The old record goes first and the new one comes last, so that after a crash in between the
     # job counts as not done, and not as edited.
-    job.record.unlink(missing_ok=True)
-    record = Record(job.step, job.settings, job.software, inputs, outputs)
-    write_whole({**made, job.record: record.to_bytes()})
+    write_whole({**made, job.record: record.to_bytes()}, remove_first=[job.record], durable=False)
 
 
 def _log(log: Path, started: float, outcome: str) -> None:

@@ -5,7 +5,6 @@ clock that is rewritten at each start, and a job whose record stands is told to 
 """
 
 import os
-import shutil
 import sys
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -15,19 +14,19 @@ from typing import Any
 
 from snakemake.io import ancient
 from snakemake.ioflags import update
+from snakemake.persistence import FileBackupMixin
 
 from steadyplan.config import parse_config, read_config_file
 from steadyplan.errors import SteadyplanError
-from steadyplan.files import PARTIAL_SUFFIX, digest, write_whole
+from steadyplan.files import digest, remove_partials, write_whole
 from steadyplan.layout import CONFIG
-from steadyplan.locking import lock_folder
+from steadyplan.locking import TICKETS, lock_folder
 from steadyplan.pipeline.graph import Graph
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.location import IS_INSTALLED, PACKAGE, script
 from steadyplan.pipeline.runner import tell
 
 _CLOCK = Path(".snakemake/steadyplan/clock")
-_TICKETS = Path(".snakemake/steadyplan/tickets")
 
 Wildcards = Mapping[str, str]
 
@@ -64,16 +63,16 @@ class Wiring:
             checked = parse_config(config)
             if self._runs_jobs:
                 self._lock = lock_folder(Path())
-                shutil.rmtree(_TICKETS, ignore_errors=True)
             self.graph = Graph(checked)
             if leads:
-                write_whole({_CLOCK: uuid.uuid4().hex.encode()})
+                write_whole({_CLOCK: uuid.uuid4().hex.encode()}, durable=False)
         self._windows = {
             window: scenario.windows
             for scenario in self.graph.scenarios.values()
             for window in scenario.windows.outputs
         }
         _set_job_environment()
+        _leave_outputs_to_the_jobs()
 
     def inputs(self, first_output: Path) -> Callable[[Wildcards], list[str]]:
         """The input function of the rule with this first output, which may hold wildcards."""
@@ -93,10 +92,10 @@ class Wiring:
         """The words of a job's command. Its settings go in a file, so they reach no shell."""
         job = self._job(output[0])
         content = job.to_bytes()
-        ticket = _TICKETS / f"{digest(content)[:24]}.json"
+        ticket = TICKETS / f"{digest(content)[:24]}.json"
         if not ticket.exists():
             with _without_traceback():
-                write_whole({ticket: content})
+                write_whole({ticket: content}, durable=False)
         return [sys.executable, "-P", str(script(job.step)), ticket.as_posix()]
 
     def refuse_edited_results(self) -> None:
@@ -115,10 +114,8 @@ class Wiring:
 
     def clear_partial_files(self) -> None:
         """Those that a killed run left behind."""
-        outputs = (path for job in self._workflow.dag.jobs for path in map(Path, job.output))
-        for folder in {path.parent for path in outputs}:
-            for partial in folder.glob(f".*{PARTIAL_SUFFIX}"):
-                partial.unlink(missing_ok=True)
+        jobs = [self._job(job.output[0]) for job in self._workflow.dag.jobs if job.output]
+        remove_partials(Path(), (path for job in jobs for path in (*job.outputs, job.record)))
 
     def _job(self, first_output: str) -> Job:
         with _without_traceback():
@@ -134,6 +131,16 @@ class Wiring:
         settings = self._workflow.dag_settings
         forcing = settings and (settings.forcetargets or settings.forcerun)
         return not forcing or self.graph.freshness.is_fresh(self._windows[path])
+
+
+def _leave_outputs_to_the_jobs() -> None:
+    """Stop Snakemake copying `update` outputs aside, and back over them if the job fails.
+
+    Its copy is made in place, so a full disk or a kill would cut a good file short. A job
+    replaces its outputs whole or not at all, and so there is nothing to put back.
+    """
+    FileBackupMixin.backup_output = lambda _, path: None
+    FileBackupMixin.restore_output = lambda _, path: path.exists()
 
 
 def _set_job_environment() -> None:

@@ -1,9 +1,23 @@
 """Keep the finished results as a version."""
 
-from steadyplan.files import file_digest
+from pathlib import Path
+
+from steadyplan.layout import PRIVATE
 from steadyplan.pipeline.job import Job
-from steadyplan.pipeline.runner import Files
+from steadyplan.pipeline.runner import Files, tell
+from steadyplan.versions.objects import DamageError
+from steadyplan.versions.recording import record_run
 
 
 def run(job: Job) -> Files:
-    return {job.outputs[0]: f"{file_digest(job.inputs[0])}\n".encode()}
+    (manifest,), (receipt,) = job.inputs, job.outputs
+    try:
+        version = record_run(Path(), manifest.parent)
+    except DamageError as error:
+        raise DamageError(
+            f"{error}\nThe results are complete, but not recorded. Put {PRIVATE} back from a "
+            "backup, or move it aside to start a new history, and run again."
+        ) from error
+    news = f"Recorded version {version.id}." if version else "The results equal the latest version."
+    tell(news)
+    return {receipt: f"{news}\n".encode()}
