@@ -42,7 +42,7 @@ for step, (outputs, log_name) in study_steps.items():
             kept(outputs),
         log:
             f"logs/study/{log_name}.log",
-        localrule: outputs[0] in (study_layout.manifest, study_layout.receipt)
+        localrule: step in ("study_tables", "study_manifest", "study_version")
         params:
             command=wiring.command,
         shell:

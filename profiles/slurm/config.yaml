@@ -1,0 +1,27 @@
+# `snakemake --profile profiles/slurm study`. docs/cluster.md says what a site may need to add.
+executor: slurm
+jobs: 100 # Slurm jobs in the queue at once
+cores: 4 # the most that one Slurm job asks for
+local-cores: 1 # for the rules marked `localrule`, which take less time than a submission
+latency-wait: 60 # seconds for a node's files to show on a shared file system
+keep-going: true # one failed run should not hold up the other draws
+
+default-resources:
+  mem_mb: 1000
+  runtime: 10 # minutes
+
+set-resources:
+  study_run: {mem_mb: 500}
+  study_scores: {runtime: 30}
+  study_paper: {runtime: 30}
+  study_report: {mem_mb: 2000}
+
+# A plan takes less than a second, so jobs travel together: a draw with every policy's run on it,
+# and the paper's plans by the dozen.
+groups:
+  study_draw: draw
+  study_run: draw
+  plan.paper.f1: plans
+  plan.paper.f2: plans
+group-components:
+  plans: 24
