@@ -17,7 +17,7 @@ from steadyplan.report.palette import look_of
 from steadyplan.report.published import evidence, published_files, what_reproduces
 from steadyplan.report.published_rows import published_summary
 from steadyplan.report.tradeoff import tradeoff_figure
-from tests.report.runs import generated, paper_of, run, sweep
+from tests.report.runs import generated, paper_of, run, scored, steady, sweep
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
@@ -58,6 +58,11 @@ def test_figure1_draws_steps_and_says_what_the_marks_mean():
     )
 
 
+def test_figure1_admits_a_cycle_in_which_levelling_did_not_help():
+    flat = sweep([0, 19, 20], [1000, 1044, 1059], [66, 66, 30], 0, 19)
+    assert figure1_in_words(flat).endswith("In this cycle, no λ up to λ_max lowered NF.")
+
+
 @pytest.mark.parametrize("case", SWEEPS)
 def test_figure1s_labels_never_collide(case):
     figure = figure1(SWEEPS[case])
@@ -89,6 +94,18 @@ def test_a_heat_map_has_a_cell_for_each_planned_quantity(scenario):
         cells = pixels[own["cycle"] - 1, own["period"].astype(int) - 1]
         assert (pixels[..., 3] > 0).sum() == (cells[:, 3] > 0).sum() == 5 * 4
         assert np.corrcoef(cells[:, :3].sum(axis=1), own["production"])[0, 1] < -0.95
+
+
+@pytest.mark.parametrize(("cycles", "policies"), [(1, 4), (21, 3), (52, 2), (52, 4)])
+def test_the_dates_of_neighbouring_heat_maps_keep_apart(cycles, policies):
+    labels = list(POLICIES)[:policies]
+    results = scored(dict.fromkeys(labels, steady(1, 1, cycles=cycles))).results
+    days = pd.Timestamp("2026-01-05") + pd.to_timedelta(7 * results.plans["cycle"], unit="D")
+    results.plans["period"] = days.astype(str)
+    figure = heatmaps(results, labels, ["A"])
+    dates = [date for axes in figure.axes[:-1] for date in axes.get_xticklabels()]
+    assert len(dates) >= policies
+    assert_apart_and_inside(boxes_of(figure, dates), figure.bbox)
 
 
 def test_heat_maps_choose_the_most_nervous_items_and_say_so(scenario):

@@ -1,6 +1,7 @@
 """What all figures share: one style, a layout in inches, and files that repeat byte for byte."""
 
 import io
+import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -55,6 +56,8 @@ _NO_STAMPS: dict[str, dict[str, Any]] = {
     "pdf": dict.fromkeys(("Creator", "Producer", "CreationDate")),
     "svg": dict.fromkeys(("Creator", "Date", "Format", "Type")),
 }
+_LETTER = 0.072  # inches across a digit of a tick label
+_ROUND_STEPS = (1, 2, 4, 5, 10, 20, 50, 100, 200, 500)
 _THOUSANDS = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
 
 
@@ -114,15 +117,17 @@ def number_ticks(axis: Axis, most: int = 4, unit: str = "") -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: _brief(value) + unit))
 
 
-def name_ticks(axis: Axis, names: Sequence[str], inches: float) -> None:
-    """Ticks at 0, 1, … that show the names, as many as fit side by side."""
+def name_ticks(axis: Axis, names: Sequence[str], inches: float, overhang: float = 0.5) -> None:
+    """Ticks at 0, 1, … with as many of the names as fit. None overhangs the ends by more."""
     shown = [shortened(name, 12) for name in names]
-    room = max(int(inches / (0.075 * max(map(len, shown)) + 0.2)), 1)
-    step = next(s for s in (1, 2, 4, 5, 10, 20, 50, 100, 200, len(names)) if s * room >= len(names))
+    widest, apart = _LETTER * max(map(len, shown)), inches / len(names)
+    edge = min(max(math.ceil((widest / 2 - overhang) / apart - 0.5), 0), (len(names) - 1) // 2)
+    places = range(edge, len(names) - edge)
+    step = next((s for s in _ROUND_STEPS if s * apart >= widest + 0.2), len(names))
     # Where the names are numbers, the round ones.
-    rounds = (n for n, name in enumerate(names[:step]) if name.isdecimal() and not int(name) % step)
-    first = next(rounds, 0) if len(names) > step else 0
-    axis.set_ticks(range(first, len(names), step), shown[first::step])
+    rounds = [n for n in places if names[n].isdecimal() and not int(names[n]) % step]
+    ticks = range(rounds[0] if rounds else edge, places.stop, step)
+    axis.set_ticks(ticks, [shown[place] for place in ticks])
 
 
 def _brief(value: float) -> str:

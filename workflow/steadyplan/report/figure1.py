@@ -39,7 +39,7 @@ def figure1_files(data: pd.DataFrame) -> dict[str, bytes]:
 def figure1(data: pd.DataFrame) -> Figure:
     sheet = Sheet.of(4.6)
     cost, nervousness = sheet.panel(0.85, 0.72, 6.15, 1.5), sheet.panel(0.85, 2.57, 6.15, 1.55)
-    title = f"What levelling costs, and the nervousness it removes: F2 at cycle {_cycle(data)}"
+    title = f"Cost and nervousness of F2 as production is levelled, at cycle {_cycle(data)}"
     sheet.write(0.12, 0.1, title, size=10, weight="bold")
 
     data = data.assign(extra=100 * (data["cost_ratio"].fillna(1.0) - 1))
@@ -70,12 +70,16 @@ def figure1(data: pd.DataFrame) -> Figure:
 def figure1_in_words(data: pd.DataFrame) -> str:
     """What the figure shows, for its caption and for those who can't see it."""
     knee, last = (_chosen(data, flag) for flag in ("is_lambda_d", "is_lambda_max"))
-    words = [f"At cycle {_cycle(data)}, against λ = 0:"]
+    marks = (
+        f"λ_d, the compromise, is {_effect(data, knee)}; "
+        f"λ_max, the policy's choice, is {_effect(data, last)}"
+    )
     if knee["lambda"] == last["lambda"]:
-        return f"{words[0]} λ_d and λ_max are both {_effect(data, last)}."
-    words.append(f"λ_d, the compromise, is {_effect(data, knee)};")
-    words.append(f"λ_max, the policy's choice, is {_effect(data, last)}.")
-    return " ".join(words)
+        marks = f"λ_d and λ_max are both {_effect(data, last)}"
+    words = f"At cycle {_cycle(data)}, against λ = 0: {marks}."
+    if data.loc[data["lambda"] <= last["lambda"], "nf"].min() >= data["nf"].iloc[0] > 0:
+        words += " In this cycle, no λ up to λ_max lowered NF."
+    return words
 
 
 def _effect(data: pd.DataFrame, row: "pd.Series[float]") -> str:

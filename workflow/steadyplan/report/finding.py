@@ -149,11 +149,9 @@ def _how_sure(comparison: Comparison, lead: Standing) -> str:
         )
     ratios = {"nervousness": lead.na_ratio, "cost": lead.cost_ratio}
     unsure = [name for name, r in ratios.items() if r.allows(1) and not same(r.value, 1)]
-    if not unsure:
-        return ""
-    return (
-        f"The difference in {' and in '.join(unsure)} may be chance: no change at all is within "
-        "the 95% interval."
+    return " ".join(
+        f"The difference in {name} may be chance: its 95% interval includes zero."
+        for name in unsure
     )
 
 

@@ -104,7 +104,7 @@ def heatmaps(
         scale.outline.set_visible(False)
         scale.set_label("Production (units)" if height > 1.1 else "Units", size=SMALL)
         scale.ax.yaxis.set_label_coords(0.53 / 0.09, 0.5)
-        number_ticks(scale.ax.yaxis, 3)
+        number_ticks(scale.ax.yaxis)
     sheet.write(0.12, len(items) * row, "\n".join(notes), size=SMALL, color=MUTED)
     return sheet.figure
 
@@ -119,7 +119,9 @@ def _draw_map(
     axes: Axes, grid: pd.DataFrame, shading: ScalarMappable, width: float, height: float
 ) -> None:
     # Not seaborn's heatmap, which draws the whole figure for each map to see if labels overlap.
-    axes.imshow(shading.to_rgba(grid.to_numpy(), bytes=True), aspect="auto", interpolation="nearest")
-    name_ticks(axes.xaxis, list(grid.columns), 0.9 * width)
-    name_ticks(axes.yaxis, [str(cycle) for cycle in grid.index], 1.3 * height)
+    axes.imshow(
+        shading.to_rgba(grid.to_numpy(), bytes=True), aspect="auto", interpolation="nearest"
+    )
+    name_ticks(axes.xaxis, list(grid.columns), width, overhang=_GAP / 3)
+    name_ticks(axes.yaxis, [str(cycle) for cycle in grid.index], 1.2 * height)
     axes.set_xlabel("Period")

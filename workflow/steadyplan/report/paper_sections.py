@@ -8,6 +8,10 @@ from steadyplan.report.published_rows import SOURCE
 from steadyplan.report.table3_text import ITEMS_ACROSS_A_PAGE, KEY, TITLE, cycle_rows, summary_rows
 
 _MOST_CYCLES = 60
+_ABOUT_FIGURE_1 = (
+    "One cycle, solved at each λ. NF is taken against the plans that F2 adopted before it, so at "
+    "λ = 0 it need not be F1's NF in Table 3. Cycles differ: Table 3 has them all."
+)
 
 
 def paper_sections(paper: PaperContent) -> list[Section]:
@@ -15,7 +19,8 @@ def paper_sections(paper: PaperContent) -> list[Section]:
     if paper.figure1 is not None and not paper.figure1.empty:
         words = figure1_in_words(paper.figure1)
         alt = f"Step charts of F2's cost and first-period nervousness against λ. {words}"
-        sections.append(Section("Figure 1", [Picture.of(figure1(paper.figure1), alt, words)]))
+        picture = Picture.of(figure1(paper.figure1), alt, words)
+        sections.append(Section("Figure 1", [_ABOUT_FIGURE_1, picture]))
     if paper.comparable and not paper.table3.empty:
         sections.append(_published_section(paper))
     return sections

@@ -44,7 +44,8 @@ def stock_section(scenario: ScenarioContent, groups: list[list[str]]) -> Section
         )
         for labels in groups
     ]
-    return Section("Stock and load", [*pictures, _stock_table(scenario, stock, backlog, load)])
+    in_order = list(dict.fromkeys(label for labels in groups for label in labels))
+    return Section("Stock and load", [*pictures, _stock_table(in_order, stock, backlog, load)])
 
 
 def forecast_section(comparison: Comparison) -> Section:
@@ -97,7 +98,7 @@ def _load_panel(rows: pd.DataFrame, resource: str) -> Panel:
 
 
 def _stock_table(
-    scenario: ScenarioContent, stock: pd.DataFrame, backlog: pd.DataFrame, load: pd.DataFrame
+    labels: list[str], stock: pd.DataFrame, backlog: pd.DataFrame, load: pd.DataFrame
 ) -> Table:
     columns = {
         "Mean stock (units)": stock.mean().map(amount),
@@ -107,7 +108,7 @@ def _stock_table(
         used = load.groupby("policy")["used"]
         columns["Mean load (of capacity)"] = used.mean().map(percent)
         columns["Peak load (of capacity)"] = used.max().map(percent)
-    rows = [[label, *(column[label] for column in columns.values())] for label in scenario.labels]
+    rows = [[label, *(column[label] for column in columns.values())] for label in labels]
     return Table([["Policy", *columns], *rows])
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from steadyplan.report.content import ScenarioContent
 from steadyplan.report.document import Block, Bullets, Section, Table
-from steadyplan.report.wording import amount, counted, listed
+from steadyplan.report.wording import amount, listed
 
 _MOST_ROWS = 20
 _MOST_NOTICES = 20
@@ -70,7 +70,7 @@ def _gap(share: float) -> str:
 def _how_many(some: pd.DataFrame, cycles: pd.DataFrame) -> str:
     counts = some.groupby("policy", sort=False).size()
     whose = listed([f"{count:,} under {label}" for label, count in counts.items()])
-    how_many = f"{len(some):,} of {counted(len(cycles), 'plan')}"
+    how_many = f"{len(some):,} of {len(cycles):,} plans" if len(cycles) > 1 else "The plan"
     return f"{how_many} ({whose})" if cycles["policy"].nunique() > 1 else how_many
 
 
