@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-FIRST_MONDAY = date(2025, 9, 29)
+FIRST_MONDAY = date(2026, 6, 8)
 VERSIONS = 26  # of the forecast, one a week
 HORIZON = 10  # weeks in each version
 THIS_WEEK = VERSIONS - 1  # weeks are counted from 0
-CHRISTMAS, EASTER = 12, 28
+CHRISTMAS = 28
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Resource:
 
 
 KETTLE, FILLER = Resource("Kettle", 720, 360, 0.9), Resource("Filling line", 720, 360, 1.2)
-WORKING_DAYS, SHORT_WEEKS = 5, {CHRISTMAS: 3, EASTER: 3}
+WORKING_DAYS, SHORT_WEEKS = 5, {CHRISTMAS: 2}
 
 
 def monday(week: int) -> date:

@@ -32,7 +32,7 @@ all go through one filling line. Times are in minutes, and holding costs are for
 | --- | --- |
 | forecast.csv | {VERSIONS} weekly versions of the forecast. `plan` uses the newest |
 | items.csv | costs, safety stock, lot rules, lead times, and a backtest's opening stock |
-| capacity.csv | a usual week with its overtime, and the short weeks of Christmas and Easter |
+| capacity.csv | a usual week with its overtime, and the short week of Christmas |
 | usage.csv | the time that a case and a setup take on each resource |
 | stock.csv | the count at the start of {week_label(THIS_WEEK)}, which `plan` opens with |
 | receipts.csv | lots that are already on their way |

@@ -25,7 +25,7 @@ from steadyplan.workbook.sheet import (
 
 _FIGURES = ("Load", "Capacity", "Capacity with overtime", "Overtime used", "Utilisation")
 _FIRST_PERIOD_COLUMN = 2
-_CHART_ROWS, _ROW_PIXELS, _CHARACTER_PIXELS = 13, 20, 7
+_CHART_ROWS, _ROW_PIXELS, _CHARACTER_PIXELS = 14, 20, 7
 _ROWS_TO_A_RESOURCE = len(_FIGURES) + _CHART_ROWS + 1
 
 
@@ -65,7 +65,7 @@ def add_load(book: Workbook, proposal: Proposal) -> None:
         chart.set_size({"width": pixels, "height": _CHART_ROWS * _ROW_PIXELS})
         # Beside the frozen columns, not across them, or scrolling would tear it in two.
         sheet.cells.insert_chart(top + len(_FIGURES), _FIRST_PERIOD_COLUMN, chart, {"y_offset": 8})
-    sheet.cells.set_h_pagebreaks(tops[1:])
+    sheet.cells.set_h_pagebreaks(tops[2::2])
 
 
 def _chart(sheet: Sheet, top: int, periods: int, has_overtime: bool) -> Any:
