@@ -50,21 +50,21 @@ def run(
 ) -> None:
     """Run the workflow, passing on our own messages and the count of steps done."""
     command = snakemake_command(["--cores", str(cores), "--nocolor"])
-    said, ours = [], False
+    said = []
     with subprocess.Popen(
         command, cwd=out, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8"
     ) as snakemake:
         for line in snakemake.stdout or ():
             said.append(line)
             if line.startswith(PREFIX):
-                ours = True
                 notice(line.removeprefix(PREFIX).rstrip())
             elif steps := _STEPS_DONE.match(line):
                 progress(int(steps[1]), int(steps[2]))
     if snakemake.returncode:
-        crashed = any(line.startswith("Traceback") for line in said)
-        detail = "".join(said[-_LINES_OF_A_FAILURE:]) if crashed or not ours else ""
-        kind = InputError if snakemake.returncode == InputError.exit_code else SteadyplanError
+        # Bad input has been explained already. Of any other failure, Snakemake may know more.
+        refused = snakemake.returncode == InputError.exit_code
+        detail = "" if refused else "".join(said[-_LINES_OF_A_FAILURE:])
+        kind = InputError if refused else SteadyplanError
         raise kind(f"{detail}The backtest did not finish. The same command resumes it.")
 
 

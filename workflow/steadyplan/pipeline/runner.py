@@ -3,6 +3,7 @@
 import os
 import sys
 import time
+import traceback
 from collections.abc import Callable
 from pathlib import Path
 
@@ -26,6 +27,10 @@ def run_job(step: Callable[[Job], Files]) -> None:
         tell(str(error))
         _log(log, started, f"failed: {error}")
         sys.exit(error.exit_code)
+    except Exception:
+        tell(f"{job.outputs[0]}: failed through a fault in steadyplan. {log} has the details.")
+        _log(log, started, f"failed:\n{traceback.format_exc()}")
+        raise
     _log(log, started, f"made {job.outputs[0]}")
 
 
