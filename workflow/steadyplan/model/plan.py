@@ -50,7 +50,8 @@ def load(problem: Problem, production: Floats) -> Floats:
 
 def load_tolerance(problem: Problem) -> Floats:
     """How far rounding the quantities can move a resource's load."""
-    return QUANTITY_TOLERANCE * (1 + problem.unit_time.sum(axis=0)[:, None])
+    unit_times: Floats = problem.unit_time.sum(axis=0)
+    return QUANTITY_TOLERANCE * (1 + unit_times[:, None])
 
 
 def overtime_used(problem: Problem, production: Floats) -> Floats:
@@ -70,7 +71,7 @@ def cost_parts(problem: Problem, production: Floats) -> dict[str, Floats]:
 
 
 def item_costs(problem: Problem, production: Floats) -> Floats:
-    return np.add.reduce(list(cost_parts(problem, production).values()))  # type: ignore[no-any-return]
+    return sum(cost_parts(problem, production).values(), start=np.zeros(problem.shape[0]))
 
 
 def overtime_cost(problem: Problem, production: Floats) -> float:

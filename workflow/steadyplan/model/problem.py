@@ -39,7 +39,7 @@ AXES_AND_DEFAULTS = {
 
 
 def rounded(quantities: ArrayLike) -> Floats:
-    return np.asarray(quantities, dtype=float).round(DECIMALS) + 0.0
+    return np.asarray(quantities, dtype=np.float64).round(DECIMALS) + 0.0
 
 
 @dataclass(frozen=True, eq=False)

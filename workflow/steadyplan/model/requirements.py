@@ -1,5 +1,7 @@
 """How much a goal calls for: the least that must be made, and the most that is worth making."""
 
+from functools import reduce
+
 import numpy as np
 
 from steadyplan.model.goal import Goal
@@ -12,7 +14,7 @@ from steadyplan.model.terms import BelowStock, Deviation, Unevenness
 def stock_floor(problem: Problem, goal: Goal) -> Floats:
     """The highest floor that the goal puts under each closing stock."""
     floors = [term.floor for term in goal.terms if isinstance(term, BelowStock)]
-    return np.max([np.zeros(problem.shape), *floors], axis=0)  # type: ignore[no-any-return]
+    return reduce(np.maximum, floors, np.zeros(problem.shape))
 
 
 def running_need(problem: Problem, floor: Floats | float, binding: Flags | bool = True) -> Floats:
@@ -47,4 +49,4 @@ def room_for(problem: Problem, spare: Floats) -> Floats:
         after_setup, unit_time, out=np.full(after_setup.shape, np.inf), where=unit_time > 0
     )
     units[(after_setup < 0) & (unit_time + problem.setup_time[:, :, None] > 0)] = 0.0
-    return np.min(units, axis=1, initial=np.inf)
+    return np.asarray(units.min(axis=1, initial=np.inf))

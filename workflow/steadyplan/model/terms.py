@@ -48,7 +48,7 @@ class Priced(Term):
 
     def by_item(self, problem: Problem, production: Floats) -> Floats:
         prices, units = self.prices_and_units(problem, production)
-        return np.sum(prices * units, axis=(*range(units.ndim - 2), -1))
+        return np.asarray(np.sum(prices * units, axis=(*range(units.ndim - 2), -1)))
 
     def rounding_error(self, problem: Problem, production: Floats) -> float:
         return _rounding_error(*self.prices_and_units(problem, production))
@@ -92,7 +92,7 @@ class Lateness(Priced):
     @staticmethod
     def counts(problem: Problem) -> Flags:
         periods = problem.shape[1]
-        return ~problem.lateness_priced[:, None] | (np.arange(periods) == periods - 1)
+        return ~problem.lateness_priced[:, None] | (np.arange(periods) >= periods - 1)
 
     def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
         return self.counts(problem), np.maximum(-plan.inventory(problem, production), 0.0)
@@ -153,4 +153,4 @@ class SetupChange(Term):
     without_setup: Floats
 
     def by_item(self, problem: Problem, production: Floats) -> Floats:
-        return np.sum(np.where(production > 0, self.with_setup, self.without_setup), axis=1)
+        return np.asarray(np.where(production > 0, self.with_setup, self.without_setup).sum(axis=1))

@@ -38,7 +38,7 @@ class Request:
     @property
     def mean_demand(self) -> Floats:
         """Each item's mean demand in the window, as a column."""
-        return np.mean(self.problem.demand, axis=1, keepdims=True)
+        return np.asarray(self.problem.demand.mean(axis=1, keepdims=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +56,8 @@ class Decision:
         """This decision, proved no further than the steps that led to it."""
         return replace(
             self,
-            gap=max(step.gap for step in (self, *steps)),
-            timed_out=any(step.timed_out for step in (self, *steps)),
+            gap=max([self.gap, *(step.gap for step in steps)]),
+            timed_out=self.timed_out or any(step.timed_out for step in steps),
         )
 
 

@@ -55,7 +55,7 @@ class HighsModel:
         self.upper = np.array([_or(v.upBound, math.inf) for v in self.variables], dtype=float)
         self.integers = np.flatnonzero([v.cat == "Integer" for v in self.variables])
         self._row_scale: dict[int, float] = {}
-        self.highs = highspy.Highs()
+        self.highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self.set_options(OPTIONS)
         if len(self.integers) <= TINY:
             self.set_options(TINY_OPTIONS)
@@ -103,7 +103,7 @@ class HighsModel:
         if large:
             self.highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(effort.stop.is_set()))
         self.highs.run()
-        self.highs.cbMipInterrupt.clear()
+        self.highs.cbMipInterrupt.clear()  # type: ignore[no-untyped-call]
 
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):

@@ -40,7 +40,7 @@ class Levels:
         totals = self.totals[None]  # the arrays below are (periods, items, levels)
         stock = _by_period(idle_stock) + totals
         holding_cost = _by_period(at_start(problem, problem.holding_cost))
-        backlog_cost = problem.backlog_price[:, None] * _by_period(self.covered)
+        backlog_cost = _by_period(problem.backlog_price[:, None] * self.covered)
         self.cost = holding_cost * np.maximum(stock, 0) + backlog_cost * np.maximum(-stock, 0)
         self.cost[totals < _by_period(need) - RESOLUTION / 2] = np.inf
         if (Holding(),) in goal.objectives:
