@@ -6,13 +6,15 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from benchmarks import intel, large_plant, trigeiro
+from benchmarks import intel, large_plant, paper, scaling, trigeiro
 from benchmarks.harness import Bench, Figure, MissingDataError, machine
 
 BENCHMARKS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
+    "paper": paper.run,
     "trigeiro": trigeiro.run,
     "large-plant": large_plant.run,
     "intel": intel.run,
+    "scaling": scaling.run,
 }
 
 

@@ -20,7 +20,8 @@ def run(bench: Bench) -> Iterator[Figure]:
     yield from _growth(f"{TENFOLD * CYCLES} cycles with stock carried", long, usual)
 
     (usual, cost), (long, same_cost) = (
-        _plan_from_history(bench.scratch / f"history-{n}", n) for n in (VERSIONS, TENFOLD * VERSIONS)
+        _plan_from_history(bench.scratch / f"history-{n}", n)
+        for n in (VERSIONS, TENFOLD * VERSIONS)
     )
     if cost != same_cost:
         raise WrongResultError("older forecast versions changed the plan")

@@ -1,0 +1,77 @@
+"""The paper's 52 cycles: solved in one process, and as a cold run of the whole workflow."""
+
+import math
+import shutil
+import time
+from collections.abc import Iterator
+
+from benchmarks.harness import Bench, Figure, WrongResultError, checked_cost, timed_command
+from benchmarks.paper_procedure import Scanned, paper_procedure
+from steadyplan.config import parse_config, read_config_file
+from steadyplan.layout import CONFIG, RESULTS, Layout
+from steadyplan.pipeline.location import WORKFLOW
+from steadyplan.pipeline.scenario_jobs import source_settings
+from steadyplan.planning.plan_files import read_plan
+from steadyplan.simulation.rolling import roll
+from steadyplan.solving.effort import Effort
+from steadyplan.steps.tables import source_tables
+from steadyplan.tables.windows import cut_cycles
+
+IN_PROCESS_TARGET = 40
+WORKFLOW_TARGET = 8
+
+
+def run(bench: Bench) -> Iterator[Figure]:
+    config = parse_config(read_config_file(WORKFLOW / CONFIG))
+    scenario = config.scenarios["paper"]
+    cycles, _ = cut_cycles(source_tables(source_settings(config, "paper"))[0], **scenario.cut)
+    windows = [cycle.window for cycle in cycles]
+
+    began = time.perf_counter()
+    f1, f2 = (
+        [plan for plan, _ in roll(cycles, policy, Effort())]
+        for policy in scenario.chosen_policies().values()
+    )
+    in_process = time.perf_counter() - began
+
+    shutil.copy(WORKFLOW / CONFIG, bench.scratch)
+    snakemake = "snakemake", "--cores", 8, "--snakefile", WORKFLOW / "Snakefile"
+    workflow = timed_command(*snakemake, folder=bench.scratch).seconds
+
+    searches = [plan.decision.details for plan in f2]
+    stop_at = [search["lambda"] if search["saturated"] else None for search in searches]
+    began = time.perf_counter()
+    scanned = paper_procedure([window.problem for window in windows], scenario.budget, stop_at)
+    baseline = time.perf_counter() - began
+
+    folder = Layout(bench.scratch / RESULTS).scenario("paper")
+    for window, cheapest, level, search, scan in zip(
+        windows, f1, f2, searches, scanned, strict=True
+    ):
+        costs = (checked_cost(window, plan.production) for plan in (cheapest, level))
+        _require_same(window.cycle, scan, search["lambda"], *costs)
+        stored = [read_plan(folder.plan(label, window.cycle)) for label in ("f1", "f2")]
+        costs = (checked_cost(window, plan.production) for plan in stored)
+        _require_same(window.cycle, scan, stored[1].facts["lambda"], *costs)
+
+    steps = sum(scan.lambda_max + 1 for scan in scanned) + stop_at.count(None)
+    for what, seconds, target in (
+        ("52 cycles of F1 and F2 in one process", in_process, IN_PROCESS_TARGET),
+        ("a cold `snakemake --cores 8`", workflow, WORKFLOW_TARGET),
+    ):
+        yield Figure(
+            what,
+            f"{seconds:.2f} s, {baseline / seconds:.1f} times faster",
+            f"{baseline:.0f} s for {steps} solves",
+            f"{target} times",
+            baseline / seconds >= target,
+        )
+
+
+def _require_same(cycle: int, scan: Scanned, price: float, f1_cost: float, f2_cost: float) -> None:
+    pairs = (price, scan.lambda_max), (f1_cost, scan.f1_cost), (f2_cost, scan.f2_cost)
+    # CBC writes its answer to eight digits.
+    if not all(math.isclose(ours, theirs, rel_tol=1e-6) for ours, theirs in pairs):
+        raise WrongResultError(
+            f"cycle {cycle}: λ_max and the two costs are not the scan's: {pairs}"
+        )
