@@ -49,6 +49,7 @@ def test_periods_are_ordered_by_time_and_written_as_they_came(tmp_path, periods,
             "period_type: month",
             "2026-01-01 2026-02-01 2026-03-01",
         ),
+        ("46377 46384", "period_type: week", "2026-12-21 2026-12-28"),
         ("46377 46378", "period_type: number", "46377 46378"),
     ],
 )
@@ -111,7 +112,7 @@ def test_other_dates_fall_in_the_period_that_holds_them(tmp_path, periods, optio
 
 
 def test_the_days_of_a_week_add_up(tmp_path):
-    days = forecast_over(["2026-12-21", "2026-12-22", "2026-12-23", "2026-12-28"])
+    days = forecast_over(["2026-12-21", "20261222", "46379", "2026-12-28"])
     assert demand(read(tmp_path, "period_type: week", forecast=days))[0] == [6, 4]
 
 

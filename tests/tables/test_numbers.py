@@ -35,7 +35,7 @@ fuzz = settings(derandomize=True, database=None, max_examples=200, deadline=None
         ("$1,200.50", 1200.5),
         ("-$5", -5),
         ("12,50 €", 12.5),
-        ("１２", 12),
+        ("１２．５", 12.5),
     ],
 )
 def test_spellings_with_one_meaning(text, value):

@@ -123,6 +123,17 @@ def test_faults(tmp_path, table, content, complaint):
     assert complaint in faults(tmp_path, **{table: content})
 
 
+def test_a_release_whose_names_lost_their_zeros(tmp_path):
+    released = "cycle,item,period,production\n1,7,1,5\n"
+    assert "zeros of '007'" in faults(tmp_path, items=ITEMS + "007,1,1", released=released)
+
+
+def test_a_resource_that_limits_nothing_or_has_free_overtime(tmp_path):
+    unused, free = read(tmp_path, capacity="resource,capacity,overtime\noven,5,1").notices
+    assert "names 'oven', so it limits nothing" in unused
+    assert "Overtime on 'oven' is free" in free
+
+
 def test_a_multiple_fits_despite_binary_fractions(tmp_path):
     tables = read(tmp_path, items=items_with("min_lot,max_lot,lot_multiple", "0.3,0.3,0.1"))
     assert window(tables).problem.max_lot.tolist() == [0.3, np.inf]

@@ -21,7 +21,7 @@ from tests.tables.folders import (
 
 def test_the_files_that_a_run_depends_on(tmp_path):
     write(tmp_path, "actuals: {file: erp.csv}", erp=FORECAST, released="", notes="")
-    for name in ("~$forecast.xlsx", "._items.csv", ".~lock.items.csv#"):
+    for name in ("~$forecast.xlsx", "._items.csv", "receipt.sh", ".~lock.items.csv#"):
         (tmp_path / name).write_text("x")
     names = [path.name for path in source_files(tmp_path)]
     assert names == ["erp.csv", "forecast.csv", "items.csv", "tables.yaml"]
@@ -68,6 +68,12 @@ def test_an_export_is_mapped_and_summed(tmp_path):
     tables = read(tmp_path, options, erp=export)
     assert demand(tables) == DEMAND
     assert "forecast.csv: is not read" in tables.notices[0]
+
+
+def test_what_may_be_a_subtotal_is_pointed_out(tmp_path):
+    forecast = "site,item,period,demand\nNorth,A,1,4\nNorth total,A,1,4\n"
+    tables = read(tmp_path, "forecast: {sum_over: site}", forecast=forecast)
+    assert "row 3, column 'site': 'North total' is added in" in tables.notices[0]
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,8 @@ SAME_FORECAST = {
     "old mac line ends": FORECAST.replace("\n", "\r"),
     "spaces": FORECAST.replace(",", "\u00a0, "),
     "spaces around quotes": FORECAST.replace("A,", ' "A" ,'),
+    "names as text formulas": FORECAST.replace("A,", '="A",'),
+    "numbers from numpy": FORECAST.replace(",2,", ",2.000e+00,"),
     "headers in any case": " ITEM ,Period,De mand\n" + BODY,
     "a title": "Forecast, by item, by period, for 2026\n\n" + FORECAST.replace(",", ";"),
     "empty rows": FORECAST.replace("\n", "\n,,\n\n"),
@@ -62,6 +64,8 @@ def test_legacy_code_pages(tmp_path, name, encoding, options):
         (FORECAST + '"A,3,5\nB,3,5\n', "row 6: can't be split into cells"),
         (FORECAST + "\0\0\0", "row 6: holds bytes that are not text"),
         (FORECAST.encode("utf-16")[:-1], "is not utf-16-le text"),
+        ((FORECAST + "éééé,1,1\n").encode() + b"\xe9,1,1", "row 7: is not utf-8 text"),
+        ((FORECAST + "Łoś,1,1").encode("cp1250"), "was read as cp1252. If '£oœ' looks wrong"),
         (b"PK\x03\x04", "is a workbook, not text"),
         ("", "has no rows"),
         ("item,period,demand\n", "has no rows"),
@@ -70,6 +74,10 @@ def test_legacy_code_pages(tmp_path, name, encoding, options):
 )
 def test_broken_files(tmp_path, content, complaint):
     assert complaint in faults(tmp_path, forecast=content)
+
+
+def test_an_empty_file_may_be_a_failed_export(tmp_path):
+    assert "receipts.csv: is empty" in read(tmp_path, receipts="").notices[0]
 
 
 def test_a_file_past_the_limit_is_not_opened(tmp_path):

@@ -52,6 +52,14 @@ def test_a_dated_version_opens_no_earlier_than_its_date_and_the_newest_wins(tmp_
     assert "version 2026-12-22 is left out" in notices[2]
 
 
+@pytest.mark.parametrize(
+    ("cycle", "expected"), [("20261228", [2]), ("46384", [2]), ("2026-W53", [2]), ("40000", [1, 2])]
+)
+def test_other_spellings_of_a_version_s_date(tmp_path, cycle, expected):
+    tables = read(tmp_path, forecast=f"cycle,item,2026-W52,2026-W53\n{cycle},A,1,2\n")
+    assert first_item([window(tables)]) == [expected]
+
+
 def test_a_run_ends_with_the_last_actual(tmp_path):
     tables = read(tmp_path, forecast=SIX, actuals="item,period,demand\nA,1,7\nA,3,9\n")
     cycles, notices = cut(tables, interval=2, cycles=5, carry_stock=True)

@@ -11,6 +11,7 @@ from steadyplan.tables.periods import (
     Count,
     Label,
     YearPart,
+    as_date,
     read_label,
     spelled_out,
 )
@@ -106,7 +107,7 @@ class Dated(Calendar):
         return self.pattern.format(year=year, part=part)
 
     def place(self, label: Label) -> int:
-        label = spelled_out(label)
+        label = as_date(label) or spelled_out(label)
         if isinstance(label, datetime):
             return self.holding(label.date())
         unit = self.period_type

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -11,7 +10,7 @@ import pandas as pd
 
 from steadyplan.errors import InputError
 from steadyplan.model.problem import Flags, Ints, rounded
-from steadyplan.tables.calendars import Calendar
+from steadyplan.tables.calendars import Calendar, Dated
 from steadyplan.tables.cycles import cycle_name, cycle_order, is_numbered
 from steadyplan.tables.findings import Findings
 from steadyplan.tables.grid import Codes
@@ -20,7 +19,7 @@ from steadyplan.tables.layout import Column, Kind, Layout
 from steadyplan.tables.limits import MAX_CYCLES, MAX_ITEMS, MAX_RESOURCES
 from steadyplan.tables.names import Register, read_name
 from steadyplan.tables.numbers import as_written, read_numbers
-from steadyplan.tables.periods import proven_date_order, read_label
+from steadyplan.tables.periods import as_date, proven_date_order, read_label
 from steadyplan.tables.raw import RawColumn, RawTable
 from steadyplan.tables.schemas import SCHEMAS
 from steadyplan.tables.spelling import folded, listed, natural_key, quoted
@@ -151,14 +150,12 @@ class Cleaner:
 
     def _names(self, table: RawTable, noun: str) -> list[str | None]:
         raw = table.columns[noun]
-        # Old releases may hold items that have since been dropped.
-        is_history = table.layout.name == "released"
-        if noun in self.registers and not is_history:
-            return raw.parse(self.registers[noun].read, self.findings)
-        if noun not in self.registers:
-            _check_count(table, noun, raw, _NAME_LIMITS[noun])
+        if known := self.registers.get(noun):
+            is_history = table.layout.name == "released"
+            return raw.parse(known.read_past if is_history else known.read, self.findings)
+        _check_count(table, noun, raw, _NAME_LIMITS[noun])
         names = raw.parse(read_name, self.findings)
-        register = self.registers.get(noun) or Register(filter(None, names), table.layout.name)
+        register = Register(filter(None, names), table.layout.name)
         if _DEFINES.get(table.layout.name) == noun:
             self.registers[noun] = register
         return [name and (register.find(name) or name) for name in names]
@@ -188,10 +185,9 @@ class Cleaner:
             # Different dates within one period are different rows, which add up.
             raw = table.columns["period"]
             labels = raw.parse(partial(read_label, date_order=date_order), Findings())
-            days: dict[object, int] = {
-                label: at for at, label in enumerate(labels) if isinstance(label, datetime)
-            }
-            identity.append(np.array([days.get(label, _NONE) for label in labels])[raw.inverse])
+            dated = isinstance(self.calendar, Dated)
+            days = [as_date(label) if dated else None for label in labels]
+            identity.append(pd.factorize(np.array(days, dtype=object))[0][raw.inverse])
         order = np.sort(order)
         order = order[np.lexsort([column[order] for column in identity])]
         same = np.logical_and.reduce([np.diff(column[order]) == 0 for column in identity])

@@ -1,17 +1,19 @@
 """The `cycle` column: what tells forecast versions, or releases, apart."""
 
 from collections.abc import Iterable
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 
 from steadyplan.tables.calendars import Calendar, Dated
-from steadyplan.tables.periods import Count, YearPart, compact_date, read_label
+from steadyplan.tables.periods import Count, YearPart, as_date, read_label
 
 
 def cycle_name(cell: object, date_order: str | None, calendar: Calendar | None) -> str:
     """One spelling for each cycle: a whole number, or an ISO date with its time if it has one."""
     label = read_label(cell, date_order)
-    if isinstance(calendar, Dated):
-        label = compact_date(label) or label
+    # 20261221 or 46377 is a date if it falls near the forecast, and otherwise a run's number.
+    if isinstance(calendar, Dated) and (day := as_date(label)):
+        earliest, latest = calendar.day(calendar.first), calendar.day(calendar.last + 1)
+        label = day if earliest - timedelta(days=366) <= day.date() < latest else label
     if isinstance(label, Count):
         return str(label.number)
     if isinstance(label, YearPart):

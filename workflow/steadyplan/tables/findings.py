@@ -16,6 +16,8 @@ FAULTS_IN_ALL = 100
 class Findings:
     faults: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    # Notices that are also shown with the faults, since a wrong guess may be what caused them.
+    guesses: list[str] = field(default_factory=list)
     unlisted: int = 0
 
     def add(self, faults: Iterable[str], count: int) -> None:
@@ -37,4 +39,4 @@ class Findings:
         if more := self.unlisted + len(faults[FAULTS_IN_ALL:]):
             faults[FAULTS_IN_ALL:] = [f"… and {more:,} more like these"]
         if faults:
-            raise InputError(*faults)
+            raise InputError(*faults, *self.guesses)

@@ -72,11 +72,12 @@ def grid_of_rows(place: str, rows: Iterable[Sequence[object]], first_row: int = 
     widths = np.array(lengths, dtype=np.int64)
     codes = np.zeros((len(widths), widest), dtype=np.int32)
     codes[np.arange(widest) < widths[:, None]] = flat
-    cells = [trimmed(cell) if isinstance(cell, str) else cell for cell in code_of]
-    # Cells that differed only by the spaces around them become one.
-    first: dict[object, int] = {}
-    same = [first.setdefault(cell, code) for code, cell in enumerate(cells)]
-    codes = np.array(same, dtype=np.int32)[codes]
+    cells, same = list(code_of), np.arange(len(code_of), dtype=np.int32)
+    # Cells that differ only by the spaces around them become one.
+    for code, cell in enumerate(cells):
+        if isinstance(cell, str) and (bare := trimmed(cell)) != cell:
+            cells[code], same[code] = bare, code_of.setdefault(bare, code)
+    codes = same[codes]
     filled = np.flatnonzero(codes.any(axis=1))
     return Grid(place, cells, codes[filled], filled + first_row, widths[filled])
 

@@ -16,7 +16,7 @@ from steadyplan.tables.spelling import counted, folded, is_total, listed, near_m
 
 _TITLE_ROWS = 50
 # Headers that merely hold these words are common and mean other things: cycle time, net weight.
-_COMMON_WORDS = ("cycle", "weight", "overtime")
+_COMMON_WORDS = ("cycle", "weight")
 
 
 def expected_headers(layout: Layout, options: TableOptions) -> dict[str, str]:
@@ -39,7 +39,8 @@ def find_table(
     header.check(findings)
     body = _body(grid, top, findings)
     # A note beside the table may run on below it.
-    body = body[grid.codes[:, [*header.ours.values(), *header.periods]].any(axis=1)[body]]
+    read = grid.codes[:, [*header.ours.values(), *header.periods]]
+    body = body[read[body].any(axis=1)]
 
     def column(position: int) -> RawColumn:
         above = np.broadcast_to(grid.codes[top, position], len(body))
@@ -117,7 +118,7 @@ class _Header:
             for name in wanted
             if name not in _COMMON_WORDS and folded(header).startswith(folded(name))
         )
-        return near_miss(header, wanted) or next(holding, None)
+        return max(holding, key=len, default=None) or near_miss(header, wanted)
 
     def _missing(self) -> dict[str, str]:
         layout, mapped = self.layout, self.options.headers

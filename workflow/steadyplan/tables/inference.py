@@ -14,6 +14,7 @@ from steadyplan.tables.periods import (
     Count,
     Label,
     YearPart,
+    as_date,
     serial_date,
     spelled_out,
 )
@@ -30,7 +31,7 @@ def infer_calendar(
 ) -> Calendar:
     """`labels` are the column's distinct cells, as read."""
     cells = {
-        label if period_type == "number" else spelled_out(label): cell
+        _meaning(label, period_type): cell
         for label, cell in zip(labels, column.distinct, strict=True)
         if label is not None
     }
@@ -39,6 +40,12 @@ def infer_calendar(
         return _bounded(calendar, list(cells))
     except _Doubt as doubt:
         raise InputError(column.fault(cells[doubt.label], doubt.complaint)) from None
+
+
+def _meaning(label: Label, period_type: str | None) -> Label:
+    if period_type == "number":
+        return label
+    return (as_date(label) if period_type else None) or spelled_out(label)
 
 
 def _kind_of_calendar(labels: list[Label], period_type: str | None) -> Calendar:
@@ -63,7 +70,7 @@ def _numbered(counts: list[Count], period_type: str | None) -> Calendar:
             raise _Doubt(
                 counts[0],
                 f"looks like a spreadsheet's number for the date {serial_date(counts[0]):%Y-%m-%d}."
-                " Format the column as dates, or set period_type: number in tables.yaml",
+                " Set `period_type` in tables.yaml: day, week or month if it is, and number if not",
             )
         widest = max((after - before for before, after in pairwise(numbers)), default=0)
         if numbers[0] == 1 and numbers[-1] in (52, 53) and widest > 13:

@@ -58,7 +58,7 @@ class Loader:
         if not is_workbook(path):
             headers = expected_headers(LAYOUTS[name], options)
             text = parse_text(str(path), read_bytes(path), options, headers)
-            self._findings.notices += text.notices
+            self._findings.guesses += text.guesses
             return text.grid
         workbook = self._workbook(path)
         if self._main is None:

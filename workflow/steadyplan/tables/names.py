@@ -9,7 +9,7 @@ from functools import cached_property
 from steadyplan.cells import unprotect
 from steadyplan.tables.findings import FAULTS_OF_A_KIND
 from steadyplan.tables.raw import BadCell
-from steadyplan.tables.spelling import folded, natural_key, near_miss, quoted
+from steadyplan.tables.spelling import natural_key, near_miss, quoted
 
 _LONGEST = 255
 _EXACT_DIGITS = 15  # a spreadsheet rounds a longer number
@@ -47,7 +47,7 @@ class Register:
         self.table = table
         self._names = {appearance(name): name for name in sorted(names, reverse=True)}
         self.names = tuple(sorted(self._names.values(), key=natural_key))
-        self._hints_left = 5 * FAULTS_OF_A_KIND
+        self._hints_left = 2 * FAULTS_OF_A_KIND
 
     def find(self, name: str) -> str | None:
         return self._names.get(appearance(name)) or self._names.get(appearance(unprotect(name)))
@@ -58,16 +58,19 @@ class Register:
             return known
         raise BadCell(f"is not in the {self.table} table. {self._advice(name)}")
 
+    def read_past(self, cell: object) -> str:
+        """An old release may hold an item that has since been dropped."""
+        name = read_name(cell)
+        return self.read(cell) if self.find(name) or name in self._without_zeros else name
+
     @cached_property
-    def _loosely(self) -> dict[str, str]:
-        return {folded(name).lstrip("0"): name for name in self.names}
+    def _without_zeros(self) -> dict[str, str]:
+        return {name.lstrip("0"): name for name in self.names if name.isdigit()}
 
     def _advice(self, name: str) -> str:
+        if meant := self._without_zeros.get(name):
+            return f"Did a spreadsheet drop the zeros of {quoted(meant)}? Store names as text"
         # Searching is slow, and only the first faults are shown.
         self._hints_left -= 1
-        meant = self._loosely.get(folded(name).lstrip("0"))
-        if meant is None and self._hints_left > 0:
-            meant = near_miss(name, self.names)
-        if meant and meant.lstrip("0") == name:
-            return f"Did a spreadsheet drop the zeros of {quoted(meant)}? Store names as text"
+        meant = near_miss(name, self.names) if self._hints_left >= 0 else None
         return f"Add it there, or did you mean {quoted(meant)}?" if meant else "Add it there"

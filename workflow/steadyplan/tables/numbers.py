@@ -6,17 +6,19 @@ import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
-from steadyplan.model.problem import Floats, rounded
+from steadyplan.cells import number_text
+from steadyplan.model.problem import DECIMALS, Floats, rounded
 from steadyplan.tables.findings import Findings
 from steadyplan.tables.layout import Column, Kind
 from steadyplan.tables.limits import MAX_NUMBER, MAX_PERIODS
 from steadyplan.tables.raw import BadCell, RawColumn, RawTable
 
 _MARK_NAMES = {".": "point", ",": "comma"}
-_LOOKALIKES = str.maketrans("−–’\u00a0\u202f\u2009", "--'   ")
+_LOOKALIKES = str.maketrans("−–－＋．，’\u00a0\u202f\u2009", "---+.,'   ")
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺₪฿]|EUR|USD|GBP|CHF|JPY|CNY|INR|SEK|NOK|DKK|PLN|kr|zł|Kč)"
 _SIGNED = re.compile(
     rf"(?P<before>[-+]?) ?(?:(?P<prefix>{_CURRENCY}) ?(?P<inside>-?))?"
@@ -24,8 +26,8 @@ _SIGNED = re.compile(
     rf"(?P<after>-?)(?: ?(?P<suffix>{_CURRENCY}))?"
 )
 _LONGEST = 400
-# Nearly every number in a clean file is one of these, and needs no closer look.
-_PLAIN_DECIMAL = re.compile(r"[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})|(?:0|[0-9]{4,})\.[0-9]{3}")
+# Nearly every number in a clean file is one of these, which can be read in one way only.
+_PLAIN = re.compile(r"0\.[0-9]+|[0-9]{1,12}(?:\.[0-9]{1,2}|\.[0-9]{4,})?")
 
 
 def _digits_pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -45,10 +47,6 @@ def readings(text: str) -> dict[str, float]:
     """The text's value under each decimal mark that makes it a number."""
     if len(text) > _LONGEST:
         return {}
-    if text.isascii() and text.isdigit():
-        return dict.fromkeys(_DIGITS, float(text))
-    if _PLAIN_DECIMAL.fullmatch(text):
-        return {".": float(text)}
     text = text.translate(_LOOKALIKES)
     if not text.isascii():
         text = "".join(str(unicodedata.decimal(char, char)) for char in text)
@@ -101,29 +99,60 @@ def read_number(cell: object, mark: str | None, *, expects_point: bool = False) 
 def read_numbers(table: RawTable, findings: Findings) -> dict[str, Floats]:
     """Every numeric column of the table's layout, with NaN for what is not given."""
     numeric = [column for column in table.layout.columns if not column.is_key]
-    present = {c: table.columns[c.name] for c in numeric if c.name in table.columns}
-    proven = {column: proven_marks(raw.distinct) for column, raw in present.items()}
-    in_table = set().union(*proven.values())
+    present = [
+        _Numbers(each, table.columns[each.name]) for each in numeric if each.name in table.columns
+    ]
+    in_table = set().union(*(each.marks for each in present))
     numbers = {column.name: np.full(len(table.rows), np.nan) for column in numeric}
-    for column, raw in present.items():
-        marks = proven[column] or in_table
+    for each in present:
+        marks = each.marks or in_table
         mark = min(marks) if len(marks) == 1 else None
         # The option settles doubts. A column that leaves none may use the other mark.
-        if table.options.decimal and (mark is None or any(map(is_ambiguous, raw.distinct))):
+        if table.options.decimal and (mark is None or any(map(is_ambiguous, each.odd.distinct))):
             mark = table.options.decimal
-        expects_point = table.grid.expects_point and not marks
-        values = raw.parse(partial(_read_value, column, mark, expects_point), findings)
-        distinct = np.array(values, dtype=float)
-        if column.kind in (Kind.QUANTITY, Kind.BALANCE):
-            distinct = rounded(distinct)
-        numbers[column.name] = as_written(distinct)[raw.inverse]
-    findings.faults += _mixed_currencies(present.values())
+        numbers[each.column.name] = each.read(
+            mark, table.grid.expects_point and not marks, findings
+        )
+    findings.faults += _mixed_currencies(each.odd for each in present)
     return numbers
+
+
+class _Numbers:
+    """One column. Plain numbers are taken at once, and only the odd ones get a closer look."""
+
+    def __init__(self, column: Column, raw: RawColumn) -> None:
+        self.column, self.raw = column, raw
+        plain = np.array(list(map(_plain_number, raw.distinct)), dtype=float)
+        self.values = plain[raw.inverse]
+        self.odd = raw.take(np.isnan(self.values))
+        self.marks = proven_marks(self.odd.distinct)
+        if any("." in cell for cell in compress(raw.distinct, plain >= 0) if isinstance(cell, str)):
+            self.marks.add(".")
+
+    def read(self, mark: str | None, expects_point: bool, findings: Findings) -> Floats:
+        check_all = self.column.kind is Kind.DURATION or (mark == "," and "." in self.marks)
+        chosen = np.isnan(self.values) | check_all
+        raw = self.raw if check_all else self.odd
+        parsed = raw.parse(partial(_read_value, self.column, mark, expects_point), findings)
+        values = self.values.copy()
+        values[chosen] = np.array(parsed, dtype=float)[raw.inverse]
+        is_quantity = self.column.kind in (Kind.QUANTITY, Kind.BALANCE)
+        return as_written(rounded(values) if is_quantity else values)
+
+
+def _plain_number(cell: object) -> float:
+    if isinstance(cell, str):
+        return float(cell) if _PLAIN.fullmatch(cell) else math.nan
+    return cell if isinstance(cell, int | float) and 0 <= cell <= MAX_NUMBER else math.nan
 
 
 def as_written(values: Floats) -> Floats:
     """To the 15 digits that our files keep, so that reading them back changes nothing."""
-    return np.array([float(f"{value + 0.0:.15g}") for value in values.tolist()])
+    written = values + 0.0
+    long = (rounded(values) != values) | (np.abs(values) >= 10 ** (15 - DECIMALS))
+    long &= ~np.isnan(values)
+    written[long] = [float(number_text(value)) for value in values[long].tolist()]
+    return written
 
 
 def _read_value(column: Column, mark: str | None, expects_point: bool, cell: object) -> float:
@@ -144,10 +173,8 @@ def _read_value(column: Column, mark: str | None, expects_point: bool, cell: obj
 
 
 def _currency(cell: object) -> str | None:
-    if not isinstance(cell, str) or (cell[:1].isdigit() and cell[-1:].isdigit()):
-        return None
-    found = re.search(_CURRENCY, cell) if readings(cell) else None
-    return found[0] if found else None
+    found = re.search(_CURRENCY, cell) if isinstance(cell, str) else None
+    return found[0] if found and readings(found.string) else None
 
 
 def _mixed_currencies(columns: Iterable[RawColumn]) -> list[str]:

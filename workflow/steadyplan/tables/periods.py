@@ -41,6 +41,7 @@ _NUMBER = re.compile(
     r"(?P<number>-?[0-9]{1,15})(?:[.,]00?)?",
     re.IGNORECASE,
 )
+_SMALL_SCIENTIFIC = re.compile(r"[0-9](?:\.[0-9]+)?[eE]\+0[0-3]")
 _WEEKS = [
     re.compile(rf"{_YEAR}[-/. ]?{_WEEK}{_PART}"),
     re.compile(rf"{_WEEK}{_PART}(?:[-/. ]|, ){_YEAR}"),
@@ -114,6 +115,9 @@ def read_label(cell: object, date_order: str | None = None) -> Label:
     if isinstance(cell, str) and len(cell) < 60:
         if number := _NUMBER.fullmatch(cell):
             return Count(int(number["number"]), number["prefix"] or "")
+        # Larger numbers in this notation have usually lost digits.
+        if _SMALL_SCIENTIFIC.fullmatch(cell):
+            return read_label(float(cell))
         text = _plain(cell)
         if label := _year_part(text) or _moment(text, date_order):
             return label
@@ -149,10 +153,17 @@ def spelled_out(label: Label) -> Label:
         year, part = divmod(label.number, 100)
         if FIRST_YEAR <= year <= LAST_YEAR:
             return YearPart(year, part, None, "{year}{part:02}")
-    return compact_date(label) or label
+    return _compact_date(label) or label
 
 
-def compact_date(label: Label) -> datetime | None:
+def as_date(label: Label | None) -> datetime | None:
+    """The date that a label means where dates are expected."""
+    if isinstance(label, Count):
+        return _compact_date(label) or serial_date(label)
+    return label if isinstance(label, datetime) else None
+
+
+def _compact_date(label: Label) -> datetime | None:
     """20261221 as a date."""
     if isinstance(label, Count) and FIRST_YEAR <= label.number // 10_000 <= LAST_YEAR:
         return _date(label.number // 10_000, label.number // 100 % 100, label.number % 100)

@@ -39,7 +39,7 @@ class RawColumn:
 
     @cached_property
     def distinct(self) -> list[object]:
-        return [self.grid.cells[code] for code in self._unique[0]]
+        return list(map(self.grid.cells.__getitem__, self._unique[0].tolist()))
 
     @property
     def inverse(self) -> Ints:

@@ -58,7 +58,7 @@ def _read(grids: Callable[[str], list[Grid]], options: Options, findings: Findin
     findings.raise_faults()
     assert cleaner.calendar is not None
     items, resources = cleaner.registers["item"].names, cleaner.registers["resource"].names
-    notices = findings.notices + _loose_ends(frames, resources)
+    notices = findings.guesses + findings.notices + _loose_ends(frames, resources)
     frames = {name: frames[name] for name in LAYOUTS}
     return Tables(items, resources, cleaner.calendar, frames, list(dict.fromkeys(notices)))
 
@@ -68,6 +68,8 @@ def _frame(name: str, grids: list[Grid], options: Options, cleaner: Cleaner) -> 
     frames = {}
     for grid in grids:
         table = find_table(grid, layout, options.tables[name], cleaner.findings)
+        if table is None:
+            cleaner.findings.notices.append(f"{grid.place}: is empty, so there is no {name} table")
         frame = cleaner.clean(table, sets_calendar=name == "forecast") if table else None
         if frame is not None and len(frame):
             frames[grid.place] = frame
@@ -84,6 +86,10 @@ def _loose_ends(frames: Mapping[str, pd.DataFrame], resources: tuple[str, ...]) 
     used = set(frames["usage"]["resource"].unique())
     if idle := [quoted(resource) for resource in resources if resource not in used]:
         notices.append(f"No row of the usage table names {listed(idle)}, so it limits nothing")
+    capacity = frames["capacity"]
+    priced = set(capacity["resource"][capacity["overtime_cost"].notna()])
+    if free := sorted(set(capacity["resource"][capacity["overtime"] > 0]) - priced):
+        notices.append(f"Overtime on {listed(list(map(quoted, free)))} is free: no overtime_cost")
     known = set(frames["items"]["item"])
     if gone := [quoted(item) for item in frames["released"]["item"].unique() if item not in known]:
         notices.append(f"Released plans for {listed(gone)} are left out: not in the items table")

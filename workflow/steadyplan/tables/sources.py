@@ -75,9 +75,9 @@ def _in_folder(folder: Path) -> Sources:
     files = {name: path for name, paths in named.items() if (path := _only(paths, name))}
     absent = [name for name in LAYOUTS if name not in files and (name in named or not released)]
     strays = [path for path in present if path not in [*files.values(), *released, options_file]]
-    faults, notices = judge_strays(
-        {str(path): path.name.split(".")[0] for path in strays if path.is_file()}, absent, "file"
-    )
+    suspects = {str(path): path.name.split(".")[0] for path in strays if path in readable}
+    suspects |= {str(path): path.stem for path in strays if folded(path.stem) in LAYOUTS}
+    faults, notices = judge_strays(suspects, absent, "file")
     notices += [
         f"{path}: is not read, since {options_file} names another file for that table"
         for path in readable

@@ -25,9 +25,11 @@ def is_total(cell: object) -> bool:
 def near_miss(name: object, wanted: Iterable[str]) -> str | None:
     """The wanted name that this one is probably a slip for."""
     typed = folded(name)
+    candidates = {folded(each): each for each in wanted}
     # People seldom get the first letter wrong, and height is no slip for weight.
-    candidates = {folded(each): each for each in wanted if folded(each)[:1] == typed[:1]}
-    matches = difflib.get_close_matches(typed, candidates, n=1, cutoff=0.8)
+    same_start = [each for each in candidates if each[:1] == typed[:1]]
+    matches = difflib.get_close_matches(typed, candidates, n=1, cutoff=0.9)
+    matches = matches or difflib.get_close_matches(typed, same_start, n=1, cutoff=0.8)
     return candidates[matches[0]] if matches else None
 
 

@@ -21,6 +21,7 @@ _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp94
 _SAMPLE = 2**16
 _SEPARATORS = ",;\t|"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_TEXT_FORMULA = re.compile(r'=" *([^" ](?:[^"]*[^" ])?) *"')
 ZIP_START, OLD_WORKBOOK_START = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -29,7 +30,7 @@ class TextFile:
     grid: Grid
     encoding: str
     separator: str
-    notices: list[str]
+    guesses: list[str]
 
 
 def read_bytes(path: Path) -> bytes:
@@ -51,12 +52,12 @@ def parse_text(
         raise InputError(f"{place}: is a workbook, not text. Give it its own ending, such as .xlsx")
     encoding = _evident_encoding(content) or options.encoding
     guessed = encoding is None
-    encoding = encoding or _likely_code_page(content)
+    encoding = encoding or _likely_encoding(content)
     text = _decoded(place, content, encoding)
-    notices = []
+    guesses = []
     if guessed and (odd := re.search(r"[^\x00-\x7f]\w*", text)):
         word = re.split(r"\W", text[max(odd.start() - 20, 0) : odd.start()])[-1] + odd[0]
-        notices.append(
+        guesses.append(
             f"{place}: is not UTF-8, and was read as {encoding}. If {quoted(word)} looks wrong, "
             "set `encoding` in tables.yaml"
         )
@@ -65,9 +66,17 @@ def parse_text(
     else:
         separator = max(_SEPARATORS, key=lambda mark: _fit(text[:_SAMPLE], mark, headers))
     grid = _split(place, text, separator)
-    cells = [unprotect(cell) if cell[:1] == "'" else cell for cell in map(str, grid.cells)]
-    grid = replace(grid, cells=list(cells), expects_point=separator == ",")
-    return TextFile(grid, encoding, separator, notices)
+    cells: list[object] = [
+        _as_typed(cell) if cell.startswith(("'", "=")) else cell for cell in map(str, grid.cells)
+    ]
+    grid = replace(grid, cells=cells, expects_point=separator == ",")
+    return TextFile(grid, encoding, separator, guesses)
+
+
+def _as_typed(cell: str) -> str:
+    """Without the marks that make a spreadsheet take it for text: '=x, or ="007"."""
+    formula = _TEXT_FORMULA.fullmatch(cell)
+    return formula[1] if formula else unprotect(cell)
 
 
 def _evident_encoding(content: bytes) -> str | None:
@@ -84,7 +93,11 @@ def _evident_encoding(content: bytes) -> str | None:
     return "utf-8"
 
 
-def _likely_code_page(content: bytes) -> str:
+def _likely_encoding(content: bytes) -> str:
+    # UTF-8 with a few stray bytes is refused at the first of them, not garbled throughout.
+    outside_ascii = re.findall(r"[^\x00-\x7f]", content[: 16 * _SAMPLE].decode(errors="replace"))
+    if outside_ascii.count("\ufffd") < len(outside_ascii) / 4:
+        return "utf-8"
     # A table holds too few words to tell Latin code pages apart, so the commonest is taken.
     # Other scripts show in their runs of bytes outside ASCII.
     words = re.findall(rb"[\x80-\xff][\x40-\xff]*", content[: 16 * _SAMPLE])

@@ -6,7 +6,7 @@ from steadyplan.model.problem import Flags
 from steadyplan.tables.findings import Findings
 from steadyplan.tables.names import Register
 from steadyplan.tables.numbers import read_numbers
-from steadyplan.tables.raw import RawTable
+from steadyplan.tables.raw import RawColumn, RawTable
 from steadyplan.tables.spelling import folded, is_total, listed
 
 
@@ -20,6 +20,7 @@ def without_totals(table: RawTable, registers: dict[str, Register], findings: Fi
     for header, column in table.extras.items():
         if folded(header) in summed:
             totals |= column.where(is_total)
+            findings.notices += _possible_totals(column)
         elif nameless.any():
             totals |= column.where(is_total) & nameless
     if not totals.any():
@@ -27,6 +28,15 @@ def without_totals(table: RawTable, registers: dict[str, Register], findings: Fi
     rows = np.unique(table.rows[totals]).tolist()
     findings.notices.append(f"{table.grid.place}: totals are left out (row {listed(rows)})")
     return table.take(~totals)
+
+
+def _possible_totals(column: RawColumn) -> list[str]:
+    """North total is probably a subtotal, and Total Oil probably a customer."""
+    return [
+        column.fault(cell, "is added in. If it is a total of other rows, take it out")
+        for cell in column.distinct
+        if not is_total(cell) and (folded(cell) == "all" or any(map(is_total, str(cell).split())))
+    ][:3]
 
 
 def _named_total(table: RawTable, name: str, register: Register | None) -> Flags:
