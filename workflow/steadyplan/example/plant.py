@@ -24,7 +24,6 @@ class Product:
     max_lot: int | None = None
     lot_multiple: int | None = None
     lead_time: int = 0  # weeks of resting or of quality hold
-    backlog_cost: float | None = None
     christmas_lift: float = 0.0  # extra demand in the three weeks before, as a share
 
 
@@ -40,7 +39,7 @@ PRODUCTS = (
     Product("Basil pasta sauce", 420, 12.1, 0.26, 205, (1, 45), (0.5, 30), 100),
     Product("Mango chutney", 110, 18.2, 0.31, 280, (1, 75), (1, 45), 30, christmas_lift=0.3),
     Product("Cranberry sauce", 90, 16.4, 0.29, 220, (1, 60), (1, 30), christmas_lift=1.5),
-    Product("Catering ketchup 5 l", 60, 24.8, 0.47, 140, (1, 30), (1, 50), backlog_cost=2.5),
+    Product("Catering ketchup 5 l", 60, 24.8, 0.47, 140, (1, 30), (1, 50), lot_multiple=60),
 )
 
 
@@ -54,15 +53,15 @@ class State:
 
 
 THIS_WEEKS_STATE = {
-    "Tomato ketchup 500 ml": State(260),
+    "Tomato ketchup 500 ml": State(260, started=1190),
     "Tomato ketchup 1 l": State(520),
-    "Barbecue sauce": State(145),
+    "Barbecue sauce": State(145, started=745),
     "Sweet chilli sauce": State(480),
     "Hot pepper sauce": State(115, arriving=(0, 260)),
-    "Mayonnaise 400 ml": State(205),
+    "Mayonnaise 400 ml": State(205, started=490),
     "Garlic mayonnaise": State(250),
-    "Dijon mustard": State(70, arriving=(140,)),
-    "Basil pasta sauce": State(180),
+    "Dijon mustard": State(70, started=440, arriving=(140,)),
+    "Basil pasta sauce": State(180, started=785),
     "Mango chutney": State(310),
     "Cranberry sauce": State(235),
     "Catering ketchup 5 l": State(90),
@@ -77,7 +76,7 @@ class Resource:
     overtime_cost: float  # a minute
 
 
-KETTLE, FILLER = Resource("Kettle", 720, 360, 0.9), Resource("Filling line", 720, 360, 1.2)
+KETTLE, FILLER = Resource("Kettle", 840, 420, 0.9), Resource("Filling line", 840, 420, 1.2)
 WORKING_DAYS, SHORT_WEEKS = 5, {CHRISTMAS: 2}
 
 

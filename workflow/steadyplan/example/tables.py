@@ -44,7 +44,7 @@ carried out. To plan your own plant, replace the rows: only forecast.csv and ite
 
 _ITEM_COLUMNS = (
     *("production_cost", "holding_cost", "setup_cost", "safety_stock"),
-    *("min_lot", "max_lot", "lot_multiple", "lead_time", "backlog_cost"),
+    *("min_lot", "max_lot", "lot_multiple", "lead_time"),
 )
 _DATED_QUANTITY = ("item", "period", "quantity")
 
