@@ -39,7 +39,7 @@ def study_page(study: StudyContent, example: ScenarioContent, provenance: Proven
         Chapter(
             "One draw", [_plans_section(study, example), stock_section(example, [example.labels])]
         ),
-        Chapter("Runs to look into", [_trouble_section(study)]),
+        Chapter("Runs to look into", [trouble_section(study)]),
         provenance_chapter(provenance),
     ]
     return page_bytes("steadyplan study", [study_finding(study)], chapters)
@@ -59,7 +59,7 @@ def _plans_section(study: StudyContent, example: ScenarioContent) -> Section:
     )
 
 
-def _trouble_section(study: StudyContent) -> Section:
+def trouble_section(study: StudyContent) -> Section:
     blocks: list[Block] = []
     if study.runs["short_cycles"].any():
         blocks += [
