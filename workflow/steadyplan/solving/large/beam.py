@@ -13,6 +13,8 @@ from steadyplan.solving.large.scope import Scope
 from steadyplan.solving.large.tariff import Tariff, distance
 
 BEHIND = 2  # periods of backlog that are tried, where any is allowed
+LEVEL_RUNS = (3, 8)  # periods for which one rate is tried
+LAST_RESORT = 1e300
 
 
 class Beam:
@@ -38,6 +40,8 @@ class Beam:
             totals = total + lots
             charges = charged + self._charge(period, lots, totals, last)
             scores = charges + self._prospect(period, lots, totals - targets[:, None])
+            # A plan that reaches the next target competes there, and here only as a last resort.
+            scores[totals >= _next_higher(targets)[:, None] - RESOLUTION] += LAST_RESORT
             scores[totals < targets[:, None] - RESOLUTION] = np.inf
 
             best = scores.reshape(len(targets), -1, items).argmin(axis=1)
@@ -68,8 +72,9 @@ class Beam:
                 ways.append(np.maximum(reaching, low))
         if tariff.step.any():
             left = np.arange(1, scope.need.shape[1] - period + 1)[:, None, None]
-            level = ((scope.wanted[:, period:].T[:, None] - total) / left).max(axis=0)
-            ways += [np.maximum(reaching, last), np.maximum(reaching, level)]
+            rates = (scope.wanted[:, period:].T[:, None] - total) / left
+            level = [rates[:periods].max(axis=0) for periods in LEVEL_RUNS]
+            ways += [np.maximum(reaching, lot) for lot in (last, *level)]
         lots = np.concatenate(ways, axis=1)
 
         problem = scope.problem
@@ -102,3 +107,9 @@ class Beam:
             usual = self.scope.usual_lot[:, 0]
             prospect += self.tariff.step[:, period + 1] * np.abs(lots - usual)
         return prospect
+
+
+def _next_higher(targets: Floats) -> Floats:
+    higher = targets[None] > targets[:, None] + 2 * RESOLUTION
+    following: Floats = np.where(higher, targets[None], np.inf).min(axis=1)
+    return following

@@ -43,7 +43,7 @@ class Columns:
         self.master.add(items, production[items], production[items] > 0)
 
     def converge(self, effort: Effort, rounds: int, precision: float) -> bool:
-        """Whether the master has a solution when no more is to be gained, or rounds have run out."""
+        """Go on while there are gains and rounds left. Says whether the master has a solution."""
         master = self.master
         if not math.isfinite(master.value):
             self._price(self.prices, effort)
@@ -51,6 +51,8 @@ class Columns:
             if not master.solve(effort):
                 return False
             self._tidy()
+            if self._estimate > master.value + precision:  # it came from plans that were not best
+                self._estimate = -math.inf
             # While there is excess its price is too low, and precision would be wasted.
             close = master.value - self._estimate <= max(precision, master.excess_cost / 5)
             smoothed = master.prices.towards(self.prices, SMOOTHING)

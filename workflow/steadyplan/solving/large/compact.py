@@ -20,7 +20,8 @@ Options = dict[str, bool | int | float]
 
 ORDERLY = (Status.kOptimal, Status.kSolutionLimit, Status.kTimeLimit, Status.kInterrupt)
 COVER_SPAN = 4  # periods; longer cover rows cost more than they tighten
-LONG_RUN = 5_000  # columns from which even a linear program must watch for Ctrl-C
+MOST_COVERED = 5_000  # open setups; beyond, the cover rows make even the linear program too slow
+LONG_RUN = 10_000  # columns from which the interior point method wins, and Ctrl-C can't wait
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +79,9 @@ class Compact:
         """Minimise with nothing held to whole numbers."""
         highs = self.matrix.in_highs(*self._stated(self.stage.aim))
         highs.setOptionValue("solve_relaxation", True)
-        if run(highs, effort, long=len(self.matrix.lower) > LONG_RUN) != Status.kOptimal:
+        if long := len(self.matrix.lower) > LONG_RUN:
+            highs.setOptionValue("solver", "ipx")
+        if run(highs, effort, long=long) != Status.kOptimal:
             return Outcome()
         return Outcome(self._production(highs), highs.getObjectiveValue() * self.matrix.cost_unit)
 
@@ -122,7 +125,7 @@ class Compact:
         These are the inequalities of Pochet and Wolsey (1994). Each row ends its span.
         """
         scope, short = self.scope, self.short[0]
-        if not self.open.any():
+        if not 0 < self.open.sum() <= MOST_COVERED:
             return
         level = np.where(short != ABSENT, scope.marks.levels[0], scope.need)
         terms: list[tuple[Ints, Floats | float]] = []

@@ -19,7 +19,7 @@ ROUNDS = 3  # of pricing, after each step
 
 
 def dive(columns: Columns, effort: Effort, precision: float) -> Floats:
-    """A plan with whole setups. It may overload a resource, and does if time cuts the dive short."""
+    """A plan with whole setups. It may overload a resource, above all if time runs out."""
     master, scope = columns.master, columns.scope
     # Light items stay free longest, since they fill the last gaps best.
     weight = scope.problem.unit_time.sum(axis=1) * scope.usual_lot[:, 0]

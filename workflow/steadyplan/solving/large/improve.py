@@ -35,9 +35,8 @@ class Attempt:
     nodes: int
 
 
-def improve(record: Record, statement: Statement, guide: Floats) -> None:
+def improve(record: Record, statement: Statement, neighbourhoods: Neighbourhoods) -> None:
     """Go on until patches have grown to half of the problem, which is then better solved whole."""
-    neighbourhoods = Neighbourhoods(guide)
     with Workers[Attempt](record.effort) as workers:
         while not record.is_finished:
             left = statement.holding(*record.values[: record.closed])

@@ -19,7 +19,7 @@ class Patch:
 
 
 class Neighbourhoods:
-    """Draws patches from a fixed seed. Their size follows the work that they take, not the clock."""
+    """Draws patches from a fixed seed. Their size follows their nodes, never the clock."""
 
     def __init__(self, guide: Floats) -> None:
         self.guide = guide  # each setup's share in the best mixture of plans
@@ -47,6 +47,11 @@ class Neighbourhoods:
         scores[~choices[items]] = np.inf
         last = np.sort(scores, axis=None)[: int(self.size)][-1]
         return Patch(items, (scores <= last) & choices[items])
+
+    def start_small(self) -> bool:
+        """Go back to the first size, and say whether patches had grown beyond it."""
+        grown, self.size = self.size > FIRST_SIZE, float(FIRST_SIZE)
+        return grown
 
     def learn(self, nodes: int, improved: bool, choices: int) -> None:
         """Grow patches that bring nothing: fast while they are easy, and at least by the sweep."""

@@ -13,7 +13,7 @@ Result = TypeVar("Result")
 
 
 class Workers(Generic[Result]):
-    """HiGHS lets go of the interpreter while it runs. Leaving the block stops what is unfinished."""
+    """HiGHS lets go of the interpreter while it runs. Leaving the block stops all jobs."""
 
     def __init__(self, effort: Effort) -> None:
         self._stop = effort.stop
@@ -25,11 +25,14 @@ class Workers(Generic[Result]):
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._effort.stop.set()
+        self.stop()
         self._pool.shutdown(cancel_futures=True)
 
     def __len__(self) -> int:
         return len(self._asked)
+
+    def stop(self) -> None:
+        self._effort.stop.set()
 
     def ask(self, job: Callable[[Effort], Result]) -> None:
         self._asked.append(self._pool.submit(job, self._effort))
@@ -38,6 +41,6 @@ class Workers(Generic[Result]):
         oldest = self._asked.popleft()
         while True:
             if self._stop.is_set():
-                self._effort.stop.set()
+                self.stop()
             if wait([oldest], timeout=0.05).done:
                 return oldest.result()
