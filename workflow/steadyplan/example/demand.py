@@ -7,7 +7,7 @@ from steadyplan.example.plant import CHRISTMAS, HORIZON, VERSIONS, Product
 
 _SEED = 2009
 _WEEK_TO_WEEK, _REVISION, _SURPRISE = 0.15, 0.10, 0.10  # each up or down, as a share
-_CHANCE_OF_A_REVISION = 0.5
+_CHANCE_OF_A_REVISION = 0.25
 
 
 @dataclass(frozen=True)

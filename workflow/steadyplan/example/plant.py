@@ -19,8 +19,8 @@ class Product:
     setup_cost: int
     kettle: tuple[float, int] | None  # minutes for a case and for a setup; None if made cold
     filler: tuple[float, int]
-    safety_stock: int | None = None
-    min_lot: int | None = None
+    safety_stock: int
+    min_lot: int
     max_lot: int | None = None
     lot_multiple: int | None = None
     lead_time: int = 0  # weeks of resting or of quality hold
@@ -28,18 +28,18 @@ class Product:
 
 
 PRODUCTS = (
-    Product("Tomato ketchup 500 ml", 620, 11.4, 0.21, 185, (1, 45), (0.5, 30), 150, max_lot=1500),
-    Product("Tomato ketchup 1 l", 310, 17.9, 0.33, 210, (1, 45), (1, 40), 80),
-    Product("Barbecue sauce", 240, 13.2, 0.24, 230, (1, 60), (0.5, 30), 60),
-    Product("Sweet chilli sauce", 180, 14.6, 0.27, 245, (1, 60), (0.5, 45), 50, min_lot=300),
-    Product("Hot pepper sauce", 70, 19.5, 0.35, 260, (1, 90), (0.5, 60), 20, lead_time=2),
-    Product("Mayonnaise 400 ml", 540, 15.3, 0.41, 170, None, (0.5, 45), 130),
-    Product("Garlic mayonnaise", 150, 16.8, 0.44, 195, None, (1, 60), 40),
-    Product("Dijon mustard", 130, 12.7, 0.23, 160, None, (1, 45), 30, lead_time=1),
-    Product("Basil pasta sauce", 420, 12.1, 0.26, 205, (1, 45), (0.5, 30), 100),
-    Product("Mango chutney", 110, 18.2, 0.31, 280, (1, 75), (1, 45), 30, christmas_lift=0.3),
-    Product("Cranberry sauce", 90, 16.4, 0.29, 220, (1, 60), (1, 30), christmas_lift=1.5),
-    Product("Catering ketchup 5 l", 60, 24.8, 0.47, 140, (1, 30), (1, 50), lot_multiple=60),
+    Product("Ketchup 500 ml", 620, 11.4, 0.21, 185, (1, 45), (0.5, 30), 150, 200, max_lot=1500),
+    Product("Ketchup 1 l", 310, 17.9, 0.33, 210, (1, 45), (1, 40), 80, 150),
+    Product("Ketchup 5 l", 60, 24.8, 0.47, 140, (1, 30), (1, 50), 20, 60, lot_multiple=60),
+    Product("Barbecue sauce", 240, 13.2, 0.24, 230, (1, 60), (0.5, 30), 60, 120),
+    Product("Sweet chilli sauce", 180, 14.6, 0.27, 245, (1, 60), (0.5, 45), 50, 100),
+    Product("Hot pepper sauce", 70, 19.5, 0.35, 260, (1, 90), (0.5, 60), 20, 50, lead_time=2),
+    Product("Mayonnaise", 540, 15.3, 0.41, 170, None, (0.5, 45), 130, 200),
+    Product("Garlic mayonnaise", 150, 16.8, 0.44, 195, None, (1, 60), 40, 80),
+    Product("Dijon mustard", 130, 12.7, 0.23, 160, None, (1, 45), 30, 80, lead_time=1),
+    Product("Basil pasta sauce", 420, 12.1, 0.26, 205, (1, 45), (0.5, 30), 100, 200),
+    Product("Mango chutney", 110, 18.2, 0.31, 280, (1, 75), (1, 45), 30, 60, christmas_lift=0.3),
+    Product("Cranberry sauce", 90, 16.4, 0.29, 220, (1, 60), (1, 30), 25, 60, christmas_lift=1.5),
 )
 
 
@@ -53,18 +53,18 @@ class State:
 
 
 THIS_WEEKS_STATE = {
-    "Tomato ketchup 500 ml": State(260, started=1190),
-    "Tomato ketchup 1 l": State(520),
-    "Barbecue sauce": State(145, started=745),
+    "Ketchup 500 ml": State(260, started=1210),
+    "Ketchup 1 l": State(520),
+    "Barbecue sauce": State(145, started=880),
     "Sweet chilli sauce": State(480),
     "Hot pepper sauce": State(115, arriving=(0, 260)),
-    "Mayonnaise 400 ml": State(205, started=490),
+    "Mayonnaise": State(205, started=530),
     "Garlic mayonnaise": State(250),
-    "Dijon mustard": State(70, started=440, arriving=(140,)),
-    "Basil pasta sauce": State(180, started=785),
+    "Dijon mustard": State(70, started=305, arriving=(140,)),
+    "Basil pasta sauce": State(180, started=750),
     "Mango chutney": State(310),
-    "Cranberry sauce": State(235),
-    "Catering ketchup 5 l": State(90),
+    "Cranberry sauce": State(235, started=215),
+    "Ketchup 5 l": State(90),
 }
 
 

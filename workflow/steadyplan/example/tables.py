@@ -72,7 +72,7 @@ def _items() -> bytes:
     for number, product in enumerate(PRODUCTS):
         # Enough to outlast the lead time, and staggered, as in a plant that is already running.
         weeks = product.lead_time + 0.5 + number % 3
-        stock = (product.safety_stock or 0) + round(weeks * product.weekly_demand)
+        stock = product.safety_stock + round(weeks * product.weekly_demand)
         rows.append([product.name, stock, *(getattr(product, name) for name in _ITEM_COLUMNS)])
     return csv_bytes(("item", "initial_stock", *_ITEM_COLUMNS), rows)
 

@@ -12,7 +12,6 @@ from steadyplan.workbook.sheet import (
     INDENTED,
     ROW,
     Sheet,
-    Style,
     number_style,
     width_for,
     width_of,
@@ -73,21 +72,18 @@ def add_warnings(book: Workbook, proposal: Proposal) -> None:
 
 
 def _fill(sheet: Sheet, columns: dict[str, Sequence[str | float | None]]) -> None:
+    numbers = np.array([v for values in columns.values() for v in values if isinstance(v, float)])
+    # Indented, to keep a heading on the right clear of its filter button.
+    numeric = number_style(numbers) | {"indent": 2}
     headings = []
     for column, (heading, values) in enumerate(columns.items()):
-        width, style = _looks(values)
-        room = len(heading) + 2 * _FILTER_BUTTON
-        # Indented on the right too, to keep a number's heading clear of its filter button.
-        headings.append((heading, max(width, room), style))
+        if any(isinstance(value, float) for value in values):
+            width, style = width_for(numbers) + _FILTER_BUTTON, numeric
+        else:
+            width, style = width_of(value for value in values if isinstance(value, str)), INDENTED
+        headings.append((heading, max(width, len(heading) + 2 * _FILTER_BUTTON), style))
         for row, value in enumerate(values, start=HEADER_ROW + 1):
             sheet.write(row, column, value, ROW | style)
     sheet.header(headings)
     if rows := max(map(len, columns.values())):
         sheet.cells.autofilter(HEADER_ROW, 0, HEADER_ROW + rows, len(columns) - 1)
-
-
-def _looks(values: Sequence[str | float | None]) -> tuple[float, Style]:
-    numbers = np.array([value for value in values if isinstance(value, float)])
-    if numbers.size:
-        return width_for(numbers) + _FILTER_BUTTON, number_style(numbers) | {"indent": 2}
-    return width_of(value for value in values if isinstance(value, str)), INDENTED
