@@ -1,7 +1,7 @@
 # `snakemake --profile profiles/slurm study`. docs/cluster.md says what a site may need to add.
 executor: slurm
 jobs: 100 # Slurm jobs in the queue at once
-cores: 4 # the most that one Slurm job asks for
+cores: 1 # for each Slurm job: the plugin runs the members of a group in turn
 local-cores: 1 # for the rules marked `localrule`, which take less time than a submission
 latency-wait: 60 # seconds for a node's files to show on a shared file system
 keep-going: true # one failed run should not hold up the other draws
@@ -10,8 +10,12 @@ default-resources:
   mem_mb: 1000
   runtime: 10 # minutes
 
+# A group asks for the sum of its members' times.
 set-resources:
-  study_run: {mem_mb: 500}
+  plan.paper.f1: {runtime: 1}
+  plan.paper.f2: {runtime: 1}
+  study_draw: {runtime: 2}
+  study_run: {runtime: 2}
   study_scores: {runtime: 30}
   study_paper: {runtime: 30}
   study_report: {mem_mb: 2000}
