@@ -40,8 +40,8 @@ figure1:
 
 # `snakemake --cores 8 study`: the policies compared. docs/choosing-a-policy.md lists every key.
 study:
-  replications: 5 # draws in each cell of the grid
-  main_replications: 20 # draws in its first cell, which the report leads on
+  replications: 4 # draws in each cell of the grid
+  main_replications: 16 # draws in its first cell, which the report leads on
   error_sizes: [1, 5] # c
   error_kinds: [mean-zero, upward]
   capacities:

@@ -26,6 +26,16 @@ def test_it_leads_with_the_steadiest_and_sets_it_against_each_baseline():
     assert finding.cautions == []
 
 
+def test_a_steadier_policy_that_pays_for_it_is_named_but_does_not_lead():
+    lean = {"na": [4.0, 5, 6], "fill_rate": [0.85] * 3}
+    finding = study_finding(content({"f1": F1, "lot-for-lot": lean, "anchored": STEADY}))
+    assert finding.headline.startswith("Policy anchored was the steadiest of those that gave up")
+    assert finding.details[0].startswith(
+        "Policy lot-for-lot was steadier still. Against f1, it had 90% less nervousness, a fill "
+        "rate 5.0 points lower"
+    )
+
+
 def test_a_difference_within_its_interval_is_not_claimed():
     noisy = {"na": [10.0, 70, 40], "realised_cost": [5.0, 14, 9]}
     headline = study_finding(content({"f1": F1, "frozen": noisy})).headline
@@ -47,7 +57,7 @@ def test_it_says_where_the_lead_loses_and_a_rival_wins():
     words = " ".join(study_finding(study).details)
     assert "In the other 2 cells, the nervousness of anchored was 100% of f1's." in words
     assert "It clearly cost more than f1 with loose capacity, upward errors, c = 2;" in words
-    assert "The steadiest on average: frozen in 2 cells and anchored in 1 cell." in words
+    assert "The steadiest on average: frozen in 2 and anchored in 1 of the 3 cells." in words
     assert overview_sections(study)[0].blocks[0].rows[1][1:] == ["−80%", "±0%", "±0%"]
 
 
@@ -70,4 +80,4 @@ def test_it_says_which_published_figures_lie_among_the_seeds():
     words = what_replicates(
         pd.DataFrame({"error_index": "position", "seeds": 9} | statistics | ranges)
     )
-    assert "inside their range for cost and NF, and outside their range for NA" in words
+    assert "inside their range for cost and NF, and outside their range for NA (by 0.4)" in words

@@ -35,6 +35,10 @@ def test_pairing_removes_what_both_policies_share():
     assert ratio_of_sums(BASELINE / 4, BASELINE) == (0.25, 0.25, 0.25)
 
 
+def test_a_ratio_of_amounts_is_never_said_to_be_negative():
+    assert ratio_of_sums(np.array([1.0, 9]), np.array([10.0, 10]))[1] == 0
+
+
 def test_there_is_no_ratio_to_nothing():
     assert np.isnan(ratio_of_sums(OWN, 0 * BASELINE)).all()
 

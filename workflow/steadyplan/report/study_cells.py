@@ -1,6 +1,7 @@
 """The study's grid: all cells at a glance, and then each in full."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -32,7 +33,8 @@ def overview_sections(study: StudyContent) -> list[Section]:
 
 
 def method_section(study: StudyContent) -> Section:
-    policies = [[policy_cell(label, policy)] for label, policy in study.policies.items()]
+    described = (policy_cell(label, policy) for label, policy in study.policies.items())
+    policies: list[list[str | Cell]] = [[replace(c, aside=""), c.aside] for c in described]
     header = ["Cell", "Draws", f"Mean load under {study.f1}", "Capacity binds in"]
     cells = [
         [
@@ -57,7 +59,7 @@ def method_section(study: StudyContent) -> Section:
                 "Capacity binds in a window if, from no stock, the cheapest plan without it would "
                 "not fit. It is raised wherever a forecast could not be made in its own period.",
             ),
-            Table([["Policy"], *policies]),
+            Table([["Policy", "What it does"], *policies], words=(1,)),
         ],
     )
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from steadyplan.cells import number_text
 from steadyplan.report.comparison import Estimate
+from steadyplan.study.comparison import rivals_that_beat
 
 _ERRORS = {"mean-zero": "errors of mean zero", "upward": "upward errors"}
 
@@ -85,9 +86,17 @@ class StudyContent:
         return self.main.baselines[0]
 
     @property
-    def lead(self) -> str:
-        """F1's steadiest rival in the main cell."""
+    def steadiest(self) -> str:
+        """Of F1's rivals in the main cell."""
         return next(label for label in self.main.steadiest_first if label != self.f1)
+
+    @property
+    def lead(self) -> str:
+        """The steadiest of the rivals that beat F1 outright in the main cell, or else of all."""
+        winners = rivals_that_beat(self.main.summary)[self.f1]
+        na = self.main.means("na")
+        steadier = (label for label in winners if na[label] < na[self.f1])
+        return min(steadier, key=na.__getitem__, default=self.steadiest)
 
     @property
     def names(self) -> dict[str, str]:

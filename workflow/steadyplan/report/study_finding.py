@@ -36,7 +36,18 @@ def study_finding(study: StudyContent) -> Finding:
         for baseline in main.baselines[1:]
         if baseline != lead
     ]
-    paragraphs = [" ".join(details), " ".join(_elsewhere(study)), " ".join(_winners(study))]
+    steadier = ""
+    if study.steadiest != lead:
+        outcome = _against(main, study.steadiest, study.f1)
+        steadier = (
+            f"Policy {study.steadiest} was steadier still. Against {study.f1}, it had {outcome}."
+        )
+    paragraphs = [
+        " ".join(details),
+        steadier,
+        " ".join(_elsewhere(study)),
+        " ".join(_winners(study)),
+    ]
     if study.paper_spread is not None:
         paragraphs.append(what_replicates(study.paper_spread))
     return Finding(
@@ -51,7 +62,9 @@ def study_finding(study: StudyContent) -> Finding:
 def _headline(study: StudyContent) -> str:
     na = study.main.means("na")
     opening = f"No policy was steadier than {study.f1}, and {study.lead} came nearest."
-    if na[study.lead] < na[study.f1] and not same(na[study.lead], na[study.f1]):
+    if study.lead != study.steadiest:
+        opening = f"Policy {study.lead} was the steadiest of those that gave up nothing for it."
+    elif na[study.lead] < na[study.f1] and not same(na[study.lead], na[study.f1]):
         opening = f"Policy {study.lead} was the steadiest."
     return f"{opening} Against {study.f1}, it had {_against(study.main, study.lead, study.f1)}."
 
@@ -130,10 +143,8 @@ def _winners(study: StudyContent) -> Iterator[str]:
         if len(study.cells) == 1 and wins:
             yield f"{title} on average: {listed(list(wins))}."
         elif wins:
-            tallies = [
-                f"{label} in {counted(count, 'cell')}" for label, count in wins.most_common()
-            ]
-            yield f"{title} on average: {listed(tallies)}."
+            tallies = [f"{label} in {count}" for label, count in wins.most_common()]
+            yield f"{title} on average: {listed(tallies)} of the {len(study.cells)} cells."
 
 
 def _best(cell: CellContent, measure: str) -> list[str]:

@@ -20,7 +20,7 @@ _MOST_TROUBLED_ROWS = 20
 
 def example_labels(study: StudyContent) -> list[str]:
     """The policies whose plans are shown."""
-    return list(dict.fromkeys([*study.main.baselines, study.lead]))
+    return list(dict.fromkeys([*study.main.baselines[:2], study.lead, study.steadiest]))
 
 
 def study_page(study: StudyContent, example: ScenarioContent, provenance: Provenance) -> bytes:

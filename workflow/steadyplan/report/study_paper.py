@@ -10,7 +10,7 @@ from steadyplan.report.document import Cell, Picture, Section, Table
 from steadyplan.report.drawing import SMALL, Sheet, house_style, number_ticks
 from steadyplan.report.palette import INK, look_of
 from steadyplan.report.published_rows import SOURCE, published_summary
-from steadyplan.report.wording import fixed, listed, percent
+from steadyplan.report.wording import amount, fixed, listed, percent
 
 _READINGS = {"position": "the position in the window", "period": "the absolute period"}
 # The statistic that stands for each of the table's columns.
@@ -33,8 +33,9 @@ _STATISTICS = {
 def what_replicates(spread: pd.DataFrame) -> str:
     sentences = [f"The paper's Table 3 was repeated on {spread['seeds'].iloc[0]} seeds."]
     for index, rows in spread[spread["statistic"].isin(_JUDGED)].groupby("error_index", sort=False):
-        is_inside = rows["published"].between(rows["lowest"], rows["highest"])
-        names = rows["statistic"].map(_JUDGED)
+        off = (rows["published"].clip(rows["lowest"], rows["highest"]) - rows["published"]).abs()
+        names, is_inside = rows["statistic"].map(_JUDGED), off == 0
+        names = names.where(is_inside, names + off.map(lambda by: f" (by {amount(by, 1)})"))
         clauses = [
             f"{side} their range for {listed(list(some))}"
             for side, some in (("inside", names[is_inside]), ("outside", names[~is_inside]))

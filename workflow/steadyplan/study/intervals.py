@@ -22,12 +22,13 @@ def ratio_of_sums(own: Floats, baseline: Floats) -> Interval:
     """Σ own ÷ Σ baseline, which a small denominator in one replication can't distort.
 
     The interval is that of the ratio estimator: Student's on own − ratio · baseline, divided by
-    the baseline's mean. All three are NaN unless that mean is above 0.
+    the baseline's mean, and cut off at 0 for amounts. All is NaN unless that mean is above 0.
     """
     if not (size := float(baseline.mean())) > 0:
         return math.nan, math.nan, math.nan
     ratio = float(own.mean()) / size
-    return _around(ratio, _margin(own - ratio * baseline) / size)
+    _, low, high = _around(ratio, _margin(own - ratio * baseline) / size)
+    return ratio, max(low, 0.0) if own.min() >= 0 else low, high
 
 
 def _margin(values: Floats) -> float:

@@ -56,15 +56,14 @@ def seed_of(seed: int, replication: int) -> int:
 
 
 class Study(Settings):
-    replications: Replications = 5
-    main_replications: Replications = 20  # the least for the first cell, which the report leads on
+    replications: Replications = 4
+    main_replications: Replications = 16  # the least for the first cell, which the report leads on
     paper_seeds: Annotated[Whole, Field(ge=0, le=_MOST_REPLICATIONS)] = 20
     error_sizes: Annotated[tuple[Amount, ...], Field(min_length=1)] = (1.0, 5.0)
     error_kinds: Annotated[tuple[ErrorKind, ...], Field(min_length=1)] = ("mean-zero", "upward")
-    capacities: Annotated[dict[str, Capacity], Field(min_length=1)] = {
-        "loose": (150.0, 150.0),
-        "tight": Utilisation(utilisation=0.85),
-    }
+    capacities: dict[str, Capacity] = Field(
+        {"loose": (150.0, 150.0), "tight": Utilisation(utilisation=0.85)}, min_length=1
+    )
     policies: Annotated[tuple[Any, ...], Field(min_length=2)] = _POLICIES
     cycles: Annotated[Whole, Field(ge=2, le=1000)] = PAPER_CYCLES
     horizon: Annotated[Whole, Field(ge=2, le=260)] = 8
