@@ -37,5 +37,4 @@ include: "workflow/rules/study.smk"
 
 
 onstart:
-    wiring.refuse_edited_results()
-    wiring.clear_partial_files()
+    wiring.start_run()

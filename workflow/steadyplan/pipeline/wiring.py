@@ -21,6 +21,7 @@ from steadyplan.errors import SteadyplanError
 from steadyplan.files import digest, remove_partials, write_whole
 from steadyplan.layout import CONFIG
 from steadyplan.locking import TICKETS, lock_folder
+from steadyplan.pipeline import warm_client, warm_server
 from steadyplan.pipeline.graph import Graph
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.location import IS_INSTALLED, PACKAGE, script
@@ -96,9 +97,17 @@ class Wiring:
         if not ticket.exists():
             with _without_traceback():
                 write_whole({ticket: content}, durable=False)
-        return [sys.executable, "-P", str(script(job.step)), ticket.as_posix()]
+        client = [sys.executable, "-I", "-S", warm_client.__file__]
+        return [*client, str(script(job.step)), ticket.as_posix()]
 
-    def refuse_edited_results(self) -> None:
+    def start_run(self) -> None:
+        """Once Snakemake knows that there are jobs to run."""
+        self._refuse_edited_results()
+        self._clear_partial_files()
+        if self._workflow.local_exec:
+            warm_server.start()
+
+    def _refuse_edited_results(self) -> None:
         """Stop before anything is built on a result that was changed by hand."""
         dag, faults = self._workflow.dag, []
         for scheduled in dag.jobs:
@@ -112,7 +121,7 @@ class Wiring:
             with _without_traceback():
                 raise SteadyplanError("\n".join(faults))
 
-    def clear_partial_files(self) -> None:
+    def _clear_partial_files(self) -> None:
         """Those that a killed run left behind."""
         jobs = [self._job(job.output[0]) for job in self._workflow.dag.jobs if job.output]
         remove_partials(Path(), (path for job in jobs for path in (*job.outputs, job.record)))
