@@ -10,7 +10,7 @@ from steadyplan.planning.plan_files import FORMAT
 from steadyplan.planning.wording import count, first_few, quantity
 from steadyplan.routine.folder import CSV, JSON, WORKBOOK
 from steadyplan.tables.read import read_tables
-from steadyplan.tables.release import _read_plan
+from steadyplan.tables.release import read_plan_rows
 from steadyplan.tables.sources import find_sources
 from steadyplan.tables.text_files import read_bytes
 
@@ -85,7 +85,7 @@ def _as_planned(facts: dict[str, Any]) -> Lots:
 def _as_edited(plan_csv: Path, source: Path) -> Lots:
     """Read as the release will read it: a spreadsheet may have changed separators and dates."""
     tables = read_tables(source)
-    rows = _read_plan(plan_csv, tables, find_sources(source).options.tables["released"])
+    rows = read_plan_rows(plan_csv, tables, find_sources(source).options.tables["released"])
     keys = zip(rows["item"], map(tables.calendar.label, rows["period"]), strict=True)
     return dict(zip(keys, rows["production"], strict=True))
 

@@ -53,7 +53,7 @@ def release(plan_csv: Path, source: Path) -> Release:
         tables = read_tables(source)
         released, no_lead_times = tables.frames["released"], np.zeros(len(tables.items), np.int64)
         cycle = next_release(released)
-        rows = _read_plan(plan_csv, tables, options).assign(cycle=str(cycle))
+        rows = read_plan_rows(plan_csv, tables, options).assign(cycle=str(cycle))
         (plan,) = plans_by_cycle(rows, tables.items, no_lead_times).values()
         earlier = plans_by_cycle(released, tables.items, no_lead_times)
         numbered = {number: earlier[name] for name, number in release_numbers(earlier).items()}
@@ -105,7 +105,7 @@ def _read_rows(
     return table, rows
 
 
-def _read_plan(path: Path, tables: Tables, options: TableOptions) -> pd.DataFrame:
+def read_plan_rows(path: Path, tables: Tables, options: TableOptions) -> pd.DataFrame:
     # The plan has our headers, whatever the user's `released` table calls its columns.
     content = read_bytes(path)
     ours = content.startswith(b"cycle,")

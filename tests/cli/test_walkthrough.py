@@ -1,0 +1,52 @@
+"""The commands of docs/planner.md, run by a shell, print what the page shows."""
+
+import os
+import re
+import shutil
+import subprocess
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+from steadyplan.example.plant import THIS_WEEKS_STATE
+from tests.planner_tools import read_csv
+
+PAGE = (Path(__file__).parents[2] / "docs/planner.md").read_text(encoding="utf-8")
+BLOCKS = re.findall(r"```(sh|text)\n(.*?)```", PAGE, flags=re.DOTALL)
+
+pytestmark = pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX shell")
+
+
+@pytest.fixture(scope="module")
+def walk(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("walk")
+    script = "".join(text for kind, text in BLOCKS if kind == "sh")
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    run = subprocess.run(
+        ["sh", "-ec", script],
+        cwd=folder,
+        env={**os.environ, "PATH": path},
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert run.returncode == 0, run.stderr
+    return folder / "demo", run
+
+
+def test_each_line_that_the_page_shows_is_printed_in_that_order(walk):
+    folder, run = walk
+    printed = iter(run.stdout.splitlines())
+    shown = [line for kind, text in BLOCKS if kind == "text" for line in text.splitlines() if line]
+    assert len(shown) > 10
+    for line in shown:
+        assert line in printed, run.stdout
+    assert "Notice:" not in run.stderr
+    assert (folder / "backtest/report.html").is_file()
+
+
+def test_next_weeks_count_and_receipts_follow_from_the_plan_that_is_released(walk):
+    released = read_csv(walk[0] / "tables/released.csv")
+    started = released[released["period"] == "2026-W49"].set_index("item")["production"]
+    assert started.to_dict() == {name: now.started for name, now in THIS_WEEKS_STATE.items()}
