@@ -59,7 +59,7 @@ def test_spellings_of_a_month(text):
     assert label.first_day(label.unit) == date(2026, 12, 1)
 
 
-@pytest.mark.parametrize("cell", [7, 7.0, "7", "07", "7.0"])
+@pytest.mark.parametrize("cell", [7, 7.0, "7", "07", "7.0", "７"])
 def test_spellings_of_a_number(cell):
     assert read_label(cell) == Count(7)
 

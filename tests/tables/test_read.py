@@ -50,7 +50,7 @@ def test_names_that_look_the_same_are_the_same(tmp_path):
 def test_a_total_of_the_items_is_no_item(tmp_path, total):
     tables = read(tmp_path, items=ITEMS + total)
     assert tables.items == ("A", "B")
-    assert "totals are left out (row 4)" in tables.notices[0]
+    assert tables.notices == ["items.csv: totals are left out (row 4)"]
 
 
 def test_every_fault_of_every_table_is_named_at_once(tmp_path):

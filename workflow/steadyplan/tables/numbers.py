@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 from functools import partial
@@ -16,6 +15,7 @@ from steadyplan.tables.findings import Findings
 from steadyplan.tables.layout import Column, Kind
 from steadyplan.tables.limits import MAX_NUMBER, MAX_PERIODS
 from steadyplan.tables.raw import BadCell, RawColumn, RawTable
+from steadyplan.tables.spelling import ascii_digits
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _LOOKALIKES = str.maketrans("−–－＋．，’\u00a0\u202f\u2009", "---+.,'   ")
@@ -47,9 +47,7 @@ def readings(text: str) -> dict[str, float]:
     """The text's value under each decimal mark that makes it a number."""
     if len(text) > _LONGEST:
         return {}
-    text = text.translate(_LOOKALIKES)
-    if not text.isascii():
-        text = "".join(str(unicodedata.decimal(char, char)) for char in text)
+    text = ascii_digits(text.translate(_LOOKALIKES))
     bracketed = text.startswith("(") and text.endswith(")")
     parts = _SIGNED.fullmatch(text[1:-1] if bracketed else text)
     if not parts:

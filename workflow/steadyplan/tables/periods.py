@@ -8,6 +8,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from steadyplan.tables.raw import BadCell
+from steadyplan.tables.spelling import ascii_digits
 
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 # A spreadsheet's numbers for the days of 1990 to 2099.
@@ -113,7 +114,7 @@ def read_label(cell: object, date_order: str | None = None) -> Label:
     ):
         return Count(int(cell))
     if isinstance(cell, str) and len(cell) < 60:
-        if number := _NUMBER.fullmatch(cell):
+        if number := _NUMBER.fullmatch(ascii_digits(cell)):
             return Count(int(number["number"]), number["prefix"] or "")
         # Larger numbers in this notation have usually lost digits.
         if _SMALL_SCIENTIFIC.fullmatch(cell):

@@ -1,6 +1,8 @@
 """The one reader of input tables, for the command, the workflow and the Python API."""
 
+import os
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -27,7 +29,10 @@ def read_tables(source: Path) -> Tables:
     """Read a folder of CSV or Excel files, or one workbook. An InputError holds every fault."""
     sources = find_sources(source)
     findings = Findings(notices=list(sources.notices))
-    return _read(Loader(sources, findings).grids, sources.options, findings)
+    tables = _read(Loader(sources, findings).grids, sources.options, findings)
+    # Notices are kept with the results, which must be the same in any folder.
+    folder = f"{source if source.is_dir() else source.parent}{os.sep}"
+    return replace(tables, notices=[notice.removeprefix(folder) for notice in tables.notices])
 
 
 def tables_from_frames(frames: Mapping[str, pd.DataFrame], **options: object) -> Tables:

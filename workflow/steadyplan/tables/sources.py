@@ -79,7 +79,7 @@ def _in_folder(folder: Path) -> Sources:
     suspects |= {str(path): path.stem for path in strays if folded(path.stem) in LAYOUTS}
     faults, notices = judge_strays(suspects, absent, "file")
     notices += [
-        f"{path}: is not read, since {options_file} names another file for that table"
+        f"{path}: is not read, since tables.yaml names another file for that table"
         for path in readable
         if path in strays and folded(path.stem) in LAYOUTS
     ]

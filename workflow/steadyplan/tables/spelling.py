@@ -18,6 +18,11 @@ def folded(name: object) -> str:
     return "".join(filter(str.isalnum, text)) or text
 
 
+def ascii_digits(text: str) -> str:
+    """With full-width, Arabic and other digits as 0 to 9."""
+    return text if text.isascii() else "".join(str(unicodedata.decimal(c, c)) for c in text)
+
+
 def is_total(cell: object) -> bool:
     return isinstance(cell, str) and _TOTAL.fullmatch(folded(cell)) is not None
 
