@@ -37,7 +37,8 @@ bench: $(READY)
 # After a change that is meant to alter the default run.
 reference: all
 	mkdir -p results/reference
-	cp results/table3.* results/figure1.* results/published.png results/manifest.json results/reference/
+	cp results/table3.* results/figure1.* results/heatmaps.png results/published.png \
+		results/manifest.json results/reference/
 
 lock: $(READY)
 	$(BIN)/python -m uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \

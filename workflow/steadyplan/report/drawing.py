@@ -47,7 +47,7 @@ _STYLE: dict[Any, Any] = {
     **{f"{axis}tick.major.size": 2.5 for axis in "xy"},
     **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
     "savefig.dpi": 200,
-    "pdf.fonttype": 3,  # outlines: embedding TrueType would add half to the time of a figure
+    "pdf.fonttype": 42,  # TrueType: many journals refuse Type 3 fonts
     "svg.fonttype": "none",  # the browser sets the text, and has glyphs that our font lacks
     "svg.hashsalt": "steadyplan",
 }
