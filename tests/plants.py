@@ -1,5 +1,7 @@
 """Seeded small plants, and the paper-sized window whose answers are known."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from steadyplan.model.problem import Problem
@@ -56,6 +58,21 @@ def random_earlier(problem, seed, plans=2):
     age = np.arange(plans, 0, -1)[:, None, None]
     reached = np.arange(problem.shape[1]) < problem.covered.sum(axis=1, keepdims=True) - age
     return np.where(reached, lots, np.nan)
+
+
+def restated(problem, units, currency):
+    """The same plant, with each item's quantities and all amounts of money multiplied."""
+
+    def times(names, factor):
+        return {name: (getattr(problem, name).T * factor).T for name in names.split()}
+
+    return replace(
+        problem,
+        **times("demand receipts opening_stock safety_stock min_lot max_lot lot_multiple", units),
+        **times("production_cost holding_cost backlog_cost weight", currency / units),
+        **times("setup_cost overtime_cost", currency),
+        **times("unit_time", 1 / units),
+    )
 
 
 def paper_problem(seed, items=2, periods=8, **given):

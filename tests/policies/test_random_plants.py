@@ -1,41 +1,22 @@
 """What holds for every policy, on plants with every feature."""
 
 import threading
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from steadyplan.policies.f1 import F1
 from steadyplan.solving.effort import Effort
-from tests.plants import random_earlier, random_problem
+from tests.plants import random_earlier, random_problem, restated
 from tests.policies import arithmetic as exact
 from tests.policies.deciding import REFERENCE, decide, for_every_policy, request_for
 
 pytestmark = for_every_policy
 
-QUANTITIES = "demand receipts opening_stock safety_stock min_lot max_lot lot_multiple"
-PRICES_OF_A_UNIT = "production_cost holding_cost backlog_cost weight"
-
 
 def plant(seed):
     problem = random_problem(seed, items=3, periods=4)
     return problem, random_earlier(problem, seed)
-
-
-def restated(problem, units, currency):
-    """The same plant, with each item's quantities and all amounts of money multiplied."""
-
-    def times(names, factor):
-        return {name: (getattr(problem, name).T * factor).T for name in names.split()}
-
-    return replace(
-        problem,
-        **times(QUANTITIES, units),
-        **times(PRICES_OF_A_UNIT, currency / units),
-        **times("setup_cost overtime_cost", currency),
-        **times("unit_time", 1 / units),
-    )
 
 
 @pytest.mark.parametrize("seed", range(6))

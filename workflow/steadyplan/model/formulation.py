@@ -11,7 +11,7 @@ from pulp import LpAffineExpression, LpBinary, LpInteger, LpProblem, LpVariable,
 
 from steadyplan.model.goal import LATENESS, Goal
 from steadyplan.model.problem import Flags, Problem
-from steadyplan.model.requirements import largest_useful_lot, running_need
+from steadyplan.model.requirements import largest_useful_lot, room_for, running_need
 from steadyplan.model.terms import Lateness
 
 Cell = tuple[int, int]  # (item, period), or (resource, period)
@@ -33,7 +33,9 @@ class Formulation:
         self.on_time = Lateness.counts(problem) & never_late
         self.need = running_need(problem, 0.0, self.on_time)
         surely_made = np.pad(self.need[:, :-1], [(0, 0), (1, 0)])
-        self.largest_lot = largest_useful_lot(problem, goal, surely_made)
+        # M must not pass what fits by a mere hair: a solver then wavers between the two.
+        fits = room_for(problem, problem.capacity + problem.overtime)
+        self.largest_lot = np.minimum(largest_useful_lot(problem, goal, surely_made), fits)
 
         lots = cells(self.largest_lot > 0)
         self.production = {cell: self.variable("x", self.largest_lot[cell]) for cell in lots}

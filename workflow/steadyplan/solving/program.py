@@ -56,10 +56,12 @@ class Program:
         if not self.model.production:  # nothing is worth making
             nothing = np.zeros(self.problem.shape)
             return Found(nothing, self._value(nothing), timed_out=False)
-        if self.effort.solver != "highs":
-            for limited, most in zip(self.limited, self.eased, strict=True):
-                self.model.lp += scale_of(limited) * limited <= scale_of(limited) * most
-        return self.solve_between(self.highs.lower, self.highs.upper)
+        found = self.solve_between(self.highs.lower, self.highs.upper)
+        if math.isinf(found.bound) and any(self.eased):
+            # The incumbent is a plan, so the solver has lost its way between limits this tight.
+            self.eased = [most * (1 + OPTIMAL_GAP) for most in self.eased]
+            found = self.solve_between(self.highs.lower, self.highs.upper)
+        return found
 
     def solve_between(self, lower: Floats, upper: Floats) -> Found:
         """The best plan with each of the solver's variables between two bounds."""
@@ -98,7 +100,9 @@ class Program:
         if not self.effort.seconds_left:
             return Answer(None, 0.0, timed_out=True)
         if self.effort.solver != "highs":
-            lp, variables = self.model.lp, self.highs.variables
+            lp, variables = self.model.lp.copy(), self.highs.variables
+            for limited, most in zip(self.limited, self.eased, strict=True):
+                lp += scale_of(limited) * limited <= scale_of(limited) * most
             return external.search(lp, self.objective, variables, self.effort, lower, upper)
         self._move_limits(self.eased)
         start = self.setups, (self.incumbent[self.lots] > 0).astype(float)
@@ -119,8 +123,11 @@ class Program:
         """
         limits = self.goal.limits
         production = self._solve_in_order(lower, upper, [limit.most for limit in limits])
-        if production is None and limits:
+        if production is None:
             production = self._solve_in_order(lower, upper, self.eased[self.stage :])
+        if production is None:
+            self._move_limits(self.eased)
+            production = self._solve_for_objective(lower, upper)
         # Rounding can carry a plan that meets a limit exactly just past it.
         for margin in (0.5, 5):
             if production is None or not any(self._excess(limit, production) for limit in limits):
@@ -143,6 +150,9 @@ class Program:
                 if not (least := self.highs.solve_linear(limited, lower, upper)):
                     return None
                 self.highs.move_limit(row, limited, least[1] * (1 + 1e-13))
+        return self._solve_for_objective(lower, upper)
+
+    def _solve_for_objective(self, lower: Floats, upper: Floats) -> Floats | None:
         if not (solved := self.highs.solve_linear(self.objective, lower, upper)):
             return None
         production = np.zeros(self.problem.shape)
