@@ -10,8 +10,8 @@ from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.model.plan import QUANTITY_TOLERANCE
 from steadyplan.tables.validation import validate
 
-_FINITE = pa.Check(np.isfinite, name="finite")
-_NOT_EMPTY = pa.Check(lambda table: len(table) > 0, name="has rows")
+_FINITE = pa.Check(np.isfinite, error="finite")
+_NOT_EMPTY = pa.Check(lambda table: len(table) > 0, error="has rows")
 
 TEXT = pa.Column(str)
 CYCLE = pa.Column(int, pa.Check.ge(1))
@@ -29,7 +29,7 @@ def _stock_balances(taken: str, within: list[str]) -> pa.Check:
         size = table[["inventory", "arrivals", taken]].abs().max(axis=1)
         return opening.isna() | (error <= 2 * QUANTITY_TOLERANCE + 1e-13 * size)
 
-    return pa.Check(balances, name=f"inventory = opening stock + arrivals − {taken}")
+    return pa.Check(balances, error=f"inventory = opening stock + arrivals − {taken}")
 
 
 def _plan_schema(keys: dict[str, pa.Column]) -> pa.DataFrameSchema:
@@ -46,7 +46,7 @@ def _plan_schema(keys: dict[str, pa.Column]) -> pa.DataFrameSchema:
             _stock_balances("demand", [*keys, "item"]),
             pa.Check(
                 lambda plan: (plan["production"] > 0) == (plan["setup"] == 1),
-                name="a setup exactly where there is production",
+                error="a setup exactly where there is production",
             ),
         ],
     )
@@ -63,8 +63,8 @@ RESULT_SCHEMAS = {
         unique=["policy", "cycle", "item"],
         checks=[
             _NOT_EMPTY,
-            pa.Check(lambda m: ~(m["mei"] > m["mai"] * (1 + 1e-9)), name="MEI ≤ MAI"),
-            pa.Check(lambda m: m["na"].isna() == m["ns"].isna(), name="NA and NS share pairs"),
+            pa.Check(lambda m: ~(m["mei"] > m["mai"] * (1 + 1e-9)), error="MEI ≤ MAI"),
+            pa.Check(lambda m: m["na"].isna() == m["ns"].isna(), error="NA and NS share pairs"),
         ],
     ),
     "cycles": pa.DataFrameSchema(
