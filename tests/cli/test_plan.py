@@ -1,11 +1,13 @@
 """`steadyplan plan`, from files to files."""
 
+import io
 import subprocess
 import sys
 
 import pandas as pd
 import pytest
 
+from steadyplan.cli import main
 from tests.planner_tools import command, contents, facts, frames, production, write_tables
 
 
@@ -69,6 +71,15 @@ def test_names_that_look_alike_or_like_formulas_keep_their_own_plans(plan):
     assert run.facts["production"] == demand
     demand["'=1+1"] = demand.pop("=1+1")
     assert run.lots == demand
+
+
+def test_a_name_that_the_console_cannot_spell_is_no_crash(tmp_path, monkeypatch):
+    write_tables(tmp_path, frames({"Łódź": [5]}, lead_time=1))
+    monkeypatch.setattr(sys, "argv", ["steadyplan", "plan", str(tmp_path), "--out", str(tmp_path)])
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(screen := io.BytesIO(), "cp1252"))
+    with pytest.raises(SystemExit, match="3"):
+        main()
+    assert "\\u0141ód\\u017a is 5 short" in screen.getvalue().decode("cp1252")
 
 
 def test_binary_noise_makes_no_extra_lot_and_reaches_no_file(plan, tmp_path):

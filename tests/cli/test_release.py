@@ -46,7 +46,7 @@ def test_plan_release_plan_gives_the_same_plan(desk):
 def test_a_new_plan_for_the_same_period_lists_its_changes_and_supersedes(desk):
     desk.release()
     write_tables(desk.tables, {"forecast": forecast({**DEMAND, "B": [0, 80, 1250]})})
-    assert "2 B: raised from 50 to 80" in desk.plan().out
+    assert "Period 2, B: raised from 50 to 80" in desk.plan().out
     assert "supersedes cycle 1" in desk.release().out
     assert read_csv(desk.released)["cycle"].unique().tolist() == [1, 2]
 

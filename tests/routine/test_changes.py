@@ -20,20 +20,36 @@ def listed(was, now, start=0, **given):
     [
         ([10, 0], [10, 0], []),
         ([10, 0], [10.000001, 0], []),
-        ([10, 0], [10, 5], ["2 A: new lot of 5"]),
-        ([10, 5], [10, 0], ["2 A: lot of 5 cancelled"]),
-        ([10, 5], [12, 3], ["1 A: raised from 10 to 12", "2 A: lowered from 5 to 3"]),
-        ([0, 10], [10, 0], ["2 A: lot of 10 moved to 1"]),
-        ([10, 0], [0, 12], ["1 A: lot of 10 moved to 2, as 12"]),
-        ([10, 0], [0, 50], ["1 A: lot of 10 cancelled", "2 A: new lot of 50"]),
+        ([10, 0], [10, 5], ["Period 2, A: new lot of 5"]),
+        ([10, 5], [10, 0], ["Period 2, A: lot of 5 cancelled"]),
+        (
+            [10, 5],
+            [12, 3],
+            ["Period 1, A: raised from 10 to 12", "Period 2, A: lowered from 5 to 3"],
+        ),
+        ([0, 10], [10, 0], ["Period 2, A: lot of 10 moved to 1"]),
+        ([10, 0], [0, 12], ["Period 1, A: lot of 10 moved to 2, as 12"]),
+        ([10, 0], [0, 50], ["Period 1, A: lot of 10 cancelled", "Period 2, A: new lot of 50"]),
         # Past a kept lot, only the very same quantity is the same lot.
-        ([10, 7, 0], [0, 7, 10], ["1 A: lot of 10 moved to 3"]),
-        ([10, 7, 0], [0, 7, 12], ["1 A: lot of 10 cancelled", "3 A: new lot of 12"]),
-        ([0, 10, 0, 0], [12, 0, 0, 10], ["1 A: new lot of 12", "2 A: lot of 10 moved to 4"]),
-        ([9, 0, 9, 0], [0, 9, 0, 9], ["1 A: lot of 9 moved to 2", "3 A: lot of 9 moved to 4"]),
+        ([10, 7, 0], [0, 7, 10], ["Period 1, A: lot of 10 moved to 3"]),
+        (
+            [10, 7, 0],
+            [0, 7, 12],
+            ["Period 1, A: lot of 10 cancelled", "Period 3, A: new lot of 12"],
+        ),
+        (
+            [0, 10, 0, 0],
+            [12, 0, 0, 10],
+            ["Period 1, A: new lot of 12", "Period 2, A: lot of 10 moved to 4"],
+        ),
+        (
+            [9, 0, 9, 0],
+            [0, 9, 0, 9],
+            ["Period 1, A: lot of 9 moved to 2", "Period 3, A: lot of 9 moved to 4"],
+        ),
         # The period that has only now come into view changes nothing, unless a lot slips into it.
         ([10], [10, 20], []),
-        ([10], [0, 10], ["1 A: lot of 10 moved to 2"]),
+        ([10], [0, 10], ["Period 1, A: lot of 10 moved to 2"]),
         ([10, UNCOVERED], [10, 20], []),
     ],
 )
@@ -51,7 +67,7 @@ def test_a_released_lot_that_can_no_longer_arrive_in_the_window_is_not_cancelled
 
 def test_the_lots_of_an_item_that_the_release_lacks_are_new():
     [change] = listed([[5, 0], [UNCOVERED, UNCOVERED]], [[5, 0, 9], [0, 7, 9]])
-    assert str(change) == "2 B: new lot of 7"
+    assert str(change) == "Period 2, B: new lot of 7"
 
 
 def test_nearest_first_across_items_and_a_move_by_its_earlier_period():

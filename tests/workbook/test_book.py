@@ -105,7 +105,7 @@ def test_every_sheet_keeps_its_header_in_view_and_is_set_up_to_print(book):
     assert book.sheetnames == SHEETS
     for sheet in book:
         assert sheet.freeze_panes in ("A4", "B4", "C4")
-        assert sheet.print_title_rows == "$1:$3"
+        assert sheet.print_title_rows == "$3:$3"
         assert sheet.page_setup.orientation == "landscape"
         assert sheet.sheet_properties.pageSetUpPr.fitToPage
 

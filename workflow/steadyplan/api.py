@@ -154,7 +154,7 @@ def measure(
         seen = [old.seen_from(new.start, new.production.shape[1]) for old in standing.values()]
         values = measures(new.production, np.reshape(seen, (-1, *new.production.shape)))
         score = pd.DataFrame({"cycle": cycle, "item": items, **{m: values[m] for m in MEASURES}})
-        scores.append(score[~np.isnan(new.production).all(axis=1)])
+        scores.append(score.iloc[np.flatnonzero(~np.isnan(new.production).all(axis=1))])
         standing[new.start] = new
     return pd.concat(scores, ignore_index=True)
 

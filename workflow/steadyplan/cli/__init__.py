@@ -1,5 +1,6 @@
 """The `steadyplan` command. Commands import what they need when they run, so help is instant."""
 
+import io
 import sys
 from typing import Annotated
 
@@ -48,6 +49,9 @@ def _options(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Output that Windows redirects is in a code page, which may lack an item's letters.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="steadyplan")
     except SteadyplanError as error:

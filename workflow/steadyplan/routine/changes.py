@@ -32,16 +32,16 @@ class Change:
             "cancelled": f"lot of {was} cancelled",
             "moved": f"lot of {was} moved to {self.moved_to}" + f", as {now}" * (was != now),
         }.get(self.kind, f"{self.kind} from {was} to {now}")
-        return f"{self.period} {self.item}: {what}"
+        return f"Period {self.period}, {self.item}: {what}"
 
 
 def as_released(window: Window, release: PastPlan) -> Floats:
     """The release's quantities in the window: NaN where either plan does not cover."""
     released = release.seen_from(window.start, len(window.periods))
     # The measures skip an item that the release lacks, but its lots are news on the shop floor.
-    lacking = np.isnan(release.production).all(axis=1)
+    lacking = np.isnan(release.production).all(axis=1, keepdims=True)
     reached = ~np.isnan(released).all(axis=0)
-    released = np.where(lacking[:, None] & reached, 0.0, released)
+    released = np.where(lacking & reached, 0.0, released)
     return np.where(window.problem.covered, released, np.nan)
 
 

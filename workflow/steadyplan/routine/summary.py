@@ -21,7 +21,7 @@ def title(proposal: Proposal) -> str:
 
 def headlines(proposal: Proposal) -> dict[str, str]:
     plan = proposal.plan
-    lots = count(np.count_nonzero(plan.production), "lot")
+    lots = count(int(np.count_nonzero(plan.production)), "lot")
     parts = ", ".join(f"{kind} {cost:,.2f}" for kind, cost in proposal.cost_parts.items() if cost)
     return {
         "Policy": f"{proposal.label}, {lots} for {count(len(plan.window.items), 'item')}",

@@ -26,6 +26,7 @@ from steadyplan.workbook.sheet import (
 _FIGURES = ("Load", "Capacity", "Capacity with overtime", "Overtime used", "Utilisation")
 _FIRST_PERIOD_COLUMN = 2
 _CHART_ROWS, _ROW_PIXELS, _CHARACTER_PIXELS = 14, 20, 7
+_CHART_WIDTHS = 80, 125  # in characters: the widest that fits a screen, and a page
 _ROWS_TO_A_RESOURCE = len(_FIGURES) + _CHART_ROWS + 1
 
 
@@ -61,8 +62,8 @@ def add_load(book: Workbook, proposal: Proposal) -> None:
                 mark = CAUTION if overtime[r, t] and not figure.startswith("Capacity") else {}
                 sheet.write(row, _FIRST_PERIOD_COLUMN + t, value, style | mark)
         chart = _chart(sheet, top, len(window.periods), bool(problem.overtime[r].any()))
-        pixels = max(width * len(window.periods), 80) * _CHARACTER_PIXELS
-        chart.set_size({"width": pixels, "height": _CHART_ROWS * _ROW_PIXELS})
+        pixels = np.clip(width * len(window.periods), *_CHART_WIDTHS) * _CHARACTER_PIXELS
+        chart.set_size({"width": int(pixels), "height": _CHART_ROWS * _ROW_PIXELS})
         # Beside the frozen columns, not across them, or scrolling would tear it in two.
         sheet.cells.insert_chart(top + len(_FIGURES), _FIRST_PERIOD_COLUMN, chart, {"y_offset": 8})
     sheet.cells.set_h_pagebreaks(tops[2::2])

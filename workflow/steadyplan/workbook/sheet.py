@@ -61,7 +61,7 @@ class Sheet:
             self.write(HEADER_ROW, column, heading, HEADER | style)
             self.cells.set_column(column, column, max(width, len(heading) + 3))
         self.cells.freeze_panes(HEADER_ROW + 1, frozen_columns)
-        self.cells.repeat_rows(0, HEADER_ROW)
+        self.cells.repeat_rows(HEADER_ROW)
         if frozen_columns:
             self.cells.repeat_columns(0, frozen_columns - 1)
         characters = sum(max(width, len(heading) + 3) for heading, width, _ in columns)
