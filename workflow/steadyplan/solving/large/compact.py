@@ -10,15 +10,24 @@ from steadyplan.model.lots import lot_at_most
 from steadyplan.model.plan import tidy
 from steadyplan.model.problem import Floats, Ints
 from steadyplan.solving.effort import Effort
+from steadyplan.solving.highs import TINY_OPTIONS
 from steadyplan.solving.large.matrix import ABSENT, Matrix, Sum, run
 from steadyplan.solving.large.scope import before
-from steadyplan.solving.large.stage import Stage
+from steadyplan.solving.large.stage import PRECEDENCE, Stage
 from steadyplan.solving.large.tariff import Tariff
 
 Status = highspy.HighsModelStatus
-Options = dict[str, bool | int | float]
 
-ORDERLY = (Status.kOptimal, Status.kSolutionLimit, Status.kTimeLimit, Status.kInterrupt)
+# With a good start and a tight model, the solver's costlier aids take many times what they save.
+LEAN = {
+    **TINY_OPTIONS,
+    "mip_abs_gap": 0.0,
+    "mip_pscost_minreliable": 1,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
+    "mip_lp_age_limit": 2,
+}
+CUT_SHORT = (Status.kSolutionLimit, Status.kTimeLimit, Status.kInterrupt)
 COVER_SPAN = 4  # periods; longer cover rows cost more than they tighten
 MOST_COVERED = 5_000  # open setups; beyond, the cover rows make even the linear program too slow
 LONG_RUN = 10_000  # columns from which the interior point method wins, and Ctrl-C can't wait
@@ -29,6 +38,7 @@ class Outcome:
     production: Floats | None = None  # within the solver's tolerances only: see `quantities`
     bound: float = -math.inf
     nodes: int = 0
+    cut_short: bool = False  # by the limit on nodes or on time
 
 
 class Compact:
@@ -51,33 +61,36 @@ class Compact:
         self._ranges(priced)
         self._steps(priced)
         self._capacity()
-        for tariff, most in stage.ceilings:
-            terms, constant = self._stated(tariff)
-            matrix.limit(terms, most - constant)
+        self.objective, self.constant = self._stated(stage.aim)
+        self._ceilings()
 
-    def search(self, effort: Effort, start: Floats | None, options: Options) -> Outcome:
-        """Minimise over whole setups and multiples."""
+    def search(self, effort: Effort, start: Floats, nodes: int, gap: float = 0.0) -> Outcome:
+        """Minimise over whole setups and multiples, from a good start."""
         if not self.matrix.whole.any():
             return self.relax(effort)
-        highs = self.matrix.in_highs(*self._stated(self.stage.aim))
-        for name, setting in options.items():
+        highs = self.matrix.in_highs(self.objective, self.constant)
+        for name, setting in {**LEAN, "mip_max_nodes": nodes, "mip_rel_gap": gap}.items():
             highs.setOptionValue(name, setting)
-        if start is not None:
-            counted = self.count != ABSENT
-            multiple = np.broadcast_to(self.scope.problem.lot_multiple[:, None], start.shape)
-            columns = np.append(self.setup[self.open], self.count[counted])
-            values = np.append(start[self.open] > 0, np.round(start[counted] / multiple[counted]))
-            highs.setSolution(len(columns), columns.astype(np.int32), values)
+        counted = self.count != ABSENT
+        multiple = np.broadcast_to(self.scope.problem.lot_multiple[:, None], start.shape)
+        columns = np.append(self.setup[self.open], self.count[counted])
+        values = np.append(start[self.open] > 0, np.round(start[counted] / multiple[counted]))
+        highs.setSolution(len(columns), columns.astype(np.int32), values)
         status = run(highs, effort, long=True)
         if not (info := highs.getInfo()).valid:
             return Outcome()
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        bound = info.mip_dual_bound * self.matrix.cost_unit if status in ORDERLY else -math.inf
-        return Outcome(self._production(highs) if found else None, bound, info.mip_node_count)
+        bound = (
+            info.mip_dual_bound * self.matrix.cost_unit
+            if status in (Status.kOptimal, *CUT_SHORT)
+            else -math.inf
+        )
+        production = self._production(highs) if found else None
+        return Outcome(production, bound, info.mip_node_count, status in CUT_SHORT)
 
     def relax(self, effort: Effort) -> Outcome:
         """Minimise with nothing held to whole numbers."""
-        highs = self.matrix.in_highs(*self._stated(self.stage.aim))
+        highs = self.matrix.in_highs(self.objective, self.constant)
         highs.setOptionValue("solve_relaxation", True)
         if long := len(self.matrix.lower) > LONG_RUN:
             highs.setOptionValue("solver", "ipx")
@@ -165,6 +178,14 @@ class Compact:
         ]
         self.matrix.rows(np.isfinite(problem.capacity), used, upper=problem.capacity)
 
+    def _ceilings(self) -> None:
+        for tariff, most, _, leeway in self.stage.ceilings:
+            terms, constant = self._stated(tariff)
+            beyond = self.matrix.columns(np.array([leeway > 0]), upper=leeway)
+            self.matrix.limit([*terms, (beyond, -1.0)], most - constant)
+            price = PRECEDENCE * self.scope.size(self.stage.aim) / self.scope.size(tariff)
+            self.objective = [*self.objective, (beyond, price)]
+
     def _stated(self, tariff: Tariff) -> tuple[Sum, float]:
         scope = self.scope
         from_nothing = np.sum(tariff.stray * (scope.marks.high == 0), axis=0)
@@ -185,13 +206,9 @@ class Compact:
 def quantities(stage: Stage, production: Floats, effort: Effort) -> Floats | None:
     """The best plan with this one's setups and multiples, free of a search's tolerances."""
     scope = stage.scope.with_choices(np.ones(production.shape, dtype=bool), production)
-    if scope.is_empty:
+    if scope.is_empty or not effort.seconds_left:
         return None
-    for share in (0.0, 0.25, 0.6) if stage.ceilings else (0.0,):
-        outcome = Compact(replace(stage, scope=scope).eased(production, share)).relax(effort)
-        if outcome.production is not None or not effort.seconds_left:
-            break
-    return outcome.production
+    return Compact(replace(stage, scope=scope).elastic(production)).relax(effort).production
 
 
 def _earlier(columns: Ints, periods: int = 1) -> Ints:

@@ -7,23 +7,12 @@ import numpy as np
 
 from steadyplan.model.problem import Floats
 from steadyplan.solving.effort import Effort
-from steadyplan.solving.highs import TINY_OPTIONS
-from steadyplan.solving.large.compact import Compact, Options, quantities
+from steadyplan.solving.large.compact import Compact, quantities
 from steadyplan.solving.large.neighbourhoods import HARD, Neighbourhoods, Patch
 from steadyplan.solving.large.record import Record
 from steadyplan.solving.large.stage import Ceiling, Stage, Statement
 from steadyplan.solving.large.workers import Workers
 
-# A patch has a good start and needs no proof, so the solver's costlier aids don't pay.
-PATCH_OPTIONS: Options = {
-    **TINY_OPTIONS,
-    "mip_max_nodes": HARD,
-    "mip_rel_gap": 1e-8,
-    "mip_pscost_minreliable": 0,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_pool_soft_limit": 1,
-    "mip_lp_age_limit": 2,
-}
 LARGE = 2_000  # choices from which patches seldom meet, so that more can be under way at once
 
 
@@ -60,7 +49,8 @@ def _stage_for(statement: Statement, patch: Patch, production: Floats) -> Stage:
         first = part.objectives[0]
         reached = part.value(first, own)
         if not part.is_least(reached):
-            return replace(part.blended(), ceilings=(*part.ceilings, Ceiling(first, reached)))
+            no_worse = Ceiling(first, reached, reached=True)
+            return replace(part.blended(), ceilings=(*part.ceilings, no_worse))
         part = part.holding(reached)
     return part.blended()
 
@@ -69,9 +59,7 @@ def _attempt(stage: Stage, patch: Patch, before: Floats, effort: Effort) -> Atte
     if not effort.seconds_left:
         return Attempt(patch, before, None, 0)
     scope = stage.scope.with_choices(~patch.opened, before)
-    outcome = Compact(replace(stage, scope=scope).eased(before)).search(
-        effort, before, PATCH_OPTIONS
-    )
+    outcome = Compact(replace(stage, scope=scope).eased(before)).search(effort, before, HARD)
     return Attempt(patch, before, outcome.production, outcome.nodes)
 
 

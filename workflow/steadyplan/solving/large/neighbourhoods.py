@@ -48,10 +48,8 @@ class Neighbourhoods:
         last = np.sort(scores, axis=None)[: int(self.size)][-1]
         return Patch(items, (scores <= last) & choices[items])
 
-    def start_small(self) -> bool:
-        """Go back to the first size, and say whether patches had grown beyond it."""
-        grown, self.size = self.size > FIRST_SIZE, float(FIRST_SIZE)
-        return grown
+    def start_small(self) -> None:
+        self.size = float(FIRST_SIZE)
 
     def learn(self, nodes: int, improved: bool, choices: int) -> None:
         """Grow patches that bring nothing: fast while they are easy, and at least by the sweep."""

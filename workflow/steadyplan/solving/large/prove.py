@@ -8,39 +8,39 @@ import numpy as np
 from steadyplan.model.goal import Goal
 from steadyplan.model.problem import Floats, Ints, Problem
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort, Solution
-from steadyplan.solving.highs import TINY, TINY_OPTIONS
-from steadyplan.solving.large.compact import Compact, Options, quantities
+from steadyplan.solving.large.compact import Compact, quantities
 from steadyplan.solving.large.construct import hopes, plan_items_apart
 from steadyplan.solving.large.record import Record
 from steadyplan.solving.large.stage import Statement
 from steadyplan.solving.large.workers import Workers
 from steadyplan.solving.whole import solve_whole
 
+ANY_NODES = 2**31 - 1
 
-def prove_together(record: Record, statement: Statement) -> None:
-    last = len(record.values) - 1
-    for rank in range(last + 1):
+
+def prove_together(record: Record, statement: Statement, nodes: int = ANY_NODES) -> bool:
+    """Take the objectives in turn. Says whether that many nodes were enough for each."""
+    for rank in range(len(record.values)):
         if record.closed > rank or record.is_finished:
             continue
-        held, effort = record.values[:rank], record.effort.share(0.97 if rank == last else 0.7)
+        # A little time is kept for the quantities of a plan that the search finds.
+        held, effort = record.values[:rank], record.effort.share(0.95)
         left = statement.holding(*held)
-        options: Options = {"mip_rel_gap": effort.gap, "mip_abs_gap": 0.0}
-        if left.scope.undecided.sum() <= TINY:
-            options |= TINY_OPTIONS
-        outcome = Compact(left.first().eased(record.production)).search(
-            effort, record.production, options
-        )
-        record.has_time(effort)
+        model = Compact(left.first().eased(record.production))
+        outcome = model.search(effort, record.production, nodes, effort.gap)
         record.prove(held, outcome.bound)
         if outcome.production is not None:
             # Quantities for the whole blend keep the later objectives in good shape too.
             for stage in (left.first(), left.blended())[: len(left.objectives)]:
                 record.offer(quantities(stage, outcome.production, record.effort))
+        if not record.has_time(effort) or outcome.cut_short:
+            return False
 
     gaps = record.solution().gaps(record.problem, record.goal)
-    if not record.timed_out and max(gaps) > max(record.effort.gap, OPTIMAL_GAP):
+    if not record.is_finished and max(gaps) > max(record.effort.gap, OPTIMAL_GAP):
         # HiGHS's tolerances let it off too lightly. The reference method branches on that.
         _take(record, solve_whole(record.problem, record.goal, record.effort, record.solution()))
+    return True
 
 
 def prove_apart(record: Record) -> None:

@@ -1,8 +1,5 @@
 """The steps for a large problem, cheapest first. Each ends the search if it closes the gap."""
 
-import math
-from dataclasses import replace
-
 import numpy as np
 
 from steadyplan.model.goal import Goal
@@ -12,11 +9,12 @@ from steadyplan.solving.effort import Effort, Solution
 from steadyplan.solving.large import construct
 from steadyplan.solving.large.improve import improve
 from steadyplan.solving.large.neighbourhoods import Neighbourhoods
-from steadyplan.solving.large.prove import prove_apart, prove_together
+from steadyplan.solving.large.prove import ANY_NODES, prove_apart, prove_together
 from steadyplan.solving.large.record import Record
 from steadyplan.solving.large.repair import repaired
 from steadyplan.solving.large.stage import Statement
-from steadyplan.solving.large.workers import Workers
+
+FIRST_NODES = 2_000  # of branch and bound, in the first attempt at a proof
 
 
 def solve_large(problem: Problem, goal: Goal, effort: Effort, alone: Solution | None) -> Solution:
@@ -26,39 +24,8 @@ def solve_large(problem: Problem, goal: Goal, effort: Effort, alone: Solution | 
         record.take_relaxed(alone)
     if not record.is_finished:
         statement = Statement.of(problem, goal)
-        neighbourhoods = Neighbourhoods(_construct(record, statement))
-        if not record.is_finished:
-            record.report("improving the plan")
-            improve(record, statement, neighbourhoods)
-        if not record.is_finished:
-            record.report("proving the plan")
-            _prove_while_improving(record, statement, neighbourhoods)
+        _refine(record, statement, Neighbourhoods(_construct(record, statement)))
     return record.solution()
-
-
-def _prove_while_improving(
-    record: Record, statement: Statement, neighbourhoods: Neighbourhoods
-) -> None:
-    """The proof takes one core. The others go on with patches, in case time runs out first."""
-    spare_cores = record.effort.cores - 1
-    if spare_cores < 1 or math.isinf(record.effort.deadline):
-        prove_together(record, statement)
-        return
-
-    before_proof = record.copy_for(record.effort)
-
-    def go_on(effort: Effort) -> Floats:
-        reserve = before_proof.copy_for(effort)
-        while not reserve.is_finished and neighbourhoods.start_small():
-            improve(reserve, statement, neighbourhoods)
-        return reserve.production
-
-    with Workers[Floats](replace(record.effort, cores=spare_cores)) as workers:
-        workers.ask(go_on)
-        prove_together(record, statement)
-        workers.stop()
-        if record.timed_out:  # otherwise the result must not depend on how far the others got
-            record.offer(workers.take())
 
 
 def _first_plan(problem: Problem, goal: Goal) -> Floats:
@@ -87,3 +54,18 @@ def _construct(record: Record, statement: Statement) -> Floats:
     if not record.is_finished:
         construct.bound_linearly(record, statement)
     return guide
+
+
+def _refine(record: Record, statement: Statement, neighbourhoods: Neighbourhoods) -> None:
+    """Patches find better plans and the whole program proves them, so the two take turns."""
+    nodes = FIRST_NODES
+    while not record.is_finished:
+        record.report("improving the plan")
+        improve(record, statement, neighbourhoods)
+        if record.is_finished:
+            return
+        record.report("proving the plan")
+        if prove_together(record, statement, nodes):
+            return
+        nodes = min(8 * nodes, ANY_NODES)
+        neighbourhoods.start_small()

@@ -19,6 +19,8 @@ WIDEST_RANGE = 1e6
 class Ceiling(NamedTuple):
     tariff: Tariff
     most: float
+    reached: bool = False  # it holds an objective where a plan has brought it
+    leeway: float = 0.0  # it gives way this far, but only if it must
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,15 +31,23 @@ class Stage:
     aim: Tariff
     ceilings: tuple[Ceiling, ...]
 
-    def eased(self, production: Floats, share: float = 0.6) -> Self:
-        """A ceiling taken from a rounded plan may lie a hair below what exact quantities reach."""
-        marks = self.scope.marks
+    def eased(self, production: Floats) -> Self:
+        """For a search, which must not miss a plan that ties with this one but for rounding.
+
+        A policy's own limit gives far less: it binds, and all that it gave would weaken the bound.
+        """
         ceilings = (
-            Ceiling(
-                tariff, most + share * tolerance(most, tariff.rounding_error(marks, production))
-            )
-            for tariff, most in self.ceilings
+            ceiling._replace(most=ceiling.most + (1 if ceiling.reached else 0.02) * ceiling.leeway)
+            for ceiling in self.elastic(production).ceilings
         )
+        return replace(self, ceilings=tuple(each._replace(leeway=0.0) for each in ceilings))
+
+    def elastic(self, production: Floats) -> Self:
+        """A ceiling taken from a rounded plan may lie a hair below what exact quantities reach."""
+        ceilings = []
+        for ceiling in self.ceilings:
+            rounding = ceiling.tariff.rounding_error(self.scope.marks, production)
+            ceilings.append(ceiling._replace(leeway=0.9 * tolerance(ceiling.most, rounding)))
         return replace(self, ceilings=tuple(ceilings))
 
 
@@ -80,7 +90,7 @@ class Statement:
             if first.only_penalises and statement.is_least(most):
                 scope = scope.without_penalty(first)
             else:
-                ceilings = (*ceilings, Ceiling(first, most))
+                ceilings = (*ceilings, Ceiling(first, most, reached=True))
             statement = replace(
                 self, scope=scope, objectives=statement.objectives[1:], ceilings=ceilings
             )
@@ -115,8 +125,8 @@ class Statement:
         scope = replace(scope, problem=replace(scope.problem, capacity=left))
 
         ceilings = []
-        for tariff, most in self.ceilings:
+        for tariff, most, reached, _ in self.ceilings:
             others = np.delete(tariff.charges(self.scope.marks, production), items).sum()
-            ceilings.append(Ceiling(tariff.for_items(items), most - others))
+            ceilings.append(Ceiling(tariff.for_items(items), most - others, reached))
         objectives = tuple(objective.for_items(items) for objective in self.objectives)
         return replace(self, scope=scope, objectives=objectives, ceilings=tuple(ceilings))

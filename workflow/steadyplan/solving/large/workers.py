@@ -25,14 +25,11 @@ class Workers(Generic[Result]):
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.stop()
+        self._effort.stop.set()
         self._pool.shutdown(cancel_futures=True)
 
     def __len__(self) -> int:
         return len(self._asked)
-
-    def stop(self) -> None:
-        self._effort.stop.set()
 
     def ask(self, job: Callable[[Effort], Result]) -> None:
         self._asked.append(self._pool.submit(job, self._effort))
@@ -41,6 +38,6 @@ class Workers(Generic[Result]):
         oldest = self._asked.popleft()
         while True:
             if self._stop.is_set():
-                self.stop()
+                self._effort.stop.set()
             if wait([oldest], timeout=0.05).done:
                 return oldest.result()
