@@ -4,7 +4,7 @@ import shutil
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-from filelock import AcquireReturnProxy, FileLock, Timeout
+from filelock import FileLock, Timeout
 
 from steadyplan.errors import SteadyplanError
 from steadyplan.layout import PRIVATE
@@ -34,7 +34,7 @@ def lock_versions(folder: Path) -> AbstractContextManager[object]:
     return _acquire(folder / PRIVATE / "versions.lock", seconds=-1)
 
 
-def _acquire(path: Path, seconds: float) -> AcquireReturnProxy:
+def _acquire(path: Path, seconds: float) -> AbstractContextManager[object]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         return FileLock(path, timeout=seconds).acquire()

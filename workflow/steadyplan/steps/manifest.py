@@ -1,15 +1,14 @@
 """Gather the jobs' records into the manifest. A file that differs from its record is refused."""
 
-import contextlib
-import os
 from pathlib import Path
 
 from steadyplan.errors import SteadyplanError
-from steadyplan.files import file_digest, read_sealed
+from steadyplan.files import file_digest, read_sealed, remove_empty_folders
 from steadyplan.layout import RECORDS
 from steadyplan.pipeline.job import Digests, Job, Record
 from steadyplan.pipeline.runner import Files, tell
 from steadyplan.provenance.manifest import Manifest
+from steadyplan.versions.on_disk import made_files
 
 _PLANNING_STEPS = ("plan", "study_run")
 
@@ -21,7 +20,7 @@ def run(job: Job) -> Files:
     edited = _edited_inputs(records, on_disk)
     for path in edited:
         tell(f"{path} was edited by hand: these results are a what-if.")
-    _remove_leftovers(root, {*record_paths, job.record}, set(on_disk))
+    _remove_leftovers(root, {*record_paths, job.record, *job.inputs, *job.outputs})
 
     def named(path: Path) -> str:
         return path.relative_to(root).as_posix()
@@ -69,13 +68,10 @@ def _is_replayable(plan: Path) -> bool:
     return bool(read_sealed(plan.with_suffix(".json"), 1)["replayable"])
 
 
-def _remove_leftovers(root: Path, records: set[Path], artifacts: set[Path]) -> None:
+def _remove_leftovers(root: Path, wanted: set[Path]) -> None:
     """Remove what jobs of an earlier config made, such as a dropped policy's plans."""
-    for path in sorted(set((root / RECORDS).rglob("*.record")) - records):
-        made: Digests = {}
-        with contextlib.suppress(SteadyplanError):
-            made = Record.read(path).outputs
-        for leftover in (*(output for output in made if output not in artifacts), path):
-            leftover.unlink(missing_ok=True)
-            with contextlib.suppress(OSError):  # stops at the first folder that is not empty
-                os.removedirs(leftover.parent)
+    leftovers = made_files(Path(), [root], wanted) - wanted
+    # Records last: after a kill, they tell the next run what is left to remove.
+    for path in sorted(leftovers, key=lambda path: RECORDS in path.parts):
+        path.unlink()
+        remove_empty_folders(Path(), path)

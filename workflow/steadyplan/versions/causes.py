@@ -25,7 +25,7 @@ _LONGEST_VALUE = 60
 
 def setting_changes(old: Files, new: Files) -> list[str]:
     """From the manifests, which have the values that were used, defaults and --config included."""
-    lines = []
+    lines: list[str] = []
     for root, before, after in _manifests(old, new):
         if before and after:
             lines += _changed_keys(before["config"], after["config"])

@@ -3,8 +3,9 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from statistics import fmean, median
 
 from steadyplan.layout import RESULTS, STUDY, Layout, ScenarioFolder
 from steadyplan.planning.wording import count
@@ -13,7 +14,6 @@ from steadyplan.versions.reading import (
     Row,
     cycle_ranges,
     figure,
-    mean,
     movement,
     name_of,
     number,
@@ -22,9 +22,17 @@ from steadyplan.versions.reading import (
 )
 
 Run = tuple[str, str]  # a scenario and a policy
+Average = Callable[[list[float]], float]
 
 _PLAN = re.compile(r"cycle-(\d+)\.csv")
 _NOISE = 1e-9
+# By the start of their columns' names. One small denominator would distort a mean of NF or NA.
+_TABLE3: dict[str, tuple[str, Average]] = {
+    "lambda": ("mean λ", fmean),
+    "cost_ratio": ("mean cost ratio", fmean),
+    "nf_": ("median NF ratio", median),
+    "na_": ("median NA ratio", median),
+}
 _SUMMARY = {
     **{"realised_cost": "realised cost", "planned_cost": "planned cost"},
     **{"fill_rate": "fill rate", "nf": "NF", "na": "NA"},
@@ -78,14 +86,10 @@ def table3_changes(old: Files, new: Files) -> list[str]:
     }
     cycles = [int(cycle) for cycle in differing if cycle.isdecimal()]
     lines = [f"{count(len(differing), 'row')} changed ({cycle_ranges(cycles)})"]
-    measures = {"lambda": "λ", "cost_ratio": "cost ratio", "nf_": "NF ratio", "na_": "NA ratio"}
-    for start, name in measures.items():
-        then, now = (
-            mean(number(row, column) for row in rows for column in row if column.startswith(start))
-            for rows in (before, after)
-        )
+    for start, (name, average) in _TABLE3.items():
+        then, now = (_average(rows, start, average) for rows in (before, after))
         if _differ(then, now):
-            lines.append(f"mean {name} {movement(then, now)}")
+            lines.append(f"{name} {movement(then, now)}")
     return lines
 
 
@@ -121,6 +125,12 @@ def _summary_lines(old: Files, new: Files, path: Path) -> Iterator[str]:
                 changes.append(f"{name} {movement(then, now) if label in before else figure(now)}")
         if changes:
             yield f"{label}{'' if label in before else ' (new)'}: {', '.join(changes)}"
+
+
+def _average(rows: list[Row], start: str, average: Average) -> float:
+    cells = (number(row, column) for row in rows for column in row if column.startswith(start))
+    known = list(filter(math.isfinite, cells))
+    return average(known) if known else math.nan
 
 
 def _label(row: Row) -> str:

@@ -45,15 +45,18 @@ def finished_run(folder: Path, root: Path) -> Files:
     return files
 
 
-def present_files(folder: Path, also: Iterable[Path]) -> Files:
-    """The config and whatever the workflow has made, finished or not, with any of these paths."""
-    paths = {CONFIG, *also, *(path for root in ROOTS for path in _listed(folder, root))}
-    # A job that was killed just before it wrote its record leaves a plan that nothing lists.
+def made_files(folder: Path, roots: Iterable[Path], also: Iterable[Path]) -> set[Path]:
+    """Whatever runs have left under these roots, finished or not, with any of these paths."""
+    paths = {*also, *(path for root in roots for path in _listed(folder, root))}
+    # Nothing lists a cycle's file if its job was killed, or has since run for fewer cycles.
     for parent in {path.parent for path in paths if _CYCLE_FILE.fullmatch(path.name)}:
         names = (found.name for found in (folder / parent).glob("cycle-*"))
         paths.update(parent / name for name in names if _CYCLE_FILE.fullmatch(name))
-    ours = filter(may_be_ours, paths)
-    return {path: _read(folder / path) for path in ours if (folder / path).is_file()}
+    return {path for path in paths if may_be_ours(path) and (folder / path).is_file()}
+
+
+def present_files(folder: Path, also: Iterable[Path]) -> Files:
+    return {path: _read(folder / path) for path in made_files(folder, ROOTS, {CONFIG, *also})}
 
 
 def _listed(folder: Path, root: Path) -> Iterator[Path]:

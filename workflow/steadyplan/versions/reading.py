@@ -50,11 +50,6 @@ def number(row: Row, column: str) -> float:
     return math.nan
 
 
-def mean(values: Iterable[float]) -> float:
-    known = [value for value in values if not math.isnan(value)]
-    return sum(known) / len(known) if known else math.nan
-
-
 def figure(value: float) -> str:
     """To four significant digits, or to the unit."""
     if math.isnan(value):

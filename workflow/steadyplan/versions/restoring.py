@@ -24,7 +24,7 @@ from steadyplan.versions.store import Store, Version
 
 _MANIFESTS = [root / MANIFEST for root in ROOTS]
 # What earlier runs noted about files that are no longer there.
-_RUN_NOTES = (PRIVATE / "receipts", Path(".snakemake/incomplete"))
+_RUN_NOTES = (PRIVATE / "receipts", Path(".snakemake/metadata"), Path(".snakemake/incomplete"))
 
 
 @dataclass(frozen=True)

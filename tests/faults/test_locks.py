@@ -1,0 +1,44 @@
+"""One run at a time: a live run's lock holds, and a dead run's is gone."""
+
+import os
+import shutil
+import signal
+
+import pytest
+
+from steadyplan.errors import SteadyplanError
+from steadyplan.layout import PRIVATE
+from steadyplan.locking import lock_folder
+from tests.faults.processes import assert_told, running, wait_for
+from tests.versions.folders import visible_files
+
+
+@pytest.fixture
+def nearly_done(small):
+    """With only its version left to record."""
+    shutil.rmtree(small.path / PRIVATE / "receipts")
+    return small
+
+
+def test_a_second_run_is_told_so_and_harms_nothing(nearly_done):
+    project, before = nearly_done, visible_files(nearly_done.path)
+    with running(project) as first:
+        wait_for(first, "Building DAG")
+        os.killpg(first.pid, signal.SIGSTOP)
+        assert_told(project.steadyplan("run", "--config", "seed=8", expect=1), "Another run")
+        assert_told(project.steadyplan("restore", "latest~1", expect=1), "Another run")
+        os.killpg(first.pid, signal.SIGCONT)
+        wait_for(first, "The results equal the latest version")
+        first.communicate()
+    assert first.returncode == 0
+    assert visible_files(project.path) == before
+
+
+def test_a_killed_run_leaves_no_lock(nearly_done):
+    with running(nearly_done) as run:
+        wait_for(run, "Building DAG")
+        os.killpg(run.pid, signal.SIGSTOP)
+        with pytest.raises(SteadyplanError, match="Another run"):
+            lock_folder(nearly_done.path)
+    with lock_folder(nearly_done.path):
+        assert run.returncode == -signal.SIGKILL
