@@ -14,7 +14,7 @@ from steadyplan.solving.large.record import Record
 from steadyplan.solving.large.repair import repaired
 from steadyplan.solving.large.stage import Statement
 
-FIRST_NODES = 2_000  # of branch and bound, in the first attempt at a proof
+FIRST_NODES = 4_000  # of branch and bound, in the first attempt at a proof
 
 
 def solve_large(problem: Problem, goal: Goal, effort: Effort, alone: Solution | None) -> Solution:

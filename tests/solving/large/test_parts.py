@@ -1,0 +1,84 @@
+"""Tariffs, each item's best plan, and the repair of a wish."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from steadyplan.model.goal import COST, Goal, service
+from steadyplan.model.problem import Problem
+from steadyplan.model.requirements import running_need
+from steadyplan.model.terms import BelowStock, Cost, Deviation, Holding, SetupChange, Unevenness
+from steadyplan.solving.effort import Effort
+from steadyplan.solving.large import pricing
+from steadyplan.solving.large.pricing import Pricing
+from steadyplan.solving.large.repair import repaired
+from steadyplan.solving.large.stage import Statement
+from steadyplan.solving.optimise import optimise
+from tests.plants import random_earlier, random_problem
+from tests.policies import arithmetic as exact
+from tests.policies.deciding import REFERENCE
+from tests.solving.large.goals import cheapest, values
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_tariff_charges_what_its_terms_do(seed):
+    problem, rng = random_problem(seed, items=6), np.random.default_rng(seed)
+    earlier = random_earlier(problem, seed)
+    near = Deviation.around(earlier, problem.weight[:, None], leeway=5.0)
+    mixed = (Cost(), Unevenness(2.5), SetupChange(*rng.random((2, *problem.shape))), near)
+    floor = BelowStock(rng.integers(0, 2, problem.shape) * 30.0)
+    goal = Goal((*service(problem), (near,), (floor, Holding()), mixed, COST))
+    statement, made = Statement.of(problem, goal), np.nan_to_num(earlier[0])
+    charged = [statement.value(tariff, made) for tariff in statement.objectives]
+    assert charged == pytest.approx(values(problem, goal, made))
+
+
+def served(problem):
+    """The cost stage of a plant with no limit on capacity, once service is at its best."""
+    statement = Statement.of(problem, cheapest(problem))
+    while len(statement.objectives) > 1:
+        statement = statement.holding(statement.least)
+    return statement.first()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_bids_obey_lot_rules_and_their_least_is_a_bound(seed):
+    plant = random_problem(seed, items=4, periods=6)
+    problem = replace(plant, capacity=plant.capacity + np.inf)
+    stage = served(problem)
+    bids = Pricing(stage.scope).bids(stage.aim, Effort())
+    optimal = optimise(problem, cheapest(problem), REFERENCE).production
+    least = exact.cost(problem, optimal)
+    assert exact.feasible(problem, bids.production)
+    assert exact.service(problem, bids.production) == pytest.approx(exact.service(problem, optimal))
+    assert bids.least.sum() - 1e-6 <= least <= exact.cost(problem, bids.production) + 1e-6
+    assert exact.cost(problem, bids.production) <= 1.05 * least
+
+
+def test_pricing_in_blocks_gives_the_same_bids(monkeypatch):
+    stage = served(random_problem(0, items=9))
+    whole = Pricing(stage.scope).bids(stage.aim, Effort())
+    monkeypatch.setattr(pricing, "BLOCK", 100)
+    in_blocks = Pricing(stage.scope)
+    assert len(in_blocks.blocks) > 2
+    assert in_blocks.bids(stage.aim, Effort()).least == pytest.approx(whole.least)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_wish_is_repaired_into_a_feasible_plan(seed):
+    problem = random_problem(seed, items=12, periods=6)
+    wished = 3 * np.nan_to_num(random_earlier(problem, seed)[0])
+    assert exact.feasible(problem, repaired(problem, wished, running_need(problem, 0.0)))
+
+
+def test_repair_raises_a_lot_rather_than_add_one():
+    problem = Problem.of([50, 55, 40, 40])
+    made = repaired(problem, np.array([[100.0, 0, 80, 0]]), running_need(problem, 0.0))
+    assert made.tolist() == [[105, 0, 80, 0]]
+
+
+def test_repair_serves_what_is_due_before_it_builds_stock():
+    problem = Problem.of([[10, 70], [60, 0]], resources=1, unit_time=1, capacity=100)
+    made = repaired(problem, np.array([[80.0, 0], [60, 0]]), running_need(problem, 0.0))
+    assert made.tolist() == [[40, 40], [60, 0]]

@@ -1,0 +1,101 @@
+"""The method for large plants, held to the reference on plants that the reference can prove."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from steadyplan.policies.anchored import Anchored
+from steadyplan.policies.f1 import F1
+from steadyplan.solving.effort import Effort
+from steadyplan.solving.large import prove
+from steadyplan.solving.large.record import Record
+from steadyplan.solving.large.search import solve_large
+from steadyplan.solving.optimise import optimise
+from steadyplan.tables.read import read_tables
+from steadyplan.tables.windows import newest_window
+from tests.plants import random_earlier, random_problem, restated
+from tests.policies import arithmetic as exact
+from tests.policies.deciding import REFERENCE, decide, for_every_policy
+from tests.shared_data import DATA, needs_shared_data
+from tests.solving.large.goals import cheapest, goals_of, tight_plant, values
+
+
+@pytest.fixture
+def claims(monkeypatch):
+    """Every bound that is claimed, even one that the record would throw out as impossible."""
+    claimed, keep = [], Record.prove
+
+    def noting(record, earlier, bound, slopes=()):
+        claimed.append((record.goal, list(earlier), bound, list(slopes)))
+        keep(record, earlier, bound, slopes)
+
+    monkeypatch.setattr(Record, "prove", noting)
+    return claimed
+
+
+def assert_solves(problem, goal, optimal, claims):
+    solution, best = solve_large(problem, goal, Effort(), None), values(problem, goal, optimal)
+    assert exact.feasible(problem, solution.production)
+    assert goal.admits(problem, solution.production)
+    assert values(problem, goal, solution.production) == pytest.approx(best, rel=2e-6, abs=1e-4)
+    assert max(solution.gaps(problem, goal)) <= 1e-6
+    assert not solution.timed_out
+    for about, earlier, bound, slopes in claims:
+        held = len(earlier)
+        if about is goal and np.all(np.array(best[:held]) <= np.array(earlier) + 1e-6):
+            claimed = bound - np.dot(slopes, best[held : held + len(slopes)])
+            assert claimed <= best[held + len(slopes)] * (1 + 2e-6) + 1e-3
+
+
+# Between them these have every feature, shortages, and needs that the largest lot can't meet.
+@pytest.mark.parametrize("seed", [1, 5, 7, 13, 14])
+@for_every_policy
+def test_every_goal_reaches_the_references_optimum_by_true_bounds(policy, seed, claims):
+    problem = random_problem(seed)
+    for goal, optimal in goals_of(policy, problem, random_earlier(problem, seed))[:3]:
+        assert_solves(problem, goal, optimal, claims)
+
+
+@pytest.mark.parametrize(("units", "currency"), [(1, 1e-6), (2e5, 100)])
+def test_the_currency_and_the_unit_do_not_matter(units, currency):
+    problem = random_problem(3, items=7, periods=7)
+    earlier = random_earlier(problem, 3)
+    expected = decide(Anchored(), problem, earlier=earlier).production
+    other = restated(problem, np.full(7, units), currency)
+    made = decide(Anchored(), other, earlier=earlier * units).production
+    assert made / units == pytest.approx(expected, abs=1e-3)
+
+
+def test_a_plant_that_takes_patches_is_proved_without_the_reference(claims, monkeypatch):
+    problem = tight_plant(0, items=10, periods=8)
+    [(goal, optimal)] = goals_of(F1(), problem)
+    monkeypatch.delattr(prove, "solve_whole")
+    assert_solves(problem, goal, optimal, claims)
+
+
+def test_items_that_nothing_ties_are_proved_one_by_one():
+    problem = tight_plant(1, items=30, periods=6, capacity=np.inf, min_lot=170, max_lot=260)
+    said = []
+    solution = optimise(problem, cheapest(problem), Effort(cores=2, progress=said.append))
+    alone = (problem.for_items(item) for item in np.arange(30)[:, None])
+    least = sum(exact.cost(each, decide(F1(), each, REFERENCE).production) for each in alone)
+    assert exact.cost(problem, solution.production) == pytest.approx(least)
+    assert solution.bounds == pytest.approx((0, least))
+    assert not any(line.startswith("proving the plan") for line in said)
+
+
+def test_a_leaking_setup_is_not_taken_for_a_proof():
+    """Against a lot of two million, HiGHS takes the first period's setup for none."""
+    plant = tight_plant(0, items=1, periods=2, holding_cost=1, setup_cost=1000, capacity=3e6)
+    problem = replace(plant, demand=np.array([[1.0, 2e6]]), min_lot=np.array([0.5]))
+    solution = solve_large(problem, cheapest(problem), Effort(), None)
+    assert solution.production.tolist() == [[1, 2e6]]
+    assert solution.bounds == pytest.approx((0, 2000))
+
+
+@needs_shared_data
+def test_a_trigeiro_instance_is_proved_at_its_published_optimum():
+    tables = read_tables(DATA / "trigeiro" / "tr6-15")
+    problem = newest_window(tables, start=None, horizon=None)[0].problem
+    assert exact.cost(problem, decide(F1(), problem).production) == pytest.approx(37721)
