@@ -48,5 +48,5 @@ def test_each_line_that_the_page_shows_is_printed_in_that_order(walk):
 
 def test_next_weeks_count_and_receipts_follow_from_the_plan_that_is_released(walk):
     released = read_csv(walk[0] / "tables/released.csv")
-    started = released[released["period"] == "2026-W49"].set_index("item")["production"]
+    started = released[released["period"] == "2026-W44"].set_index("item")["production"]
     assert started.to_dict() == {name: now.started for name, now in THIS_WEEKS_STATE.items()}

@@ -26,13 +26,13 @@ def test_a_new_project_has_the_config_and_tables_that_read_cleanly(tmp_path):
 def test_the_example_is_the_same_on_every_machine_and_day():
     # The docs quote its plans, so a change here is a change there.
     tables = b"".join(text for name, text in example_files().items() if name.endswith(".csv"))
-    assert digest(tables)[:16] == "87a2d7bb7979bd17"
+    assert digest(tables)[:16] == "d675ea89f3e2475d"
 
 
 def test_next_weeks_forecast_only_adds_a_version():
     files = example_files()
     added = files["next-week/forecast.csv"].removeprefix(files["tables/forecast.csv"])
-    assert {row.split(b",")[0] for row in added.splitlines()} == {b"2026-12-07"}
+    assert {row.split(b",")[0] for row in added.splitlines()} == {b"2026-11-02"}
 
 
 def test_unrelated_files_are_left_alone(tmp_path):

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-FIRST_MONDAY = date(2026, 6, 8)
+FIRST_MONDAY = date(2026, 5, 4)
 VERSIONS = 26  # of the forecast, one a week
 HORIZON = 10  # weeks in each version
 THIS_WEEK = VERSIONS - 1  # weeks are counted from 0
-CHRISTMAS = 28
+CHRISTMAS = 33
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ THIS_WEEKS_STATE = {
     "Dijon mustard": State(70, started=305, arriving=(140,)),
     "Basil pasta sauce": State(180, started=750),
     "Mango chutney": State(310),
-    "Cranberry sauce": State(235, started=215),
+    "Cranberry sauce": State(235),
     "Ketchup 5 l": State(90),
 }
 
@@ -76,7 +76,7 @@ class Resource:
     overtime_cost: float  # a minute
 
 
-KETTLE, FILLER = Resource("Kettle", 840, 420, 0.9), Resource("Filling line", 840, 420, 1.2)
+KETTLE, FILLER = Resource("Kettle", 840, 420, 0.9), Resource("Filling line", 900, 420, 1.2)
 WORKING_DAYS, SHORT_WEEKS = 5, {CHRISTMAS: 2}
 
 
