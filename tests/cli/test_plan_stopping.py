@@ -1,6 +1,8 @@
 """A time limit, a gap and Ctrl-C each give the best plan so far, with its true status."""
 
+import contextlib
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -75,7 +77,7 @@ def start():
 
 
 def read_until(stream, words):
-    assert any(words in line for line in stream), f"the process ended before '{words}'"
+    assert any(re.search(words, line) for line in stream), f"the process ended before '{words}'"
 
 
 @posix_only
@@ -85,10 +87,12 @@ def test_ctrl_c_on_a_terminal_gives_the_best_plan_so_far(start, tables, tmp_path
     process = start("-m", "steadyplan", "plan", tables, *flags, stderr=terminal)
     os.close(terminal)
     with open(screen, encoding="utf-8", errors="replace") as live:  # noqa: PTH123
-        read_until(live, " 2 s: ")
+        read_until(live, r"([2-9]|\d\d) s: ")
         os.killpg(process.pid, signal.SIGINT)  # as a terminal does: to any workers too
         read_until(live, "Stopping with the best plan so far")
-        out, _ = process.communicate(timeout=120)
+        with contextlib.suppress(OSError):  # how Linux says that the process has left the terminal
+            live.read()
+    out, _ = process.communicate(timeout=120)
     stated = assert_unproved(tmp_path)
     assert process.returncode == (3 if stated["shortage"] else 0)
     assert "the search was cut short" in out

@@ -1,5 +1,6 @@
 """`steadyplan release`, and what the next plan makes of it."""
 
+import openpyxl
 import pytest
 
 from tests.planner_tools import command, facts, forecast, frames, production, read_csv, write_tables
@@ -93,7 +94,9 @@ def test_an_override_that_is_no_quantity_is_named(desk):
 
 
 def test_edits_in_the_workbook_are_not_lost_in_silence(desk):
-    desk.edit(lambda content: content + b" ", "plan.xlsx")
+    book = openpyxl.load_workbook(desk.out / "plan.xlsx")
+    book["Schedule"]["B4"] = 999
+    book.save(desk.out / "plan.xlsx")
     assert "Edits count only in plan.csv" in desk.release().err
 
 

@@ -42,9 +42,11 @@ def watch(solve: Callable[[Effort], Result], effort: Effort) -> Result:
     with _interrupts(effort.stop) as presses, _progress_line() as show:
         typer.echo(f"Solving for up to {limit:.3g} s. Ctrl-C takes the best plan so far.", err=True)
         threading.Thread(target=work, daemon=True).start()
-        answered = 0
-        while answered < 2 and not wait([outcome], _TICK).done:
-            if len(presses) > answered and (answered := len(presses)) == 1:
+        done = answered = False
+        while not done and len(presses) < 2:
+            done = bool(wait([outcome], _TICK).done)
+            if presses and not answered:
+                answered = True
                 typer.echo("Stopping with the best plan so far. Ctrl-C again aborts.", err=True)
             show(time.monotonic() - began, news[0])
     if len(presses) > 1:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from steadyplan.errors import InputError, SteadyplanError
-from steadyplan.files import digest, write_whole
+from steadyplan.files import write_whole
 from steadyplan.planning.plan_files import COLUMNS, plan_files, plan_rows
 from steadyplan.routine.proposal import Proposal
 from steadyplan.tables.result_schemas import PLAN, check_result
@@ -27,10 +27,8 @@ def plan_table(proposal: Proposal) -> pd.DataFrame:
 def write_folder(proposal: Proposal, folder: Path, source: Path | None) -> None:
     """`source` is where the tables were read from, if from files."""
     check_result(PLAN, plan_table(proposal), folder / CSV)
-    workbook = workbook_bytes(proposal)
-    facts = {**_facts(proposal), "xlsx_sha256": digest(workbook)}
-    contents = plan_files(proposal.plan, proposal.label, folder / CSV, facts)
-    contents[folder / WORKBOOK] = workbook
+    contents = plan_files(proposal.plan, proposal.label, folder / CSV, _facts(proposal))
+    contents[folder / WORKBOOK] = workbook_bytes(proposal)
     check_folder(folder, source)
     write_whole(contents)
 

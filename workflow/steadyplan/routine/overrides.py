@@ -13,6 +13,7 @@ from steadyplan.tables.read import read_tables
 from steadyplan.tables.release import read_plan_rows
 from steadyplan.tables.sources import find_sources
 from steadyplan.tables.text_files import read_bytes
+from steadyplan.workbook.book import was_saved_again
 
 Lots = dict[tuple[str, str], float]  # by item and period
 
@@ -40,7 +41,7 @@ def check_before_release(plan_csv: Path, source: Path) -> list[str]:
     if facts is None:
         return [f"{plan_csv}: has no {JSON} beside it, so it is released as it stands, unchecked"]
 
-    notices = _edited_workbook(plan_csv.with_name(WORKBOOK), facts)
+    notices = _edited_workbook(plan_csv.with_name(WORKBOOK))
     if digest(content) == facts["csv_sha256"]:
         return notices + _shortage(facts)
     overrides = _overrides(plan_csv, _as_planned(facts), _as_edited(plan_csv, source))
@@ -63,8 +64,8 @@ def _last_row_is_short(content: bytes) -> bool:
     return rows[-1].count(separator) < rows[0].count(separator)
 
 
-def _edited_workbook(path: Path, facts: dict[str, Any]) -> list[str]:
-    if not path.is_file() or digest(read_bytes(path)) == facts["xlsx_sha256"]:
+def _edited_workbook(path: Path) -> list[str]:
+    if not was_saved_again(path):
         return []
     return [f"{path}: has been saved since it was written. Edits count only in {CSV}"]
 

@@ -1,7 +1,9 @@
 """The workbook as a whole, and its first sheet."""
 
 import io
+import zipfile
 from datetime import datetime
+from pathlib import Path
 
 from xlsxwriter import Workbook
 
@@ -41,6 +43,16 @@ def workbook_bytes(proposal: Proposal) -> bytes:
         ):
             add_sheet(book, proposal)
     return content.getvalue()
+
+
+def was_saved_again(path: Path) -> bool:
+    """A spreadsheet stamps a workbook with the time of each save, where we leave `_CREATED`."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            properties = archive.read("docProps/core.xml")
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return False
+    return f"{_CREATED.isoformat()}Z</dcterms:modified>".encode() not in properties
 
 
 def _add_summary(book: Workbook, proposal: Proposal) -> None:
