@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from steadyplan.model.problem import Floats, Ints
+from steadyplan.model.problem import RESOLUTION, Floats, Ints
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.large.master import Master
 from steadyplan.solving.large.pricing import Prices, Pricing
@@ -35,18 +35,17 @@ class Columns:
     def fits(self) -> bool:
         return self.master.excess < NO_EXCESS
 
-    def seed(self, production: Floats) -> None:
-        """Offer a whole plan's items to the master, those that the scope allows."""
+    def start(self, production: Floats, effort: Effort) -> None:
+        """Begin with a known plan, and with each item's best plan while capacity is free."""
         scope = self.scope
-        meets_need = (np.cumsum(production, axis=1) >= scope.need - 1e-6).all(axis=1)
+        meets_need = (np.cumsum(production, axis=1) >= scope.need - RESOLUTION).all(axis=1)
         items = np.flatnonzero(scope.allows(production) & meets_need)
         self.master.add(items, production[items], production[items] > 0)
+        self._price(self.prices, effort)
 
     def converge(self, effort: Effort, rounds: int, precision: float) -> bool:
         """Go on while there are gains and rounds left. Says whether the master has a solution."""
         master = self.master
-        if not math.isfinite(master.value):
-            self._price(self.prices, effort)
         for _ in range(rounds):
             if not master.solve(effort):
                 return False

@@ -13,9 +13,19 @@ from steadyplan.solving.large.master import Master
 from steadyplan.solving.large.scope import Scope
 
 SURE = 1 - 1e-6
-ROUNDED_AT_ONCE = 0.2  # of the mixed items
-STILL_FREE = 0.85  # of the free items, after each step
-ROUNDS = 3  # of pricing, after each step
+ROUNDED_AT_ONCE = 0.3  # of the mixed items
+STILL_FREE = 0.7  # of the free items, after each step
+ROUNDS = 2  # of pricing, after each step
+RESERVED_SETUPS, MOST_RESERVED = 2, 0.01  # on each resource; and of its capacity
+
+
+def keep_room_to_round(master: Master, effort: Effort) -> None:
+    """A mixture fills resources to the brim, and has paid for only a part of some setups."""
+    problem = master.stage.scope.problem
+    rounding = problem.setup_time + problem.unit_time * problem.lot_multiple[:, None]
+    usual = rounding.sum(axis=0) / np.maximum(np.count_nonzero(rounding, axis=0), 1)
+    master.reserve(np.minimum(RESERVED_SETUPS * usual[:, None], MOST_RESERVED * problem.capacity))
+    master.solve(effort)
 
 
 def dive(columns: Columns, effort: Effort, precision: float) -> Floats:

@@ -5,7 +5,6 @@ import math
 import highspy
 import numpy as np
 
-from steadyplan.model.plan import load
 from steadyplan.model.problem import Flags, Floats, Ints
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.large.matrix import new_highs, run
@@ -20,8 +19,8 @@ LONG_RUN = 1_000  # items from which a solve must watch for Ctrl-C
 class Master:
     """Rows: one for each item, each limited capacity and each ceiling.
 
-    Columns: an excess over each shared row, overtime, and then the plans. The price of excess
-    keeps the program feasible, and keeps early prices from swinging wildly.
+    Columns: an excess over each shared row, a reserve, overtime, and then the plans. The price of
+    excess keeps the program feasible, and keeps early prices from swinging wildly.
     """
 
     def __init__(self, stage: Stage) -> None:
@@ -35,9 +34,8 @@ class Master:
         self.prices, self.value, self.excess = Prices.none(stage), math.inf, math.inf
 
         # Rows are scaled so that an average item puts about 1 on each, in each period.
-        usual_load = load(problem, np.broadcast_to(scope.usual_lot, problem.shape))
         sizes = [scope.size(ceiling.tariff) / periods for ceiling in stage.ceilings]
-        self.row_unit = np.append(usual_load[self.limited], sizes) / self.items
+        self.row_unit = np.append(scope.usual_load[self.limited], sizes) / self.items
         self.row_unit[self.row_unit <= 0] = 1.0
         self.cost_unit = scope.size(stage.aim) / self.items / periods
         self.excess_price = 1.0
@@ -50,6 +48,7 @@ class Master:
         self.highs.addRows(len(lower), lower, upper, 0, [], [], [])
         self.shared = np.arange(len(room))
         self._add_columns(np.ones(len(room)), math.inf, self.shared, self.shared, -self.row_unit)
+        self._add_columns(np.zeros(len(room)), 0.0, self.shared, self.shared, -self.row_unit)
         self._add_overtime()
         self.first_plan = self.highs.getNumCol()
 
@@ -103,6 +102,20 @@ class Master:
     def price_excess(self, price: float) -> None:
         self.excess_price = price
         self.highs.changeColsCost(len(self.shared), self.shared, np.full(len(self.shared), price))
+
+    def reserve(self, capacity: Floats) -> None:
+        """Keep this much of each resource back, unless it is worth a good deal more than now."""
+        problem, rows = self.stage.scope.problem, np.arange(self.limited.sum())
+        unit, columns = self.row_unit[rows], len(self.shared) + rows
+        kept = capacity[self.limited] / unit
+        price = self.prices.capacity[self.limited] * unit / self.cost_unit
+        left = problem.capacity[self.limited] / unit - kept
+        self.highs.changeRowsBounds(
+            len(rows), self.items + rows, np.full(len(rows), -math.inf), left
+        )
+        self.highs.changeColsBounds(len(rows), columns, np.zeros(len(rows)), kept)
+        self.highs.changeColsCost(len(rows), columns, 2 * price + self.excess_price / 4)
+        self.highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
 
     def solve(self, effort: Effort) -> bool:
         if run(self.highs, effort, long=self.items > LONG_RUN) != highspy.HighsModelStatus.kOptimal:

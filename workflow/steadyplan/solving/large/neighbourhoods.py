@@ -9,7 +9,7 @@ from steadyplan.solving.large.stage import Statement
 
 FIRST_SIZE = 36  # choices
 CELLS = 900  # items × periods whose quantities may move in one patch
-EASY, HARD = 10, 400  # nodes
+EASY, HARD = 10, 200  # nodes
 
 
 @dataclass(frozen=True, eq=False)

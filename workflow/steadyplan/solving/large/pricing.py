@@ -4,7 +4,7 @@ What those plans are charged, less the worth of what was priced, bounds the stag
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -19,14 +19,20 @@ from steadyplan.solving.large.tariff import Tariff
 BLOCK = 2_000_000  # states held at once, which bounds the memory and the wait for Ctrl-C
 
 
-@dataclass(frozen=True, eq=False)
-class Prices:
+class Prices(NamedTuple):
     capacity: Floats  # (resources, periods)
     ceilings: Floats
 
     @classmethod
     def none(cls, stage: Stage) -> Self:
         return cls(np.zeros(stage.scope.problem.capacity.shape), np.zeros(len(stage.ceilings)))
+
+    @classmethod
+    def flat(cls, stage: Stage, dearness: float) -> Self:
+        """One price on all limited capacity. At 1, a usual load is worth all that is at stake."""
+        scope, limited = stage.scope, np.isfinite(stage.scope.problem.capacity)
+        price = scope.size(stage.aim) / (scope.usual_load[limited].sum() or 1.0)
+        return cls(dearness * price * limited, np.zeros(len(stage.ceilings)))
 
     def towards(self, other: "Prices", share: float) -> "Prices":
         return Prices(

@@ -9,7 +9,8 @@ from steadyplan.model.goal import Goal
 from steadyplan.model.problem import Floats, Ints, Problem
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort, Solution
 from steadyplan.solving.large.compact import Compact, quantities
-from steadyplan.solving.large.construct import hopes, plan_items_apart
+from steadyplan.solving.large.construct import plan_items_apart
+from steadyplan.solving.large.hopes import hopes
 from steadyplan.solving.large.record import Record
 from steadyplan.solving.large.stage import Statement
 from steadyplan.solving.large.workers import Workers

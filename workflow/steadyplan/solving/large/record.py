@@ -3,7 +3,8 @@
 import math
 import operator
 from collections.abc import Sequence
-from typing import NamedTuple
+from copy import copy
+from typing import NamedTuple, Self
 
 from steadyplan.model.goal import COST, Goal, rounding_error, tolerance, value
 from steadyplan.model.problem import Floats, Problem
@@ -29,6 +30,11 @@ class Record:
         self._proofs: list[Proof] = []
         # Ties are judged against these, so that many small concessions can't add up to a loss.
         self._to_beat = self.values
+
+    def copy_for(self, effort: Effort) -> Self:
+        twin = copy(self)
+        twin.effort, twin._proofs = effort, list(self._proofs)
+        return twin
 
     def offer(self, production: Floats | None) -> bool:
         """Keep the plan if it is admissible and better, and say whether it was."""

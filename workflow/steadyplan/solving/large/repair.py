@@ -7,6 +7,8 @@ from steadyplan.model.plan import load
 from steadyplan.model.problem import Floats, Problem, rounded
 from steadyplan.model.requirements import room_for
 
+AHEAD = 3  # periods of need that every lot covers before any lot covers more
+
 
 def repaired(problem: Problem, wished: Floats, need: Floats) -> Floats:
     """The wished lots, raised to keep totals on the need, and put off where they don't fit."""
@@ -20,22 +22,23 @@ def repaired(problem: Problem, wished: Floats, need: Floats) -> Floats:
     available = problem.capacity + problem.overtime
     for period in range(problem.shape[1]):
         now = slice(period, period + 1)
-        lots, urgent = (
-            lot_at_most(problem, lot_at_least(problem, rounded(total[:, now] - made)))
-            * problem.covered[:, now]
-            for total in (totals, need)
+        steps = np.minimum(
+            np.hstack([need[:, period : period + AHEAD], totals[:, now]]), totals[:, now]
         )
-        production[:, now] = _cut_to_fit(problem, lots, urgent, available[:, now])
+        lots = lot_at_most(problem, lot_at_least(problem, rounded(steps - made)))
+        production[:, now] = _cut_to_fit(problem, lots * problem.covered[:, now], available[:, now])
         made += production[:, now]
     return production
 
 
-def _cut_to_fit(problem: Problem, lots: Floats, urgent: Floats, available: Floats) -> Floats:
-    """Serve the urgent lots first, and then fill them up while there is room."""
-    if (load(problem, lots) <= available).all():
-        return lots
-    kept = _raised(problem, np.zeros_like(lots), urgent, available)
-    return _raised(problem, kept, np.where(kept > 0, lots, 0.0), available)
+def _cut_to_fit(problem: Problem, steps: Floats, available: Floats) -> Floats:
+    """Make what is due now, and then raise those lots step by step while there is room."""
+    if (load(problem, steps[:, -1:]) <= available).all():
+        return steps[:, -1:]
+    lots = _raised(problem, np.zeros((len(steps), 1)), steps[:, :1], available)
+    for step in steps.T[1:, :, None]:
+        lots = _raised(problem, lots, np.where(lots > 0, step, 0.0), available)
+    return lots
 
 
 def _raised(problem: Problem, lots: Floats, towards: Floats, available: Floats) -> Floats:

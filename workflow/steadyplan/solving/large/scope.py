@@ -8,6 +8,7 @@ import numpy as np
 
 from steadyplan.model.goal import Goal
 from steadyplan.model.lots import breaks_lot_rules, lot_at_least, lot_at_most
+from steadyplan.model.plan import load
 from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem
 from steadyplan.model.requirements import largest_useful_lot, room_for
 from steadyplan.model.terms import Unevenness
@@ -92,6 +93,10 @@ class Scope(ByItem):
     def usual_lot(self) -> Floats:
         """(items, 1): a period's share of what is wanted."""
         return np.maximum(self.wanted[:, -1:] / self.need.shape[1], self.wished.mean(1)[:, None])
+
+    @cached_property
+    def usual_load(self) -> Floats:
+        return load(self.problem, np.broadcast_to(self.usual_lot, self.need.shape))
 
     def without_penalty(self, tariff: Tariff) -> Self:
         """The plans that bring a tariff which `only_penalises` down to its `least`."""

@@ -1,20 +1,26 @@
 """The steps for a large problem, cheapest first. Each ends the search if it closes the gap."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from steadyplan.model.goal import Goal
 from steadyplan.model.problem import Floats, Problem
 from steadyplan.model.requirements import running_need, stock_floor
 from steadyplan.solving.effort import Effort, Solution
-from steadyplan.solving.large import construct
+from steadyplan.solving.large.blocks import needs_blocks, plan_in_blocks
+from steadyplan.solving.large.bounds import bound_linearly
+from steadyplan.solving.large.construct import plan_by_prices, plan_items_apart
+from steadyplan.solving.large.hopes import hopes
 from steadyplan.solving.large.improve import improve
 from steadyplan.solving.large.neighbourhoods import Neighbourhoods
 from steadyplan.solving.large.prove import ANY_NODES, prove_apart, prove_together
 from steadyplan.solving.large.record import Record
 from steadyplan.solving.large.repair import repaired
 from steadyplan.solving.large.stage import Statement
+from steadyplan.solving.large.workers import Workers
 
-FIRST_NODES = 4_000  # of branch and bound, in the first attempt at a proof
+FIRST_NODES = 3_000  # of branch and bound, in the first attempt at a proof
 
 
 def solve_large(problem: Problem, goal: Goal, effort: Effort, alone: Solution | None) -> Solution:
@@ -38,34 +44,55 @@ def _first_plan(problem: Problem, goal: Goal) -> Floats:
 
 def _construct(record: Record, statement: Statement) -> Floats:
     """Find first plans and bounds, and return each setup's share in the best mixture of plans."""
-    ladder = construct.hopes(record, statement)
+    ladder = hopes(record, statement)
     if not record.is_finished:
-        construct.plan_items_apart(record, ladder[-1])
-    if record.is_finished or not (mixed := construct.mix(record, ladder)):
+        plan_items_apart(record, ladder[-1])
+    pricing = plan_in_blocks if needs_blocks(record.problem) else plan_by_prices
+    if record.is_finished or not (priced := pricing(record, ladder)):
         return (record.production > 0) * 1.0
 
-    hope, columns = mixed
-    guide, prices = columns.master.mixed(columns.master.setups), columns.master.prices
-    record.report("capacity priced")
-    if not record.is_finished:
-        construct.settle(record, hope, ladder[0], columns)
-    if not record.is_finished and not prices.capacity.any() and not prices.ceilings.any():
+    if (
+        not record.is_finished
+        and not priced.prices.capacity.any()
+        and not priced.prices.ceilings.any()
+    ):
         prove_apart(record)
-    if not record.is_finished:
-        construct.bound_linearly(record, statement)
-    return guide
+    if not record.is_finished and not needs_blocks(record.problem):
+        bound_linearly(record, statement)
+    return priced.setups
 
 
 def _refine(record: Record, statement: Statement, neighbourhoods: Neighbourhoods) -> None:
-    """Patches find better plans and the whole program proves them, so the two take turns."""
-    nodes = FIRST_NODES
-    while not record.is_finished:
+    """Patches find better plans, and the whole program proves them if it is given enough nodes."""
+    if not record.is_finished:
         record.report("improving the plan")
         improve(record, statement, neighbourhoods)
-        if record.is_finished:
-            return
+    nodes = FIRST_NODES
+    while not record.is_finished:
         record.report("proving the plan")
-        if prove_together(record, statement, nodes):
+        if _prove_beside_patches(record, statement, neighbourhoods, nodes):
             return
-        nodes = min(8 * nodes, ANY_NODES)
+        nodes = min(4 * nodes, ANY_NODES)
+
+
+def _prove_beside_patches(
+    record: Record, statement: Statement, neighbourhoods: Neighbourhoods, nodes: int
+) -> bool:
+    """Neither hears from the other, so it makes no difference whether they run at once."""
+    spare_cores, before_proof = record.effort.cores - 1, record.copy_for(record.effort)
+
+    def patches(effort: Effort) -> Floats:
+        own = before_proof.copy_for(effort)
         neighbourhoods.start_small()
+        improve(own, statement, neighbourhoods)
+        return own.production
+
+    with Workers[Floats](replace(record.effort, cores=max(spare_cores, 1))) as workers:
+        if spare_cores:
+            workers.ask(patches)
+        if prove_together(record, statement, nodes) and record.has_time(record.effort):
+            return True
+        if not spare_cores:
+            workers.ask(patches)
+        record.offer(workers.take())
+    return False
