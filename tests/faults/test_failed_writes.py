@@ -45,7 +45,7 @@ def test_a_version_with_no_room_is_recorded_once_there_is(tmp_path):
 
     def record_with_no_room():
         little_room()
-        with pytest.raises(SteadyplanError, match=r"File too large\. No version was recorded"):
+        with pytest.raises(SteadyplanError, match=r"No version was recorded.*File too large"):
             record_run(tmp_path, RESULTS)
 
     assert not killed_at(None, record_with_no_room)

@@ -67,9 +67,8 @@ def test_a_kill_at_every_step_of_recording(tmp_path, earlier):
         record_run(folder, RESULTS)
         latest, *before = Store(folder).versions()
         assert (Store(folder).files(latest), before) == (visible_files(start), kept)
-        assert not list(Store(folder).path.rglob("*.lock"))
         if shutil.which("git"):
-            git(folder, "fsck", "--strict")
+            assert "bad" not in git(folder, "fsck", "--strict", "--no-dangling")
     assert moment > 20
 
 

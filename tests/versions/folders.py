@@ -66,10 +66,7 @@ def git(folder, *arguments):
 
 
 def loose_object(folder, name):
-    """The file of an object, made writable."""
-    path = folder / REPOSITORY / "objects" / name[:2].decode() / name[2:].decode()
-    path.chmod(0o644)
-    return path
+    return folder / REPOSITORY / "objects" / name[:2].decode() / name[2:].decode()
 
 
 def visible_files(folder):

@@ -143,6 +143,13 @@ def test_recording_a_file_again_mends_its_object(store):
     assert Store(store.folder).verify() == (4, [])
 
 
+def test_lock_files_that_a_killed_git_left_are_no_obstacle(store):
+    for name in ("refs/heads/main.lock", "HEAD.lock", "packed-refs.lock", "config.lock"):
+        (store.path / name).touch()
+    store.add({A: b"four"}, "more", finished=True)
+    assert Store(store.folder).verify() == (4, [])
+
+
 def test_a_copy_that_lost_its_empty_folders_still_works(store, tmp_path):
     for path in filter(Path.is_file, list(store.path.rglob("*"))):
         copy = tmp_path / "copy" / REPOSITORY / path.relative_to(store.path)

@@ -60,10 +60,10 @@ def sync_folder(folder: Path) -> None:
             os.close(handle)
 
 
-def remove_partials(project: Path, files: Iterable[Path]) -> None:
-    """Clear what killed writers left in the project's folder, and in the trees with these files."""
+def remove_partials(project: Path, near: Iterable[Path]) -> None:
+    """Clear what killed writers left in a folder, and in its subfolders that these paths are in."""
     pattern = f".*{PARTIAL_SUFFIX}"
-    trees = {project / file.parts[0] for file in files if len(file.parts) > 1}
+    trees = {project / path.parts[0] for path in near}
     for partial in list(project.glob(pattern)):
         _discard(partial)
     for partial in [found for tree in trees for found in tree.rglob(pattern)]:

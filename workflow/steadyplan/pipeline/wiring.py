@@ -4,6 +4,7 @@ Snakemake reruns a job whose input is newer than its output. So every job has on
 clock that is rewritten at each start, and a job whose record stands is told to ignore it.
 """
 
+import logging
 import os
 import sys
 import uuid
@@ -14,6 +15,7 @@ from typing import Any
 
 from snakemake.io import ancient
 from snakemake.ioflags import update
+from snakemake.logging import logger
 from snakemake.persistence import FileBackupMixin
 
 from steadyplan.config import parse_config, read_config_file
@@ -150,6 +152,10 @@ def _leave_outputs_to_the_jobs() -> None:
     """
     FileBackupMixin.backup_output = lambda _, path: None
     FileBackupMixin.restore_output = lambda _, path: path.exists()
+    # Either would bury a failed job's own message: a line for each output that was left alone,
+    # and a traceback when there is no room for Snakemake's log.
+    logger.addFilter(lambda line: not str(line.msg).startswith("Restored previous version"))
+    logging.raiseExceptions = False
 
 
 def _set_job_environment() -> None:

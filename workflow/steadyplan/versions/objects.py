@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from io import BytesIO
 from pathlib import Path
 from stat import S_IFREG, S_ISDIR
 from typing import TypeVar
@@ -13,7 +14,7 @@ from dulwich.object_store import DiskObjectStore, MemoryObjectStore
 from dulwich.objects import Blob, Commit, ObjectID, ShaFile, Tree, hex_to_filename
 
 from steadyplan.errors import SteadyplanError
-from steadyplan.files import sync_folder
+from steadyplan.files import sync_folder, write_whole
 
 Kind = TypeVar("Kind", bound=ShaFile)
 Listing = dict[Path, ObjectID]
@@ -44,14 +45,14 @@ class Objects:
 
     def __init__(self, repository: Path) -> None:
         self._repository, self._folder = repository, repository / "objects"
-        self._disk = DiskObjectStore(self._folder, fsync_object_files=True)
+        self._disk = DiskObjectStore(self._folder)
         self._trees: dict[ObjectID, Tree] = {}
 
     def read(self, name: ObjectID, kind: type[Kind], holds: str) -> Kind:
         try:
-            found = self._disk[name]
+            found = self._load(name)
             whole = ShaFile.from_raw_string(found.type_num, found.as_raw_string()).id == name
-            if whole and isinstance(found, kind) and self._ends_cleanly(name):
+            if whole and isinstance(found, kind):
                 return found
             fault = "is damaged"
         except KeyError:
@@ -82,12 +83,9 @@ class Objects:
     def write(self, objects: list[ShaFile]) -> None:
         """Store those that are not there yet, which mends any that are damaged."""
         new = [entry for entry in objects if not self.is_sound(entry.id)]
-        paths = [self._loose(entry.id) for entry in new]
-        for path in paths:
-            path.unlink(missing_ok=True)
         with ThreadPoolExecutor(_WRITERS) as writers:
-            list(writers.map(self._disk.add_object, new))
-            list(writers.map(sync_folder, {self._folder, *(path.parent for path in paths)}))
+            list(writers.map(self._write, new))
+        sync_folder(self._folder)
 
     def is_sound(self, name: ObjectID) -> bool:
         with suppress(DamageError):
@@ -98,10 +96,15 @@ class Objects:
     def _loose(self, name: ObjectID) -> Path:
         return Path(hex_to_filename(str(self._folder), name))
 
-    def _ends_cleanly(self, name: ObjectID) -> bool:
-        """dulwich overlooks a file's end that is cut short or added to. git does not."""
-        if not self._loose(name).exists():  # the user's `git gc` has packed it
-            return True
-        stream = zlib.decompressobj()
-        stream.decompress(self._loose(name).read_bytes())
-        return stream.eof and not stream.unused_data
+    def _write(self, entry: ShaFile) -> None:
+        # dulwich's own writer takes a lock file, which a kill or a full disk would leave behind.
+        write_whole({self._loose(entry.id): entry.as_legacy_object()})
+
+    def _load(self, name: ObjectID) -> ShaFile:
+        if not self._loose(name).exists():  # the user's `git gc` may have packed it
+            return self._disk[name]
+        stored, stream = self._loose(name).read_bytes(), zlib.decompressobj()
+        stream.decompress(stored)
+        if stream.unused_data or not stream.eof:  # dulwich overlooks this, and git does not
+            raise zlib.error("the end is cut short or added to")
+        return ShaFile.from_file(BytesIO(stored))

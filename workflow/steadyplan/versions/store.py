@@ -15,7 +15,7 @@ from dulwich.objects import Blob, Commit, ObjectID, valid_hexsha
 from dulwich.refs import DiskRefsContainer, Ref
 
 from steadyplan.errors import InputError, SteadyplanError
-from steadyplan.files import require_format, sync_folder, write_whole
+from steadyplan.files import remove_partials, require_format, sync_folder, write_whole
 from steadyplan.layout import PRIVATE
 from steadyplan.planning.wording import count
 from steadyplan.versions.objects import DamageError, Listing, Objects, objects_of
@@ -110,9 +110,11 @@ class Store:
     def add(self, files: Mapping[Path, bytes], summary: str, finished: bool) -> Version:
         """The branch moves last, in one step, so a kill leaves the version whole or unrecorded."""
         message = f"{summary}\n\n{_FINISHED if finished else 'Finished: no'}\n"
+        parent = self._head()
         try:
-            if self.path.exists():
-                return self._version(_commit(self.path, files, message, self._head()))
+            if parent:
+                remove_partials(self.path, near=[Path("objects"), Path("refs")])
+                return self._version(_commit(self.path, files, message, parent))
             # Built aside with its first version, so a store without a branch is a damaged one.
             new = self.path.with_suffix(".new")
             shutil.rmtree(new, ignore_errors=True)
@@ -121,11 +123,8 @@ class Store:
             new.rename(self.path)
             sync_folder(self.path.parent)
             return self._version(commit)
-        except OSError as error:
-            raise SteadyplanError(
-                f"{self.path}: could not be written: {error.strerror}. No version was recorded, "
-                "and the earlier ones are as they were."
-            ) from error
+        except (SteadyplanError, OSError) as error:
+            raise SteadyplanError(f"No version was recorded. {error}") from error
 
     def verify(self) -> tuple[int, list[str]]:
         """Read every object of every version: the number of versions, and the damage."""
@@ -184,13 +183,6 @@ class Store:
 def _commit(
     repository: Path, files: Mapping[Path, bytes], message: str, parent: ObjectID | None
 ) -> ObjectID:
-    branch = repository / _BRANCH.decode()
-    for folder in (branch.parent, repository / "objects"):
-        folder.mkdir(parents=True, exist_ok=True)
-        # Only one of us writes at a time, so these were left by one that was killed.
-        for stale in list(folder.rglob("*.lock")):
-            stale.unlink()
-
     commit, now = Commit(), datetime.now().astimezone()
     commit.tree, parts = objects_of(files)
     commit.parents = [parent] if parent else []
@@ -200,6 +192,5 @@ def _commit(
     commit.author_timezone = commit.commit_timezone = offset // timedelta(minutes=1) * 60
     commit.message = message.encode()
     Objects(repository).write([*parts, commit])
-    DiskRefsContainer(repository)[_BRANCH] = commit.id
-    sync_folder(branch.parent)
+    write_whole({repository / _BRANCH.decode(): commit.id + b"\n"})
     return commit.id
