@@ -12,6 +12,7 @@ import pytest
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.f1 import F1
 from steadyplan.solving.effort import Effort
+from steadyplan.solving.large import blocks
 from steadyplan.solving.optimise import optimise
 from tests.plants import random_earlier, random_problem
 from tests.policies import arithmetic as exact
@@ -27,8 +28,8 @@ def least_cost():
     return exact.cost(PLANT, optimal)
 
 
-def stopping_at(step):
-    effort = Effort(cores=2)
+def stopping_at(step, gap=0.0):
+    effort = Effort(cores=2, gap=gap)
     return replace(effort, progress=lambda line: line.startswith(step) and effort.stop.set())
 
 
@@ -39,7 +40,7 @@ def test_a_stop_gives_the_best_plan_so_far_and_a_true_bound(step):
     assert exact.feasible(PLANT, solution.production)
     assert solution.bounds[-1] < least_cost()
     if step != "better plan":  # the very first may still be late
-        assert exact.lateness(PLANT, solution.production) == 0
+        assert exact.lateness(PLANT, solution.production) < 1e-9
         assert solution.bounds[-1] > 0.9 * least_cost()
 
 
@@ -81,7 +82,7 @@ def test_a_plant_of_many_items_keeps_to_its_released_plan():
     demand[0, 0] += 3
     moved = replace(problem, demand=demand, capacity=problem.capacity + 3)
     decision = Anchored().decide(request_for(moved, Effort(gap=0.05), released))
-    assert exact.lateness(moved, decision.production) == 0
+    assert exact.lateness(moved, decision.production) < 1e-9
     assert np.abs(decision.production - released).sum() == pytest.approx(3, rel=0.05)
 
 
@@ -97,3 +98,14 @@ F2().decide(Request(problem, np.zeros((0, *problem.shape))))
 sys.exit("steadyplan.solving.large" in sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True, cwd=Path(__file__).parents[3])
+
+
+def test_blocks_of_items_share_the_capacity_and_the_budget(monkeypatch):
+    monkeypatch.setattr(blocks, "BLOCK", 25)
+    problem = tight_plant(6, items=75, periods=8)
+    effort = stopping_at("improving the plan: change", gap=0.1)
+    decision = Anchored().decide(request_for(problem, effort, random_earlier(problem, 6, plans=1)))
+    assert exact.feasible(problem, decision.production)
+    assert exact.lateness(problem, decision.production) < 1e-9
+    assert decision.bound <= decision.details["f1_cost"] < exact.cost(problem, decision.production)
+    assert exact.cost(problem, decision.production) <= decision.details["cost_limit"] + 1e-3

@@ -99,3 +99,34 @@ def test_a_trigeiro_instance_is_proved_at_its_published_optimum():
     tables = read_tables(DATA / "trigeiro" / "tr6-15")
     problem = newest_window(tables, start=None, horizon=None)[0].problem
     assert exact.cost(problem, decide(F1(), problem).production) == pytest.approx(37721)
+
+
+ODD = {
+    "no demand": lambda p: {"demand": 0 * p.demand},
+    "nothing costs anything": lambda p: dict.fromkeys(
+        ("holding_cost", "setup_cost", "production_cost"), 0 * p.demand
+    ),
+    "no weights": lambda p: {"weight": 0 * p.weight},
+    "no capacity": lambda p: {"capacity": 0 * p.capacity, "overtime": 0 * p.overtime},
+    "a shutdown, and a period with no limit": lambda p: {
+        "capacity": p.capacity * [1, 0, np.inf, 1]
+    },
+    "a resource that nothing uses": lambda p: {
+        "unit_time": p.unit_time * [0, 1],
+        "setup_time": p.setup_time * [0, 1],
+    },
+    "lead times past the window": lambda p: {"lead_time": np.array([9, 4, 3])},
+    "a smallest lot that fits nowhere": lambda p: {
+        "min_lot": np.array([5000.0, 0, 0]),
+        "max_lot": p.max_lot + np.inf,
+    },
+}
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("oddity", ODD)
+def test_odd_plants(oddity, claims):
+    plant = random_problem(0, periods=4)
+    problem = replace(plant, **ODD[oddity](plant))
+    for goal, optimal in goals_of(Anchored(), problem):
+        assert_solves(problem, goal, optimal, claims)

@@ -31,6 +31,7 @@ CUT_SHORT = (Status.kSolutionLimit, Status.kTimeLimit, Status.kInterrupt)
 COVER_SPAN = 4  # periods; longer cover rows cost more than they tighten
 MOST_COVERED = 5_000  # open setups; beyond, the cover rows make even the linear program too slow
 LONG_RUN = 10_000  # columns from which the interior point method wins, and Ctrl-C can't wait
+LONG_SEARCH = 250_000  # nodes × columns, likewise for Ctrl-C
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +77,7 @@ class Compact:
         columns = np.append(self.setup[self.open], self.count[counted])
         values = np.append(start[self.open] > 0, np.round(start[counted] / multiple[counted]))
         highs.setSolution(len(columns), columns.astype(np.int32), values)
-        status = run(highs, effort, long=True)
+        status = run(highs, effort, long=nodes * len(self.matrix.lower) > LONG_SEARCH)
         if not (info := highs.getInfo()).valid:
             return Outcome()
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible

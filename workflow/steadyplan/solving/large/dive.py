@@ -16,15 +16,20 @@ SURE = 1 - 1e-6
 ROUNDED_AT_ONCE = 0.3  # of the mixed items
 STILL_FREE = 0.7  # of the free items, after each step
 ROUNDS = 2  # of pricing, after each step
-RESERVED_SETUPS, MOST_RESERVED = 2, 0.01  # on each resource; and of its capacity
+RESERVED_SETUPS, MOST_RESERVED = 2, 0.01  # on each resource and ceiling; and as a share of it
 
 
 def keep_room_to_round(master: Master, effort: Effort) -> None:
-    """A mixture fills resources to the brim, and has paid for only a part of some setups."""
-    problem = master.stage.scope.problem
+    """A mixture fills resources and ceilings to the brim, and has paid for only a part of some setups."""
+    scope, problem = master.stage.scope, master.stage.scope.problem
     rounding = problem.setup_time + problem.unit_time * problem.lot_multiple[:, None]
     usual = rounding.sum(axis=0) / np.maximum(np.count_nonzero(rounding, axis=0), 1)
-    master.reserve(np.minimum(RESERVED_SETUPS * usual[:, None], MOST_RESERVED * problem.capacity))
+    capacity = np.minimum(RESERVED_SETUPS * usual[:, None], MOST_RESERVED * problem.capacity)
+    ceilings = [
+        min(RESERVED_SETUPS * abs(tariff.setup.mean()), MOST_RESERVED * scope.size(tariff))
+        for tariff, *_ in master.stage.ceilings
+    ]
+    master.reserve(capacity, np.array(ceilings))
     master.solve(effort)
 
 

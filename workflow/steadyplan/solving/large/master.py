@@ -4,6 +4,7 @@ import math
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 
 from steadyplan.model.problem import Flags, Floats, Ints
 from steadyplan.solving.effort import Effort
@@ -13,7 +14,7 @@ from steadyplan.solving.large.stage import Stage
 from steadyplan.solving.large.tariff import Tariff
 
 PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1
-LONG_RUN = 1_000  # items from which a solve must watch for Ctrl-C
+LONG_RUN = 150  # shared rows from which a solve must watch for Ctrl-C
 
 
 class Master:
@@ -35,16 +36,17 @@ class Master:
 
         # Rows are scaled so that an average item puts about 1 on each, in each period.
         sizes = [scope.size(ceiling.tariff) / periods for ceiling in stage.ceilings]
-        self.row_unit = np.append(scope.usual_load[self.limited], sizes) / self.items
+        self.row_unit = self._by_row(scope.usual_load, sizes) / self.items
         self.row_unit[self.row_unit <= 0] = 1.0
         self.cost_unit = scope.size(stage.aim) / self.items / periods
         self.excess_price = 1.0
 
         self.highs = new_highs()
         self.highs.setOptionValue("presolve", "off")
-        room = np.append(problem.capacity[self.limited], [c.most for c in stage.ceilings])
+        mosts = [ceiling.most for ceiling in stage.ceilings]
+        self.room = room = self._by_row(problem.capacity, mosts) / self.row_unit
         lower = np.append(np.ones(self.items), np.full(len(room), -math.inf))
-        upper = np.append(np.ones(self.items), room / self.row_unit)
+        upper = np.append(np.ones(self.items), room)
         self.highs.addRows(len(lower), lower, upper, 0, [], [], [])
         self.shared = np.arange(len(room))
         self._add_columns(np.ones(len(room)), math.inf, self.shared, self.shared, -self.row_unit)
@@ -103,22 +105,20 @@ class Master:
         self.excess_price = price
         self.highs.changeColsCost(len(self.shared), self.shared, np.full(len(self.shared), price))
 
-    def reserve(self, capacity: Floats) -> None:
-        """Keep this much of each resource back, unless it is worth a good deal more than now."""
-        problem, rows = self.stage.scope.problem, np.arange(self.limited.sum())
-        unit, columns = self.row_unit[rows], len(self.shared) + rows
-        kept = capacity[self.limited] / unit
-        price = self.prices.capacity[self.limited] * unit / self.cost_unit
-        left = problem.capacity[self.limited] / unit - kept
-        self.highs.changeRowsBounds(
-            len(rows), self.items + rows, np.full(len(rows), -math.inf), left
-        )
-        self.highs.changeColsBounds(len(rows), columns, np.zeros(len(rows)), kept)
-        self.highs.changeColsCost(len(rows), columns, 2 * price + self.excess_price / 4)
+    def reserve(self, capacity: Floats, ceilings: Floats) -> None:
+        """Keep this much of each shared row back, unless it is worth a good deal more than now."""
+        count, columns = len(self.shared), len(self.shared) + self.shared
+        most = self._by_row(capacity, ceilings) / self.row_unit
+        price = self._by_row(*self.prices) * self.row_unit / self.cost_unit
+        no_floor = np.full(count, -math.inf)
+        self.highs.changeRowsBounds(count, self.items + self.shared, no_floor, self.room - most)
+        self.highs.changeColsBounds(count, columns, np.zeros(count), most)
+        self.highs.changeColsCost(count, columns, 2 * price + self.excess_price / 4)
         self.highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
 
     def solve(self, effort: Effort) -> bool:
-        if run(self.highs, effort, long=self.items > LONG_RUN) != highspy.HighsModelStatus.kOptimal:
+        status = run(self.highs, effort, long=len(self.shared) > LONG_RUN)
+        if status != highspy.HighsModelStatus.kOptimal:
             return False
         solution = self.highs.getSolution()
         values, duals = np.array(solution.col_value), np.array(solution.row_dual) * self.cost_unit
@@ -138,6 +138,9 @@ class Master:
         mixture = np.zeros(self.stage.scope.problem.shape)
         np.add.at(mixture, self.owner[used], self.shares[used, None] * values[used])
         return mixture
+
+    def _by_row(self, capacity: Floats, ceilings: ArrayLike) -> Floats:
+        return np.append(capacity[self.limited], ceilings)
 
     def _add_overtime(self) -> None:
         stage, problem = self.stage, self.stage.scope.problem

@@ -115,7 +115,10 @@ def new_highs() -> highspy.Highs:
 
 
 def run(highs: highspy.Highs, effort: Effort, *, long: bool) -> highspy.HighsModelStatus:
-    """Solve until the effort's deadline. A long run also watches for the order to stop."""
+    """Solve until the effort's deadline. Only a long run watches for the order to stop.
+
+    Watching calls into Python, and so waits for whichever other thread is there.
+    """
     if not effort.seconds_left:
         return highspy.HighsModelStatus.kTimeLimit
     # HiGHS counts the time of all its runs on one model against the limit.
