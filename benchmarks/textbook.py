@@ -23,7 +23,7 @@ class Answer:
 
 
 def solve(problem: Problem, seconds: float, gap: float = 0.0) -> Answer:
-    highs = highspy.Highs()
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.silent()
     lots, setups = _state(highs, problem)
     for option, setting in {"threads": 1, "time_limit": seconds, "mip_rel_gap": gap}.items():

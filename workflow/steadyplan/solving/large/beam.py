@@ -60,7 +60,7 @@ class Beam:
         until = until[(until >= 0) & (until < wanted.shape[1])]
         bare = self.scope.marks.levels[0, :, period]
         targets = [np.zeros_like(bare), bare] if self.offsets[0] < 0 else []
-        return np.maximum(np.vstack([*targets, wanted[:, until].T]), self.need[:, period])
+        return np.vstack([*targets, wanted[:, until].T]).clip(self.need[:, period])
 
     def _lots(self, period: int, targets: Floats, total: Floats, last: Floats) -> Floats:
         """(targets, ways, plans, items): the lot that just reaches a target, and others to try."""

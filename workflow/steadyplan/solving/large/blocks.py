@@ -39,8 +39,8 @@ def plan_in_blocks(record: Record, ladder: list[Hope]) -> Priced | None:
     # A block's share may have been too small. Its late items then join others that have room.
     while priced and record.closed < priced.held and not record.is_finished:
         before, objective = record.values[record.closed], record.goal.objectives[record.closed]
-        suffering = sum(term.by_item(record.problem, record.production) for term in objective)
-        block = np.lexsort((random.random(items), -np.asarray(suffering)))[:BLOCK]
+        by_term = [term.by_item(record.problem, record.production) for term in objective]
+        block = np.lexsort((random.random(items), -np.sum(by_term, axis=0)))[:BLOCK]
         _plan_side_by_side(record, scope, [block], record.effort.share(0.5))
         if value(objective, record.problem, record.production) > before / 2:
             break
@@ -69,7 +69,7 @@ def _pooled(
     record: Record, ladder: list[Hope], blocks: list[Ints], found: list[Priced | None]
 ) -> Priced | None:
     """The mean prices of the blocks that kept the boldest hope, and the bound that they give."""
-    setups = (record.production > 0) * 1.0
+    setups = (record.production > 0).astype(float)
     for block, priced in zip(blocks, found, strict=True):
         if priced:
             setups[block] = priced.setups

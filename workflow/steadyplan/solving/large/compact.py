@@ -11,12 +11,10 @@ from steadyplan.model.plan import tidy
 from steadyplan.model.problem import Floats, Ints
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.highs import TINY_OPTIONS
-from steadyplan.solving.large.matrix import ABSENT, Matrix, Sum, run
+from steadyplan.solving.large.matrix import ABSENT, Highs, Matrix, Status, Sum, run
 from steadyplan.solving.large.scope import before
 from steadyplan.solving.large.stage import PRECEDENCE, Stage
 from steadyplan.solving.large.tariff import Tariff
-
-Status = highspy.HighsModelStatus
 
 # With a good start and a tight model, the solver's costlier aids take many times what they save.
 LEAN = {
@@ -49,7 +47,7 @@ class Compact:
         self.matrix = matrix = Matrix()
         self.unit = np.ones_like(scope.usual_lot)
         if scope.undecided.any():
-            self.unit = 2.0 ** np.round(np.log2(np.maximum(scope.usual_lot / 128, 1.0)))
+            self.unit = np.exp2(np.round(np.log2(np.maximum(scope.usual_lot / 128, 1.0))))
         priced = stage.aim.plus((1.0, ceiling.tariff) for ceiling in stage.ceilings)
 
         made, self.open = scope.largest > 0, (scope.largest > 0) & ~scope.set_up
@@ -99,7 +97,7 @@ class Compact:
             return Outcome()
         return Outcome(self._production(highs), highs.getObjectiveValue() * self.matrix.cost_unit)
 
-    def _production(self, highs: highspy.Highs) -> Floats:
+    def _production(self, highs: Highs) -> Floats:
         problem = self.scope.problem
         lots = self.matrix.values(highs, self.lot) * (self.matrix.values(highs, self.setup) > 1e-9)
         multiple = problem.lot_multiple[:, None]
@@ -124,10 +122,10 @@ class Compact:
     def _lot_rules(self) -> None:
         scope, matrix, unit = self.scope, self.matrix, self.unit
         min_lot, multiple = scope.problem.min_lot[:, None], scope.problem.lot_multiple[:, None]
-        forcing = [(self.lot, 1.0), (self.setup, -scope.largest)]
+        forcing: Sum = [(self.lot, 1.0), (self.setup, -scope.largest)]
         matrix.rows(self.open, forcing, upper=0.0, unit=unit)
         least = np.maximum(min_lot, multiple)
-        at_least = [(self.lot, 1.0), (self.setup, -least)]
+        at_least: Sum = [(self.lot, 1.0), (self.setup, -least)]
         matrix.rows(self.open & (least > 0), at_least, lower=0.0, unit=unit)
         counted = scope.undecided & (multiple > 0)
         self.count = matrix.columns(counted, whole=True)
@@ -161,7 +159,7 @@ class Compact:
         present = self.stray != ABSENT
         self.matrix.rows(present, [(self.stray, 1.0), (self.lot, 1.0)], lower=low, unit=unit)
         # With a setup this is lot − high, and without one it is low: no sliver of a setup helps.
-        above = [(self.stray, 1.0), (self.lot, -1.0), (self.setup, high + low)]
+        above: Sum = [(self.stray, 1.0), (self.lot, -1.0), (self.setup, high + low)]
         self.matrix.rows(present, above, lower=low, unit=unit)
 
     def _steps(self, priced: Tariff) -> None:
@@ -172,7 +170,7 @@ class Compact:
 
     def _capacity(self) -> None:
         problem = self.scope.problem
-        used = [
+        used: Sum = [
             (self.lot[:, None], problem.unit_time[:, :, None]),
             (self.setup[:, None], problem.setup_time[:, :, None]),
             (self.overtime, -1.0),

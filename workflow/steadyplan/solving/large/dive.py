@@ -16,11 +16,12 @@ SURE = 1 - 1e-6
 ROUNDED_AT_ONCE = 0.3  # of the mixed items
 STILL_FREE = 0.7  # of the free items, after each step
 ROUNDS = 2  # of pricing, after each step
-RESERVED_SETUPS, MOST_RESERVED = 2, 0.01  # on each resource and ceiling; and as a share of it
+RESERVED_SETUPS = 2  # on each resource and ceiling
+MOST_RESERVED = 0.01  # of it
 
 
 def keep_room_to_round(master: Master, effort: Effort) -> None:
-    """A mixture fills resources and ceilings to the brim, and has paid for only a part of some setups."""
+    """A mixture fills every limit to the brim, and has paid for only a part of some setups."""
     scope, problem = master.stage.scope, master.stage.scope.problem
     rounding = problem.setup_time + problem.unit_time * problem.lot_multiple[:, None]
     usual = rounding.sum(axis=0) / np.maximum(np.count_nonzero(rounding, axis=0), 1)
@@ -40,14 +41,13 @@ def dive(columns: Columns, effort: Effort, precision: float) -> Floats:
     weight = scope.problem.unit_time.sum(axis=1) * scope.usual_lot[:, 0]
     free = np.argsort(weight + scope.problem.setup_time.sum(axis=1), kind="stable")
     production = mixture(master)
-    while (mixed := _mixed_items(master)).any():
+    while (mixed := _mixed_items(master) & scope.undecided.any(axis=1)).any():
         settled = free[~mixed[free]]
         leaving = settled[int(STILL_FREE * len(settled)) :]
         free = free[~np.isin(free, leaving)]
         frozen = np.isin(np.arange(master.items), leaving)[:, None]
-        scope = _rounded(
-            master, scope.with_setups(frozen, master.mixed(master.setups) > 0.5), mixed
-        )
+        scope = scope.with_setups(frozen, master.mixed(master.setups) > 0.5)
+        scope = _rounded(master, scope, mixed)
 
         master.allow(_within(master, scope))
         columns.narrow(scope, np.sort(free))
@@ -70,14 +70,14 @@ def _mixed_items(master: Master) -> Flags:
     heaviest = np.zeros(master.items)
     np.maximum.at(heaviest, master.owner, master.shares)
     in_multiples = master.stage.scope.problem.lot_multiple > 0
-    differ: Flags = ((setups > 1 - SURE) & (setups < SURE)).any(axis=1)
-    return differ | (in_multiples & (heaviest < SURE))
+    differ = ((setups > 1 - SURE) & (setups < SURE)).any(axis=1)
+    return np.asarray(differ | (in_multiples & (heaviest < SURE)))
 
 
 def _rounded(master: Master, scope: Scope, mixed: Flags) -> Scope:
     """Give the surest mixed items their likeliest setup, or else their heaviest plan."""
     setups = master.mixed(master.setups)
-    likely = np.where((setups < SURE) & (setups > 1 - SURE) & ~scope.set_up, setups, 0.0)
+    likely = setups * ((setups > 1 - SURE) & (setups < SURE) & scope.undecided & ~scope.set_up)
     items = np.flatnonzero(mixed)
     items = items[np.argsort(-likely[items].max(axis=1), kind="stable")]
     on, pinned = np.zeros((2, *setups.shape), dtype=bool)
@@ -96,5 +96,4 @@ def _within(master: Master, scope: Scope) -> Flags:
     pinned = (scope.smallest == scope.largest)[owner]
     broken = scope.set_up[owner] & ~setups
     broken |= pinned & (np.abs(lots - scope.largest[owner]) > RESOLUTION)
-    within: Flags = ~broken.any(axis=1)
-    return within
+    return np.asarray(~broken.any(axis=1))

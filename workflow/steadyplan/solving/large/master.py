@@ -2,13 +2,12 @@
 
 import math
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
 from steadyplan.model.problem import Flags, Floats, Ints
 from steadyplan.solving.effort import Effort
-from steadyplan.solving.large.matrix import new_highs, run
+from steadyplan.solving.large.matrix import Status, new_highs, run
 from steadyplan.solving.large.pricing import Prices
 from steadyplan.solving.large.stage import Stage
 from steadyplan.solving.large.tariff import Tariff
@@ -118,7 +117,7 @@ class Master:
 
     def solve(self, effort: Effort) -> bool:
         status = run(self.highs, effort, long=len(self.shared) > LONG_RUN)
-        if status != highspy.HighsModelStatus.kOptimal:
+        if status != Status.kOptimal:
             return False
         solution = self.highs.getSolution()
         values, duals = np.array(solution.col_value), np.array(solution.row_dual) * self.cost_unit

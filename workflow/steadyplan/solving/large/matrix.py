@@ -13,6 +13,8 @@ from steadyplan.solving.effort import Effort
 
 ABSENT = -1  # in an array of columns: no variable here, so its value is 0
 
+Highs = Any  # the hints that highspy ships lack methods that it has
+Status = highspy.HighsModelStatus
 Sum = Sequence[tuple[Ints, ArrayLike]]  # columns, each with its factors
 
 
@@ -79,7 +81,7 @@ class Matrix:
             factors[columns[present]] += _picked(given, present)
         return factors
 
-    def in_highs(self, objective: Sum, constant: float) -> highspy.Highs:
+    def in_highs(self, objective: Sum, constant: float) -> Highs:
         highs, costs = new_highs(), self._dense(objective) * self.unit
         self.cost_unit = _price_unit(costs)
         rows, columns, factors = map(np.concatenate, zip(*self._entries, strict=True))
@@ -102,25 +104,25 @@ class Matrix:
         )
         return highs
 
-    def values(self, highs: highspy.Highs, columns: Ints) -> Floats:
+    def values(self, highs: Highs, columns: Ints) -> Floats:
         found = np.array(highs.getSolution().col_value) * self.unit
         return np.append(found, 0.0)[columns]
 
 
-def new_highs() -> highspy.Highs:
-    highs = highspy.Highs()
+def new_highs() -> Highs:
+    highs: Highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
     return highs
 
 
-def run(highs: highspy.Highs, effort: Effort, *, long: bool) -> highspy.HighsModelStatus:
+def run(highs: Highs, effort: Effort, *, long: bool) -> Status:
     """Solve until the effort's deadline. Only a long run watches for the order to stop.
 
     Watching calls into Python, and so waits for whichever other thread is there.
     """
     if not effort.seconds_left:
-        return highspy.HighsModelStatus.kTimeLimit
+        return Status.kTimeLimit
     # HiGHS counts the time of all its runs on one model against the limit.
     highs.setOptionValue("time_limit", highs.getRunTime() + effort.seconds_left)
     watches = [highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt] if long else []
@@ -129,7 +131,7 @@ def run(highs: highspy.Highs, effort: Effort, *, long: bool) -> highspy.HighsMod
     highs.run()
     for watch in watches:
         watch.clear()
-    return highs.getModelStatus()
+    return Status(highs.getModelStatus())
 
 
 def _price_unit(prices: Floats) -> float:

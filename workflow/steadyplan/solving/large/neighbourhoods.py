@@ -65,4 +65,4 @@ class Neighbourhoods:
             suffered = statement.objectives[0].by_period(scope.marks, production, production > 0)
             weights = suffered.clip(0) * (scope.reach > 0) + 1e-9
         cell = self._random.choice(weights.size, p=weights.ravel() / weights.sum())
-        return divmod(int(cell), production.shape[1])
+        return divmod(int(cell), int(production.shape[1]))

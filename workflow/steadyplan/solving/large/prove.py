@@ -64,6 +64,7 @@ def prove_apart(record: Record) -> None:
             if not record.has_time(effort):
                 record.offer(production)
                 return
+    record.close_enough = max(effort.gap, OPTIMAL_GAP)  # each item's proof went no further
     record.take_relaxed(Solution(production, tuple(bounds.tolist())))
 
 

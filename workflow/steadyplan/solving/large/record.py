@@ -26,7 +26,7 @@ class Record:
         self.production = production
         self.values = self.values_of(production)
         self._noise = self._noise_of(production)
-        self.timed_out = False
+        self.timed_out, self.close_enough = False, effort.gap
         self._proofs: list[Proof] = []
         # Ties are judged against these, so that many small concessions can't add up to a loss.
         self._to_beat = self.values
@@ -84,7 +84,7 @@ class Record:
     def closed(self) -> int:
         """How many of the first objectives are as close to their bounds as was asked."""
         gaps = map(relative_gap, self.values, self.bounds, self._noise)
-        wide = (rank for rank, gap in enumerate(gaps) if gap > self.effort.gap)
+        wide = (rank for rank, gap in enumerate(gaps) if gap > self.close_enough)
         return next(wide, len(self.values))
 
     @property

@@ -49,7 +49,7 @@ class Relaxation:
 def stock_charge(scope: Scope, tariff: Tariff, period: int, totals: Floats) -> Floats:
     """What a period charges for totals whose last axis is the item: infinite below the need."""
     levels, need = scope.marks.levels[:, :, period], scope.need[:, period]
-    charge = tariff.holding[:, period] * np.maximum(totals - levels[0], 0.0)
+    charge: Floats = tariff.holding[:, period] * np.maximum(totals - levels[0], 0.0)
     for level, price in zip(levels, tariff.short[:, :, period], strict=True):
         if (price * (level > need)).any():
             charge += price * np.maximum(level - totals, 0.0)

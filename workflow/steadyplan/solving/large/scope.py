@@ -61,8 +61,7 @@ class Scope(ByItem):
         too_large = (production > self.largest + RESOLUTION) & ~self._fills_a_resource
         too_small = production < self.smallest - RESOLUTION
         broken = too_large | too_small | breaks_lot_rules(self.problem, production)
-        allowed: Flags = ~broken.any(axis=1)
-        return allowed
+        return np.asarray(~broken.any(axis=1))
 
     @property
     def is_empty(self) -> bool:
@@ -92,7 +91,8 @@ class Scope(ByItem):
     @cached_property
     def usual_lot(self) -> Floats:
         """(items, 1): a period's share of what is wanted."""
-        return np.maximum(self.wanted[:, -1:] / self.need.shape[1], self.wished.mean(1)[:, None])
+        needed = self.wanted[:, -1:] / self.need.shape[1]
+        return np.asarray(np.maximum(needed, self.wished.mean(axis=1, keepdims=True)))
 
     @cached_property
     def usual_load(self) -> Floats:

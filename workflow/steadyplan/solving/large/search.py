@@ -35,10 +35,11 @@ def solve_large(problem: Problem, goal: Goal, effort: Effort, alone: Solution | 
 
 
 def _first_plan(problem: Problem, goal: Goal) -> Floats:
-    """The best start, as it stands or made to meet today's need."""
+    """The best of the starts, the last one repaired for today's need, and making just the need."""
     need = running_need(problem, stock_floor(problem, goal))
-    unfit = [start for start in goal.starts[-1:] if not goal.admits(problem, start) or goal.settled]
-    wishes = unfit if goal.starts and goal.limits else [*unfit, np.zeros(problem.shape)]
+    wishes = list(goal.starts[-1:])
+    if not goal.settled:  # otherwise a start serves demand as well as any plan can
+        wishes.append(np.zeros(problem.shape))
     return goal.best_of(problem, [*goal.starts, *(repaired(problem, w, need) for w in wishes)])
 
 
@@ -49,13 +50,10 @@ def _construct(record: Record, statement: Statement) -> Floats:
         plan_items_apart(record, ladder[-1])
     pricing = plan_in_blocks if needs_blocks(record.problem) else plan_by_prices
     if record.is_finished or not (priced := pricing(record, ladder)):
-        return (record.production > 0) * 1.0
+        return (record.production > 0).astype(float)
 
-    if (
-        not record.is_finished
-        and not priced.prices.capacity.any()
-        and not priced.prices.ceilings.any()
-    ):
+    nothing_binds = not any(map(np.any, priced.prices))
+    if nothing_binds and not record.is_finished:
         prove_apart(record)
     if not record.is_finished and not needs_blocks(record.problem):
         bound_linearly(record, statement)

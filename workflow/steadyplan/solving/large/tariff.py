@@ -155,7 +155,7 @@ class _Writer:
         for term in objective:
             self._write(term, tariff)
         # What no lot can change, such as stock inside the lead time, is the same in every plan.
-        charged = sum(term.by_item(problem, idle) for term in objective)
+        charged = np.array([term.by_item(problem, idle) for term in objective]).sum(axis=0)
         tariff.constant[:, 0] = charged - tariff.charges(marks, idle)
         return tariff
 
@@ -170,9 +170,9 @@ class _Writer:
             case Holding():
                 tariff.holding[:] += at_start(problem, problem.holding_cost)
             case Lateness():
-                tariff.short[0] += at_start(problem, term.counts(problem) * 1.0)
+                tariff.short[0] += at_start(problem, term.counts(problem).astype(float))
             case BelowStock():
-                tariff.short[self.next_level] = at_start(problem, (term.floor > 0) * 1.0)
+                tariff.short[self.next_level] = at_start(problem, (term.floor > 0).astype(float))
                 self.next_level += 1
             case Deviation():
                 first, self.next_range = self.next_range, self.next_range + len(term.price)
