@@ -48,10 +48,12 @@ def _cheapest(first: Planned) -> Iterator[Figure]:
 
 
 def _steadiest(released: Floats, anchored: Planned, f1: Planned) -> Iterator[Figure]:
-    # Nothing costs to produce here, so the whole cost is avoidable. The stricter of two F1s counts.
-    extra = anchored.cost / min(f1.cost, anchored.facts["f1_cost"]) - 1
-    within = anchored.cost <= (1 + BUDGET + 1e-9) * anchored.facts["f1_cost"]
-    yield Figure("anchored: cost above f1", f"{extra:.2%}", "", "within its budget of 5%", within)
+    # Nothing costs to produce here, so the whole cost is avoidable. Where F1 is not proved, the
+    # budget is defined by the best F1 plan of the same run, which had only a part of the time.
+    extra = anchored.cost / anchored.facts["f1_cost"] - 1
+    what = "anchored: cost above its own f1 plan"
+    yield Figure(what, f"{extra:.3%}", "", f"at most {BUDGET:.0%}", extra <= BUDGET + 1e-8)
+    yield Figure("anchored: cost above f1 with all the time", f"{anchored.cost / f1.cost - 1:.3%}")
     ours, theirs = (np.abs(p.production[:, :-1] - released[:, 1:]).mean() for p in (anchored, f1))
     yield Figure(
         "anchored: NA",

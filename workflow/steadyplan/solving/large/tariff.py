@@ -120,11 +120,11 @@ def distance(lots: Floats, low: Floats, high: Floats) -> Floats:
 def tariffs_of(problem: Problem, objectives: Sequence[Objective]) -> tuple[Marks, list[Tariff]]:
     """One tariff for each objective, all against the same marks."""
     terms = [term for objective in objectives for term in objective]
-    floors = [term.floor for term in terms if isinstance(term, BelowStock)]
+    floors = [np.zeros(problem.shape), *(t.floor for t in terms if isinstance(t, BelowStock))]
     ranges = [term for term in terms if isinstance(term, Deviation)]
     no_ranges = np.zeros((0, *problem.shape))
     marks = Marks(
-        np.array([at_start(problem, floor - problem.idle_stock) for floor in (0.0, *floors)]),
+        np.array([at_start(problem, floor - problem.idle_stock) for floor in floors]),
         np.concatenate([no_ranges, *(term.low for term in ranges)]),
         np.concatenate([no_ranges, *(term.high for term in ranges)]),
     )
@@ -155,7 +155,7 @@ class _Writer:
         for term in objective:
             self._write(term, tariff)
         # What no lot can change, such as stock inside the lead time, is the same in every plan.
-        charged = np.array([term.by_item(problem, idle) for term in objective]).sum(axis=0)
+        charged = np.sum([term.by_item(problem, idle) for term in objective], axis=0)
         tariff.constant[:, 0] = charged - tariff.charges(marks, idle)
         return tariff
 
