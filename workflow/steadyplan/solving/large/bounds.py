@@ -11,6 +11,8 @@ from steadyplan.solving.large.pricing import Prices, lower_bound
 from steadyplan.solving.large.record import Record
 from steadyplan.solving.large.stage import Statement
 
+USUAL_SECONDS = 4e-6  # × (items × periods)^1.5, for the linear program of a whole plant
+
 
 def bound_by_prices(record: Record, hope: Hope, prices: Prices) -> None:
     """Bound each objective of a blend, with the weights of those before it as their prices.
@@ -34,7 +36,13 @@ def bound_linearly(record: Record, statement: Statement) -> None:
     """Prices say little about change and unevenness, so bound those by the linear program."""
     held = record.values[: record.closed]
     stage = statement.holding(*held).first()
-    if stage.aim.stray.any() or stage.aim.step.any():
-        effort = record.effort.share(0.5)
-        record.prove(held, Compact(stage.eased(record.production)).relax(effort).bound)
-        record.has_time(effort)
+    if not (stage.aim.stray.any() or stage.aim.step.any()):
+        return
+    effort = record.effort.share(0.5)
+    if effort.seconds_left < USUAL_SECONDS * record.production.size**1.5:
+        record.timed_out = (
+            True  # an unfinished program proves nothing, so leave the time to patches
+        )
+        return
+    record.prove(held, Compact(stage.eased(record.production)).relax(effort).bound)
+    record.has_time(effort)

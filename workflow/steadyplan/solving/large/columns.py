@@ -14,6 +14,7 @@ from steadyplan.solving.large.stage import Stage
 SMOOTHING = 0.6  # how far prices stay with the best so far (Wentges, 1997)
 DEAREST_EXCESS = 8.0**4
 NO_EXCESS = 1e-7
+TAIL = 20
 PLANS_PER_ROW = 6  # beyond this many, the least promising plans are forgotten
 
 
@@ -45,13 +46,17 @@ class Columns:
 
     def converge(self, effort: Effort, rounds: int, precision: float) -> bool:
         """Go on while there are gains and rounds left. Says whether the master has a solution."""
-        master = self.master
+        master, rough = self.master, False
         for _ in range(rounds):
+            before = master.value
             if not master.solve(effort):
                 return False
             self._tidy()
             if self._estimate > master.value + precision:  # it came from plans that were not best
-                self._estimate = -math.inf
+                self._estimate, rough = -math.inf, True
+            # Rough pricing never shows that the end is reached, so slow progress has to.
+            if rough and self.fits and 0 <= before - master.value < TAIL * precision:
+                return True
             # While there is excess its price is too low, and precision would be wasted.
             close = master.value - self._estimate <= max(precision, master.excess_cost / 5)
             smoothed = master.prices.towards(self.prices, SMOOTHING)

@@ -10,6 +10,7 @@ from steadyplan.model.requirements import running_need, stock_floor
 from steadyplan.solving.effort import Effort, Solution
 from steadyplan.solving.large.blocks import needs_blocks, plan_in_blocks
 from steadyplan.solving.large.bounds import bound_linearly
+from steadyplan.solving.large.compact import quantities
 from steadyplan.solving.large.construct import plan_by_prices, plan_items_apart
 from steadyplan.solving.large.hopes import hopes
 from steadyplan.solving.large.improve import improve
@@ -48,6 +49,9 @@ def _construct(record: Record, statement: Statement) -> Floats:
     ladder = hopes(record, statement)
     if not record.is_finished:
         plan_items_apart(record, ladder[-1])
+    if record.goal.settled and not record.is_finished and not needs_blocks(record.problem):
+        # The start was made for another goal, so new quantities for its setups are a sure gain.
+        record.offer(quantities(ladder[0].statement.blended(), record.production, record.effort))
     pricing = plan_in_blocks if needs_blocks(record.problem) else plan_by_prices
     if record.is_finished or not (priced := pricing(record, ladder)):
         return (record.production > 0).astype(float)
@@ -55,7 +59,7 @@ def _construct(record: Record, statement: Statement) -> Floats:
     nothing_binds = not any(map(np.any, priced.prices))
     if nothing_binds and not record.is_finished:
         prove_apart(record)
-    if not record.is_finished and not needs_blocks(record.problem):
+    if not record.is_finished:
         bound_linearly(record, statement)
     return priced.setups
 
