@@ -72,7 +72,7 @@ def cell_section(study: StudyContent, cell: CellContent) -> Section:
 def _grids(study: StudyContent, text: Callable[[CellContent, str], str]) -> list[Block]:
     def grid(cells: Sequence[CellContent]) -> Table:
         header = [Cell(c.size, f"{c['capacity_name']}, {c['error_kind']}") for c in cells]
-        rows = [
+        rows: list[list[str | Cell]] = [
             [_swatched(study, label), *(text(cell, label) for cell in cells)]
             for label in study.main.steadiest_first
         ]

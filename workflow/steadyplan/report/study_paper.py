@@ -78,7 +78,7 @@ def _dots(runs: pd.DataFrame) -> Figure:
         axes.text(published[statistic], 1.02, "published", size=SMALL, ha="center", transform=above)
         axes.set_title(_STATISTICS[statistic], pad=17)
         axes.set(xlabel=f"F2's {name} ÷ F1's", ylim=(len(readings) - 0.5, -0.5))
-        axes.set_yticks(range(len(readings)), ["" if place else f"j = {j}" for j in readings])
+        axes.set_yticks(range(len(readings)), ["" if place else f"j = {j!s}" for j in readings])
         axes.margins(x=0.2)
         number_ticks(axes.xaxis, 3)
     return sheet.figure
