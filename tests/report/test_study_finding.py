@@ -29,7 +29,7 @@ def test_it_leads_with_the_steadiest_and_sets_it_against_each_baseline():
 def test_a_steadier_policy_that_pays_for_it_is_named_but_does_not_lead():
     lean = {"na": [4.0, 5, 6], "fill_rate": [0.85] * 3}
     finding = study_finding(content({"f1": F1, "lot-for-lot": lean, "anchored": STEADY}))
-    assert finding.headline.startswith("Policy anchored was the steadiest of those that gave up")
+    assert finding.headline.startswith("Policy anchored was the steadiest of those that beat f1")
     assert finding.details[0].startswith(
         "Policy lot-for-lot was steadier still. Against f1, it had 90% less nervousness, a fill "
         "rate 5.0 points lower"
@@ -66,8 +66,8 @@ def test_short_and_unproved_runs_are_named():
     troubles |= {"unproved_cycles": [1, 0, 0], "largest_gap": [0.02, 0, 0]}
     study = content({"f1": F1, "frozen": STEADY | troubles})
     assert study_finding(study).cautions == [
-        "In 2 of 6 runs a plan left forecast demand late, under frozen.",
-        "In 1 of 6 runs a plan was not proved optimal, under frozen.",
+        "In 2 of 6 runs a plan left forecast demand late: 2 under frozen.",
+        "In 1 of 6 runs a plan was not proved optimal: 1 under frozen.",
     ]
     short, unproved = trouble_section(study).blocks[1::2]
     assert short.rows[1][1:] == ["frozen", "2 and 3", "5", "7"]

@@ -2,7 +2,7 @@ import pytest
 
 from steadyplan.config import parse_config, read_config_file
 from steadyplan.errors import InputError
-from steadyplan.pipeline.study_jobs import resolved_config
+from steadyplan.pipeline.study_jobs import baselines, resolved_config
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.registry import POLICIES
 from steadyplan.study.settings import Study, seed_of
@@ -47,6 +47,11 @@ def test_the_paper_is_replicated_as_published_whatever_the_grid():
     assert cells[0].scenario == parse_config({}).scenarios["paper"]
     assert cells[1].scenario.generate.model_dump(exclude_defaults=True) == {"error_index": "period"}
     assert study(paper_seeds=0).paper_cells() == []
+
+
+def test_every_setting_of_buffered_is_a_baseline_after_f1_and_f2():
+    policies = ["buffered:cover=0.1:label=thin", "anchored", "buffered", "f2", "f1"]
+    assert baselines(study(policies=policies)) == ["f1", "f2", "thin", "buffered"]
 
 
 def test_null_drops_a_capacity():

@@ -47,8 +47,8 @@ def resolved_config(config: Config) -> dict[str, Any]:
 
 def baselines(study: Study) -> list[str]:
     """The labels that every policy is compared with, F1's first."""
-    scenario = study.cells()[0].scenario
-    return [label for name in _BASELINES if (label := scenario.label_of(name))]
+    policies = study.cells()[0].scenario.chosen_policies()
+    return [label for name in _BASELINES for label in policies if policies[label].name == name]
 
 
 def draw_settings(cell: Cell, seed: int, replication: int) -> dict[str, Any]:

@@ -59,7 +59,7 @@ def method_section(study: StudyContent) -> Section:
                 "Capacity binds in a window if, from no stock, the cheapest plan without it would "
                 "not fit. It is raised wherever a forecast could not be made in its own period.",
             ),
-            Table([["Policy", "What it does"], *policies], words=(1,)),
+            Table([["Policy", "What it does"], *policies], words=(0, 1)),
         ],
     )
 

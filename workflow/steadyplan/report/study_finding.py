@@ -19,6 +19,7 @@ from steadyplan.report.wording import (
     size_of_change,
 )
 
+_MOST_NAMED = 3
 _MEASURES = {"na": "nervousness", "realised_cost": "realised cost", "fill_rate": "fill rate"}
 _WORSE = {"realised_cost": (1, "cost more"), "fill_rate": (-1, "met less demand on time")}
 _TITLES = {
@@ -63,7 +64,7 @@ def _headline(study: StudyContent) -> str:
     na = study.main.means("na")
     opening = f"No policy was steadier than {study.f1}, and {study.lead} came nearest."
     if study.lead != study.steadiest:
-        opening = f"Policy {study.lead} was the steadiest of those that gave up nothing for it."
+        opening = f"Policy {study.lead} was the steadiest of those that beat {study.f1} outright."
     elif na[study.lead] < na[study.f1] and not same(na[study.lead], na[study.f1]):
         opening = f"Policy {study.lead} was the steadiest."
     return f"{opening} Against {study.f1}, it had {_against(study.main, study.lead, study.f1)}."
@@ -162,6 +163,7 @@ def _cautions(study: StudyContent) -> Iterator[str]:
     }
     for column, trouble in troubles.items():
         if len(troubled := runs[runs[column] > 0]):
-            labels = [label for label, _ in Counter(troubled["policy"]).most_common()]
-            whose = "every policy" if len(labels) == len(study.policies) else listed(labels)
-            yield f"In {len(troubled):,} of {len(runs):,} runs a plan {trouble}, under {whose}."
+            counts = Counter(troubled["policy"]).most_common()
+            whose = listed([f"{count:,} under {label}" for label, count in counts[:_MOST_NAMED]])
+            among = ", among them" if len(counts) > _MOST_NAMED else ":"
+            yield f"In {len(troubled):,} of {len(runs):,} runs a plan {trouble}{among} {whose}."
