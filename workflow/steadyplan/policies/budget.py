@@ -14,6 +14,8 @@ from steadyplan.solving.effort import OPTIMAL_GAP
 
 BudgetBase = Literal["total", "avoidable"]
 
+_MOST_HELD_BACK = 0.1  # of the budget; a wider gap says more about the bound than about the plan
+
 
 @dataclass(frozen=True)
 class Budget:
@@ -49,7 +51,12 @@ class BudgetedPolicy(Policy):
         base = spent
         if self.budget_base == "avoidable":
             base = max(spent - unavoidable_cost(request.problem, cheapest.production), 0.0)
-        return Budget(cheapest, spent, Limit(COST, spent + self.budget * base))
+        allowed = self.budget * base
+        if cheapest.gap > OPTIMAL_GAP:
+            # A longer search could still lower z(F1), and the budget with it.
+            in_doubt = (1 + self.budget) * (spent - (cheapest.bound or 0.0))
+            allowed -= min(in_doubt, _MOST_HELD_BACK * allowed)
+        return Budget(cheapest, spent, Limit(COST, spent + allowed))
 
 
 def unavoidable_cost(problem: Problem, cheapest: Floats) -> float:
