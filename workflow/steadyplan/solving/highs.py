@@ -18,11 +18,13 @@ from steadyplan.solving.effort import Effort
 Status = highspy.HighsModelStatus
 Options = dict[str, bool | int | float | str]
 
+# Probing can cut off the optimum where there are lot multiples.
+NO_PROBING: Options = {"presolve_rule_off": 1 << 15}
 OPTIONS: Options = {
     "output_flag": False,
     "threads": 1,  # the same result on any machine; HiGHS can't change it within a process
     "mip_abs_gap": 0.0,
-    "presolve_rule_off": 1 << 15,  # probing, which can cut off the optimum with lot multiples
+    **NO_PROBING,
 }
 
 # Below this many integer variables, the solver's aids cost several times the search itself.

@@ -13,6 +13,7 @@ from steadyplan.solving.independent import solve_items_alone
 
 TINY = 40  # items × periods, up to which one program is the quickest way to a proof
 AT_A_GLANCE = 2_000_000  # items × periods², up to which a pass over all items takes no time
+FEW_RULED = 20  # items with lot rules, up to which a program for each is quick in a short window
 
 
 def optimise(problem: Problem, goal: Goal, effort: Effort) -> Solution:
@@ -21,7 +22,7 @@ def optimise(problem: Problem, goal: Goal, effort: Effort) -> Solution:
         return _solve_as_one(problem, goal, effort, None)
 
     tiny, alone = problem.covered.sum() <= TINY, None
-    if not goal.limits and (tiny or _needs_no_solver_alone(problem, goal)):
+    if not goal.limits and (tiny or _is_quick_alone(problem, goal)):
         alone = solve_items_alone(problem, goal, effort.share(0.5))
         if goal.admits(problem, alone.production) and max(alone.gaps(problem, goal)) <= effort.gap:
             return alone
@@ -33,9 +34,11 @@ def optimise(problem: Problem, goal: Goal, effort: Effort) -> Solution:
     return solve_large(problem, goal, effort, alone)
 
 
-def _needs_no_solver_alone(problem: Problem, goal: Goal) -> bool:
+def _is_quick_alone(problem: Problem, goal: Goal) -> bool:
+    """Whether the items need no solver, but for a few tiny programs where they break lot rules."""
     items, periods = problem.shape
-    if has_lot_rules(problem).any() or items * periods**2 > AT_A_GLANCE:
+    most_ruled = FEW_RULED if periods <= corners.MOST_PERIODS else 0
+    if has_lot_rules(problem).sum() > most_ruled or items * periods**2 > AT_A_GLANCE:
         return False
     return wagner_whitin.can_solve(goal) or bool(corners.can_solve(problem, goal).all())
 

@@ -10,7 +10,7 @@ from steadyplan.model.lots import lot_at_most
 from steadyplan.model.plan import tidy
 from steadyplan.model.problem import Floats, Ints
 from steadyplan.solving.effort import Effort
-from steadyplan.solving.highs import TINY_OPTIONS
+from steadyplan.solving.highs import NO_PROBING, TINY_OPTIONS
 from steadyplan.solving.large.matrix import ABSENT, Highs, Matrix, Status, Sum, run
 from steadyplan.solving.large.scope import before
 from steadyplan.solving.large.stage import PRECEDENCE, Stage
@@ -68,9 +68,10 @@ class Compact:
         if not self.matrix.whole.any():
             return self.relax(effort)
         highs = self.matrix.in_highs(self.objective, self.constant)
-        for name, setting in {**LEAN, "mip_max_nodes": nodes, "mip_rel_gap": gap}.items():
-            highs.setOptionValue(name, setting)
         counted = self.count != ABSENT
+        options = {**LEAN, **(NO_PROBING if counted.any() else {})}
+        for name, setting in {**options, "mip_max_nodes": nodes, "mip_rel_gap": gap}.items():
+            highs.setOptionValue(name, setting)
         multiple = np.broadcast_to(self.scope.problem.lot_multiple[:, None], start.shape)
         columns = np.append(self.setup[self.open], self.count[counted])
         values = np.append(start[self.open] > 0, np.round(start[counted] / multiple[counted]))
