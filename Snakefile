@@ -38,3 +38,7 @@ include: "workflow/rules/study.smk"
 
 onstart:
     wiring.start_run()
+
+
+onsuccess:
+    wiring.point_to_reports()

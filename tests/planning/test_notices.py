@@ -1,7 +1,4 @@
-import pytest
-
 from steadyplan.planning.plan import make_plan
-from steadyplan.planning.wording import count, first_few, quantity
 from steadyplan.policies.f1 import F1
 from steadyplan.policies.f2 import F2
 from steadyplan.policies.frozen import Frozen
@@ -48,16 +45,3 @@ def test_surplus_from_lot_rules_is_one_notice_for_all_items():
     assert notices([[10], [20], [30], [40], [50]], lot_multiple=50) == [
         "Lot rules make more than the window needs: A by 40; B by 30; C by 20; and 1 more"
     ]
-
-
-@pytest.mark.parametrize(
-    ("units", "text"),
-    [(0, "0"), (100, "100"), (0.1 + 0.2, "0.3"), (1e-6, "0.000001"), (2e11, "200,000,000,000")],
-)
-def test_quantities_have_no_noise_and_no_exponent(units, text):
-    assert quantity(units) == text
-
-
-def test_counts_and_lists():
-    assert [count(1, "lot"), count(1200, "lot")] == ["1 lot", "1,200 lots"]
-    assert [first_few("ab", 2), first_few("abc", 2)] == ["a; b", "a; b; and 1 more"]

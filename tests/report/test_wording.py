@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from steadyplan.report.wording import amount, change, counted, fixed, listed, percent
+from steadyplan.report.wording import amount, change, fixed, percent
 
 
 @pytest.mark.parametrize(
@@ -39,13 +39,3 @@ def test_a_share_never_passes_for_all_or_none(share, text):
 )
 def test_changes(ratio, text):
     assert change(ratio) == text
-
-
-def test_lists_and_counts():
-    assert [listed("abcde"[:n], 3) for n in (1, 2, 3, 5)] == [
-        "a",
-        "a and b",
-        "a, b and c",
-        "a, b and 3 more",
-    ]
-    assert (counted(1, "item"), counted(1000, "cycle")) == ("1 item", "1,000 cycles")

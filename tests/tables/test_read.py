@@ -91,7 +91,7 @@ def test_a_long_list_of_faults_is_cut_short(tmp_path):
         (
             "items",
             "item,holding_cost\nA,1\n",
-            "no column 'setup_cost' among 'item', 'holding_cost'",
+            "no column 'setup_cost' among 'item' and 'holding_cost'",
         ),
         ("items", ITEMS + "#N/A,1,1\n", "is a formula's error"),
         (

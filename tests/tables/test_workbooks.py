@@ -101,7 +101,7 @@ def test_dropped_zeros_are_pointed_out(path):
 
 def test_sheets_that_are_missing_or_misnamed(path):
     message = refusal(workbook(path, forecast=FORECAST, reciepts="item,period,quantity"))
-    assert "has no sheet 'items' among 'forecast', 'reciepts'" in message
+    assert "has no sheet 'items' among 'forecast' and 'reciepts'" in message
     assert "sheet 'reciepts': is named almost like the receipts table" in message
 
 

@@ -1,9 +1,8 @@
 """Policies as users name them: `fenced:limits=0/0.2:label=tight`, or the same as a mapping."""
 
-import difflib
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, get_origin, get_type_hints
 
 from pydantic import TypeAdapter, ValidationError
@@ -11,6 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 from steadyplan.errors import InputError
 from steadyplan.policies.base import Policy
 from steadyplan.policies.registry import POLICIES, policy_from, setting_fields
+from steadyplan.wording import suggestion
 
 Choice = str | Mapping[str, Any]
 
@@ -36,13 +36,6 @@ def choose_policies(choices: Sequence[Choice], defaults: Mapping[str, Any]) -> d
             raise InputError(f"two policies go by '{label}': drop one, or give it :label=NAME")
         chosen[label] = policy
     return chosen
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    known = list(known)
-    if close := difflib.get_close_matches(word, known, n=1):
-        return f"Did you mean {close[0]}?"
-    return f"Use one of: {', '.join(known)}."
 
 
 def _split(choice: Choice) -> tuple[str, dict[str, Any]]:

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from steadyplan.choices import suggestion
+from steadyplan.wording import suggestion
 
 
 def _not_a_switch(value: Any) -> Any:

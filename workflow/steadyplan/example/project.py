@@ -7,7 +7,7 @@ from steadyplan.errors import InputError
 from steadyplan.example.tables import example_files
 from steadyplan.files import write_whole
 from steadyplan.pipeline.location import WORKFLOW
-from steadyplan.planning.wording import first_few
+from steadyplan.wording import first_few
 
 
 def create_project(folder: Path) -> None:

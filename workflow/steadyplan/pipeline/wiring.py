@@ -21,7 +21,7 @@ from snakemake.persistence import FileBackupMixin
 from steadyplan.config import parse_config, read_config_file
 from steadyplan.errors import SteadyplanError
 from steadyplan.files import digest, remove_partials, write_whole
-from steadyplan.layout import CONFIG
+from steadyplan.layout import CONFIG, RESULTS, STUDY, Layout
 from steadyplan.locking import TICKETS, lock_folder
 from steadyplan.pipeline import warm_client, warm_server
 from steadyplan.pipeline.graph import Graph
@@ -108,6 +108,12 @@ class Wiring:
         self._clear_partial_files()
         if self._workflow.local_exec:
             warm_server.start()
+
+    def point_to_reports(self) -> None:
+        made = {path for job in self._workflow.dag.jobs for path in job.output}
+        for report in (RESULTS / "table3.md", Layout(RESULTS).report, Layout(STUDY).report):
+            if report.as_posix() in made:
+                tell(f"See {report}")
 
     def _refuse_edited_results(self) -> None:
         """Stop before anything is built on a result that was changed by hand."""

@@ -6,8 +6,8 @@ from steadyplan.model.lots import lot_at_least
 from steadyplan.model.plan import QUANTITY_TOLERANCE, inventory, surplus
 from steadyplan.model.problem import Flags
 from steadyplan.model.window import Window
-from steadyplan.planning.wording import count, first_few, quantity
 from steadyplan.policies.base import Decision
+from steadyplan.wording import counted, first_few, quantity
 
 
 def notices(window: Window, decision: Decision) -> list[str]:
@@ -40,7 +40,7 @@ def _spells(window: Window, where: Flags, what: str) -> list[str]:
     first = where.argmax(axis=1)
     return [
         f"{window.items[item]} {what} in {where[item].sum()} of "
-        f"{count(len(window.periods), 'period')}, first in {window.periods[first[item]]}"
+        f"{counted(len(window.periods), 'period')}, first in {window.periods[first[item]]}"
         for item in np.argsort(first, kind="stable")
         if where[item].any()
     ]

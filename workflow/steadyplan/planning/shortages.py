@@ -9,8 +9,8 @@ from steadyplan.model.lots import lot_at_least, lot_at_most
 from steadyplan.model.plan import QUANTITY_TOLERANCE, late_units, load
 from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem
 from steadyplan.model.window import Window
-from steadyplan.planning.wording import quantity
 from steadyplan.policies.base import Decision
+from steadyplan.wording import quantity
 
 Cause = Literal["lead time", "largest lot", "freeze", "resource", "search limit"]
 

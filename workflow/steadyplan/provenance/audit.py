@@ -6,12 +6,12 @@ from steadyplan.config import parse_config
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files import file_digest
 from steadyplan.layout import MANIFEST, RECORDS, RESULTS, Layout
-from steadyplan.planning.wording import count
 from steadyplan.provenance.manifest import Manifest, manifests_in
 from steadyplan.provenance.recompute import recompute
 from steadyplan.provenance.resolve import resolve
 from steadyplan.provenance.verdict import Verdict
 from steadyplan.versions.store import Store
+from steadyplan.wording import counted
 
 
 def audit(folder: Path, solve_again: bool = False) -> Verdict:
@@ -61,7 +61,7 @@ def _audit_store(store: Store, verdict: Verdict) -> None:
     versions, faults = store.verify()
     verdict.faults += faults
     if versions and not faults:
-        verdict.confirmed.append(f"{store.path} is sound, with {count(versions, 'version')}")
+        verdict.confirmed.append(f"{store.path} is sound, with {counted(versions, 'version')}")
 
 
 def _files_match(manifest: Manifest, root: Path, verdict: Verdict) -> bool:

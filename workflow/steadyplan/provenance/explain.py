@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from steadyplan.choices import suggestion
 from steadyplan.config import parse_config
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files import file_digest
@@ -25,6 +24,7 @@ from steadyplan.simulation.measures import measures
 from steadyplan.simulation.result_files import read_table
 from steadyplan.simulation.rolling import replay
 from steadyplan.solving.effort import Effort
+from steadyplan.wording import suggestion
 
 _ITEMS_SHOWN = 6
 _TERMS_SHOWN = 8

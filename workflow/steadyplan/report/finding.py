@@ -8,15 +8,8 @@ from steadyplan.report.content import ScenarioContent
 from steadyplan.report.document import Finding, KeyFigure
 from steadyplan.report.forecast_bias import ForecastBias, budget_against_outcome
 from steadyplan.report.troubled_cycles import trouble_in_brief
-from steadyplan.report.wording import (
-    amount,
-    change,
-    counted,
-    listed,
-    percent,
-    same,
-    size_of_change,
-)
+from steadyplan.report.wording import amount, change, percent, same, size_of_change
+from steadyplan.wording import counted, listed
 
 
 def finding(comparison: Comparison) -> Finding:

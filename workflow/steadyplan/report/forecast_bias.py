@@ -6,7 +6,8 @@ from typing import Self
 import pandas as pd
 
 from steadyplan.report.comparison import Comparison, Estimate
-from steadyplan.report.wording import amount, change, counted, fixed, percent, size_of_change
+from steadyplan.report.wording import amount, change, fixed, percent, size_of_change
+from steadyplan.wording import counted
 
 _WORTH_A_WARNING = 0.05  # of actual demand, over the whole run
 _ITEM_IS_OFF = 0.1

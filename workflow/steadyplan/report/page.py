@@ -10,7 +10,7 @@ from steadyplan.report.paper_sections import paper_sections
 from steadyplan.report.provenance_section import provenance_alerts, provenance_chapter
 from steadyplan.report.published import what_reproduces
 from steadyplan.report.scenario_sections import scenario_sections
-from steadyplan.report.wording import listed
+from steadyplan.wording import listed
 
 
 def report_page(

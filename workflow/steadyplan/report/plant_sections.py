@@ -9,7 +9,8 @@ from steadyplan.report.drawing import shortened
 from steadyplan.report.forecast_bias import ForecastBias, budget_against_outcome
 from steadyplan.report.palette import INK, Look, looks
 from steadyplan.report.timelines import Panel, periods_to_a_point, timeline_figure
-from steadyplan.report.wording import amount, listed, percent
+from steadyplan.report.wording import amount, percent
+from steadyplan.wording import listed
 
 _MOST_RESOURCES = 3
 

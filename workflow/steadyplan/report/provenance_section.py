@@ -6,7 +6,7 @@ import yaml
 
 from steadyplan.report.content import Provenance
 from steadyplan.report.document import Bullets, Cell, Chapter, Listing, Section, Table
-from steadyplan.report.wording import listed
+from steadyplan.wording import listed
 
 _TERMS = (
     "A cycle is one planning run. It plans a window of periods, and the first are carried out.",

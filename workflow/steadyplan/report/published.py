@@ -15,7 +15,8 @@ from steadyplan.report.content import PaperContent
 from steadyplan.report.drawing import SMALL, Sheet, figure_files, house_style, number_ticks
 from steadyplan.report.palette import MUTED, look_of
 from steadyplan.report.published_rows import SOURCE, published_summary, published_table3, ratios_in
-from steadyplan.report.wording import fixed, listed, percent
+from steadyplan.report.wording import fixed, percent
+from steadyplan.wording import listed
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ from steadyplan.report.palette import look_of
 from steadyplan.report.plant_sections import forecast_section, stock_section
 from steadyplan.report.tradeoff import tradeoff_figure
 from steadyplan.report.troubled_cycles import trouble_section
-from steadyplan.report.wording import amount, change, counted, listed, percent
+from steadyplan.report.wording import amount, change, percent
+from steadyplan.wording import counted, listed
 
 _RIVALS_IN_A_FIGURE = 3
 _MOST_ROWS_OF_MAPS = 4

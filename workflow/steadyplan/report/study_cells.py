@@ -12,8 +12,9 @@ from steadyplan.report.palette import look_of
 from steadyplan.report.scenario_sections import policy_cell
 from steadyplan.report.study_content import CellContent, StudyContent
 from steadyplan.report.tradeoff import tradeoff_figure
-from steadyplan.report.wording import amount, change, fixed, listed, percent
+from steadyplan.report.wording import amount, change, fixed, percent
 from steadyplan.study.comparison import rivals_that_beat
+from steadyplan.wording import listed
 
 _CELLS_ACROSS_A_PAGE = 8
 

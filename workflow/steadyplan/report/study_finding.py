@@ -9,15 +9,8 @@ from steadyplan.report.document import Finding, KeyFigure
 from steadyplan.report.finding import interval_of_change
 from steadyplan.report.study_content import CellContent, StudyContent
 from steadyplan.report.study_paper import what_replicates
-from steadyplan.report.wording import (
-    amount,
-    change,
-    counted,
-    listed,
-    percent,
-    same,
-    size_of_change,
-)
+from steadyplan.report.wording import amount, change, percent, same, size_of_change
+from steadyplan.wording import counted, listed
 
 _MOST_NAMED = 3
 _MEASURES = {"na": "nervousness", "realised_cost": "realised cost", "fill_rate": "fill rate"}

@@ -12,7 +12,8 @@ from steadyplan.report.study_cells import cell_section, method_section, overview
 from steadyplan.report.study_content import StudyContent
 from steadyplan.report.study_finding import study_finding
 from steadyplan.report.study_paper import paper_section
-from steadyplan.report.wording import amount, listed, percent
+from steadyplan.report.wording import amount, percent
+from steadyplan.wording import listed
 
 _ITEMS_MAPPED = 2
 _MOST_TROUBLED_ROWS = 20

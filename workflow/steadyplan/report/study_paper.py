@@ -10,7 +10,8 @@ from steadyplan.report.document import Cell, Picture, Section, Table
 from steadyplan.report.drawing import SMALL, Sheet, house_style, number_ticks
 from steadyplan.report.palette import INK, look_of
 from steadyplan.report.published_rows import SOURCE, published_summary
-from steadyplan.report.wording import amount, fixed, listed, percent
+from steadyplan.report.wording import amount, fixed, percent
+from steadyplan.wording import listed
 
 _READINGS = {"position": "the position in the window", "period": "the absolute period"}
 # The statistic that stands for each of the table's columns.

@@ -4,7 +4,8 @@ import pandas as pd
 
 from steadyplan.report.content import ScenarioContent
 from steadyplan.report.document import Block, Bullets, Section, Table
-from steadyplan.report.wording import amount, listed
+from steadyplan.report.wording import amount
+from steadyplan.wording import listed
 
 _MOST_ROWS = 20
 _MOST_NOTICES = 20

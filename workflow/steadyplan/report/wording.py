@@ -1,7 +1,6 @@
-"""Numbers and lists as a reader would have them."""
+"""Numbers as a report's reader would have them."""
 
 import math
-from collections.abc import Sequence
 
 EMPTY = "–"
 
@@ -45,17 +44,6 @@ def change(ratio: float) -> str:
 def same(one: float, other: float) -> bool:
     """Equal but for rounding."""
     return math.isclose(one, other, rel_tol=1e-7)
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
-def listed(words: Sequence[str], most: int = 8) -> str:
-    """a, b and c; a long list ends in how many more there are."""
-    if len(words) > most:
-        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
-    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 def one_line(text: str) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from steadyplan.model.plan import QUANTITY_TOLERANCE
 from steadyplan.model.problem import Floats
 from steadyplan.model.window import PastPlan, Window
-from steadyplan.planning.wording import quantity
+from steadyplan.wording import quantity
 
 Kind = Literal["new", "cancelled", "raised", "lowered", "moved"]
 KINDS: tuple[Kind, ...] = get_args(Kind)

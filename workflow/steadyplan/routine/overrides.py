@@ -7,12 +7,12 @@ from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files import digest, read_sealed
 from steadyplan.model.plan import QUANTITY_TOLERANCE
 from steadyplan.planning.plan_files import FORMAT
-from steadyplan.planning.wording import count, first_few, quantity
 from steadyplan.routine.folder import CSV, JSON, WORKBOOK
 from steadyplan.tables.read import read_tables
 from steadyplan.tables.release import read_plan_rows
 from steadyplan.tables.sources import find_sources
 from steadyplan.tables.text_files import read_bytes
+from steadyplan.wording import counted, first_few, quantity
 from steadyplan.workbook.book import was_saved_again
 
 Lots = dict[tuple[str, str], float]  # by item and period
@@ -109,7 +109,8 @@ def _overrides(plan_csv: Path, planned: Lots, edited: Lots) -> list[str]:
     ]
     if not changed:
         return []
+    overrides = counted(len(changed), "override")
     return [
-        f"{plan_csv}: was edited by hand, and is released with {count(len(changed), 'override')}: "
+        f"{plan_csv}: was edited by hand, and is released with {overrides}: "
         f"{first_few(changed, 5)}. Overrides are not checked against capacity or lot rules"
     ]

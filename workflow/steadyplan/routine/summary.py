@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from steadyplan.planning.wording import count, quantity
 from steadyplan.routine.changes import KINDS
 from steadyplan.routine.proposal import Proposal
+from steadyplan.wording import counted, quantity
 
 _LINES_OF_A_LIST = 5
 
@@ -21,10 +21,10 @@ def title(proposal: Proposal) -> str:
 
 def headlines(proposal: Proposal) -> dict[str, str]:
     plan = proposal.plan
-    lots = count(int(np.count_nonzero(plan.production)), "lot")
+    lots = counted(int(np.count_nonzero(plan.production)), "lot")
     parts = ", ".join(f"{kind} {cost:,.2f}" for kind, cost in proposal.cost_parts.items() if cost)
     return {
-        "Policy": f"{proposal.label}, {lots} for {count(len(plan.window.items), 'item')}",
+        "Policy": f"{proposal.label}, {lots} for {counted(len(plan.window.items), 'item')}",
         "Cost": f"{plan.cost:,.2f}" + (f" ({parts})" if parts else ""),
         "Stability": _stability(proposal),
         "Nervousness": _nervousness(proposal),
@@ -95,7 +95,7 @@ def _shortage(proposal: Proposal) -> str:
     plan = proposal.plan
     if not plan.shortages:
         return "none"
-    items = count(len({shortage.item for shortage in plan.shortages}), "item")
+    items = counted(len({shortage.item for shortage in plan.shortages}), "item")
     return f"{quantity(plan.shortage)} units of {items}, first in period {plan.shortages[0].period}"
 
 

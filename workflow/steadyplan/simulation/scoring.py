@@ -17,6 +17,7 @@ from steadyplan.simulation.realised import REALISED_COLUMNS, realised_costs, rea
 from steadyplan.simulation.results import Results
 from steadyplan.simulation.rolling import State, carried_out, replay
 from steadyplan.solving.effort import Effort
+from steadyplan.wording import first_few
 
 Row = tuple[object, ...]
 
@@ -73,10 +74,7 @@ def _load_rows(cycle: Cycle, production: Floats) -> list[Row]:
 
 def _cycle_row(cycle: Cycle, stored: StoredPlan, realised_cost: float) -> dict[str, Any]:
     problem, facts = cycle.window.problem, stored.facts
-    short = facts["shortages"]
-    note = [str(Shortage(**shortage)) for shortage in short[:_SHORTAGES_IN_A_NOTE]]
-    if len(short) > len(note):
-        note.append(f"and {len(short) - len(note)} more")
+    short = [str(Shortage(**shortage)) for shortage in facts["shortages"]]
     return {
         "cycle": cycle.window.cycle,
         "period": cycle.window.periods[0],
@@ -88,7 +86,7 @@ def _cycle_row(cycle: Cycle, stored: StoredPlan, realised_cost: float) -> dict[s
         "shortage": float(rounded(plan.late_units(problem, stored.production).sum())),
         "lambda": facts.get("lambda", np.nan),
         "saturated": facts.get("saturated", False),
-        "note": "; ".join(note),
+        "note": first_few(short, _SHORTAGES_IN_A_NOTE),
     }
 
 

@@ -16,7 +16,8 @@ from steadyplan.tables.periods import (
     spelled_out,
 )
 from steadyplan.tables.raw import BadCell
-from steadyplan.tables.spelling import counted, quoted
+from steadyplan.tables.spelling import quoted
+from steadyplan.wording import counted
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 MONTH_END = 31

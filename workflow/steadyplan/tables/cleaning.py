@@ -22,9 +22,10 @@ from steadyplan.tables.numbers import as_written, read_numbers
 from steadyplan.tables.periods import as_date, proven_date_order, read_label
 from steadyplan.tables.raw import RawColumn, RawTable
 from steadyplan.tables.schemas import SCHEMAS
-from steadyplan.tables.spelling import folded, listed, natural_key, quoted
+from steadyplan.tables.spelling import folded, natural_key, quoted
 from steadyplan.tables.totals import without_totals
 from steadyplan.tables.validation import validate
+from steadyplan.wording import listed
 
 _NAME_LIMITS = {"item": MAX_ITEMS, "resource": MAX_RESOURCES}
 _DEFINES = {"items": "item", "capacity": "resource"}

@@ -12,7 +12,8 @@ from steadyplan.tables.layout import COSTS, Layout
 from steadyplan.tables.options import TableOptions
 from steadyplan.tables.periods import looks_like_period
 from steadyplan.tables.raw import RawColumn, RawTable
-from steadyplan.tables.spelling import counted, folded, is_total, listed, near_miss, quoted
+from steadyplan.tables.spelling import folded, is_total, near_miss, quoted
+from steadyplan.wording import counted, listed
 
 _TITLE_ROWS = 50
 # Headers that merely hold these words are common and mean other things: cycle time, net weight.

@@ -8,9 +8,10 @@ from steadyplan.tables.grid import Grid
 from steadyplan.tables.headers import expected_headers
 from steadyplan.tables.layout import LAYOUTS
 from steadyplan.tables.sources import Sources, is_workbook, judge_strays
-from steadyplan.tables.spelling import listed, quoted
+from steadyplan.tables.spelling import quoted
 from steadyplan.tables.text_files import parse_text, read_bytes
 from steadyplan.tables.workbooks import Workbook
+from steadyplan.wording import listed
 
 
 class Loader:

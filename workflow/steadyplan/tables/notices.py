@@ -8,7 +8,8 @@ from steadyplan.model.problem import RESOLUTION
 from steadyplan.model.window import PastPlan, Window
 from steadyplan.tables.calendars import Calendar
 from steadyplan.tables.plant import Plant, Series
-from steadyplan.tables.spelling import listed, quoted
+from steadyplan.tables.spelling import quoted
+from steadyplan.wording import listed
 
 
 def spans(calendar: Calendar, positions: Iterable[int]) -> str:

@@ -18,8 +18,9 @@ from steadyplan.tables.names import Register
 from steadyplan.tables.options import Options, options_from
 from steadyplan.tables.plans import joined_releases
 from steadyplan.tables.sources import find_sources
-from steadyplan.tables.spelling import listed, near_miss, quoted
+from steadyplan.tables.spelling import near_miss, quoted
 from steadyplan.tables.tables import Tables
+from steadyplan.wording import listed
 
 # The tables that define items, periods and resources come before those that use them.
 _ORDER = dict.fromkeys(["items", "forecast", "capacity", *LAYOUTS])

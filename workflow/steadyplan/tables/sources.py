@@ -6,7 +6,8 @@ from pathlib import Path
 from steadyplan.errors import InputError
 from steadyplan.tables.layout import LAYOUTS
 from steadyplan.tables.options import Options, read_options
-from steadyplan.tables.spelling import folded, listed, near_miss
+from steadyplan.tables.spelling import folded, near_miss
+from steadyplan.wording import listed
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")

@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 _SHOWN_CHARACTERS = 60
 _TOTAL = re.compile(
@@ -51,12 +51,3 @@ def quoted(cell: object) -> str:
     """A cell as a message shows it: short, on one line, and with hidden characters spelled out."""
     text = f"{cell:.15g}" if isinstance(cell, float) else str(cell)
     return repr(text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "…")
-
-
-def listed(names: Sequence[object], most: int = 6) -> str:
-    shown = ", ".join(map(str, names[:most]))
-    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

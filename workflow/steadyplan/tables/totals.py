@@ -7,7 +7,8 @@ from steadyplan.tables.findings import Findings
 from steadyplan.tables.names import Register
 from steadyplan.tables.numbers import read_numbers
 from steadyplan.tables.raw import RawColumn, RawTable
-from steadyplan.tables.spelling import folded, is_total, listed
+from steadyplan.tables.spelling import folded, is_total
+from steadyplan.wording import listed
 
 
 def without_totals(table: RawTable, registers: dict[str, Register], findings: Findings) -> RawTable:

@@ -7,8 +7,8 @@ import numpy as np
 from steadyplan.errors import InputError
 from steadyplan.tables.cycles import dated_position
 from steadyplan.tables.plant import Series, indices
-from steadyplan.tables.spelling import counted, listed
 from steadyplan.tables.tables import Tables
+from steadyplan.wording import counted, listed
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,9 +13,10 @@ from steadyplan.tables.cycles import cycle_order
 from steadyplan.tables.limits import MAX_CELLS, MAX_CYCLES, MAX_PERIODS
 from steadyplan.tables.plans import next_release, plans_by_cycle
 from steadyplan.tables.plant import Plant
-from steadyplan.tables.spelling import counted, listed, quoted
+from steadyplan.tables.spelling import quoted
 from steadyplan.tables.tables import Tables
 from steadyplan.tables.versions import Version, forecast_versions, version_notices
+from steadyplan.wording import counted, listed
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 
 from steadyplan.errors import InputError
 from steadyplan.tables.grid import Grid, Unreadable, check_size, grid_of_rows
-from steadyplan.tables.spelling import folded, listed, quoted
+from steadyplan.tables.spelling import folded, quoted
 from steadyplan.tables.text_files import OLD_WORKBOOK_START, ZIP_START, read_bytes
 from steadyplan.tables.xlsx import Package
+from steadyplan.wording import listed
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet

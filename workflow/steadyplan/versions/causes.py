@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from steadyplan.layout import MANIFEST, STUDY, ScenarioFolder
-from steadyplan.planning.wording import count
 from steadyplan.versions.on_disk import ROOTS, Files
 from steadyplan.versions.reading import (
     Row,
@@ -17,6 +16,7 @@ from steadyplan.versions.reading import (
     rows_of,
     scenario_folders,
 )
+from steadyplan.wording import counted
 
 _CODE = "code: "
 _KEY_COLUMNS = ("cycle", "item", "resource", "period")
@@ -94,9 +94,9 @@ def _table_change(old: Files, new: Files, path: Path) -> str:
     before, after = ({_key(row): row for row in rows_of(files, path)} for files in (old, new))
     changed = [key for key in after if before.get(key, after[key]) != after[key]]
     added, removed = after.keys() - before.keys(), before.keys() - after.keys()
-    counts = [f"{len(changed):,} of {count(len(before), 'row')} changed"] if changed else []
-    counts += [f"{count(len(added), 'row')} added"] if added else []
-    counts += [f"{count(len(removed), 'row')} removed"] if removed else []
+    counts = [f"{len(changed):,} of {counted(len(before), 'row')} changed"] if changed else []
+    counts += [f"{counted(len(added), 'row')} added"] if added else []
+    counts += [f"{counted(len(removed), 'row')} removed"] if removed else []
     text = ", ".join(counts) or "the same rows, written differently"
     cycles = (dict(key).get("cycle", "") for key in (*changed, *added, *removed))
     if numbers := {int(cycle) for cycle in cycles if cycle.isdecimal()}:

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from steadyplan.layout import CONFIG, MANIFEST, RECORDS
-from steadyplan.planning.wording import count, first_few
 from steadyplan.versions import causes, effects
 from steadyplan.versions.on_disk import Files
+from steadyplan.wording import counted, first_few
 
 _MOST_LINES, _MOST_NAMES = 8, 3
 
@@ -41,7 +41,7 @@ def changes_in_brief(old: Files, new: Files) -> str:
         parts.append(f"inputs ({', '.join(tables)})")
     parts += ["code or packages"] * bool(software)
     if moved := sum(map(len, effects.moved_plans(old, new).values())):
-        parts.append(f"{count(moved, 'plan')} moved")
+        parts.append(f"{counted(moved, 'plan')} moved")
     return "; ".join(parts) or _files_in_brief(old, new)
 
 

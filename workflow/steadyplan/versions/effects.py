@@ -8,7 +8,6 @@ from pathlib import Path
 from statistics import fmean, median
 
 from steadyplan.layout import RESULTS, STUDY, Layout, ScenarioFolder
-from steadyplan.planning.wording import count
 from steadyplan.versions.on_disk import Files
 from steadyplan.versions.reading import (
     Row,
@@ -20,6 +19,7 @@ from steadyplan.versions.reading import (
     rows_of,
     scenario_folders,
 )
+from steadyplan.wording import counted
 
 Run = tuple[str, str]  # a scenario and a policy
 Average = Callable[[list[float]], float]
@@ -85,7 +85,7 @@ def table3_changes(old: Files, new: Files) -> list[str]:
         row.get("cycle", "") for row in before + after if (row in before) != (row in after)
     }
     cycles = [int(cycle) for cycle in differing if cycle.isdecimal()]
-    lines = [f"{count(len(differing), 'row')} changed ({cycle_ranges(cycles)})"]
+    lines = [f"{counted(len(differing), 'row')} changed ({cycle_ranges(cycles)})"]
     for start, (name, average) in _TABLE3.items():
         then, now = (_average(rows, start, average) for rows in (before, after))
         if _differ(then, now):
@@ -111,7 +111,9 @@ def study_changes(old: Files, new: Files) -> list[str]:
         return []
     changed = sum(before[run] != after[run] for run in before.keys() & after.keys())
     added, removed = len(after.keys() - before.keys()), len(before.keys() - after.keys())
-    counts = f"{changed:,} of {count(len(before), 'run')} changed, {added} added, {removed} removed"
+    counts = (
+        f"{changed:,} of {counted(len(before), 'run')} changed, {added} added, {removed} removed"
+    )
     return [counts, *_summary_lines(old, new, STUDY / "summary.csv")]
 
 

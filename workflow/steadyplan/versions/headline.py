@@ -4,9 +4,9 @@ import math
 from pathlib import Path
 
 from steadyplan.layout import STUDY, ScenarioFolder
-from steadyplan.planning.wording import count, first_few
 from steadyplan.versions.on_disk import Files
 from steadyplan.versions.reading import Row, figure, name_of, number, rows_of, scenario_folders
+from steadyplan.wording import counted, first_few
 
 _MOST_SCENARIOS, _MOST_POLICIES = 2, 3
 
@@ -15,7 +15,7 @@ def headline(files: Files) -> str:
     scenarios = [line for folder in scenario_folders(files) if (line := _scenario(files, folder))]
     parts = [first_few(scenarios, _MOST_SCENARIOS)] if scenarios else []
     if runs := rows_of(files, STUDY / "runs.csv"):
-        parts.append(f"study of {count(len(runs), 'run')}")
+        parts.append(f"study of {counted(len(runs), 'run')}")
     return "; ".join(parts) or "no figures"
 
 

@@ -14,13 +14,13 @@ from steadyplan.layout import CONFIG, MANIFEST, PRIVATE, RECORDS, STUDY, Layout
 from steadyplan.locking import lock_folder, lock_versions
 from steadyplan.pipeline.job import Record
 from steadyplan.pipeline.scenario_jobs import source_settings
-from steadyplan.planning.wording import first_few
 from steadyplan.provenance.manifest import Manifest
 from steadyplan.versions.objects import DamageError, listing_of
 from steadyplan.versions.on_disk import ROOTS, Files, may_be_ours, present_files, root_of
 from steadyplan.versions.recording import summary
 from steadyplan.versions.run_config import differing_keys
 from steadyplan.versions.store import Store, Version
+from steadyplan.wording import first_few
 
 _MANIFESTS = [root / MANIFEST for root in ROOTS]
 # What earlier runs noted about files that are no longer there.

@@ -17,8 +17,8 @@ from dulwich.refs import DiskRefsContainer, Ref
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files import remove_partials, require_format, sync_folder, write_whole
 from steadyplan.layout import PRIVATE
-from steadyplan.planning.wording import count
 from steadyplan.versions.objects import DamageError, Listing, Objects, objects_of
+from steadyplan.wording import counted
 
 FORMAT = 1
 REPOSITORY = PRIVATE / "versions.git"
@@ -84,7 +84,7 @@ class Store:
             if len(newest := list(islice(self.versions(), back + 1))) > back:
                 return newest[back]
             raise InputError(
-                f"There is no version {name}: this folder has {count(len(newest), 'version')}, "
+                f"There is no version {name}: this folder has {counted(len(newest), 'version')}, "
                 f"back to latest~{len(newest) - 1}."
             )
         is_id = re.fullmatch("[0-9a-f]{4,40}", name.lower())

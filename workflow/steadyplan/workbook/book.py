@@ -7,9 +7,9 @@ from pathlib import Path
 
 from xlsxwriter import Workbook
 
-from steadyplan.planning.wording import count
 from steadyplan.routine.proposal import Proposal
 from steadyplan.routine.summary import headlines, title
+from steadyplan.wording import counted
 from steadyplan.workbook.grids import add_demand, add_schedule, add_stock
 from steadyplan.workbook.lists import add_changes, add_shortages, add_warnings
 from steadyplan.workbook.load import add_load
@@ -64,7 +64,7 @@ def _add_summary(book: Workbook, proposal: Proposal) -> None:
     facts: dict[str, str | float] = {
         **headlines(proposal),
         "Cost": round(plan.cost, 6),
-        "Warnings": count(warnings, "warning") if warnings else "none",
+        "Warnings": counted(warnings, "warning") if warnings else "none",
     }
     row = _write_facts(sheet, HEADER_ROW + 1, facts, "Shortage" if plan.shortages else None)
     costs = {kind.capitalize(): round(cost, 6) for kind, cost in proposal.cost_parts.items()}
