@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from steadyplan.model.problem import Floats
+from steadyplan.model.problem import Floats, Ints
 from steadyplan.simulation.recipe import Range, Recipe, Utilisation
 
 _DECIMALS = 4  # enough not to tie, and few enough to read in a table
@@ -100,10 +100,11 @@ class Generator:
         last = np.hstack(list(forecasts[:, :, : self.interval]))
         return self._with_error(last, 1, self._shares(_Stream.ACTUAL_ERROR, *last.shape))
 
-    def _with_error(self, demand: Floats, j: Floats | int, shares: Floats) -> Floats:
+    def _with_error(self, demand: Floats, j: Ints | int, shares: Floats) -> Floats:
         """(23): ε_j ~ U[0, c·j], or U[−c·j, c·j]."""
         signed = shares if self.recipe.error_kind == "upward" else 2 * shares - 1
-        return np.round(np.maximum(demand + self.recipe.error_size * j * signed, 0.0), _DECIMALS)
+        moved: Floats = demand + self.recipe.error_size * j * signed
+        return np.round(np.maximum(moved, 0.0), _DECIMALS)
 
     def _capacity(
         self, forecasts: Floats, unit_time: Floats, setup_time: Floats

@@ -42,8 +42,9 @@ def instability(production: Floats) -> dict[str, Floats]:
 
 def ratio(numerator: Floats, denominator: Floats) -> Floats:
     """NaN where the denominator is 0."""
-    empty = np.full(np.broadcast_shapes(np.shape(numerator), np.shape(denominator)), np.nan)
-    return np.divide(numerator, denominator, out=empty, where=denominator != 0)
+    quotient = np.full(np.broadcast_shapes(np.shape(numerator), np.shape(denominator)), np.nan)
+    np.divide(numerator, denominator, out=quotient, where=denominator != 0)
+    return quotient
 
 
 def _mean(values: Floats | Flags, counted: Flags, axis: int | tuple[int, ...]) -> Floats:

@@ -27,7 +27,7 @@ class State:
         """Each item's stock and lots under way, less its backlog."""
         if self.stock is None or self.under_way is None:
             return 0.0
-        return self.stock + np.sum(self.under_way, axis=1)
+        return np.asarray(self.stock + self.under_way.sum(axis=1))
 
     def applied_to(self, cycle: Cycle) -> Cycle:
         """The cycle as the plant meets it: with the stock left to it, and the lots on their way."""

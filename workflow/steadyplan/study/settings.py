@@ -62,7 +62,7 @@ class Study(Settings):
     error_sizes: Annotated[tuple[Amount, ...], Field(min_length=1)] = (1.0, 5.0)
     error_kinds: Annotated[tuple[ErrorKind, ...], Field(min_length=1)] = ("mean-zero", "upward")
     capacities: dict[str, Capacity] = Field(
-        {"loose": (150.0, 150.0), "tight": Utilisation(utilisation=0.85)}, min_length=1
+        default={"loose": (150.0, 150.0), "tight": Utilisation(utilisation=0.85)}, min_length=1
     )
     policies: Annotated[tuple[Any, ...], Field(min_length=2)] = _POLICIES
     cycles: Annotated[Whole, Field(ge=2, le=1000)] = PAPER_CYCLES
