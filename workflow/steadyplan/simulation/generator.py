@@ -103,8 +103,8 @@ class Generator:
     def _with_error(self, demand: Floats, j: Ints | int, shares: Floats) -> Floats:
         """(23): ε_j ~ U[0, c·j], or U[−c·j, c·j]."""
         signed = shares if self.recipe.error_kind == "upward" else 2 * shares - 1
-        moved: Floats = demand + self.recipe.error_size * j * signed
-        return np.round(np.maximum(moved, 0.0), _DECIMALS)
+        moved: Floats = np.maximum(demand + self.recipe.error_size * j * signed, 0.0)
+        return moved.round(_DECIMALS)
 
     def _capacity(
         self, forecasts: Floats, unit_time: Floats, setup_time: Floats
