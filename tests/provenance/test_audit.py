@@ -94,3 +94,10 @@ def test_an_edited_manifest_a_missing_file_and_a_stray_plan_are_named(project):
 def test_a_folder_with_no_results_is_bad_usage(tmp_path):
     with pytest.raises(InputError, match="holds no results"):
         audit(tmp_path)
+
+
+def test_a_config_that_has_moved_on_is_noted(project):
+    project.set("seed", 5)
+    verdict = audit(project.path)
+    assert verdict.faults == []
+    assert "made with another seed" in verdict.notices[0]

@@ -194,3 +194,21 @@ def test_limits_on_windows_and_cycles(tmp_path):
         cut(tables, horizon=261)
     assert newest(tables, horizon=260)[0].problem.shape == (2, 260)
     assert len(cut(tables, cycles=3)[0]) == 3
+
+
+def test_a_carried_window_reaches_to_the_next_version_and_gaps_are_pointed_out(tmp_path):
+    spans = {1: range(1, 7), 2: range(5, 7), 3: range(9, 12)}
+    rows = "".join(f"{cycle},A,{period},10\n" for cycle, span in spans.items() for period in span)
+    tables = read(
+        tmp_path, forecast=f"cycle,item,period,demand\n{rows}", actuals=forecast_over(range(1, 12))
+    )
+    cycles, notices = cut(tables, horizon=2, carry_stock=True)
+    assert [len(cycle.window.periods) for cycle in cycles] == [4, 2, 2]
+    longer, unplanned, unused = notices
+    assert "cycle 1 plans beyond the horizon of 2" in longer
+    assert "no version covers period 7 to 8" in unplanned
+    assert "period 10 to 11 is not replayed" in unused
+
+
+def test_a_horizon_past_the_forecast_is_pointed_out(tmp_path):
+    assert "it ends in period 2" in newest(read(tmp_path), horizon=9)[2][0]

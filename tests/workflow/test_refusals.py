@@ -46,3 +46,12 @@ def test_forcing_an_edited_plan_makes_it_again(project):
     change_one_number(project.path / plan, row=1, column="production")
     assert f"{plan} was edited by hand" in project.snakemake("--force", plan).stderr
     assert project.contents() == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [(("--config", "seed", "7"), "KEY=VALUE"), (("--configfile=absent.yaml",), "absent.yaml")],
+)
+def test_a_slip_in_the_arguments_of_run(finished, arguments, words):
+    (line,) = finished.steadyplan("run", "-n", *arguments, expect=2).stderr.splitlines()
+    assert words in line

@@ -21,13 +21,14 @@ _PLAIN_PROGRESS_LINES = 20
 
 def run(context: typer.Context) -> None:
     """Run the workflow on this folder's config.yaml. Other arguments go to Snakemake."""
-    from steadyplan.pipeline.launch import snakemake_command
+    from steadyplan.pipeline.launch import check_config_arguments, snakemake_command
 
     elsewhere = ("--configfile", "--directory", "-d")
     if not CONFIG.exists() and not any(word.startswith(elsewhere) for word in context.args):
         raise InputError(
             f"There is no {CONFIG} here. `steadyplan init DIR` makes a folder with one."
         )
+    check_config_arguments(context.args)
     command = snakemake_command(context.args)
     os.execv(command[0], command)  # Snakemake then gets the signals, and gives the exit code
 

@@ -135,5 +135,8 @@ def source_settings(config: Config, name: str) -> dict[str, Any]:
     if scenario.tables is None:
         drawn_from = {"generate", "cycles", "horizon", "interval"}
         return {"seed": config.seed, **scenario.model_dump(include=drawn_from)}
-    files = source_files(Path(scenario.tables))
-    return {"tables": scenario.tables, "sha256": {path.name: file_digest(path) for path in files}}
+    return {"tables": scenario.tables, "sha256": source_digests(Path(scenario.tables))}
+
+
+def source_digests(source: Path) -> dict[str, str]:
+    return {path.name: file_digest(path) for path in source_files(source)}

@@ -62,8 +62,9 @@ class Wiring:
         # A cluster job reads the Snakefile again, under the lock of the run that sent it.
         leads = workflow.is_main_process
         self._runs_jobs = leads and not workflow.output_settings.dryrun
+        overridden = workflow.config_settings.overwrite_config
         with _without_traceback():
-            checked = parse_config(config)
+            checked = parse_config(config, "the config" if overridden else str(CONFIG))
             if self._runs_jobs:
                 self._lock = lock_folder(Path())
             self.graph = Graph(checked)

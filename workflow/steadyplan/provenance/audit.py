@@ -1,17 +1,20 @@
 """Check results against their manifest, and recompute every number in them."""
 
+import contextlib
 from pathlib import Path
 
 from steadyplan.config import parse_config
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files import file_digest
-from steadyplan.layout import MANIFEST, RECORDS, RESULTS, Layout
+from steadyplan.layout import CONFIG, MANIFEST, RECORDS, RESULTS, Layout
 from steadyplan.provenance.manifest import Manifest, manifests_in
 from steadyplan.provenance.recompute import recompute
 from steadyplan.provenance.resolve import resolve
+from steadyplan.provenance.sources import changed_sources, project_of
 from steadyplan.provenance.verdict import Verdict
+from steadyplan.versions.run_config import differing_keys
 from steadyplan.versions.store import Store
-from steadyplan.wording import counted
+from steadyplan.wording import counted, listed
 
 
 def audit(folder: Path, solve_again: bool = False) -> Verdict:
@@ -53,6 +56,13 @@ def _audit_manifest(path: Path, verdict: Verdict, solve_again: bool) -> None:
         return
     layout = Layout(root, flat=config.layout == "flat")
     runs = recompute(config, layout, verdict)
+    with contextlib.suppress(SteadyplanError):  # the results stand without the records or config
+        verdict.notices += changed_sources(config, layout).values()
+        if keys := differing_keys(project_of(layout) / CONFIG, manifest.config):
+            verdict.notices.append(
+                f"These results were made with another {listed(keys)} than {CONFIG} has. They were "
+                "checked against the settings in their manifest."
+            )
     if solve_again and not verdict.faults:
         resolve(config, layout, runs, verdict)
 

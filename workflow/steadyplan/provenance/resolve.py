@@ -6,12 +6,14 @@ equally good plans does not make all later ones differ.
 
 import contextlib
 from collections.abc import Iterator
+from pathlib import Path
 
 from steadyplan.config import Config
 from steadyplan.layout import Layout
 from steadyplan.pipeline.scenario_jobs import source_settings
 from steadyplan.provenance.recompute import StoredScenario
 from steadyplan.provenance.second_solve import Replay, replay_all
+from steadyplan.provenance.sources import project_of
 from steadyplan.provenance.verdict import Verdict
 from steadyplan.simulation.rolling import replay
 from steadyplan.steps.tables import source_tables
@@ -43,10 +45,12 @@ def confirm(name: str, replays: list[Replay], verdict: Verdict) -> None:
 
 
 def _regenerate(config: Config, layout: Layout, name: str, verdict: Verdict) -> None:
-    project = layout.root if layout.flat else layout.root.resolve().parent
-    with contextlib.chdir(project):  # `tables:` is a path from there
+    source = config.scenarios[name].tables
+    with contextlib.chdir(project_of(layout)):
+        if source and not Path(source).exists():
+            return  # the audit has noted it, and the clean tables still give the plans
         tables, _ = source_tables(source_settings(config, name))
-    source = config.scenarios[name].tables or f"seed {config.seed}"
+    source = source or f"seed {config.seed}"
     folder = layout.scenario(name).input
     faults = [
         f"{folder / file}: is not what {source} gives"

@@ -221,6 +221,8 @@ def _repeat_faults(table: RawTable, pairs: Ints) -> Iterator[str]:
             header for header, raw in table.extras.items() if raw.codes[first] != raw.codes[second]
         ]
         advice = "Keep one of them"
+        if (period := table.columns.get("period")) and period.cell(first) != period.cell(second):
+            advice = f"Its {quoted(period.cell(first))} is in the same period. {advice}"
         if telling:
             advice = f"They differ in column {listed(list(map(quoted, telling)))}. " + (
                 f"To add such rows up, name it in tables.yaml ({layout.name}: "

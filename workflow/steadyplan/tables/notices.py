@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from steadyplan.model.problem import RESOLUTION
-from steadyplan.model.window import PastPlan, Window
+from steadyplan.model.window import Cycle, PastPlan, Window
 from steadyplan.tables.calendars import Calendar
 from steadyplan.tables.plant import Plant, Series
 from steadyplan.tables.spelling import quoted
@@ -29,6 +29,36 @@ def missing_periods(
     if not missing:
         return []
     return [f"{table}: no item has a row for period {spans(calendar, missing)}, so no demand then"]
+
+
+def long_waits(calendar: Calendar, cycles: list[Cycle], horizon: int) -> list[str]:
+    """Where the next version opens after the horizon, or even after the forecast's end."""
+    longer = [cycle.window.cycle for cycle in cycles if len(cycle.window.periods) > horizon]
+    unplanned = [
+        cycle.window.start + offset
+        for cycle in cycles
+        if cycle.outcome
+        for offset in range(len(cycle.window.periods), len(cycle.outcome.periods))
+    ]
+    notices = []
+    if longer:
+        notices.append(
+            f"forecast: cycle {listed(longer)} plans beyond the horizon of {horizon}, to last "
+            "until the next version opens"
+        )
+    if unplanned:
+        notices.append(
+            f"forecast: no version covers period {spans(calendar, unplanned)}, so NOTHING IS MADE "
+            "then, under any policy"
+        )
+    return notices
+
+
+def unused_actuals(plant: Plant, stop: int) -> list[str]:
+    if (last := int(plant.actuals.periods[-1])) < stop:
+        return []
+    span = plant.tables.calendar.span(stop, last)
+    return [f"actuals: period {span} is not replayed, since no forecast opens then"]
 
 
 def unlimited_capacity(calendar: Calendar, windows: list[Window]) -> list[str]:

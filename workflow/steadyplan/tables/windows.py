@@ -25,9 +25,10 @@ class _Opening:
     start: int
     interval: int
     carried_to: int  # the position after the last period that is carried out
+    least: int = 1  # the periods that it must plan, however short the horizon
 
     def periods(self, horizon: int) -> range:
-        return range(self.start, min(self.start + horizon, self.version.stop))
+        return range(self.start, min(self.start + max(horizon, self.least), self.version.stop))
 
 
 def cut_cycles(
@@ -45,6 +46,8 @@ def cut_cycles(
     versions, notices = forecast_versions(tables)
     first = versions[0].opens if start is None else calendar.position(start)
     openings = _openings(tables, versions, first, interval)
+    if carry_stock:
+        openings = [replace(opening, least=opening.interval) for opening in openings]
     against_actuals = carry_stock and len(plant.actuals) > 0
     if against_actuals:
         openings = _until_last_actual(plant, openings)
@@ -52,6 +55,7 @@ def cut_cycles(
         notices.append(
             f"The tables hold {counted(len(openings), 'cycle')}, not the {cycles} asked for"
         )
+    ends_early = cycles is not None and cycles < len(openings)
     openings = openings[:cycles]
     _check_size(tables, openings, horizon)
 
@@ -61,9 +65,12 @@ def cut_cycles(
     ]
     first = openings[0].start
     notices += _window_notices(plant, openings, horizon, [cycle.window for cycle in run])
+    if carry_stock:
+        notices += say.long_waits(calendar, run, horizon)
     if against_actuals:
         carried_out = range(first, openings[-1].carried_to)
         notices += say.missing_periods(calendar, "actuals", [(plant.actuals, carried_out)])
+        notices += [] if ends_early else say.unused_actuals(plant, carried_out.stop)
     if early := len(plant.receipts.between(None, first)):
         notices.append(
             f"receipts: those before the run's start, {calendar.label(first)}, are left out "
@@ -97,6 +104,8 @@ def newest_window(
     cycle = next_release(tables.frames["released"])
     window = plant.window(cycle, opening.periods(horizon), 1, version.demand, stock)
     notices += _window_notices(plant, [opening], horizon, [window])
+    if len(window.periods) < horizon:
+        notices.append(f"forecast: it ends in period {window.periods[-1]}, and so does the plan")
 
     if len(overdue := plant.receipts.between(None, first)):
         receipts = window.problem.receipts.copy()

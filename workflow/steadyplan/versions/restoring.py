@@ -12,9 +12,8 @@ from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files import remove_empty_folders, remove_partials, write_whole
 from steadyplan.layout import CONFIG, MANIFEST, PRIVATE, RECORDS, STUDY, Layout
 from steadyplan.locking import lock_folder, lock_versions
-from steadyplan.pipeline.job import Record
-from steadyplan.pipeline.scenario_jobs import source_settings
 from steadyplan.provenance.manifest import Manifest
+from steadyplan.provenance.sources import changed_sources
 from steadyplan.versions.objects import DamageError, listing_of
 from steadyplan.versions.on_disk import ROOTS, Files, may_be_ours, present_files, root_of
 from steadyplan.versions.recording import summary
@@ -138,25 +137,9 @@ def _notices(folder: Path, version: Version, files: Files) -> list[str]:
                     f"{MANIFEST} has the settings, and running it again will replace it."
                 )
             if root != STUDY:
-                notices += _changed_sources(folder, root, used)
+                config = parse_config(used)
+                layout = Layout(folder / root, flat=config.layout == "flat")
+                notices += changed_sources(config, layout).values()
         except SteadyplanError as error:
             notices.append(str(error))
-    return notices
-
-
-def _changed_sources(folder: Path, root: Path, used: dict[str, object]) -> list[str]:
-    config, notices = parse_config(used), []
-    layout = Layout(root, flat=config.layout == "flat")
-    for name, scenario in config.scenarios.items():
-        if scenario.tables is None:
-            continue
-        inputs = layout.scenario(name).input_files
-        then, now = Record.read(folder / layout.record(inputs[0])).settings["sha256"], None
-        with contextlib.suppress(SteadyplanError), contextlib.chdir(folder):
-            now = source_settings(config, name)["sha256"]
-        if now != then:
-            notices.append(
-                f"The next run reads {scenario.tables}, which does not hold the tables that this "
-                f"version was made from. Those are in {inputs[0].parent}/."
-            )
     return notices
