@@ -1,10 +1,8 @@
 """What the benchmarks share: figures, timed commands, and a check on every plan."""
 
-import os
 import platform
 import subprocess
 import sys
-import tempfile
 import time
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -68,16 +66,19 @@ class Timing:
 def timed_command(*arguments: object, folder: Path | None = None) -> Timing:
     """Run `python -m ARGUMENTS` to a clean end."""
     command = [sys.executable, "-m", *map(str, arguments)]
-    with tempfile.TemporaryFile("w+") as said:
-        began = time.perf_counter()
-        process = subprocess.Popen(command, cwd=folder, stdout=said, stderr=said)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - began
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            said.seek(0)
-            raise WrongResultError(f"{command} ended with {process.returncode}:\n{said.read()}")
-    return Timing(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+    watched = [
+        sys.executable,
+        "-I",
+        "-S",
+        str(Path(__file__).with_name("peak_memory.py")),
+        *command,
+    ]
+    began = time.perf_counter()
+    done = subprocess.run(watched, cwd=folder, capture_output=True, text=True, check=False)
+    seconds = time.perf_counter() - began
+    if done.returncode:
+        raise WrongResultError(f"{command} ended with {done.returncode}:\n{done.stderr}")
+    return Timing(seconds, int(done.stdout))
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,36 +17,44 @@ import sys
 import tempfile
 import threading
 import traceback
+from collections.abc import Iterable, Iterator, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
 from steadyplan.pipeline.job import Job
-from steadyplan.pipeline.warm_client import ADDRESS
 
 
-def start() -> None:
-    """Serve this process's jobs until it ends. Where that fails, jobs start by themselves."""
+def start(steps: Sequence[str] = ()) -> str | None:
+    """Start a server that lasts as long as this process, and give its address if that worked.
+
+    It imports these steps while it has nothing else to do, and any other when first asked to.
+    """
     if sys.platform != "linux":  # elsewhere, system libraries don't survive a fork
-        return
+        return None
     with contextlib.suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
         folder = tempfile.mkdtemp(prefix="steadyplan-")  # which only this user can enter
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
         listener.bind(f"{folder}/socket")
         listener.listen(socket.SOMAXCONN)
-        command = [sys.executable, "-P", "-m", __name__, str(listener.fileno())]
+        command = [sys.executable, "-P", "-m", __name__, str(listener.fileno()), *steps]
         server = subprocess.Popen(command, stdin=subprocess.PIPE, pass_fds=[listener.fileno()])
         atexit.register(server.communicate)
-        os.environ[ADDRESS] = listener.getsockname()
+        return str(listener.getsockname())
+    return None
 
 
-def _serve(listener: socket.socket) -> None:
+def _serve(listener: socket.socket, steps: list[str]) -> None:
     gc.disable()  # it would only walk the imported modules, again and again
     # Standard input closes when Snakemake ends, even if it is killed.
-    while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:
+    watched = [sys.stdin, listener]
+    while sys.stdin not in (ready := select.select(watched, [], [], 0 if steps else None)[0]):
+        if not ready:
+            _import([f"steadyplan.steps.{steps.pop(0)}"])
+            continue
         with listener.accept()[0] as client:
             command = os.fsdecode(client.recv(1 << 16)).split("\0")
-            _import_ahead(command)
+            _import(_modules_for(Path(command[1])))
             gc.freeze()
             if not os.fork():
                 listener.close()
@@ -56,10 +64,15 @@ def _serve(listener: socket.socket) -> None:
     _reap(0)
 
 
-def _import_ahead(command: list[str]) -> None:
+def _modules_for(ticket: Path) -> Iterator[str]:
+    job = Job.from_bytes(ticket.read_bytes())
+    yield f"steadyplan.steps.{job.step}"
+    yield from sorted(job.software.keys() - {"code"})
+
+
+def _import(modules: Iterable[str]) -> None:
     with contextlib.suppress(Exception):  # the job meets the same fault, and reports it
-        job = Job.from_bytes(Path(command[1]).read_bytes())
-        for module in (f"steadyplan.steps.{job.step}", *sorted(job.software.keys() - {"code"})):
+        for module in modules:
             import_module(module)
 
 
@@ -96,4 +109,5 @@ def _reap(options: int) -> None:
 
 if __name__ == "__main__":
     with contextlib.suppress(KeyboardInterrupt):
-        _serve(socket.socket(fileno=int(sys.argv[1])))
+        _serve(socket.socket(fileno=int(sys.argv[1])), sys.argv[2:])
+    os._exit(0)  # Snakemake waits for us, and unloading the imports would take half a second

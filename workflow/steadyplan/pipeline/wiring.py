@@ -30,6 +30,7 @@ from steadyplan.pipeline.location import IS_INSTALLED, PACKAGE, script
 from steadyplan.pipeline.runner import tell
 
 _CLOCK = Path(".snakemake/steadyplan/clock")
+_SLOW_TO_IMPORT = ("tables", "plan", "figure1", "report")
 
 Wildcards = Mapping[str, str]
 
@@ -62,11 +63,16 @@ class Wiring:
         # A cluster job reads the Snakefile again, under the lock of the run that sent it.
         leads = workflow.is_main_process
         self._runs_jobs = leads and not workflow.output_settings.dryrun
+        self._server: str | None = None
+        _set_job_environment()
         overridden = workflow.config_settings.overwrite_config
         with _without_traceback():
             checked = parse_config(config, "the config" if overridden else str(CONFIG))
             if self._runs_jobs:
                 self._lock = lock_folder(Path())
+                # A first run needs every step. They load on a core that is idle while we list jobs.
+                is_first = not Layout.named(checked.layout).manifest.exists()
+                self._server = warm_server.start(_SLOW_TO_IMPORT if is_first else ())
             self.graph = Graph(checked)
             if leads:
                 write_whole({_CLOCK: uuid.uuid4().hex.encode()}, durable=False)
@@ -75,7 +81,6 @@ class Wiring:
             for scenario in self.graph.scenarios.values()
             for window in scenario.windows.outputs
         }
-        _set_job_environment()
         _leave_outputs_to_the_jobs()
 
     def inputs(self, first_output: Path) -> Callable[[Wildcards], list[str]]:
@@ -107,8 +112,8 @@ class Wiring:
         """Once Snakemake knows that there are jobs to run."""
         self._refuse_edited_results()
         self._clear_partial_files()
-        if self._workflow.local_exec:
-            warm_server.start()
+        if self._server and self._workflow.local_exec:
+            os.environ[warm_client.ADDRESS] = self._server
 
     def point_to_reports(self) -> None:
         made = {path for job in self._workflow.dag.jobs for path in job.output}
