@@ -14,9 +14,9 @@ from steadyplan.model.check import violations
 from steadyplan.model.plan import cost, late_units
 from steadyplan.model.problem import Floats
 from steadyplan.model.window import Window
-from steadyplan.planning.plan_files import read_plan
-from steadyplan.tables.read import read_tables
-from steadyplan.tables.windows import newest_window
+from steadyplan.plant.plan_files import read_plan
+from steadyplan.plant.reading.read import read_tables
+from steadyplan.plant.windows import newest_window
 
 
 class MissingDataError(Exception):

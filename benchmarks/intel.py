@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from benchmarks import textbook
 from benchmarks.harness import Bench, Figure, WrongResultError, checked_cost
+from steadyplan.plant.reading.read import read_tables
+from steadyplan.plant.windows import cut_cycles
 from steadyplan.policies.f1 import F1
 from steadyplan.simulation.rolling import roll
 from steadyplan.solving.effort import Effort
-from steadyplan.tables.read import read_tables
-from steadyplan.tables.windows import cut_cycles
 
 START, CYCLES, HORIZON = "85", 52, 8
 SECONDS, GAP = 5, 0.001

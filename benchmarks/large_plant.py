@@ -9,8 +9,8 @@ import numpy as np
 
 from benchmarks import textbook
 from benchmarks.harness import Bench, Figure, Planned, checked_cost, plan
-from steadyplan.cells import csv_bytes
-from steadyplan.files import write_whole
+from steadyplan.files.csv_output import csv_bytes
+from steadyplan.files.writing import write_whole
 from steadyplan.model.plan import inventory, load
 from steadyplan.model.problem import Floats, Problem
 

@@ -7,15 +7,15 @@ from collections.abc import Iterator
 
 from benchmarks.harness import Bench, Figure, WrongResultError, checked_cost, timed_command
 from benchmarks.paper_procedure import Scanned, paper_procedure
-from steadyplan.config import parse_config, read_config_file
-from steadyplan.layout import CONFIG, RESULTS, Layout
+from steadyplan.config.config_file import parse_config, read_config_file
+from steadyplan.config.paths import CONFIG, RESULTS, RunFolder
 from steadyplan.pipeline.location import WORKFLOW
 from steadyplan.pipeline.scenario_jobs import source_settings
-from steadyplan.planning.plan_files import read_plan
+from steadyplan.plant.plan_files import read_plan
+from steadyplan.plant.windows import cut_cycles
 from steadyplan.simulation.rolling import roll
 from steadyplan.solving.effort import Effort
 from steadyplan.steps.tables import source_tables
-from steadyplan.tables.windows import cut_cycles
 
 IN_PROCESS_TARGET = 40
 WORKFLOW_TARGET = 8
@@ -44,7 +44,7 @@ def run(bench: Bench) -> Iterator[Figure]:
     scanned = paper_procedure([window.problem for window in windows], scenario.budget, stop_at)
     baseline = time.perf_counter() - began
 
-    folder = Layout(bench.scratch / RESULTS).scenario("paper")
+    folder = RunFolder(bench.scratch / RESULTS).scenario("paper")
     for window, cheapest, level, search, scan in zip(
         windows, f1, f2, searches, scanned, strict=True
     ):

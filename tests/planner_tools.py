@@ -13,8 +13,8 @@ import pandas as pd
 from steadyplan.cli import main
 from steadyplan.model.problem import Problem
 from steadyplan.model.window import PastPlan, Window
+from steadyplan.planner.proposal import propose
 from steadyplan.policies.anchored import Anchored
-from steadyplan.routine.proposal import propose
 from steadyplan.solving.effort import Effort
 
 

@@ -1,6 +1,8 @@
+import math
+
 import pytest
 
-from steadyplan.wording import counted, first_few, listed, quantity
+from steadyplan.wording import amount, change, counted, first_few, fixed, listed, percent, quantity
 
 
 @pytest.mark.parametrize(
@@ -16,3 +18,39 @@ def test_counts_and_lists():
     assert [first_few("ab", 2), first_few("abc", 2)] == ["a; b", "a; b; and 1 more"]
     lists = [listed("abcde"[:length], 3) for length in (1, 2, 3, 5)]
     assert lists == ["a", "a and b", "a, b and c", "a, b and 3 more"]
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (0, "0"),
+        (14, "14"),
+        (14.376, "14.4"),
+        (0.000123456, "0.000123"),
+        (25688117.4, "25,688,117"),
+        (-2.5, "−2.50"),
+        (math.nan, "–"),
+    ],
+)
+def test_amounts(value, text):
+    assert amount(value) == text
+
+
+def test_there_is_no_negative_zero():
+    assert fixed(-0.001) == "0.00"
+
+
+@pytest.mark.parametrize(
+    ("share", "text"),
+    [(1, "100%"), (0, "0%"), (0.999996, "99.9996%"), (0.00004, "0.004%"), (0.694, "69%")],
+)
+def test_a_share_never_passes_for_all_or_none(share, text):
+    assert percent(share) == text
+
+
+@pytest.mark.parametrize(
+    ("ratio", "text"),
+    [(0.48, "−52%"), (1.041, "+4.1%"), (1 + 1e-12, "±0%"), (0.001, "−99.9%"), (math.nan, "–")],
+)
+def test_changes(ratio, text):
+    assert change(ratio) == text

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from steadyplan.example.plant import THIS_WEEKS_STATE
+from steadyplan.planner.example.plant import THIS_WEEKS_STATE
 from tests.planner_tools import read_csv
 
 PAGE = (Path(__file__).parents[2] / "docs/planner.md").read_text(encoding="utf-8")

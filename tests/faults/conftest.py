@@ -1,6 +1,6 @@
 import pytest
 
-from tests.versions.folders import run_twice
+from tests.provenance.versions.folders import run_twice
 
 
 @pytest.fixture

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import pytest
 
+from steadyplan.config.paths import RESULTS
 from steadyplan.errors import SteadyplanError
-from steadyplan.files import write_whole
-from steadyplan.layout import RESULTS
-from steadyplan.versions.recording import record_run
-from steadyplan.versions.store import Store
+from steadyplan.files.writing import write_whole
+from steadyplan.provenance.versions.recording import record_run
+from steadyplan.provenance.versions.store import Store
 from tests.faults.processes import assert_told, killed_at
-from tests.versions.folders import finish, record, visible_files
+from tests.provenance.versions.folders import finish, record, visible_files
 
 ROOM = 16_000  # for any file but a figure or the report
 

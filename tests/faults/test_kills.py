@@ -11,15 +11,15 @@ from functools import partial
 
 import pytest
 
+from steadyplan.config.paths import CONFIG, RESULTS
 from steadyplan.errors import SteadyplanError
-from steadyplan.files import PARTIAL_SUFFIX
-from steadyplan.layout import CONFIG, RESULTS
-from steadyplan.provenance.audit import audit
-from steadyplan.versions.recording import record_run
-from steadyplan.versions.restoring import restore
-from steadyplan.versions.store import Store
+from steadyplan.files.writing import PARTIAL_SUFFIX
+from steadyplan.provenance.audit.folder import audit
+from steadyplan.provenance.versions.recording import record_run
+from steadyplan.provenance.versions.restoring import restore
+from steadyplan.provenance.versions.store import Store
 from tests.faults.processes import killed_at, running, wait_for
-from tests.versions.folders import finish, git, record, visible_files
+from tests.provenance.versions.folders import finish, git, record, visible_files
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 

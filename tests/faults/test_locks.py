@@ -6,11 +6,11 @@ import signal
 
 import pytest
 
+from steadyplan.config.paths import PRIVATE
 from steadyplan.errors import SteadyplanError
-from steadyplan.layout import PRIVATE
-from steadyplan.locking import lock_folder
+from steadyplan.provenance.locking import lock_folder
 from tests.faults.processes import assert_told, running, wait_for
-from tests.versions.folders import visible_files
+from tests.provenance.versions.folders import visible_files
 
 
 @pytest.fixture

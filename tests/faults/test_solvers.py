@@ -6,11 +6,11 @@ import signal
 
 import pytest
 
-from steadyplan.provenance.audit import audit
-from steadyplan.versions.restoring import restore
-from steadyplan.versions.store import Store
+from steadyplan.provenance.audit.folder import audit
+from steadyplan.provenance.versions.restoring import restore
+from steadyplan.provenance.versions.store import Store
 from tests.faults.processes import assert_told, running
-from tests.versions.folders import visible_files
+from tests.provenance.versions.folders import visible_files
 
 PLAN = "results/paper/plans/f1/cycle-001.csv"
 

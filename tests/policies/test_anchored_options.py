@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from steadyplan.choices import choose_policies
+from steadyplan.config.choices import choose_policies
 from steadyplan.errors import InputError
 from steadyplan.model.problem import Problem
 from steadyplan.policies.anchored import Anchored

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from steadyplan.errors import InputError
-from steadyplan.files import digest, file_digest, read_sealed, sealed
-from steadyplan.provenance.audit import audit
+from steadyplan.files.seals import digest, file_digest, read_sealed, sealed
+from steadyplan.provenance.audit.folder import audit
 from steadyplan.provenance.manifest import Manifest
 from tests.projects import change_one_number
 

@@ -3,18 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from steadyplan.planning.plan_files import StoredPlan, plan_facts
+from steadyplan.config.recipe import Recipe
+from steadyplan.plant.plan_files import StoredPlan, plan_facts
+from steadyplan.plant.reading.read import tables_from_frames
+from steadyplan.plant.windows import cut_cycles
 from steadyplan.policies.registry import settings_of
 from steadyplan.report.content import PaperContent, Provenance, ScenarioContent
 from steadyplan.simulation.generator import Generator
-from steadyplan.simulation.recipe import Recipe
+from steadyplan.simulation.paper.table3 import table3, table3_summary
 from steadyplan.simulation.results import Results
 from steadyplan.simulation.rolling import roll
 from steadyplan.simulation.scoring import score
-from steadyplan.simulation.table3 import table3, table3_summary
 from steadyplan.solving.effort import Effort
-from steadyplan.tables.read import tables_from_frames
-from steadyplan.tables.windows import cut_cycles
 
 ODD_NAME = "<b>&$x_1$"
 PROVENANCE = Provenance(

@@ -11,12 +11,17 @@ from steadyplan.policies.f1 import F1
 from steadyplan.policies.f2 import F2
 from steadyplan.policies.registry import POLICIES
 from steadyplan.report.drawing import house_style, shortened
-from steadyplan.report.figure1 import figure1, figure1_files, figure1_in_words
-from steadyplan.report.heatmaps import heatmap_files, heatmaps, most_nervous, what_is_left_out
 from steadyplan.report.palette import look_of
-from steadyplan.report.published import evidence, published_files, what_reproduces
-from steadyplan.report.published_rows import published_summary
-from steadyplan.report.tradeoff import tradeoff_figure
+from steadyplan.report.paper.figure1 import figure1, figure1_files, figure1_in_words
+from steadyplan.report.paper.published import evidence, published_files, what_reproduces
+from steadyplan.report.scenario.heatmaps import (
+    heatmap_files,
+    heatmaps,
+    most_nervous,
+    what_is_left_out,
+)
+from steadyplan.report.scenario.tradeoff import tradeoff_figure
+from steadyplan.simulation.paper.published_rows import published_summary
 from tests.report.runs import generated, paper_of, run, scored, steady, sweep
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")

@@ -8,7 +8,7 @@ import pytest
 from steadyplan.policies.f1 import F1
 from steadyplan.policies.f2 import F2
 from steadyplan.report.page import report_page
-from steadyplan.report.plant_sections import stock_section
+from steadyplan.report.scenario.plant_sections import stock_section
 from tests.report.runs import PROVENANCE, generated, paper_of, run, scored, steady
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")

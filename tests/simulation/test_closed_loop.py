@@ -6,14 +6,14 @@ import pytest
 
 from steadyplan.model.problem import AXES_AND_DEFAULTS
 from steadyplan.model.window import Cycle, Window
-from steadyplan.planning.plan_files import StoredPlan, plan_facts
+from steadyplan.plant.plan_files import StoredPlan, plan_facts
+from steadyplan.plant.reading.read import tables_from_frames
+from steadyplan.plant.windows import cut_cycles
 from steadyplan.policies.registry import POLICIES
 from steadyplan.simulation.cycle_files import cycle_bytes, read_cycle, read_state, state_bytes
 from steadyplan.simulation.rolling import roll
 from steadyplan.simulation.scoring import score
 from steadyplan.solving.effort import Effort
-from steadyplan.tables.read import tables_from_frames
-from steadyplan.tables.windows import cut_cycles
 from tests.plants import random_problem
 
 

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
+from steadyplan.config.recipe import Recipe
 from steadyplan.simulation.generator import Generator
-from steadyplan.simulation.recipe import Recipe
 
 
 def generated(seed=3, cycles=60, horizon=8, interval=1, **recipe):

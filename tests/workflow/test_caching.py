@@ -57,7 +57,7 @@ def test_changing_figure_1s_cycle_solves_no_plan(project):
 
 def test_editing_the_models_code_solves_again_and_a_figures_does_not(project):
     project = project.with_own_code()
-    append_comment(project.path / "workflow/steadyplan/report/figure1.py")
+    append_comment(project.path / "workflow/steadyplan/report/paper/figure1.py")
     assert project.jobs_run("results/figure1.png", METRICS) == {"figure1"}
 
     append_comment(project.path / "workflow/steadyplan/model/formulation.py")

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.projects import CHECKOUT
-from tests.study.studies import finished_study, new_study
+from tests.simulation.study.studies import finished_study, new_study
 
 pytest.importorskip("snakemake_executor_plugin_cluster_generic")
 

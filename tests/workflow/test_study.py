@@ -6,12 +6,12 @@ import sys
 import pandas as pd
 import pytest
 
-from steadyplan.config import parse_config, read_config_file
-from steadyplan.provenance.verdict import Verdict
+from steadyplan.config.config_file import parse_config, read_config_file
+from steadyplan.provenance.audit.study import audit_study
+from steadyplan.provenance.audit.verdict import Verdict
 from steadyplan.simulation.cycle_files import read_cycles
-from steadyplan.study.audit import audit_study
 from tests.projects import change_one_number
-from tests.study.studies import CELL, finished_study
+from tests.simulation.study.studies import CELL, finished_study
 
 SUMMARY = "results/study/summary.csv"
 

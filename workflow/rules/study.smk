@@ -1,9 +1,9 @@
 # Nothing here lists the study's jobs until one of these rules is asked for.
-from steadyplan.layout import STUDY, Layout
-from steadyplan.study.folder import COMPARISON_TABLES, PAPER_TABLES, StudyFolder
+from steadyplan.config.paths import STUDY, RunFolder
+from steadyplan.config.paths import COMPARISON_TABLES, PAPER_TABLES, StudyFolder
 
 study_folder = StudyFolder()
-study_layout = Layout(STUDY)
+study_layout = RunFolder(STUDY)
 
 
 rule study:

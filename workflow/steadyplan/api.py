@@ -10,20 +10,20 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from steadyplan.choices import choose_policies
+from steadyplan.config.choices import choose_policies
 from steadyplan.errors import InputError
+from steadyplan.model.measures import MEASURES, measures
 from steadyplan.model.window import PastPlan
+from steadyplan.planner.changes import Change
+from steadyplan.planner.proposal import Proposal, propose
+from steadyplan.planner.summary import summary_text, title
 from steadyplan.planning.shortages import Shortage
-from steadyplan.routine.changes import Change
-from steadyplan.routine.folder import plan_table, write_folder
-from steadyplan.routine.proposal import Proposal, propose
-from steadyplan.routine.summary import summary_text, title
-from steadyplan.simulation.measures import MEASURES, measures
+from steadyplan.plant.reading.plans import plans_from_frame
+from steadyplan.plant.reading.read import read_tables, tables_from_frames
+from steadyplan.plant.tables import Tables
+from steadyplan.plant.windows import newest_window
+from steadyplan.report.plan_folder import plan_table, write_folder
 from steadyplan.solving.effort import Effort
-from steadyplan.tables.plans import plans_from_frame
-from steadyplan.tables.read import read_tables, tables_from_frames
-from steadyplan.tables.tables import Tables
-from steadyplan.tables.windows import newest_window
 
 
 class Plan:

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from steadyplan.plant.reading.read import read_tables
+from steadyplan.plant.windows import newest_window
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.f1 import F1
 from steadyplan.solving.effort import Effort
@@ -12,8 +14,6 @@ from steadyplan.solving.large import prove
 from steadyplan.solving.large.record import Record
 from steadyplan.solving.large.search import solve_large
 from steadyplan.solving.optimise import optimise
-from steadyplan.tables.read import read_tables
-from steadyplan.tables.windows import newest_window
 from tests.plants import random_earlier, random_problem, restated
 from tests.policies import arithmetic as exact
 from tests.policies.deciding import REFERENCE, decide, for_every_policy

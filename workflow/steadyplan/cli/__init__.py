@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from steadyplan import __version__
-from steadyplan.cli import audit, planner, versions, workflow
+from steadyplan.cli import audit, history, planner, workflow
 from steadyplan.errors import SteadyplanError
 
 app = typer.Typer(
@@ -27,9 +27,9 @@ app.command(epilog=workflow.BACKTEST_EXAMPLE)(workflow.backtest)
 app.command(epilog=workflow.RUN_EXAMPLE, context_settings=workflow.PASS_ON_ARGUMENTS)(workflow.run)
 app.command(epilog=audit.AUDIT_EXAMPLE)(audit.audit)
 app.command(epilog=audit.EXPLAIN_EXAMPLE)(audit.explain)
-app.command(epilog=versions.HISTORY_EXAMPLE)(versions.history)
-app.command(epilog=versions.DIFF_EXAMPLE)(versions.diff)
-app.command(epilog=versions.RESTORE_EXAMPLE)(versions.restore)
+app.command(epilog=history.HISTORY_EXAMPLE)(history.history)
+app.command(epilog=history.DIFF_EXAMPLE)(history.diff)
+app.command(epilog=history.RESTORE_EXAMPLE)(history.restore)
 
 
 def _show_version(asked: bool) -> None:

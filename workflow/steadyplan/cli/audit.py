@@ -19,7 +19,7 @@ def audit(
     ] = False,
 ) -> None:
     """Check the results against their manifest, and recompute every number in them."""
-    from steadyplan.provenance.audit import audit
+    from steadyplan.provenance.audit.folder import audit
 
     verdict = audit(folder, solve_again=resolve)
     for line in verdict.confirmed:

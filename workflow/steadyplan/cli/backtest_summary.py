@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from steadyplan.layout import ScenarioFolder
+from steadyplan.config.paths import ScenarioFolder
 from steadyplan.simulation.result_files import read_table
 
 

@@ -23,7 +23,7 @@ def init(
     It gets a commented config.yaml, and the tables of a small synthetic plant. No file is ever
     replaced.
     """
-    from steadyplan.example.project import create_project
+    from steadyplan.cli.new_project import create_project
 
     create_project(folder)
     typer.echo(
@@ -65,14 +65,14 @@ def plan(
     It covers the whole forecast unless --start or --horizon says otherwise, and keeps as close to
     the last release as the budget allows. The exit code is 3 if the plan has a shortage.
     """
-    from steadyplan.choices import choose_policies
     from steadyplan.cli.waiting import watch
-    from steadyplan.routine.folder import check_folder, write_folder
-    from steadyplan.routine.proposal import propose
-    from steadyplan.routine.summary import summary_text
+    from steadyplan.config.choices import choose_policies
+    from steadyplan.planner.proposal import propose
+    from steadyplan.planner.summary import summary_text
+    from steadyplan.plant.reading.read import read_tables
+    from steadyplan.plant.windows import newest_window
+    from steadyplan.report.plan_folder import check_folder, write_folder
     from steadyplan.solving.effort import Effort
-    from steadyplan.tables.read import read_tables
-    from steadyplan.tables.windows import newest_window
 
     defaults = {"budget": budget, "budget_base": budget_base}
     [(label, chosen)] = choose_policies([policy], defaults).items()
@@ -103,8 +103,8 @@ def release(
     It is added to the released table, once. Quantities that you changed in plan.csv are released
     as you left them.
     """
-    from steadyplan.routine.overrides import check_before_release, plan_csv_in
-    from steadyplan.tables.release import release as add_to_released
+    from steadyplan.planner.overrides import check_before_release, plan_csv_in
+    from steadyplan.planner.release import release as add_to_released
 
     plan_csv = plan_csv_in(folder)
     notices = check_before_release(plan_csv, tables)

@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 from steadyplan.cli import options
+from steadyplan.config.paths import CONFIG, RunFolder, ScenarioFolder
 from steadyplan.errors import InputError
-from steadyplan.layout import CONFIG, Layout, ScenarioFolder
 
 RUN_EXAMPLE = "Example: steadyplan run --cores 8 --config seed=7"
 BACKTEST_EXAMPLE = "Example: steadyplan backtest tables --policies f1,anchored,frozen --out history"
@@ -55,7 +55,7 @@ def backtest(
 
     Each plan is cached, so the same command resumes a run or solves only what has changed.
     """
-    from steadyplan import backtest
+    from steadyplan.cli import backtest_folder as backtest
     from steadyplan.cli.backtest_summary import summary_text
 
     scenario = {
@@ -67,7 +67,7 @@ def backtest(
     with _progress() as (notice, progress):
         backtest.run(out, cores or options.usable_cores(), notice, progress)
     typer.echo(summary_text(ScenarioFolder(out)))
-    typer.echo(f"\nThe report is {Layout(out).report}")
+    typer.echo(f"\nThe report is {RunFolder(out).report}")
 
 
 @contextmanager

@@ -7,7 +7,7 @@ travel with the results, so they don't.
 from pathlib import Path
 
 from steadyplan.errors import SteadyplanError
-from steadyplan.files import file_digest
+from steadyplan.files.seals import file_digest
 from steadyplan.pipeline.job import Digests, Job, Record
 
 

@@ -3,8 +3,8 @@
 from functools import cached_property
 from pathlib import Path
 
-from steadyplan.config import Config
-from steadyplan.layout import STUDY, Layout
+from steadyplan.config.config_file import Config
+from steadyplan.config.paths import STUDY, RunFolder
 from steadyplan.pipeline.freshness import Freshness
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.jobs import closing_jobs
@@ -16,7 +16,7 @@ class Graph:
     """Building one checks the tables and the solver, and writes nothing."""
 
     def __init__(self, config: Config) -> None:
-        self.config, self.layout = config, Layout.named(config.layout)
+        self.config, self.layout = config, RunFolder.named(config.layout)
         self.freshness = Freshness()
         self.scenarios = {
             name: ScenarioJobs(name, config, self.layout, self.freshness)
@@ -38,7 +38,7 @@ class Graph:
         from steadyplan.pipeline.study_jobs import resolved_config, study_jobs
 
         jobs = study_jobs(self.config)
-        return [*jobs, *closing_jobs(jobs, Layout(STUDY), resolved_config(self.config))]
+        return [*jobs, *closing_jobs(jobs, RunFolder(STUDY), resolved_config(self.config))]
 
     @cached_property
     def _study_by_output(self) -> dict[Path, Job]:

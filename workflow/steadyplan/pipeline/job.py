@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from steadyplan.files import read_sealed, sealed
+from steadyplan.files.seals import read_sealed, sealed
 
 RECORD_FORMAT = 1
 

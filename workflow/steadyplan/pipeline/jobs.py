@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from steadyplan import __version__
-from steadyplan.config import Config
-from steadyplan.layout import PRIVATE, Layout
+from steadyplan.config.config_file import Config
+from steadyplan.config.paths import PRIVATE, RunFolder
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.software import package_version, software_of
 from steadyplan.solving.effort import Solver
@@ -17,7 +17,7 @@ from steadyplan.solving.effort import Solver
 
 def new_job(
     step: str,
-    layout: Layout,
+    layout: RunFolder,
     settings: dict[str, Any],
     inputs: Iterable[Path],
     outputs: Sequence[Path],
@@ -42,7 +42,7 @@ def software_behind(jobs: Sequence[Job]) -> dict[str, str]:
     return {"steadyplan": __version__, **dict(sorted(packages.items())), **code}
 
 
-def closing_jobs(jobs: Sequence[Job], layout: Layout, resolved: dict[str, Any]) -> list[Job]:
+def closing_jobs(jobs: Sequence[Job], layout: RunFolder, resolved: dict[str, Any]) -> list[Job]:
     """The manifest of what the jobs make, and then the version that keeps it."""
     settings = {
         "root": layout.root,
@@ -52,7 +52,10 @@ def closing_jobs(jobs: Sequence[Job], layout: Layout, resolved: dict[str, Any]) 
     }
     artifacts = [output for job in jobs for output in job.outputs]
     manifest = new_job("manifest", layout, settings, artifacts, [layout.manifest])
-    return [manifest, new_job("version", Layout(PRIVATE), {}, [layout.manifest], [layout.receipt])]
+    return [
+        manifest,
+        new_job("version", RunFolder(PRIVATE), {}, [layout.manifest], [layout.receipt]),
+    ]
 
 
 @cache

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from steadyplan.config import read_config_file
+from steadyplan.config.config_file import read_config_file
 from steadyplan.errors import InputError
 from steadyplan.pipeline.location import WORKFLOW
 

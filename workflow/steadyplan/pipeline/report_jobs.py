@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from steadyplan.config import PAPER_FIGURE1_CYCLE, Config
+from steadyplan.config.config_file import PAPER_FIGURE1_CYCLE, Config
+from steadyplan.config.paths import RunFolder
+from steadyplan.config.scenario import Scenario
 from steadyplan.errors import InputError
-from steadyplan.layout import Layout
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.jobs import new_job, software_behind
 from steadyplan.pipeline.scenario_jobs import ScenarioJobs
 from steadyplan.policies.registry import settings_of
-from steadyplan.scenario import Scenario
 
 
 def report_jobs(
-    config: Config, layout: Layout, scenarios: dict[str, ScenarioJobs], resolved: dict[str, Any]
+    config: Config, layout: RunFolder, scenarios: dict[str, ScenarioJobs], resolved: dict[str, Any]
 ) -> list[Job]:
     name = config.table3_scenario
     compared = scenarios[name] if name and len(scenarios[name].cycles) > 1 else None
@@ -35,7 +35,7 @@ def report_jobs(
     return [*jobs, new_job("report", layout, settings, inputs, [layout.report])]
 
 
-def _paper_jobs(config: Config, compared: ScenarioJobs, layout: Layout) -> list[Job]:
+def _paper_jobs(config: Config, compared: ScenarioJobs, layout: RunFolder) -> list[Job]:
     settings, measures = _paper_settings(compared), compared.measures.outputs
     figures = layout.files("heatmaps", "png", "pdf")
     if settings["comparable"]:
@@ -51,7 +51,7 @@ def _paper_jobs(config: Config, compared: ScenarioJobs, layout: Layout) -> list[
     return jobs
 
 
-def _figure1_data_job(compared: ScenarioJobs, cycle: int, label: str, layout: Layout) -> Job:
+def _figure1_data_job(compared: ScenarioJobs, cycle: int, label: str, layout: RunFolder) -> Job:
     last = compared.cycles[-1]
     # A run that is only shortened should not fail on the paper's cycle, which nobody chose.
     if cycle > last and cycle != PAPER_FIGURE1_CYCLE:

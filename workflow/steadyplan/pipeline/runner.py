@@ -8,7 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from steadyplan.errors import SteadyplanError
-from steadyplan.files import digest, file_digest, write_whole
+from steadyplan.files.seals import digest, file_digest
+from steadyplan.files.writing import write_whole
 from steadyplan.pipeline.job import Job, Record
 
 Files = dict[Path, bytes]

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from steadyplan.config import Config
-from steadyplan.files import digest, file_digest
-from steadyplan.layout import Layout, ScenarioFolder
+from steadyplan.config.config_file import Config
+from steadyplan.config.paths import RunFolder, ScenarioFolder
+from steadyplan.files.seals import digest, file_digest
 from steadyplan.pipeline.freshness import Freshness
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.jobs import new_job, solver_settings
+from steadyplan.plant.reading.sources import source_files
 from steadyplan.policies.base import Policy
 from steadyplan.policies.registry import settings_of
-from steadyplan.tables.sources import source_files
 
 # Snakemake can't follow a chain of hundreds of jobs, so a long chain goes on in blocks.
 _SINGLE_CYCLES = 64
@@ -31,7 +31,7 @@ class Run:
 
 
 class ScenarioJobs:
-    def __init__(self, name: str, config: Config, layout: Layout, freshness: Freshness) -> None:
+    def __init__(self, name: str, config: Config, layout: RunFolder, freshness: Freshness) -> None:
         self.name, self.config, self.layout = name, config, layout
         self.scenario = config.scenarios[name]
         self.folder: ScenarioFolder = layout.scenario(name)
@@ -60,9 +60,9 @@ class ScenarioJobs:
         if tables_stand and (record := freshness.standing_record(job)):
             digests = record.outputs
         else:
+            from steadyplan.plant.reading.read import read_tables
             from steadyplan.steps.tables import source_tables  # pandas, which is slow to import
             from steadyplan.steps.windows import window_files
-            from steadyplan.tables.read import read_tables
 
             if tables_stand:
                 tables = read_tables(self.folder.input)

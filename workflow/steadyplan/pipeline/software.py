@@ -5,7 +5,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from steadyplan.files import digest, file_digest
+from steadyplan.files.seals import digest, file_digest
 from steadyplan.pipeline.location import PACKAGE, script
 
 # The packages that can change a result, by the name that they are imported under.

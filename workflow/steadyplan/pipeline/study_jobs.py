@@ -7,15 +7,14 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from steadyplan.config import Config
-from steadyplan.layout import STUDY, Layout
+from steadyplan.config.config_file import Config
+from steadyplan.config.paths import COMPARISON_TABLES, PAPER_TABLES, STUDY, RunFolder, StudyFolder
+from steadyplan.config.study import Cell, Study, seed_of
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.jobs import new_job, software_behind, solver_settings
 from steadyplan.policies.registry import settings_of
-from steadyplan.study.folder import COMPARISON_TABLES, PAPER_TABLES, StudyFolder
-from steadyplan.study.settings import Cell, Study, seed_of
 
-_FOLDER, _LAYOUT = StudyFolder(), Layout(STUDY)
+_FOLDER, _LAYOUT = StudyFolder(), RunFolder(STUDY)
 # The cheapest plan, the paper's policy, and the fair rival of any that holds spare stock.
 _BASELINES = ("f1", "f2", "buffered")
 

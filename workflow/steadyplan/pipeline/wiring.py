@@ -18,16 +18,17 @@ from snakemake.ioflags import update
 from snakemake.logging import logger
 from snakemake.persistence import FileBackupMixin
 
-from steadyplan.config import parse_config, read_config_file
+from steadyplan.config.config_file import parse_config, read_config_file
+from steadyplan.config.paths import CONFIG, RESULTS, STUDY, RunFolder
 from steadyplan.errors import SteadyplanError
-from steadyplan.files import digest, remove_partials, write_whole
-from steadyplan.layout import CONFIG, RESULTS, STUDY, Layout
-from steadyplan.locking import TICKETS, lock_folder
+from steadyplan.files.seals import digest
+from steadyplan.files.writing import remove_partials, write_whole
 from steadyplan.pipeline import warm_client, warm_server
 from steadyplan.pipeline.graph import Graph
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.location import IS_INSTALLED, PACKAGE, script
 from steadyplan.pipeline.runner import tell
+from steadyplan.provenance.locking import TICKETS, lock_folder
 
 _CLOCK = Path(".snakemake/steadyplan/clock")
 _SLOW_TO_IMPORT = ("tables", "plan", "figure1", "report")
@@ -71,7 +72,7 @@ class Wiring:
             if self._runs_jobs:
                 self._lock = lock_folder(Path())
                 # A first run needs every step. They load on a core that is idle while we list jobs.
-                is_first = not Layout.named(checked.layout).manifest.exists()
+                is_first = not RunFolder.named(checked.layout).manifest.exists()
                 self._server = warm_server.start(_SLOW_TO_IMPORT if is_first else ())
             self.graph = Graph(checked)
             if leads:
@@ -117,7 +118,7 @@ class Wiring:
 
     def point_to_reports(self) -> None:
         made = {path for job in self._workflow.dag.jobs for path in job.output}
-        for report in (RESULTS / "table3.md", Layout(RESULTS).report, Layout(STUDY).report):
+        for report in (RESULTS / "table3.md", RunFolder(RESULTS).report, RunFolder(STUDY).report):
             if report.as_posix() in made:
                 tell(f"See {report}")
 

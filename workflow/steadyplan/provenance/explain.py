@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from steadyplan.config import parse_config
+from steadyplan.config.config_file import parse_config
+from steadyplan.config.paths import RunFolder, ScenarioFolder
 from steadyplan.errors import InputError, SteadyplanError
-from steadyplan.files import file_digest
-from steadyplan.layout import Layout, ScenarioFolder
+from steadyplan.files.seals import file_digest
 from steadyplan.model.goal import tolerance
+from steadyplan.model.measures import measures
 from steadyplan.model.plan import cost, cost_parts, overtime_cost
 from steadyplan.model.problem import Floats
 from steadyplan.model.window import Window
-from steadyplan.planning.plan_files import StoredPlan, read_plan
+from steadyplan.plant.plan_files import StoredPlan, read_plan
 from steadyplan.policies.base import Request
-from steadyplan.provenance.audit import required_manifests
+from steadyplan.provenance.audit.folder import required_manifests
 from steadyplan.provenance.manifest import Manifest
 from steadyplan.simulation.cycle_files import read_cycle
-from steadyplan.simulation.measures import measures
 from steadyplan.simulation.result_files import read_table
 from steadyplan.simulation.rolling import replay
 from steadyplan.solving.effort import Effort
@@ -49,7 +49,7 @@ def explain(folder: Path, cycle: int, item: str | None = None) -> str:
     path = required_manifests(folder)[0]
     manifest = Manifest.read(path)
     config = parse_config(manifest.config, where=str(path))
-    layout, name = Layout(path.parent, flat=config.layout == "flat"), config.table3_scenario
+    layout, name = RunFolder(path.parent, flat=config.layout == "flat"), config.table3_scenario
     if name is None or layout.table3.name not in manifest.artifacts:
         raise InputError("These results have no Table 3: it needs f1, f2 and two cycles or more.")
     table = read_table(layout.table3).set_index("cycle")

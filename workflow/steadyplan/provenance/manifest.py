@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from steadyplan.files import read_sealed, sealed
-from steadyplan.layout import MANIFEST, RESULTS, STUDY
+from steadyplan.config.paths import MANIFEST, RESULTS, STUDY
+from steadyplan.files.seals import read_sealed, sealed
 
 FORMAT = 1
 

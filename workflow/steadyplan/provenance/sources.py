@@ -2,15 +2,15 @@
 
 from pathlib import Path
 
-from steadyplan.config import Config
+from steadyplan.config.config_file import Config
+from steadyplan.config.paths import RunFolder
 from steadyplan.errors import SteadyplanError
-from steadyplan.layout import Layout
 from steadyplan.pipeline.job import Record
 from steadyplan.pipeline.scenario_jobs import source_digests
 from steadyplan.wording import listed
 
 
-def changed_sources(config: Config, layout: Layout) -> dict[str, str]:
+def changed_sources(config: Config, layout: RunFolder) -> dict[str, str]:
     """A notice for each scenario whose source has changed or gone."""
     notices = {}
     for name, scenario in config.scenarios.items():
@@ -31,6 +31,6 @@ def changed_sources(config: Config, layout: Layout) -> dict[str, str]:
     return notices
 
 
-def project_of(layout: Layout) -> Path:
+def project_of(layout: RunFolder) -> Path:
     """The folder that holds config.yaml, and that `tables:` is a path from."""
     return layout.root if layout.flat else layout.root.resolve().parent

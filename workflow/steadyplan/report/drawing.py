@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from steadyplan.report.palette import FAINT, INK, MUTED
-from steadyplan.report.wording import one_line
+from steadyplan.wording import one_line
 
 WIDTH = 7.2  # inches: the text of an A4 or letter page
 SMALL = 8.0  # points

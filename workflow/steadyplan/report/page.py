@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from steadyplan.report.comparison import Comparison
 from steadyplan.report.content import PaperContent, Provenance, ScenarioContent
 from steadyplan.report.document import Chapter, page_bytes
-from steadyplan.report.finding import finding
-from steadyplan.report.paper_sections import paper_sections
+from steadyplan.report.paper.published import what_reproduces
+from steadyplan.report.paper.sections import paper_sections
 from steadyplan.report.provenance_section import provenance_alerts, provenance_chapter
-from steadyplan.report.published import what_reproduces
-from steadyplan.report.scenario_sections import scenario_sections
+from steadyplan.report.scenario.comparison import Comparison
+from steadyplan.report.scenario.finding import finding
+from steadyplan.report.scenario.sections import scenario_sections
 from steadyplan.wording import listed
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from steadyplan.errors import SteadyplanError
-from steadyplan.files import require_format
+from steadyplan.files.seals import require_format
 from steadyplan.model.problem import AXES_AND_DEFAULTS, Floats, Problem
 from steadyplan.model.window import Cycle, PastPlan, Window
 from steadyplan.simulation.rolling import State

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from steadyplan.config.recipe import Range, Recipe, Utilisation
 from steadyplan.model.problem import Floats, Ints
-from steadyplan.simulation.recipe import Range, Recipe, Utilisation
 
 _DECIMALS = 4  # enough not to tie, and few enough to read in a table
 

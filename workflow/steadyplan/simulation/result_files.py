@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from steadyplan.cells import csv_bytes, unprotect
+from steadyplan.config.paths import ScenarioFolder
 from steadyplan.errors import SteadyplanError
-from steadyplan.layout import ScenarioFolder
+from steadyplan.files.csv_output import csv_bytes, unprotect
 from steadyplan.simulation.realised import REALISED_COLUMNS
 from steadyplan.simulation.results import Results
 
@@ -25,7 +25,7 @@ _FLAGS = ("replayable", "saturated", "within_budget", "is_lambda_d", "is_lambda_
 
 
 def result_files(results: Results, folder: ScenarioFolder) -> dict[Path, bytes]:
-    from steadyplan.tables.result_schemas import RESULT_SCHEMAS, check_result
+    from steadyplan.simulation.result_schemas import RESULT_SCHEMAS, check_result
 
     files = {}
     for name, schema in RESULT_SCHEMAS.items():

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from steadyplan.model import plan
+from steadyplan.model.measures import MEASURES, measures
 from steadyplan.model.problem import Floats, rounded
 from steadyplan.model.window import Cycle, Window
-from steadyplan.planning.plan_files import COLUMNS, StoredPlan, plan_rows
 from steadyplan.planning.shortages import Shortage
+from steadyplan.plant.plan_files import COLUMNS, StoredPlan, plan_rows
 from steadyplan.policies.base import Request
-from steadyplan.simulation.measures import MEASURES, measures
 from steadyplan.simulation.realised import REALISED_COLUMNS, realised_costs, realised_rows
 from steadyplan.simulation.results import Results
 from steadyplan.simulation.rolling import State, carried_out, replay

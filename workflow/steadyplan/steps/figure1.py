@@ -2,7 +2,7 @@
 
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.runner import Files
-from steadyplan.report.figure1 import figure1_files
+from steadyplan.report.paper.figure1 import figure1_files
 from steadyplan.simulation.result_files import read_table
 
 

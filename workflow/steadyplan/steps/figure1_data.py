@@ -2,15 +2,15 @@
 
 from pathlib import Path
 
-from steadyplan.cells import csv_bytes
-from steadyplan.layout import ScenarioFolder
+from steadyplan.config.paths import ScenarioFolder
+from steadyplan.files.csv_output import csv_bytes
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.runner import Files
-from steadyplan.planning.plan_files import read_plan
+from steadyplan.plant.plan_files import read_plan
 from steadyplan.policies.base import Request
 from steadyplan.simulation.cycle_files import read_cycle
+from steadyplan.simulation.paper.figure1 import tradeoff
 from steadyplan.simulation.rolling import replay
-from steadyplan.simulation.tradeoff import tradeoff
 from steadyplan.steps.plan import effort_from
 
 

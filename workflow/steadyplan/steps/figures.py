@@ -2,8 +2,8 @@
 
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.runner import Files
-from steadyplan.report.heatmaps import heatmap_files
-from steadyplan.report.published import published_files
+from steadyplan.report.paper.published import published_files
+from steadyplan.report.scenario.heatmaps import heatmap_files
 from steadyplan.steps.paper_content import paper_content, results_for
 
 

@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
+from steadyplan.config.paths import RECORDS
 from steadyplan.errors import SteadyplanError
-from steadyplan.files import file_digest, read_sealed, remove_empty_folders
-from steadyplan.layout import RECORDS
+from steadyplan.files.seals import file_digest, read_sealed
+from steadyplan.files.writing import remove_empty_folders
 from steadyplan.pipeline.job import Digests, Job, Record
 from steadyplan.pipeline.runner import Files, tell
 from steadyplan.provenance.manifest import Manifest
-from steadyplan.versions.on_disk import made_files
+from steadyplan.provenance.versions.on_disk import made_files
 
 _PLANNING_STEPS = ("plan", "study_run")
 

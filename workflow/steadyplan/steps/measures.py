@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from steadyplan.layout import ScenarioFolder
+from steadyplan.config.paths import ScenarioFolder
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.runner import Files
-from steadyplan.planning.plan_files import read_plan
+from steadyplan.plant.plan_files import read_plan
 from steadyplan.simulation.cycle_files import read_cycle
 from steadyplan.simulation.result_files import result_files
 from steadyplan.simulation.results import Results

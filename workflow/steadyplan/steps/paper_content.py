@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from steadyplan.layout import ScenarioFolder
+from steadyplan.config.paths import ScenarioFolder
 from steadyplan.pipeline.job import Job
 from steadyplan.report.content import PaperContent
+from steadyplan.simulation.paper.table3 import table3, table3_summary
 from steadyplan.simulation.result_files import read_results, read_table
 from steadyplan.simulation.results import Results
-from steadyplan.simulation.table3 import table3, table3_summary
 
 
 def results_for(job: Job, settings: dict[str, Any]) -> Results:

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from steadyplan.layout import ScenarioFolder
+from steadyplan.config.paths import ScenarioFolder
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.runner import Files
-from steadyplan.planning.plan_files import plan_files
+from steadyplan.plant.plan_files import plan_files
 from steadyplan.policies.registry import policy_from
 from steadyplan.simulation.cycle_files import read_cycle, read_state, state_bytes
 from steadyplan.simulation.rolling import roll

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from steadyplan.files import file_digest, read_sealed
-from steadyplan.layout import Layout, ScenarioFolder
+from steadyplan.config.paths import RunFolder, ScenarioFolder
+from steadyplan.files.seals import file_digest, read_sealed
 from steadyplan.pipeline.job import Job, Record
 from steadyplan.pipeline.runner import Files
 from steadyplan.report.content import Provenance, ScenarioContent
@@ -14,7 +14,7 @@ from steadyplan.steps.paper_content import paper_content, results_for
 
 def run(job: Job) -> Files:
     settings = job.settings
-    layout = Layout(Path(settings["root"]))
+    layout = RunFolder(Path(settings["root"]))
     scenarios = {name: _scenario(job, name, given) for name, given in settings["scenarios"].items()}
     paper = None
     if compared := settings["paper"]:

@@ -5,9 +5,9 @@ from typing import Any
 from steadyplan.model.window import Cycle
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.runner import Files, tell
+from steadyplan.plant.windows import cut_cycles
 from steadyplan.simulation.cycle_files import cycles_bytes
 from steadyplan.steps.tables import source_tables
-from steadyplan.tables.windows import cut_cycles
 
 
 def run(job: Job) -> Files:

@@ -1,10 +1,10 @@
 """Table 3's summary for each seed of the paper's scenario, and its spread."""
 
+from steadyplan.config.paths import StudyFolder
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.runner import Files
-from steadyplan.study.folder import StudyFolder
-from steadyplan.study.paper import paper_tables
-from steadyplan.study.schemas import table_files
+from steadyplan.simulation.study.paper import paper_tables
+from steadyplan.simulation.study.schemas import table_files
 
 
 def run(job: Job) -> Files:

@@ -1,14 +1,14 @@
 """The study's report.html."""
 
-from steadyplan.files import file_digest
+from steadyplan.config.paths import StudyFolder
+from steadyplan.files.seals import file_digest
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.runner import Files
 from steadyplan.report.content import Provenance, ScenarioContent
-from steadyplan.report.study_content import CellContent, StudyContent
-from steadyplan.report.study_page import example_labels, study_page
+from steadyplan.report.study.content import CellContent, StudyContent
+from steadyplan.report.study.page import example_labels, study_page
 from steadyplan.simulation.result_files import read_table
-from steadyplan.study.folder import StudyFolder
-from steadyplan.study.scores import draw_results
+from steadyplan.simulation.study.scores import draw_results
 
 
 def run(job: Job) -> Files:

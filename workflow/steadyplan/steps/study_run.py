@@ -5,8 +5,8 @@ from steadyplan.pipeline.runner import Files
 from steadyplan.policies.registry import policy_from
 from steadyplan.simulation.cycle_files import read_cycles
 from steadyplan.simulation.rolling import roll
+from steadyplan.simulation.study.run_files import run_files
 from steadyplan.steps.plan import effort_from
-from steadyplan.study.run_files import run_files
 
 
 def run(job: Job) -> Files:

@@ -1,12 +1,12 @@
 """Score the runs of one replication in every cell. A job for each run would be all start-up."""
 
+from steadyplan.config.paths import StudyFolder
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.runner import Files
 from steadyplan.simulation.result_files import table_bytes
-from steadyplan.study.folder import StudyFolder
-from steadyplan.study.schemas import RUNS
-from steadyplan.study.scores import replication_scores
-from steadyplan.tables.result_schemas import check_result
+from steadyplan.simulation.result_schemas import check_result
+from steadyplan.simulation.study.schemas import RUNS
+from steadyplan.simulation.study.scores import replication_scores
 
 
 def run(job: Job) -> Files:

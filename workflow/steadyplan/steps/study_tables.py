@@ -1,11 +1,11 @@
 """Gather the replications, and compare each policy with its baselines."""
 
+from steadyplan.config.paths import StudyFolder
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.runner import Files
 from steadyplan.simulation.result_files import read_table
-from steadyplan.study.comparison import study_tables
-from steadyplan.study.folder import StudyFolder
-from steadyplan.study.schemas import table_files
+from steadyplan.simulation.study.comparison import study_tables
+from steadyplan.simulation.study.schemas import table_files
 
 
 def run(job: Job) -> Files:

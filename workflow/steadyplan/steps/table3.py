@@ -2,10 +2,10 @@
 
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.runner import Files
-from steadyplan.report.table3_text import latex, markdown
+from steadyplan.report.paper.table3_text import latex, markdown
 from steadyplan.simulation.result_files import table_bytes
+from steadyplan.simulation.result_schemas import TABLE3, check_result
 from steadyplan.steps.paper_content import paper_content, results_for
-from steadyplan.tables.result_schemas import TABLE3, check_result
 
 
 def run(job: Job) -> Files:

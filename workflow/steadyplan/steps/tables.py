@@ -3,15 +3,15 @@
 from pathlib import Path
 from typing import Any
 
-from steadyplan.files import sealed
-from steadyplan.layout import ScenarioFolder
+from steadyplan.config.paths import ScenarioFolder
+from steadyplan.config.recipe import Recipe
+from steadyplan.files.seals import sealed
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.runner import Files, tell
+from steadyplan.plant.reading.read import read_tables, tables_from_frames
+from steadyplan.plant.tables import Tables
+from steadyplan.plant.write import table_files
 from steadyplan.simulation.generator import Generator
-from steadyplan.simulation.recipe import Recipe
-from steadyplan.tables.read import read_tables, tables_from_frames
-from steadyplan.tables.tables import Tables
-from steadyplan.tables.write import table_files
 
 
 def run(job: Job) -> Files:

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from steadyplan.layout import PRIVATE
+from steadyplan.config.paths import PRIVATE
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.runner import Files, tell
-from steadyplan.versions.objects import DamageError
-from steadyplan.versions.recording import record_run
+from steadyplan.provenance.versions.objects import DamageError
+from steadyplan.provenance.versions.recording import record_run
 
 
 def run(job: Job) -> Files:

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from steadyplan.files import sealed
-from steadyplan.layout import ScenarioFolder
+from steadyplan.config.paths import ScenarioFolder
+from steadyplan.files.seals import sealed
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.runner import Files, tell
+from steadyplan.plant.reading.read import read_tables
+from steadyplan.plant.tables import Tables
+from steadyplan.plant.windows import cut_cycles
 from steadyplan.simulation.cycle_files import cycle_bytes
-from steadyplan.tables.read import read_tables
-from steadyplan.tables.tables import Tables
-from steadyplan.tables.windows import cut_cycles
 
 
 def run(job: Job) -> Files:

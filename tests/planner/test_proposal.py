@@ -1,0 +1,96 @@
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+from steadyplan.planner.summary import headlines, summary_text
+from steadyplan.policies.anchored import Anchored
+from steadyplan.policies.base import Decision, Policy
+from steadyplan.policies.f1 import F1
+from steadyplan.policies.frozen import Frozen
+from steadyplan.policies.lot_for_lot import LotForLot
+from steadyplan.solving.effort import Effort
+from tests.planner_tools import proposal, released, window
+
+# One lot costs 2000 + 150 + 100 = 2250, and two cost 2300.
+TWO_PERIODS = window([100, 100], production_cost=10, setup_cost=150)
+TWO_LOTS = [released([100, 100])]
+
+
+@pytest.mark.parametrize(
+    ("policy", "extra", "words"),
+    [
+        (F1(), 0, "costs nothing: this is as cheap as the cheapest plan"),
+        (LotForLot(), 50, "costs 50.00 (2.22%) more than the cheapest plan"),
+        (Frozen(), 50, "costs 50.00 (2.22%) more than the cheapest plan"),
+        (
+            Anchored(budget_base="total"),
+            50,
+            "costs 50.00 (2.22%) more than the cheapest plan; the budget allows 112.50",
+        ),
+        # 5% of the avoidable 250 does not pay for the second lot.
+        (Anchored(), 0, "costs nothing: this is as cheap as the cheapest plan"),
+    ],
+)
+def test_stability_is_priced_for_every_policy(policy, extra, words):
+    made = proposal(TWO_PERIODS, TWO_LOTS, policy)
+    assert (made.cheapest.cost, made.stability_cost) == (2250, extra)
+    assert headlines(made)["Stability"] == words
+
+
+def test_a_freeze_that_saves_money_by_being_short_is_not_called_free():
+    lines = headlines(proposal(TWO_PERIODS, [released([100, 0])], Frozen()))
+    assert (
+        lines["Stability"] == "costs 1,100.00 less than the cheapest plan that serves demand best"
+    )
+    assert lines["Shortage"] == "100 units of 1 item, first in period 2"
+
+
+def test_nervousness_counts_every_release_and_changes_only_the_last():
+    past = [released([200, 0, 150, 0], start=-2), released([0, 160, 0, 100], start=-1)]
+    made = proposal(window([120, 60, 100, 0]), past, F1())
+    assert made.nervousness == pytest.approx({"nf": 35, "na": 38, "ns": 0.4})
+    assert headlines(made)["Nervousness"] == "NF 35, NA 38, NS 40% against the released plans"
+    assert headlines(made)["Changes"] == "2 since the last release: 1 new, 1 lowered"
+
+
+@pytest.mark.parametrize("past", [[], [released([5, 5], start=-2)]])
+def test_without_a_release_that_reaches_the_window_nothing_is_measured(past):
+    made = proposal(TWO_PERIODS, past)
+    assert made.nervousness == {"nf": None, "na": None, "ns": None}
+    assert headlines(made)["Changes"] == "no release to compare with"
+
+
+def test_no_demand_divides_by_nothing():
+    made = proposal(window([0, 0], setup_cost=5), [released([10, 0])], Frozen())
+    assert headlines(made)["Stability"] == "costs 25.00 more than the cheapest plan"
+
+
+def test_after_ctrl_c_no_price_is_made_up():
+    effort = Effort()
+    effort.stop.set()
+    made = proposal(TWO_PERIODS, TWO_LOTS, Frozen(), effort)
+    assert made.stability_cost is None
+    assert headlines(made)["Stability"].startswith("not priced")
+
+
+@dataclass(frozen=True)
+class CutShort(Policy):
+    name = "cut-short"
+
+    def decide(self, request):
+        return Decision(np.array([[40.0]]), gap=0.00004, timed_out=True)
+
+
+def test_an_unproved_shortage_is_not_passed_off_as_unavoidable():
+    made = proposal(window([50]), policy=CutShort())
+    assert made.warnings == ["The search was cut short, so a plan with less shortage may exist"]
+    assert headlines(made)["Status"] == "feasible, gap 0.004%: the search was cut short"
+
+
+def test_long_lists_are_capped():
+    lines = summary_text(proposal(window([10] * 8, lead_time=8))).splitlines()
+    assert lines[lines.index("Shortages") + 1 :] == [
+        *(f"  A is 10 short in period {t}: its lead time is too long" for t in range(1, 6)),
+        "  and 3 more, in plan.xlsx and plan.json",
+    ]

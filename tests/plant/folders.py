@@ -1,0 +1,94 @@
+"""Small folders and workbooks of tables, and plain views of what is read from them."""
+
+from dataclasses import fields
+
+import numpy as np
+import openpyxl
+import pytest
+
+from steadyplan.errors import InputError
+from steadyplan.plant.reading.read import read_tables
+from steadyplan.plant.windows import cut_cycles, newest_window
+
+ITEMS = "item,holding_cost,setup_cost\nA,1,50\nB,2,80\n"
+FORECAST = "item,period,demand\nA,1,10\nA,2,20\nB,1,30\nB,2,40\n"
+DEMAND = [[10, 20], [30, 40]]
+
+
+def write(folder, options=None, **tables):
+    """A table is text or bytes. `forecast` and `items` are there unless they are None."""
+    folder.mkdir(exist_ok=True)
+    for name, content in ({"forecast": FORECAST, "items": ITEMS} | tables).items():
+        if content is not None:
+            data = content.encode() if isinstance(content, str) else content
+            (folder / f"{name}.csv").write_bytes(data)
+    if options is not None:
+        (folder / "tables.yaml").write_text(options, encoding="utf-8")
+    return folder
+
+
+def read(folder, options=None, **tables):
+    return read_tables(write(folder, options, **tables))
+
+
+def refusal(source):
+    with pytest.raises(InputError) as error:
+        read_tables(source)
+    return str(error.value)
+
+
+def faults(folder, options=None, **tables):
+    return refusal(write(folder, options, **tables))
+
+
+def forecast_over(periods):
+    """Item A, with demand 1, 2, 3, … in the given periods."""
+    rows = (f'A,"{period}",{demand}\n' for demand, period in enumerate(periods, start=1))
+    return "item,period,demand\n" + "".join(rows)
+
+
+def workbook(path, **sheets):
+    """A sheet is a list of rows, or CSV text whose whole numbers become number cells."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        if isinstance(rows, str):
+            split = (line.split(",") for line in rows.splitlines())
+            rows = [[int(cell) if cell.isdigit() else cell for cell in row] for row in split]
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def newest(tables, start=None, horizon=None):
+    return newest_window(tables, start=start, horizon=horizon)
+
+
+def window(tables):
+    return newest(tables)[0]
+
+
+def demand(tables):
+    return window(tables).problem.demand.tolist()
+
+
+def cut(tables, horizon=8, interval=1, start=None, cycles=None, carry_stock=False):
+    return cut_cycles(
+        tables,
+        horizon=horizon,
+        interval=interval,
+        start=start,
+        cycles=cycles,
+        carry_stock=carry_stock,
+    )
+
+
+def assert_same_window(one, other):
+    for name in ("cycle", "start", "interval", "items", "periods", "resources"):
+        assert getattr(one, name) == getattr(other, name)
+    for field in fields(one.problem):
+        np.testing.assert_array_equal(
+            getattr(one.problem, field.name), getattr(other.problem, field.name), field.name
+        )

@@ -1,0 +1,122 @@
+"""The differences between two versions, against sums done by hand."""
+
+from pathlib import Path
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from steadyplan.provenance.manifest import Manifest
+from steadyplan.provenance.versions.diff import changes_in_brief, changes_in_full
+from steadyplan.provenance.versions.headline import headline
+
+SUMMARY = "policy,realised_cost,fill_rate,nf,na,planned_cost\n"
+TABLE3 = "cycle,lambda,cost_ratio,nf_A,na_A\n"
+
+
+def plan(*lots, first=1):
+    rows = (f"'=A,{period},{lot}\n" for period, lot in enumerate(lots, first))
+    return "item,period,production\n" + "".join(rows)
+
+
+def version(texts, budget=0.05, software=None, **scenarios):
+    config = {"seed": 1, "scenarios": {"plant": {"budget": budget}, **scenarios}}
+    versions = {"highspy": "1.15", "code: plan": "a", "code: report": "a", **(software or {})}
+    files = {Path("results", name): text.encode() for name, text in texts.items()}
+    return {
+        Path("results/manifest.json"): Manifest(config, versions, {}, [], []).to_bytes(),
+        **files,
+    }
+
+
+BEFORE = {
+    "plant/input/forecast.csv": "cycle,item,period,demand\n1,'=A,1,10\n2,'=A,2,20\n3,'=A,3,30\n",
+    "plant/plans/f1/cycle-001.csv": plan(30, 0, 30),
+    **{f"plant/plans/f2/cycle-00{cycle}.csv": plan(20, 20, 20) for cycle in (1, 2, 3, 5)},
+    "plant/summary.csv": f"{SUMMARY}f2,,,4,10,2100\nf1,,,8,40,2000\n",
+    "table3.csv": f"{TABLE3}2,10,1.02,0.5,0.2\n3,20,1.04,,0.4\n",
+}
+AFTER = {
+    **BEFORE,
+    "plant/input/forecast.csv": "cycle,item,period,demand\n1,'=A,1,10\n2,'=A,2,25\n4,'=A,4,40\n",
+    "plant/plans/f2/cycle-002.csv": plan(25, 15, 20),  # 5 + 5
+    "plant/plans/f2/cycle-003.csv": plan(20, 20, 30, first=2),  # 20 less in 1, and 30 more in 4
+    "plant/plans/f2/cycle-005.csv": plan(20.0, 20.0, 20.0),  # only spelled differently
+    "plant/plans/f2/cycle-006.csv": plan(1),
+    "plant/summary.csv": f"{SUMMARY}f2,,,4,6,2200\nf1,,,8,40,2000\n",
+    "table3.csv": f"{TABLE3}2,10,1.02,0.5,0.2\n3,40,1.08,,0.1\n",
+}
+
+
+def test_every_kind_of_change_is_named_and_measured():
+    new = version(AFTER, 0.1, {"highspy": "1.16", "code: plan": "b"}, other={"cycles": 3})
+    assert changes_in_full(version(BEFORE), new).splitlines()[:-1] == [
+        "Settings",
+        "  scenarios.plant.budget 0.05 → 0.1",
+        "  scenarios.other is new",
+        "Inputs",
+        "  plant forecast.csv: 1 of 3 rows changed, 1 row added, 1 row removed (cycles 2-4): "
+        "demand 20 → 25 at cycle 2, item =A, period 2",
+        "Software",
+        "  the code of plan",
+        "  highspy 1.15 → 1.16",
+        "Plans",
+        "  plant f2: cycles 2-3 moved by 60 units (120 were planned), most in cycle 3 (50); "
+        "cycle 6 added",
+        "Table 3",
+        "  1 row changed (cycle 3)",
+        "  mean λ 15 → 25",
+        "  mean cost ratio 1.03 → 1.05",
+        "  median NA ratio 0.3 → 0.15",
+        "Summary",
+        "  plant f2: planned cost 2,100 → 2,200, NA 10 → 6",
+    ]
+
+
+def test_a_line_of_the_history():
+    assert headline(version(BEFORE)) == "plant: f1 cost 2,000 NA 40, f2 cost ×1.050 NA ×0.25"
+    assert changes_in_brief(version(BEFORE), version(AFTER, budget=0.1)) == (
+        "plant.budget 0.05 → 0.1; inputs (forecast); 2 plans moved"
+    )
+
+
+def test_what_did_not_change_is_said_too():
+    assert changes_in_full(version(BEFORE), version(BEFORE)) == "The two versions are the same."
+    assert changes_in_full(version(BEFORE), version({**BEFORE, "report.html": "new"})) == (
+        "Unchanged: settings, inputs, software, plans.\nFiles: 1 changed (results/report.html)."
+    )
+
+
+def test_a_change_too_small_for_the_digits_shown_is_given_by_its_size():
+    after = {**BEFORE, "plant/summary.csv": f"{SUMMARY}f2,,,4,10,2100.2\nf1,,,8,40,2000\n"}
+    assert "planned cost 2,100 (+0.2)" in changes_in_full(version(BEFORE), version(after))
+
+
+def test_it_stays_short_when_everything_changed():
+    def large(lot):
+        texts = {}
+        for name in (f"s{number}" for number in range(20)):
+            texts[f"{name}/input/forecast.csv"] = f"item,period,demand\nA,1,{lot}\n"
+            texts[f"{name}/summary.csv"] = f"{SUMMARY}f1,,,{lot},{lot},{lot}\n"
+            texts |= {f"{name}/plans/f1/cycle-{c:03}.csv": plan(lot) for c in range(1, 60, 2)}
+        return version(texts, **{f"s{number}": {"budget": lot} for number in range(20)})
+
+    lines = changes_in_full(large(1), large(2)).splitlines()
+    assert len(lines) < 50
+    assert max(map(len, lines)) < 130
+    assert lines.count("  and 12 more") == 4
+    assert len(f"{headline(large(2))} {changes_in_brief(large(1), large(2))}") < 200
+
+
+CELLS = st.sampled_from(["", "1", "nan", "inf", "1e308", "x", '"', "²", "\0", "cycle", "policy"])
+TABLES = st.lists(st.lists(CELLS, max_size=6).map(",".join), max_size=3).map("\n".join)
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=150)
+@given(st.sampled_from([*BEFORE, "manifest.json"]), st.booleans(), TABLES)
+def test_a_file_that_was_edited_into_nonsense_is_still_compared(name, with_header, rows):
+    header = BEFORE.get(name, "").partition("\n")[0] + "\n" if with_header else ""
+    old, new = version(BEFORE), version({**BEFORE, name: header + rows})
+    for pair in ((old, new), (new, old)):
+        assert f"results/{name}" in changes_in_full(*pair)
+        assert changes_in_brief(*pair)
+    assert headline(new)

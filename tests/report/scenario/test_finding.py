@@ -1,0 +1,120 @@
+import pytest
+
+from steadyplan.report.scenario.comparison import Comparison
+from steadyplan.report.scenario.finding import finding
+from steadyplan.report.scenario.troubled_cycles import trouble_section
+from tests.report.runs import scored, steady
+
+
+def found(outcomes, **more):
+    return finding(Comparison.of(scored(outcomes, **more)))
+
+
+@pytest.mark.parametrize(
+    ("baseline", "rival", "headline"),
+    [
+        (
+            steady(100, 40, 0.99),
+            steady(104, 10, 0.985),
+            "Policy f2 cut nervousness by 75% against f1, with 4.0% more realised cost and a fill "
+            "rate 0.50 points lower.",
+        ),
+        (
+            steady(100, 40),
+            steady(88, 50),
+            "No policy was steadier than f1: f2 was 25% more nervous, with 12% less realised cost "
+            "and the same fill rate.",
+        ),
+        (
+            steady(100, 0),
+            steady(100, 5),
+            "No policy was steadier than f1: f2 was more nervous, since f1 never changed a plan, "
+            "with the same realised cost and the same fill rate.",
+        ),
+        (
+            steady(0, 0, 0.5),
+            steady(10, 0, 0.75),
+            "Policy f2 was exactly as steady as f1, with 120 more realised cost and a fill rate 25 "
+            "points higher.",
+        ),
+        (
+            steady(100, 0, cycles=1),
+            steady(105, 0, cycles=1),
+            "No two plans overlap, so there is no nervousness to measure. Against f1, policy f2 "
+            "had 5.0% more realised cost and the same fill rate.",
+        ),
+    ],
+)
+def test_the_headline_follows_the_numbers(baseline, rival, headline):
+    assert found({"f2": rival, "f1": baseline}).headline == headline
+
+
+def test_planned_cost_stands_in_where_stock_is_not_carried():
+    result = found({"f1": steady(100, 40), "f2": steady(104, 10)}, carry_stock=False)
+    assert result.headline.endswith("with 4.0% more planned cost.")
+    assert [figure.value for figure in result.figures] == ["−75%", "−75%", "+4.0%"]
+
+
+def test_a_rival_that_wins_is_said_to_win():
+    result = found(
+        {
+            "f1": steady(100, 40, 0.99),
+            "anchored": steady(98, 20, 0.97),
+            "frozen": steady(95, 10, 0.98),
+        }
+    )
+    assert result.headline.startswith("Policy frozen cut nervousness by 75%")
+    assert result.details == [
+        "Policy frozen had the lowest nervousness and the lowest realised cost. "
+        "Policy f1 had the highest fill rate.",
+        "Judged on cost, nervousness and fill rate together, frozen beat anchored in this run.",
+    ]
+
+
+def test_a_difference_that_may_be_chance_is_called_so():
+    costs = [60] * 6 + [138] * 6
+    result = found({"f1": steady(100, 40), "f2": (costs, [10] * 12, 1)})
+    assert "1.0% less realised cost" in result.headline
+    assert result.details[0].startswith("The difference in cost may be chance")
+
+
+def test_one_policy_is_compared_with_nothing():
+    assert found({"frozen": steady(10, 4, 0.9)}).headline == (
+        "Policy frozen had a realised cost of 120, and its plans changed by 4 units per item and "
+        "period. It met 90.0% of demand on time."
+    )
+
+
+@pytest.mark.parametrize(
+    ("forecast", "words"),
+    [(300, "3.0 times actual demand"), (120, "20% above actual"), (80, "20% below actual")],
+)
+def test_a_biased_forecast_is_pointed_out_with_what_it_means_for_the_budget(forecast, words):
+    outcomes = {"f1": steady(100, 40), "anchored": steady(108.8, 10)}
+    (caution,) = found(outcomes, forecast=forecast).cautions
+    assert words in caution
+    assert "does not bind the outcome" in caution
+    assert "5% of total cost on each plan, and its realised cost came to +8.8%" in caution
+
+
+@pytest.mark.parametrize("forecast", [100, 103, [20] * 6 + [200] * 6])
+def test_a_small_or_uncertain_bias_is_not(forecast):
+    assert found({"f1": steady(100, 40)}, forecast=forecast).cautions == []
+
+
+def test_every_short_or_unproved_cycle_is_named():
+    scenario = scored({"f1": steady(1, 1, cycles=30), "f2": steady(1, 1, cycles=30)})
+    cycles = scenario.results.cycles
+    late = (cycles["policy"] == "f2") & cycles["cycle"].isin([*range(1, 4), *range(5, 26)])
+    cycles.loc[late, "shortage"] = cycles["cycle"]
+    cycles.loc[6, ["status", "gap", "replayable"]] = ["feasible", 0.012, False]
+
+    short, unproved = finding(Comparison.of(scenario)).cautions
+    assert short.startswith("24 of 60 plans (24 under f2) could not meet")
+    assert unproved.endswith("was 1.2% under f1.")
+    _, late_table, _, gap_table = trouble_section(scenario).blocks
+    assert [row[1] for row in late_table.rows[1:]] == [str(cycle) for cycle in range(6, 26)]
+    assert late_table.caption.endswith("under f2, 1–3, 5.")
+    assert gap_table.rows[1:] == [
+        ["f1", "7", "7", "1.2%", "stopped by the clock, so a rerun may differ"]
+    ]

@@ -1,0 +1,83 @@
+"""The study's report says what its numbers show, whoever wins."""
+
+import pandas as pd
+
+from steadyplan.report.study.by_cell import cell_section, overview_sections
+from steadyplan.report.study.finding import study_finding
+from steadyplan.report.study.page import trouble_section
+from steadyplan.report.study.paper import what_replicates
+from tests.simulation.study.studies import content
+
+F1 = {"na": [40.0, 50, 60]}
+STEADY = {"na": [8.0, 10, 12], "realised_cost": [9.0] * 3, "fill_rate": [0.91] * 3}
+
+
+def test_it_leads_with_the_steadiest_and_sets_it_against_each_baseline():
+    f2 = {"na": [20.0, 25, 30], "realised_cost": [8.0] * 3, "fill_rate": [0.91] * 3}
+    finding = study_finding(
+        content({"f1": F1, "f2": f2, "anchored": STEADY}, baselines=["f1", "f2"])
+    )
+    assert finding.headline == (
+        "Policy anchored was the steadiest. Against f1, it had 80% less nervousness, 10% less "
+        "realised cost and a fill rate 1.0 points higher."
+    )
+    assert finding.details[0].startswith("Against f2, it had 60% less nervousness, 12% more")
+    assert "The cheapest on average: f2." in finding.details[1]
+    assert finding.cautions == []
+
+
+def test_a_steadier_policy_that_pays_for_it_is_named_but_does_not_lead():
+    lean = {"na": [4.0, 5, 6], "fill_rate": [0.85] * 3}
+    finding = study_finding(content({"f1": F1, "lot-for-lot": lean, "anchored": STEADY}))
+    assert finding.headline.startswith("Policy anchored was the steadiest of those that beat f1")
+    assert finding.details[0].startswith(
+        "Policy lot-for-lot was steadier still. Against f1, it had 90% less nervousness, a fill "
+        "rate 5.0 points lower"
+    )
+
+
+def test_a_difference_within_its_interval_is_not_claimed():
+    noisy = {"na": [10.0, 70, 40], "realised_cost": [5.0, 14, 9]}
+    headline = study_finding(content({"f1": F1, "frozen": noisy})).headline
+    assert "no clear difference in nervousness or realised cost or fill rate" in headline
+
+
+def test_it_says_when_nothing_beats_f1_even_if_f1_never_changes():
+    study = content({"f1": {"na": [0.0] * 3}, "frozen": {"na": [1.0] * 3}})
+    assert study_finding(study).headline.startswith(
+        "No policy was steadier than f1, and frozen came nearest. Against f1, it had more nerv"
+    )
+    assert "Efficient: f1." in cell_section(study, study.main).blocks[0].alt
+
+
+def test_it_says_where_the_lead_loses_and_a_rival_wins():
+    calm = {"f1": F1, "anchored": STEADY, "frozen": F1}
+    rough = {"f1": F1, "anchored": {**F1, "realised_cost": [12.0] * 3}, "frozen": STEADY}
+    study = content(calm, rough, rough)
+    words = " ".join(study_finding(study).details)
+    assert "In the other 2 cells, the nervousness of anchored was 100% of f1's." in words
+    assert "It clearly cost more than f1 with loose capacity, upward errors, c = 2;" in words
+    assert "The steadiest on average: frozen in 2 and anchored in 1 of the 3 cells." in words
+    assert overview_sections(study)[0].blocks[0].rows[1][1:] == ["−80%", "±0%", "±0%"]
+
+
+def test_short_and_unproved_runs_are_named():
+    troubles = {"short_cycles": [0, 2, 3], "largest_shortage": [0, 7.0, 4]}
+    troubles |= {"unproved_cycles": [1, 0, 0], "largest_gap": [0.02, 0, 0]}
+    study = content({"f1": F1, "frozen": STEADY | troubles})
+    assert study_finding(study).cautions == [
+        "In 2 of 6 runs a plan left forecast demand late: 2 under frozen.",
+        "In 1 of 6 runs a plan was not proved optimal: 1 under frozen.",
+    ]
+    short, unproved = trouble_section(study).blocks[1::2]
+    assert short.rows[1][1:] == ["frozen", "2 and 3", "5", "7"]
+    assert unproved.rows[1][1:] == ["frozen", "1", "1", "2.00%"]
+
+
+def test_it_says_which_published_figures_lie_among_the_seeds():
+    statistics = {"statistic": ["cost_ratio_mean", "nf_ratio_median", "na_ratio_median"]}
+    ranges = {"lowest": [1.0, 0.2, 0.3], "highest": [1.1, 0.3, 0.6], "published": [1.04, 0.3, 1]}
+    words = what_replicates(
+        pd.DataFrame({"error_index": "position", "seeds": 9} | statistics | ranges)
+    )
+    assert "inside their range for cost and NF, and outside their range for NA (by 0.4)" in words

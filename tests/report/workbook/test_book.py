@@ -1,0 +1,152 @@
+import io
+import zipfile
+
+import numpy as np
+import openpyxl
+import pytest
+
+from steadyplan.policies.f1 import F1
+from steadyplan.report.workbook.book import workbook_bytes
+from steadyplan.report.workbook.sheet import number_style
+from tests.planner_tools import proposal, released, window
+
+YELLOW, RED = "FFFFE9A8", "FFB3261E"
+SHEETS = ["Summary", "Schedule", "Stock", "Load", "Changes", "Shortages", "Warnings", "Demand"]
+
+
+def tight_plant():
+    """A is short of the line even with overtime. B needs no line, and takes a period to arrive."""
+    plant = window(
+        [[150, 50, 60], [0, 20, 0]],
+        resources=["Line"],
+        unit_time=[[1], [0]],
+        capacity=100,
+        overtime=20,
+        overtime_cost=2,
+        safety_stock=[0, 5],
+        lead_time=[0, 1],
+    )
+    past = [released([[120, 70, 0], [0, 25, np.nan]])]
+    return proposal(plant, past, F1(), notices=["stock: period 1 has no count"])
+
+
+def opened(made):
+    return openpyxl.load_workbook(io.BytesIO(workbook_bytes(made)))
+
+
+@pytest.fixture(scope="module")
+def book():
+    return opened(tight_plant())
+
+
+def table(sheet):
+    return [list(row) for row in sheet.iter_rows(min_row=3, values_only=True) if any(row)]
+
+
+def marked(sheet, colour):
+    cells = (cell for row in sheet.iter_rows() for cell in row)
+    return {cell.coordinate for cell in cells if cell.fill.fgColor.rgb == colour}
+
+
+def test_summary(book):
+    lines = dict(table(book["Summary"]))
+    assert book["Summary"]["A1"].value == "Plan for periods 1 to 3"
+    assert (lines["Cost"], lines["Holding"], lines["Overtime"]) == (50, 10, 40)
+    assert lines["Shortage"] == "30 units of 1 item, first in period 1"
+    assert (lines["Status"], lines["Warnings"]) == ("optimal, gap 0%", "2 warnings")
+
+
+def test_schedule_marks_what_differs_from_the_release(book):
+    assert table(book["Schedule"]) == [
+        ["Item", "1", "2", "3", "Total", "Beyond need"],
+        ["A", 120, 80, 60, 260, 0],
+        ["B", 25, 0, None, 25, 0],
+    ]
+    assert marked(book["Schedule"], YELLOW) == {"C4", "D4", "B5", "C5"}
+
+
+def test_stock_marks_backlog_and_what_is_below_safety_stock(book):
+    assert table(book["Stock"]) == [
+        ["Item", "Safety stock", "Opening", "1", "2", "3"],
+        ["A", 0, 0, -30, 0, 0],
+        ["B", 5, 0, 0, 5, 5],
+    ]
+    assert (marked(book["Stock"], RED), marked(book["Stock"], YELLOW)) == ({"D4"}, {"D5"})
+
+
+def test_load_and_its_chart(book):
+    assert table(book["Load"])[1:] == [
+        ["Line", "Load", 120, 80, 60],
+        ["Line", "Capacity", 100, 100, 100],
+        ["Line", "Capacity with overtime", 120, 120, 120],
+        ["Line", "Overtime used", 20, 0, 0],
+        ["Line", "Utilisation", 1.2, 0.8, 0.6],
+    ]
+    [chart] = book["Load"]._charts
+    drawn = [series.val.numRef.f for part in chart._charts for series in part.series]
+    assert drawn == [f"Load!$C${row}:$E${row}" for row in (4, 5, 6)]
+
+
+def test_lists(book):
+    assert table(book["Changes"])[1:] == [
+        ["2", "B", "moved", 25, 25, 0, "1"],
+        ["2", "A", "raised", 70, 80, 10, None],
+        ["3", "A", "new", 0, 60, 60, None],
+    ]
+    assert table(book["Shortages"])[1:] == [["1", "A", 30, "Line", "resource Line is full"]]
+    assert table(book["Warnings"])[1:] == [
+        ["Plan", "B is below its safety stock in 1 of 3 periods, first in 1"],
+        ["Tables", "stock: period 1 has no count"],
+    ]
+    assert table(book["Demand"])[1] == ["A", 150, 50, 60, 260, 0]
+
+
+def test_every_sheet_keeps_its_header_in_view_and_is_set_up_to_print(book):
+    assert book.sheetnames == SHEETS
+    for sheet in book:
+        assert sheet.freeze_panes in ("A4", "B4", "C4")
+        assert sheet.print_title_rows == "$3:$3"
+        assert sheet.page_setup.orientation == "landscape"
+        assert sheet.sheet_properties.pageSetUpPr.fitToPage
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["=1+1", "{=A1}", "+1", "007", "https://example.org", "Load!$A$1", "<r><t>x</t></r>", "<b>&é"],
+)
+def test_names_are_text_wherever_they_stand(name):
+    plant = window([20], [name], [name], unit_time=1, capacity=10)
+    book = opened(proposal(plant, [released([5])], F1(), notices=[name]))
+    for sheet in SHEETS[1:]:
+        cells = [cell for row in book[sheet].iter_rows() for cell in row]
+        assert name in [cell.value for cell in cells]
+        assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
+    assert book["Load"]._charts[0].title.tx.strRef.f == "Load!$A$4"
+
+
+def test_no_resource_and_no_limit():
+    assert opened(proposal(window([5])))["Load"]._charts == []
+    unlimited = window([5, 5], resources=["Line"], unit_time=1, capacity=[[10, np.inf]])
+    assert table(opened(proposal(unlimited))["Load"])[2] == ["Line", "Capacity", 10, None]
+
+
+def test_the_same_plan_gives_the_same_bytes_on_any_day():
+    content = workbook_bytes(tight_plant())
+    assert content == workbook_bytes(tight_plant())
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        assert {entry.date_time[0] for entry in archive.infolist()} == {1980}
+        assert archive.read("docProps/core.xml").count(b"2000-01-01T00:00:00Z") == 2
+
+
+@pytest.mark.parametrize(
+    ("numbers", "shown"),
+    [
+        ([1200, 0, np.nan], "#,##0"),
+        ([12.5], "#,##0.0"),
+        ([100 / 3], "#,##0.00"),
+        ([0.00125], "#,##0.00000"),
+        ([], "#,##0"),
+    ],
+)
+def test_numbers_show_the_decimals_that_they_need(numbers, shown):
+    assert number_style(np.array(numbers, dtype=float))["num_format"].split(";")[0] == shown

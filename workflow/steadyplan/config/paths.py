@@ -1,0 +1,144 @@
+"""Where every result lives."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+CONFIG = Path("config.yaml")
+RESULTS = Path("results")
+STUDY = RESULTS / "study"
+PRIVATE = Path(".steadyplan")  # versions, and the lock on a folder
+MANIFEST = "manifest.json"
+RECORDS = ".records"
+PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK = "plan.csv", "plan.json", "plan.xlsx"  # a planner's folder
+
+INPUT_FILES = (
+    *("forecast.csv", "items.csv", "costs.csv", "capacity.csv", "usage.csv"),
+    *("actuals.csv", "receipts.csv", "stock.csv", "tables.yaml"),
+)
+
+
+def cycle_name(cycle: int | str) -> str:
+    """A string stands for a wildcard."""
+    return f"cycle-{cycle:03}" if isinstance(cycle, int) else f"cycle-{cycle}"
+
+
+@dataclass(frozen=True)
+class ScenarioFolder:
+    path: Path
+
+    @property
+    def input(self) -> Path:
+        return self.path / "input"
+
+    @property
+    def input_files(self) -> list[Path]:
+        return [self.input / name for name in INPUT_FILES]
+
+    @property
+    def source_notices(self) -> Path:
+        return self.path / "notices.json"
+
+    @property
+    def calendar(self) -> Path:
+        return self.path / "windows" / "calendar.json"
+
+    def window(self, cycle: int | str) -> Path:
+        return self.path / "windows" / f"{cycle_name(cycle)}.json"
+
+    def plan(self, label: str, cycle: int | str) -> Path:
+        return self.path / "plans" / label / f"{cycle_name(cycle)}.csv"
+
+    def plan_files(self, label: str, cycle: int | str) -> list[Path]:
+        return [self.plan(label, cycle), self.plan(label, cycle).with_suffix(".json")]
+
+    def state(self, label: str, cycle: int | str) -> Path:
+        """What that cycle hands to the next."""
+        return self.path / "states" / label / f"{cycle_name(cycle)}.json"
+
+    def result(self, table: str) -> Path:
+        return self.path / f"{table}.csv"
+
+    def results(self, carry_stock: bool) -> list[Path]:
+        tables = ["metrics", "summary", "cycles", "plans", "load"] + ["realised"] * carry_stock
+        return [self.result(table) for table in tables]
+
+
+@dataclass(frozen=True)
+class RunFolder:
+    """The files under one manifest. A flat layout is one scenario with no folder of its own."""
+
+    root: Path
+    flat: bool = False
+
+    @classmethod
+    def named(cls, name: str) -> "RunFolder":
+        return cls(Path(), flat=True) if name == "flat" else cls(RESULTS)
+
+    def scenario(self, name: str) -> ScenarioFolder:
+        return ScenarioFolder(self.root if self.flat else self.root / name)
+
+    def files(self, stem: str, *suffixes: str) -> list[Path]:
+        return [self.root / f"{stem}.{suffix}" for suffix in suffixes]
+
+    @property
+    def table3(self) -> Path:
+        return self.root / "table3.csv"
+
+    @property
+    def figure1_data(self) -> Path:
+        return self.root / "figure1.csv"
+
+    @property
+    def report(self) -> Path:
+        return self.root / "report.html"
+
+    @property
+    def manifest(self) -> Path:
+        return self.root / MANIFEST
+
+    @property
+    def receipt(self) -> Path:
+        """Says that a version was kept. It is no result, so it stays out of the versions."""
+        return PRIVATE / "receipts" / f"{self.root.name or 'backtest'}.txt"
+
+    def record(self, output: Path) -> Path:
+        """The record of the job whose first output this is."""
+        return self.root / RECORDS / f"{output.relative_to(self.root)}.record"
+
+
+COMPARISON_TABLES = ("runs", "summary", "comparison")
+PAPER_TABLES = ("paper_runs", "paper_spread")
+
+
+@dataclass(frozen=True)
+class StudyFolder:
+    """A replication that is given as a string stands for a wildcard."""
+
+    root: Path = STUDY
+
+    def draw(self, cell: str, replication: int | str) -> Path:
+        return self.root / "draws" / cell / f"{_numbered(replication)}.json"
+
+    def run(self, cell: str, label: str, replication: int | str) -> Path:
+        return self.root / "plans" / cell / label / f"{_numbered(replication)}.csv"
+
+    def run_files(self, cell: str, label: str, replication: int | str) -> list[Path]:
+        table = self.run(cell, label, replication)
+        return [table, table.with_suffix(".json")]
+
+    def scores(self, replication: int | str) -> Path:
+        return self.root / "scores" / f"{_numbered(replication)}.csv"
+
+    def table(self, name: str) -> Path:
+        return self.root / f"{name}.csv"
+
+    def tables(self, names: tuple[str, ...]) -> list[Path]:
+        return [self.table(name) for name in names]
+
+    @property
+    def report(self) -> Path:
+        return self.root / "report.html"
+
+
+def _numbered(replication: int | str) -> str:
+    return f"{replication:03}" if isinstance(replication, int) else replication

@@ -1,0 +1,85 @@
+"""One run of cycles under several policies, as `config.yaml` or a study describes it."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from steadyplan.config.choices import choose_policies
+from steadyplan.config.recipe import Recipe
+from steadyplan.config.settings import Amount, Settings, Whole
+from steadyplan.errors import InputError
+from steadyplan.policies.base import Policy
+from steadyplan.policies.budget import BudgetBase
+
+PAPER_CYCLES = 52
+
+_MOST_GENERATED_ROWS = 10_000_000
+
+# YAML reads 85 as a number and 2026-01-05 as a date, and both are period labels.
+Label = Annotated[str, BeforeValidator(str)]
+
+
+class Scenario(Settings):
+    generate: Recipe | None = None
+    tables: str | None = None
+    start: Label | None = None
+    cycles: Annotated[Whole, Field(ge=1, le=1000)] | None = None
+    horizon: Annotated[Whole, Field(ge=1, le=260)] = 8
+    interval: Annotated[Whole, Field(ge=1)] = 1
+    carry_stock: bool = False
+    policies: Annotated[tuple[Any, ...], Field(min_length=1)] = ("f1", "f2")
+    budget: Amount = 0.05
+    budget_base: BudgetBase
+    lambda_step: Amount
+    time_limit: Amount | None = None
+    gap: Annotated[Amount, Field(lt=1)] = 0.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in_for_the_source(cls, given: Any) -> Any:
+        """The paper's budget and λ grid suit its cost scale only."""
+        if not isinstance(given, dict):
+            return given
+        defaults: dict[str, Any] = {"budget_base": "avoidable", "lambda_step": 0}
+        if given.get("tables") is None:
+            defaults = {"budget_base": "total", "lambda_step": 1}
+            defaults |= {"generate": {}, "cycles": PAPER_CYCLES}
+        return given | {key: usual for key, usual in defaults.items() if given.get(key) is None}
+
+    @field_validator("policies", mode="before")
+    @classmethod
+    def _as_list(cls, given: Any) -> Any:
+        return given.split(",") if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.generate and self.tables is not None:
+            raise ValueError("has both `generate` and `tables`: keep one")
+        if self.interval > self.horizon:
+            raise ValueError(f"interval is {self.interval}, and can't be more than the horizon")
+        if self.generate and self.generate.items * self.horizon * (self.cycles or 0) > (
+            _MOST_GENERATED_ROWS
+        ):
+            raise ValueError(f"items × horizon × cycles can be at most {_MOST_GENERATED_ROWS:,}")
+        for choice in self.policies:
+            if not isinstance(choice, str | dict):
+                raise ValueError(f"policies holds {choice!r}, where it needs a name such as f1")
+        try:
+            self.chosen_policies()
+        except InputError as error:
+            raise ValueError(f"policies: {error}") from error
+        return self
+
+    @property
+    def cut(self) -> dict[str, Any]:
+        """All that decides how the tables are cut into windows."""
+        return self.model_dump(include={"horizon", "interval", "start", "cycles", "carry_stock"})
+
+    def chosen_policies(self) -> dict[str, Policy]:
+        shared = self.model_dump(include={"budget", "budget_base", "lambda_step"})
+        return choose_policies(self.policies, shared)
+
+    def label_of(self, name: str) -> str | None:
+        """What the first policy of that name goes by."""
+        labels = (label for label, policy in self.chosen_policies().items() if policy.name == name)
+        return next(labels, None)

@@ -1,1 +1,0 @@
-"""The synthetic plant that `steadyplan init` writes, for trying every command on."""

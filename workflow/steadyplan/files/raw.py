@@ -1,0 +1,118 @@
+"""A table whose columns are known, and whose cells are still as the user wrote them."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self, TypeVar
+
+import numpy as np
+
+from steadyplan.files.findings import Findings
+from steadyplan.files.formats.grid import BLANK, Codes, Grid, Unreadable
+from steadyplan.files.spelling import quoted
+from steadyplan.files.table_spec import TableOptions, TableSpec
+from steadyplan.model.problem import Flags, Ints
+
+Value = TypeVar("Value")
+
+
+class BadCell(ValueError):
+    """Says what is wrong with a cell and what would be right, in words that follow its value."""
+
+
+@dataclass(frozen=True, eq=False)
+class RawColumn:
+    grid: Grid
+    codes: Codes
+    rows: Ints
+    headers: Codes  # a wide table's demand comes from under many headers
+
+    def take(self, chosen: Flags | Ints) -> Self:
+        return replace(
+            self, codes=self.codes[chosen], rows=self.rows[chosen], headers=self.headers[chosen]
+        )
+
+    @cached_property
+    def _unique(self) -> tuple[Codes, Ints]:
+        return np.unique(self.codes, return_inverse=True)
+
+    @cached_property
+    def distinct(self) -> list[object]:
+        return list(map(self.grid.cells.__getitem__, self._unique[0].tolist()))
+
+    @property
+    def inverse(self) -> Ints:
+        """Each row's index into `distinct`."""
+        return self._unique[1]
+
+    @property
+    def blank(self) -> Flags:
+        return np.asarray(self.codes == BLANK)
+
+    def cell(self, at: int) -> object:
+        return self.grid.cells[self.codes[at]]
+
+    def where(self, test: Callable[[object], bool]) -> Flags:
+        return np.array(list(map(test, self.distinct)), dtype=bool)[self.inverse]
+
+    def cells_of(self, chosen: Flags) -> list[int]:
+        """The chosen rows, once for each cell: a wide table's rows share their item and period."""
+        rows = np.flatnonzero(chosen)
+        cells = self.rows[rows] * len(self.grid.cells) + self.headers[rows]
+        return list(rows[np.sort(np.unique(cells, return_index=True)[1])].tolist())
+
+    def place(self, at: int) -> str:
+        header = quoted(self.grid.cells[self.headers[at]])
+        return f"{self.grid.place}, row {self.rows[at]}, column {header}"
+
+    def fault(self, cell: object, complaint: str) -> str:
+        """A fault at the first row that holds this cell."""
+        at = int(np.argmax(self.inverse == self.distinct.index(cell)))
+        return f"{self.place(at)}: {quoted(cell)} {complaint}"
+
+    def parse(self, read: Callable[[object], Value], findings: Findings) -> list[Value | None]:
+        """Read each distinct cell once. Empty cells and faulty ones give None."""
+        values: list[Value | None] = [None] * len(self.distinct)
+        complaints: dict[int, BadCell] = {}
+        for index, cell in enumerate(self.distinct):
+            try:
+                if isinstance(cell, Unreadable):
+                    raise BadCell(cell.reason)
+                values[index] = None if cell == "" else read(cell)
+            except BadCell as complaint:
+                complaints[index] = complaint.with_traceback(None)
+        if complaints:
+            faulty = self.cells_of(np.isin(self.inverse, list(complaints)))
+            findings.add(self._faults(faulty, complaints), len(faulty))
+        return values
+
+    def _faults(self, faulty: list[int], complaints: dict[int, BadCell]) -> Iterator[str]:
+        for at in faulty:
+            yield f"{self.place(at)}: {quoted(self.cell(at))} {complaints[self.inverse[at]]}"
+
+
+@dataclass(frozen=True, eq=False)
+class RawTable:
+    spec: TableSpec
+    options: TableOptions
+    grid: Grid
+    columns: dict[str, RawColumn]  # by our names
+    extras: dict[str, RawColumn]  # by the user's headers
+    positions: dict[str, int]  # where our columns stand in the grid
+    width: int  # of the header
+
+    @property
+    def names(self) -> RawColumn:
+        """Each row's item or, in the capacity table, its resource."""
+        return self.columns["item" if "item" in self.columns else "resource"]
+
+    @property
+    def rows(self) -> Ints:
+        return self.names.rows
+
+    def take(self, chosen: Flags | Ints) -> Self:
+        return replace(
+            self,
+            columns={name: column.take(chosen) for name, column in self.columns.items()},
+            extras={name: column.take(chosen) for name, column in self.extras.items()},
+        )

@@ -1,0 +1,1 @@
+"""From a cell as people write it to a number, a period or a name."""

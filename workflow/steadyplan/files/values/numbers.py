@@ -1,0 +1,186 @@
+"""Numbers as people write them: either decimal mark, thousands marks, currency signs."""
+
+import math
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import partial
+from itertools import compress
+
+import numpy as np
+
+from steadyplan.files.csv_output import number_text
+from steadyplan.files.findings import Findings
+from steadyplan.files.limits import MAX_NUMBER, MAX_PERIODS
+from steadyplan.files.raw import BadCell, RawColumn, RawTable
+from steadyplan.files.spelling import ascii_digits
+from steadyplan.files.table_spec import Column, Kind
+from steadyplan.model.problem import DECIMALS, Floats, rounded
+
+_MARK_NAMES = {".": "point", ",": "comma"}
+_LOOKALIKES = str.maketrans("−–－＋．，’\u00a0\u202f\u2009", "---+.,'   ")
+_CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺₪฿]|EUR|USD|GBP|CHF|JPY|CNY|INR|SEK|NOK|DKK|PLN|kr|zł|Kč)"
+_SIGNED = re.compile(
+    rf"(?P<before>[-+]?) ?(?:(?P<prefix>{_CURRENCY}) ?(?P<inside>-?))?"
+    rf"(?P<digits>[0-9.,][0-9.,' ]*?(?:[eE][-+]?[0-9]{{1,3}})?)"
+    rf"(?P<after>-?)(?: ?(?P<suffix>{_CURRENCY}))?"
+)
+_LONGEST = 400
+# Nearly every number in a clean file is one of these, which can be read in one way only.
+_PLAIN = re.compile(r"0\.[0-9]+|[0-9]{1,12}(?:\.[0-9]{1,2}|\.[0-9]{4,})?")
+
+
+def _digits_pattern(decimal: str, group: str) -> re.Pattern[str]:
+    thousands = rf"[1-9][0-9]{{0,2}}(?P<group>[{group}' ])[0-9]{{3}}(?:(?P=group)[0-9]{{3}})*"
+    lakhs = rf"[1-9][0-9]?(?:[{group}][0-9]{{2}})+[{group}][0-9]{{3}}"
+    whole = f"{thousands}|{lakhs}" if group == "," else thousands
+    return re.compile(
+        rf"(?:{whole})(?:[{decimal}][0-9]*)?"
+        rf"|(?:[0-9]+(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?"
+    )
+
+
+_DIGITS = {".": _digits_pattern(".", ","), ",": _digits_pattern(",", ".")}
+
+
+def readings(text: str) -> dict[str, float]:
+    """The text's value under each decimal mark that makes it a number."""
+    if len(text) > _LONGEST:
+        return {}
+    text = ascii_digits(text.translate(_LOOKALIKES))
+    bracketed = text.startswith("(") and text.endswith(")")
+    parts = _SIGNED.fullmatch(text[1:-1] if bracketed else text)
+    if not parts:
+        return {}
+    signs = "-" * bracketed + parts["before"] + (parts["inside"] or "") + parts["after"]
+    if len(signs) > 1:
+        return {}
+    return {
+        mark: float(signs + re.sub(rf"[^0-9eE+{mark}-]", "", parts["digits"]).replace(",", "."))
+        for mark, pattern in _DIGITS.items()
+        if pattern.fullmatch(parts["digits"])
+    }
+
+
+def is_ambiguous(cell: object) -> bool:
+    return isinstance(cell, str) and len(set(readings(cell).values())) > 1
+
+
+def proven_marks(cells: Iterable[object]) -> set[str]:
+    """The decimal marks of the cells that can be read in one way only."""
+    texts = (cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
+    return {next(iter(found)) for found in map(readings, texts) if len(found) == 1}
+
+
+def read_number(cell: object, mark: str | None, *, expects_point: bool = False) -> float:
+    if isinstance(cell, int | float | Decimal):
+        return float(cell) if -1e300 < cell < 1e300 else math.inf
+    found = readings(cell) if isinstance(cell, str) else {}
+    if not found:
+        if str(cell).endswith("%"):
+            raise BadCell("is a percentage. Write the amount itself, such as 0.25")
+        raise BadCell("is not a number. Write one such as 120 or 0.25")
+    if mark:
+        if mark not in found:
+            raise BadCell(
+                f"does not go with this table's decimal {_MARK_NAMES[mark]}. Use one mark"
+            )
+        return found[mark]
+    if len(set(found.values())) == 1 or (expects_point and "," not in str(cell)):
+        return next(iter(found.values()))
+    raise BadCell(
+        f"could be {found['.']:.15g} or {found[',']:.15g}. Set `decimal` in tables.yaml: "
+        'decimal: "." for the first, or decimal: "," for the second'
+    )
+
+
+def read_numbers(table: RawTable, findings: Findings) -> dict[str, Floats]:
+    """Every numeric column of the table's spec, with NaN for what is not given."""
+    numeric = [column for column in table.spec.columns if not column.is_key]
+    present = [
+        _Numbers(each, table.columns[each.name]) for each in numeric if each.name in table.columns
+    ]
+    in_table = set().union(*(each.marks for each in present))
+    numbers = {column.name: np.full(len(table.rows), np.nan) for column in numeric}
+    for each in present:
+        marks = each.marks or in_table
+        mark = min(marks) if len(marks) == 1 else None
+        # The option settles doubts. A column that leaves none may use the other mark.
+        if table.options.decimal and (mark is None or any(map(is_ambiguous, each.odd.distinct))):
+            mark = table.options.decimal
+        numbers[each.column.name] = each.read(
+            mark, table.grid.expects_point and not marks, findings
+        )
+    findings.faults += _mixed_currencies(each.odd for each in present)
+    return numbers
+
+
+class _Numbers:
+    """One column. Plain numbers are taken at once, and only the odd ones get a closer look."""
+
+    def __init__(self, column: Column, raw: RawColumn) -> None:
+        self.column, self.raw = column, raw
+        plain = np.array(list(map(_plain_number, raw.distinct)), dtype=float)
+        self.values = plain[raw.inverse]
+        self.odd = raw.take(np.isnan(self.values))
+        self.marks = proven_marks(self.odd.distinct)
+        if any("." in cell for cell in compress(raw.distinct, plain >= 0) if isinstance(cell, str)):
+            self.marks.add(".")
+
+    def read(self, mark: str | None, expects_point: bool, findings: Findings) -> Floats:
+        check_all = self.column.kind is Kind.DURATION or (mark == "," and "." in self.marks)
+        chosen = np.isnan(self.values) | check_all
+        raw = self.raw if check_all else self.odd
+        parsed = raw.parse(partial(_read_value, self.column, mark, expects_point), findings)
+        values = self.values.copy()
+        values[chosen] = np.array(parsed, dtype=float)[raw.inverse]
+        is_quantity = self.column.kind in (Kind.QUANTITY, Kind.BALANCE)
+        return as_written(rounded(values) if is_quantity else values)
+
+
+def _plain_number(cell: object) -> float:
+    if isinstance(cell, str):
+        return float(cell) if _PLAIN.fullmatch(cell) else math.nan
+    return cell if isinstance(cell, int | float) and 0 <= cell <= MAX_NUMBER else math.nan
+
+
+def as_written(values: Floats) -> Floats:
+    """To the 15 digits that our files keep, so that reading them back changes nothing."""
+    written = values + 0.0
+    long = (rounded(values) != values) | (np.abs(values) >= 10 ** (15 - DECIMALS))
+    long &= ~np.isnan(values)
+    written[long] = [float(number_text(value)) for value in values[long].tolist()]
+    return written
+
+
+def _read_value(column: Column, mark: str | None, expects_point: bool, cell: object) -> float:
+    if cell in ("-", "–", "—") and (column.kind is Kind.QUANTITY or not column.required):
+        # Accounting formats show zero as a dash, and people write one for "none".
+        return 0.0 if column.required else math.nan
+    value = read_number(cell, mark, expects_point=expects_point)
+    if not abs(value) <= MAX_NUMBER:
+        blank = "" if column.required else ", or leave the cell empty"
+        raise BadCell(f"is past the limit for a number. Write at most {MAX_NUMBER:,.0f}{blank}")
+    if value < 0 and column.kind is not Kind.BALANCE:
+        raise BadCell(f"is negative. Write a {column.name} of 0 or more")
+    if column.kind in (Kind.QUANTITY, Kind.BALANCE, Kind.DURATION) and _currency(cell):
+        raise BadCell(f"is money. Write the {column.name} as a plain number")
+    if column.kind is Kind.DURATION and (value > MAX_PERIODS or not value.is_integer()):
+        raise BadCell(f"must be a whole number of periods, up to the limit of {MAX_PERIODS}")
+    return value
+
+
+def _currency(cell: object) -> str | None:
+    found = re.search(_CURRENCY, cell) if isinstance(cell, str) else None
+    return found[0] if found and readings(found.string) else None
+
+
+def _mixed_currencies(columns: Iterable[RawColumn]) -> list[str]:
+    seen = {
+        sign: (raw, cell) for raw in columns for cell in raw.distinct if (sign := _currency(cell))
+    }
+    if len(seen) < 2:
+        return []
+    first, *_, last = seen
+    raw, cell = seen[last]
+    return [raw.fault(cell, f"is in {last}, and other cells are in {first}. Use one currency")]

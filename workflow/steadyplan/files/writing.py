@@ -1,0 +1,101 @@
+"""Writing files whole or not at all."""
+
+import contextlib
+import os
+import shutil
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from steadyplan.errors import SteadyplanError
+
+PARTIAL_SUFFIX = ".partial"
+
+
+def write_whole(
+    contents: dict[Path, bytes], *, remove_first: Sequence[Path] = (), durable: bool = True
+) -> None:
+    """Write files that belong together. If one can't be written, all stay as they were.
+
+    Nothing is touched until all the new bytes are on disk. Then `remove_first` goes and `contents`
+    comes, each in its order, so a caller knows what a kill can leave. `durable` waits for the
+    disk, against a power cut: files that are checked by digest and can be made again go without.
+    """
+    try:
+        with contextlib.ExitStack() as tidy, contextlib.ExitStack() as undo:
+            for path, content in contents.items():
+                tidy.callback(_discard, _partial(path, "new"))
+                _write(_partial(path, "new"), content, durable)
+            for path in remove_first:
+                if os.path.lexists(path):
+                    tidy.callback(_discard, earlier := _partial(path, "removed"))
+                    path.replace(earlier)
+                    undo.callback(earlier.replace, path)
+            for path in contents:
+                tidy.callback(_discard, earlier := _partial(path, "earlier"))
+                if was_there := path.exists():
+                    _link_or_copy(path, earlier)
+                _partial(path, "new").replace(path)
+                undo.callback(earlier.replace if was_there else _discard, path)
+            undo.pop_all()
+    except OSError as error:
+        held = " If it is open in another program, close it." * isinstance(error, PermissionError)
+        raise SteadyplanError(
+            f"{path}: could not be written: {error.strerror}.{held} "
+            "The earlier files are as they were."
+        ) from error
+    for folder in {path.parent for path in contents if durable}:
+        sync_folder(folder)
+
+
+def sync_folder(folder: Path) -> None:
+    """Wait until the names in a folder are on disk, where the system lets us."""
+    with contextlib.suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+def remove_partials(project: Path, near: Iterable[Path]) -> None:
+    """Clear what killed writers left in a folder, and in its subfolders that these paths are in."""
+    pattern = f".*{PARTIAL_SUFFIX}"
+    trees = {project / path.parts[0] for path in near}
+    for partial in list(project.glob(pattern)):
+        _discard(partial)
+    for partial in [found for tree in trees for found in tree.rglob(pattern)]:
+        _discard(partial)
+        remove_empty_folders(project, partial.relative_to(project))
+
+
+def remove_empty_folders(project: Path, file: Path) -> None:
+    """Those that held a file of the project, up to the first that still holds something."""
+    with contextlib.suppress(OSError):
+        for folder in file.parents[:-1]:
+            (project / folder).rmdir()
+
+
+def _partial(path: Path, role: str) -> Path:
+    return path.with_name(f".{path.name}.{os.getpid()}.{role}{PARTIAL_SUFFIX}")
+
+
+def _write(path: Path, content: bytes, durable: bool) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("wb") as file:
+        file.write(content)
+        if durable:
+            file.flush()
+            os.fsync(file.fileno())
+
+
+def _link_or_copy(path: Path, second_name: Path) -> None:
+    _discard(second_name)
+    try:
+        second_name.hardlink_to(path)
+    except OSError:  # memory sticks and some shared drives have no links
+        shutil.copy2(path, second_name)
+
+
+def _discard(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        path.unlink()

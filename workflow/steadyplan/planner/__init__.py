@@ -1,0 +1,1 @@
+"""A planner's week: a proposal, its changes, and its release."""

@@ -1,0 +1,1 @@
+"""The synthetic plant that `steadyplan init` writes."""

@@ -1,0 +1,41 @@
+"""Forecasts that are revised week after week, and the orders that then came."""
+
+import random
+from dataclasses import dataclass
+
+from steadyplan.planner.example.plant import CHRISTMAS, HORIZON, VERSIONS, Product
+
+_SEED = 2009
+_WEEK_TO_WEEK, _REVISION, _SURPRISE = 0.15, 0.10, 0.10  # each up or down, as a share
+_CHANCE_OF_A_REVISION = 0.25
+
+
+@dataclass(frozen=True)
+class History:
+    forecasts: list[list[int]]  # by version, then by week from the version's own
+    actuals: list[int]
+
+
+def history(product: Product) -> History:
+    """One version more than the tables hold, for next week."""
+    # Python promises the same stream from random() in every version, which numpy does not.
+    draw = random.Random(f"{_SEED} {product.name}").random
+
+    def varied(quantity: float, by: float) -> float:
+        return quantity * (1 + by * (2 * draw() - 1))
+
+    def first_guess(week: int) -> float:
+        lift = product.christmas_lift if CHRISTMAS - 3 <= week < CHRISTMAS else 0
+        return varied(product.weekly_demand * (1 + lift), _WEEK_TO_WEEK)
+
+    outlook = [first_guess(week) for week in range(HORIZON)]
+    forecasts, actuals = [], []
+    for week in range(VERSIONS + 1):
+        forecasts.append([5 * round(quantity / 5) for quantity in outlook])
+        actuals.append(round(varied(outlook[0], _SURPRISE)))
+        revised = (
+            varied(quantity, _REVISION) if draw() < _CHANCE_OF_A_REVISION else quantity
+            for quantity in outlook[1:]
+        )
+        outlook = [*revised, first_guess(week + HORIZON)]
+    return History(forecasts, actuals)

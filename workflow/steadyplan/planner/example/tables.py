@@ -1,0 +1,158 @@
+"""The example plant's files: its tables, and those that change a week later."""
+
+from collections.abc import Iterable
+
+from steadyplan.files.csv_output import csv_bytes
+from steadyplan.planner.example.demand import History, history
+from steadyplan.planner.example.plant import (
+    FILLER,
+    KETTLE,
+    PRODUCTS,
+    SHORT_WEEKS,
+    THIS_WEEK,
+    THIS_WEEKS_STATE,
+    VERSIONS,
+    WORKING_DAYS,
+    Product,
+    monday,
+    week_label,
+)
+
+Histories = dict[Product, History]
+
+_NOTE = f"""\
+# Example tables
+
+These tables are synthetic: the plant, its products, costs, forecasts and orders are invented.
+
+A sauce kitchen makes {len(PRODUCTS)} products, counted in cases. Most are cooked in a kettle, and
+all go through one filling line. Times are in minutes, and holding costs are for a case and a week.
+
+| File | Holds |
+| --- | --- |
+| forecast.csv | {VERSIONS} weekly versions of the forecast. `plan` uses the newest |
+| items.csv | costs, safety stock, lot rules, lead times, and a backtest's opening stock |
+| capacity.csv | a usual week with its overtime, and the short week of Christmas |
+| usage.csv | the time that a case and a setup take on each resource |
+| stock.csv | the count at the start of {week_label(THIS_WEEK)}, which `plan` opens with |
+| receipts.csv | lots that are already on their way |
+| actuals.csv | the orders that came, which only a backtest reads |
+
+`../next-week/` holds the forecast, stock and receipts of a week later, if the first plan is
+carried out. To plan your own plant, replace the rows: only forecast.csv and items.csv are required.
+"""
+
+_ITEM_COLUMNS = (
+    *("production_cost", "holding_cost", "setup_cost", "safety_stock"),
+    *("min_lot", "max_lot", "lot_multiple", "lead_time"),
+)
+_DATED_QUANTITY = ("item", "period", "quantity")
+
+
+def example_files() -> dict[str, bytes]:
+    """Each file's content, by its path in the project folder."""
+    histories = {product: history(product) for product in PRODUCTS}
+    return {
+        "tables/README.md": _NOTE.encode(),
+        "tables/items.csv": _items(),
+        "tables/capacity.csv": _capacity(),
+        "tables/usage.csv": _usage(),
+        "tables/actuals.csv": _actuals(histories),
+        "tables/forecast.csv": _forecast(histories, VERSIONS),
+        "tables/stock.csv": csv_bytes(_DATED_QUANTITY, _count()),
+        "tables/receipts.csv": csv_bytes(_DATED_QUANTITY, _under_way()),
+        "next-week/forecast.csv": _forecast(histories, VERSIONS + 1),
+        "next-week/stock.csv": csv_bytes(_DATED_QUANTITY, _count_next_week(histories)),
+        "next-week/receipts.csv": csv_bytes(_DATED_QUANTITY, _under_way_next_week()),
+    }
+
+
+def _items() -> bytes:
+    rows = []
+    for number, product in enumerate(PRODUCTS):
+        # Enough to outlast the lead time, and staggered, as in a plant that is already running.
+        weeks = product.lead_time + 0.5 + number % 3
+        stock = product.safety_stock + round(weeks * product.weekly_demand)
+        rows.append([product.name, stock, *(getattr(product, name) for name in _ITEM_COLUMNS)])
+    return csv_bytes(("item", "initial_stock", *_ITEM_COLUMNS), rows)
+
+
+def _capacity() -> bytes:
+    weeks = {"": WORKING_DAYS} | {week_label(week): days for week, days in SHORT_WEEKS.items()}
+    return csv_bytes(
+        ("resource", "period", "capacity", "overtime", "overtime_cost"),
+        (
+            (each.name, week, days * each.minutes_a_day, each.overtime, each.overtime_cost)
+            for each in (KETTLE, FILLER)
+            for week, days in weeks.items()
+        ),
+    )
+
+
+def _usage() -> bytes:
+    return csv_bytes(
+        ("item", "resource", "unit_time", "setup_time"),
+        (
+            (product.name, resource.name, *minutes)
+            for product in PRODUCTS
+            for resource, minutes in ((KETTLE, product.kettle), (FILLER, product.filler))
+            if minutes
+        ),
+    )
+
+
+def _actuals(histories: Histories) -> bytes:
+    return csv_bytes(
+        ("item", "period", "demand"),
+        (
+            (product.name, week_label(week), past.actuals[week])
+            for week in range(VERSIONS)
+            for product, past in histories.items()
+        ),
+    )
+
+
+def _forecast(histories: Histories, versions: int) -> bytes:
+    return csv_bytes(
+        ("cycle", "item", "period", "demand"),
+        (
+            (monday(version).isoformat(), product.name, week_label(week), demand)
+            for version in range(versions)
+            for product, past in histories.items()
+            for week, demand in enumerate(past.forecasts[version], start=version)
+        ),
+    )
+
+
+def _count() -> Iterable[tuple[object, ...]]:
+    return [(name, week_label(THIS_WEEK), now.stock) for name, now in THIS_WEEKS_STATE.items()]
+
+
+def _under_way() -> Iterable[tuple[object, ...]]:
+    return [
+        (name, week_label(THIS_WEEK + weeks), lot)
+        for name, now in THIS_WEEKS_STATE.items()
+        for weeks, lot in enumerate(now.arriving)
+        if lot
+    ]
+
+
+def _supply(product: Product) -> list[int]:
+    """What arrives in each week from this one, once this week's lot is started."""
+    now = THIS_WEEKS_STATE[product.name]
+    return [*now.arriving, *[0] * (product.lead_time - len(now.arriving)), now.started]
+
+
+def _count_next_week(histories: Histories) -> Iterable[tuple[object, ...]]:
+    for product, past in histories.items():
+        stock = THIS_WEEKS_STATE[product.name].stock + _supply(product)[0] - past.actuals[THIS_WEEK]
+        yield product.name, week_label(THIS_WEEK + 1), stock
+
+
+def _under_way_next_week() -> Iterable[tuple[object, ...]]:
+    return [
+        (product.name, week_label(THIS_WEEK + weeks), lot)
+        for product in PRODUCTS
+        for weeks, lot in enumerate(_supply(product))
+        if weeks and lot
+    ]

@@ -1,0 +1,124 @@
+"""Before a release: is plan.csv as it was written, overridden by hand, or cut short?"""
+
+from pathlib import Path
+from typing import Any
+
+from steadyplan.config.paths import PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK
+from steadyplan.errors import InputError, SteadyplanError
+from steadyplan.files.formats.text_files import read_bytes
+from steadyplan.files.formats.xlsx import was_saved_again
+from steadyplan.files.seals import digest, read_sealed
+from steadyplan.model.plan import QUANTITY_TOLERANCE
+from steadyplan.planner.release import read_plan_rows
+from steadyplan.plant.plan_files import FORMAT
+from steadyplan.plant.reading.read import read_tables
+from steadyplan.plant.reading.sources import find_sources
+from steadyplan.wording import counted, first_few, quantity
+
+Lots = dict[tuple[str, str], float]  # by item and period
+
+_AGAIN = "Nothing was released. Make the plan again"
+
+
+def plan_csv_in(place: Path) -> Path:
+    """The plan in a folder. Naming one of its three files will do as well."""
+    path = (
+        place.parent if place.name in (PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK) else place
+    ) / PLAN_CSV
+    if not path.is_file():
+        raise InputError(
+            f"{path}: there is no such file. Give the folder that `steadyplan plan --out` wrote, "
+            "and then the tables"
+        )
+    return path
+
+
+def check_before_release(plan_csv: Path, source: Path) -> list[str]:
+    """Notices about a plan that may be released. A planner may override any quantity."""
+    content, facts = read_bytes(plan_csv), _facts(plan_csv.with_name(PLAN_JSON))
+    ends_in_mid_row = not content.rstrip(b"\0").endswith((b"\n", b"\r"))
+    cut_short = InputError(f"{plan_csv}: is cut short, in the middle of a row. {_AGAIN}")
+    if ends_in_mid_row and _last_row_is_short(content):
+        raise cut_short
+    if facts is None:
+        return [
+            f"{plan_csv}: has no {PLAN_JSON} beside it, so it is released as it stands, unchecked"
+        ]
+
+    notices = _edited_workbook(plan_csv.with_name(PLAN_WORKBOOK))
+    if digest(content) == facts["csv_sha256"]:
+        return notices + _shortage(facts)
+    overrides = _overrides(plan_csv, _as_planned(facts), _as_edited(plan_csv, source))
+    if ends_in_mid_row and not overrides:
+        raise cut_short
+    return notices + (overrides or _shortage(facts))
+
+
+def _facts(path: Path) -> dict[str, Any] | None:
+    try:
+        facts = read_sealed(path, FORMAT) if path.exists() else {}
+    except SteadyplanError as error:
+        raise InputError(
+            f"{error}\n{_AGAIN}, or delete {PLAN_JSON} to release it unchecked"
+        ) from error
+    return facts if "production" in facts else None
+
+
+def _last_row_is_short(content: bytes) -> bool:
+    rows = content.splitlines() or [b""]
+    separator = max(b",;\t", key=rows[0].count)
+    return rows[-1].count(separator) < rows[0].count(separator)
+
+
+def _edited_workbook(path: Path) -> list[str]:
+    if not was_saved_again(path):
+        return []
+    return [f"{path}: has been saved since it was written. Edits count only in {PLAN_CSV}"]
+
+
+def _shortage(facts: dict[str, Any]) -> list[str]:
+    short = facts["shortage"]
+    return [f"this plan leaves {quantity(short)} units short"] if short else []
+
+
+def _as_planned(facts: dict[str, Any]) -> Lots:
+    return {
+        (item, period): lot
+        for item, lots in facts["production"].items()
+        for period, lot in zip(facts["periods"], lots, strict=True)
+    }
+
+
+def _as_edited(plan_csv: Path, source: Path) -> Lots:
+    """Read as the release will read it: a spreadsheet may have changed separators and dates."""
+    tables = read_tables(source)
+    rows = read_plan_rows(plan_csv, tables, find_sources(source).options.tables["released"])
+    keys = zip(rows["item"], map(tables.calendar.label, rows["period"]), strict=True)
+    return dict(zip(keys, rows["production"], strict=True))
+
+
+def _overrides(plan_csv: Path, planned: Lots, edited: Lots) -> list[str]:
+    missing = [key for key in planned if key not in edited]
+    if missing and edited.keys() <= planned.keys():
+        item, period = missing[0]
+        raise InputError(
+            f"{plan_csv}: is cut short: it lacks {len(missing):,} of its {len(planned):,} rows, "
+            f"first {item} in period {period}. {_AGAIN}. "
+            "To cancel a lot, keep its row and set its production to 0"
+        )
+    if missing:
+        return [
+            f"{plan_csv}: is not the plan that {PLAN_JSON} describes. It is released as it stands"
+        ]
+    changed = [
+        f"{item} in {period}, {quantity(was)} to {quantity(lot)}"
+        for (item, period), lot in edited.items()
+        if abs(lot - (was := planned.get((item, period), 0.0))) > QUANTITY_TOLERANCE
+    ]
+    if not changed:
+        return []
+    overrides = counted(len(changed), "override")
+    return [
+        f"{plan_csv}: was edited by hand, and is released with {overrides}: "
+        f"{first_few(changed, 5)}. Overrides are not checked against capacity or lot rules"
+    ]

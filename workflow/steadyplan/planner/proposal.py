@@ -1,0 +1,126 @@
+"""A plan with what a planner judges it by: the cheapest plan, and the plans already released."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from steadyplan.model.goal import COST, Goal, service, tolerance
+from steadyplan.model.measures import measures
+from steadyplan.model.plan import cost_parts, overtime_cost
+from steadyplan.model.problem import Floats
+from steadyplan.model.window import PastPlan, Window
+from steadyplan.planner.changes import Change, as_released, changes
+from steadyplan.planning.plan import CheckedPlan, make_plan
+from steadyplan.policies.base import Policy, Request
+from steadyplan.policies.budget import BudgetedPolicy
+from steadyplan.policies.f1 import F1
+from steadyplan.solving.effort import Effort
+
+# Of the time limit, for a policy that leaves the cheapest plan to be found afterwards.
+_POLICY_TIME_SHARE = 0.75
+
+
+@dataclass(frozen=True)
+class Cheapest:
+    cost: float
+    proved: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    plan: CheckedPlan
+    label: str
+    past: Sequence[PastPlan]  # the released plans, oldest first
+    cheapest: Cheapest | None  # None if the user stopped the search before it
+    table_notices: Sequence[str] = ()
+
+    @cached_property
+    def cost_parts(self) -> dict[str, float]:
+        problem, production = self.plan.window.problem, self.plan.production
+        by_item = cost_parts(problem, production)
+        parts = {kind: float(costs.sum()) for kind, costs in by_item.items()}
+        return {**parts, "overtime": overtime_cost(problem, production)}
+
+    @property
+    def stability_cost(self) -> float | None:
+        """How much more this plan costs than the cheapest."""
+        if self.cheapest is None:
+            return None
+        extra = self.plan.cost - self.cheapest.cost
+        return round(extra, 6) if abs(extra) > tolerance(self.plan.cost) else 0.0
+
+    @cached_property
+    def item_measures(self) -> dict[str, Floats]:
+        window = self.plan.window
+        covered = np.where(window.problem.covered, self.plan.production, np.nan)
+        return measures(covered, Request.of(window, self.past, Effort()).earlier)
+
+    @cached_property
+    def nervousness(self) -> dict[str, float | None]:
+        """NF, NA and NS, each the mean over the items that have one."""
+        by_item = {name: self.item_measures[name] for name in ("nf", "na", "ns")}
+        return {
+            name: None if np.isnan(values).all() else float(np.nanmean(values))
+            for name, values in by_item.items()
+        }
+
+    @cached_property
+    def released(self) -> Floats:
+        """The last release in this window: NaN where it says nothing."""
+        window = self.plan.window
+        if not self.past:
+            return np.full(window.problem.shape, np.nan)
+        return as_released(window, self.past[-1])
+
+    @property
+    def follows_a_release(self) -> bool:
+        return not np.isnan(self.released).all()
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        return changes(self.plan.window, self.released, self.plan.production)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        plan = self.plan
+        avoidable = any(short.cause in ("resource", "search limit") for short in plan.shortages)
+        if avoidable and plan.status != "optimal":
+            doubt = "The search was cut short, so a plan with less shortage may exist"
+            return [doubt, *plan.notices]
+        return plan.notices
+
+
+def propose(
+    window: Window,
+    past: Sequence[PastPlan],
+    label: str,
+    policy: Policy,
+    effort: Effort,
+    table_notices: Sequence[str] = (),
+) -> Proposal:
+    """The policy's plan and the cheapest plan's cost, both within the one effort."""
+    finds_cheapest = isinstance(policy, F1 | BudgetedPolicy)
+    own_effort = effort if finds_cheapest else effort.share(_POLICY_TIME_SHARE)
+    plan = make_plan(window, past, policy, own_effort)
+    details = plan.decision.details
+    cheapest: Cheapest | None
+    if "f1_cost" in details:
+        cheapest = Cheapest(details["f1_cost"], details["f1_proved"])
+    elif isinstance(policy, F1):
+        cheapest = Cheapest(plan.cost, plan.status == "optimal")
+    else:
+        cheapest = _cheapest_beside(plan, effort)
+    return Proposal(plan, label, past, cheapest, table_notices)
+
+
+def _cheapest_beside(plan: CheckedPlan, effort: Effort) -> Cheapest | None:
+    if effort.stop.is_set():
+        return None
+    effort.progress("finding the cheapest plan, to compare")
+    problem = plan.window.problem
+    f1 = make_plan(plan.window, (), F1(), effort)
+    # A search that a limit cut short may not even have reached the plan in hand.
+    outdone = Goal((*service(problem), COST)).prefers(problem, plan.production, f1.production)
+    return Cheapest(plan.cost if outdone else f1.cost, f1.status == "optimal")

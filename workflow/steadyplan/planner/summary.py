@@ -1,0 +1,105 @@
+"""A proposal in a few lines, for the terminal and for the workbook's first sheet."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from steadyplan.planner.changes import KINDS
+from steadyplan.planner.proposal import Proposal
+from steadyplan.wording import counted, quantity
+
+_LINES_OF_A_LIST = 5
+
+
+def title(proposal: Proposal) -> str:
+    periods = proposal.plan.window.periods
+    if len(periods) == 1:
+        return f"Plan for period {periods[0]}"
+    return f"Plan for periods {periods[0]} to {periods[-1]}"
+
+
+def headlines(proposal: Proposal) -> dict[str, str]:
+    plan = proposal.plan
+    lots = counted(int(np.count_nonzero(plan.production)), "lot")
+    parts = ", ".join(f"{kind} {cost:,.2f}" for kind, cost in proposal.cost_parts.items() if cost)
+    return {
+        "Policy": f"{proposal.label}, {lots} for {counted(len(plan.window.items), 'item')}",
+        "Cost": f"{plan.cost:,.2f}" + (f" ({parts})" if parts else ""),
+        "Stability": _stability(proposal),
+        "Nervousness": _nervousness(proposal),
+        "Changes": _changes(proposal),
+        "Status": _status(proposal),
+        "Shortage": _shortage(proposal),
+    }
+
+
+def summary_text(proposal: Proposal) -> str:
+    lines = [title(proposal)]
+    lines += [f"  {label:<12} {text}" for label, text in headlines(proposal).items()]
+    lines += _listed("Shortages", proposal.plan.shortages)
+    lines += _listed("Nearest changes", proposal.changes)
+    lines += _listed("Warnings", proposal.warnings)
+    return "\n".join(lines)
+
+
+def _listed(heading: str, entries: Sequence[object]) -> list[str]:
+    lines = [f"  {entry}" for entry in entries[:_LINES_OF_A_LIST]]
+    if rest := len(entries) - len(lines):
+        lines.append(f"  and {rest:,} more, in plan.xlsx and plan.json")
+    return ["", heading, *lines] if lines else []
+
+
+def _stability(proposal: Proposal) -> str:
+    cheapest, extra = proposal.cheapest, proposal.stability_cost
+    if cheapest is None or extra is None:
+        return "not priced: stopped before the search for the cheapest plan"
+    rival = "the cheapest plan" if cheapest.proved else "the cheapest plan found"
+    if extra < 0 and cheapest.proved:
+        return f"costs {-extra:,.2f} less than the cheapest plan that serves demand best"
+    if extra <= 0:
+        return f"costs nothing: this is as cheap as {rival}"
+    share = f" ({_percent(extra / cheapest.cost)})" if cheapest.cost else ""
+    limit = proposal.plan.decision.details.get("cost_limit")
+    allowed = "" if limit is None else f"; the budget allows {limit - cheapest.cost:,.2f}"
+    return f"costs {extra:,.2f}{share} more than {rival}{allowed}"
+
+
+def _nervousness(proposal: Proposal) -> str:
+    nf, na, ns = proposal.nervousness.values()
+    if na is None or ns is None:
+        return "not measured: no released plan covers these periods"
+    first = "" if nf is None else f"NF {quantity(round(nf, 2))}, "
+    return f"{first}NA {quantity(round(na, 2))}, NS {_percent(ns)} against the released plans"
+
+
+def _changes(proposal: Proposal) -> str:
+    if not proposal.follows_a_release:
+        return "no release to compare with"
+    if not proposal.changes:
+        return "none since the last release"
+    kinds = Counter(change.kind for change in proposal.changes)
+    listed = ", ".join(f"{kinds[kind]:,} {kind}" for kind in KINDS if kinds[kind])
+    return f"{kinds.total():,} since the last release: {listed}"
+
+
+def _status(proposal: Proposal) -> str:
+    plan = proposal.plan
+    if plan.status == "optimal":
+        return "optimal, gap 0%"
+    ending = "the search was cut short" if plan.decision.timed_out else "not proved any closer"
+    return f"feasible, gap {_percent(plan.decision.gap)}: {ending}"
+
+
+def _shortage(proposal: Proposal) -> str:
+    plan = proposal.plan
+    if not plan.shortages:
+        return "none"
+    items = counted(len({shortage.item for shortage in plan.shortages}), "item")
+    return f"{quantity(plan.shortage)} units of {items}, first in period {plan.shortages[0].period}"
+
+
+def _percent(share: float) -> str:
+    """Two figures at least, so that a small gap never reads as none."""
+    digits = np.format_float_positional(100 * share, 3, fractional=False, trim="-")
+    return f"{digits}%"

@@ -1,0 +1,1 @@
+"""What a plant's tables mean: their columns, calendar and forecasts, cut into windows."""

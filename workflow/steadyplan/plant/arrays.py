@@ -1,0 +1,130 @@
+"""The tables as arrays, from which any stretch of periods is cut quickly."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from steadyplan.model.problem import AXES_AND_DEFAULTS, Floats, Ints, Problem, rounded
+from steadyplan.model.window import Window
+from steadyplan.plant.definitions import COSTS
+from steadyplan.plant.tables import Tables
+
+_LOT_RULES = ("backlog_cost", "safety_stock", "min_lot", "max_lot", "lot_multiple", "lead_time")
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Values by item (or resource) and period, in period order. Only those given are stored."""
+
+    owners: Ints
+    periods: Ints
+    values: Floats
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, column: str, names: tuple[str, ...]) -> Self:
+        given = frame[frame[column].notna() & frame["period"].notna()] if len(frame) else frame
+        owners = indices(given["resource" if "resource" in given else "item"], names)
+        periods = given["period"].to_numpy(dtype=np.int64)
+        order = np.argsort(periods, kind="stable")
+        return cls(owners[order], periods[order], given[column].to_numpy(dtype=float)[order])
+
+    def __len__(self) -> int:
+        return len(self.periods)
+
+    def between(self, start: int | None, stop: int | None) -> Self:
+        first = 0 if start is None else np.searchsorted(self.periods, start)
+        chosen = slice(first, None if stop is None else np.searchsorted(self.periods, stop))
+        return type(self)(self.owners[chosen], self.periods[chosen], self.values[chosen])
+
+    def over(self, usual: Floats, start: int, length: int) -> Floats:
+        """Owners × periods: each owner's usual value, except where one is given."""
+        array = np.repeat(usual[:, None], length, axis=1)
+        given = self.between(start, start + length)
+        array[given.owners, given.periods - start] = given.values
+        return array
+
+    def totals(self, owners: int) -> Floats:
+        return np.bincount(self.owners, self.values, minlength=owners).astype(float)
+
+
+def indices(column: "pd.Series[str]", names: tuple[str, ...]) -> Ints:
+    """Where each cell stands among the names, or -1."""
+    return pd.Index(names, dtype="str").get_indexer(pd.Index(column)).astype(np.int64)
+
+
+class Plant:
+    def __init__(self, tables: Tables) -> None:
+        self.tables = tables
+        frames, items = tables.frames, tables.items
+        self.nothing = np.zeros(len(items))
+        self.actuals = Series.of(frames["actuals"], "demand", items)
+        self.receipts = Series.of(frames["receipts"], "quantity", items)
+        self.stock = Series.of(frames["stock"], "quantity", items)
+        self.initial_stock = frames["items"]["initial_stock"].fillna(0).to_numpy(dtype=float)
+        usual = {
+            name: frames["items"][name].fillna(AXES_AND_DEFAULTS[name][1]).to_numpy(dtype=float)
+            for name in COSTS + _LOT_RULES
+        }
+        self.lead_time = usual["lead_time"].astype(np.int64)
+        self._steady = {name: usual[name] for name in _LOT_RULES} | self._usage()
+        self._steady["weight"] = _weights(frames["items"])
+        self._varying = {
+            name: (usual[name], Series.of(frames["costs"], name, items)) for name in COSTS
+        } | self._capacity()
+
+    def window(
+        self, cycle: int, periods: range, interval: int, demand: Series, opening_stock: Floats
+    ) -> Window:
+        tables, start, length = self.tables, periods.start, len(periods)
+        problem = Problem.of(
+            rounded(demand.over(self.nothing, start, length)),
+            resources=len(tables.resources),
+            receipts=rounded(self.receipts.over(self.nothing, start, length)),
+            opening_stock=rounded(opening_stock),
+            **self._steady,
+            **{
+                name: given.over(usual, start, length)
+                for name, (usual, given) in self._varying.items()
+            },
+        )
+        labels = tuple(map(tables.calendar.label, periods))
+        return Window(cycle, start, interval, tables.items, labels, tables.resources, problem)
+
+    def counted_stock(self, period: int, otherwise: Floats) -> Floats:
+        return self.stock.over(otherwise, period, 1)[:, 0]
+
+    def _usage(self) -> dict[str, Floats]:
+        usage, items, resources = (
+            self.tables.frames["usage"],
+            self.tables.items,
+            self.tables.resources,
+        )
+        cells = indices(usage["item"], items), indices(usage["resource"], resources)
+        times = {
+            name: np.zeros((len(items), len(resources))) for name in ("unit_time", "setup_time")
+        }
+        for name, array in times.items():
+            array[cells] = usage[name].fillna(0)
+        return times
+
+    def _capacity(self) -> dict[str, tuple[Floats, Series]]:
+        capacity, resources = self.tables.frames["capacity"], self.tables.resources
+        # A period's row replaces the usual one: a shutdown has no overtime unless it says so.
+        # Only the price of overtime carries over.
+        capacity = capacity.fillna({"overtime": 0.0})
+        usual = capacity[capacity["period"].isna()].set_index("resource").reindex(list(resources))
+        return {
+            name: (
+                usual[name].fillna(AXES_AND_DEFAULTS[name][1]).to_numpy(dtype=float),
+                Series.of(capacity, name, resources),
+            )
+            for name in ("capacity", "overtime", "overtime_cost")
+        }
+
+
+def _weights(items: pd.DataFrame) -> Floats:
+    """Holding cost stands in for an item's value, so that units and currency don't matter."""
+    positive = items["holding_cost"].where(items["holding_cost"] > 0)
+    return items["weight"].fillna(positive).fillna(positive.min()).fillna(1.0).to_numpy(dtype=float)

@@ -1,0 +1,1 @@
+"""Periods and cycles, put in order."""

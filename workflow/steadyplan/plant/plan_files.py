@@ -1,0 +1,100 @@
+"""A plan on disk: a CSV of quantities, and beside it a sealed JSON that holds the CSV's digest."""
+
+import csv
+import io
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from steadyplan.errors import SteadyplanError
+from steadyplan.files.csv_output import csv_bytes
+from steadyplan.files.seals import digest, read_sealed, sealed
+from steadyplan.model.plan import arrivals, inventory, surplus
+from steadyplan.model.problem import Floats, rounded
+from steadyplan.model.window import Window
+from steadyplan.planning.plan import CheckedPlan
+from steadyplan.policies.registry import settings_of
+
+FORMAT = 1
+COLUMNS = ("cycle", "item", "period", "demand", "production", "setup", "arrivals", "inventory")
+
+
+@dataclass(frozen=True, eq=False)
+class StoredPlan:
+    production: Floats
+    facts: dict[str, Any]
+
+
+def plan_rows(window: Window, production: Floats) -> Iterator[tuple[object, ...]]:
+    """The rows of `COLUMNS`, item by item."""
+    problem = window.problem
+    columns = [
+        problem.demand.tolist(),
+        production.tolist(),
+        (production > 0).astype(int).tolist(),
+        arrivals(problem, production).tolist(),
+        inventory(problem, production).tolist(),
+    ]
+    for item, *rows in zip(window.items, *columns, strict=True):
+        for cells in zip(window.periods, *rows, strict=True):
+            yield window.cycle, item, *cells
+
+
+def plan_facts(plan: CheckedPlan, label: str) -> dict[str, Any]:
+    """What the plan's JSON says."""
+    decision = plan.decision
+    return {
+        "format": FORMAT,
+        "policy": label,
+        "policy_name": plan.policy.name,
+        "settings": settings_of(plan.policy),
+        "cycle": plan.window.cycle,
+        "status": plan.status,
+        "replayable": not decision.timed_out,
+        "cost": _without_noise(plan.cost),
+        **({} if decision.bound is None else {"bound": _without_noise(decision.bound)}),
+        "gap": round(decision.gap, 9),
+        "shortage": plan.shortage,
+        "shortages": [asdict(shortage) for shortage in plan.shortages],
+        "surplus": float(rounded(surplus(plan.window.problem, plan.production).sum())),
+        "notices": plan.notices,
+        **_without_noise(decision.details),
+    }
+
+
+def plan_files(
+    plan: CheckedPlan, label: str, csv_path: Path, more_facts: dict[str, Any] | None = None
+) -> dict[Path, bytes]:
+    table = csv_bytes(COLUMNS, plan_rows(plan.window, plan.production))
+    facts = {**plan_facts(plan, label), **_without_noise(more_facts or {})}
+    document = sealed({**facts, "csv_sha256": digest(table)})
+    return {csv_path: table, csv_path.with_suffix(".json"): document}
+
+
+def read_plan(csv_path: Path) -> StoredPlan:
+    """Open a plan's two files, refusing either if it is not as it was written."""
+    json_path = csv_path.with_suffix(".json")
+    facts = read_sealed(json_path, FORMAT)
+    try:
+        table = csv_path.read_bytes()
+    except OSError as error:
+        raise SteadyplanError(f"{csv_path}: could not be read: {error.strerror}") from error
+    if digest(table) != facts["csv_sha256"]:
+        raise SteadyplanError(
+            f"{csv_path}: was edited or cut short: its digest is not the one in {json_path.name}"
+        )
+    by_item: dict[str, list[float]] = {}
+    for row in csv.DictReader(io.StringIO(table.decode(), newline="")):
+        by_item.setdefault(row["item"], []).append(float(row["production"]))
+    return StoredPlan(np.array(list(by_item.values())), facts)
+
+
+def _without_noise(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_noise(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_without_noise(inner) for inner in value]
+    return float(f"{value:.13g}") if isinstance(value, float) else value

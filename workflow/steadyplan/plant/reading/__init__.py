@@ -1,0 +1,1 @@
+"""The one reader of input tables. `read.py` is its door."""

@@ -1,0 +1,63 @@
+"""Holding a frame to its pandera schema, with faults that a user can read."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+from pandera.config import ValidationDepth, config_context
+from pandera.errors import SchemaError, SchemaErrors
+from pandera.pandas import DataFrameSchema
+
+from steadyplan.files.findings import Findings
+from steadyplan.files.spelling import quoted
+
+
+def validate(schema: DataFrameSchema, frame: pd.DataFrame, where: str) -> pd.DataFrame:
+    """The frame, or an InputError. Give each check an `error` that says what would be right.
+
+    Rows are numbered as in a CSV file with a header, or by the index if that is named `row`.
+    """
+    rows = frame.index if frame.index.name == "row" else pd.RangeIndex(2, len(frame) + 2)
+    findings = Findings()
+    try:
+        # An environment variable would otherwise switch validation off.
+        with config_context(
+            validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA
+        ):
+            return schema.validate(frame.reset_index(drop=True), lazy=True).set_axis(frame.index)
+    except SchemaErrors as errors:
+        for error in errors.schema_errors:
+            cases = _cases(error)
+            findings.add(_faults(error, cases, frame, rows, where), max(len(cases), 1))
+    findings.raise_faults()
+    raise AssertionError("pandera failed a frame and named no fault")
+
+
+def _cases(error: SchemaError) -> list[int]:
+    """The positions of the rows that fail. There are none where the frame fails as a whole."""
+    cases = error.failure_cases
+    if not isinstance(cases, pd.DataFrame):
+        return []
+    positions = cases["index"] if "failure_case" in cases and "index" in cases else cases.index
+    return sorted({int(position) for position in positions.dropna()})
+
+
+def _faults(
+    error: SchemaError, cases: list[int], frame: pd.DataFrame, rows: "pd.Index[int]", where: str
+) -> Iterator[str]:
+    rule = getattr(error.check, "error", None) or getattr(error.check, "name", error.check)
+    rule = {"not_nullable": "must not be empty", "multiple_fields_uniqueness": "repeats a key"}.get(
+        rule, rule
+    )
+    column = None if isinstance(error.schema, DataFrameSchema) else error.schema.name
+    if not cases:
+        yield f"{where}: {str(error).splitlines()[0]}"
+    for at in cases:
+        if column in frame:
+            value = quoted(frame[column].iloc[at])
+            yield f"{where}, row {rows[at]}, column {quoted(column)}: {value} fails: {rule}"
+        else:
+            named = [name for name in frame if str(name) in str(rule).replace(",", " ").split()]
+            values = ", ".join(
+                f"{name} is {quoted(frame[name].iloc[at])}" for name in named or frame.columns
+            )
+            yield f"{where}, row {rows[at]}: {rule} ({values})"

@@ -1,0 +1,62 @@
+"""What a clean input table is, as pandera schemas. Periods are positions on the calendar."""
+
+import numpy as np
+import pandas as pd
+from pandera import pandas as pa
+
+from steadyplan.files.limits import MAX_NUMBER
+from steadyplan.files.table_spec import Column, Kind, TableSpec
+from steadyplan.model.problem import RESOLUTION
+from steadyplan.plant.definitions import TABLE_SPECS
+
+
+def _lots_in_order(items: pd.DataFrame) -> "pd.Series[bool]":
+    return ~(items["min_lot"] > items["max_lot"])
+
+
+def _a_multiple_fits(items: pd.DataFrame) -> "pd.Series[bool]":
+    multiple = items["lot_multiple"].where(items["lot_multiple"] > 0)
+    count = np.ceil((items["min_lot"].fillna(0) - RESOLUTION / 2) / multiple)
+    too_large: pd.Series[bool] = multiple * np.maximum(count, 1) > items["max_lot"] + RESOLUTION / 2
+    # Lots that are out of order, or a largest lot of 0, have faults of their own.
+    return ~(too_large & _lots_in_order(items) & (items["max_lot"] > 0))
+
+
+_ACROSS_COLUMNS = {
+    "items": [
+        pa.Check(_lots_in_order, ignore_na=False, error="min_lot must not be above max_lot"),
+        pa.Check(
+            _a_multiple_fits,
+            ignore_na=False,
+            error="a multiple of lot_multiple must lie between min_lot and max_lot",
+        ),
+        pa.Check(
+            # ERP systems write 0 for no limit, and here it would forbid making the item.
+            lambda items: items["max_lot"] != 0,
+            ignore_na=False,
+            error="max_lot must be above 0, or empty for no limit",
+        ),
+    ]
+}
+
+
+def _column(column: Column) -> pa.Column:
+    if column.is_key:
+        dtype = "Int64" if column.kind is Kind.PERIOD else None
+        return pa.Column(dtype, nullable=not column.required)
+    least = -MAX_NUMBER if column.kind is Kind.BALANCE else 0
+    within = pa.Check.in_range(least, MAX_NUMBER, error=f"must be {least:g} to {MAX_NUMBER:g}")
+    return pa.Column(float, within, nullable=not column.required)
+
+
+def _schema(spec: TableSpec) -> pa.DataFrameSchema:
+    return pa.DataFrameSchema(
+        {column.name: _column(column) for column in spec.columns},
+        checks=_ACROSS_COLUMNS.get(spec.name),
+        unique=spec.keys,
+        strict=True,
+        name=spec.name,
+    )
+
+
+SCHEMAS = {name: _schema(spec) for name, spec in TABLE_SPECS.items()}

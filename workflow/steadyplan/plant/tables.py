@@ -1,0 +1,23 @@
+"""A plant's input, read and checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from steadyplan.plant.calendar.calendars import Calendar
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """`frames` holds every table of `TABLE_SPECS`, with all its columns, sorted by its keys.
+
+    An absent table has no rows, and a number that is not given is NaN. A period is its position
+    on the calendar. A cycle is text: a number, an ISO date, or empty in a forecast without any.
+    """
+
+    items: tuple[str, ...]
+    resources: tuple[str, ...]
+    calendar: Calendar
+    frames: Mapping[str, pd.DataFrame]
+    notices: list[str]

@@ -1,0 +1,112 @@
+"""What a user should know about the windows that were cut."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from steadyplan.files.spelling import quoted
+from steadyplan.model.problem import RESOLUTION
+from steadyplan.model.window import Cycle, PastPlan, Window
+from steadyplan.plant.arrays import Plant, Series
+from steadyplan.plant.calendar.calendars import Calendar
+from steadyplan.wording import listed
+
+
+def spans(calendar: Calendar, positions: Iterable[int]) -> str:
+    """Periods in words, with neighbours run together."""
+    ordered = np.array(sorted(set(positions)))
+    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
+    return listed([calendar.span(int(run[0]), int(run[-1])) for run in runs])
+
+
+def missing_periods(
+    calendar: Calendar, table: str, stretches: Iterable[tuple[Series, range]]
+) -> list[str]:
+    missing: set[int] = set()
+    for series, periods in stretches:
+        given = series.between(periods.start, periods.stop).periods
+        missing |= set(periods) - set(np.unique(given).tolist())
+    if not missing:
+        return []
+    return [f"{table}: no item has a row for period {spans(calendar, missing)}, so no demand then"]
+
+
+def long_waits(calendar: Calendar, cycles: list[Cycle], horizon: int) -> list[str]:
+    """Where the next version opens after the horizon, or even after the forecast's end."""
+    longer = [cycle.window.cycle for cycle in cycles if len(cycle.window.periods) > horizon]
+    unplanned = [
+        cycle.window.start + offset
+        for cycle in cycles
+        if cycle.outcome
+        for offset in range(len(cycle.window.periods), len(cycle.outcome.periods))
+    ]
+    notices = []
+    if longer:
+        notices.append(
+            f"forecast: cycle {listed(longer)} plans beyond the horizon of {horizon}, to last "
+            "until the next version opens"
+        )
+    if unplanned:
+        notices.append(
+            f"forecast: no version covers period {spans(calendar, unplanned)}, so NOTHING IS MADE "
+            "then, under any policy"
+        )
+    return notices
+
+
+def unused_actuals(plant: Plant, stop: int) -> list[str]:
+    if (last := int(plant.actuals.periods[-1])) < stop:
+        return []
+    span = plant.tables.calendar.span(stop, last)
+    return [f"actuals: period {span} is not replayed, since no forecast opens then"]
+
+
+def unlimited_capacity(calendar: Calendar, windows: list[Window]) -> list[str]:
+    periods: dict[str, set[int]] = {}
+    for window in windows:
+        for resource, offset in np.argwhere(np.isinf(window.problem.capacity)).tolist():
+            periods.setdefault(window.resources[resource], set()).add(window.start + offset)
+    return [
+        f"capacity: {quoted(resource)} has no row for period {spans(calendar, positions)}, so it "
+        "has NO LIMIT then. A row with an empty period gives its usual capacity"
+        for resource, positions in periods.items()
+    ]
+
+
+def uncounted_stock(plant: Plant, start: int) -> list[str]:
+    counted = set(plant.stock.between(start, start + 1).owners.tolist())
+    items = [quoted(item) for at, item in enumerate(plant.tables.items) if at not in counted]
+    if not (len(plant.stock) and items):
+        return []
+    return [
+        f"stock: period {plant.tables.calendar.label(start)} has no count for "
+        f"{listed(items) if counted else 'any item'}, so initial_stock (or 0) is used"
+    ]
+
+
+def lots_without_receipts(plant: Plant, start: int, releases: list[PastPlan]) -> list[str]:
+    """`releases` are in time order, and hold their quantities in all their periods."""
+    items, calendar = plant.tables.items, plant.tables.calendar
+    notices = []
+    for item in np.flatnonzero(plant.lead_time):
+        lead_time = int(plant.lead_time[item])
+        # What was started in a period is what the newest release at the time said.
+        started = {
+            period: plan.production[item, period - plan.start]
+            for plan in releases
+            for period in range(
+                max(plan.start, start - lead_time),
+                min(plan.start + plan.production.shape[1], start),
+            )
+        }
+        lots = {period: quantity for period, quantity in started.items() if quantity > 0}
+        due = plant.receipts.between(None, start + lead_time)
+        expected, found = sum(lots.values()), due.values[due.owners == item].sum()
+        if found < expected - RESOLUTION:
+            notices.append(
+                f"receipts: {expected:.15g} of {quoted(items[item])}, released for period "
+                f"{spans(calendar, lots)}, should be under way, but "
+                + (f"its receipts come to only {found:.15g}" if found else "it has no receipt")
+                + ". Add a receipt, or the plan makes it again"
+            )
+    return notices

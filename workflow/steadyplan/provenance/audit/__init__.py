@@ -1,0 +1,1 @@
+"""Check stored results, and work out every number in them again."""

@@ -1,0 +1,87 @@
+"""Work out every number of a study again from its stored plans."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from steadyplan.config.config_file import Config
+from steadyplan.config.paths import StudyFolder
+from steadyplan.config.study import Cell
+from steadyplan.pipeline.study_jobs import baselines, draw_settings, paper_settings, scores_settings
+from steadyplan.plant.plan_files import COLUMNS, plan_rows
+from steadyplan.provenance.audit.recompute import plan_faults
+from steadyplan.provenance.audit.resolve import confirm
+from steadyplan.provenance.audit.second_solve import Replay
+from steadyplan.provenance.audit.verdict import Verdict
+from steadyplan.simulation.cycle_files import cycles_bytes, read_cycles
+from steadyplan.simulation.result_files import read_table
+from steadyplan.simulation.rolling import replay
+from steadyplan.simulation.study.comparison import study_tables
+from steadyplan.simulation.study.paper import paper_tables
+from steadyplan.simulation.study.run_files import read_run
+from steadyplan.simulation.study.scores import replication_scores
+from steadyplan.steps.study_draw import drawn_cycles
+
+
+def audit_study(config: Config, root: Path, verdict: Verdict, solve_again: bool) -> None:
+    folder, faults_before, plans = StudyFolder(root), len(verdict.faults), 0
+    for cell in (*config.study.cells(), *config.study.paper_cells()):
+        replays = []
+        for path, run in _runs(config, folder, cell):
+            _check_run(path, run, verdict)
+            plans += len(run)
+            replays += run if solve_again else []
+        if solve_again:
+            _check_draws(config, folder, cell, verdict)
+            confirm(f"study, {cell.name}", replays, verdict)
+    _check_tables(config, folder, verdict)
+    if len(verdict.faults) == faults_before:
+        verdict.confirmed.append(
+            f"study: {plans} plans obey their constraints and budgets, and every score, interval "
+            "and table cell follows from them"
+        )
+
+
+def _runs(config: Config, folder: StudyFolder, cell: Cell) -> Iterator[tuple[Path, list[Replay]]]:
+    """Each run's file, and its plans with the windows that they met."""
+    effort = config.solver, config.method, cell.scenario.gap, cell.scenario.time_limit
+    for replication in cell.replications:
+        cycles = read_cycles(folder.draw(cell.name, replication))
+        for label, policy in cell.scenario.chosen_policies().items():
+            path = folder.run(cell.name, label, replication)
+            plans, run = read_run(path), []
+            met = replay(cycles, (plan.production for plan in plans))
+            for (cycle, state), plan in zip(met, plans, strict=True):
+                where = f"{path}, cycle {cycle.window.cycle}"
+                run.append(Replay(where, cycle.window, state.past, policy, plan, *effort))
+            yield path, run
+
+
+def _check_run(path: Path, run: list[Replay], verdict: Verdict) -> None:
+    rows = [row for plan in run for row in plan_rows(plan.window, plan.stored.production)]
+    verdict.compare(path, pd.DataFrame(rows, columns=COLUMNS))
+    verdict.faults += [
+        f"{plan.where}: {fault}" for plan in run for fault in plan_faults(plan.window, plan.stored)
+    ]
+
+
+def _check_draws(config: Config, folder: StudyFolder, cell: Cell, verdict: Verdict) -> None:
+    for replication in cell.replications:
+        settings = draw_settings(cell, config.seed, replication)
+        path = folder.draw(cell.name, replication)
+        if path.read_bytes() != cycles_bytes(drawn_cycles(settings)[0]):
+            verdict.faults.append(f"{path}: is not what seed {settings['seed']} gives")
+
+
+def _check_tables(config: Config, folder: StudyFolder, verdict: Verdict) -> None:
+    cells, paper_cells = config.study.cells(), config.study.paper_cells()
+    scores = {folder.scores(number): number for number in cells[0].replications}
+    for path, replication in scores.items():
+        verdict.compare(path, replication_scores(folder, **scores_settings(cells, replication)))
+    # From the scores as stored, since their rounding could tip which policies are efficient.
+    tables = study_tables([read_table(path) for path in scores], baselines(config.study))
+    if paper_cells:
+        tables |= paper_tables(folder, **paper_settings(paper_cells))
+    for name, table in tables.items():
+        verdict.compare(folder.table(name), table)

@@ -1,0 +1,1 @@
+"""Every finished run, kept in a git repository: history, diff and restore."""

@@ -1,0 +1,49 @@
+"""A version's main figures, short enough for one line of the history."""
+
+import math
+from pathlib import Path
+
+from steadyplan.config.paths import STUDY, ScenarioFolder
+from steadyplan.provenance.versions.on_disk import Files
+from steadyplan.provenance.versions.reading import (
+    Row,
+    figure,
+    name_of,
+    number,
+    rows_of,
+    scenario_folders,
+)
+from steadyplan.wording import counted, first_few
+
+_MOST_SCENARIOS, _MOST_POLICIES = 2, 3
+
+
+def headline(files: Files) -> str:
+    scenarios = [line for folder in scenario_folders(files) if (line := _scenario(files, folder))]
+    parts = [first_few(scenarios, _MOST_SCENARIOS)] if scenarios else []
+    if runs := rows_of(files, STUDY / "runs.csv"):
+        parts.append(f"study of {counted(len(runs), 'run')}")
+    return "; ".join(parts) or "no figures"
+
+
+def _scenario(files: Files, folder: Path) -> str:
+    """The first policy's cost and NA, and the others' as ratios of them."""
+    rows = rows_of(files, ScenarioFolder(folder).result("summary"))
+    if not rows:
+        return ""
+    base, *others = sorted(rows, key=lambda row: row.get("policy") != "f1")
+    policies = [f"{base.get('policy')} cost {figure(_cost(base))} NA {figure(number(base, 'na'))}"]
+    for row in others:
+        cost = _against(_cost(row), _cost(base), ".3f")
+        nervousness = _against(number(row, "na"), number(base, "na"), ".2f")
+        policies.append(f"{row.get('policy')} cost {cost} NA {nervousness}")
+    return f"{name_of(folder)}: {first_few(policies, _MOST_POLICIES).replace(';', ',')}"
+
+
+def _cost(row: Row) -> float:
+    realised = number(row, "realised_cost")
+    return number(row, "planned_cost") if math.isnan(realised) else realised
+
+
+def _against(value: float, base: float, spelling: str) -> str:
+    return f"×{value / base:{spelling}}" if base > 0 else figure(value)

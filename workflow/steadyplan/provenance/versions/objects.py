@@ -1,0 +1,110 @@
+"""Git's objects: checked whenever they are read, and on disk before anything points to them."""
+
+import zlib
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from io import BytesIO
+from pathlib import Path
+from stat import S_IFREG, S_ISDIR
+from typing import TypeVar
+
+from dulwich.index import commit_tree
+from dulwich.object_store import DiskObjectStore, MemoryObjectStore
+from dulwich.objects import Blob, Commit, ObjectID, ShaFile, Tree, hex_to_filename
+
+from steadyplan.errors import SteadyplanError
+from steadyplan.files.writing import sync_folder, write_whole
+
+Kind = TypeVar("Kind", bound=ShaFile)
+Listing = dict[Path, ObjectID]
+
+_WRITERS = 32  # they mostly wait for the disk, which serves many at the price of one
+_PLAIN_FILE = S_IFREG | 0o644
+
+
+class DamageError(SteadyplanError):
+    """A part of the store is missing, or is not what its id says."""
+
+
+def listing_of(files: Mapping[Path, bytes]) -> Listing:
+    return {path: Blob.from_string(content).id for path, content in files.items()}
+
+
+def objects_of(files: Mapping[Path, bytes]) -> tuple[ObjectID, list[ShaFile]]:
+    """The id of the tree of these files, and all the objects that make it up."""
+    made, entries = MemoryObjectStore(), []
+    for path, content in files.items():
+        made.add_object(blob := Blob.from_string(content))
+        entries.append((path.as_posix().encode(), blob.id, _PLAIN_FILE))
+    return commit_tree(made, entries), [made[name] for name in made]
+
+
+class Objects:
+    """Opens no git repository, so neither the user's git config nor the environment counts."""
+
+    def __init__(self, repository: Path) -> None:
+        self._repository, self._folder = repository, repository / "objects"
+        self._disk = DiskObjectStore(self._folder)
+        self._trees: dict[ObjectID, Tree] = {}
+
+    def read(self, name: ObjectID, kind: type[Kind], holds: str) -> Kind:
+        try:
+            found = self._load(name)
+            whole = ShaFile.from_raw_string(found.type_num, found.as_raw_string()).id == name
+            if whole and isinstance(found, kind):
+                return found
+            fault = "is damaged"
+        except KeyError:
+            fault = "is missing"
+        except OSError as error:
+            fault = f"could not be read: {error.strerror}"
+        except Exception:  # bad bytes surface in dulwich as errors of a dozen kinds
+            fault = "is damaged"
+        raise DamageError(f"{self._repository}: object {name.decode()} ({holds}) {fault}")
+
+    def listing(self, tree: ObjectID, version: str, folder: Path = Path()) -> Listing:
+        if tree not in self._trees:
+            self._trees[tree] = self.read(tree, Tree, f"folder {folder} of version {version}")
+        files: Listing = {}
+        for name, mode, entry in self._trees[tree].iteritems():
+            path = folder / name.decode(errors="replace")
+            files |= self.listing(entry, version, path) if S_ISDIR(mode) else {path: entry}
+        return files
+
+    def commits_named(self, prefix: str) -> list[ObjectID]:
+        found = []
+        for name in self._disk.iter_prefix(prefix.encode()):
+            with suppress(DamageError):
+                self.read(name, Commit, "a version")
+                found.append(name)
+        return found
+
+    def write(self, objects: list[ShaFile]) -> None:
+        """Store those that are not there yet, which mends any that are damaged."""
+        new = [entry for entry in objects if not self.is_sound(entry.id)]
+        with ThreadPoolExecutor(_WRITERS) as writers:
+            list(writers.map(self._write, new))
+        sync_folder(self._folder)
+
+    def is_sound(self, name: ObjectID) -> bool:
+        with suppress(DamageError):
+            self.read(name, ShaFile, "")
+            return True
+        return False
+
+    def _loose(self, name: ObjectID) -> Path:
+        return Path(hex_to_filename(str(self._folder), name))
+
+    def _write(self, entry: ShaFile) -> None:
+        # dulwich's own writer takes a lock file, which a kill or a full disk would leave behind.
+        write_whole({self._loose(entry.id): entry.as_legacy_object()})
+
+    def _load(self, name: ObjectID) -> ShaFile:
+        if not self._loose(name).exists():  # the user's `git gc` may have packed it
+            return self._disk[name]
+        stored, stream = self._loose(name).read_bytes(), zlib.decompressobj()
+        stream.decompress(stored)
+        if stream.unused_data or not stream.eof:  # dulwich overlooks this, and git does not
+            raise zlib.error("the end is cut short or added to")
+        return ShaFile.from_file(BytesIO(stored))

@@ -1,0 +1,62 @@
+"""Record a finished run."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from steadyplan.config.paths import CONFIG, MANIFEST, RECORDS
+from steadyplan.errors import SteadyplanError
+from steadyplan.provenance.locking import lock_versions
+from steadyplan.provenance.manifest import Manifest
+from steadyplan.provenance.versions.diff import changes_in_brief
+from steadyplan.provenance.versions.headline import headline
+from steadyplan.provenance.versions.objects import DamageError, listing_of
+from steadyplan.provenance.versions.on_disk import ROOTS, Files, finished_run, root_of
+from steadyplan.provenance.versions.run_config import config_giving
+from steadyplan.provenance.versions.store import Store, Version
+
+
+def record_run(folder: Path, root: Path) -> Version | None:
+    """Keep the run that has just written root's manifest, unless it is the latest version."""
+    with lock_versions(folder):
+        store = Store(folder)
+        results = finished_run(folder, root)
+        for other in ROOTS:
+            if other != root and (folder / other / RECORDS).is_dir():
+                results |= _last_finished(store, other)
+        if _is_latest(store, results):
+            return None
+        config = config_giving(folder / CONFIG, Manifest.read(folder / root / MANIFEST).config)
+        files = {CONFIG: config, **results}
+        return store.add(files, summary(store, files), finished=True)
+
+
+def summary(store: Store, files: Files) -> str:
+    """The line for `history`: the figures, and what changed since the last finished run."""
+    changes = "the first version"
+    if last := next((version for version in store.readable_versions() if version.finished), None):
+        try:
+            changes = changes_in_brief(store.files(last), files)
+        except DamageError:
+            changes = f"not compared with {last.id}, which is damaged"
+    return " ".join(f"{headline(files)} | {changes}".split())
+
+
+def _last_finished(store: Store, root: Path) -> Files:
+    """A study beside a main run, or the reverse: as on disk, unless it is half-way there."""
+    with suppress(SteadyplanError):
+        return finished_run(store.folder, root)
+    for version in store.readable_versions():
+        with suppress(DamageError):
+            if version.finished:
+                files = store.files(version).items()
+                return {path: data for path, data in files if root_of(path) == root}
+    return {}
+
+
+def _is_latest(store: Store, results: Files) -> bool:
+    latest = next(store.versions(), None)
+    with suppress(DamageError):
+        if latest and latest.finished:
+            held = {path: blob for path, blob in store.listing(latest).items() if path != CONFIG}
+            return held == listing_of(results) and all(map(store.objects.is_sound, held.values()))
+    return False

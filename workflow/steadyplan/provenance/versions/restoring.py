@@ -1,0 +1,145 @@
+"""Bring a version back, in its own folder or in a new one."""
+
+import contextlib
+import os
+import shutil
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from steadyplan.config.config_file import parse_config
+from steadyplan.config.paths import CONFIG, MANIFEST, PRIVATE, RECORDS, STUDY, RunFolder
+from steadyplan.errors import InputError, SteadyplanError
+from steadyplan.files.writing import remove_empty_folders, remove_partials, write_whole
+from steadyplan.provenance.locking import lock_folder, lock_versions
+from steadyplan.provenance.manifest import Manifest
+from steadyplan.provenance.sources import changed_sources
+from steadyplan.provenance.versions.objects import DamageError, listing_of
+from steadyplan.provenance.versions.on_disk import ROOTS, Files, may_be_ours, present_files, root_of
+from steadyplan.provenance.versions.recording import summary
+from steadyplan.provenance.versions.run_config import differing_keys
+from steadyplan.provenance.versions.store import Store, Version
+from steadyplan.wording import first_few
+
+_MANIFESTS = [root / MANIFEST for root in ROOTS]
+# What earlier runs noted about files that are no longer there.
+_RUN_NOTES = (PRIVATE / "receipts", Path(".snakemake/metadata"), Path(".snakemake/incomplete"))
+
+
+@dataclass(frozen=True)
+class Restored:
+    version: Version
+    saved: Version | None  # holds what was overwritten, where no version did
+    notices: list[str]
+
+
+def restore(folder: Path, name: str) -> Restored:
+    store = Store(folder)
+    store.require_versions()  # before a lock is left in a folder that is no project
+    with lock_folder(folder), lock_versions(folder):
+        version = store.find(name)
+        files = _files_of(store, version)
+        present = present_files(folder, also=files)
+        going = {path: data for path, data in present.items() if files.get(path) != data}
+        saved = None
+        if not _is_kept(store, going):
+            line = f"saved before restoring {version.id}: {summary(store, present)}"
+            saved = store.add(present, line, finished=False)
+        for notes in _RUN_NOTES:
+            shutil.rmtree(folder / notes, ignore_errors=True)
+        _swap(folder, present, files)
+        return Restored(version, saved, _notices(folder, version, files))
+
+
+def restore_to(folder: Path, name: str, new_folder: Path) -> Restored:
+    store = Store(folder)
+    files = _files_of(store, version := store.find(name))
+    for place in (new_folder, *new_folder.parents):
+        if os.path.lexists(place) and not place.is_dir():
+            raise InputError(f"--to {new_folder}: {place} is a file, and must be a folder")
+    names = sorted({path.parts[0] for path in files})
+    if taken := [name for name in names if os.path.lexists(new_folder / name)]:
+        raise InputError(
+            f"--to {new_folder}: already holds {first_few(taken, 3)}. Nothing was written. "
+            "Give a new or an empty folder."
+        )
+    _swap(new_folder, {}, files)
+    return Restored(version, None, _notices(new_folder, version, files))
+
+
+def _files_of(store: Store, version: Version) -> Files:
+    files = store.files(version)
+    for path in files:
+        if not may_be_ours(path):
+            raise DamageError(
+                f"{store.path}: version {version.id} holds {path}, which is no result"
+            )
+    return files
+
+
+def _is_kept(store: Store, files: Files) -> bool:
+    """Whether each of these files can be had from some version."""
+    wanted = set(listing_of(files).items())
+    if not all(store.objects.is_sound(blob) for _, blob in wanted):
+        return False
+    for version in store.readable_versions():
+        with contextlib.suppress(DamageError):
+            wanted.difference_update(store.listing(version).items())
+        if not wanted:
+            break
+    return not wanted
+
+
+def _swap(folder: Path, old: Files, new: Files) -> None:
+    """All that differs goes before anything comes, so no kill leaves files of two versions.
+
+    The manifests go first and come last, so `audit` refuses every state in between. Records go
+    after their files and come before them, so a run makes what is missing, and clears the rest.
+    """
+    changed = {path for path in old.keys() | new.keys() if old.get(path) != new.get(path)}
+    study_changes = any(root_of(path) == STUDY for path in changed)
+    changed.update(path for path in _MANIFESTS if study_changes or root_of(path) != STUDY)
+    in_order = sorted(changed, key=_turn)
+    going = [path for path in reversed(in_order) if path in old and path != CONFIG]
+    remove_partials(folder, [*old, *new])
+    try:
+        write_whole(
+            {folder / path: new[path] for path in in_order if path in new},
+            remove_first=[folder / path for path in going],
+            durable=False,
+        )
+    finally:
+        for path in changed:
+            remove_empty_folders(folder, path)
+    # Snakemake would rerun a job whose input is newer than its output.
+    now = time.time()
+    for path in new:
+        with contextlib.suppress(PermissionError):  # another user's file: at worst a job reruns
+            os.utime(folder / path, (now, now))
+
+
+def _turn(path: Path) -> tuple[int, bool, bool, Path]:
+    manifest = _MANIFESTS.index(path) if path in _MANIFESTS else -1
+    return manifest, path != CONFIG, RECORDS not in path.parts, path
+
+
+def _notices(folder: Path, version: Version, files: Files) -> list[str]:
+    """Why the next run might not leave these results as they are."""
+    if not version.finished:
+        return ["This version was saved from a restore: it may hold edits, or half of a run."]
+    notices = []
+    for root in (root for root in ROOTS if root / MANIFEST in files):
+        try:
+            used = Manifest.read(folder / root / MANIFEST).config
+            if keys := differing_keys(folder / CONFIG, used):
+                notices.append(
+                    f"{root}/ was made with another {' and '.join(keys)} than {CONFIG} has. Its "
+                    f"{MANIFEST} has the settings, and running it again will replace it."
+                )
+            if root != STUDY:
+                config = parse_config(used)
+                layout = RunFolder(folder / root, flat=config.layout == "flat")
+                notices += changed_sources(config, layout).values()
+        except SteadyplanError as error:
+            notices.append(str(error))
+    return notices

@@ -1,0 +1,110 @@
+"""The folder that a plan is written to: plan.csv, plan.json and plan.xlsx, all three or none."""
+
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from steadyplan.config.paths import PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK
+from steadyplan.errors import InputError, SteadyplanError
+from steadyplan.files.writing import write_whole
+from steadyplan.planner.proposal import Proposal
+from steadyplan.plant.plan_files import COLUMNS, plan_files, plan_rows
+from steadyplan.plant.reading.sources import find_sources, source_files
+from steadyplan.report.workbook.book import workbook_bytes
+from steadyplan.simulation.result_schemas import PLAN, check_result
+
+
+def plan_table(proposal: Proposal) -> pd.DataFrame:
+    """What plan.csv holds."""
+    plan = proposal.plan
+    return pd.DataFrame(plan_rows(plan.window, plan.production), columns=COLUMNS)
+
+
+def write_folder(proposal: Proposal, folder: Path, source: Path | None) -> None:
+    """`source` is where the tables were read from, if from files."""
+    check_result(PLAN, plan_table(proposal), folder / PLAN_CSV)
+    contents = plan_files(proposal.plan, proposal.label, folder / PLAN_CSV, _facts(proposal))
+    contents[folder / PLAN_WORKBOOK] = workbook_bytes(proposal)
+    check_folder(folder, source)
+    write_whole(contents)
+
+
+def check_folder(folder: Path, source: Path | None) -> None:
+    """Refuse a folder where a plan would replace the user's files, or could not be written."""
+    targets = [folder / name for name in (PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK)]
+    try:
+        _refuse_the_users_files(folder, targets, source)
+        existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    except OSError as error:
+        raise InputError(f"{folder}: can't hold a plan: {error.strerror}") from error
+    if not existing.is_dir():
+        raise InputError(f"{existing}: is a file. A plan is written to a folder")
+    if not os.access(existing, os.W_OK):
+        raise SteadyplanError(f"{existing}: could not be written: Permission denied")
+    for target in filter(Path.exists, targets):
+        # Windows refuses this while Excel holds the file, as it would refuse to replace it.
+        try:
+            target.open("r+b").close()
+        except OSError as error:
+            raise SteadyplanError(
+                f"{target}: could not be written: {error.strerror}. If it is open in another "
+                "program, close it and try again. The earlier files are as they were."
+            ) from error
+
+
+def _refuse_the_users_files(folder: Path, targets: list[Path], source: Path | None) -> None:
+    tables = _table_files(source) if source else []
+    for target in targets:
+        if any(_same_file(target, table) for table in tables):
+            raise InputError(
+                f"{target}: holds your tables, and the plan would replace it. "
+                "Write the plan to another folder"
+            )
+    present = [target for target in targets if target.is_file()]
+    if present and not _holds_a_plan(folder):
+        raise InputError(
+            f"{present[0]}: was not written by steadyplan, and the plan would replace it. "
+            "Move it, or write the plan to another folder"
+        )
+
+
+def _table_files(source: Path) -> list[Path]:
+    sources = find_sources(source)
+    releases = [sources.released_text, sources.released_workbook]
+    return [*source_files(source), *filter(None, releases)]
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    if one.exists() and other.exists():
+        return one.samefile(other)
+    return one.resolve() == other.resolve()
+
+
+def _holds_a_plan(folder: Path) -> bool:
+    """Either file will do, since a planner may have edited or deleted the other."""
+    marks = {folder / PLAN_JSON: b'"format"', folder / PLAN_CSV: ",".join(COLUMNS).encode()}
+    return any(path.is_file() and mark in _opening(path) for path, mark in marks.items())
+
+
+def _opening(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(200)
+
+
+def _facts(proposal: Proposal) -> dict[str, Any]:
+    """What plan.json says beyond the JSON of any plan."""
+    plan, cheapest = proposal.plan, proposal.cheapest
+    return {
+        "cost_parts": proposal.cost_parts,
+        **({"f1_cost": cheapest.cost, "f1_proved": cheapest.proved} if cheapest else {}),
+        "stability_cost": proposal.stability_cost,
+        **proposal.nervousness,
+        "notices": proposal.warnings,
+        "changes": [asdict(change) for change in proposal.changes],
+        # So that `release` can tell an override in plan.csv from a file that was cut short.
+        "periods": list(plan.window.periods),
+        "production": dict(zip(plan.window.items, plan.production.tolist(), strict=True)),
+    }

@@ -1,0 +1,1 @@
+"""One scenario's policies side by side, for a run or a backtest."""

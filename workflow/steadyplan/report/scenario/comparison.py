@@ -1,0 +1,138 @@
+"""One run's policies side by side, with intervals from a paired block bootstrap over cycles."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from steadyplan.model.measures import ratio
+from steadyplan.model.problem import Floats
+from steadyplan.report.content import ScenarioContent
+
+RESAMPLES = 2000
+FEWEST_CYCLES = 8  # fewer make too few blocks for an interval to mean anything
+_SEED = 0
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value and its 95% interval. Any of them is NaN where it can't be had."""
+
+    value: float
+    low: float = math.nan
+    high: float = math.nan
+
+    @property
+    def has_interval(self) -> bool:
+        return not math.isnan(self.low)
+
+    def allows(self, value: float) -> bool:
+        return self.low <= value <= self.high
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    """Cycles redrawn in blocks, since neighbours share stock and earlier plans.
+
+    Every sum uses the same draws, so that policies are compared on the same stretches of demand.
+    """
+
+    block: int
+    draws: np.ndarray  # (resamples, cycles); no resamples in a run that is too short
+
+    @classmethod
+    def over(cls, cycles: int, horizon: int) -> Self:
+        block = max(min(horizon, cycles // 4), round(cycles ** (1 / 3)))
+        resamples = RESAMPLES if cycles >= FEWEST_CYCLES else 0
+        shape = (resamples, math.ceil(cycles / block), 1)
+        starts = np.random.default_rng(_SEED).integers(cycles, size=shape)
+        # Blocks wrap round the run's end, so that every cycle is as likely as any other.
+        draws = (starts + np.arange(block)) % cycles
+        return cls(block, draws.reshape(resamples, shape[1] * block)[:, :cycles])
+
+    def ratio_of_sums(self, above: Floats, below: Floats) -> Estimate:
+        """Each holds a value for every cycle."""
+        if below.sum() <= 0:
+            return Estimate(math.nan)
+        value = float(above.sum() / below.sum())
+        redrawn = ratio(above[self.draws].sum(axis=1), below[self.draws].sum(axis=1))
+        # Leaving out many draws that have nothing to divide by would bias the rest.
+        if not len(redrawn) or np.isnan(redrawn).mean() > 0.025:
+            return Estimate(value)
+        return Estimate(value, *np.nanpercentile(redrawn, [2.5, 97.5]).tolist())
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How one policy did. Cost is realised where stock is carried, and otherwise a plan's mean."""
+
+    label: str
+    cost: Estimate
+    na: Estimate
+    fill_rate: float
+    # Over the baseline's:
+    cost_ratio: Estimate
+    na_ratio: Estimate
+    nf_ratio: Estimate
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    scenario: ScenarioContent
+    bootstrap: Bootstrap
+    standings: dict[str, Standing]
+
+    @classmethod
+    def of(cls, scenario: ScenarioContent) -> Self:
+        results, baseline = scenario.results, scenario.baseline
+        paid = "realised_cost" if scenario.carry_stock else "cost"
+        cost = results.cycles.groupby(["policy", "cycle"])[paid].sum()
+        measured = results.metrics.groupby(["policy", "cycle"])
+        na, nf, items = measured["na"].sum(), measured["nf"].sum(), measured["na"].count()
+        fill_rates = results.summary.set_index("policy")["fill_rate"]
+        cycles = len(cost[baseline])
+        bootstrap = Bootstrap.over(cycles, scenario.horizon)
+
+        def over(above: ArrayLike, below: ArrayLike) -> Estimate:
+            return bootstrap.ratio_of_sums(np.asarray(above, float), np.asarray(below, float))
+
+        # Shares that add up to 1 leave a total, and a 1 for each cycle gives a mean.
+        shares = np.full(cycles, 1 / cycles if scenario.carry_stock else 1.0)
+        standings = {
+            label: Standing(
+                label,
+                cost=over(cost[label], shares),
+                na=over(na[label], items[label]),
+                fill_rate=float(fill_rates[label]),
+                cost_ratio=over(cost[label], cost[baseline]),
+                na_ratio=over(na[label], na[baseline]),
+                nf_ratio=over(nf[label], nf[baseline]),
+            )
+            for label in scenario.labels
+        }
+        return cls(scenario, bootstrap, standings)
+
+    @property
+    def baseline(self) -> Standing:
+        return self.standings[self.scenario.baseline]
+
+    @property
+    def rivals(self) -> list[Standing]:
+        """All but the baseline, the steadiest first, and of equals the cheapest."""
+        others = [standing for standing in self.standings.values() if standing is not self.baseline]
+        return sorted(others, key=lambda s: (np.nan_to_num(s.na.value), s.cost.value))
+
+    @property
+    def cost_name(self) -> str:
+        return "realised cost" if self.scenario.carry_stock else "planned cost"
+
+    @property
+    def outcomes(self) -> pd.DataFrame:
+        """policy, cost, nervousness and fill_rate, as `beaten_by` takes them."""
+        return pd.DataFrame(
+            [(s.label, s.cost.value, s.na.value, s.fill_rate) for s in self.standings.values()],
+            columns=["policy", "cost", "nervousness", "fill_rate"],
+        )

@@ -1,0 +1,186 @@
+"""What a run found, in plain words. Each claim is a comparison of its numbers."""
+
+import math
+from collections.abc import Iterator
+
+from steadyplan.report.content import ScenarioContent
+from steadyplan.report.document import Finding, KeyFigure
+from steadyplan.report.scenario.comparison import FEWEST_CYCLES, Comparison, Estimate, Standing
+from steadyplan.report.scenario.forecast_bias import ForecastBias, budget_against_outcome
+from steadyplan.report.scenario.troubled_cycles import trouble_in_brief
+from steadyplan.simulation.efficiency import beaten_by
+from steadyplan.wording import amount, change, counted, listed, percent, same, size_of_change
+
+
+def finding(comparison: Comparison) -> Finding:
+    cautions = trouble_in_brief(comparison.scenario)
+    if (bias := ForecastBias.of(comparison)) and bias.is_clear:
+        cautions.insert(0, f"{bias.warning()} {budget_against_outcome(comparison)}".strip())
+    context = _what_was_run(comparison.scenario)
+    if not math.isnan(comparison.baseline.na.value):
+        context += " Nervousness is how much each plan changes what earlier plans said."
+    if not comparison.rivals:
+        only = comparison.baseline
+        details = ["No other policy ran, so there is nothing to compare it with."]
+        return Finding(_alone(comparison), context, _levels(comparison, only), details, cautions)
+    lead = comparison.rivals[0]
+    details = [_how_sure(comparison, lead), " ".join(_leaders(comparison)), _outright(comparison)]
+    figures = _changes(comparison, lead)
+    return Finding(_headline(comparison), context, figures, list(filter(None, details)), cautions)
+
+
+def interval_of_change(ratio: Estimate) -> str:
+    return f"{change(ratio.low)} to {change(ratio.high)}" if ratio.has_interval else ""
+
+
+def _what_was_run(scenario: ScenarioContent) -> str:
+    results = scenario.results
+    stock = (
+        "Stock is carried from cycle to cycle, against actual demand."
+        if scenario.carry_stock
+        else "Stock is not carried between cycles, so planned cost stands in for realised cost, "
+        "and there is no fill rate."
+    )
+    return (
+        f"Scenario {scenario.name}: {counted(results.metrics['item'].nunique(), 'item')}, "
+        f"{counted(results.cycles['cycle'].nunique(), 'cycle')}, a horizon of "
+        f"{counted(scenario.horizon, 'period')}. {stock}"
+    )
+
+
+def _alone(comparison: Comparison) -> str:
+    only = comparison.baseline
+    scenario = comparison.scenario
+    each = "" if scenario.carry_stock or len(scenario.results.cycles) == 1 else " a plan"
+    words = f"Policy {only.label} had a {comparison.cost_name} of {amount(only.cost.value)}{each}"
+    if not math.isnan(only.na.value):
+        words += f", and its plans changed by {amount(only.na.value)} units per item and period"
+    if not math.isnan(only.fill_rate):
+        return f"{words}. It met {percent(only.fill_rate, 1)} of demand on time."
+    return f"{words}."
+
+
+def _headline(comparison: Comparison) -> str:
+    lead, base = comparison.rivals[0], comparison.baseline
+    cost = _cost_clause(comparison, lead)
+    if math.isnan(base.na.value):
+        words = (
+            f"No two plans overlap, so there is no nervousness to measure. Against {base.label}, "
+            f"policy {lead.label} had {cost}"
+        )
+    elif same(lead.na.value, base.na.value):
+        words = f"Policy {lead.label} was exactly as steady as {base.label}, with {cost}"
+    elif lead.na.value > base.na.value:
+        more = (
+            f"{size_of_change(lead.na_ratio.value)} more nervous"
+            if base.na.value
+            else f"more nervous, since {base.label} never changed a plan"
+        )
+        words = f"No policy was steadier than {base.label}: {lead.label} was {more}, with {cost}"
+    else:
+        words = (
+            f"Policy {lead.label} cut nervousness by {size_of_change(lead.na_ratio.value)} "
+            f"against {base.label}, with {cost}"
+        )
+    return f"{words}{_fill_clause(lead, base)}."
+
+
+def _cost_clause(comparison: Comparison, standing: Standing) -> str:
+    cost, usual = standing.cost.value, comparison.baseline.cost.value
+    if same(cost, usual):
+        return f"the same {comparison.cost_name}"
+    size = size_of_change(standing.cost_ratio.value) if usual > 0 else amount(abs(cost - usual))
+    return f"{size} {'more' if cost > usual else 'less'} {comparison.cost_name}"
+
+
+def _fill_clause(lead: Standing, base: Standing) -> str:
+    if math.isnan(base.fill_rate):
+        return ""
+    if same(lead.fill_rate, base.fill_rate):
+        return " and the same fill rate"
+    points = amount(100 * abs(lead.fill_rate - base.fill_rate), 2)
+    side = "higher" if lead.fill_rate > base.fill_rate else "lower"
+    return f" and a fill rate {points} {'point' if points == '1' else 'points'} {side}"
+
+
+def _levels(comparison: Comparison, only: Standing) -> list[KeyFigure]:
+    figures = [KeyFigure(comparison.cost_name.capitalize(), amount(only.cost.value))]
+    if not math.isnan(only.na.value):
+        figures.append(KeyFigure("Nervousness (NA)", amount(only.na.value), "units"))
+    if not math.isnan(only.fill_rate):
+        figures.append(KeyFigure("Fill rate", percent(only.fill_rate, 2)))
+    return figures
+
+
+def _changes(comparison: Comparison, lead: Standing) -> list[KeyFigure]:
+    ratios = {
+        "Nervousness (NA)": lead.na_ratio,
+        "First period only (NF)": lead.nf_ratio,
+        comparison.cost_name.capitalize(): lead.cost_ratio,
+    }
+    base = comparison.baseline
+    figures = [
+        KeyFigure(
+            title,
+            change(ratio.value),
+            f"95% interval {interval_of_change(ratio)}" if ratio.has_interval else "",
+        )
+        for title, ratio in ratios.items()
+        if not math.isnan(ratio.value)
+    ]
+    if not math.isnan(base.fill_rate):
+        against = f"against {percent(base.fill_rate, 2)} under {base.label}"
+        figures.append(KeyFigure("Fill rate", percent(lead.fill_rate, 2), against))
+    return figures
+
+
+def _how_sure(comparison: Comparison, lead: Standing) -> str:
+    if not len(comparison.bootstrap.draws):
+        return (
+            f"With fewer than {FEWEST_CYCLES} cycles there are no intervals: these figures say "
+            "what happened, not what to expect."
+        )
+    ratios = {"nervousness": lead.na_ratio, "cost": lead.cost_ratio}
+    unsure = [name for name, r in ratios.items() if r.allows(1) and not same(r.value, 1)]
+    return " ".join(
+        f"The difference in {name} may be chance: its 95% interval includes zero."
+        for name in unsure
+    )
+
+
+def _leaders(comparison: Comparison) -> Iterator[str]:
+    """Who was best at what. Between two policies, the headline has said it."""
+    if len(comparison.rivals) < 2:
+        return
+    outcomes = comparison.outcomes.set_index("policy")
+    losses = {
+        "the lowest nervousness": outcomes["nervousness"],
+        f"the lowest {comparison.cost_name}": outcomes["cost"],
+        "the highest fill rate": -outcomes["fill_rate"],
+    }
+    titles: dict[tuple[str, ...], list[str]] = {}
+    for title, loss in losses.items():
+        best = tuple(str(label) for label, value in loss.items() if same(value, loss.min()))
+        if 0 < len(best) < len(loss):
+            titles.setdefault(best, []).append(title)
+    for best, won in titles.items():
+        who = f"Policy {best[0]} had" if len(best) == 1 else f"Policies {listed(best)} shared"
+        yield f"{who} {listed(won)}."
+
+
+def _outright(comparison: Comparison) -> str:
+    """Each beaten policy is named once, with the steadiest efficient policy that beat it."""
+    base = comparison.baseline
+    if math.isnan(base.na.value):
+        return ""
+    beaten, wins = beaten_by(comparison.outcomes), []
+    untold = [label for label, winners in beaten.items() if winners]
+    for winner in sorted(beaten, key=lambda label: comparison.standings[label].na.value):
+        if not beaten[winner] and (losers := [one for one in untold if winner in beaten[one]]):
+            untold = [label for label in untold if label not in losers]
+            wins.append(f"{winner} beat {listed(losers)}")
+    counts = (
+        "cost and nervousness" if math.isnan(base.fill_rate) else "cost, nervousness and fill rate"
+    )
+    verdict = "; ".join(wins) or "no policy beat another"
+    return f"Judged on {counts} together, {verdict} in this run."

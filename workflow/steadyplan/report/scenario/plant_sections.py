@@ -1,0 +1,117 @@
+"""What the plans meant for the plant: stock and load over time, and forecast against demand."""
+
+import pandas as pd
+
+from steadyplan.report.content import ScenarioContent
+from steadyplan.report.document import Block, Picture, Section, Table
+from steadyplan.report.drawing import shortened
+from steadyplan.report.palette import INK, Look, looks
+from steadyplan.report.scenario.comparison import Comparison
+from steadyplan.report.scenario.forecast_bias import ForecastBias, budget_against_outcome
+from steadyplan.report.scenario.timelines import Panel, periods_to_a_point, timeline_figure
+from steadyplan.wording import amount, listed, percent
+
+_MOST_RESOURCES = 3
+
+
+def stock_section(scenario: ScenarioContent, groups: list[list[str]]) -> Section:
+    """A figure for each group of policies."""
+    load = scenario.results.load
+    load = load.assign(used=load["load"] / load["capacity"].where(load["capacity"] > 0))
+    resources = load.groupby("resource", sort=False)["used"].mean().astype(float)
+    busiest = resources.sort_values(ascending=False, kind="stable").index[:_MOST_RESOURCES]
+    stock, backlog = _stock_and_backlog(scenario)
+    planned = "" if scenario.carry_stock else " as last planned"
+    panels = [Panel(f"Closing stock{planned}, all items", "Units", stock)]
+    if backlog.to_numpy().any():
+        panels.append(Panel(f"Backlog{planned}, all items", "Units", backlog))
+    panels += [_load_panel(load[load["resource"] == name], name) for name in busiest]
+
+    notes = [_averaging_note(len(stock))]
+    if resources.empty:
+        notes.append("This scenario has no resources, so there is no load to show.")
+    elif len(resources) > len(busiest):
+        notes.append(f"Shown: the {len(busiest)} busiest of {len(resources)} resources.")
+    if len(resources) and load["period"].nunique() < len(stock):
+        notes.append("Load is shown for the periods carried out.")
+    look_of = looks(scenario.names)
+    pictures = [
+        Picture.of(
+            timeline_figure(panels, {label: look_of[label] for label in labels}),
+            f"Line charts by period for {listed(labels)}: "
+            f"{'; '.join(panel.title for panel in panels)}. The table below gives the means.",
+            " ".join(filter(None, notes)),
+        )
+        for labels in groups
+    ]
+    in_order = list(dict.fromkeys(label for labels in groups for label in labels))
+    return Section("Stock and load", [*pictures, _stock_table(in_order, stock, backlog, load)])
+
+
+def forecast_section(comparison: Comparison) -> Section:
+    blocks: list[Block] = [
+        "Actual demand equalled the last forecast in every period, so the fill rates say nothing "
+        "of how the policies cope with a surprise."
+    ]
+    if bias := ForecastBias.of(comparison):
+        sums = bias.demand.groupby("period", sort=False)[["forecast", "actual"]].sum()
+        figure = timeline_figure(
+            [Panel("Demand, all items", "Units", sums)],
+            {"forecast": Look("#882255", "", "dashed"), "actual": Look(INK, ".")},
+        )
+        verdict = bias.warning() if bias.is_clear else "In total, the forecast shows no clear bias."
+        alt = f"Line chart of forecast and actual demand by period. {verdict}"
+        blocks = [
+            f"{verdict} {bias.account()}",
+            Picture.of(figure, alt, _averaging_note(len(sums))),
+        ]
+    if budget := budget_against_outcome(comparison):
+        blocks.append(budget)
+    return Section("Forecast against demand", blocks)
+
+
+def _stock_and_backlog(scenario: ScenarioContent) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Kept apart, since one item's stock does not serve another's backlog."""
+    rows = scenario.results.realised
+    if not scenario.carry_stock:
+        plans = scenario.results.plans
+        rows = plans[plans["cycle"] == plans.groupby("period")["cycle"].transform("max")]
+    return (
+        _by_period(rows, rows["inventory"].clip(lower=0)),
+        _by_period(rows, (-rows["inventory"]).clip(lower=0)),
+    )
+
+
+def _by_period(rows: pd.DataFrame, values: "pd.Series[float]") -> pd.DataFrame:
+    """Sums with a column for each policy. Periods are text, so their order is the rows'."""
+    sums = values.groupby([rows["period"], rows["policy"]]).sum().unstack()
+    return sums.reindex(rows["period"].unique())
+
+
+def _load_panel(rows: pd.DataFrame, resource: str) -> Panel:
+    available = rows.drop_duplicates("period").set_index("period")
+    limits = pd.DataFrame({"capacity": available["capacity"]})
+    if available["overtime"].any():
+        limits["with overtime"] = available["capacity"] + available["overtime"]
+    title = f"Load on {shortened(resource, 50)}"
+    return Panel(title, "Capacity units", _by_period(rows, rows["load"]), limits)
+
+
+def _stock_table(
+    labels: list[str], stock: pd.DataFrame, backlog: pd.DataFrame, load: pd.DataFrame
+) -> Table:
+    columns = {
+        "Mean stock (units)": stock.mean().map(amount),
+        "Mean backlog (units)": backlog.mean().map(amount),
+    }
+    if load["used"].notna().any():
+        used = load.groupby("policy")["used"]
+        columns["Mean load (of capacity)"] = used.mean().map(percent)
+        columns["Peak load (of capacity)"] = used.max().map(percent)
+    rows = [[label, *(column[label] for column in columns.values())] for label in labels]
+    return Table([["Policy", *columns], *rows])
+
+
+def _averaging_note(periods: int) -> str:
+    together = periods_to_a_point(periods)
+    return f"Each point is the mean of {together} periods." if together > 1 else ""

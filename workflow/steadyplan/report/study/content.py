@@ -1,0 +1,103 @@
+"""What the study's report is made from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from steadyplan.files.csv_output import number_text
+from steadyplan.report.scenario.comparison import Estimate
+from steadyplan.simulation.study.comparison import rivals_that_beat
+
+_ERRORS = {"mean-zero": "errors of mean zero", "upward": "upward errors"}
+
+
+@dataclass(frozen=True, eq=False)
+class CellContent:
+    """One cell's rows of the summary and of the comparison."""
+
+    name: str
+    summary: pd.DataFrame
+    comparison: pd.DataFrame
+
+    @classmethod
+    def all_in(cls, summary: pd.DataFrame, comparison: pd.DataFrame) -> list["CellContent"]:
+        return [
+            cls(str(name), rows, comparison[comparison["cell"] == name])
+            for name, rows in summary.groupby("cell", sort=False)
+        ]
+
+    def __getitem__(self, column: str) -> Any:
+        """A value that is the same for every policy."""
+        return self.summary[column].iloc[0]
+
+    @property
+    def size(self) -> str:
+        return f"c = {number_text(self['error_size'])}"
+
+    @property
+    def in_words(self) -> str:
+        return f"{self['capacity_name']} capacity, {_ERRORS[self['error_kind']]}, {self.size}"
+
+    @property
+    def baselines(self) -> list[str]:
+        """F1's label first."""
+        return list(self.comparison["baseline"].unique())
+
+    @property
+    def steadiest_first(self) -> list[str]:
+        return list(self.summary.sort_values(["na", "realised_cost"], kind="stable")["policy"])
+
+    def means(self, measure: str) -> dict[str, Any]:
+        return dict(zip(self.summary["policy"], self.summary[measure], strict=True))
+
+    def ratio(self, label: str, measure: str, baseline: str | None = None) -> Estimate:
+        return self._estimate("ratio", label, measure, baseline)
+
+    def difference(self, label: str, measure: str, baseline: str | None = None) -> Estimate:
+        return self._estimate("difference", label, measure, baseline)
+
+    def _estimate(self, kind: str, label: str, measure: str, baseline: str | None) -> Estimate:
+        row = self._rows[baseline or self.baselines[0], label, measure]
+        return Estimate(row[kind], row[f"{kind}_low"], row[f"{kind}_high"])
+
+    @cached_property
+    def _rows(self) -> dict[tuple[str, str, str], Any]:
+        rows = self.comparison.to_dict("records")
+        return {(row["baseline"], row["policy"], row["measure"]): row for row in rows}
+
+
+@dataclass(frozen=True, eq=False)
+class StudyContent:
+    cells: list[CellContent]  # the main one first
+    runs: pd.DataFrame
+    policies: dict[str, dict[str, Any]]  # by label: {"name": …, "settings": {…}}
+    settings: dict[str, Any]  # the `study` section of the config
+    paper_runs: pd.DataFrame | None = None
+    paper_spread: pd.DataFrame | None = None
+
+    @property
+    def main(self) -> CellContent:
+        return self.cells[0]
+
+    @property
+    def f1(self) -> str:
+        return self.main.baselines[0]
+
+    @property
+    def steadiest(self) -> str:
+        """Of F1's rivals in the main cell."""
+        return next(label for label in self.main.steadiest_first if label != self.f1)
+
+    @property
+    def lead(self) -> str:
+        """The steadiest of the rivals that beat F1 outright in the main cell, or else of all."""
+        winners = rivals_that_beat(self.main.summary)[self.f1]
+        na = self.main.means("na")
+        steadier = (label for label in winners if na[label] < na[self.f1])
+        return min(steadier, key=na.__getitem__, default=self.steadiest)
+
+    @property
+    def names(self) -> dict[str, str]:
+        return {label: policy["name"] for label, policy in self.policies.items()}

@@ -1,0 +1,161 @@
+"""What a study found, in plain words. A difference is claimed only if its interval excludes 0."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from steadyplan.report.document import Finding, KeyFigure
+from steadyplan.report.scenario.comparison import Estimate
+from steadyplan.report.scenario.finding import interval_of_change
+from steadyplan.report.study.content import CellContent, StudyContent
+from steadyplan.report.study.paper import what_replicates
+from steadyplan.wording import amount, change, counted, listed, percent, same, size_of_change
+
+_MOST_NAMED = 3
+_MEASURES = {"na": "nervousness", "realised_cost": "realised cost", "fill_rate": "fill rate"}
+_WORSE = {"realised_cost": (1, "cost more"), "fill_rate": (-1, "met less demand on time")}
+_TITLES = {
+    "na": "The steadiest",
+    "nf": "The steadiest in the first period",
+    "realised_cost": "The cheapest",
+    "fill_rate": "The best at meeting demand",
+}
+
+
+def study_finding(study: StudyContent) -> Finding:
+    main, lead = study.main, study.lead
+    details = [
+        f"Against {baseline}, it had {_against(main, lead, baseline)}."
+        for baseline in main.baselines[1:]
+        if baseline != lead
+    ]
+    steadier = ""
+    if study.steadiest != lead:
+        outcome = _against(main, study.steadiest, study.f1)
+        steadier = (
+            f"Policy {study.steadiest} was steadier still. Against {study.f1}, it had {outcome}."
+        )
+    paragraphs = [
+        " ".join(details),
+        steadier,
+        " ".join(_elsewhere(study)),
+        " ".join(_winners(study)),
+    ]
+    if study.paper_spread is not None:
+        paragraphs.append(what_replicates(study.paper_spread))
+    return Finding(
+        _headline(study),
+        _what_was_run(study),
+        _key_figures(study),
+        list(filter(None, paragraphs)),
+        list(_cautions(study)),
+    )
+
+
+def _headline(study: StudyContent) -> str:
+    na = study.main.means("na")
+    opening = f"No policy was steadier than {study.f1}, and {study.lead} came nearest."
+    if study.lead != study.steadiest:
+        opening = f"Policy {study.lead} was the steadiest of those that beat {study.f1} outright."
+    elif na[study.lead] < na[study.f1] and not same(na[study.lead], na[study.f1]):
+        opening = f"Policy {study.lead} was the steadiest."
+    return f"{opening} Against {study.f1}, it had {_against(study.main, study.lead, study.f1)}."
+
+
+def _against(cell: CellContent, label: str, baseline: str) -> str:
+    clauses, unclear = [], []
+    for measure, name in _MEASURES.items():
+        difference, ratio = (of(label, measure, baseline) for of in (cell.difference, cell.ratio))
+        if not _is_clear(difference):
+            unclear.append(name)
+        elif measure == "fill_rate":
+            side = "higher" if difference.value > 0 else "lower"
+            clauses.append(f"a fill rate {amount(100 * abs(difference.value), 2)} points {side}")
+        else:
+            size = "" if math.isnan(ratio.value) else f"{size_of_change(ratio.value)} "
+            clauses.append(f"{size}{'more' if difference.value > 0 else 'less'} {name}")
+    if unclear:
+        clauses.append(f"no clear difference in {' or '.join(unclear)}")
+    return listed(clauses)
+
+
+def _is_clear(difference: Estimate) -> bool:
+    return difference.has_interval and not difference.allows(0)
+
+
+def _what_was_run(study: StudyContent) -> str:
+    main = study.main
+    return (
+        f"These figures are for {main.in_words}, over {main['replications']} draws of "
+        f"{study.settings['cycles']} cycles. In all, {len(study.policies)} policies ran in "
+        f"{counted(len(study.cells), 'cell')} of forecast error and capacity, with stock carried "
+        "and every policy meeting the same draws. Nervousness is how much each plan changes what "
+        "earlier plans said."
+    )
+
+
+def _key_figures(study: StudyContent) -> list[KeyFigure]:
+    titles = {
+        "na": "Nervousness (NA)",
+        "nf": "First period only (NF)",
+        "realised_cost": "Realised cost",
+    }
+    figures = [
+        KeyFigure(title, change(ratio.value), f"95% interval {interval_of_change(ratio)}")
+        for measure, title in titles.items()
+        if (ratio := study.main.ratio(study.lead, measure)).has_interval
+    ]
+    fill_rates = study.main.means("fill_rate")
+    against = f"against {percent(fill_rates[study.f1], 2)} under {study.f1}"
+    return [*figures, KeyFigure("Fill rate", percent(fill_rates[study.lead], 2), against)]
+
+
+def _elsewhere(study: StudyContent) -> Iterator[str]:
+    """How far the main cell's finding carries."""
+    if not (others := study.cells[1:]):
+        return
+    ratios = [cell.ratio(study.lead, "na").value for cell in others]
+    if ratios := [ratio for ratio in ratios if not math.isnan(ratio)]:
+        ends = dict.fromkeys(percent(end(ratios)) for end in (min, max))
+        yield (
+            f"In the other {counted(len(others), 'cell')}, the nervousness of {study.lead} was "
+            f"{' to '.join(ends)} of {study.f1}'s."
+        )
+    for measure, (worse, words) in _WORSE.items():
+        differences = {cell.in_words: cell.difference(study.lead, measure) for cell in others}
+        if where := [
+            name for name, d in differences.items() if _is_clear(d) and d.value * worse > 0
+        ]:
+            yield f"It clearly {words} than {study.f1} with {'; and with '.join(where)}."
+
+
+def _winners(study: StudyContent) -> Iterator[str]:
+    """Who had the best mean, whether or not by a clear margin."""
+    for measure, title in _TITLES.items():
+        wins = Counter(label for cell in study.cells for label in _best(cell, measure))
+        if len(study.cells) == 1 and wins:
+            yield f"{title} on average: {listed(list(wins))}."
+        elif wins:
+            tallies = [f"{label} in {count}" for label, count in wins.most_common()]
+            yield f"{title} on average: {listed(tallies)} of the {len(study.cells)} cells."
+
+
+def _best(cell: CellContent, measure: str) -> list[str]:
+    means = cell.means(measure)
+    best = (max if measure == "fill_rate" else min)(means.values())
+    winners = [label for label, mean in means.items() if same(mean, best)]
+    return winners if len(winners) < len(means) else []
+
+
+def _cautions(study: StudyContent) -> Iterator[str]:
+    runs = study.runs
+    troubles = {
+        "short_cycles": "left forecast demand late",
+        "unproved_cycles": "was not proved optimal",
+    }
+    for column, trouble in troubles.items():
+        if len(troubled := runs[runs[column] > 0]):
+            counts = Counter(troubled["policy"]).most_common()
+            whose = listed([f"{count:,} under {label}" for label, count in counts[:_MOST_NAMED]])
+            among = ", among them" if len(counts) > _MOST_NAMED else ":"
+            yield f"In {len(troubled):,} of {len(runs):,} runs a plan {trouble}{among} {whose}."

@@ -1,0 +1,72 @@
+"""The workbook as a whole, and its first sheet."""
+
+import io
+
+from xlsxwriter import Workbook
+
+from steadyplan.files.formats.xlsx import CREATED
+from steadyplan.planner.proposal import Proposal
+from steadyplan.planner.summary import headlines, title
+from steadyplan.report.workbook.grids import add_demand, add_schedule, add_stock
+from steadyplan.report.workbook.lists import add_changes, add_shortages, add_warnings
+from steadyplan.report.workbook.load import add_load
+from steadyplan.report.workbook.sheet import ALARM, HEADER, HEADER_ROW, ROW, Sheet, Style
+from steadyplan.wording import counted
+
+_TEXT_WIDTH = 100
+_MONEY: Style = {"num_format": "#,##0.00", "align": "left"}
+_TERMS = {
+    "NF": "Units by which an item's first period differs from the released plans, on average.",
+    "NA": "The same over every period that a released plan covers.",
+    "NS": "The share of those comparisons in which a lot appeared or vanished.",
+    "Gap": "The most by which a longer search could still improve on this plan's aim.",
+}
+
+
+def workbook_bytes(proposal: Proposal) -> bytes:
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        book.set_properties({"title": title(proposal), "created": CREATED})
+        for add_sheet in (
+            _add_summary,
+            add_schedule,
+            add_stock,
+            add_load,
+            add_changes,
+            add_shortages,
+            add_warnings,
+            add_demand,
+        ):
+            add_sheet(book, proposal)
+    return content.getvalue()
+
+
+def _add_summary(book: Workbook, proposal: Proposal) -> None:
+    plan = proposal.plan
+    note = f"Cycle {plan.window.cycle}. The other sheets hold the details."
+    sheet = Sheet(book, "Summary", title(proposal), note)
+    sheet.header([("Summary", 16, {}), ("", _TEXT_WIDTH, {})])
+    warnings = len(proposal.warnings) + len(proposal.table_notices)
+    facts: dict[str, str | float] = {
+        **headlines(proposal),
+        "Cost": round(plan.cost, 6),
+        "Warnings": counted(warnings, "warning") if warnings else "none",
+    }
+    row = _write_facts(sheet, HEADER_ROW + 1, facts, "Shortage" if plan.shortages else None)
+    costs = {kind.capitalize(): round(cost, 6) for kind, cost in proposal.cost_parts.items()}
+    for heading, section in (("Cost by kind", costs), ("Terms", _TERMS)):
+        sheet.write(row + 1, 0, heading, HEADER)
+        sheet.write(row + 1, 1, None, HEADER)
+        row = _write_facts(sheet, row + 2, {**section})
+
+
+def _write_facts(
+    sheet: Sheet, top: int, facts: dict[str, str | float], alarming: str | None = None
+) -> int:
+    """Returns the row below them."""
+    for row, (label, fact) in enumerate(facts.items(), start=top):
+        style = ROW | (ALARM if label == alarming else {})
+        sheet.write(row, 0, label, style | {"bold": True})
+        sheet.write(row, 1, fact, style | _MONEY | {"text_wrap": True})
+        sheet.make_room(row, str(fact), _TEXT_WIDTH)
+    return top + len(facts)

@@ -1,0 +1,89 @@
+"""The sheets that list things: changes, shortages and warnings."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from xlsxwriter import Workbook
+
+from steadyplan.planner.proposal import Proposal
+from steadyplan.planner.summary import headlines
+from steadyplan.report.workbook.sheet import (
+    HEADER_ROW,
+    INDENTED,
+    ROW,
+    Sheet,
+    number_style,
+    width_for,
+    width_of,
+)
+
+_FILTER_BUTTON, _WARNING_WIDTH = 3, 120
+
+
+def add_changes(book: Workbook, proposal: Proposal) -> None:
+    changes = proposal.changes
+    note = f"{headlines(proposal)['Changes'].capitalize()}."
+    if changes:
+        note += " Nearest first."
+    _fill(
+        Sheet(book, "Changes", "Changes since the last release", note),
+        {
+            "Period": [change.period for change in changes],
+            "Item": [change.item for change in changes],
+            "Change": [change.kind for change in changes],
+            "Released": [change.released for change in changes],
+            "Planned": [change.planned for change in changes],
+            "Difference": [round(change.planned - change.released, 6) for change in changes],
+            "Moved to": [change.moved_to for change in changes],
+        },
+    )
+
+
+def add_shortages(book: Workbook, proposal: Proposal) -> None:
+    shortages = proposal.plan.shortages
+    note = "Demand that is late, in the period when it falls due." if shortages else "None."
+    sheet = Sheet(book, "Shortages", "Shortages", note)
+    if shortages:
+        sheet.cells.set_tab_color("#B3261E")
+    _fill(
+        sheet,
+        {
+            "Period": [shortage.period for shortage in shortages],
+            "Item": [shortage.item for shortage in shortages],
+            "Units short": [shortage.quantity for shortage in shortages],
+            "Resource": [shortage.resource for shortage in shortages],
+            "Why": [shortage.reason for shortage in shortages],
+        },
+    )
+
+
+def add_warnings(book: Workbook, proposal: Proposal) -> None:
+    warnings = [
+        *(("Plan", warning) for warning in proposal.warnings),
+        *(("Tables", notice) for notice in proposal.table_notices),
+    ]
+    note = "What to check before the plan is released." if warnings else "None."
+    sheet = Sheet(book, "Warnings", "Warnings", note)
+    sheet.header([("About", 10, {}), ("Warning", _WARNING_WIDTH, {})])
+    for row, (about, warning) in enumerate(warnings, start=HEADER_ROW + 1):
+        sheet.write(row, 0, about, ROW)
+        sheet.write(row, 1, warning, ROW | {"text_wrap": True})
+        sheet.make_room(row, warning, _WARNING_WIDTH)
+
+
+def _fill(sheet: Sheet, columns: dict[str, Sequence[str | float | None]]) -> None:
+    numbers = np.array([v for values in columns.values() for v in values if isinstance(v, float)])
+    # Indented, to keep a heading on the right clear of its filter button.
+    numeric = number_style(numbers) | {"indent": 2}
+    headings = []
+    for column, (heading, values) in enumerate(columns.items()):
+        if any(isinstance(value, float) for value in values):
+            width, style = width_for(numbers) + _FILTER_BUTTON, numeric
+        else:
+            width, style = width_of(value for value in values if isinstance(value, str)), INDENTED
+        headings.append((heading, max(width, len(heading) + 2 * _FILTER_BUTTON), style))
+        for row, value in enumerate(values, start=HEADER_ROW + 1):
+            sheet.write(row, column, value, ROW | style)
+    sheet.header(headings)
+    if rows := max(map(len, columns.values())):
+        sheet.cells.autofilter(HEADER_ROW, 0, HEADER_ROW + rows, len(columns) - 1)

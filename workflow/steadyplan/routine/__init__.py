@@ -1,1 +1,0 @@
-"""The planner's weekly routine: propose a plan, say what it changes, hand it over."""

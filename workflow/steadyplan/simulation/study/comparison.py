@@ -1,0 +1,68 @@
+"""From a row for each run to each policy's means, and how it differs from its baselines."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from steadyplan.simulation.efficiency import beaten_by
+from steadyplan.simulation.study.intervals import paired_difference, ratio_of_sums
+
+FACTORS = ["capacity_name", "error_kind", "error_size"]
+COMPARED = ["realised_cost", "fill_rate", "na", "nf", "ns"]
+
+_OVER_REPLICATIONS = {
+    **dict.fromkeys([*COMPARED, "mei", "mai", "planned_cost"], "mean"),
+    **dict.fromkeys(["utilisation", "capacity_binds"], "mean"),
+    **dict.fromkeys(["short_cycles", "unproved_cycles"], "sum"),
+}
+
+
+def study_tables(
+    scores: Sequence[pd.DataFrame], baselines: Sequence[str]
+) -> dict[str, pd.DataFrame]:
+    """`scores` has a table for each replication. Cells and policies keep the first one's order."""
+    runs = pd.concat(scores, ignore_index=True)
+    order = runs.groupby(["cell", "policy"], sort=False).ngroup()
+    runs = runs.iloc[order.argsort(kind="stable")].reset_index(drop=True)
+    return {
+        "runs": runs,
+        "summary": _summary(runs),
+        "comparison": pd.DataFrame(_comparisons(runs, baselines)),
+    }
+
+
+def rivals_that_beat(summary: pd.DataFrame) -> dict[str, list[str]]:
+    """For each policy of one cell, those with means as good on all three counts, and one better."""
+    return beaten_by(summary.rename(columns={"realised_cost": "cost", "na": "nervousness"}))
+
+
+def _summary(runs: pd.DataFrame) -> pd.DataFrame:
+    by_policy = runs.groupby(["cell", *FACTORS, "policy"], sort=False)
+    summary = by_policy.agg(_OVER_REPLICATIONS)
+    summary.insert(0, "replications", by_policy.size())
+    summary = summary.reset_index()
+    summary["efficient"] = [
+        not winners
+        for _, cell in summary.groupby("cell", sort=False)
+        for winners in rivals_that_beat(cell).values()
+    ]
+    return summary
+
+
+def _comparisons(runs: pd.DataFrame, baselines: Sequence[str]) -> Iterator[dict[str, Any]]:
+    for cell, rows in runs.groupby("cell", sort=False):
+        paired = rows.pivot(index="replication", columns="policy", values=COMPARED)
+        for baseline in baselines:
+            for label in rows["policy"].unique():
+                for measure in COMPARED:
+                    pair = paired[measure, label].to_numpy(), paired[measure, baseline].to_numpy()
+                    yield {
+                        **{"cell": cell, "baseline": baseline, "policy": label, "measure": measure},
+                        **_columns("difference", paired_difference(*pair)),
+                        **_columns("ratio", ratio_of_sums(*pair)),
+                    }
+
+
+def _columns(name: str, interval: Sequence[float]) -> dict[str, float]:
+    return dict(zip((name, f"{name}_low", f"{name}_high"), interval, strict=True))

@@ -1,0 +1,42 @@
+"""Table 3's summary over many seeds, and where the published figures fall in that spread."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from steadyplan.config.paths import StudyFolder
+from steadyplan.simulation.paper.published_rows import published_summary
+from steadyplan.simulation.paper.table3 import table3_summary
+from steadyplan.simulation.study.scores import Factors, draw_results
+
+
+def paper_tables(folder: StudyFolder, cells: Factors, seeds: int) -> dict[str, pd.DataFrame]:
+    runs = pd.DataFrame(
+        {
+            **factors,
+            "replication": replication,
+            **table3_summary(draw_results(folder, cell, ["f1", "f2"], replication)),
+        }
+        for cell, factors in cells.items()
+        for replication in range(1, seeds + 1)
+    )
+    return {"paper_runs": runs, "paper_spread": pd.DataFrame(spread(runs, published_summary()))}
+
+
+def spread(runs: pd.DataFrame, published: Mapping[str, float]) -> Iterator[dict[str, Any]]:
+    """The paper's figure is one draw, so it is held against the seeds' range, not their mean."""
+    for index, seeds in runs.groupby("error_index", sort=False):
+        for statistic, values in seeds.drop(columns=["error_index", "replication"]).items():
+            theirs = published.get(str(statistic), np.nan)
+            yield {
+                "error_index": index,
+                "statistic": statistic,
+                "seeds": len(values),
+                "lowest": values.min(),
+                "median": values.median(),
+                "highest": values.max(),
+                "published": theirs,
+                "share_below_published": np.nan if np.isnan(theirs) else (values < theirs).mean(),
+            }

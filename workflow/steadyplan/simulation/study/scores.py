@@ -1,0 +1,72 @@
+"""What each run of a study came to, recomputed from its stored plans."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from steadyplan.config.paths import StudyFolder
+from steadyplan.model.check import is_feasible
+from steadyplan.model.window import Cycle
+from steadyplan.policies.base import Request
+from steadyplan.policies.f1 import F1
+from steadyplan.simulation.cycle_files import read_cycles
+from steadyplan.simulation.results import Results
+from steadyplan.simulation.scoring import score
+from steadyplan.simulation.study.run_files import read_run
+from steadyplan.solving.effort import Effort
+
+Factors = Mapping[str, Mapping[str, Any]]  # by cell
+
+
+def replication_scores(
+    folder: StudyFolder, cells: Factors, labels: Sequence[str], replication: int
+) -> pd.DataFrame:
+    """A row for each cell and policy."""
+    rows = []
+    for cell, factors in cells.items():
+        cycles = read_cycles(folder.draw(cell, replication))
+        place = {"cell": cell, **factors, "replication": replication}
+        binds = share_where_capacity_binds(cycles)
+        for label in labels:
+            results = score(label, cycles, read_run(folder.run(cell, label, replication)))
+            rows.append({**place, **_outcome(results), "capacity_binds": binds})
+    return pd.DataFrame(rows)
+
+
+def draw_results(
+    folder: StudyFolder, cell: str, labels: Sequence[str], replication: int
+) -> Results:
+    """Some policies' runs on one draw, in full."""
+    cycles = read_cycles(folder.draw(cell, replication))
+    return Results.joined(
+        [score(label, cycles, read_run(folder.run(cell, label, replication))) for label in labels]
+    )
+
+
+def share_where_capacity_binds(cycles: Sequence[Cycle]) -> float:
+    """The windows in which, from no stock, the cheapest plan without capacity would not fit."""
+
+    def binds(cycle: Cycle) -> bool:
+        problem = cycle.window.problem
+        unlimited = replace(problem, capacity=np.full_like(problem.capacity, np.inf))
+        cheapest = F1().decide(Request.of(replace(cycle.window, problem=unlimited), (), Effort()))
+        return not is_feasible(problem, cheapest.production)
+
+    return float(np.mean([binds(cycle) for cycle in cycles]))
+
+
+def _outcome(results: Results) -> dict[str, Any]:
+    cycles, load = results.cycles, results.load
+    return {
+        **{str(name): value for name, value in results.summary.iloc[0].items()},
+        "utilisation": load["load"].sum() / capacity
+        if (capacity := load["capacity"].sum())
+        else 0.0,
+        "short_cycles": int((cycles["shortage"] > 0).sum()),
+        "unproved_cycles": int((cycles["status"] != "optimal").sum()),
+        "largest_shortage": float(cycles["shortage"].max()),
+        "largest_gap": float(cycles["gap"].max()),
+    }

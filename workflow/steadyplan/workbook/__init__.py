@@ -1,1 +1,0 @@
-"""The plan as an Excel workbook that a planner can send on."""
