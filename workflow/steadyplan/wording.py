@@ -53,8 +53,11 @@ def one_line(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def quantity(units: float) -> str:
-    return f"{units:,.6f}".rstrip("0").rstrip(".")
+def quantity(units: float, grouped: bool = True) -> str:
+    """Every stored digit. Without the commas of `grouped`, it can be pasted into a calculator."""
+    if math.isnan(units):
+        return EMPTY
+    return f"{units:{',' * grouped}.6f}".rstrip("0").rstrip(".")
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -27,6 +27,11 @@ def measures(production: Floats, earlier: Floats) -> dict[str, Floats]:
     return {name: value.round(_DECIMALS) for name, value in values.items()}
 
 
+def mean_change(changes: Floats) -> Floats:
+    """Each item's mean of the changes (plans, items, periods) that are not NaN."""
+    return _mean(changes, ~np.isnan(changes), axis=(0, 2)).round(_DECIMALS)
+
+
 def instability(production: Floats) -> dict[str, Floats]:
     """MEI and MAI, from each period's differences to those after it."""
     totals, counts = np.zeros(production.shape), np.zeros(production.shape)

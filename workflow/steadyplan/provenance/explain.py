@@ -1,6 +1,6 @@
-"""One row of Table 3, traced to its inputs, its λ search, its plans and the arithmetic."""
+"""One row of both Tables 3, traced to its inputs, its λ search, its plans and the arithmetic."""
 
-from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,41 +8,32 @@ import numpy as np
 import pandas as pd
 
 from steadyplan.config.config_file import parse_config
-from steadyplan.config.paths import RunFolder, ScenarioFolder
+from steadyplan.config.paths import RunFolder
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files.seals import file_digest
 from steadyplan.model.goal import tolerance
-from steadyplan.model.measures import measures
+from steadyplan.model.measures import mean_change
 from steadyplan.model.plan import cost, cost_parts, overtime_cost
-from steadyplan.model.problem import Floats
-from steadyplan.model.window import Window
-from steadyplan.plant.plan_files import StoredPlan, read_plan
-from steadyplan.policies.base import Request
 from steadyplan.provenance.audit.folder import required_manifests
 from steadyplan.provenance.manifest import Manifest
-from steadyplan.simulation.cycle_files import read_cycle
+from steadyplan.simulation.paper.planned_cycle import PlannedCycle
+from steadyplan.simulation.paper.readings import (
+    AS_DEFINED,
+    AS_PUBLISHED,
+    READINGS,
+    Reading,
+    changes,
+)
 from steadyplan.simulation.result_files import read_table
-from steadyplan.simulation.rolling import replay
-from steadyplan.solving.effort import Effort
-from steadyplan.wording import suggestion
+from steadyplan.wording import quantity, suggestion
 
 _ITEMS_SHOWN = 6
 _TERMS_SHOWN = 8
-
-
-@dataclass(frozen=True)
-class _Side:
-    """One policy's plan in the cycle, as it met the window."""
-
-    label: str
-    path: Path
-    window: Window
-    plan: StoredPlan
-    earlier: Floats
-
-    @property
-    def covered(self) -> Floats:
-        return np.where(self.window.problem.covered, self.plan.production, np.nan)
+_AGAINST = {
+    AS_DEFINED: "Nervousness, against each policy's own earlier plans",
+    AS_PUBLISHED: "Nervousness as published: both against F2's earlier plans, which favours F2",
+}
+_number = partial(quantity, grouped=False)
 
 
 def explain(folder: Path, cycle: int, item: str | None = None) -> str:
@@ -50,42 +41,40 @@ def explain(folder: Path, cycle: int, item: str | None = None) -> str:
     manifest = Manifest.read(path)
     config = parse_config(manifest.config, where=str(path))
     layout, name = RunFolder(path.parent, flat=config.layout == "flat"), config.table3_scenario
-    if name is None or layout.table3.name not in manifest.artifacts:
+    # The first release wrote only the table that follows the definitions.
+    tables = {reading: layout.files(reading.named("table3"), "csv")[0] for reading in READINGS}
+    tables = {reading: csv for reading, csv in tables.items() if csv.name in manifest.artifacts}
+    if name is None or not tables:
         raise InputError("These results have no Table 3: it needs f1, f2 and two cycles or more.")
-    table = read_table(layout.table3).set_index("cycle")
-    if cycle not in table.index:
+    scenario, files = config.scenarios[name], layout.scenario(name)
+    digests = _files([*tables.values(), *files.input_files], layout.root, manifest)
+    cells = pd.concat([read_table(csv).set_index("cycle") for csv in tables.values()], axis=1)
+    if cycle not in cells.index:
         raise InputError(
             f"Table 3 has no cycle {cycle}. It runs from 2, the first with an earlier plan, to "
-            f"{table.index[-1]}."
+            f"{cells.index[-1]}."
         )
-    scenario, files = config.scenarios[name], layout.scenario(name)
-    f1, f2 = (_side(files, scenario.label_of(policy) or "", cycle) for policy in ("f1", "f2"))
-    sources = [layout.table3, *files.input_files, files.window(cycle), f1.path, f2.path]
+    f1, f2 = (PlannedCycle.read(files, scenario.label_of(p) or "", cycle) for p in ("f1", "f2"))
+    sources = [files.window(cycle), *(files.plan(side.label, cycle) for side in (f1, f2))]
     items = _shown_items(f1.window.items, item)
-    row = table.loc[[cycle], ["lambda", "cost_ratio", *_columns(f1.window, items)]]
+    measures = [measure for reading in tables for measure in reading.measures.values()]
+    columns = [f"{measure}_{f1.window.items[i]}" for measure in measures for i in items]
+    row = cells.loc[[cycle], ~cells.columns.duplicated()][["lambda", "cost_ratio", *columns]]
     source = scenario.tables or f"seed {config.seed}"
     sections = {
         f"Table 3, cycle {cycle} (scenario {name}, from {source})": _text(row),
-        "Files, and their SHA-256": _files(sources, layout.root, manifest),
+        "Files, and their SHA-256": "\n".join(digests + _files(sources, layout.root, manifest)),
         "Inputs and plans": "\n\n".join(_item_table(i, f1, f2) for i in items),
         "The λ search": _search(f2.plan.facts),
         "Cost": _costs(f1, f2),
-        "Nervousness, against each policy's own earlier plans": "\n".join(
-            _nervousness(measure, i, f1, f2) for measure in ("nf", "na") for i in items
-        ),
     }
+    for reading in tables:
+        sections[_AGAINST[reading]] = "\n".join(
+            _nervousness(reading, heading, i, f1, f2) for heading in reading.measures for i in items
+        )
     if item is None and len(items) < len(f1.window.items):
         sections["More"] = f"These are the first {len(items)} items. --item NAME shows another."
     return "\n\n".join(f"{title}\n{'-' * len(title)}\n{text}" for title, text in sections.items())
-
-
-def _side(folder: ScenarioFolder, label: str, cycle: int) -> _Side:
-    numbers = range(1, cycle + 1)
-    plans = [read_plan(folder.plan(label, number)) for number in numbers]
-    cycles = (read_cycle(folder.window(number)) for number in numbers)
-    *_, (met, state) = replay(cycles, (plan.production for plan in plans))
-    earlier = Request.of(met.window, state.past, Effort()).earlier
-    return _Side(label, folder.plan(label, cycle), met.window, plans[-1], earlier)
 
 
 def _shown_items(items: tuple[str, ...], wanted: str | None) -> list[int]:
@@ -96,11 +85,7 @@ def _shown_items(items: tuple[str, ...], wanted: str | None) -> list[int]:
     return [items.index(wanted)]
 
 
-def _columns(window: Window, items: list[int]) -> list[str]:
-    return [f"{measure}_{window.items[i]}" for measure in ("nf", "na") for i in items]
-
-
-def _files(paths: list[Path], root: Path, manifest: Manifest) -> str:
+def _files(paths: list[Path], root: Path, manifest: Manifest) -> list[str]:
     lines = []
     for path in paths:
         name = path.relative_to(root).as_posix()
@@ -108,10 +93,10 @@ def _files(paths: list[Path], root: Path, manifest: Manifest) -> str:
             raise SteadyplanError(f"{path}: is not the file that the manifest lists")
         what_if = "  (edited by hand)" if name in manifest.edited_inputs else ""
         lines.append(f"{manifest.artifacts[name]['sha256'][:12]}  {path}{what_if}")
-    return "\n".join(lines)
+    return lines
 
 
-def _item_table(item: int, f1: _Side, f2: _Side) -> str:
+def _item_table(item: int, f1: PlannedCycle, f2: PlannedCycle) -> str:
     window = f1.window
     inputs = ("demand", "production_cost", "holding_cost", "setup_cost")
     rows = {name.replace("_", " "): getattr(window.problem, name)[item] for name in inputs}
@@ -140,12 +125,12 @@ def _search(facts: dict[str, Any]) -> str:
     return (
         f"The budget is {_number(facts['f1_cost'])} + {settings['budget']:g} of the "
         f"{settings['budget_base']} cost = {_number(limit)}. The plans met, by λ:\n"
-        f"{_text(tried.sort_values('lambda').set_index('lambda'))}\n"
+        f"{_text(tried.sort_values('lambda').set_index('lambda').rename(index=_number))}\n"
         f"λ = {_number(facts['lambda'])}: {ending}."
     )
 
 
-def _costs(f1: _Side, f2: _Side) -> str:
+def _costs(f1: PlannedCycle, f2: PlannedCycle) -> str:
     rows = {}
     for side in (f1, f2):
         problem, production = side.window.problem, side.plan.production
@@ -159,18 +144,24 @@ def _costs(f1: _Side, f2: _Side) -> str:
     return f"{_text(pd.DataFrame(rows).T)}\ncost_ratio = {quotient}"
 
 
-def _nervousness(measure: str, item: int, f1: _Side, f2: _Side) -> str:
-    lines, values = [], []
+def _nervousness(
+    reading: Reading, heading: str, item: int, f1: PlannedCycle, f2: PlannedCycle
+) -> str:
+    measure, lines, values = reading.measures[heading], [], []
     for side in (f2, f1):
-        changes = np.abs(side.covered - side.earlier)[:, item]
-        terms = changes[:, 0] if measure == "nf" else changes.ravel()
-        terms = terms[~np.isnan(terms)]
+        plan = np.where(side.window.problem.covered, side.plan.production, np.nan)
+        earlier = (f2 if reading.one_history else side).earlier
+        moved = changes(measure, plan, earlier, side.window.cycle)
+        terms = moved[:, item][~np.isnan(moved[:, item])]
         total = " + ".join(map(_number, terms))
         if len(terms) > _TERMS_SHOWN:
             total = f"{len(terms)} changes that add up to {_number(terms.sum())}"
-        values.append(measures(side.covered, side.earlier)[measure][item])
+        values.append(mean_change(moved)[item])
         worked = f"({total}) / {len(terms)} = {_number(values[-1])}"
         lines.append(f"  {side.label}: {worked if len(terms) else 'no earlier plan covers it'}")
+    if reading is AS_PUBLISHED:
+        zeros = ": every earlier cycle counts, as 0 if its plan does not reach this period"
+        lines.insert(0, f"  printed under {heading}{zeros if measure == 'first' else ''}")
     return "\n".join([f"{measure}_{f1.window.items[item]} = {_quotient(*values)}", *lines])
 
 
@@ -179,11 +170,5 @@ def _quotient(numerator: float, denominator: float) -> str:
     return f"{_number(numerator)} / {_number(denominator)} = {result}"
 
 
-def _number(value: Any) -> str:
-    if isinstance(value, str):
-        return value
-    return "-" if np.isnan(value) else f"{value:.6f}".rstrip("0").rstrip(".")
-
-
 def _text(table: pd.DataFrame) -> str:
-    return table.map(_number).rename(index=_number).to_string()
+    return table.map(lambda cell: cell if isinstance(cell, str) else _number(cell)).to_string()

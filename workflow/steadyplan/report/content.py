@@ -1,10 +1,14 @@
 """What a report is made from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from steadyplan.model.window import Cycle
+from steadyplan.simulation.paper.readings import AS_DEFINED, READINGS, Reading
+from steadyplan.simulation.paper.table3 import table3, table3_summary, with_one_history
 from steadyplan.simulation.results import Results
 
 
@@ -34,6 +38,8 @@ class ScenarioContent:
 
 @dataclass(frozen=True, eq=False)
 class PaperContent:
+    """The paper's exhibits on one reading."""
+
     scenario: str
     f1: str  # labels
     f2: str
@@ -41,6 +47,38 @@ class PaperContent:
     summary: dict[str, float]
     figure1: pd.DataFrame | None
     comparable: bool  # generated with the paper's parameters, so its figures belong beside ours
+    reading: Reading = AS_DEFINED
+
+    @property
+    def items(self) -> list[str]:
+        return items_in(self.table3, self.reading.under_nf)
+
+
+def paper_contents(
+    results: Results,
+    cycles: Sequence[Cycle],
+    *,
+    scenario: str,
+    f1: str,
+    f2: str,
+    comparable: bool,
+    figure1: Sequence[pd.DataFrame | None] = (None, None),
+) -> list[PaperContent]:
+    """One for each reading, in the order of `READINGS`, as are Figure 1's data."""
+    results = with_one_history(results, cycles, f1, f2)
+    return [
+        PaperContent(
+            scenario,
+            f1,
+            f2,
+            table3(results, f1, f2, reading),
+            table3_summary(results, f1, f2, reading),
+            data,
+            comparable,
+            reading,
+        )
+        for reading, data in zip(READINGS, figure1, strict=True)
+    ]
 
 
 @dataclass(frozen=True)
@@ -51,6 +89,6 @@ class Provenance:
     edited: list[str]  # input tables changed by hand, as a what-if
 
 
-def items_in(table: pd.DataFrame) -> list[str]:
-    """The items of Table 3 or Figure 1, which have a column `nf_ITEM` for each."""
-    return [column.removeprefix("nf_") for column in table.columns if column.startswith("nf_")]
+def items_in(table: pd.DataFrame, measure: str) -> list[str]:
+    """The items of Table 3 or Figure 1, which have a column `MEASURE_ITEM` for each."""
+    return [name.partition("_")[2] for name in table.columns if name.startswith(f"{measure}_")]

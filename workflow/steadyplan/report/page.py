@@ -1,5 +1,6 @@
 """report.html, for a run of scenarios or a backtest."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from steadyplan.report.content import PaperContent, Provenance, ScenarioContent
@@ -14,16 +15,17 @@ from steadyplan.wording import listed
 
 
 def report_page(
-    scenarios: list[ScenarioContent], paper: PaperContent | None, provenance: Provenance
+    scenarios: list[ScenarioContent], papers: Sequence[PaperContent], provenance: Provenance
 ) -> bytes:
+    """`papers` has one for each reading, or none where there is no Table 3."""
     findings, chapters = [], []
     for scenario in scenarios:
         comparison = Comparison.of(scenario)
         found, exhibits = finding(comparison), []
-        if paper and paper.scenario == scenario.name:
-            exhibits = paper_sections(paper)
-            if paper.comparable:
-                found = replace(found, details=[*found.details, what_reproduces(paper)])
+        if papers and papers[0].scenario == scenario.name:
+            exhibits = paper_sections(papers)
+            if papers[0].comparable:
+                found = replace(found, details=[*found.details, *map(what_reproduces, papers)])
         findings.append(found)
         sections = scenario_sections(comparison, exhibits)
         chapters.append(Chapter(f"Scenario {scenario.name}", sections))

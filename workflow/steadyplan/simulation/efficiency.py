@@ -22,3 +22,8 @@ def beaten_by(outcomes: pd.DataFrame) -> dict[str, list[str]]:
         label: [rival for rival, theirs in by_label.items() if beats(theirs, own)]
         for label, own in by_label.items()
     }
+
+
+def rivals_that_beat(summary: pd.DataFrame) -> dict[str, list[str]]:
+    """The same, from one cell of a study's summary."""
+    return beaten_by(summary.rename(columns={"realised_cost": "cost", "na": "nervousness"}))

@@ -103,7 +103,9 @@ TABLE3 = pa.DataFrameSchema(
         "cycle": pa.Column(int, pa.Check.ge(2), unique=True),
         "lambda": AMOUNT,
         "cost_ratio": AMOUNT_OR_EMPTY,
-        "^n[fa]_": pa.Column(float, [_FINITE, pa.Check.ge(0)], nullable=True, regex=True),
+        "^(nf|na|all|first)_": pa.Column(
+            float, [_FINITE, pa.Check.ge(0)], nullable=True, regex=True
+        ),
     },
     checks=_NOT_EMPTY,
 )

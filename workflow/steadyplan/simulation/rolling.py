@@ -10,7 +10,7 @@ from steadyplan.model.plan import inventory
 from steadyplan.model.problem import Floats, rounded
 from steadyplan.model.window import Cycle, PastPlan, Window
 from steadyplan.planning.plan import CheckedPlan, make_plan
-from steadyplan.policies.base import Policy
+from steadyplan.policies.base import Policy, Request
 from steadyplan.solving.effort import Effort
 
 
@@ -28,6 +28,10 @@ class State:
         if self.stock is None or self.under_way is None:
             return 0.0
         return np.asarray(self.stock + self.under_way.sum(axis=1))
+
+    def earlier(self, window: Window) -> Floats:
+        """The past plans in the window's periods, as a policy is given them."""
+        return Request.of(window, self.past, Effort()).earlier
 
     def applied_to(self, cycle: Cycle) -> Cycle:
         """The cycle as the plant meets it: with the stock left to it, and the lots on their way."""

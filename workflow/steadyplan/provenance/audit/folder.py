@@ -55,7 +55,7 @@ def _audit_manifest(path: Path, verdict: Verdict, solve_again: bool) -> None:
         audit_study(config, root, verdict, solve_again)
         return
     layout = RunFolder(root, flat=config.layout == "flat")
-    runs = recompute(config, layout, verdict)
+    runs = recompute(config, layout, manifest, verdict)
     with contextlib.suppress(SteadyplanError):  # the results stand without the records or config
         verdict.notices += changed_sources(config, layout).values()
         if keys := differing_keys(project_of(layout) / CONFIG, manifest.config):

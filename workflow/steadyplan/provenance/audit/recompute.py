@@ -16,7 +16,9 @@ from steadyplan.plant.plan_files import StoredPlan, read_plan
 from steadyplan.plant.reading.read import read_tables
 from steadyplan.plant.windows import cut_cycles
 from steadyplan.provenance.audit.verdict import Verdict, same
-from steadyplan.simulation.paper.table3 import table3
+from steadyplan.provenance.manifest import Manifest
+from steadyplan.simulation.paper.readings import READINGS
+from steadyplan.simulation.paper.table3 import table3, with_one_history
 from steadyplan.simulation.result_files import read_table
 from steadyplan.simulation.results import Results
 from steadyplan.simulation.rolling import replay
@@ -38,7 +40,9 @@ def stored_scenario(scenario: Scenario, folder: ScenarioFolder) -> StoredScenari
     return StoredScenario(cycles, plans)
 
 
-def recompute(config: Config, layout: RunFolder, verdict: Verdict) -> dict[str, StoredScenario]:
+def recompute(
+    config: Config, layout: RunFolder, manifest: Manifest, verdict: Verdict
+) -> dict[str, StoredScenario]:
     scenarios = {}
     for name, scenario in config.scenarios.items():
         folder, faults_before = layout.scenario(name), len(verdict.faults)
@@ -50,9 +54,8 @@ def recompute(config: Config, layout: RunFolder, verdict: Verdict) -> dict[str, 
             verdict.compare(path, getattr(results, path.stem))
         if name == config.table3_scenario and len(stored.cycles) > 1:
             f1, f2 = (scenario.label_of(policy) or "" for policy in ("f1", "f2"))
-            verdict.compare(layout.table3, table3(results, f1, f2))
-            if config.figure1:
-                _check_figure1(layout.figure1_data, results, f2, verdict)
+            results = with_one_history(results, stored.cycles, f1, f2)
+            _check_exhibits(results, f1, f2, layout, manifest, verdict)
         if len(verdict.faults) == faults_before:
             verdict.confirmed.append(
                 f"{name}: {len(results.cycles)} plans obey their constraints and budgets, and "
@@ -92,13 +95,27 @@ def _check_run(
     return results
 
 
-def _check_figure1(path: Path, results: Results, label: str, verdict: Verdict) -> None:
+def _check_exhibits(
+    results: Results, f1: str, f2: str, layout: RunFolder, manifest: Manifest, verdict: Verdict
+) -> None:
+    """The tables and figures that the manifest lists: the first release wrote only one reading."""
+    for reading in READINGS:
+        (table,), (figure,) = (layout.files(reading.named(s), "csv") for s in ("table3", "figure1"))
+        if table.name in manifest.artifacts:
+            verdict.compare(table, table3(results, f1, f2, reading))
+        if figure.name in manifest.artifacts:
+            _check_figure1(figure, results, f2, reading.under_nf, verdict)
+
+
+def _check_figure1(
+    path: Path, results: Results, label: str, measure: str, verdict: Verdict
+) -> None:
     """The point at λ_max is the adopted plan."""
     point = read_table(path).query("is_lambda_max").iloc[0]
     plan, metrics = (
         table[(table["policy"] == label) & (table["cycle"] == point["cycle"])]
         for table in (results.cycles, results.metrics)
     )
-    adopted = [plan["lambda"].item(), plan["cost"].item(), metrics["nf"].sum()]
-    if not same(np.array(point[["lambda", "cost", "nf"]], dtype=float), adopted).all():
+    adopted = [plan["lambda"].item(), plan["cost"].item(), metrics[measure].sum()]
+    if not same(np.array(point[["lambda", "cost", measure]], dtype=float), adopted).all():
         verdict.faults.append(f"{path}: its point at λ_max is not the plan that {label} adopted")

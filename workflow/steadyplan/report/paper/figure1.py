@@ -1,6 +1,7 @@
-"""The paper's Figure 1: cost and first-period nervousness of F2 against λ, at one cycle."""
+"""The paper's Figure 1: cost and nervousness of F2 against λ, at one cycle."""
 
 import math
+import textwrap
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,8 @@ from steadyplan.report.drawing import (
     shortened,
 )
 from steadyplan.report.palette import INK, MUTED, look_of
+from steadyplan.report.paper.words import CAUTION, printed
+from steadyplan.simulation.paper.readings import AS_DEFINED, AS_PUBLISHED, Reading
 from steadyplan.wording import amount, change, percent
 
 _F2 = look_of("f2").colour
@@ -29,15 +32,18 @@ _OVER_BUDGET = "#f1f2f4"
 _LABEL_WIDTH = 0.27  # as a share of the axis
 # Past this ratio of the last λ to the first step's, a linear axis would hide the early steps.
 _WIDEST_LINEAR_RANGE = 40
+_AS_PUBLISHED = f"As published: “NF” is the mean change in all periods. {CAUTION}"
 
 
-def figure1_files(data: pd.DataFrame) -> dict[str, bytes]:
-    return figure_files(figure1(data))
+def figure1_files(data: pd.DataFrame, reading: Reading = AS_DEFINED) -> dict[str, bytes]:
+    return figure_files(figure1(data, reading))
 
 
 @house_style()
-def figure1(data: pd.DataFrame) -> Figure:
-    sheet = Sheet.of(4.6)
+def figure1(data: pd.DataFrame, reading: Reading = AS_DEFINED) -> Figure:
+    sheet = Sheet.of(5.0 if reading is AS_PUBLISHED else 4.6)
+    if reading is AS_PUBLISHED:  # the picture travels without its caption
+        sheet.write(0.12, 4.65, textwrap.fill(_AS_PUBLISHED, 128), size=7.5, color=MUTED)
     cost, nervousness = sheet.panel(0.85, 0.72, 6.15, 1.5), sheet.panel(0.85, 2.57, 6.15, 1.55)
     title = f"Cost and nervousness of F2 as production is levelled, at cycle {_cycle(data)}"
     sheet.write(0.12, 0.1, title, size=10, weight="bold")
@@ -45,7 +51,7 @@ def figure1(data: pd.DataFrame) -> Figure:
     data = data.assign(extra=100 * (data["cost_ratio"].fillna(1.0) - 1))
     end = 1.04 * data["lambda"].iloc[-1] or 1.0
     steps = pd.concat([data, data.tail(1).assign(**{"lambda": end})], ignore_index=True)
-    for axes, column in ((cost, "extra"), (nervousness, "nf")):
+    for axes, column in ((cost, "extra"), (nervousness, reading.under_nf)):
         sns.lineplot(
             x=steps["lambda"].to_numpy(),
             y=steps[column].to_numpy(dtype=float),
@@ -61,35 +67,32 @@ def figure1(data: pd.DataFrame) -> Figure:
         scale = _lambda_axis(axes, data, end)
     _shade_over_budget(cost, nervousness, data, end)
     _finish_cost(cost, data)
-    _finish_nervousness(nervousness, steps)
+    _finish_nervousness(nervousness, steps, reading)
     nervousness.set_xlabel(f"λ, the price of uneven production (cost per unit of change{scale})")
-    _mark_choices(cost, nervousness, data)
+    _mark_choices(cost, nervousness, data, reading)
     return sheet.figure
 
 
-def figure1_in_words(data: pd.DataFrame) -> str:
+def figure1_in_words(data: pd.DataFrame, reading: Reading = AS_DEFINED) -> str:
     """What the figure shows, for its caption and for those who can't see it."""
     knee, last = (_chosen(data, flag) for flag in ("is_lambda_d", "is_lambda_max"))
-    marks = (
-        f"λ_d, the compromise, is {_effect(data, knee)}; "
-        f"λ_max, the policy's choice, is {_effect(data, last)}"
+    at_knee, at_last = (
+        f"{amount(row['lambda'])} ({_outcome(data, row, reading)})" for row in (knee, last)
     )
+    marks = f"λ_d, the compromise, is {at_knee}; λ_max, the policy's choice, is {at_last}"
     if knee["lambda"] == last["lambda"]:
-        marks = f"λ_d and λ_max are both {_effect(data, last)}"
+        marks = f"λ_d and λ_max are both {at_last}"
     words = f"At cycle {_cycle(data)}, against λ = 0: {marks}."
-    if data.loc[data["lambda"] <= last["lambda"], "nf"].min() >= data["nf"].iloc[0] > 0:
-        words += " In this cycle, no λ up to λ_max lowered NF."
+    nervousness = data.loc[data["lambda"] <= last["lambda"], reading.under_nf]
+    if nervousness.min() >= nervousness.iloc[0] > 0:
+        words += f" In this cycle, no λ up to λ_max lowered {printed('NF', reading)}."
     return words
 
 
-def _effect(data: pd.DataFrame, row: "pd.Series[float]") -> str:
-    return f"{amount(row['lambda'])} ({_outcome(data, row)})"
-
-
-def _outcome(data: pd.DataFrame, row: "pd.Series[float]") -> str:
-    at_zero = data["nf"].iloc[0]
+def _outcome(data: pd.DataFrame, row: "pd.Series[float]", reading: Reading) -> str:
+    at_zero, here = data[reading.under_nf].iloc[0], row[reading.under_nf]
     cost = f"cost {change(row['cost_ratio'] if row['cost'] else 1.0)}"
-    return f"{cost}, NF {change(row['nf'] / at_zero)}" if at_zero > 0 else cost
+    return f"{cost}, {printed('NF', reading)} {change(here / at_zero)}" if at_zero > 0 else cost
 
 
 def _cycle(data: pd.DataFrame) -> int:
@@ -136,23 +139,24 @@ def _finish_cost(axes: Axes, data: pd.DataFrame) -> None:
     number_ticks(axes.yaxis)
 
 
-def _finish_nervousness(axes: Axes, steps: pd.DataFrame) -> None:
-    axes.set_ylabel("Nervousness, NF\n(units, all items)")
+def _finish_nervousness(axes: Axes, steps: pd.DataFrame, reading: Reading) -> None:
+    measure = reading.under_nf
+    axes.set_ylabel(f"Nervousness, {printed('NF', reading)}\n(units, all items)")
     number_ticks(axes.yaxis)
-    if steps["nf"].isna().all():
+    if steps[measure].isna().all():
         message = "No earlier plan covers this cycle's first period."
         backing = {"facecolor": "white", "linewidth": 0}
         axes.text(0.5, 0.5, message, ha="center", bbox=backing, transform=axes.transAxes)
         axes.set_yticks([])
         return
-    axes.set_ylim(0, 1.12 * steps["nf"].max() or 1.0)
-    items = items_in(steps)
+    axes.set_ylim(0, 1.12 * steps[measure].max() or 1.0)
+    items = items_in(steps, measure)
     if 1 < len(items) <= len(_ITEM_DASHES):
         total = axes.lines[0]
         lines = [
             axes.step(
                 steps["lambda"],
-                steps[f"nf_{item}"],
+                steps[f"{measure}_{item}"],
                 where="post",
                 c=_F2,
                 lw=0.9,
@@ -183,7 +187,7 @@ def _shade_over_budget(cost: Axes, nervousness: Axes, data: pd.DataFrame, end: f
         cost.text((start + 1) / 2, 0.05, "over budget", style)
 
 
-def _mark_choices(cost: Axes, nervousness: Axes, data: pd.DataFrame) -> None:
+def _mark_choices(cost: Axes, nervousness: Axes, data: pd.DataFrame, reading: Reading) -> None:
     knee, last = (_chosen(data, flag) for flag in ("is_lambda_d", "is_lambda_max"))
     marks = [(knee, ["d"]), (last, ["max"])]
     if knee["lambda"] == last["lambda"]:
@@ -195,13 +199,13 @@ def _mark_choices(cost: Axes, nervousness: Axes, data: pd.DataFrame) -> None:
     centres = np.minimum(centres, 0.9 + apart - apart[-1])
     above = {"transform": cost.transAxes, "ha": "center", "size": SMALL, "color": MUTED}
     for (row, subscripts), place, centre in zip(marks, places, centres, strict=True):
-        for axes, column in ((cost, "extra"), (nervousness, "nf")):
+        for axes, column in ((cost, "extra"), (nervousness, reading.under_nf)):
             axes.axvline(row["lambda"], color=INK, linewidth=0.6)
             axes.plot(row["lambda"], row[column], "o", c=INK, mfc="white", clip_on=False, zorder=4)
         cost.plot(
             [place, centre], [1, 1.04], c=INK, lw=0.6, transform=cost.transAxes, clip_on=False
         )
-        cost.text(centre, 1.065, _outcome(data, row), above)
+        cost.text(centre, 1.065, _outcome(data, row, reading), above)
         _write_lambdas(cost, (centre, 1.2), subscripts, amount(row["lambda"]))
 
 

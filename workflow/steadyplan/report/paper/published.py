@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,118 +15,135 @@ from matplotlib.patches import Patch
 from steadyplan.report.content import PaperContent
 from steadyplan.report.drawing import SMALL, Sheet, figure_files, house_style, number_ticks
 from steadyplan.report.palette import MUTED, look_of
-from steadyplan.simulation.paper.published_rows import (
-    SOURCE,
-    published_summary,
-    published_table3,
-    ratios_in,
-)
-from steadyplan.wording import fixed, listed, percent
+from steadyplan.report.paper.words import CAUTION, ON_READING, printed, statistic_text
+from steadyplan.simulation.paper.published_rows import SOURCE, published_summary, published_table3
+from steadyplan.simulation.paper.readings import AS_PUBLISHED, Reading
+from steadyplan.simulation.paper.table3 import ratios_in
+from steadyplan.wording import listed, percent
 
 
 @dataclass(frozen=True)
-class _Column:
+class Column:
     """A column of Table 3: how it is summed up, judged and drawn."""
 
     measure: str
-    title: str
-    statistic: str
-    tolerance: float  # how near the published statistic counts as the same
-    decimals: int
-    ticks: tuple[float, ...]  # the last bar also holds all that lies past it
-    bar: float
+    name: str
+    statistic: str = "median"
+    tolerance: float = 0.1  # how near the published statistic counts as the same
+    ticks: tuple[float, ...] = (0.0, 0.5, 1.0, 1.5)  # the last bar also holds all that lies past it
+    bar: float = 0.1
 
-    def of(self, summary: dict[str, float]) -> float:
-        return summary[f"{self.measure}_ratio_{self.statistic}"]
+    @property
+    def key(self) -> str:
+        return f"{self.measure}_ratio_{self.statistic}"
 
-    def text(self, summary: dict[str, float]) -> str:
-        return fixed(self.of(summary), self.decimals)
+    @property
+    def title(self) -> str:
+        return self.name.replace("cost", "Cost")
 
 
-_COLUMNS = (
-    _Column("cost", "Cost", "mean", 0.01, 3, (1.0, 1.02, 1.04, 1.06), 0.01),
-    _Column("nf", "NF", "median", 0.1, 2, (0.0, 0.5, 1.0, 1.5), 0.1),
-    _Column("na", "NA", "median", 0.1, 2, (0.0, 0.5, 1.0, 1.5), 0.1),
-)
+def columns_of(reading: Reading) -> list[Column]:
+    return [
+        Column("cost", "cost", "mean", 0.01, (1.0, 1.02, 1.04, 1.06), 0.01),
+        *(Column(name, printed(heading, reading)) for heading, name in reading.measures.items()),
+    ]
+
+
 _OURS: dict[str, Any] = {"edgecolor": look_of("f2").colour, "facecolor": "none", "linewidth": 1.6}
 _THEIRS: dict[str, Any] = {"edgecolor": "none", "facecolor": "#c9ced4", "linewidth": 0}
-_NOT_COMPARABLE = "This scenario does not have the paper's parameters, so its ratios stand alone."
+_ROW_HEIGHT = 2.75
 
 
-def published_files(paper: PaperContent) -> dict[str, bytes]:
-    return figure_files(beside_published(paper, SOURCE if paper.comparable else _NOT_COMPARABLE))
+def published_files(papers: Sequence[PaperContent]) -> dict[str, bytes]:
+    return figure_files(
+        beside_published(papers, f"{SOURCE} The lower row is read as published. {CAUTION}")
+    )
 
 
 def what_reproduces(paper: PaperContent) -> str:
-    """One sentence on which columns of Table 3 come out as published."""
-    theirs = published_summary()
-    distances = {column: abs(column.of(paper.summary) - column.of(theirs)) for column in _COLUMNS}
-    near = [column.title for column, off in distances.items() if off <= column.tolerance]
-    far = [column.title for column, off in distances.items() if off > column.tolerance]
+    """Which columns of Table 3 come out as the paper has them."""
+    theirs, opening = published_summary(paper.reading), ON_READING[paper.reading]
+    distances = {c: abs(paper.summary[c.key] - theirs[c.key]) for c in columns_of(paper.reading)}
+    near = [column.name for column, off in distances.items() if off <= column.tolerance]
+    far = [column.name for column, off in distances.items() if off > column.tolerance]
     clauses = [
-        f"{verb} {listed(titles)}".replace("Cost", "cost")
-        for verb, titles in (("reproduces", near), ("does not reproduce", far))
-        if titles
+        f"{verb} {listed(names)}"
+        for verb, names in (("reproduces", near), ("does not reproduce", far))
+        if names
     ]
     if not clauses:
-        return "This run has no ratios to set beside the paper's Table 3."
-    return f"Of the paper's Table 3, this run {', and '.join(clauses)}."
+        return f"{opening}, this run has no ratios to set beside the paper's Table 3."
+    verdict = f"this run {', and '.join(clauses)}.{_at_one(paper)}"
+    if paper.reading is AS_PUBLISHED:
+        return f"{opening}, with one history and the two headings swapped, {verdict} {CAUTION}"
+    return f"Set beside the published Table 3, and measured as the paper defines it, {verdict}"
 
 
 def evidence(paper: PaperContent) -> list[str]:
     """The figures behind `what_reproduces`, a column at a time."""
-    theirs = published_summary()
-    lines = []
-    for column in _COLUMNS:
-        if math.isnan(off := abs(column.of(paper.summary) - column.of(theirs))):
+    theirs, lines = published_summary(paper.reading), []
+    for column in columns_of(paper.reading):
+        if math.isnan(off := abs(paper.summary[column.key] - theirs[column.key])):
             continue
-        line = (
-            f"{column.title}: the {column.statistic} ratio is {column.text(paper.summary)} here "
-            f"and {column.text(theirs)} in the paper, "
-            f"{'within' if off <= column.tolerance else 'further apart than'} the "
+        here, there = (statistic_text(column.key, s[column.key]) for s in (paper.summary, theirs))
+        lines.append(
+            f"{column.title}: the {column.statistic} ratio is {here} here and {there} in the "
+            f"paper, {'within' if off <= column.tolerance else 'further apart than'} the "
             f"{column.tolerance:g} that counts as agreement."
         )
-        if theirs.get(at_one := f"{column.measure}_share_at_one", 0) > 0.5:
-            line += (
-                f" In the paper {percent(theirs[at_one])} of these ratios are exactly 1.00, "
-                f"and here {percent(paper.summary[at_one])}."
-            )
-        lines.append(line)
     return lines
 
 
+def _at_one(paper: PaperContent) -> str:
+    """A median of 1.00 says only that half of the cells are."""
+    key = f"{paper.reading.under_na}_share_at_one"
+    if math.isnan(paper.summary[key]):
+        return ""
+    return (
+        f" Of the {printed('NA', paper.reading)} ratios, {percent(paper.summary[key])} are 1.00 "
+        f"here, and {percent(published_summary(paper.reading)[key])} in the paper."
+    )
+
+
 @house_style()
-def beside_published(paper: PaperContent, note: str = "") -> Figure:
+def beside_published(papers: Sequence[PaperContent], note: str = "") -> Figure:
     """Distributions, not rows: the paper's seed is unknown, so cycles can't be paired."""
-    sources = {"this run": (paper.table3, paper.summary, _OURS)}
-    if paper.comparable:
-        sources = {"published": (published_table3(), published_summary(), _THEIRS), **sources}
-    sheet = Sheet.of(3.1 if note else 2.75)
-    panels = [sheet.panel(0.7 + 2.17 * place, 0.75, 1.98, 1.5) for place in range(len(_COLUMNS))]
-    for axes, column in zip(panels, _COLUMNS, strict=True):
-        for table, _, style in sources.values():
-            _draw_shares(axes, column, ratios_in(table, column.measure).to_numpy(), style)
-        figures = ", ".join(f"{column.text(s[1])} {name}" for name, s in sources.items())
-        axes.set_title(f"{column.title}, {column.statistic} ratio", pad=17)
-        axes.text(0, 1.05, figures, size=SMALL, color=MUTED, transform=axes.transAxes)
-        axes.set(xlabel=f"{column.title} of F2 ÷ that of F1", ylabel="")
-        *ticks, last = column.ticks
-        axes.set_xticks(column.ticks, [*(f"{tick:g}" for tick in ticks), f"≥{last:g}"])
-        axes.set_xlim(ticks[0] - 0.7 * column.bar, last + 0.7 * column.bar)
+    bottom = _ROW_HEIGHT * len(papers)
+    sheet = Sheet.of(bottom + (0.65 if note else 0))
+    panels = [axes for row, paper in enumerate(papers) for axes in _draw_row(sheet, row, paper)]
     tallest = max(axes.get_ylim()[1] for axes in panels)
     for axes in panels:
         axes.set_ylim(0, tallest)
-        axes.grid(axis="y")
-        axes.tick_params(labelleft=axes is panels[0])
-        number_ticks(axes.yaxis, unit="%")
-    panels[0].set_ylabel("Share of Table 3's cells")
-    handles = [Patch(label=name, **style) for name, (_, _, style) in sources.items()]
+    handles = [Patch(label="published", **_THEIRS), Patch(label="this run", **_OURS)]
     sheet.figure.legend(handles=handles, loc="upper right", ncols=2)
-    sheet.write(0.12, 2.75, textwrap.fill(note, 120), size=SMALL, color=MUTED)
+    sheet.write(0.12, bottom, textwrap.fill(note, 120), size=SMALL, color=MUTED)
     return sheet.figure
 
 
-def _draw_shares(axes: Axes, column: _Column, ratios: np.ndarray, style: dict[str, Any]) -> None:
+def _draw_row(sheet: Sheet, row: int, paper: PaperContent) -> list[Axes]:
+    reading, top, panels = paper.reading, _ROW_HEIGHT * row, []
+    sheet.write(0.12, top + 0.1, ON_READING[reading], size=10, weight="bold")
+    for place, column in enumerate(columns_of(reading)):
+        panels.append(axes := sheet.panel(0.7 + 2.17 * place, top + 0.75, 1.98, 1.5))
+        for table, style in ((published_table3(reading), _THEIRS), (paper.table3, _OURS)):
+            _draw_shares(axes, column, ratios_in(table, column.measure).to_numpy(), style)
+        summaries = published_summary(reading), paper.summary
+        there, here = (statistic_text(column.key, summary[column.key]) for summary in summaries)
+        figures = f"{there} published, {here} this run"
+        axes.set_title(f"{column.title}, {column.statistic} ratio", pad=17)
+        axes.text(0, 1.05, figures, size=SMALL, color=MUTED, transform=axes.transAxes)
+        axes.set_xlabel(f"{column.title} of F2 ÷ that of F1")
+        axes.set_ylabel("" if place else "Share of Table 3's cells")
+        *ticks, last = column.ticks
+        axes.set_xticks(column.ticks, [*(f"{tick:g}" for tick in ticks), f"≥{last:g}"])
+        axes.set_xlim(ticks[0] - 0.7 * column.bar, last + 0.7 * column.bar)
+        axes.grid(axis="y")
+        axes.tick_params(labelleft=not place)
+        number_ticks(axes.yaxis, unit="%")
+    return panels
+
+
+def _draw_shares(axes: Axes, column: Column, ratios: np.ndarray, style: dict[str, Any]) -> None:
     first, last = column.ticks[0], column.ticks[-1]
     if len(ratios):
         sns.histplot(

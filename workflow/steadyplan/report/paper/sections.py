@@ -1,39 +1,47 @@
 """The paper's own exhibits: Table 3, Figure 1, and how they stand beside the published ones."""
 
-from steadyplan.report.content import PaperContent, items_in
+from collections.abc import Sequence
+
+from steadyplan.report.content import PaperContent
 from steadyplan.report.document import Block, Bullets, Picture, Section, Table
 from steadyplan.report.paper.figure1 import figure1, figure1_in_words
 from steadyplan.report.paper.published import beside_published, evidence, what_reproduces
 from steadyplan.report.paper.table3_text import (
     ITEMS_ACROSS_A_PAGE,
-    KEY,
+    KEYS,
     TITLE,
     cycle_rows,
     summary_rows,
 )
+from steadyplan.report.paper.words import titled
 from steadyplan.simulation.paper.published_rows import SOURCE
+from steadyplan.simulation.paper.readings import AS_DEFINED, AS_PUBLISHED
 
 _MOST_CYCLES = 60
-_ABOUT_FIGURE_1 = (
-    "One cycle, solved at each λ. NF is taken against the plans that F2 adopted before it, so at "
-    "λ = 0 it need not be F1's NF in Table 3. Cycles differ: Table 3 has them all."
-)
+_ABOUT_FIGURE_1 = {
+    AS_DEFINED: "One cycle, solved at each λ. NF is taken against the plans that F2 adopted before "
+    "it, so at λ = 0 it need not be F1's NF in Table 3. Cycles differ: Table 3 has them all.",
+    AS_PUBLISHED: "The same plans as in Figure 1, measured over all their periods.",
+}
 
 
-def paper_sections(paper: PaperContent) -> list[Section]:
-    sections = [] if paper.table3.empty else [_table3_section(paper)]
-    if paper.figure1 is not None and not paper.figure1.empty:
-        words = figure1_in_words(paper.figure1)
-        alt = f"Step charts of F2's cost and first-period nervousness against λ. {words}"
-        picture = Picture.of(figure1(paper.figure1), alt, words)
-        sections.append(Section("Figure 1", [_ABOUT_FIGURE_1, picture]))
-    if paper.comparable and not paper.table3.empty:
-        sections.append(_published_section(paper))
-    return sections
+def paper_sections(papers: Sequence[PaperContent]) -> list[Section]:
+    if papers[0].table3.empty:
+        return []
+    sections = []
+    for paper in papers:
+        sections.append(_table3_section(paper))
+        if paper.figure1 is not None:
+            words = figure1_in_words(paper.figure1, paper.reading)
+            alt = f"Step charts of F2's cost and nervousness against λ. {words}"
+            picture = Picture.of(figure1(paper.figure1, paper.reading), alt, words)
+            blocks: list[Block] = [_ABOUT_FIGURE_1[paper.reading], picture]
+            sections.append(Section(titled("Figure 1", paper.reading), blocks))
+    return [*sections, _published_section(papers)] if papers[0].comparable else sections
 
 
 def _table3_section(paper: PaperContent) -> Section:
-    items = items_in(paper.table3)
+    items, reading = paper.items, paper.reading
     header, *rows = cycle_rows(paper, items[:ITEMS_ACROSS_A_PAGE])
     cuts = [
         f"the first {most} of {count:,} {what}"
@@ -43,10 +51,11 @@ def _table3_section(paper: PaperContent) -> Section:
         )
         if count > most
     ]
-    cut = f" Shown: {' and '.join(cuts)}; table3.csv has them all." if cuts else ""
+    file = f"{reading.named('table3')}.csv"
+    cut = f" Shown: {' and '.join(cuts)}; {file} has them all." if cuts else ""
     labels = f" F1 is policy {paper.f1}, and F2 is {paper.f2}."
     blocks: list[Block] = [
-        f"{TITLE}.{'' if (paper.f1, paper.f2) == ('f1', 'f2') else labels} {KEY}{cut}",
+        f"{TITLE}.{'' if (paper.f1, paper.f2) == ('f1', 'f2') else labels} {KEYS[reading]}{cut}",
         Table([header, *rows[:_MOST_CYCLES]], halved=len(items) <= 2 and len(rows) > 15),
         Table(
             summary_rows(paper),
@@ -54,17 +63,13 @@ def _table3_section(paper: PaperContent) -> Section:
             "denominator can't distort it.",
         ),
     ]
-    return Section("Table 3", blocks)
+    return Section(titled("Table 3", reading), blocks)
 
 
-def _published_section(paper: PaperContent) -> Section:
-    verdict = what_reproduces(paper)
-    alt = f"Histograms of the cost, NF and NA ratios, published and from this run. {verdict}"
-    return Section(
-        "Beside the published figures",
-        [
-            f"{verdict} The paper's seed is unknown, so rows can't be matched one by one.",
-            Bullets(evidence(paper)),
-            Picture.of(beside_published(paper), alt, SOURCE),
-        ],
-    )
+def _published_section(papers: Sequence[PaperContent]) -> Section:
+    blocks: list[Block] = ["The paper's seed is unknown, so rows can't be matched one by one."]
+    for paper in papers:
+        blocks += [what_reproduces(paper), Bullets(evidence(paper))]
+    alt = "Histograms of the cost, NF and NA ratios, published and from this run, on each reading."
+    blocks.append(Picture.of(beside_published(papers), alt, SOURCE))
+    return Section("Beside the published figures", blocks)

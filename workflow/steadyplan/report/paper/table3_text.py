@@ -4,26 +4,26 @@ import math
 import re
 from collections.abc import Sequence
 
-from steadyplan.report.content import PaperContent, items_in
+from steadyplan.report.content import PaperContent
+from steadyplan.report.paper.words import CAUTION, printed, statistic_text, statistic_titles, titled
 from steadyplan.simulation.paper.published_rows import SOURCE, published_summary
-from steadyplan.simulation.paper.table3 import COMPARED
-from steadyplan.wording import EMPTY, amount, fixed, one_line, percent
+from steadyplan.simulation.paper.readings import AS_DEFINED, AS_PUBLISHED
+from steadyplan.wording import EMPTY, amount, fixed, one_line
 
 Rows = list[list[str]]
 
 TITLE = "Cost and nervousness of F2 at λ_max, as ratios to F1"
-KEY = (
-    "NF is the change in a plan's first period against earlier plans, and NA the change in all "
-    "its periods. Below 1, F2 is the steadier. A dash stands where F1's value is 0."
-)
+_HOW_TO_READ = "Below 1, F2 is the steadier. A dash stands where F1's value is 0."
+KEYS = {
+    AS_DEFINED: "NF is the change in a plan's first period against earlier plans, and NA the "
+    f"change in all its periods. {_HOW_TO_READ}",
+    AS_PUBLISHED: "The paper's printed headings are in quotes. Both plans are measured against the "
+    "earlier plans of F2. “NF” holds the mean change in all periods. “NA” holds the change in the "
+    "first period, as a mean over every earlier cycle, with 0 for a plan that does not reach it. "
+    f"{_HOW_TO_READ} {CAUTION}",
+}
 ITEMS_ACROSS_A_PAGE = 4
 
-_STATISTICS = {
-    "ratio_of_sums": "ratio of sums",
-    "ratio_median": "median ratio",
-    "ratio_mean": "mean ratio",
-    "share_at_one": "share of ratios at 1.00",
-}
 _LATEX = str.maketrans(
     {
         **{letter: f"\\{letter}" for letter in "&%$#_{}"},
@@ -37,17 +37,26 @@ _LATEX = str.maketrans(
         "|": r"\textbar{}",
         "λ": r"$\lambda$",
         "−": "$-$",
+        "“": "``",
+        "”": "''",
         EMPTY: "--",
     }
 )
 
 
 def cycle_rows(paper: PaperContent, items: Sequence[str]) -> Rows:
-    """The header, and a row for each cycle."""
-    columns = [(measure, item) for measure in COMPARED for item in items]
-    table = paper.table3[["cycle", "lambda", "cost_ratio", *map("_".join, columns)]]
+    """The header, which may break where it has a newline, and a row for each cycle."""
+    reading = paper.reading
+    header = {"cycle": "Cycle", "lambda": "λ", "cost_ratio": "Cost"}
+    if reading is AS_PUBLISHED:
+        header["cost_ratio"] = "“Z”\n(cost)"
+    for heading, measure in reading.measures.items():
+        holds = f"\n({measure})" if reading is AS_PUBLISHED else ""
+        for item in items:
+            header[f"{measure}_{item}"] = f"{printed(heading, reading)} {one_line(item)}{holds}"
+    table = paper.table3[list(header)]
     return [
-        ["Cycle", "λ", "Cost", *(f"{measure.upper()} {item}" for measure, item in columns)],
+        list(header.values()),
         *(
             [f"{cycle:.0f}", amount(price), fixed(cost, 3), *map(fixed, ratios)]
             for cycle, price, cost, *ratios in table.to_numpy(dtype=float).tolist()
@@ -59,26 +68,21 @@ def summary_rows(paper: PaperContent) -> Rows:
     """The header, and a row for each statistic, beside the published one where that applies."""
     sources = {"This run": paper.summary}
     if paper.comparable:
-        sources["Published"] = published_summary()
-    titles = {"cost_ratio_mean": "Cost, mean ratio"} | {
-        f"{measure}_{key}": f"{measure.upper()}, {title}"
-        for measure in COMPARED
-        for key, title in _STATISTICS.items()
-    }
+        sources["Published"] = published_summary(paper.reading)
     return [
         ["F2 over F1", *sources],
         *(
-            [title, *(_statistic(key, source.get(key, math.nan)) for source in sources.values())]
-            for key, title in titles.items()
+            [title, *(statistic_text(key, each.get(key, math.nan)) for each in sources.values())]
+            for key, title in statistic_titles(paper.reading).items()
         ),
     ]
 
 
 def markdown(paper: PaperContent) -> bytes:
     parts = [
-        f"# Table 3. {TITLE}",
-        KEY,
-        _markdown_table(cycle_rows(paper, items_in(paper.table3))),
+        f"# {titled('Table 3', paper.reading)}. {TITLE}",
+        KEYS[paper.reading],
+        _markdown_table(cycle_rows(paper, paper.items)),
         "## Summary",
         _markdown_table(summary_rows(paper)),
         *([SOURCE] if paper.comparable else []),
@@ -88,8 +92,8 @@ def markdown(paper: PaperContent) -> bytes:
 
 def latex(paper: PaperContent) -> bytes:
     """Tables to \\input: as many as it takes to fit the items across a page, then the summary."""
-    items = items_in(paper.table3)
-    caption = TITLE.replace("λ_max", r"$\lambda_{\max}$") + f". {_latex(KEY)}"
+    items = paper.items
+    caption = TITLE.replace("λ_max", r"$\lambda_{\max}$") + f". {_latex(KEYS[paper.reading])}"
     source = f" {_latex(SOURCE)}" if paper.comparable else ""
     parts = [
         r"% Needs \usepackage{booktabs,longtable}.",
@@ -100,12 +104,6 @@ def latex(paper: PaperContent) -> bytes:
         _latex_table(summary_rows(paper), f"Summary over all cycles and items.{source}"),
     ]
     return ("\n\n".join(parts) + "\n").encode()
-
-
-def _statistic(key: str, value: float) -> str:
-    if key.endswith("share_at_one"):
-        return percent(value)
-    return fixed(value, 3 if key.startswith("cost") else 2)
 
 
 def _markdown_table(rows: Rows) -> str:
@@ -135,4 +133,5 @@ def _latex_table(rows: Rows, caption: str) -> str:
 
 
 def _latex(text: str) -> str:
-    return one_line(text).translate(_LATEX)
+    first, *more = (one_line(line).translate(_LATEX) for line in text.split("\n"))
+    return rf"\shortstack[r]{{{first} \\ {more[0]}}}" if more else first

@@ -12,7 +12,7 @@ from steadyplan.report.scenario.finding import interval_of_change
 from steadyplan.report.scenario.sections import policy_cell
 from steadyplan.report.scenario.tradeoff import tradeoff_figure
 from steadyplan.report.study.content import CellContent, StudyContent
-from steadyplan.simulation.study.comparison import rivals_that_beat
+from steadyplan.simulation.efficiency import rivals_that_beat
 from steadyplan.wording import amount, change, fixed, listed, percent
 
 _CELLS_ACROSS_A_PAGE = 8

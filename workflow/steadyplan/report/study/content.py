@@ -1,5 +1,6 @@
 """What the study's report is made from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,7 +9,8 @@ import pandas as pd
 
 from steadyplan.files.csv_output import number_text
 from steadyplan.report.scenario.comparison import Estimate
-from steadyplan.simulation.study.comparison import rivals_that_beat
+from steadyplan.simulation.efficiency import rivals_that_beat
+from steadyplan.simulation.paper.readings import READINGS, Reading
 
 _ERRORS = {"mean-zero": "errors of mean zero", "upward": "upward errors"}
 
@@ -49,6 +51,18 @@ class CellContent:
     def steadiest_first(self) -> list[str]:
         return list(self.summary.sort_values(["na", "realised_cost"], kind="stable")["policy"])
 
+    @property
+    def steadiest(self) -> str:
+        """Of F1's rivals."""
+        return next(label for label in self.steadiest_first if label != self.baselines[0])
+
+    @property
+    def lead(self) -> str:
+        """The steadiest of the rivals that beat F1 outright, or else of all."""
+        f1, na = self.baselines[0], self.means("na")
+        steadier = (label for label in rivals_that_beat(self.summary)[f1] if na[label] < na[f1])
+        return min(steadier, key=na.__getitem__, default=self.steadiest)
+
     def means(self, measure: str) -> dict[str, Any]:
         return dict(zip(self.summary["policy"], self.summary[measure], strict=True))
 
@@ -70,12 +84,24 @@ class CellContent:
 
 @dataclass(frozen=True, eq=False)
 class StudyContent:
-    cells: list[CellContent]  # the main one first
-    runs: pd.DataFrame
+    tables: Mapping[str, pd.DataFrame]  # by the stems of their files
     policies: dict[str, dict[str, Any]]  # by label: {"name": …, "settings": {…}}
     settings: dict[str, Any]  # the `study` section of the config
-    paper_runs: pd.DataFrame | None = None
-    paper_spread: pd.DataFrame | None = None
+
+    @cached_property
+    def cells(self) -> list[CellContent]:
+        """The main one first."""
+        return CellContent.all_in(self.tables["summary"], self.tables["comparison"])
+
+    @property
+    def runs(self) -> pd.DataFrame:
+        return self.tables["runs"]
+
+    @property
+    def paper_spreads(self) -> dict[Reading, pd.DataFrame]:
+        """Empty where the paper was not replicated."""
+        stems = {reading: reading.named("paper_spread") for reading in READINGS}
+        return {reading: self.tables[s] for reading, s in stems.items() if s in self.tables}
 
     @property
     def main(self) -> CellContent:
@@ -84,19 +110,6 @@ class StudyContent:
     @property
     def f1(self) -> str:
         return self.main.baselines[0]
-
-    @property
-    def steadiest(self) -> str:
-        """Of F1's rivals in the main cell."""
-        return next(label for label in self.main.steadiest_first if label != self.f1)
-
-    @property
-    def lead(self) -> str:
-        """The steadiest of the rivals that beat F1 outright in the main cell, or else of all."""
-        winners = rivals_that_beat(self.main.summary)[self.f1]
-        na = self.main.means("na")
-        steadier = (label for label in winners if na[label] < na[self.f1])
-        return min(steadier, key=na.__getitem__, default=self.steadiest)
 
     @property
     def names(self) -> dict[str, str]:

@@ -1,18 +1,17 @@
-"""What a study found, in plain words. A difference is claimed only if its interval excludes 0."""
+"""What a study found, in plain words."""
 
 import math
 from collections import Counter
 from collections.abc import Iterator
 
 from steadyplan.report.document import Finding, KeyFigure
-from steadyplan.report.scenario.comparison import Estimate
 from steadyplan.report.scenario.finding import interval_of_change
 from steadyplan.report.study.content import CellContent, StudyContent
+from steadyplan.report.study.headline import against, headline, is_clear
 from steadyplan.report.study.paper import what_replicates
-from steadyplan.wording import amount, change, counted, listed, percent, same, size_of_change
+from steadyplan.wording import change, counted, listed, percent, same
 
 _MOST_NAMED = 3
-_MEASURES = {"na": "nervousness", "realised_cost": "realised cost", "fill_rate": "fill rate"}
 _WORSE = {"realised_cost": (1, "cost more"), "fill_rate": (-1, "met less demand on time")}
 _TITLES = {
     "na": "The steadiest",
@@ -23,17 +22,17 @@ _TITLES = {
 
 
 def study_finding(study: StudyContent) -> Finding:
-    main, lead = study.main, study.lead
+    main, lead = study.main, study.main.lead
     details = [
-        f"Against {baseline}, it had {_against(main, lead, baseline)}."
+        f"Against {baseline}, it had {against(main, lead, baseline)}."
         for baseline in main.baselines[1:]
         if baseline != lead
     ]
     steadier = ""
-    if study.steadiest != lead:
-        outcome = _against(main, study.steadiest, study.f1)
+    if main.steadiest != lead:
+        outcome = against(main, main.steadiest, study.f1)
         steadier = (
-            f"Policy {study.steadiest} was steadier still. Against {study.f1}, it had {outcome}."
+            f"Policy {main.steadiest} was steadier still. Against {study.f1}, it had {outcome}."
         )
     paragraphs = [
         " ".join(details),
@@ -41,46 +40,16 @@ def study_finding(study: StudyContent) -> Finding:
         " ".join(_elsewhere(study)),
         " ".join(_winners(study)),
     ]
-    if study.paper_spread is not None:
-        paragraphs.append(what_replicates(study.paper_spread))
+    paragraphs += [
+        what_replicates(table, reading) for reading, table in study.paper_spreads.items()
+    ]
     return Finding(
-        _headline(study),
+        headline(main),
         _what_was_run(study),
         _key_figures(study),
         list(filter(None, paragraphs)),
         list(_cautions(study)),
     )
-
-
-def _headline(study: StudyContent) -> str:
-    na = study.main.means("na")
-    opening = f"No policy was steadier than {study.f1}, and {study.lead} came nearest."
-    if study.lead != study.steadiest:
-        opening = f"Policy {study.lead} was the steadiest of those that beat {study.f1} outright."
-    elif na[study.lead] < na[study.f1] and not same(na[study.lead], na[study.f1]):
-        opening = f"Policy {study.lead} was the steadiest."
-    return f"{opening} Against {study.f1}, it had {_against(study.main, study.lead, study.f1)}."
-
-
-def _against(cell: CellContent, label: str, baseline: str) -> str:
-    clauses, unclear = [], []
-    for measure, name in _MEASURES.items():
-        difference, ratio = (of(label, measure, baseline) for of in (cell.difference, cell.ratio))
-        if not _is_clear(difference):
-            unclear.append(name)
-        elif measure == "fill_rate":
-            side = "higher" if difference.value > 0 else "lower"
-            clauses.append(f"a fill rate {amount(100 * abs(difference.value), 2)} points {side}")
-        else:
-            size = "" if math.isnan(ratio.value) else f"{size_of_change(ratio.value)} "
-            clauses.append(f"{size}{'more' if difference.value > 0 else 'less'} {name}")
-    if unclear:
-        clauses.append(f"no clear difference in {' or '.join(unclear)}")
-    return listed(clauses)
-
-
-def _is_clear(difference: Estimate) -> bool:
-    return difference.has_interval and not difference.allows(0)
 
 
 def _what_was_run(study: StudyContent) -> str:
@@ -103,28 +72,29 @@ def _key_figures(study: StudyContent) -> list[KeyFigure]:
     figures = [
         KeyFigure(title, change(ratio.value), f"95% interval {interval_of_change(ratio)}")
         for measure, title in titles.items()
-        if (ratio := study.main.ratio(study.lead, measure)).has_interval
+        if (ratio := study.main.ratio(study.main.lead, measure)).has_interval
     ]
     fill_rates = study.main.means("fill_rate")
-    against = f"against {percent(fill_rates[study.f1], 2)} under {study.f1}"
-    return [*figures, KeyFigure("Fill rate", percent(fill_rates[study.lead], 2), against)]
+    versus = f"against {percent(fill_rates[study.f1], 2)} under {study.f1}"
+    return [*figures, KeyFigure("Fill rate", percent(fill_rates[study.main.lead], 2), versus)]
 
 
 def _elsewhere(study: StudyContent) -> Iterator[str]:
     """How far the main cell's finding carries."""
     if not (others := study.cells[1:]):
         return
-    ratios = [cell.ratio(study.lead, "na").value for cell in others]
+    lead = study.main.lead
+    ratios = [cell.ratio(lead, "na").value for cell in others]
     if ratios := [ratio for ratio in ratios if not math.isnan(ratio)]:
         ends = dict.fromkeys(percent(end(ratios)) for end in (min, max))
         yield (
-            f"In the other {counted(len(others), 'cell')}, the nervousness of {study.lead} was "
+            f"In the other {counted(len(others), 'cell')}, the nervousness of {lead} was "
             f"{' to '.join(ends)} of {study.f1}'s."
         )
     for measure, (worse, words) in _WORSE.items():
-        differences = {cell.in_words: cell.difference(study.lead, measure) for cell in others}
+        differences = {cell.in_words: cell.difference(lead, measure) for cell in others}
         if where := [
-            name for name, d in differences.items() if _is_clear(d) and d.value * worse > 0
+            name for name, d in differences.items() if is_clear(d) and d.value * worse > 0
         ]:
             yield f"It clearly {words} than {study.f1} with {'; and with '.join(where)}."
 

@@ -25,7 +25,7 @@ _MOST_TROUBLED_ROWS = 20
 
 def example_labels(study: StudyContent) -> list[str]:
     """The policies whose plans are shown."""
-    return list(dict.fromkeys([*study.main.baselines[:2], study.lead, study.steadiest]))
+    return list(dict.fromkeys([*study.main.baselines[:2], study.main.lead, study.main.steadiest]))
 
 
 def study_page(study: StudyContent, example: ScenarioContent, provenance: Provenance) -> bytes:
@@ -37,9 +37,8 @@ def study_page(study: StudyContent, example: ScenarioContent, provenance: Proven
             Chapter("All cells at a glance", overview_sections(study)),
             Chapter("The other cells", others),
         ]
-    if study.paper_runs is not None and study.paper_spread is not None:
-        section = paper_section(study.paper_runs, study.paper_spread)
-        chapters.append(Chapter("The paper, replicated", [section]))
+    if replicated := [paper_section(study, reading) for reading in study.paper_spreads]:
+        chapters.append(Chapter("The paper, replicated", replicated))
     chapters += [
         Chapter(
             "One draw", [_plans_section(study, example), stock_section(example, [example.labels])]

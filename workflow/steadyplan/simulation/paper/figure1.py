@@ -1,48 +1,68 @@
-"""Figure 1's data: the cost and NF of F2 along λ in one cycle, with λ_d and λ_max."""
+"""Figure 1's data: the cost and nervousness of F2 along λ in one cycle, with λ_d and λ_max."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from steadyplan.config.paths import RunFolder
+from steadyplan.files.csv_output import csv_bytes
 from steadyplan.model.goal import tolerance
-from steadyplan.model.measures import measures, ratio
+from steadyplan.model.measures import mean_change, ratio
 from steadyplan.model.plan import QUANTITY_TOLERANCE, cost
 from steadyplan.model.problem import Floats
-from steadyplan.model.window import Window
-from steadyplan.plant.plan_files import StoredPlan
 from steadyplan.policies.base import Request
 from steadyplan.policies.f2 import F2
+from steadyplan.simulation.paper.planned_cycle import PlannedCycle
+from steadyplan.simulation.paper.readings import READINGS, changes
+from steadyplan.solving.effort import Effort
 
 _STEPS_OFF_GRID = 32  # up to λ_max, where the search had no grid of its own
 _MOST_ROWS = 5000  # past this, only the values that were solved are listed
 
 
-def tradeoff(
-    window: Window, request: Request, adopted: StoredPlan, time_limit: float | None
-) -> list[dict[str, Any]]:
-    """One row for each λ, to somewhat past the λ of the plan that F2 adopted."""
-    facts, problem = adopted.facts, request.problem
-    step, at_max = _grid(facts["lambda"], facts["settings"]["lambda_step"])
+def figure1_data_files(
+    adopted: PlannedCycle, effort: Effort, time_limit: float | None, layout: RunFolder
+) -> dict[Path, bytes]:
+    """A CSV file for each reading, from one set of solves."""
+    plans, files = plans_along_lambda(adopted, effort, time_limit), {}
+    for reading in READINGS:
+        rows = tradeoff(adopted, plans, reading.under_nf)
+        (path,) = layout.files(reading.named("figure1"), "csv")
+        files[path] = csv_bytes(list(rows[0]), (row.values() for row in rows))
+    return files
+
+
+def plans_along_lambda(
+    adopted: PlannedCycle, effort: Effort, time_limit: float | None
+) -> dict[int, Floats]:
+    """F2's plans by steps of λ, to somewhat past the adopted one. Each holds until the next."""
+    window, (step, at_max) = adopted.window, _grid(adopted)
     last = at_max + max(at_max // 4, 3)
 
     def solve(index: int) -> Floats:
-        limited = replace(request, effort=request.effort.within(time_limit))
-        return F2(lambda_=index * step).decide(limited).production
+        limited = effort.within(time_limit)
+        request = Request(window.problem, adopted.earlier, window.interval, limited)
+        return F2(lambda_=index * step).decide(request).production
 
-    plans = {0: solve(0), at_max: adopted.production, last: solve(last)}
+    plans = {0: solve(0), at_max: adopted.plan.production, last: solve(last)}
     for low, high in ((0, at_max), (at_max, last)):
         _fill_in(plans, low, high, solve)
+    return plans
 
+
+def tradeoff(adopted: PlannedCycle, plans: dict[int, Floats], measure: str) -> list[dict[str, Any]]:
+    """One row for each λ, measured against the plans that F2 adopted in earlier cycles."""
+    window, facts, (step, at_max) = adopted.window, adopted.plan.facts, _grid(adopted)
     solved = sorted(plans)
-    costs = [cost(problem, plans[index]) for index in solved]
-    nf = [
-        measures(np.where(problem.covered, plans[index], np.nan), request.earlier)["nf"]
-        for index in solved
+    costs = [cost(window.problem, plans[index]) for index in solved]
+    covered = (np.where(window.problem.covered, plans[index], np.nan) for index in solved)
+    values = [
+        mean_change(changes(measure, plan, adopted.earlier, window.cycle)) for plan in covered
     ]
-    totals = [float(np.nansum(by_item)) for by_item in nf]
+    totals = [float(np.nansum(by_item)) for by_item in values]
     up_to_max = solved.index(at_max) + 1
     at_knee = solved[knee(costs[:up_to_max], totals[:up_to_max])]
 
@@ -54,14 +74,14 @@ def tradeoff(
             "cost": costs[at],
             "cost_ratio": float(ratio(np.array(costs[at]), np.array(facts["f1_cost"]))),
             "cost_limit": facts["cost_limit"],
-            "nf": totals[at],
-            **{f"nf_{item}": value for item, value in zip(window.items, nf[at], strict=True)},
+            measure: totals[at],
+            **{f"{measure}_{item}": values[at][i] for i, item in enumerate(window.items)},
             "within_budget": costs[at] <= facts["cost_limit"] + tolerance(facts["cost_limit"]),
             "is_lambda_d": index == at_knee,
             "is_lambda_max": index == at_max,
         }
 
-    return [row(index) for index in (range(last + 1) if last < _MOST_ROWS else solved)]
+    return [row(index) for index in (range(solved[-1] + 1) if solved[-1] < _MOST_ROWS else solved)]
 
 
 def knee(costs: Sequence[float], nervousness: Sequence[float]) -> int:
@@ -73,8 +93,9 @@ def knee(costs: Sequence[float], nervousness: Sequence[float]) -> int:
     return int(np.argmax(below >= below.max() - noise))
 
 
-def _grid(lambda_max: float, step: float) -> tuple[float, int]:
+def _grid(adopted: PlannedCycle) -> tuple[float, int]:
     """The step, and how many of them make λ_max."""
+    lambda_max, step = adopted.plan.facts["lambda"], adopted.plan.facts["settings"]["lambda_step"]
     if step and abs(lambda_max / step - round(lambda_max / step)) < 1e-6:
         return step, round(lambda_max / step)
     return (lambda_max / _STEPS_OFF_GRID, _STEPS_OFF_GRID) if lambda_max else (1.0, 0)

@@ -4,7 +4,8 @@ from importlib.resources import files
 
 import pandas as pd
 
-from steadyplan.simulation.paper.table3 import COMPARED
+from steadyplan.simulation.paper.readings import AS_DEFINED, Reading
+from steadyplan.simulation.paper.table3 import summary_of_ratios
 
 SOURCE = (
     "The published figures are the 29 legible rows of Table 3 in Herrera and Thomas (2009). "
@@ -12,27 +13,14 @@ SOURCE = (
 )
 
 
-def published_table3() -> pd.DataFrame:
-    """cycle, cost_ratio, nf_I1, nf_I2, na_I1, na_I2, to the paper's two decimals."""
+def published_table3(reading: Reading = AS_DEFINED) -> pd.DataFrame:
+    """To the paper's two decimals, each column named for what the reading takes it to hold."""
     with (files("steadyplan.simulation.paper") / "published_table3.csv").open("rb") as file:
-        return pd.read_csv(file)
+        table = pd.read_csv(file)
+    for heading, measure in reading.measures.items():
+        table.columns = table.columns.str.replace(f"{heading.lower()}_", f"{measure}_")
+    return table
 
 
-def published_summary() -> dict[str, float]:
-    """The keys of `table3_summary` that ratios alone can give: no ratio of sums."""
-    table = published_table3()
-    summary = {"cost_ratio_mean": float(table["cost_ratio"].mean())}
-    for measure in COMPARED:
-        ratios = ratios_in(table, measure)
-        summary |= {
-            f"{measure}_ratio_median": float(ratios.median()),
-            f"{measure}_ratio_mean": float(ratios.mean()),
-            f"{measure}_share_at_one": float((ratios == 1).mean()),
-        }
-    return summary
-
-
-def ratios_in(table3: pd.DataFrame, measure: str) -> "pd.Series[float]":
-    """Every filled cell of "cost", "nf" or "na", whatever its item."""
-    cells = table3.filter(regex=f"^{measure}_").to_numpy(dtype=float)
-    return pd.Series(cells.ravel()).dropna()
+def published_summary(reading: Reading = AS_DEFINED) -> dict[str, float]:
+    return summary_of_ratios(published_table3(reading), reading)

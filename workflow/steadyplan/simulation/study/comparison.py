@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from steadyplan.simulation.efficiency import beaten_by
+from steadyplan.simulation.efficiency import rivals_that_beat
 from steadyplan.simulation.study.intervals import paired_difference, ratio_of_sums
 
 FACTORS = ["capacity_name", "error_kind", "error_size"]
@@ -30,11 +30,6 @@ def study_tables(
         "summary": _summary(runs),
         "comparison": pd.DataFrame(_comparisons(runs, baselines)),
     }
-
-
-def rivals_that_beat(summary: pd.DataFrame) -> dict[str, list[str]]:
-    """For each policy of one cell, those with means as good on all three counts, and one better."""
-    return beaten_by(summary.rename(columns={"realised_cost": "cost", "na": "nervousness"}))
 
 
 def _summary(runs: pd.DataFrame) -> pd.DataFrame:

@@ -1,28 +1,36 @@
 """Table 3's summary over many seeds, and where the published figures fall in that spread."""
 
 from collections.abc import Iterator, Mapping
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from steadyplan.config.paths import StudyFolder
+from steadyplan.simulation.cycle_files import read_cycles
 from steadyplan.simulation.paper.published_rows import published_summary
-from steadyplan.simulation.paper.table3 import table3_summary
+from steadyplan.simulation.paper.readings import READINGS, Reading
+from steadyplan.simulation.paper.table3 import table3_summary, with_one_history
 from steadyplan.simulation.study.scores import Factors, draw_results
 
 
 def paper_tables(folder: StudyFolder, cells: Factors, seeds: int) -> dict[str, pd.DataFrame]:
-    runs = pd.DataFrame(
-        {
-            **factors,
-            "replication": replication,
-            **table3_summary(draw_results(folder, cell, ["f1", "f2"], replication)),
-        }
-        for cell, factors in cells.items()
-        for replication in range(1, seeds + 1)
-    )
-    return {"paper_runs": runs, "paper_spread": pd.DataFrame(spread(runs, published_summary()))}
+    """`paper_runs` and `paper_spread` on each reading."""
+    rows: dict[Reading, list[dict[str, Any]]] = {reading: [] for reading in READINGS}
+    for cell, replication in product(cells, range(1, seeds + 1)):
+        results = draw_results(folder, cell, ["f1", "f2"], replication)
+        results = with_one_history(results, read_cycles(folder.draw(cell, replication)))
+        for reading in READINGS:
+            summary = table3_summary(results, reading=reading)
+            rows[reading].append({**cells[cell], "replication": replication, **summary})
+    tables = {}
+    for reading in READINGS:
+        tables[reading.named("paper_runs")] = runs = pd.DataFrame(rows[reading])
+        tables[reading.named("paper_spread")] = pd.DataFrame(
+            spread(runs, published_summary(reading))
+        )
+    return tables
 
 
 def spread(runs: pd.DataFrame, published: Mapping[str, float]) -> Iterator[dict[str, Any]]:

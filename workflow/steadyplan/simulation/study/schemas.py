@@ -7,6 +7,7 @@ import pandas as pd
 import pandera.pandas as pa
 
 from steadyplan.config.paths import StudyFolder
+from steadyplan.simulation.paper.readings import AS_PUBLISHED
 from steadyplan.simulation.result_files import table_bytes
 from steadyplan.simulation.result_schemas import (
     AMOUNT,
@@ -84,7 +85,7 @@ SCHEMAS = {
         {
             "error_index": TEXT,
             "replication": _NUMBER,
-            "^(cost|nf|na)_": pa.Column(float, pa.Check.ge(0), nullable=True, regex=True),
+            "^(cost|nf|na|all|first)_": pa.Column(float, pa.Check.ge(0), nullable=True, regex=True),
         },
         unique=["error_index", "replication"],
     ),
@@ -102,5 +103,5 @@ SCHEMAS = {
 
 def table_files(tables: Mapping[str, pd.DataFrame], folder: StudyFolder) -> dict[Path, bytes]:
     for name, table in tables.items():
-        check_result(SCHEMAS[name], table, folder.table(name))
+        check_result(SCHEMAS[name.removesuffix(AS_PUBLISHED.suffix)], table, folder.table(name))
     return {folder.table(name): table_bytes(table) for name, table in tables.items()}

@@ -1,0 +1,27 @@
+"""One stored plan as its policy met the cycle, which takes a replay of the cycles before it."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from steadyplan.config.paths import ScenarioFolder
+from steadyplan.model.problem import Floats
+from steadyplan.model.window import Window
+from steadyplan.plant.plan_files import StoredPlan, read_plan
+from steadyplan.simulation.cycle_files import read_cycle
+from steadyplan.simulation.rolling import replay
+
+
+@dataclass(frozen=True, eq=False)
+class PlannedCycle:
+    label: str
+    window: Window  # with the stock that the policy's earlier plans left
+    earlier: Floats  # those plans, as (plans, items, periods)
+    plan: StoredPlan
+
+    @classmethod
+    def read(cls, folder: ScenarioFolder, label: str, cycle: int) -> Self:
+        numbers = range(1, cycle + 1)
+        plans = [read_plan(folder.plan(label, number)) for number in numbers]
+        cycles = (read_cycle(folder.window(number)) for number in numbers)
+        *_, (met, state) = replay(cycles, (plan.production for plan in plans))
+        return cls(label, met.window, state.earlier(met.window), plans[-1])
