@@ -107,7 +107,12 @@ class RunFolder:
 
 
 COMPARISON_TABLES = ("runs", "summary", "comparison")
-PAPER_TABLES = ("paper_runs", "paper_spread")
+PAPER_TABLES = (
+    "paper_runs",
+    "paper_spread",
+    "paper_runs_as_published",
+    "paper_spread_as_published",
+)
 
 
 @dataclass(frozen=True)

@@ -31,24 +31,36 @@ def report_jobs(
         "paper": paper,
     }
     inputs = [path for scenario in scenarios.values() for path in _shown_files(scenario)]
-    inputs += [job.outputs[0] for job in jobs if job.step == "figure1_data"]
+    inputs += [path for job in jobs if job.step == "figure1_data" for path in job.outputs]
+    inputs += _windows(compared) if compared else []
     return [*jobs, new_job("report", layout, settings, inputs, [layout.report])]
 
 
 def _paper_jobs(config: Config, compared: ScenarioJobs, layout: RunFolder) -> list[Job]:
-    settings, measures = _paper_settings(compared), compared.measures.outputs
+    settings, measures = (
+        _paper_settings(compared),
+        [*compared.measures.outputs, *_windows(compared)],
+    )
     figures = layout.files("heatmaps", "png", "pdf")
     if settings["comparable"]:
         figures += layout.files("published", "png", "pdf")
     jobs = [
-        new_job("table3", layout, settings, measures, layout.files("table3", "csv", "md", "tex")),
+        new_job("table3", layout, settings, measures, _both(layout, "table3", "csv", "md", "tex")),
         new_job("figures", layout, settings, measures, figures),
     ]
     if config.figure1:
         data = _figure1_data_job(compared, config.figure1.cycle, settings["f2"], layout)
-        drawn = layout.files("figure1", "png", "pdf")
+        drawn = _both(layout, "figure1", "png", "pdf")
         jobs += [data, new_job("figure1", layout, {}, data.outputs, drawn)]
     return jobs
+
+
+def _both(layout: RunFolder, stem: str, *suffixes: str) -> list[Path]:
+    return [*layout.files(stem, *suffixes), *layout.files(f"{stem}_as_published", *suffixes)]
+
+
+def _windows(compared: ScenarioJobs) -> list[Path]:
+    return [compared.folder.window(cycle) for cycle in compared.cycles]
 
 
 def _figure1_data_job(compared: ScenarioJobs, cycle: int, label: str, layout: RunFolder) -> Job:
@@ -67,7 +79,7 @@ def _figure1_data_job(compared: ScenarioJobs, cycle: int, label: str, layout: Ru
         **compared.effort_settings,
     }
     inputs = [path for c in cycles for path in (folder.window(c), *folder.plan_files(label, c))]
-    return new_job("figure1_data", layout, settings, inputs, [layout.figure1_data])
+    return new_job("figure1_data", layout, settings, inputs, _both(layout, "figure1", "csv"))
 
 
 def _paper_settings(compared: ScenarioJobs) -> dict[str, Any]:

@@ -9,18 +9,18 @@ from steadyplan.pipeline.job import Job, Record
 from steadyplan.pipeline.runner import Files
 from steadyplan.report.content import Provenance, ScenarioContent
 from steadyplan.report.page import report_page
-from steadyplan.steps.paper_content import paper_content, results_for
+from steadyplan.steps.paper_content import papers_for, results_for
 
 
 def run(job: Job) -> Files:
     settings = job.settings
     layout = RunFolder(Path(settings["root"]))
     scenarios = {name: _scenario(job, name, given) for name, given in settings["scenarios"].items()}
-    paper = None
+    papers = []
     if compared := settings["paper"]:
-        figure1_data = layout.figure1_data if layout.figure1_data in job.inputs else None
-        paper = paper_content(scenarios[compared["scenario"]].results, compared, figure1_data)
-    return {layout.report: report_page(list(scenarios.values()), paper, _provenance(settings))}
+        data = [path for path in job.inputs if path.name.startswith("figure1")]
+        papers = papers_for(scenarios[compared["scenario"]].results, compared, data)
+    return {layout.report: report_page(list(scenarios.values()), papers, _provenance(settings))}
 
 
 def _scenario(job: Job, name: str, settings: dict[str, Any]) -> ScenarioContent:

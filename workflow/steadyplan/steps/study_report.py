@@ -5,7 +5,7 @@ from steadyplan.files.seals import file_digest
 from steadyplan.pipeline.job import Job
 from steadyplan.pipeline.runner import Files
 from steadyplan.report.content import Provenance, ScenarioContent
-from steadyplan.report.study.content import CellContent, StudyContent
+from steadyplan.report.study.content import StudyContent
 from steadyplan.report.study.page import example_labels, study_page
 from steadyplan.simulation.result_files import read_table
 from steadyplan.simulation.study.scores import draw_results
@@ -15,12 +15,7 @@ def run(job: Job) -> Files:
     settings, folder = job.settings, StudyFolder()
     paths = [path for path in job.inputs if path.parent == folder.root]
     tables = {path.stem: read_table(path) for path in paths}
-    study = StudyContent(
-        cells=CellContent.all_in(tables.pop("summary"), tables.pop("comparison")),
-        policies=settings["policies"],
-        settings=settings["config"]["study"],
-        **tables,
-    )
+    study = StudyContent(tables, settings["policies"], settings["config"]["study"])
     example = ScenarioContent(
         name=study.main.name,
         results=draw_results(folder, study.main.name, example_labels(study), replication=1),

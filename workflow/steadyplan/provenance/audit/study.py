@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from steadyplan.config.config_file import Config
-from steadyplan.config.paths import StudyFolder
+from steadyplan.config.paths import MANIFEST, StudyFolder
 from steadyplan.config.study import Cell
 from steadyplan.pipeline.study_jobs import baselines, draw_settings, paper_settings, scores_settings
 from steadyplan.plant.plan_files import COLUMNS, plan_rows
@@ -14,6 +14,7 @@ from steadyplan.provenance.audit.recompute import plan_faults
 from steadyplan.provenance.audit.resolve import confirm
 from steadyplan.provenance.audit.second_solve import Replay
 from steadyplan.provenance.audit.verdict import Verdict
+from steadyplan.provenance.manifest import Manifest
 from steadyplan.simulation.cycle_files import cycles_bytes, read_cycles
 from steadyplan.simulation.result_files import read_table
 from steadyplan.simulation.rolling import replay
@@ -83,5 +84,7 @@ def _check_tables(config: Config, folder: StudyFolder, verdict: Verdict) -> None
     tables = study_tables([read_table(path) for path in scores], baselines(config.study))
     if paper_cells:
         tables |= paper_tables(folder, **paper_settings(paper_cells))
+    listed = Manifest.read(folder.root / MANIFEST).artifacts
     for name, table in tables.items():
-        verdict.compare(folder.table(name), table)
+        if folder.table(name).name in listed:  # the first release wrote one reading of the paper
+            verdict.compare(folder.table(name), table)
