@@ -1,5 +1,5 @@
-# Herrera and Thomas (2009), end to end: tables → windows → plans → measures → report.
-# steadyplan.pipeline lists the jobs from config.yaml, and docs/architecture.md says why.
+# Herrera and Thomas (2009), end to end: tables → windows → plans → measures → Table 3 and Figure 1.
+# docs/architecture.md has the rule graph, and says what makes a job run.
 
 import sys
 from pathlib import Path
@@ -11,34 +11,40 @@ min_version("9.27")
 # In a checkout, the package beside this file comes before any that is installed.
 sys.path.insert(0, str(Path(workflow.basedir, "workflow")))
 
-from steadyplan.pipeline.wiring import Wiring, config_path, kept
+from steadyplan.pipeline.startup import config_path
 
 
 configfile: config_path()
 
 
-wiring = Wiring(workflow, config)
-graph = wiring.graph
+include: "workflow/rules/common.smk"
+include: "workflow/rules/scenario.smk"
+include: "workflow/rules/plan.smk"
+include: "workflow/rules/measure.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/provenance.smk"
+include: "workflow/rules/study_inputs.smk"
+include: "workflow/rules/study.smk"
+include: "workflow/rules/former_names.smk"
 
 
 rule all:
     """Every scenario, Table 3, the figures, the report, the manifest, and a version of them."""
     default_target: True
     input:
-        [output for job in graph.jobs for output in job.outputs],
-
-
-include: "workflow/rules/scenario.smk"
-include: "workflow/rules/plan.smk"
-include: "workflow/rules/measure.smk"
-include: "workflow/rules/report.smk"
-include: "workflow/rules/provenance.smk"
-include: "workflow/rules/study.smk"
+        # Snakemake makes a missing file again only if a target asks for it.
+        all_results,
+        rules.manifest.output,
+        rules.version.output,
 
 
 onstart:
-    wiring.start_run()
+    this_run.start()
 
 
 onsuccess:
-    wiring.point_to_reports()
+    this_run.succeed()
+
+
+onerror:
+    this_run.fail()

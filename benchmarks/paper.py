@@ -10,12 +10,12 @@ from benchmarks.paper_procedure import Scanned, paper_procedure
 from steadyplan.config.config_file import parse_config, read_config_file
 from steadyplan.config.paths import CONFIG, RESULTS, RunFolder
 from steadyplan.pipeline.location import WORKFLOW
-from steadyplan.pipeline.scenario_jobs import source_settings
 from steadyplan.plant.plan_files import read_plan
 from steadyplan.plant.windows import cut_cycles
+from steadyplan.provenance.sources import source_settings
 from steadyplan.simulation.rolling import roll
+from steadyplan.simulation.source_tables import source_tables
 from steadyplan.solving.effort import Effort
-from steadyplan.steps.tables import source_tables
 
 IN_PROCESS_TARGET = 40
 WORKFLOW_TARGET = 8

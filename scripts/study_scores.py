@@ -1,4 +1,17 @@
-from steadyplan.pipeline.runner import run_job
-from steadyplan.steps.study_scores import run
+"""Score the runs of one replication in every cell."""
 
-run_job(run)
+from steadyplan.config.paths import StudyFolder
+from steadyplan.pipeline.job import Files, Job, run_job
+from steadyplan.simulation.result_files import table_bytes
+from steadyplan.simulation.result_schemas import check_result
+from steadyplan.simulation.study.schemas import RUNS
+from steadyplan.simulation.study.scores import replication_scores
+
+
+def main(job: Job) -> Files:
+    scores = replication_scores(StudyFolder(), **job.settings)
+    check_result(RUNS, scores, job.output("scores"))
+    return {job.output("scores"): table_bytes(scores)}
+
+
+run_job(main, snakemake)

@@ -1,9 +1,9 @@
 import pytest
+from steadyplan.pipeline.study_jobs import baselines, resolved_config
 
 from steadyplan.config.config_file import parse_config, read_config_file
 from steadyplan.config.study import Study, seed_of
 from steadyplan.errors import InputError
-from steadyplan.pipeline.study_jobs import baselines, resolved_config
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.registry import POLICIES
 from tests.projects import CHECKOUT

@@ -5,9 +5,9 @@ import shutil
 
 import pandas as pd
 import pytest
+from steadyplan.pipeline.graph import Graph
 
 from steadyplan.config.config_file import parse_config
-from steadyplan.pipeline.graph import Graph
 from tests.projects import SMALL, Project
 from tests.shared_data import DATA, needs_shared_data
 

@@ -1,16 +1,27 @@
-for name, scenario in graph.scenarios.items():
+rule measures:
+    """Recompute cost, instability and nervousness from the plans, and check them with pandera."""
+    input:
+        settings=SCENARIO / ".settings/measures.json",
+        calendar=rules.windows.output.calendar,
+        windows=windows_of(cycles),
+        plans=plans,
+    output:
+        metrics=SCENARIO / "metrics.csv",
+        summary=SCENARIO / "summary.csv",
+        cycles=SCENARIO / "cycles.csv",
+        plans=SCENARIO / "plans.csv",
+        load=SCENARIO / "load.csv",
+    log:
+        SCENARIO_LOGS / "measures.log",
+    params:
+        settings=settings.measures,
+    script:
+        "../../scripts/measures.py"
 
-    rule:
-        """Recompute cost, instability and nervousness from the plan files."""
-        name:
-            f"measures.{name}"
-        input:
-            wiring.inputs(scenario.measures.outputs[0]),
-        output:
-            kept(scenario.measures.outputs),
-        log:
-            f"logs/{name}/measures.log",
-        params:
-            command=wiring.command,
-        shell:
-            "{params.command:q} {log:q}"
+
+# Where stock is carried: what happened when the plans met actual demand.
+use rule measures as realised with:
+    output:
+        realised=SCENARIO / "realised.csv",
+    log:
+        SCENARIO_LOGS / "realised.log",

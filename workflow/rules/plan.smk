@@ -1,36 +1,34 @@
-for name, scenario in graph.scenarios.items():
-    for run in scenario.runs:
+rule plan:
+    """Solve one cycle under one policy: equations (6)–(10) for F1, (14)–(20) for F2."""
+    input:
+        settings=SCENARIO / ".settings/plan/policy={policy}.json",
+        after=after_windows,
+        windows=windows_of(this_cycle),
+        state=state_before(this_cycle),
+    output:
+        tables=SCENARIO / "plans/{policy}/cycle-{cycle}.csv",
+        notes=SCENARIO / "plans/{policy}/cycle-{cycle}.json",
+        state=SCENARIO / "states/{policy}/cycle-{cycle}.json",
+    log:
+        SCENARIO_LOGS / "plans/{policy}/cycle-{cycle}.log",
+    params:
+        settings=settings.plan,
+    script:
+        "../../scripts/plan.py"
 
-        rule:
-            """Solve one cycle under one policy."""
-            name:
-                f"plan.{name}.{run.label}"
-            input:
-                wiring.inputs(run.pattern[0]),
-            output:
-                kept(run.pattern),
-            log:
-                f"logs/{name}/plans/{run.label}/cycle-{{cycle}}.log",
-            wildcard_constraints:
-                cycle="|".join(f"{cycle:03}" for cycle in run.singles),
-            params:
-                command=wiring.command,
-            shell:
-                "{params.command:q} {log:q}"
 
-        for first, block in run.blocks.items():
+use rule plan as plan_block with:
+    input:
+        settings=SCENARIO / ".settings/plan/policy={policy}.json",
+        after=after_windows,
+        windows=windows_of(this_block),
+        state=state_before(this_block),
+    output:
+        tables=[SCENARIO / f"plans/{{policy}}/cycle-{{tens}}{unit}.csv" for unit in range(10)],
+        notes=[SCENARIO / f"plans/{{policy}}/cycle-{{tens}}{unit}.json" for unit in range(10)],
+        state=SCENARIO / "states/{policy}/cycle-{tens}9.json",
+    log:
+        SCENARIO_LOGS / "plans/{policy}/cycle-{tens}0.log",
 
-            rule:
-                """Solve a block of a long run in which each cycle needs the one before."""
-                name:
-                    f"plan_block.{name}.{run.label}.{first}"
-                input:
-                    wiring.inputs(block.outputs[0]),
-                output:
-                    kept(block.outputs),
-                log:
-                    f"logs/{name}/plans/{run.label}/cycle-{first:03}.log",
-                params:
-                    command=wiring.command,
-                shell:
-                    "{params.command:q} {log:q}"
+
+ruleorder: plan_block > plan

@@ -1,17 +1,91 @@
-# table3, figures, figure1_data, figure1 and report: those that the config calls for.
-for job in graph.reports:
+# Table 3 and Figure 1 come in two readings, which docs/paper.md explains.
+READINGS = ["", "_as_published"]
 
-    rule:
-        """Make a table, a figure or the report from the measures."""
-        name:
-            job.step
-        input:
-            wiring.inputs(job.outputs[0]),
-        output:
-            kept(job.outputs),
-        log:
-            f"logs/{job.step}.log",
-        params:
-            command=wiring.command,
-        shell:
-            "{params.command:q} {log:q}"
+
+rule table3:
+    """Table 3: F2's cost and nervousness over F1's, cycle by cycle."""
+    input:
+        settings=RESULTS / ".settings/table3.json",
+        measures=compared_measures,
+        windows=compared_windows,
+    output:
+        report(
+            expand(RESULTS / "table3{reading}.{kind}", reading=READINGS, kind=["csv", "md", "tex"]),
+            category="Table 3",
+        ),
+    log:
+        "logs/table3.log",
+    params:
+        settings=settings.table3,
+    script:
+        "../../scripts/table3.py"
+
+
+rule figure1_data:
+    """Solve F2 along λ in one cycle. Apart from drawing, so that a new style solves nothing."""
+    input:
+        settings=RESULTS / ".settings/figure1_data.json",
+        windows=figure1_windows,
+        plans=figure1_plans,
+    output:
+        expand(RESULTS / "figure1{reading}.csv", reading=READINGS),
+    log:
+        "logs/figure1_data.log",
+    params:
+        settings=settings.figure1_data,
+    script:
+        "../../scripts/figure1_data.py"
+
+
+rule figure1:
+    """Figure 1: cost and nervousness against λ."""
+    input:
+        settings=RESULTS / ".settings/figure1.json",
+        tables=rules.figure1_data.output,
+    output:
+        report(
+            expand(RESULTS / "figure1{reading}.{kind}", reading=READINGS, kind=["png", "pdf"]),
+            category="Figure 1",
+        ),
+    log:
+        "logs/figure1.log",
+    params:
+        settings=settings.figure1,
+    script:
+        "../../scripts/figure1.py"
+
+
+rule figures:
+    """Heat maps of the plans and, with the paper's parameters, our ratios beside its own."""
+    input:
+        settings=RESULTS / ".settings/figures.json",
+        measures=compared_measures,
+        windows=compared_windows,
+    output:
+        report(
+            expand(RESULTS / "{figure}.{kind}", figure=settings.figure_names, kind=["png", "pdf"]),
+            category="Other figures",
+        ),
+    log:
+        "logs/figures.log",
+    params:
+        settings=settings.figures,
+    script:
+        "../../scripts/figures.py"
+
+
+rule report:
+    """The finding, the tables and the figures of every scenario, on one page."""
+    input:
+        settings=RESULTS / ".settings/report.json",
+        results=shown_results,
+        windows=compared_windows,
+        figure1=figure1_tables,
+    output:
+        page=report(RESULTS / "report.html", category="Report"),
+    log:
+        "logs/report.log",
+    params:
+        settings=settings.report,
+    script:
+        "../../scripts/report.py"

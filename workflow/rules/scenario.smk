@@ -1,33 +1,32 @@
-for name, scenario in graph.scenarios.items():
+rule tables:
+    """Generate a scenario's demand and costs by the paper's Table 2, or read its own tables."""
+    input:
+        settings=SCENARIO / ".settings/tables.json",
+        source=own_tables,
+    output:
+        tables=[SCENARIO / "input" / name for name in INPUT_FILES],
+        notices=SCENARIO / "notices.json",
+    log:
+        SCENARIO_LOGS / "tables.log",
+    localrule: True
+    params:
+        settings=settings.tables,
+    script:
+        "../../scripts/tables.py"
 
-    rule:
-        """Generate or read the scenario's tables, and write them clean and long."""
-        name:
-            f"tables.{name}"
-        input:
-            wiring.inputs(scenario.tables.outputs[0]),
-        output:
-            kept(scenario.tables.outputs),
-        log:
-            f"logs/{name}/tables.log",
-        localrule: True
-        params:
-            command=wiring.command,
-        shell:
-            "{params.command:q} {log:q}"
 
-    rule:
-        """Cut the tables into one window for each cycle."""
-        name:
-            f"windows.{name}"
-        input:
-            wiring.inputs(scenario.windows.outputs[0]),
-        output:
-            kept(scenario.windows.outputs),
-        log:
-            f"logs/{name}/windows.log",
-        localrule: True
-        params:
-            command=wiring.command,
-        shell:
-            "{params.command:q} {log:q}"
+checkpoint windows:
+    """Cut the tables into windows/cycle-{cycle}.json. Only a changed window is planned again."""
+    input:
+        settings=SCENARIO / ".settings/windows.json",
+        tables=rules.tables.output.tables,
+        changes=changed_files(SCENARIO / "windows/calendar.json"),
+    output:
+        calendar=SCENARIO / "windows/calendar.json",
+    log:
+        SCENARIO_LOGS / "windows.log",
+    localrule: True
+    params:
+        settings=settings.windows,
+    script:
+        "../../scripts/windows.py"

@@ -1,49 +1,126 @@
-# Nothing here lists the study's jobs until one of these rules is asked for.
-from steadyplan.config.paths import STUDY, RunFolder
-from steadyplan.config.paths import COMPARISON_TABLES, PAPER_TABLES, StudyFolder
+wildcard_constraints:
+    cell="[^/]+",
+    label=SAFE_NAME,
+    replication=r"\d{3}",
 
-study_folder = StudyFolder()
-study_layout = RunFolder(STUDY)
+
+rule study_draw:
+    """Draw one replication of one cell, for every policy to meet."""
+    input:
+        settings="results/study/.settings/study_draw/cell={cell}.json",
+    output:
+        draw="results/study/draws/{cell}/{replication}.json",
+    log:
+        "logs/study/draws/{cell}/{replication}.log",
+    params:
+        settings=study_settings.study_draw,
+    script:
+        "../../scripts/study_draw.py"
+
+
+rule study_run:
+    """Run one policy over all the cycles of one draw."""
+    input:
+        settings="results/study/.settings/study_run/cell={cell}/label={label}.json",
+        draw=rules.study_draw.output.draw,
+    output:
+        table="results/study/plans/{cell}/{label}/{replication}.csv",
+        notes="results/study/plans/{cell}/{label}/{replication}.json",
+    log:
+        "logs/study/plans/{cell}/{label}/{replication}.log",
+    params:
+        settings=study_settings.study_run,
+    script:
+        "../../scripts/study_run.py"
+
+
+rule study_scores:
+    """Score one replication in every cell. A job for each run would be all start-up."""
+    input:
+        settings="results/study/.settings/study_scores/replication={replication}.json",
+        runs=runs_of_replication,
+    output:
+        scores="results/study/scores/{replication}.csv",
+    log:
+        "logs/study/scores/{replication}.log",
+    params:
+        settings=study_settings.study_scores,
+    script:
+        "../../scripts/study_scores.py"
+
+
+rule study_tables:
+    """Gather the replications, and compare each policy with its baselines."""
+    input:
+        settings="results/study/.settings/study_tables.json",
+        scores=all_scores,
+    output:
+        expand("results/study/{table}.csv", table=COMPARISON_TABLES),
+    log:
+        "logs/study/tables.log",
+    localrule: True
+    params:
+        settings=study_settings.study_tables,
+    script:
+        "../../scripts/study_tables.py"
+
+
+rule study_paper:
+    """Repeat Table 3 on many seeds, and place the published figures in their spread."""
+    input:
+        settings="results/study/.settings/study_paper.json",
+        runs=paper_runs,
+    output:
+        expand("results/study/{table}.csv", table=PAPER_TABLES),
+    log:
+        "logs/study/paper.log",
+    params:
+        settings=study_settings.study_paper,
+    script:
+        "../../scripts/study_paper.py"
+
+
+rule study_report:
+    """The study's finding, tables and figures, on one page."""
+    input:
+        settings="results/study/.settings/study_report.json",
+        tables=all_study_tables,
+        example=example_runs,
+    output:
+        page=report("results/study/report.html", category="Report"),
+    log:
+        "logs/study/report.log",
+    params:
+        settings=study_settings.study_report,
+    script:
+        "../../scripts/study_report.py"
+
+
+use rule manifest as study_manifest with:
+    input:
+        settings="results/study/.settings/manifest.json",
+        results=all_study_results,
+        changes=changed_files("results/study/manifest.json"),
+    output:
+        manifest="results/study/manifest.json",
+    log:
+        "logs/study/manifest.log",
+    params:
+        settings=study_settings.manifest,
+
+
+use rule version as study_version with:
+    input:
+        manifest=rules.study_manifest.output.manifest,
+    output:
+        receipt=RunFolder(STUDY).receipt,
+    log:
+        "logs/study/version.log",
 
 
 rule study:
     """Every policy over a grid of forecast errors and capacities, with replications."""
     input:
-        study_layout.receipt,
-
-
-# Each step's outputs, and its log.
-study_steps = {
-    "study_draw": (
-        [study_folder.draw("{cell}", "{replication}")],
-        "draws/{cell}/{replication}",
-    ),
-    "study_run": (
-        study_folder.run_files("{cell}", "{label}", "{replication}"),
-        "plans/{cell}/{label}/{replication}",
-    ),
-    "study_scores": ([study_folder.scores("{replication}")], "scores/{replication}"),
-    "study_tables": (study_folder.tables(COMPARISON_TABLES), "tables"),
-    "study_paper": (study_folder.tables(PAPER_TABLES), "paper"),
-    "study_report": ([study_folder.report], "report"),
-    "study_manifest": ([study_layout.manifest], "manifest"),
-    "study_version": ([study_layout.receipt], "version"),
-}
-
-for step, (outputs, log_name) in study_steps.items():
-
-    rule:
-        """One step of the study: a draw, a policy's run on it, or what is made from the runs."""
-        name:
-            step
-        input:
-            wiring.inputs(outputs[0]),
-        output:
-            kept(outputs),
-        log:
-            f"logs/study/{log_name}.log",
-        localrule: step in ("study_tables", "study_manifest", "study_version")
-        params:
-            command=wiring.command,
-        shell:
-            "{params.command:q} {log:q}"
+        all_study_results,
+        rules.study_manifest.output,
+        rules.study_version.output,

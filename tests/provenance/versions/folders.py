@@ -5,6 +5,8 @@ import os
 import subprocess
 from pathlib import Path
 
+from steadyplan.steps import manifest
+
 from steadyplan.config.config_file import parse_config
 from steadyplan.config.paths import RESULTS, STUDY, RunFolder
 from steadyplan.files.seals import digest
@@ -12,7 +14,6 @@ from steadyplan.files.writing import write_whole
 from steadyplan.pipeline.job import Job, Record
 from steadyplan.provenance.versions.recording import record_run
 from steadyplan.provenance.versions.store import REPOSITORY
-from steadyplan.steps import manifest
 from tests.projects import built_once
 
 SECOND_CONFIG = """\

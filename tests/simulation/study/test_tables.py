@@ -2,16 +2,16 @@
 
 import pandas as pd
 import pytest
+from steadyplan.pipeline.study_jobs import draw_settings
+from steadyplan.steps.study_draw import drawn_cycles
 
 from steadyplan.config.paths import StudyFolder
 from steadyplan.config.study import Study
 from steadyplan.errors import SteadyplanError
-from steadyplan.pipeline.study_jobs import draw_settings
 from steadyplan.simulation.study.comparison import study_tables
 from steadyplan.simulation.study.paper import spread
 from steadyplan.simulation.study.schemas import table_files
 from steadyplan.simulation.study.scores import share_where_capacity_binds
-from steadyplan.steps.study_draw import drawn_cycles
 from tests.simulation.study.studies import scores
 
 THREE = {

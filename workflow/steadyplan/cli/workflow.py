@@ -1,8 +1,6 @@
 """`run` and `backtest`: the commands that start Snakemake."""
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -15,8 +13,6 @@ from steadyplan.errors import InputError
 RUN_EXAMPLE = "Example: steadyplan run --cores 8 --config seed=7"
 BACKTEST_EXAMPLE = "Example: steadyplan backtest tables --policies f1,anchored,frozen --out history"
 PASS_ON_ARGUMENTS = {"allow_extra_args": True, "ignore_unknown_options": True}
-
-_PLAIN_PROGRESS_LINES = 20
 
 
 def run(context: typer.Context) -> None:
@@ -55,7 +51,7 @@ def backtest(
 
     Each plan is cached, so the same command resumes a run or solves only what has changed.
     """
-    from steadyplan.cli import backtest_folder as backtest
+    from steadyplan.cli.backtest_folder import replay
     from steadyplan.cli.backtest_summary import summary_text
 
     scenario = {
@@ -63,28 +59,6 @@ def backtest(
         **{"budget": budget, "budget_base": budget_base, "horizon": horizon, "start": start},
         **{"cycles": cycles, "time_limit": time_limit, "gap": gap},
     }
-    backtest.prepare(tables, out, scenario)
-    with _progress() as (notice, progress):
-        backtest.run(out, cores or options.usable_cores(), notice, progress)
+    replay(tables, out, scenario, cores or options.usable_cores())
     typer.echo(summary_text(ScenarioFolder(out)))
     typer.echo(f"\nThe report is {RunFolder(out).report}")
-
-
-@contextmanager
-def _progress() -> Iterator[tuple[Callable[[str], None], Callable[[int, int], None]]]:
-    """A bar on a terminal, and a few plain lines in a log."""
-    from rich.console import Console
-    from rich.progress import Progress
-
-    console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Replaying", total=None)
-
-        def show(done: int, steps: int) -> None:
-            bar.update(task, completed=done, total=steps)
-            if not console.is_terminal and (done * _PLAIN_PROGRESS_LINES) % steps < (
-                _PLAIN_PROGRESS_LINES
-            ):
-                console.print(f"{done} of {steps} steps done")
-
-        yield console.print, show

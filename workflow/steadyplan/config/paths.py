@@ -9,6 +9,12 @@ STUDY = RESULTS / "study"
 PRIVATE = Path(".steadyplan")  # versions, and the lock on a folder
 MANIFEST = "manifest.json"
 RECORDS = ".records"
+SETTINGS = ".settings"
+# Each has its own manifest, and is finished at its own time. The last is a backtest's.
+ROOTS = (STUDY, RESULTS, Path())
+# What a run shares with its jobs. Whoever takes the folder next clears it.
+RUN = Path(".snakemake/steadyplan")
+RUN_NOTE, RUN_REFUSED = RUN / "run.json", RUN / "refused"
 PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK = "plan.csv", "plan.json", "plan.xlsx"  # a planner's folder
 
 INPUT_FILES = (
@@ -16,10 +22,26 @@ INPUT_FILES = (
     *("actuals.csv", "receipts.csv", "stock.csv", "tables.yaml"),
 )
 
+_NEVER_OURS = (RESULTS / "reference", PRIVATE, Path(".git"))
 
-def cycle_name(cycle: int | str) -> str:
-    """A string stands for a wildcard."""
-    return f"cycle-{cycle:03}" if isinstance(cycle, int) else f"cycle-{cycle}"
+
+def root_of(path: Path) -> Path:
+    return next(root for root in ROOTS if path.is_relative_to(root))
+
+
+def record_of(output: Path) -> Path:
+    """The record of the job whose first output this is, from the project's folder."""
+    return RunFolder(root_of(output)).record(output)
+
+
+def may_be_ours(path: Path) -> bool:
+    """A folder may be someone else's, so the paths in its records and store are not trusted."""
+    inside = not path.anchor and ".." not in path.parts
+    return inside and not any(map(path.is_relative_to, _NEVER_OURS))
+
+
+def cycle_name(cycle: int) -> str:
+    return f"cycle-{cycle:03}"
 
 
 @dataclass(frozen=True)
@@ -42,16 +64,16 @@ class ScenarioFolder:
     def calendar(self) -> Path:
         return self.path / "windows" / "calendar.json"
 
-    def window(self, cycle: int | str) -> Path:
+    def window(self, cycle: int) -> Path:
         return self.path / "windows" / f"{cycle_name(cycle)}.json"
 
-    def plan(self, label: str, cycle: int | str) -> Path:
+    def plan(self, label: str, cycle: int) -> Path:
         return self.path / "plans" / label / f"{cycle_name(cycle)}.csv"
 
-    def plan_files(self, label: str, cycle: int | str) -> list[Path]:
+    def plan_files(self, label: str, cycle: int) -> list[Path]:
         return [self.plan(label, cycle), self.plan(label, cycle).with_suffix(".json")]
 
-    def state(self, label: str, cycle: int | str) -> Path:
+    def state(self, label: str, cycle: int) -> Path:
         """What that cycle hands to the next."""
         return self.path / "states" / label / f"{cycle_name(cycle)}.json"
 
@@ -117,22 +139,20 @@ PAPER_TABLES = (
 
 @dataclass(frozen=True)
 class StudyFolder:
-    """A replication that is given as a string stands for a wildcard."""
-
     root: Path = STUDY
 
-    def draw(self, cell: str, replication: int | str) -> Path:
-        return self.root / "draws" / cell / f"{_numbered(replication)}.json"
+    def draw(self, cell: str, replication: int) -> Path:
+        return self.root / "draws" / cell / f"{replication:03}.json"
 
-    def run(self, cell: str, label: str, replication: int | str) -> Path:
-        return self.root / "plans" / cell / label / f"{_numbered(replication)}.csv"
+    def run(self, cell: str, label: str, replication: int) -> Path:
+        return self.root / "plans" / cell / label / f"{replication:03}.csv"
 
-    def run_files(self, cell: str, label: str, replication: int | str) -> list[Path]:
+    def run_files(self, cell: str, label: str, replication: int) -> list[Path]:
         table = self.run(cell, label, replication)
         return [table, table.with_suffix(".json")]
 
-    def scores(self, replication: int | str) -> Path:
-        return self.root / "scores" / f"{_numbered(replication)}.csv"
+    def scores(self, replication: int) -> Path:
+        return self.root / "scores" / f"{replication:03}.csv"
 
     def table(self, name: str) -> Path:
         return self.root / f"{name}.csv"
@@ -143,7 +163,3 @@ class StudyFolder:
     @property
     def report(self) -> Path:
         return self.root / "report.html"
-
-
-def _numbered(replication: int | str) -> str:
-    return f"{replication:03}" if isinstance(replication, int) else replication

@@ -33,7 +33,7 @@ def write_whole(
             for path in contents:
                 tidy.callback(_discard, earlier := _partial(path, "earlier"))
                 if was_there := path.exists():
-                    _link_or_copy(path, earlier)
+                    link_or_copy(path, earlier)
                 _partial(path, "new").replace(path)
                 undo.callback(earlier.replace if was_there else _discard, path)
             undo.pop_all()
@@ -88,7 +88,7 @@ def _write(path: Path, content: bytes, durable: bool) -> None:
             os.fsync(file.fileno())
 
 
-def _link_or_copy(path: Path, second_name: Path) -> None:
+def link_or_copy(path: Path, second_name: Path) -> None:
     _discard(second_name)
     try:
         second_name.hardlink_to(path)

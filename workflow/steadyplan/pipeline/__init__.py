@@ -1,1 +1,1 @@
-"""Which jobs a config calls for, and which of them must run. The rules only wire these up."""
+"""What the Snakefile, its rules and its scripts call."""

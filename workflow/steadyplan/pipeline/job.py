@@ -1,56 +1,113 @@
-"""One unit of work, and the sealed record that it leaves of what went in and came out."""
+"""What every script does around its work: check the inputs, then write outputs, record and log.
+
+Start-up is most of a small job's time, so this module imports next to nothing.
+"""
 
 import json
-from dataclasses import dataclass
+import sys
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
-from steadyplan.files.seals import read_sealed, sealed
+from steadyplan.config.paths import RUN_NOTE, RUN_REFUSED, record_of
+from steadyplan.errors import InputError, SteadyplanError
+from steadyplan.files.seals import digest, digest_if_any, file_digest
+from steadyplan.files.writing import write_whole
+from steadyplan.provenance.records import Record, damage_error
 
-RECORD_FORMAT = 1
+Files = dict[Path, bytes]
 
-Digests = dict[Path, str]
+# Inputs by these names order a job or call for it. What it makes does not follow from them.
+_UNRECORDED = ("after", "changes", "source")
 
 
-@dataclass(frozen=True, eq=False)
 class Job:
-    step: str  # names its script
-    settings: dict[str, Any]  # its slice of the config, as JSON data
-    inputs: tuple[Path, ...]
-    outputs: tuple[Path, ...]
-    record: Path
-    software: dict[str, str]  # the digest of the code that it runs, and its packages' versions
+    """The `snakemake` object of a script, with paths for its files."""
 
-    def to_bytes(self) -> bytes:
-        return json.dumps(vars(self), default=Path.as_posix).encode()
+    def __init__(self, snakemake: Any) -> None:
+        self._snakemake = snakemake
+        self.settings: dict[str, Any] = snakemake.params.get("settings", {})
+        self.wildcards: dict[str, str] = dict(snakemake.wildcards.items())
+        self.notices: list[str] = []  # for the log, and from there for the terminal
 
-    @classmethod
-    def from_bytes(cls, content: bytes) -> Self:
-        given = json.loads(content)
-        paths = {side: tuple(map(Path, given[side])) for side in ("inputs", "outputs")}
-        return cls(**{**given, **paths, "record": Path(given["record"])})
+    def inputs(self, name: str | None = None) -> list[Path]:
+        return _paths(self._snakemake.input, name)
+
+    def input(self, name: str) -> Path:
+        (path,) = self.inputs(name)
+        return path
+
+    def outputs(self, name: str | None = None) -> list[Path]:
+        return _paths(self._snakemake.output, name)
+
+    def output(self, name: str) -> Path:
+        (path,) = self.outputs(name)
+        return path
 
 
-@dataclass(frozen=True)
-class Record:
-    step: str
-    settings: dict[str, Any]
-    software: dict[str, str]
-    inputs: Digests
-    outputs: Digests
+def run_job(work: Callable[[Job], Files], snakemake: Any) -> None:
+    job, log, started = Job(snakemake), Path(snakemake.log[0]), time.monotonic()
+    outcome, exit_code = "failed", 1
+    try:
+        _carry_out(work, job, step=Path(sys.modules[work.__module__].__file__ or "").stem)
+        outcome, exit_code = "made", 0
+    except SteadyplanError as error:
+        job.notices.append(str(error))
+        if isinstance(error, InputError):
+            with suppress(OSError):
+                RUN_REFUSED.touch()  # Snakemake's own exit code is 1 for any failure
+    except Exception:
+        job.notices += [traceback.format_exc(), "This is a fault in steadyplan."]
+    seconds = time.monotonic() - started
+    heading = f"{time.strftime('%Y-%m-%d %H:%M:%S')}, {seconds:.2f} s: {outcome} {job.outputs()[0]}"
+    _log(log, [heading, *job.notices])
+    sys.exit(exit_code)
 
-    def to_bytes(self) -> bytes:
-        digests = {
-            side: {path.as_posix(): digest for path, digest in getattr(self, side).items()}
-            for side in ("inputs", "outputs")
-        }
-        return sealed({"format": RECORD_FORMAT, **vars(self), **digests})
 
-    @classmethod
-    def read(cls, path: Path) -> Self:
-        stored = read_sealed(path, RECORD_FORMAT)
-        inputs, outputs = (
-            {Path(name): digest for name, digest in stored[side].items()}
-            for side in ("inputs", "outputs")
-        )
-        return cls(stored["step"], stored["settings"], stored["software"], inputs, outputs)
+def _carry_out(work: Callable[[Job], Files], job: Job, step: str) -> None:
+    run = _run_note()
+    unrecorded = {path for name in _UNRECORDED for path in job.inputs(name)}
+    read = {path: file_digest(path) for path in job.inputs() if path not in unrecorded}
+    edited = {Path(name): found for name, found in run.get("edited", {}).items()}
+    if damaged := [path for path in read if edited.get(path) == read[path]]:
+        raise damage_error(damaged)
+
+    made = work(job)
+    job.notices += [f"{p} was edited by hand, and is now made again." for p in made if p in edited]
+    written = {path: digest(content) for path, content in made.items()}
+    # A file that is already right keeps its time stamp, so that what follows from it stands.
+    files = {path: made[path] for path in made if digest_if_any(path) != written[path]}
+    first, old_record = job.outputs()[0], []
+    if step != "version":  # its receipt is no result
+        software = json.loads(job.input("settings").read_bytes()) if read else {}
+        record = Record(step, job.settings, software.get("software", {}), read, written)
+        # The old record goes first and the new one comes last, so that after a crash in between
+        # the outputs do not count as edited.
+        old_record = [record_of(first)]
+        files[old_record[0]] = record.to_bytes()
+    if _run_note() != run:  # a job can outlive a killed Snakemake
+        raise SteadyplanError(f"{first}: not written: the run that asked for it is over.")
+    write_whole(files, remove_first=old_record, durable=False)
+
+
+def _run_note() -> dict[str, Any]:
+    try:
+        return dict(json.loads(RUN_NOTE.read_bytes()))
+    except FileNotFoundError:
+        return {}
+
+
+def _paths(files: Any, name: str | None) -> list[Path]:
+    found = files.get(name, []) if name else files
+    return [Path(found)] if isinstance(found, str) else list(map(Path, found))
+
+
+def _log(log: Path, lines: list[str]) -> None:
+    text = "".join(f"{line.rstrip()}\n" for line in lines)
+    try:
+        log.write_text(text, "utf-8")
+    except OSError:  # a full disk must not hide the message
+        sys.stderr.write(text)

@@ -1,5 +1,6 @@
 """Start Snakemake on the packaged workflow."""
 
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -24,6 +25,10 @@ def check_config_arguments(arguments: Sequence[str]) -> None:
 
 
 def snakemake_command(arguments: Sequence[str]) -> list[str]:
-    """The later of two options wins, so the arguments can override the number of cores."""
-    ours = ["--cores", "all", "--snakefile", str(WORKFLOW / "Snakefile")]
+    """On all cores, unless the arguments or a profile say how many."""
+    has_profile = os.environ.get("SNAKEMAKE_PROFILE") or any(
+        word.partition("=")[0] in ("--profile", "--workflow-profile") for word in arguments
+    )
+    cores = [] if has_profile else ["--cores", "all"]
+    ours = [*cores, "--snakefile", str(WORKFLOW / "Snakefile")]
     return [sys.executable, "-m", "snakemake", *ours, *arguments]

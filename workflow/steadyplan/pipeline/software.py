@@ -1,12 +1,16 @@
 """What a step runs on. Snakemake does not see an edit to an imported module, so we digest them."""
 
 import re
+import subprocess
+from collections.abc import Sequence
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
+from steadyplan import __version__
 from steadyplan.files.seals import digest, file_digest
 from steadyplan.pipeline.location import PACKAGE, script
+from steadyplan.solving.effort import Solver
 
 # The packages that can change a result, by the name that they are imported under.
 _PACKAGES = (
@@ -29,12 +33,30 @@ def software_of(step: str) -> dict[str, str]:
     for folder in {path.parent for path in files} - {PACKAGE, script(step).parent}:
         files.update(_data_files(folder))
     code = digest("".join(sorted(map(_digest, files))).encode())
-    return {"code": code, **{name: package_version(name) for name in sorted(packages)}}
+    return {"code": code, **{name: _version(name) for name in sorted(packages)}}
+
+
+def software_behind(steps: Sequence[str]) -> dict[str, str]:
+    """The versions of steadyplan, of every package that the steps use, and of each step's code."""
+    code = {f"code: {step}": software_of(step)["code"] for step in steps}
+    packages = {name: found for step in steps for name, found in software_of(step).items()}
+    packages["snakemake"] = _version("snakemake")
+    del packages["code"]
+    return {"steadyplan": __version__, **dict(sorted(packages.items())), **code}
 
 
 @cache
-def package_version(name: str) -> str:
-    return version(name)
+def solver_version(solver: Solver) -> dict[str, str]:
+    """For a solver that is no Python package. Raises if it is missing."""
+    if solver == "highs":
+        return {}
+    from steadyplan.solving.external import require
+
+    require(solver)
+    if solver == "cbc":
+        return {}  # it comes with PuLP
+    said = subprocess.run(["glpsol", "--version"], capture_output=True, text=True, check=False)
+    return {"solver_version": said.stdout.partition("\n")[0]}
 
 
 @cache
@@ -56,4 +78,4 @@ def _data_files(folder: Path) -> list[Path]:
     return [path for kind in ("html", "j2", "css", "csv") for path in folder.rglob(f"*.{kind}")]
 
 
-_digest = cache(file_digest)
+_digest, _version = cache(file_digest), cache(version)

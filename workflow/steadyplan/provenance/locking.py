@@ -6,11 +6,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from steadyplan.config.paths import PRIVATE
+from steadyplan.config.paths import PRIVATE, RUN
 from steadyplan.errors import SteadyplanError
-
-# A job writes its results only while its ticket is here.
-TICKETS = Path(".snakemake/steadyplan/tickets")
 
 
 def lock_folder(folder: Path) -> AbstractContextManager[object]:
@@ -25,7 +22,7 @@ def lock_folder(folder: Path) -> AbstractContextManager[object]:
         raise SteadyplanError(
             f"Another run is already working in {folder.resolve()}. Wait for it to finish."
         ) from error
-    shutil.rmtree(folder / TICKETS, ignore_errors=True)
+    shutil.rmtree(folder / RUN, ignore_errors=True)  # which stops a dead run's jobs from writing
     return lock
 
 

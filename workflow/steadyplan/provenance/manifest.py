@@ -1,13 +1,18 @@
 """manifest.json: the config, the software, and each artifact's digest and inputs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
 from steadyplan.config.paths import MANIFEST, RESULTS, STUDY
-from steadyplan.files.seals import read_sealed, sealed
+from steadyplan.errors import SteadyplanError
+from steadyplan.files.seals import digest_if_any, read_sealed, sealed
+from steadyplan.provenance.records import Record, damage_error
 
 FORMAT = 1
+
+_PLANNING_STEPS = ("plan", "study_run")
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,30 @@ class Manifest:
     # Input tables changed by hand, as a what-if: no longer what the seed or the source gives.
     edited_inputs: list[str]
     not_replayable: list[str]  # plans that a time limit stopped
+
+    @classmethod
+    def gather(
+        cls, records: Sequence[Record], root: Path, config: dict[str, Any], versions: dict[str, str]
+    ) -> Self:
+        """From the jobs' records. A result that differs from its record is refused."""
+        on_disk = {path: digest_if_any(path) for record in records for path in record.outputs}
+        edited = _edited_tables(records, on_disk)
+
+        def named(path: Path) -> str:
+            return path.relative_to(root).as_posix()
+
+        artifacts = {
+            named(path): {
+                "sha256": on_disk[path],
+                "step": record.step,
+                "inputs": list(map(named, record.inputs)),
+            }
+            for record in records
+            for path in record.outputs
+        }
+        solved = (path for r in records if r.step in _PLANNING_STEPS for path in r.outputs)
+        stopped = [plan for plan in solved if plan.suffix == ".csv" and not _is_replayable(plan)]
+        return cls(config, versions, artifacts, list(map(named, edited)), list(map(named, stopped)))
 
     def to_bytes(self) -> bytes:
         return sealed({"format": FORMAT, "seed": self.config["seed"], **vars(self)})
@@ -34,3 +63,24 @@ def manifests_in(folder: Path) -> list[Path]:
     """The manifests of a project folder, of its results/, or of a backtest's folder."""
     places = (folder / RESULTS, folder / STUDY, folder, folder / STUDY.name)
     return [place / MANIFEST for place in places if (place / MANIFEST).is_file()]
+
+
+def _edited_tables(records: Sequence[Record], on_disk: dict[Path, str | None]) -> list[Path]:
+    """Input tables may differ from what was written. Nothing may differ from what was read."""
+    edited: list[Path] = []
+    for record in records:
+        changed = [path for path, digest in record.outputs.items() if on_disk[path] != digest]
+        if changed and record.step != "tables":
+            raise damage_error(changed)
+        edited += changed
+        for path, digest in record.inputs.items():
+            if on_disk[path] != digest:
+                raise SteadyplanError(
+                    f"{next(iter(record.outputs))}: was made from another {path} than is there "
+                    "now. Delete it to have it rebuilt."
+                )
+    return edited
+
+
+def _is_replayable(plan: Path) -> bool:
+    return bool(read_sealed(plan.with_suffix(".json"), 1)["replayable"])

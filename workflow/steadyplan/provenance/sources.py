@@ -1,13 +1,24 @@
-"""Whether the user's own tables are still those that results were made from."""
+"""What a scenario's tables come from, and whether that has changed since its results were made."""
 
 from pathlib import Path
+from typing import Any
 
 from steadyplan.config.config_file import Config
 from steadyplan.config.paths import RunFolder
 from steadyplan.errors import SteadyplanError
-from steadyplan.pipeline.job import Record
-from steadyplan.pipeline.scenario_jobs import source_digests
+from steadyplan.files.seals import file_digest
+from steadyplan.plant.reading.sources import source_files
+from steadyplan.provenance.records import Record
 from steadyplan.wording import listed
+
+
+def source_settings(config: Config, name: str) -> dict[str, Any]:
+    """All that decides a scenario's input tables."""
+    scenario = config.scenarios[name]
+    if scenario.tables is None:
+        drawn_from = {"generate", "cycles", "horizon", "interval"}
+        return {"seed": config.seed, **scenario.model_dump(include=drawn_from)}
+    return {"tables": scenario.tables, "sha256": _digests(Path(scenario.tables))}
 
 
 def changed_sources(config: Config, layout: RunFolder) -> dict[str, str]:
@@ -19,7 +30,7 @@ def changed_sources(config: Config, layout: RunFolder) -> dict[str, str]:
         folder = layout.scenario(name)
         then = Record.read(layout.record(folder.input_files[0])).settings["sha256"]
         try:
-            now = source_digests(project_of(layout) / scenario.tables)
+            now = _digests(project_of(layout) / scenario.tables)
         except SteadyplanError:
             now = {}
         if changed := sorted({file for file, _ in then.items() ^ now.items()}):
@@ -34,3 +45,7 @@ def changed_sources(config: Config, layout: RunFolder) -> dict[str, str]:
 def project_of(layout: RunFolder) -> Path:
     """The folder that holds config.yaml, and that `tables:` is a path from."""
     return layout.root if layout.flat else layout.root.resolve().parent
+
+
+def _digests(source: Path) -> dict[str, str]:
+    return {path.name: file_digest(path) for path in source_files(source)}

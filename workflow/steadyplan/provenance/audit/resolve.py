@@ -10,14 +10,13 @@ from pathlib import Path
 
 from steadyplan.config.config_file import Config
 from steadyplan.config.paths import RunFolder
-from steadyplan.pipeline.scenario_jobs import source_settings
 from steadyplan.plant.write import table_files
 from steadyplan.provenance.audit.recompute import StoredScenario
 from steadyplan.provenance.audit.second_solve import Replay, replay_all
 from steadyplan.provenance.audit.verdict import Verdict
-from steadyplan.provenance.sources import project_of
+from steadyplan.provenance.sources import project_of, source_settings
 from steadyplan.simulation.rolling import replay
-from steadyplan.steps.tables import source_tables
+from steadyplan.simulation.source_tables import source_tables
 
 
 def resolve(

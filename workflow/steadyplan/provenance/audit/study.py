@@ -7,8 +7,7 @@ import pandas as pd
 
 from steadyplan.config.config_file import Config
 from steadyplan.config.paths import MANIFEST, StudyFolder
-from steadyplan.config.study import Cell
-from steadyplan.pipeline.study_jobs import baselines, draw_settings, paper_settings, scores_settings
+from steadyplan.config.study import Cell, seed_of
 from steadyplan.plant.plan_files import COLUMNS, plan_rows
 from steadyplan.provenance.audit.recompute import plan_faults
 from steadyplan.provenance.audit.resolve import confirm
@@ -18,11 +17,17 @@ from steadyplan.provenance.manifest import Manifest
 from steadyplan.simulation.cycle_files import cycles_bytes, read_cycles
 from steadyplan.simulation.result_files import read_table
 from steadyplan.simulation.rolling import replay
+from steadyplan.simulation.source_tables import drawn_cycles
 from steadyplan.simulation.study.comparison import study_tables
+from steadyplan.simulation.study.design import (
+    baselines,
+    draw_settings,
+    paper_settings,
+    scores_settings,
+)
 from steadyplan.simulation.study.paper import paper_tables
 from steadyplan.simulation.study.run_files import read_run
 from steadyplan.simulation.study.scores import replication_scores
-from steadyplan.steps.study_draw import drawn_cycles
 
 
 def audit_study(config: Config, root: Path, verdict: Verdict, solve_again: bool) -> None:
@@ -68,11 +73,12 @@ def _check_run(path: Path, run: list[Replay], verdict: Verdict) -> None:
 
 
 def _check_draws(config: Config, folder: StudyFolder, cell: Cell, verdict: Verdict) -> None:
+    settings = draw_settings(cell, config.seed)
     for replication in cell.replications:
-        settings = draw_settings(cell, config.seed, replication)
         path = folder.draw(cell.name, replication)
-        if path.read_bytes() != cycles_bytes(drawn_cycles(settings)[0]):
-            verdict.faults.append(f"{path}: is not what seed {settings['seed']} gives")
+        if path.read_bytes() != cycles_bytes(drawn_cycles(settings, replication)[0]):
+            seed = seed_of(config.seed, replication)
+            verdict.faults.append(f"{path}: is not what seed {seed} gives")
 
 
 def _check_tables(config: Config, folder: StudyFolder, verdict: Verdict) -> None:
@@ -81,7 +87,7 @@ def _check_tables(config: Config, folder: StudyFolder, verdict: Verdict) -> None
     for path, replication in scores.items():
         verdict.compare(path, replication_scores(folder, **scores_settings(cells, replication)))
     # From the scores as stored, since their rounding could tip which policies are efficient.
-    tables = study_tables([read_table(path) for path in scores], baselines(config.study))
+    tables = study_tables([read_table(path) for path in scores], baselines(cells[0]))
     if paper_cells:
         tables |= paper_tables(folder, **paper_settings(paper_cells))
     listed = Manifest.read(folder.root / MANIFEST).artifacts

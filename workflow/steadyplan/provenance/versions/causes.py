@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from steadyplan.config.paths import MANIFEST, STUDY, ScenarioFolder
-from steadyplan.provenance.versions.on_disk import ROOTS, Files
+from steadyplan.config.paths import MANIFEST, ROOTS, STUDY, ScenarioFolder
+from steadyplan.provenance.versions.on_disk import Files
 from steadyplan.provenance.versions.reading import (
     Row,
     cycle_ranges,

@@ -5,42 +5,29 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from steadyplan.config.paths import CONFIG, MANIFEST, PRIVATE, RECORDS, RESULTS, STUDY, RunFolder
+from steadyplan.config.paths import CONFIG, MANIFEST, RECORDS, ROOTS, RunFolder, may_be_ours
 from steadyplan.errors import SteadyplanError
 from steadyplan.files.seals import digest
-from steadyplan.pipeline.job import Record
 from steadyplan.provenance.manifest import Manifest
+from steadyplan.provenance.records import Record, records_behind
 
 Files = dict[Path, bytes]
 
-# Each has its own manifest, and is finished at its own time. The last is a backtest's.
-ROOTS = (STUDY, RESULTS, Path())
-
-_NEVER_OURS = (RESULTS / "reference", PRIVATE, Path(".git"))
 _CYCLE_FILE = re.compile(r"cycle-\d{3,}\.(csv|json)")
-
-
-def root_of(path: Path) -> Path:
-    return next(root for root in ROOTS if path.is_relative_to(root))
-
-
-def may_be_ours(path: Path) -> bool:
-    """A folder may be someone else's, so the paths in its records and store are not trusted."""
-    inside = not path.anchor and ".." not in path.parts
-    return inside and not any(map(path.is_relative_to, _NEVER_OURS))
 
 
 def finished_run(folder: Path, root: Path) -> Files:
     """A manifest, its artifacts and their records. Raises unless all are of one finished run."""
     manifest = root / MANIFEST
-    closing = Record.read(folder / RunFolder(root).record(manifest))
-    records = [RunFolder(root).record(manifest), *map(Path, closing.settings["records"])]
     # A job writes its record last. So with the records read first, one that is newer than the
     # manifest shows in its outputs, even while jobs are running.
+    records = records_behind([manifest], root, folder)
     files = {path: _read(folder / path) for path in records}
-    for path, expected in (closing.inputs | closing.outputs).items():
+    artifacts = Manifest.read(folder / manifest).artifacts
+    expected = {root / name: artifact["sha256"] for name, artifact in artifacts.items()}
+    for path, listed in (expected | records[RunFolder(root).record(manifest)].outputs).items():
         files[path] = _read(folder / path)
-        if digest(files[path]) != expected:
+        if digest(files[path]) != listed:
             raise SteadyplanError(f"{folder / path}: is not the file that the manifest lists")
     return files
 

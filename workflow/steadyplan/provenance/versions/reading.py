@@ -9,12 +9,12 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from steadyplan.config.paths import STUDY
+from steadyplan.config.paths import STUDY, root_of
 from steadyplan.errors import SteadyplanError
 from steadyplan.files.csv_output import unprotect
 from steadyplan.files.seals import unsealed
 from steadyplan.provenance.manifest import FORMAT
-from steadyplan.provenance.versions.on_disk import Files, root_of
+from steadyplan.provenance.versions.on_disk import Files
 
 Row = dict[str, str]
 

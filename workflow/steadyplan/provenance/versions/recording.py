@@ -3,14 +3,14 @@
 from contextlib import suppress
 from pathlib import Path
 
-from steadyplan.config.paths import CONFIG, MANIFEST, RECORDS
+from steadyplan.config.paths import CONFIG, MANIFEST, RECORDS, ROOTS, root_of
 from steadyplan.errors import SteadyplanError
 from steadyplan.provenance.locking import lock_versions
 from steadyplan.provenance.manifest import Manifest
 from steadyplan.provenance.versions.diff import changes_in_brief
 from steadyplan.provenance.versions.headline import headline
 from steadyplan.provenance.versions.objects import DamageError, listing_of
-from steadyplan.provenance.versions.on_disk import ROOTS, Files, finished_run, root_of
+from steadyplan.provenance.versions.on_disk import Files, finished_run
 from steadyplan.provenance.versions.run_config import config_giving
 from steadyplan.provenance.versions.store import Store, Version
 

@@ -8,14 +8,24 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from steadyplan.config.config_file import parse_config
-from steadyplan.config.paths import CONFIG, MANIFEST, PRIVATE, RECORDS, STUDY, RunFolder
+from steadyplan.config.paths import (
+    CONFIG,
+    MANIFEST,
+    PRIVATE,
+    RECORDS,
+    ROOTS,
+    STUDY,
+    RunFolder,
+    may_be_ours,
+    root_of,
+)
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files.writing import remove_empty_folders, remove_partials, write_whole
 from steadyplan.provenance.locking import lock_folder, lock_versions
 from steadyplan.provenance.manifest import Manifest
 from steadyplan.provenance.sources import changed_sources
 from steadyplan.provenance.versions.objects import DamageError, listing_of
-from steadyplan.provenance.versions.on_disk import ROOTS, Files, may_be_ours, present_files, root_of
+from steadyplan.provenance.versions.on_disk import Files, present_files
 from steadyplan.provenance.versions.recording import summary
 from steadyplan.provenance.versions.run_config import differing_keys
 from steadyplan.provenance.versions.store import Store, Version

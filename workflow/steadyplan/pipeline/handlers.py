@@ -1,0 +1,102 @@
+"""What happens before a run's first job and after its last."""
+
+import shutil
+import subprocess
+import sys
+import uuid
+from contextlib import suppress
+from pathlib import Path
+
+from steadyplan.config.paths import (
+    RECORDS,
+    ROOTS,
+    RUN,
+    RUN_NOTE,
+    RUN_REFUSED,
+    SETTINGS,
+    may_be_ours,
+    record_of,
+)
+from steadyplan.errors import InputError
+from steadyplan.files.seals import digest_if_any, json_bytes
+from steadyplan.files.writing import (
+    link_or_copy,
+    remove_empty_folders,
+    remove_partials,
+    write_whole,
+)
+from steadyplan.pipeline.startup import plain_errors
+from steadyplan.provenance.locking import lock_folder
+from steadyplan.provenance.records import Record, readable_records
+
+_EARLIER = RUN / "earlier"
+
+
+class Run:
+    @plain_errors()
+    def start(self) -> None:
+        """Take the folder, tell the jobs which results were edited, and keep the results aside."""
+        self._lock = lock_folder(Path())
+        records = _records()
+        results = [path for record in records for path in record.outputs]
+        remove_partials(Path(), [*results, *(root / RECORDS for root in ROOTS)])
+        note = {"run": uuid.uuid4().hex, "edited": _edited(records)}
+        write_whole({RUN_NOTE: json_bytes(note)}, durable=False)
+        # Snakemake removes a job's outputs before it starts. Its `update` flag would keep them,
+        # but after a failure it rewrites them in place, and then takes them for new.
+        for path in [*results, *(record_of(path) for path in results if SETTINGS in path.parts)]:
+            with suppress(OSError):
+                (_EARLIER / path).parent.mkdir(parents=True, exist_ok=True)
+                link_or_copy(path, _EARLIER / path)
+
+    def _has_made(self, path: Path) -> bool:
+        return path.exists() and path.stat().st_mtime_ns >= RUN_NOTE.stat().st_mtime_ns
+
+    def succeed(self) -> None:
+        shutil.rmtree(_EARLIER, ignore_errors=True)
+
+    def fail(self) -> None:
+        """Leave the files of each job that failed as they were, and the job still to be done."""
+        records = _records()
+        read = {pair for record in records for pair in record.inputs.items()}
+        lost = []
+        for record in records:
+            for path, digest in record.outputs.items():
+                if SETTINGS in path.parts and (path, digest) not in read and self._has_made(path):
+                    _put_back(path)  # no result was made with the new settings
+                    _put_back(record_of(path))
+                elif not path.exists() and (_EARLIER / path).exists():
+                    _put_back(path)
+                    lost.append(path)
+        if lost:
+            _clean_metadata(lost)
+        shutil.rmtree(_EARLIER, ignore_errors=True)
+        if RUN_REFUSED.exists():
+            sys.exit(InputError.exit_code)
+
+
+def _records() -> list[Record]:
+    records = (record for root in ROOTS for record in readable_records(root))
+    return [record for record in records if all(map(may_be_ours, record.outputs))]
+
+
+def _edited(records: list[Record]) -> dict[str, str]:
+    """The digest of each result that no job wrote. Input tables may be edited, as a what-if."""
+    written = {pair for r in records if r.step != "tables" for pair in r.outputs.items()}
+    found = {(path, digest) for path, _ in written if (digest := digest_if_any(path))}
+    return {path.as_posix(): digest for path, digest in found - written}
+
+
+def _put_back(path: Path) -> None:
+    if (_EARLIER / path).exists():
+        (_EARLIER / path).replace(path)
+    else:
+        path.unlink()
+        remove_empty_folders(Path(), path)
+
+
+def _clean_metadata(outputs: list[Path]) -> None:
+    """Snakemake notes the inputs of a job that fails as if it had made its outputs from them."""
+    (no_rules := RUN / "Snakefile").touch()
+    command = [sys.executable, "-m", "snakemake", "-s", no_rules, "--cleanup-metadata", *outputs]
+    subprocess.run([str(word) for word in command], capture_output=True, check=False)
