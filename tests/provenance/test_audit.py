@@ -1,6 +1,7 @@
 import json
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from steadyplan.errors import InputError
@@ -17,6 +18,7 @@ NUMBERS = [
     ("paper/metrics.csv", "mei"),
     ("paper/summary.csv", "na"),
     ("table3.csv", "cost_ratio"),
+    ("table3_as_published.csv", "first_I2"),
 ]
 
 
@@ -64,6 +66,15 @@ def test_recomputing_finds_a_change_that_the_digests_hide(project, name, column)
     change_one_number(project.path / "results" / name, row=1, column=column)
     bless(project.path / "results")
     assert name in audit(project.path).faults[0]
+
+
+@pytest.mark.parametrize(("name", "column"), [("figure1", "nf"), ("figure1_as_published", "all")])
+def test_each_figures_point_at_lambda_max_is_recomputed(project, name, column):
+    path = project.path / f"results/{name}.csv"
+    change_one_number(path, pd.read_csv(path)["is_lambda_max"].idxmax() + 1, column)
+    bless(project.path / "results")
+    (fault,) = audit(project.path).faults
+    assert f"{name}.csv: its point at λ_max" in fault
 
 
 def test_only_solving_again_finds_a_wrong_lambda(project):

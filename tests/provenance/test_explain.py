@@ -8,10 +8,12 @@ from steadyplan.provenance.explain import explain
 from tests.projects import change_one_number
 
 
-def test_the_arithmetic_arrives_at_every_cell_of_the_row(finished):
+@pytest.mark.parametrize("table", ["table3", "table3_as_published"])
+def test_the_arithmetic_arrives_at_every_cell_of_the_row(finished, table):
     text = finished.steadyplan("explain", 3).stdout
-    row = pd.read_csv(finished.path / "results/table3.csv").set_index("cycle").loc[3]
-    for column in ("cost_ratio", "nf_I1", "nf_I2", "na_I1", "na_I2"):
+    row = pd.read_csv(finished.path / f"results/{table}.csv").set_index("cycle").loc[3]
+    assert len(row) == 6
+    for column in row.index.drop("lambda"):
         over, under = re.search(rf"{column} = ([\d.]+) / ([\d.]+) =", text).groups()
         if float(under):
             assert float(over) / float(under) == pytest.approx(row[column], rel=1e-4)
@@ -25,7 +27,8 @@ def test_a_cycle_outside_the_table_is_refused(finished, cycle):
         explain(finished.path, cycle)
 
 
-def test_an_edited_table_is_not_explained(project):
-    change_one_number(project.path / "results/table3.csv", row=1, column="lambda")
-    with pytest.raises(SteadyplanError, match=r"table3\.csv: is not the file"):
+@pytest.mark.parametrize("table", ["table3.csv", "table3_as_published.csv"])
+def test_an_edited_table_is_not_explained(project, table):
+    change_one_number(project.path / "results" / table, row=1, column="lambda")
+    with pytest.raises(SteadyplanError, match=f"{table}: is not the file"):
         explain(project.path, 2)

@@ -1,5 +1,7 @@
 """Content for the report's tests: real runs, and runs of plans written out by hand."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -8,9 +10,8 @@ from steadyplan.plant.plan_files import StoredPlan, plan_facts
 from steadyplan.plant.reading.read import tables_from_frames
 from steadyplan.plant.windows import cut_cycles
 from steadyplan.policies.registry import settings_of
-from steadyplan.report.content import PaperContent, Provenance, ScenarioContent
+from steadyplan.report.content import Provenance, ScenarioContent, paper_contents
 from steadyplan.simulation.generator import Generator
-from steadyplan.simulation.paper.table3 import table3, table3_summary
 from steadyplan.simulation.results import Results
 from steadyplan.simulation.rolling import roll
 from steadyplan.simulation.scoring import score
@@ -20,6 +21,11 @@ ODD_NAME = "<b>&$x_1$"
 PROVENANCE = Provenance(
     {"seed": 1, "demand": (100, 140)}, {"steadyplan": "1.2.3"}, {"forecast.csv": "ab" * 32}, []
 )
+
+
+@dataclass(frozen=True, eq=False)
+class Run(ScenarioContent):
+    cycles: list
 
 
 def generated(cycles, horizon=4, seed=1, **recipe):
@@ -41,14 +47,19 @@ def run(tables, policies, horizon=4, carry_stock=False, name="trial", **cut):
         label: {"name": policy.name, "settings": settings_of(policy)}
         for label, policy in policies.items()
     }
-    return ScenarioContent(name, Results.joined(parts), horizon, carry_stock, described, notices)
+    return Run(name, Results.joined(parts), horizon, carry_stock, described, notices, cycles)
 
 
-def paper_of(scenario, figure1=None, comparable=True):
-    results = scenario.results
-    return PaperContent(
-        scenario.name, "f1", "f2", table3(results), table3_summary(results), figure1, comparable
+def papers_of(scenario, figure1=None, comparable=True):
+    data = (None, None) if figure1 is None else (figure1, as_published(figure1))
+    labels = {"scenario": scenario.name, "f1": "f1", "f2": "f2"}
+    return paper_contents(
+        scenario.results, scenario.cycles, **labels, comparable=comparable, figure1=data
     )
+
+
+def as_published(figure1):
+    return figure1.rename(columns=lambda name: name.replace("nf", "all"))
 
 
 def sweep(lambdas, costs, nf, knee, last):

@@ -10,7 +10,7 @@ import pytest
 from steadyplan.policies.f1 import F1
 from steadyplan.policies.f2 import F2
 from steadyplan.report.page import report_page
-from tests.report.runs import ODD_NAME, PROVENANCE, generated, paper_of, run, sweep
+from tests.report.runs import ODD_NAME, PROVENANCE, generated, papers_of, run, sweep
 
 playwright = pytest.importorskip("playwright.sync_api")
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -33,8 +33,8 @@ def scenario():
 def opened(scenario, tmp_path_factory):
     """The page, its address, what it logged, and what it asked for."""
     path = tmp_path_factory.mktemp("report") / "report.html"
-    paper = paper_of(scenario, sweep([0, 9, 15], [1000, 1010, 1063], [200, 100, 40], 9, 9))
-    path.write_bytes(report_page([scenario], paper, replace(PROVENANCE, settings={ODD_NAME: 1})))
+    papers = papers_of(scenario, sweep([0, 9, 15], [1000, 1010, 1063], [200, 100, 40], 9, 9))
+    path.write_bytes(report_page([scenario], papers, replace(PROVENANCE, settings={ODD_NAME: 1})))
     logged, requested = [], []
     with playwright.sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=CHROMIUM, args=QUIET)
@@ -60,8 +60,10 @@ def test_it_opens_with_the_finding_and_has_every_section(opened, scenario):
     assert f"{abs(f2['na'] / f1['na'] - 1):.0%}" in page.locator(".headline").inner_text()
     assert f"{f2['fill_rate']:.2%}" in page.locator(".key-figures").inner_text()
     assert "The forecast is biased" in page.locator("header").inner_text()
+    assert "which favours F2" in page.locator("header").inner_text()
     assert page.locator("h3").all_inner_texts() == [
-        *("Cost against nervousness", "Table 3", "Figure 1", "Beside the published figures"),
+        *("Cost against nervousness", "Table 3", "Figure 1"),
+        *("Table 3 as published", "Figure 1 as published", "Beside the published figures"),
         *("The plans", "Stock and load", "Forecast against demand", "Short and unproved cycles"),
         *("Input tables", "Settings", "Versions", "Terms"),
     ]
@@ -72,7 +74,7 @@ def test_it_opens_with_the_finding_and_has_every_section(opened, scenario):
 
 def test_every_picture_loads_and_is_described(opened):
     pictures = opened[0].locator("img").evaluate_all("all => all.map(i => [i.naturalWidth, i.alt])")
-    assert len(pictures) == 7
+    assert len(pictures) == 8
     assert all(width > 0 and len(alt) > 40 for width, alt in pictures)
 
 

@@ -22,7 +22,8 @@ from steadyplan.report.scenario.heatmaps import (
 )
 from steadyplan.report.scenario.tradeoff import tradeoff_figure
 from steadyplan.simulation.paper.published_rows import published_summary
-from tests.report.runs import generated, paper_of, run, scored, steady, sweep
+from steadyplan.simulation.paper.readings import AS_PUBLISHED
+from tests.report.runs import as_published, generated, papers_of, run, scored, steady, sweep
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
@@ -63,6 +64,14 @@ def test_figure1_draws_steps_and_says_what_the_marks_mean():
     )
 
 
+def test_figure1_as_published_draws_its_own_measure_and_says_that_it_favours_f2():
+    figure = figure1(as_published(SWEEPS["usual"]), AS_PUBLISHED)
+    assert figure.axes[1].lines[0].get_ydata()[:4] == pytest.approx([200, 100, 80, 40])
+    assert "cost +4.6%, “NF” −60%" in [text.get_text() for text in figure.axes[0].texts]
+    assert "favours F2" in figure.texts[0].get_text()
+    assert_apart_and_inside(boxes_of(figure, figure.texts), figure.bbox)
+
+
 def test_figure1_admits_a_cycle_in_which_levelling_did_not_help():
     flat = sweep([0, 19, 20], [1000, 1044, 1059], [66, 66, 30], 0, 19)
     assert figure1_in_words(flat).endswith("In this cycle, no λ up to λ_max lowered NF.")
@@ -80,7 +89,7 @@ def test_files_repeat_whatever_the_date_and_the_users_style(scenario, monkeypatc
         return [
             figure1_files(SWEEPS["usual"].rename(columns={"nf_I2": "nf_部品"})),
             heatmap_files(scenario.results, ["f2"]),
-            published_files(paper_of(scenario)),
+            published_files(papers_of(scenario)),
         ]
 
     first = drawn()
@@ -132,9 +141,18 @@ def test_heat_maps_choose_the_most_nervous_items_and_say_so(scenario):
     ],
 )
 def test_what_reproduces_comes_from_the_data(scenario, ours, verdict):
-    paper = replace(paper_of(scenario), summary=published_summary() | ours)
-    assert what_reproduces(paper).endswith(verdict)
+    paper = replace(papers_of(scenario)[0], summary=published_summary() | ours)
+    assert verdict in what_reproduces(paper)
     assert len(evidence(paper)) == 3 - np.isnan(list(ours.values())).sum()
+
+
+def test_the_published_reading_is_judged_under_the_printed_headings(scenario):
+    ours = {"all_ratio_median": 0.3, "first_ratio_median": 0.5, "first_share_at_one": 0.4}
+    paper = replace(papers_of(scenario)[1], summary={"cost_ratio_mean": 1.04, **ours})
+    words = what_reproduces(paper)
+    assert "reproduces cost and “NF”, and does not reproduce “NA”." in words
+    assert "40% are 1.00 here, and 69% in the paper" in words
+    assert "likely explanation" in words
 
 
 def crowd(seed, spread):

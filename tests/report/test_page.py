@@ -9,15 +9,15 @@ from steadyplan.policies.f1 import F1
 from steadyplan.policies.f2 import F2
 from steadyplan.report.page import report_page
 from steadyplan.report.scenario.plant_sections import stock_section
-from tests.report.runs import PROVENANCE, generated, paper_of, run, scored, steady
+from tests.report.runs import PROVENANCE, generated, papers_of, run, scored, steady
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
 BOTH = {"f1": F1(), "f2": F2()}
 
 
-def words_of(scenarios, paper=None, provenance=PROVENANCE):
-    page = report_page(scenarios, paper, provenance).decode()
+def words_of(scenarios, papers=(), provenance=PROVENANCE):
+    page = report_page(scenarios, papers, provenance).decode()
     text = html.unescape(re.sub(r"<[^>]*>", " ", page.split("<body>")[1]))
     assert not re.search(r"\b(nan|inf|None)\b", text)
     return " ".join(text.split())
@@ -33,14 +33,14 @@ def one_item(periods, demand, **more):
 
 def test_one_cycle_has_no_nervousness_and_no_table_3():
     scenario = run(generated(1), BOTH)
-    words = words_of([scenario], paper_of(scenario, comparable=False))
+    words = words_of([scenario], papers_of(scenario, comparable=False))
     assert "there is no nervousness to measure" in words
     assert "Table 3" not in words
 
 
 def test_no_demand_and_no_resources():
     scenario = run(one_item(range(1, 11), 0), BOTH, carry_stock=True)
-    words = words_of([scenario], paper_of(scenario))
+    words = words_of([scenario], papers_of(scenario))
     assert "exactly as steady as f1, with the same realised cost." in words
     assert "no resources, so there is no load to show" in words
     assert "no ratios to set beside the paper's Table 3" in words
@@ -62,7 +62,7 @@ def test_weeks_keep_the_calendars_order_and_shortages_give_their_cause():
 def test_several_scenarios_each_have_a_finding_and_a_what_if_comes_first():
     first = scored({"f1": steady(100, 40), "f2": steady(104, 10)})
     second = replace(scored({"frozen": steady(1, 1)}), name="other", notices=["Mind the gap."])
-    words = words_of([first, second], None, replace(PROVENANCE, edited=["forecast.csv"]))
+    words = words_of([first, second], (), replace(PROVENANCE, edited=["forecast.csv"]))
     in_order = [
         "This is a what-if: forecast.csv was edited by hand",
         "cut nervousness by 75%",
@@ -77,16 +77,17 @@ def test_several_scenarios_each_have_a_finding_and_a_what_if_comes_first():
 
 def test_a_thousand_cycles_make_a_small_page_that_says_what_it_leaves_out():
     scenario = scored({"f1": steady(100, 40, cycles=1000), "f2": steady(104, 10, cycles=1000)})
-    page = report_page([scenario], None, PROVENANCE)
+    page = report_page([scenario], (), PROVENANCE)
     assert b"the first 52 of 1,000 cycles" in page
     assert b"Each point is the mean of 8 periods" in page
     assert len(page) < 300_000
-    assert page == report_page([scenario], None, PROVENANCE)
+    assert page == report_page([scenario], (), PROVENANCE)
 
 
 def test_a_hundred_items_make_a_small_page_that_says_what_it_leaves_out():
     scenario = run(generated(2, 2, items=100, capacity=9999), {"f1": F1(), "f2": F1()}, horizon=2)
-    page = report_page([scenario], paper_of(scenario, comparable=False), PROVENANCE)
+    page = report_page([scenario], papers_of(scenario, comparable=False), PROVENANCE)
     assert b"the 4 most nervous of 100 items" in page
     assert b"the first 4 of 100 items; table3.csv has them all" in page
+    assert b"the first 4 of 100 items; table3_as_published.csv has them all" in page
     assert len(page) < 400_000

@@ -43,6 +43,12 @@ def change(ratio: float) -> str:
     return "±0%" if same(ratio, 1) else f"{'+' if ratio > 1 else '−'}{size_of_change(ratio)}"
 
 
+def points(difference: float) -> str:
+    """A difference between two shares: −0.012 is 1.2 points lower."""
+    size = amount(100 * abs(difference), 2)
+    return f"{size} point{'s' * (size != '1')} {'higher' if difference > 0 else 'lower'}"
+
+
 def same(one: float, other: float) -> bool:
     """Equal but for rounding."""
     return math.isclose(one, other, rel_tol=1e-7)

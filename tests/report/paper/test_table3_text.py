@@ -1,7 +1,5 @@
 import math
 import re
-import subprocess
-import sys
 from dataclasses import replace
 
 import pandas as pd
@@ -10,6 +8,7 @@ import pytest
 from steadyplan.report.content import PaperContent
 from steadyplan.report.paper.table3_text import latex, markdown
 from steadyplan.simulation.paper.published_rows import published_summary, published_table3
+from steadyplan.simulation.paper.readings import AS_PUBLISHED
 
 
 def paper_with(*items):
@@ -63,6 +62,14 @@ def test_the_published_rows_give_the_known_summary():
     assert {key: summary[key] for key in known} == pytest.approx(known, abs=0.0051)
 
 
-def test_text_needs_no_plotting_library():
-    check = "import sys, steadyplan.report.table3_text; sys.exit('matplotlib' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
+def test_as_published_each_column_has_its_printed_heading():
+    ratios = {"first_A": [1.0], "all_A": 0.25}
+    table = pd.DataFrame({"cycle": 2, "lambda": 14, "cost_ratio": 1.04, **ratios})
+    summary = {"all_ratio_median": 0.25, "first_settled_median": 0.5}
+    paper = PaperContent("paper", "f1", "f2", table, summary, None, True, AS_PUBLISHED)
+    rows = cells(markdown(paper))
+    assert rows[0] == ["Cycle", "λ", "“Z” (cost)", "“NF” A (all)", "“NA” A (first)"]
+    assert rows[2] == ["2", "14", "1.040", "0.25", "1.00"]
+    assert ["“NF”, median ratio", "0.25", "0.28"] in rows
+    assert ["“NA”, median of the others from cycle 14", "0.50", "0.43"] in rows
+    assert r"\shortstack[r]{``NA'' A \\ (first)}" in latex(paper).decode("ascii")

@@ -1,11 +1,16 @@
 """The study's report says what its numbers show, whoever wins."""
 
 import pandas as pd
+import pytest
 
+from steadyplan.config.paths import StudyFolder
 from steadyplan.report.study.by_cell import cell_section, overview_sections
 from steadyplan.report.study.finding import study_finding
+from steadyplan.report.study.headline import study_headline
 from steadyplan.report.study.page import trouble_section
 from steadyplan.report.study.paper import what_replicates
+from steadyplan.simulation.paper.readings import AS_DEFINED, AS_PUBLISHED
+from steadyplan.simulation.result_files import table_bytes
 from tests.simulation.study.studies import content
 
 F1 = {"na": [40.0, 50, 60]}
@@ -74,10 +79,23 @@ def test_short_and_unproved_runs_are_named():
     assert unproved.rows[1][1:] == ["frozen", "1", "1", "2.00%"]
 
 
-def test_it_says_which_published_figures_lie_among_the_seeds():
-    statistics = {"statistic": ["cost_ratio_mean", "nf_ratio_median", "na_ratio_median"]}
-    ranges = {"lowest": [1.0, 0.2, 0.3], "highest": [1.1, 0.3, 0.6], "published": [1.04, 0.3, 1]}
-    words = what_replicates(
-        pd.DataFrame({"error_index": "position", "seeds": 9} | statistics | ranges)
+def test_the_terminal_gets_the_headline_from_the_files(tmp_path):
+    for name, table in content({"f1": F1, "anchored": STEADY}).tables.items():
+        (tmp_path / f"{name}.csv").write_bytes(table_bytes(table))
+    assert study_headline(StudyFolder(tmp_path)) == (
+        "Policy anchored was the steadiest. Against f1, it had 80% less nervousness, 10% less "
+        "realised cost and a fill rate 1 point higher (loose capacity, upward errors, c = 1)."
     )
-    assert "inside their range for cost and NF, and outside their range for NA (by 0.4)" in words
+
+
+@pytest.mark.parametrize(
+    ("reading", "nf", "na"), [(AS_DEFINED, "nf", "na"), (AS_PUBLISHED, "all", "first")]
+)
+def test_it_says_which_published_figures_lie_among_the_seeds(reading, nf, na):
+    statistics = {"statistic": ["cost_ratio_mean", f"{nf}_ratio_median", f"{na}_ratio_mean"]}
+    ranges = {"lowest": [1.0, 0.2, 0.3], "highest": [1.1, 0.3, 0.6], "published": [1.04, 0.3, 1]}
+    spread = pd.DataFrame({"error_index": "position", "seeds": 9} | statistics | ranges)
+    words = what_replicates(spread, reading).replace("“", "").replace("”", "")
+    assert "inside their range for mean cost and median NF, and outside" in words
+    assert "outside their range for mean NA (by 0.4)" in words
+    assert ("favours F2" in words) == (reading is AS_PUBLISHED)

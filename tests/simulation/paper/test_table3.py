@@ -10,12 +10,13 @@ from steadyplan.model.problem import Problem
 from steadyplan.model.window import PastPlan, Window
 from steadyplan.planning.plan import make_plan
 from steadyplan.plant.plan_files import StoredPlan, plan_facts
-from steadyplan.policies.base import Request
 from steadyplan.policies.f2 import F2
-from steadyplan.simulation.paper.figure1 import knee, tradeoff
+from steadyplan.simulation.paper.figure1 import knee, plans_along_lambda, tradeoff
+from steadyplan.simulation.paper.planned_cycle import PlannedCycle
 from steadyplan.simulation.paper.table3 import table3, table3_summary
 from steadyplan.simulation.result_files import read_results, result_files
 from steadyplan.simulation.results import Results
+from steadyplan.simulation.rolling import State
 from steadyplan.solving.effort import Effort
 
 
@@ -59,13 +60,20 @@ def test_figure_1s_data_steps_where_the_known_window_does():
     past = [PastPlan(0, np.full((2, 8), 100.0))]
     plan = make_plan(window, past, F2(budget_base="total", lambda_step=1), Effort())
     stored = StoredPlan(plan.production, plan_facts(plan, "f2"))
-    rows = pd.DataFrame(tradeoff(window, Request.of(window, past, Effort()), stored, None))
+    adopted = PlannedCycle("f2", window, State(tuple(past)).earlier(window), stored)
+    plans = plans_along_lambda(adopted, Effort(), None)
+    rows = pd.DataFrame(tradeoff(adopted, plans, "nf"))
 
     steps = rows.drop_duplicates("cost").set_index("lambda")["cost"].round().to_dict()
     known = {0: 398486, 9: 402466, 11: 407310, 13: 410838, 14: 416914, 15: 423757}
     assert {price: cost for price, cost in steps.items() if price <= 15} == known
     assert rows.query("is_lambda_max")[["lambda", "nf"]].values.tolist() == [[14, 135 + 2]]
     assert rows["within_budget"].tolist() == (rows["lambda"] <= 14).tolist()
+
+    # The known plans of F1 and F2, against 100 in the seven periods that the past plan reaches.
+    by_item = pd.DataFrame(tradeoff(adopted, plans, "all")).set_index("lambda")
+    sums = 7 * by_item.loc[[0, 14], ["all_I1", "all_I2", "all"]].to_numpy()
+    assert sums == pytest.approx(np.array([[747, 665, 1412], [347, 341, 688]]))
 
 
 @pytest.mark.parametrize(

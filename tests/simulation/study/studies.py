@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from steadyplan.report.study.content import CellContent, StudyContent
+from steadyplan.report.study.content import StudyContent
 from steadyplan.simulation.study.comparison import study_tables
 from tests.projects import SMALL, Project, built_once
 
@@ -47,10 +47,8 @@ def scores(*cells):
 
 
 def content(*cells, baselines=("f1",)):
-    tables = study_tables(scores(*cells), baselines)
     return StudyContent(
-        CellContent.all_in(tables["summary"], tables["comparison"]),
-        tables["runs"],
+        study_tables(scores(*cells), baselines),
         {label: {"name": label, "settings": {}} for label in cells[0]},
         {"cycles": 52},
     )

@@ -23,7 +23,7 @@ from steadyplan.wording import listed, percent
 
 
 @dataclass(frozen=True)
-class Column:
+class _Column:
     """A column of Table 3: how it is summed up, judged and drawn."""
 
     measure: str
@@ -42,10 +42,10 @@ class Column:
         return self.name.replace("cost", "Cost")
 
 
-def columns_of(reading: Reading) -> list[Column]:
+def _columns_of(reading: Reading) -> list[_Column]:
     return [
-        Column("cost", "cost", "mean", 0.01, (1.0, 1.02, 1.04, 1.06), 0.01),
-        *(Column(name, printed(heading, reading)) for heading, name in reading.measures.items()),
+        _Column("cost", "cost", "mean", 0.01, (1.0, 1.02, 1.04, 1.06), 0.01),
+        *(_Column(name, printed(heading, reading)) for heading, name in reading.measures.items()),
     ]
 
 
@@ -63,7 +63,7 @@ def published_files(papers: Sequence[PaperContent]) -> dict[str, bytes]:
 def what_reproduces(paper: PaperContent) -> str:
     """Which columns of Table 3 come out as the paper has them."""
     theirs, opening = published_summary(paper.reading), ON_READING[paper.reading]
-    distances = {c: abs(paper.summary[c.key] - theirs[c.key]) for c in columns_of(paper.reading)}
+    distances = {c: abs(paper.summary[c.key] - theirs[c.key]) for c in _columns_of(paper.reading)}
     near = [column.name for column, off in distances.items() if off <= column.tolerance]
     far = [column.name for column, off in distances.items() if off > column.tolerance]
     clauses = [
@@ -82,7 +82,7 @@ def what_reproduces(paper: PaperContent) -> str:
 def evidence(paper: PaperContent) -> list[str]:
     """The figures behind `what_reproduces`, a column at a time."""
     theirs, lines = published_summary(paper.reading), []
-    for column in columns_of(paper.reading):
+    for column in _columns_of(paper.reading):
         if math.isnan(off := abs(paper.summary[column.key] - theirs[column.key])):
             continue
         here, there = (statistic_text(column.key, s[column.key]) for s in (paper.summary, theirs))
@@ -123,7 +123,7 @@ def beside_published(papers: Sequence[PaperContent], note: str = "") -> Figure:
 def _draw_row(sheet: Sheet, row: int, paper: PaperContent) -> list[Axes]:
     reading, top, panels = paper.reading, _ROW_HEIGHT * row, []
     sheet.write(0.12, top + 0.1, ON_READING[reading], size=10, weight="bold")
-    for place, column in enumerate(columns_of(reading)):
+    for place, column in enumerate(_columns_of(reading)):
         panels.append(axes := sheet.panel(0.7 + 2.17 * place, top + 0.75, 1.98, 1.5))
         for table, style in ((published_table3(reading), _THEIRS), (paper.table3, _OURS)):
             _draw_shares(axes, column, ratios_in(table, column.measure).to_numpy(), style)
@@ -143,7 +143,7 @@ def _draw_row(sheet: Sheet, row: int, paper: PaperContent) -> list[Axes]:
     return panels
 
 
-def _draw_shares(axes: Axes, column: Column, ratios: np.ndarray, style: dict[str, Any]) -> None:
+def _draw_shares(axes: Axes, column: _Column, ratios: np.ndarray, style: dict[str, Any]) -> None:
     first, last = column.ticks[0], column.ticks[-1]
     if len(ratios):
         sns.histplot(

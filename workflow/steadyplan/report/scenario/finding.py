@@ -9,7 +9,16 @@ from steadyplan.report.scenario.comparison import FEWEST_CYCLES, Comparison, Est
 from steadyplan.report.scenario.forecast_bias import ForecastBias, budget_against_outcome
 from steadyplan.report.scenario.troubled_cycles import trouble_in_brief
 from steadyplan.simulation.efficiency import beaten_by
-from steadyplan.wording import amount, change, counted, listed, percent, same, size_of_change
+from steadyplan.wording import (
+    amount,
+    change,
+    counted,
+    listed,
+    percent,
+    points,
+    same,
+    size_of_change,
+)
 
 
 def finding(comparison: Comparison) -> Finding:
@@ -98,9 +107,7 @@ def _fill_clause(lead: Standing, base: Standing) -> str:
         return ""
     if same(lead.fill_rate, base.fill_rate):
         return " and the same fill rate"
-    points = amount(100 * abs(lead.fill_rate - base.fill_rate), 2)
-    side = "higher" if lead.fill_rate > base.fill_rate else "lower"
-    return f" and a fill rate {points} {'point' if points == '1' else 'points'} {side}"
+    return f" and a fill rate {points(lead.fill_rate - base.fill_rate)}"
 
 
 def _levels(comparison: Comparison, only: Standing) -> list[KeyFigure]:

@@ -6,7 +6,7 @@ from steadyplan.config.paths import StudyFolder
 from steadyplan.report.scenario.comparison import Estimate
 from steadyplan.report.study.content import CellContent
 from steadyplan.simulation.result_files import read_table
-from steadyplan.wording import amount, listed, same, size_of_change
+from steadyplan.wording import listed, points, same, size_of_change
 
 _MEASURES = {"na": "nervousness", "realised_cost": "realised cost", "fill_rate": "fill rate"}
 
@@ -14,7 +14,7 @@ _MEASURES = {"na": "nervousness", "realised_cost": "realised cost", "fill_rate":
 def study_headline(folder: StudyFolder) -> str:
     """For the terminal, from summary.csv and comparison.csv."""
     main = CellContent.all_in(*map(read_table, folder.tables(("summary", "comparison"))))[0]
-    return f"With {main.in_words}: {headline(main)}"
+    return f"{headline(main).removesuffix('.')} ({main.in_words})."
 
 
 def headline(cell: CellContent) -> str:
@@ -34,8 +34,7 @@ def against(cell: CellContent, label: str, baseline: str) -> str:
         if not is_clear(difference):
             unclear.append(name)
         elif measure == "fill_rate":
-            side = "higher" if difference.value > 0 else "lower"
-            clauses.append(f"a fill rate {amount(100 * abs(difference.value), 2)} points {side}")
+            clauses.append(f"a fill rate {points(difference.value)}")
         else:
             size = "" if math.isnan(ratio.value) else f"{size_of_change(ratio.value)} "
             clauses.append(f"{size}{'more' if difference.value > 0 else 'less'} {name}")

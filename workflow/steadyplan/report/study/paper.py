@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from steadyplan.report.document import Cell, Picture, Section, Table
 from steadyplan.report.drawing import SMALL, Sheet, house_style, number_ticks
 from steadyplan.report.palette import INK, look_of
-from steadyplan.report.paper.published import columns_of
 from steadyplan.report.paper.words import (
     CAUTION,
     ON_READING,
@@ -27,21 +26,20 @@ _ERROR_INDICES = {"position": "the position in the window", "period": "the absol
 _ABOUT = {
     AS_DEFINED: "The paper's seed is unknown, and so is what j counts in its forecast error "
     "U[0, c·j]. These runs have its parameters: upward errors, and no stock carried. Every ratio "
-    "is F2's over F1's.",
+    "is F2's over F1's. A seed has 51 rows, so its figures vary less than those of 29 would.",
     AS_PUBLISHED: "The same runs, with both policies measured against the earlier plans of F2. "
     "“NF” holds the change in all periods, and “NA” that in the first.",
 }
 
 
 def _judged(reading: Reading) -> dict[str, str]:
-    """The statistic that stands for each of the table's columns, with its name.
-
-    The published NA column's median is 1.00 whenever half of its cells are, so its mean counts too.
-    """
-    judged = {column.key: column.name for column in columns_of(reading)}
-    na = printed("NA", reading)
-    return judged | {
-        f"{reading.under_na}_ratio_{which}": f"{which} {na}" for which in ("median", "mean")
+    """The statistics that stand for the table's columns. NA's median would be 1.00 or far off."""
+    nf, na = (printed(heading, reading) for heading in reading.measures)
+    return {
+        "cost_ratio_mean": "mean cost",
+        f"{reading.under_nf}_ratio_median": f"median {nf}",
+        f"{reading.under_na}_ratio_mean": f"mean {na}",
+        f"{reading.under_na}_share_at_one": f"share of {na} at 1.00",
     }
 
 
@@ -77,9 +75,9 @@ def paper_section(study: StudyContent, reading: Reading) -> Section:
 
 @house_style()
 def _dots(runs: pd.DataFrame, reading: Reading) -> Figure:
-    sheet, published = Sheet.of(2.3), published_summary(reading)
+    sheet, published = Sheet.of(2.1), published_summary(reading)
     by_index = dict(list(runs.groupby("error_index", sort=False)))
-    for place, statistic in enumerate(_judged(reading)):
+    for place, (statistic, name) in enumerate(_judged(reading).items()):
         axes = sheet.panel(0.95 + 1.56 * place, 0.5, 1.36, 1.25)
         for row, seeds in enumerate(by_index.values()):
             heights = row + np.linspace(-0.25, 0.25, len(seeds))
@@ -87,8 +85,8 @@ def _dots(runs: pd.DataFrame, reading: Reading) -> Figure:
         axes.axvline(published[statistic], color=INK, linewidth=1, dashes=(4, 2))
         above = axes.get_xaxis_transform()
         axes.text(published[statistic], 1.02, "published", size=SMALL, ha="center", transform=above)
-        axes.set_title(statistic_titles(reading)[statistic], pad=17, size=SMALL)
-        axes.set(xlabel="F2 ÷ F1", ylim=(len(by_index) - 0.5, -0.5))
+        axes.set_title(name[0].upper() + name[1:], pad=17, size=SMALL)
+        axes.set_ylim(len(by_index) - 0.5, -0.5)
         axes.set_yticks(range(len(by_index)), ["" if place else f"j = {j!s}" for j in by_index])
         axes.margins(x=0.2)
         number_ticks(axes.xaxis, 3)
