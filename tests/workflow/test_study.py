@@ -90,6 +90,10 @@ def test_the_paper_is_replicated_reported_and_audited(study):
     runs = pd.read_csv(study.path / "results/study/paper_runs.csv")
     assert runs["cost_ratio_mean"].between(1.03, 1.05).all()
     assert runs["nf_ratio_median"].nunique() == 4
+    published = pd.read_csv(study.path / "results/study/paper_spread_as_published.csv")
+    at_one = published.query("statistic == 'first_share_at_one'")
+    assert at_one["published"].tolist() == pytest.approx([40 / 58] * 2)
+    assert (at_one["lowest"] > 0.4).all()
     assert "repeated on 2 seeds" in (study.path / "results/study/report.html").read_text()
     assert "study: 436 plans obey" in study.steadyplan("audit").stdout  # 2·2·5 + 2·2·2·52
 
