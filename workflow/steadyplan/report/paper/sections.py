@@ -59,8 +59,7 @@ def _table3_section(paper: PaperContent) -> Section:
         Table([header, *rows[:_MOST_CYCLES]], halved=len(items) <= 2 and len(rows) > 15),
         Table(
             summary_rows(paper),
-            "Over all cycles and items. The ratio of sums is the one to quote, since a small "
-            "denominator can't distort it.",
+            "Over all cycles and items. A small denominator can't distort a ratio of sums.",
         ),
     ]
     return Section(titled("Table 3", reading), blocks)

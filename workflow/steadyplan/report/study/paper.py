@@ -78,7 +78,7 @@ def _dots(runs: pd.DataFrame, reading: Reading) -> Figure:
     sheet, published = Sheet.of(2.1), published_summary(reading)
     by_index = dict(list(runs.groupby("error_index", sort=False)))
     for place, (statistic, name) in enumerate(_judged(reading).items()):
-        axes = sheet.panel(0.95 + 1.56 * place, 0.5, 1.36, 1.25)
+        axes = sheet.panel(0.95 + 1.56 * place, 0.5, 1.24, 1.25)
         for row, seeds in enumerate(by_index.values()):
             heights = row + np.linspace(-0.25, 0.25, len(seeds))
             axes.plot(seeds[statistic], heights, "o", ms=3.5, alpha=0.7, color=look_of("f2").colour)
