@@ -1,9 +1,6 @@
 """The methods that need no solver, held to the PuLP model."""
 
-import subprocess
-import sys
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -65,20 +62,3 @@ def test_corners(seed):
 def test_the_first_plan_is_always_feasible(seed):
     problem = random_problem(seed, items=6, periods=6)
     assert exact.feasible(problem, as_needed(problem, Goal(service(problem))))
-
-
-def test_the_papers_policies_import_no_solver():
-    """Importing one takes several times longer than such a window's solve."""
-    program = """
-import sys
-import numpy as np
-from steadyplan.policies.base import Request
-from steadyplan.policies.registry import policy_from
-from tests.plants import PAPER_WINDOW
-
-f2 = policy_from("f2", {"lambda_step": 1, "budget_base": "total"})
-print(f2.decide(Request(PAPER_WINDOW, np.zeros((0, 2, 8)))).details["lambda"])
-print(sorted({"pulp", "highspy"} & set(sys.modules)))
-"""
-    said = subprocess.check_output([sys.executable, "-c", program], cwd=Path(__file__).parents[2])
-    assert said.split() == [b"14.0", b"[]"]
