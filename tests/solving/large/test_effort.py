@@ -12,7 +12,7 @@ import pytest
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.f1 import F1
 from steadyplan.solving.effort import Effort
-from steadyplan.solving.large import blocks
+from steadyplan.solving.large.decomposition import blocks
 from steadyplan.solving.optimise import optimise
 from tests.plants import random_earlier, random_problem
 from tests.policies import arithmetic as exact

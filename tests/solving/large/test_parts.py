@@ -1,4 +1,4 @@
-"""Tariffs, each item's best plan, and the repair of a wish."""
+"""Cost rates, each item's best plan, and the repair of a wish."""
 
 from dataclasses import replace
 
@@ -10,10 +10,10 @@ from steadyplan.model.problem import Problem
 from steadyplan.model.requirements import running_need
 from steadyplan.model.terms import BelowStock, Cost, Deviation, Holding, SetupChange, Unevenness
 from steadyplan.solving.effort import Effort
-from steadyplan.solving.large import pricing
-from steadyplan.solving.large.pricing import Pricing
+from steadyplan.solving.large.decomposition import pricing
+from steadyplan.solving.large.decomposition.pricing import Pricing
+from steadyplan.solving.large.formulation.lexicographic import Lexicographic
 from steadyplan.solving.large.repair import repaired
-from steadyplan.solving.large.stage import Statement
 from steadyplan.solving.optimise import optimise
 from tests.plants import random_earlier, random_problem
 from tests.policies import arithmetic as exact
@@ -22,47 +22,49 @@ from tests.solving.large.goals import cheapest, values
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_a_tariff_charges_what_its_terms_do(seed):
+def test_cost_rates_charge_what_their_terms_do(seed):
     problem, rng = random_problem(seed, items=6), np.random.default_rng(seed)
     earlier = random_earlier(problem, seed)
     near = Deviation.around(earlier, problem.weight[:, None], leeway=5.0)
     mixed = (Cost(), Unevenness(2.5), SetupChange(*rng.random((2, *problem.shape))), near)
     floor = BelowStock(rng.integers(0, 2, problem.shape) * 30.0)
     goal = Goal((*service(problem), (near,), (floor, Holding()), mixed, COST))
-    statement, made = Statement.of(problem, goal), np.nan_to_num(earlier[0])
-    charged = [statement.value(tariff, made) for tariff in statement.objectives]
+    model, made = Lexicographic.of(problem, goal), np.nan_to_num(earlier[0])
+    charged = [model.value(rates, made) for rates in model.objectives]
     assert charged == pytest.approx(values(problem, goal, made))
 
 
 def served(problem):
-    """The cost stage of a plant with no limit on capacity, once service is at its best."""
-    statement = Statement.of(problem, cheapest(problem))
-    while len(statement.objectives) > 1:
-        statement = statement.holding(statement.least)
-    return statement.first()
+    """The cost model of a plant with no limit on capacity, once service is at its best."""
+    model = Lexicographic.of(problem, cheapest(problem))
+    while len(model.objectives) > 1:
+        model = model.holding(model.least)
+    return model.first()
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_bids_obey_lot_rules_and_their_least_is_a_bound(seed):
+def test_item_plans_obey_lot_rules_and_their_least_is_a_bound(seed):
     plant = random_problem(seed, items=4, periods=6)
     problem = replace(plant, capacity=plant.capacity + np.inf)
-    stage = served(problem)
-    bids = Pricing(stage.scope).bids(stage.aim, Effort())
+    model = served(problem)
+    plans = Pricing(model.space).best_plans(model.aim, Effort())
     optimal = optimise(problem, cheapest(problem), REFERENCE).production
     least = exact.cost(problem, optimal)
-    assert exact.feasible(problem, bids.production)
-    assert exact.service(problem, bids.production) == pytest.approx(exact.service(problem, optimal))
-    assert bids.least.sum() - 1e-6 <= least <= exact.cost(problem, bids.production) + 1e-6
-    assert exact.cost(problem, bids.production) <= 1.05 * least
+    assert exact.feasible(problem, plans.production)
+    assert exact.service(problem, plans.production) == pytest.approx(
+        exact.service(problem, optimal)
+    )
+    assert plans.least.sum() - 1e-6 <= least <= exact.cost(problem, plans.production) + 1e-6
+    assert exact.cost(problem, plans.production) <= 1.05 * least
 
 
-def test_pricing_in_blocks_gives_the_same_bids(monkeypatch):
-    stage = served(random_problem(0, items=9))
-    whole = Pricing(stage.scope).bids(stage.aim, Effort())
+def test_pricing_in_blocks_gives_the_same_bounds(monkeypatch):
+    model = served(random_problem(0, items=9))
+    whole = Pricing(model.space).best_plans(model.aim, Effort())
     monkeypatch.setattr(pricing, "BLOCK", 100)
-    in_blocks = Pricing(stage.scope)
+    in_blocks = Pricing(model.space)
     assert len(in_blocks.blocks) > 2
-    assert in_blocks.bids(stage.aim, Effort()).least == pytest.approx(whole.least)
+    assert in_blocks.best_plans(model.aim, Effort()).least == pytest.approx(whole.least)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -10,8 +10,8 @@ from steadyplan.plant.windows import newest_window
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.f1 import F1
 from steadyplan.solving.effort import Effort
-from steadyplan.solving.large import prove
-from steadyplan.solving.large.record import Record
+from steadyplan.solving.large import branch_and_bound
+from steadyplan.solving.large.incumbent import Incumbent
 from steadyplan.solving.large.search import solve_large
 from steadyplan.solving.optimise import optimise
 from tests.plants import random_earlier, random_problem, restated
@@ -23,14 +23,14 @@ from tests.solving.large.goals import cheapest, goals_of, tight_plant, values
 
 @pytest.fixture
 def claims(monkeypatch):
-    """Every bound that is claimed, even one that the record would throw out as impossible."""
-    claimed, keep = [], Record.prove
+    """Every bound that is claimed, even one that the incumbent would throw out as impossible."""
+    claimed, keep = [], Incumbent.add_bound
 
-    def noting(record, earlier, bound, slopes=()):
-        claimed.append((record.goal, list(earlier), bound, list(slopes)))
-        keep(record, earlier, bound, slopes)
+    def noting(incumbent, earlier, bound, slopes=()):
+        claimed.append((incumbent.goal, list(earlier), bound, list(slopes)))
+        keep(incumbent, earlier, bound, slopes)
 
-    monkeypatch.setattr(Record, "prove", noting)
+    monkeypatch.setattr(Incumbent, "add_bound", noting)
     return claimed
 
 
@@ -70,7 +70,7 @@ def test_the_currency_and_the_unit_do_not_matter(units, currency):
 def test_a_plant_that_takes_patches_is_proved_without_the_reference(claims, monkeypatch):
     problem = tight_plant(0, items=10, periods=8)
     [(goal, optimal)] = goals_of(F1(), problem)
-    monkeypatch.delattr(prove, "solve_whole")
+    monkeypatch.delattr(branch_and_bound, "solve_whole")
     assert_solves(problem, goal, optimal, claims)
 
 

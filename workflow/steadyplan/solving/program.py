@@ -1,4 +1,4 @@
-"""One stage of a goal as a mixed-integer program: from the PuLP model to a checked plan."""
+"""One objective of a goal as a mixed-integer program: from the PuLP model to a checked plan."""
 
 import math
 from dataclasses import dataclass, replace
@@ -28,11 +28,11 @@ class Program:
     """Minimise one of a goal's objectives, holding those before it to an incumbent's values."""
 
     def __init__(
-        self, problem: Problem, goal: Goal, stage: int, incumbent: Floats, effort: Effort
+        self, problem: Problem, goal: Goal, rank: int, incumbent: Floats, effort: Effort
     ) -> None:
         self.problem, self.incumbent, self.effort = problem, incumbent, effort
-        self.goal = replace(goal, objectives=goal.objectives[: stage + 1])
-        held = [Limit(done, value(done, problem, incumbent)) for done in goal.objectives[:stage]]
+        self.goal = replace(goal, objectives=goal.objectives[: rank + 1])
+        held = [Limit(done, value(done, problem, incumbent)) for done in goal.objectives[:rank]]
         self.limits = (*held, *goal.limits)
         levelling = any(isinstance(term, Unevenness) for term in goal.terms)
         # A limit taken from a rounded plan may lie a hair inside what exact quantities reach.
@@ -42,11 +42,11 @@ class Program:
             replace(goal, limits=self.limits),
             stock_variables=not (levelling and effort.is_reference),
         )
-        self.objective = self._stated(goal.objectives[stage])
+        self.objective = self._stated(goal.objectives[rank])
         self.limited = [self._stated(limit.objective) for limit in self.limits]
         self.highs = HighsModel(self.model.lp, [self.objective, *self.limited])
         self.rows = [self.highs.add_limit(limited, math.inf) for limited in self.limited]
-        self.stage = stage
+        self.rank = rank
 
         self.lots = tuple(np.array(list(self.model.production), dtype=int).reshape(-1, 2).T)
         self.quantities = self.highs.columns(list(self.model.production.values()))
@@ -124,7 +124,7 @@ class Program:
         limits = self.goal.limits
         production = self._solve_in_order(lower, upper, [limit.most for limit in limits])
         if production is None:
-            production = self._solve_in_order(lower, upper, self.eased[self.stage :])
+            production = self._solve_in_order(lower, upper, self.eased[self.rank :])
         if production is None:
             self._move_limits(self.eased)
             production = self._solve_for_objective(lower, upper)
@@ -143,8 +143,8 @@ class Program:
         return production if admitted else None
 
     def _solve_in_order(self, lower: Floats, upper: Floats, mosts: list[float]) -> Floats | None:
-        held = self.limits[: self.stage]
-        self._move_limits([*self.eased[: self.stage], *mosts])
+        held = self.limits[: self.rank]
+        self._move_limits([*self.eased[: self.rank], *mosts])
         for limit, limited, row in zip(held, self.limited, self.rows, strict=False):
             if limit.most and len(limited):
                 if not (least := self.highs.solve_linear(limited, lower, upper)):

@@ -10,20 +10,20 @@ def solve_whole(problem: Problem, goal: Goal, effort: Effort, known: Solution) -
     """Improve a known plan and its bounds, skipping any objective that they already settle."""
     best, bounds, timed_out = known.production, list(known.bounds), known.timed_out
     last = len(goal.objectives) - 1
-    for stage, objective in enumerate(goal.objectives):
-        if stage < goal.settled:
-            bounds[stage] = value(objective, problem, best)
-        if gap_left(objective, problem, best, bounds[stage]) <= effort.gap:
+    for rank, objective in enumerate(goal.objectives):
+        if rank < goal.settled:
+            bounds[rank] = value(objective, problem, best)
+        if gap_left(objective, problem, best, bounds[rank]) <= effort.gap:
             continue
         if not effort.seconds_left:
             return Solution(best, tuple(bounds), timed_out=True)
 
-        share = effort.share(1 if stage == last else 0.6)
-        found = Program(problem, goal, stage, best, share).solve()
+        share = effort.share(1 if rank == last else 0.6)
+        found = Program(problem, goal, rank, best, share).solve()
         timed_out |= found.timed_out
         if found.production is not None and goal.prefers(problem, found.production, best):
             # What is proved of the earlier objectives stands, though rounding moves them a hair.
-            for done, held in enumerate(goal.objectives[:stage]):
+            for done, held in enumerate(goal.objectives[:rank]):
                 drift = value(held, problem, found.production) - value(held, problem, best)
                 bounds[done] += max(drift, 0.0)
             best = found.production
@@ -31,5 +31,5 @@ def solve_whole(problem: Problem, goal: Goal, effort: Effort, known: Solution) -
         # A bound above a plan in hand is the solver's numerical failure, and proves nothing.
         noise = OPTIMAL_GAP * reached + rounding_error(objective, problem, best)
         if found.bound <= reached + noise:
-            bounds[stage] = min(max(bounds[stage], found.bound), reached)
+            bounds[rank] = min(max(bounds[rank], found.bound), reached)
     return Solution(best, tuple(bounds), timed_out)

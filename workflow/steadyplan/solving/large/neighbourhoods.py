@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from steadyplan.model.problem import Flags, Floats, Ints
-from steadyplan.solving.large.stage import Statement
+from steadyplan.solving.large.formulation.lexicographic import Lexicographic
 
 FIRST_SIZE = 36  # choices
 CELLS = 900  # items × periods whose quantities may move in one patch
@@ -26,14 +26,14 @@ class Neighbourhoods:
         self.size = float(FIRST_SIZE)
         self._random = np.random.default_rng(0)
 
-    def draw(self, statement: Statement, production: Floats) -> Patch:
+    def draw(self, model: Lexicographic, production: Floats) -> Patch:
         random, periods = self._random, production.shape[1]
-        choices = statement.scope.undecided
+        choices = model.space.undecided
         doubtful = np.abs((production > 0) - self.guide) > 0.01
         doubtful[:, 1:] |= doubtful[:, :-1].copy()
         doubtful[:, :-1] |= doubtful[:, 1:].copy()
 
-        item, period = self._centre(statement, production)
+        item, period = self._centre(model, production)
         width = random.choice([2, 4, 8])
         distance = np.abs(np.arange(periods) - period - random.uniform(-0.5, 0.5)) / width
         appeal = choices.any(axis=1) * (1 + 4 * (doubtful * (distance < 2)).any(axis=1)) + 1e-9
@@ -58,11 +58,11 @@ class Neighbourhoods:
         elif not improved:
             self.size *= 1.1 if nodes <= EASY else 1.25 ** (self.size / choices / 2)
 
-    def _centre(self, statement: Statement, production: Floats) -> tuple[int, int]:
+    def _centre(self, model: Lexicographic, production: Floats) -> tuple[int, int]:
         """Any choice; or, half the time, a cell that suffers on an objective before the last."""
-        scope, weights = statement.scope, statement.scope.undecided + 1e-9
-        if len(statement.objectives) > 1 and self._random.random() < 0.5:
-            suffered = statement.objectives[0].by_period(scope.marks, production, production > 0)
-            weights = suffered.clip(0) * (scope.reach > 0) + 1e-9
+        space, weights = model.space, model.space.undecided + 1e-9
+        if len(model.objectives) > 1 and self._random.random() < 0.5:
+            suffered = model.objectives[0].by_period(space.breaks, production, production > 0)
+            weights = suffered.clip(0) * (space.reach > 0) + 1e-9
         cell = self._random.choice(weights.size, p=weights.ravel() / weights.sum())
         return divmod(int(cell), int(production.shape[1]))

@@ -8,31 +8,31 @@ from steadyplan.model.goal import Goal
 from steadyplan.model.problem import Floats, Problem
 from steadyplan.model.requirements import running_need, stock_floor
 from steadyplan.solving.effort import Effort, Solution
-from steadyplan.solving.large.blocks import needs_blocks, plan_in_blocks
 from steadyplan.solving.large.bounds import bound_linearly
-from steadyplan.solving.large.compact import quantities
-from steadyplan.solving.large.construct import plan_by_prices, plan_items_apart
-from steadyplan.solving.large.hopes import hopes
-from steadyplan.solving.large.improve import improve
+from steadyplan.solving.large.branch_and_bound import ANY_NODES, prove_apart, prove_together
+from steadyplan.solving.large.decomposition.blocks import needs_blocks, plan_in_blocks
+from steadyplan.solving.large.decomposition.construct import plan_by_prices, plan_items_apart
+from steadyplan.solving.large.fix_and_optimise import fix_and_optimise
+from steadyplan.solving.large.formulation.compact import quantities
+from steadyplan.solving.large.formulation.lexicographic import Lexicographic
+from steadyplan.solving.large.incumbent import Incumbent
 from steadyplan.solving.large.neighbourhoods import Neighbourhoods
-from steadyplan.solving.large.prove import ANY_NODES, prove_apart, prove_together
-from steadyplan.solving.large.record import Record
 from steadyplan.solving.large.repair import repaired
-from steadyplan.solving.large.stage import Statement
-from steadyplan.solving.large.workers import Workers
+from steadyplan.solving.large.restrictions import restrictions
+from steadyplan.solving.workers import Workers
 
 FIRST_NODES = 3_000  # of branch and bound, in the first attempt at a proof
 
 
 def solve_large(problem: Problem, goal: Goal, effort: Effort, alone: Solution | None) -> Solution:
     """`alone` is the best plan with no end to capacity, if that is known already."""
-    record = Record(problem, goal, effort, _first_plan(problem, goal))
+    incumbent = Incumbent(problem, goal, effort, _first_plan(problem, goal))
     if alone:
-        record.take_relaxed(alone)
-    if not record.is_finished:
-        statement = Statement.of(problem, goal)
-        _refine(record, statement, Neighbourhoods(_construct(record, statement)))
-    return record.solution()
+        incumbent.take_relaxed(alone)
+    if not incumbent.is_finished:
+        model = Lexicographic.of(problem, goal)
+        _refine(incumbent, model, Neighbourhoods(_construct(incumbent, model)))
+    return incumbent.solution()
 
 
 def _first_plan(problem: Problem, goal: Goal) -> Floats:
@@ -44,57 +44,59 @@ def _first_plan(problem: Problem, goal: Goal) -> Floats:
     return goal.best_of(problem, [*goal.starts, *(repaired(problem, w, need) for w in wishes)])
 
 
-def _construct(record: Record, statement: Statement) -> Floats:
+def _construct(incumbent: Incumbent, model: Lexicographic) -> Floats:
     """Find first plans and bounds, and return each setup's share in the best mixture of plans."""
-    ladder = hopes(record, statement)
-    if not record.is_finished:
-        plan_items_apart(record, ladder[-1])
-    if record.goal.settled and not record.is_finished and not needs_blocks(record.problem):
+    ladder = restrictions(incumbent, model)
+    if not incumbent.is_finished:
+        plan_items_apart(incumbent, ladder[-1])
+    if incumbent.goal.settled and not incumbent.is_finished and not needs_blocks(incumbent.problem):
         # The start was made for another goal, so new quantities for its setups are a sure gain.
-        record.offer(quantities(ladder[0].statement.blended(), record.production, record.effort))
-    pricing = plan_in_blocks if needs_blocks(record.problem) else plan_by_prices
-    if record.is_finished or not (priced := pricing(record, ladder)):
-        return (record.production > 0).astype(float)
+        incumbent.offer(
+            quantities(ladder[0].model.blended(), incumbent.production, incumbent.effort)
+        )
+    pricing = plan_in_blocks if needs_blocks(incumbent.problem) else plan_by_prices
+    if incumbent.is_finished or not (priced := pricing(incumbent, ladder)):
+        return (incumbent.production > 0).astype(float)
 
     nothing_binds = not any(map(np.any, priced.prices))
-    if nothing_binds and not record.is_finished:
-        prove_apart(record)
-    if not record.is_finished:
-        bound_linearly(record, statement)
+    if nothing_binds and not incumbent.is_finished:
+        prove_apart(incumbent)
+    if not incumbent.is_finished:
+        bound_linearly(incumbent, model)
     return priced.setups
 
 
-def _refine(record: Record, statement: Statement, neighbourhoods: Neighbourhoods) -> None:
+def _refine(incumbent: Incumbent, model: Lexicographic, neighbourhoods: Neighbourhoods) -> None:
     """Patches find better plans, and the whole program proves them if it is given enough nodes."""
-    if not record.is_finished:
-        record.report("improving the plan")
-        improve(record, statement, neighbourhoods)
+    if not incumbent.is_finished:
+        incumbent.report("improving the plan")
+        fix_and_optimise(incumbent, model, neighbourhoods)
     nodes = FIRST_NODES
-    while not record.is_finished:
-        record.report("proving the plan")
-        if _prove_beside_patches(record, statement, neighbourhoods, nodes):
+    while not incumbent.is_finished:
+        incumbent.report("proving the plan")
+        if _prove_beside_patches(incumbent, model, neighbourhoods, nodes):
             return
         nodes = min(4 * nodes, ANY_NODES)
 
 
 def _prove_beside_patches(
-    record: Record, statement: Statement, neighbourhoods: Neighbourhoods, nodes: int
+    incumbent: Incumbent, model: Lexicographic, neighbourhoods: Neighbourhoods, nodes: int
 ) -> bool:
     """Neither hears from the other, so it makes no difference whether they run at once."""
-    spare_cores, before_proof = record.effort.cores - 1, record.copy_for(record.effort)
+    spare_cores, before_proof = incumbent.effort.cores - 1, incumbent.copy_for(incumbent.effort)
 
     def patches(effort: Effort) -> Floats:
         own = before_proof.copy_for(effort)
         neighbourhoods.start_small()
-        improve(own, statement, neighbourhoods)
+        fix_and_optimise(own, model, neighbourhoods)
         return own.production
 
-    with Workers[Floats](replace(record.effort, cores=max(spare_cores, 1))) as workers:
+    with Workers[Floats](replace(incumbent.effort, cores=max(spare_cores, 1))) as workers:
         if spare_cores:
             workers.ask(patches)
-        if prove_together(record, statement, nodes) and record.has_time(record.effort):
+        if prove_together(incumbent, model, nodes) and incumbent.has_time(incumbent.effort):
             return True
         if not spare_cores:
             workers.ask(patches)
-        record.offer(workers.take())
+        incumbent.offer(workers.take())
     return False

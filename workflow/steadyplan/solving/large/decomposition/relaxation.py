@@ -1,4 +1,4 @@
-"""The best plan of every item by itself under a tariff: Wagner and Whitin's pass, for all at once.
+"""Each item's best plan by itself at any cost rates: Wagner and Whitin's pass, for all at once.
 
 It is exact for a plain item. It leaves out the rest (smallest and largest lots, steps, and how
 far a kept lot strays), so that what it charges is always a lower bound.
@@ -7,23 +7,23 @@ far a kept lot strays), so that what it charges is always a lower bound.
 import numpy as np
 
 from steadyplan.model.problem import RESOLUTION, Floats, rounded
-from steadyplan.solving.large.scope import Scope
-from steadyplan.solving.large.tariff import Tariff
+from steadyplan.solving.large.formulation.cost_rates import CostRates
+from steadyplan.solving.large.formulation.search_space import SearchSpace
 
 
 class Relaxation:
-    def __init__(self, scope: Scope) -> None:
-        self.scope = scope
-        levels = np.maximum(scope.marks.levels, scope.need)
-        self.totals = _distinct(np.hstack([np.zeros_like(scope.usual_lot), scope.need, *levels]))
+    def __init__(self, space: SearchSpace) -> None:
+        self.space = space
+        levels = np.maximum(space.breaks.levels, space.need)
+        self.totals = _distinct(np.hstack([np.zeros_like(space.usual_lot), space.need, *levels]))
 
-    def cheapest(self, tariff: Tariff) -> tuple[Floats, Floats]:
+    def cheapest(self, rates: CostRates) -> tuple[Floats, Floats]:
         """Each item's plan, and a lower bound on what any plan of that item is charged."""
-        scope, marks = self.scope, self.scope.marks
-        unit = tariff.unit + np.sum(tariff.stray * (marks.high == 0), axis=0)
-        cancelled = np.sum(tariff.stray * marks.low, axis=0)
-        with_lot = np.where(scope.largest > 0, tariff.setup, np.inf)
-        without_lot = np.where(scope.set_up, np.inf, cancelled)
+        space, breaks = self.space, self.space.breaks
+        unit = rates.unit + np.sum(rates.deviation * (breaks.high == 0), axis=0)
+        cancelled = np.sum(rates.deviation * breaks.low, axis=0)
+        with_lot = np.where(space.largest > 0, rates.setup, np.inf)
+        without_lot = np.where(space.set_up, np.inf, cancelled)
 
         items, periods = unit.shape
         totals = self.totals
@@ -33,7 +33,7 @@ class Relaxation:
             priced = unit[:, t] * totals
             made = np.minimum.accumulate(so_far[t] - priced, axis=0) + priced + with_lot[:, t]
             np.minimum(so_far[t] + without_lot[:, t], made, out=so_far[t + 1])
-            so_far[t + 1] += stock_charge(scope, tariff, t, totals)
+            so_far[t + 1] += stock_charge(space, rates, t, totals)
 
         item, production = np.arange(items), np.zeros((items, periods))
         total = totals[so_far[-1].argmin(axis=0), item]
@@ -43,14 +43,14 @@ class Relaxation:
             charge = np.where(lots > 0, unit[:, t] * lots + with_lot[:, t], idle[:, t])
             earlier = totals[np.where(lots < 0, np.inf, so_far[t] + charge).argmin(axis=0), item]
             production[:, t], total = total - earlier, earlier
-        return rounded(production), so_far[-1].min(axis=0) + tariff.constant[:, 0]
+        return rounded(production), so_far[-1].min(axis=0) + rates.constant[:, 0]
 
 
-def stock_charge(scope: Scope, tariff: Tariff, period: int, totals: Floats) -> Floats:
+def stock_charge(space: SearchSpace, rates: CostRates, period: int, totals: Floats) -> Floats:
     """What a period charges for totals whose last axis is the item: infinite below the need."""
-    levels, need = scope.marks.levels[:, :, period], scope.need[:, period]
-    charge: Floats = tariff.holding[:, period] * np.maximum(totals - levels[0], 0.0)
-    for level, price in zip(levels, tariff.short[:, :, period], strict=True):
+    levels, need = space.breaks.levels[:, :, period], space.need[:, period]
+    charge: Floats = rates.holding[:, period] * np.maximum(totals - levels[0], 0.0)
+    for level, price in zip(levels, rates.short[:, :, period], strict=True):
         if (price * (level > need)).any():
             charge += price * np.maximum(level - totals, 0.0)
     charge[totals < need - RESOLUTION / 2] = np.inf

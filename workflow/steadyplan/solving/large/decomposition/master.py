@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 
 from steadyplan.model.problem import Flags, Floats, Ints
 from steadyplan.solving.effort import Effort
-from steadyplan.solving.large.matrix import Status, new_highs, run
-from steadyplan.solving.large.pricing import Prices
-from steadyplan.solving.large.stage import Stage
-from steadyplan.solving.large.tariff import Tariff
+from steadyplan.solving.large.decomposition.pricing import Prices
+from steadyplan.solving.large.formulation.cost_rates import CostRates
+from steadyplan.solving.large.formulation.lexicographic import Lexicographic
+from steadyplan.solving.large.formulation.matrix import Status, new_highs, run
 
 PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1
 LONG_RUN = 150  # shared rows from which a solve must watch for Ctrl-C
@@ -23,26 +23,26 @@ class Master:
     excess keeps the program feasible, and keeps early prices from swinging wildly.
     """
 
-    def __init__(self, stage: Stage) -> None:
-        self.stage, scope = stage, stage.scope
-        problem = scope.problem
+    def __init__(self, model: Lexicographic) -> None:
+        self.model, space = model, model.space
+        problem = space.problem
         self.items, periods = problem.shape
         self.limited = np.isfinite(problem.capacity)
         self.owner: Ints = np.zeros(0, dtype=np.int64)
         self.lots, self.setups = np.zeros((0, periods)), np.zeros((0, periods), dtype=bool)
         self.shares, self.item_prices = np.zeros(0), np.full(self.items, np.inf)
-        self.prices, self.value, self.excess = Prices.none(stage), math.inf, math.inf
+        self.prices, self.value, self.excess = Prices.none(model), math.inf, math.inf
 
         # Rows are scaled so that an average item puts about 1 on each, in each period.
-        sizes = [scope.size(ceiling.tariff) / periods for ceiling in stage.ceilings]
-        self.row_unit = self._by_row(scope.usual_load, sizes) / self.items
+        sizes = [space.size(ceiling.rates) / periods for ceiling in model.ceilings]
+        self.row_unit = self._by_row(space.usual_load, sizes) / self.items
         self.row_unit[self.row_unit <= 0] = 1.0
-        self.cost_unit = scope.size(stage.aim) / self.items / periods
+        self.cost_unit = space.size(model.aim) / self.items / periods
         self.excess_price = 1.0
 
         self.highs = new_highs()
         self.highs.setOptionValue("presolve", "off")
-        mosts = [ceiling.most for ceiling in stage.ceilings]
+        mosts = [ceiling.most for ceiling in model.ceilings]
         self.room = room = self._by_row(problem.capacity, mosts) / self.row_unit
         lower = np.append(np.ones(self.items), np.full(len(room), -math.inf))
         upper = np.append(np.ones(self.items), room)
@@ -55,11 +55,11 @@ class Master:
 
     def add(self, items: Ints, lots: Floats, setups: Flags) -> None:
         """Add one plan for each of these items."""
-        stage, problem = self.stage, self.stage.scope.problem
-        marks = stage.scope.marks.for_items(items)
+        model, problem = self.model, self.model.space.problem
+        breaks = model.space.breaks.for_items(items)
 
-        def charges(tariff: Tariff) -> Floats:
-            return tariff.for_items(items).charges(marks, lots, setups)
+        def charges(rates: CostRates) -> Floats:
+            return rates.for_items(items).charges(breaks, lots, setups)
 
         plan, period = np.nonzero(setups)
         used = problem.unit_time[items[plan]] * lots[plan, period, None]
@@ -71,9 +71,9 @@ class Master:
             (every, items - self.items, np.ones(len(items))),
             (plan[lot], row[resource, period[lot]], used[lot, resource]),
         ]
-        for number, ceiling in enumerate(stage.ceilings, start=self.limited.sum()):
-            entries.append((every, np.full(len(items), number), charges(ceiling.tariff)))
-        costs = charges(stage.aim) / self.cost_unit
+        for number, ceiling in enumerate(model.ceilings, start=self.limited.sum()):
+            entries.append((every, np.full(len(items), number), charges(ceiling.rates)))
+        costs = charges(model.aim) / self.cost_unit
         self._add_columns(costs, math.inf, *map(np.concatenate, zip(*entries, strict=True)))
         self.owner = np.append(self.owner, items)
         self.lots, self.setups = np.vstack([self.lots, lots]), np.vstack([self.setups, setups])
@@ -134,7 +134,7 @@ class Master:
     def mixed(self, values: Floats | Flags) -> Floats:
         """Each item's mean, by the shares of its plans."""
         used = np.flatnonzero(self.shares > 1e-9)
-        mixture = np.zeros(self.stage.scope.problem.shape)
+        mixture = np.zeros(self.model.space.problem.shape)
         np.add.at(mixture, self.owner[used], self.shares[used, None] * values[used])
         return mixture
 
@@ -142,15 +142,15 @@ class Master:
         return np.append(capacity[self.limited], ceilings)
 
     def _add_overtime(self) -> None:
-        stage, problem = self.stage, self.stage.scope.problem
+        model, problem = self.model, self.model.space.problem
         most, price = problem.overtime[self.limited], problem.overtime_cost[self.limited]
         rows = np.flatnonzero(most > 0)
         every, unit = np.arange(len(rows)), self.row_unit[rows]
         entries = [(every, rows, -unit)]
-        for number, ceiling in enumerate(stage.ceilings, start=len(most)):
-            charge = ceiling.tariff.overtime * price[rows] * unit
+        for number, ceiling in enumerate(model.ceilings, start=len(most)):
+            charge = ceiling.rates.overtime * price[rows] * unit
             entries.append((every, np.full(len(rows), number), charge))
-        costs = stage.aim.overtime * price[rows] * unit / self.cost_unit
+        costs = model.aim.overtime * price[rows] * unit / self.cost_unit
         self._add_columns(
             costs, most[rows] / unit, *map(np.concatenate, zip(*entries, strict=True))
         )

@@ -1,4 +1,4 @@
-"""A good plan of every item by itself, under lot rules and any tariff. It proves nothing.
+"""A good plan of every item by itself, under lot rules and any cost rates. It proves nothing.
 
 With those, the totals worth having are too many to list. So each period keeps one plan for each
 distance ahead: the best found that covers what is wanted until then.
@@ -8,9 +8,9 @@ import numpy as np
 
 from steadyplan.model.plan import tidy
 from steadyplan.model.problem import RESOLUTION, Floats, Ints
-from steadyplan.solving.large.relaxation import stock_charge
-from steadyplan.solving.large.scope import Scope
-from steadyplan.solving.large.tariff import Tariff, distance
+from steadyplan.solving.large.decomposition.relaxation import stock_charge
+from steadyplan.solving.large.formulation.cost_rates import CostRates, distance
+from steadyplan.solving.large.formulation.search_space import SearchSpace
 
 BEHIND = 2  # periods of backlog that are tried, where any is allowed
 LEVEL_RUNS = (3, 8)  # periods for which one rate is tried
@@ -20,17 +20,17 @@ LAST_RESORT = 1e300
 class Beam:
     """Arrays here end in the item. Before it come the target, and the plan kept so far."""
 
-    def __init__(self, scope: Scope, tariff: Tariff, ahead: int) -> None:
-        self.scope, self.tariff = scope, tariff
+    def __init__(self, space: SearchSpace, rates: CostRates, ahead: int) -> None:
+        self.space, self.rates = space, rates
         # What later lots can't make up must be made by now, so that no kept plan is a dead end.
-        to_come = scope.reach[:, -1:] - scope.reach
-        latest = np.maximum.accumulate((scope.need + to_come)[:, ::-1], axis=1)[:, ::-1]
+        to_come = space.reach[:, -1:] - space.reach
+        latest = np.maximum.accumulate((space.need + to_come)[:, ::-1], axis=1)[:, ::-1]
         self.need = latest - to_come
-        behind = BEHIND if (scope.wanted > scope.need).any() else 0
+        behind = BEHIND if (space.wanted > space.need).any() else 0
         self.offsets = np.arange(-behind, ahead)
 
     def cheapest(self) -> Floats:
-        items, periods = self.scope.need.shape
+        items, periods = self.space.need.shape
         item = np.arange(items)
         total, last, charged = np.zeros((3, 1, items))
         history: list[tuple[Ints, Floats]] = []
@@ -55,57 +55,59 @@ class Beam:
         return tidy(production)
 
     def _targets(self, period: int) -> Floats:
-        wanted = self.scope.wanted
+        wanted = self.space.wanted
         until = period + self.offsets
         until = until[(until >= 0) & (until < wanted.shape[1])]
-        bare = self.scope.marks.levels[0, :, period]
+        bare = self.space.breaks.levels[0, :, period]
         targets = [np.zeros_like(bare), bare] if self.offsets[0] < 0 else []
         return np.vstack([*targets, wanted[:, until].T]).clip(self.need[:, period])
 
     def _lots(self, period: int, targets: Floats, total: Floats, last: Floats) -> Floats:
         """(targets, ways, plans, items): the lot that just reaches a target, and others to try."""
-        scope, tariff = self.scope, self.tariff
+        space, rates = self.space, self.rates
         reaching = (targets - total)[:, None]
         ways = [reaching]
-        for low, price in zip(scope.marks.low[..., period], tariff.stray[..., period], strict=True):
+        for low, price in zip(
+            space.breaks.low[..., period], rates.deviation[..., period], strict=True
+        ):
             if (price * low).any():
                 ways.append(np.maximum(reaching, low))
-        if tariff.step.any():
-            left = np.arange(1, scope.need.shape[1] - period + 1)[:, None, None]
-            rates = (scope.wanted[:, period:].T[:, None] - total) / left
+        if rates.step.any():
+            left = np.arange(1, space.need.shape[1] - period + 1)[:, None, None]
+            rates = (space.wanted[:, period:].T[:, None] - total) / left
             level = [rates[:periods].max(axis=0) for periods in LEVEL_RUNS]
             ways += [np.maximum(reaching, lot) for lot in (last, *level)]
         lots = np.concatenate(ways, axis=1)
 
-        problem = scope.problem
+        problem = space.problem
         lots = np.where(lots > RESOLUTION / 2, np.maximum(lots, problem.min_lot), 0.0)
         if problem.lot_multiple.any():
             step = np.maximum(problem.lot_multiple, RESOLUTION)
             lots = np.ceil((lots - RESOLUTION / 2) / step) * step
-        return np.clip(lots, scope.smallest[:, period], scope.largest[:, period])
+        return np.clip(lots, space.smallest[:, period], space.largest[:, period])
 
     def _charge(self, period: int, lots: Floats, totals: Floats, last: Floats) -> Floats:
-        scope, tariff, marks = self.scope, self.tariff, self.scope.marks
-        charge = stock_charge(scope, tariff, period, totals) + tariff.unit[:, period] * lots
-        charge += (tariff.setup[:, period] * ~scope.set_up[:, period]) * (lots > 0)
-        ranges = marks.low[..., period], marks.high[..., period], tariff.stray[..., period]
+        space, rates, breaks = self.space, self.rates, self.space.breaks
+        charge = stock_charge(space, rates, period, totals) + rates.unit[:, period] * lots
+        charge += (rates.setup[:, period] * ~space.set_up[:, period]) * (lots > 0)
+        ranges = breaks.low[..., period], breaks.high[..., period], rates.deviation[..., period]
         for low, high, price in zip(*ranges, strict=True):
             if price.any():
                 charge += price * distance(lots, low, high)
-        if tariff.step.any():
-            charge += tariff.step[:, period] * np.abs(lots - last)
+        if rates.step.any():
+            charge += rates.step[:, period] * np.abs(lots - last)
         return charge
 
     def _prospect(self, period: int, lots: Floats, beyond_target: Floats) -> Floats:
         """What sets plans with one target apart later: stock in hand, and a step still to take."""
         later = slice(period + 1, None)
-        if period + 1 == self.scope.need.shape[1]:
+        if period + 1 == self.space.need.shape[1]:
             return np.zeros_like(lots)
-        worth = self.tariff.unit[:, later].min(axis=1)
-        prospect: Floats = -worth * np.minimum(beyond_target, self.scope.usual_lot[:, 0])
-        if self.tariff.step.any():
-            usual = self.scope.usual_lot[:, 0]
-            prospect += self.tariff.step[:, period + 1] * np.abs(lots - usual)
+        worth = self.rates.unit[:, later].min(axis=1)
+        prospect: Floats = -worth * np.minimum(beyond_target, self.space.usual_lot[:, 0])
+        if self.rates.step.any():
+            usual = self.space.usual_lot[:, 0]
+            prospect += self.rates.step[:, period + 1] * np.abs(lots - usual)
         return prospect
 
 

@@ -1,4 +1,4 @@
-"""A stage as one program: the reference's model, tightened, and built in a millisecond."""
+"""One objective as one program: the reference's model, tightened, and built in a millisecond."""
 
 import math
 from dataclasses import dataclass, replace
@@ -11,10 +11,10 @@ from steadyplan.model.plan import tidy
 from steadyplan.model.problem import Floats, Ints
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.highs import NO_PROBING, TINY_OPTIONS
-from steadyplan.solving.large.matrix import ABSENT, Highs, Matrix, Status, Sum, run
-from steadyplan.solving.large.scope import before
-from steadyplan.solving.large.stage import PRECEDENCE, Stage
-from steadyplan.solving.large.tariff import Tariff
+from steadyplan.solving.large.formulation.cost_rates import CostRates
+from steadyplan.solving.large.formulation.lexicographic import PRECEDENCE, Lexicographic
+from steadyplan.solving.large.formulation.matrix import ABSENT, Highs, Matrix, Status, Sum, run
+from steadyplan.solving.large.formulation.search_space import before
 
 # With a good start and a tight model, the solver's costlier aids take many times what they save.
 LEAN = {
@@ -41,18 +41,18 @@ class Outcome:
 
 
 class Compact:
-    def __init__(self, stage: Stage) -> None:
-        self.stage, self.scope = stage, stage.scope
-        scope, problem = stage.scope, stage.scope.problem
+    def __init__(self, model: Lexicographic) -> None:
+        self.model, self.space = model, model.space
+        space, problem = model.space, model.space.problem
         self.matrix = matrix = Matrix()
-        self.unit = np.ones_like(scope.usual_lot)
-        if scope.undecided.any():
-            self.unit = np.exp2(np.round(np.log2(np.maximum(scope.usual_lot / 128, 1.0))))
-        priced = stage.aim.plus((1.0, ceiling.tariff) for ceiling in stage.ceilings)
+        self.unit = np.ones_like(space.usual_lot)
+        if space.undecided.any():
+            self.unit = np.exp2(np.round(np.log2(np.maximum(space.usual_lot / 128, 1.0))))
+        priced = model.aim.plus((1.0, ceiling.rates) for ceiling in model.ceilings)
 
-        made, self.open = scope.largest > 0, (scope.largest > 0) & ~scope.set_up
-        self.lot = matrix.columns(made, scope.smallest, scope.largest, self.unit)
-        self.setup = matrix.columns(made, scope.set_up, 1.0, whole=self.open)
+        made, self.open = space.largest > 0, (space.largest > 0) & ~space.set_up
+        self.lot = matrix.columns(made, space.smallest, space.largest, self.unit)
+        self.setup = matrix.columns(made, space.set_up, 1.0, whole=self.open)
         self.overtime = matrix.columns(problem.overtime > 0, upper=problem.overtime)
         self._stock(priced)
         self._lot_rules()
@@ -60,7 +60,7 @@ class Compact:
         self._ranges(priced)
         self._steps(priced)
         self._capacity()
-        self.objective, self.constant = self._stated(stage.aim)
+        self.objective, self.constant = self._stated(model.aim)
         self._ceilings()
 
     def search(self, effort: Effort, start: Floats, nodes: int, gap: float = 0.0) -> Outcome:
@@ -72,7 +72,7 @@ class Compact:
         options = {**LEAN, **(NO_PROBING if counted.any() else {})}
         for name, setting in {**options, "mip_max_nodes": nodes, "mip_rel_gap": gap}.items():
             highs.setOptionValue(name, setting)
-        multiple = np.broadcast_to(self.scope.problem.lot_multiple[:, None], start.shape)
+        multiple = np.broadcast_to(self.space.problem.lot_multiple[:, None], start.shape)
         columns = np.append(self.setup[self.open], self.count[counted])
         values = np.append(start[self.open] > 0, np.round(start[counted] / multiple[counted]))
         highs.setSolution(len(columns), columns.astype(np.int32), values)
@@ -99,21 +99,21 @@ class Compact:
         return Outcome(self._production(highs), highs.getObjectiveValue() * self.matrix.cost_unit)
 
     def _production(self, highs: Highs) -> Floats:
-        problem = self.scope.problem
+        problem = self.space.problem
         lots = self.matrix.values(highs, self.lot) * (self.matrix.values(highs, self.setup) > 1e-9)
         multiple = problem.lot_multiple[:, None]
         return np.where(multiple > 0, lot_at_most(problem, lots + multiple / 2), tidy(lots))
 
-    def _stock(self, priced: Tariff) -> None:
+    def _stock(self, priced: CostRates) -> None:
         """`spare` is the total above the need, and `short` what it lacks of each level."""
-        scope, matrix, unit = self.scope, self.matrix, self.unit
-        everywhere = np.ones(scope.need.shape, dtype=bool)
+        space, matrix, unit = self.space, self.matrix, self.unit
+        everywhere = np.ones(space.need.shape, dtype=bool)
         self.spare = matrix.columns(everywhere, unit=unit)
-        due = scope.need - before(scope.need)
+        due = space.need - before(space.need)
         balance = [(_earlier(self.spare), 1.0), (self.lot, 1.0), (self.spare, -1.0)]
         matrix.rows(everywhere, balance, due, due, unit)
 
-        above_need = scope.marks.levels - scope.need
+        above_need = space.breaks.levels - space.need
         matters = priced.short > 0
         matters[0] |= priced.holding > 0
         self.short = matrix.columns(matters & (above_need > 0), unit=unit)
@@ -121,14 +121,14 @@ class Compact:
         matrix.rows(self.short != ABSENT, lacking, lower=above_need, unit=unit)
 
     def _lot_rules(self) -> None:
-        scope, matrix, unit = self.scope, self.matrix, self.unit
-        min_lot, multiple = scope.problem.min_lot[:, None], scope.problem.lot_multiple[:, None]
-        forcing: Sum = [(self.lot, 1.0), (self.setup, -scope.largest)]
+        space, matrix, unit = self.space, self.matrix, self.unit
+        min_lot, multiple = space.problem.min_lot[:, None], space.problem.lot_multiple[:, None]
+        forcing: Sum = [(self.lot, 1.0), (self.setup, -space.largest)]
         matrix.rows(self.open, forcing, upper=0.0, unit=unit)
         least = np.maximum(min_lot, multiple)
         at_least: Sum = [(self.lot, 1.0), (self.setup, -least)]
         matrix.rows(self.open & (least > 0), at_least, lower=0.0, unit=unit)
-        counted = scope.undecided & (multiple > 0)
+        counted = space.undecided & (multiple > 0)
         self.count = matrix.columns(counted, whole=True)
         matrix.rows(counted, [(self.lot, 1.0), (self.count, -multiple)], 0.0, 0.0, unit)
 
@@ -137,40 +137,40 @@ class Compact:
 
         These are the inequalities of Pochet and Wolsey (1994). Each row ends its span.
         """
-        scope, short = self.scope, self.short[0]
+        space, short = self.space, self.short[0]
         if not 0 < self.open.sum() <= MOST_COVERED:
             return
-        level = np.where(short != ABSENT, scope.marks.levels[0], scope.need)
+        level = np.where(short != ABSENT, space.breaks.levels[0], space.need)
         terms: list[tuple[Ints, Floats | float]] = []
         any_open, none_set_up = np.zeros_like(self.open), np.ones_like(self.open)
-        level_before, need_before = level, scope.need
+        level_before, need_before = level, space.need
         for back in range(min(COVER_SPAN, level.shape[1])):
             level_before, need_before = before(level_before), before(need_before)
             due = level - level_before
             terms += [(_earlier(self.setup, back), due.clip(0)), (_earlier(short, back), 1.0)]
             any_open |= _earlier(np.where(self.open, 0, ABSENT), back) != ABSENT
-            none_set_up &= _earlier(np.where(scope.set_up, 0, ABSENT), back) == ABSENT
+            none_set_up &= _earlier(np.where(space.set_up, 0, ABSENT), back) == ABSENT
             stock = [(_earlier(self.spare, back + 1), 1.0), (_earlier(short, back + 1), 1.0)]
             useful = any_open & none_set_up & (due > 0) & (np.arange(level.shape[1]) >= back)
             self.matrix.rows(useful, [*terms, *stock], lower=level - need_before, unit=self.unit)
 
-    def _ranges(self, priced: Tariff) -> None:
-        low, high, unit = self.scope.marks.low, self.scope.marks.high, self.unit
-        self.stray = self.matrix.columns((priced.stray > 0) & (high > 0), unit=unit)
-        present = self.stray != ABSENT
-        self.matrix.rows(present, [(self.stray, 1.0), (self.lot, 1.0)], lower=low, unit=unit)
+    def _ranges(self, priced: CostRates) -> None:
+        low, high, unit = self.space.breaks.low, self.space.breaks.high, self.unit
+        self.deviation = self.matrix.columns((priced.deviation > 0) & (high > 0), unit=unit)
+        present = self.deviation != ABSENT
+        self.matrix.rows(present, [(self.deviation, 1.0), (self.lot, 1.0)], lower=low, unit=unit)
         # With a setup this is lot − high, and without one it is low: no sliver of a setup helps.
-        above: Sum = [(self.stray, 1.0), (self.lot, -1.0), (self.setup, high + low)]
+        above: Sum = [(self.deviation, 1.0), (self.lot, -1.0), (self.setup, high + low)]
         self.matrix.rows(present, above, lower=low, unit=unit)
 
-    def _steps(self, priced: Tariff) -> None:
+    def _steps(self, priced: CostRates) -> None:
         self.step = self.matrix.columns(priced.step > 0, unit=self.unit)
         for sign in (1.0, -1.0):
             terms = [(self.step, 1.0), (self.lot, sign), (_earlier(self.lot), -sign)]
             self.matrix.rows(priced.step > 0, terms, lower=0.0, unit=self.unit)
 
     def _capacity(self) -> None:
-        problem = self.scope.problem
+        problem = self.space.problem
         used: Sum = [
             (self.lot[:, None], problem.unit_time[:, :, None]),
             (self.setup[:, None], problem.setup_time[:, :, None]),
@@ -179,36 +179,36 @@ class Compact:
         self.matrix.rows(np.isfinite(problem.capacity), used, upper=problem.capacity)
 
     def _ceilings(self) -> None:
-        for tariff, most, _, leeway in self.stage.ceilings:
-            terms, constant = self._stated(tariff)
+        for rates, most, _, leeway in self.model.ceilings:
+            terms, constant = self._stated(rates)
             beyond = self.matrix.columns(np.array([leeway > 0]), upper=leeway)
             self.matrix.limit([*terms, (beyond, -1.0)], most - constant)
-            price = PRECEDENCE * self.scope.size(self.stage.aim) / self.scope.size(tariff)
+            price = PRECEDENCE * self.space.size(self.model.aim) / self.space.size(rates)
             self.objective = [*self.objective, (beyond, price)]
 
-    def _stated(self, tariff: Tariff) -> tuple[Sum, float]:
-        scope = self.scope
-        from_nothing = np.sum(tariff.stray * (scope.marks.high == 0), axis=0)
+    def _stated(self, rates: CostRates) -> tuple[Sum, float]:
+        space = self.space
+        from_nothing = np.sum(rates.deviation * (space.breaks.high == 0), axis=0)
         terms = [
-            (self.lot, tariff.unit + from_nothing),
-            (self.setup, tariff.setup),
-            (self.spare, tariff.holding),
-            (self.short[0], tariff.holding),
-            (self.short, tariff.short),
-            (self.stray, tariff.stray),
-            (self.step, tariff.step),
-            (self.overtime, tariff.overtime * scope.problem.overtime_cost),
+            (self.lot, rates.unit + from_nothing),
+            (self.setup, rates.setup),
+            (self.spare, rates.holding),
+            (self.short[0], rates.holding),
+            (self.short, rates.short),
+            (self.deviation, rates.deviation),
+            (self.step, rates.step),
+            (self.overtime, rates.overtime * space.problem.overtime_cost),
         ]
-        held = np.sum(tariff.holding * (scope.need - scope.marks.levels[0]))
-        return terms, float(tariff.constant.sum() + held)
+        held = np.sum(rates.holding * (space.need - space.breaks.levels[0]))
+        return terms, float(rates.constant.sum() + held)
 
 
-def quantities(stage: Stage, production: Floats, effort: Effort) -> Floats | None:
+def quantities(model: Lexicographic, production: Floats, effort: Effort) -> Floats | None:
     """The best plan with this one's setups and multiples, free of a search's tolerances."""
-    scope = stage.scope.with_choices(np.ones(production.shape, dtype=bool), production)
-    if scope.is_empty or not effort.seconds_left:
+    space = model.space.with_choices(np.ones(production.shape, dtype=bool), production)
+    if space.is_empty or not effort.seconds_left:
         return None
-    return Compact(replace(stage, scope=scope).elastic(production)).relax(effort).production
+    return Compact(replace(model, space=space).elastic(production)).relax(effort).production
 
 
 def _earlier(columns: Ints, periods: int = 1) -> Ints:

@@ -12,13 +12,13 @@ from steadyplan.model.plan import load
 from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem
 from steadyplan.model.requirements import largest_useful_lot, room_for
 from steadyplan.model.terms import Unevenness
-from steadyplan.solving.large.tariff import ByItem, Marks, Tariff
+from steadyplan.solving.large.formulation.cost_rates import Breakpoints, ByItem, CostRates
 
 
 @dataclass(frozen=True, eq=False)
-class Scope(ByItem):
+class SearchSpace(ByItem):
     problem: Problem
-    marks: Marks
+    breaks: Breakpoints
     need: Floats  # the least total
     smallest: Floats  # the least lot: above 0, a lot must be made
     largest: Floats
@@ -26,14 +26,14 @@ class Scope(ByItem):
     wished: Floats  # a lot of this size can be worth making when nothing is needed
 
     @classmethod
-    def of(cls, problem: Problem, goal: Goal, marks: Marks) -> Self:
+    def of(cls, problem: Problem, goal: Goal, breaks: Breakpoints) -> Self:
         nothing = np.zeros(problem.shape)
         largest = largest_useful_lot(problem, goal, nothing)
         fits = room_for(problem, problem.capacity + problem.overtime)
         largest = np.where(_has_multiple(problem), largest, np.minimum(largest, fits.clip(0)))
         levelling = any(isinstance(term, Unevenness) for term in goal.terms)
-        wished = largest if levelling else marks.low.max(axis=0, initial=0.0)
-        return cls(problem, marks, nothing, nothing, largest, nothing > 0, wished)
+        wished = largest if levelling else breaks.low.max(axis=0, initial=0.0)
+        return cls(problem, breaks, nothing, nothing, largest, nothing > 0, wished)
 
     @cached_property
     def reach(self) -> Floats:
@@ -43,7 +43,7 @@ class Scope(ByItem):
     @cached_property
     def wanted(self) -> Floats:
         """The total that keeps stock on every floor."""
-        return np.maximum.accumulate(np.maximum(self.marks.levels.max(axis=0), self.need), axis=1)
+        return np.maximum.accumulate(np.maximum(self.breaks.levels.max(axis=0), self.need), axis=1)
 
     @cached_property
     def undecided(self) -> Flags:
@@ -70,23 +70,23 @@ class Scope(ByItem):
             (self.smallest > self.largest + slack).any() or (self.need > self.reach + slack).any()
         )
 
-    def least(self, tariff: Tariff) -> float:
+    def least(self, rates: CostRates) -> float:
         """A first lower bound: what is charged whatever the plan."""
-        levels = self.marks.levels
+        levels = self.breaks.levels
         return float(
-            tariff.constant.sum()
-            + np.sum(tariff.short * np.maximum(levels - self.reach, 0.0))
-            + np.sum(tariff.holding * np.maximum(self.need - levels[0], 0.0))
-            + np.minimum(tariff.setup, 0.0).sum()
+            rates.constant.sum()
+            + np.sum(rates.short * np.maximum(levels - self.reach, 0.0))
+            + np.sum(rates.holding * np.maximum(self.need - levels[0], 0.0))
+            + np.minimum(rates.setup, 0.0).sum()
         )
 
-    def size(self, tariff: Tariff) -> float:
-        """The order of what is at stake in a tariff, for setting one against another."""
+    def size(self, rates: CostRates) -> float:
+        """The order of what is at stake in an objective, for setting one against another."""
         per_unit = (
-            tariff.holding + tariff.step + tariff.short.sum(axis=0) + tariff.stray.sum(axis=0)
+            rates.holding + rates.step + rates.short.sum(axis=0) + rates.deviation.sum(axis=0)
         )
-        at_stake = np.abs(tariff.setup) * (self.largest > 0) + per_unit * self.usual_lot
-        return float(at_stake.sum() or np.sum(tariff.unit * self.usual_lot) or 1.0)
+        at_stake = np.abs(rates.setup) * (self.largest > 0) + per_unit * self.usual_lot
+        return float(at_stake.sum() or np.sum(rates.unit * self.usual_lot) or 1.0)
 
     @cached_property
     def usual_lot(self) -> Floats:
@@ -98,32 +98,32 @@ class Scope(ByItem):
     def usual_load(self) -> Floats:
         return load(self.problem, np.broadcast_to(self.usual_lot, self.need.shape))
 
-    def without_penalty(self, tariff: Tariff) -> Self:
-        """The plans that bring a tariff which `only_penalises` down to its `least`."""
-        problem, marks, priced = self.problem, self.marks, tariff.stray > 0
-        scope = self
+    def without_penalty(self, rates: CostRates) -> Self:
+        """The plans that bring an objective which `only_penalises` down to its `least`."""
+        problem, breaks, priced = self.problem, self.breaks, rates.deviation > 0
+        space = self
         if priced.any():
-            low = np.max(marks.low, axis=0, where=priced, initial=0.0)
-            high = np.min(marks.high, axis=0, where=priced, initial=np.inf)
+            low = np.max(breaks.low, axis=0, where=priced, initial=0.0)
+            high = np.min(breaks.high, axis=0, where=priced, initial=np.inf)
             largest = np.minimum(self.largest, lot_at_most(problem, np.minimum(high, 1e300)))
-            scope = self._with_lots(np.maximum(self.smallest, lot_at_least(problem, low)), largest)
+            space = self._with_lots(np.maximum(self.smallest, lot_at_least(problem, low)), largest)
 
-        levels = np.max(marks.levels, axis=0, where=tariff.short > 0, initial=0.0)
+        levels = np.max(breaks.levels, axis=0, where=rates.short > 0, initial=0.0)
         # Every total is a sum of lots, so it obeys the smallest lot and the multiple too.
         need = np.minimum(lot_at_least(problem, levels), self.reach)
         need = np.maximum.accumulate(np.maximum(need, self.need), axis=1)
         lacking = self.wanted[:, -1:] - before(need)
         useful = lot_at_least(problem, np.maximum(lacking, np.maximum(self.wished, self.smallest)))
-        return replace(scope, need=need, largest=np.minimum(scope.largest, useful))
+        return replace(space, need=need, largest=np.minimum(space.largest, useful))
 
     def with_setups(self, decided: Flags, setups: Flags) -> Self:
         """The plans that have these setups where they are decided."""
         on = decided & setups & (self.largest > 0)
         least = lot_at_least(self.problem, on * self.problem.min_lot[:, None])
-        scope = self._with_lots(
+        space = self._with_lots(
             np.maximum(self.smallest, least), np.where(decided & ~setups, 0.0, self.largest)
         )
-        return replace(scope, set_up=scope.set_up | on)
+        return replace(space, set_up=space.set_up | on)
 
     def with_lots(self, decided: Flags, production: Floats) -> Self:
         """The plans that have these very lots where they are decided."""

@@ -11,7 +11,7 @@ from steadyplan.model.problem import Floats, Problem
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort, Solution, relative_gap
 
 
-class Proof(NamedTuple):
+class LowerBound(NamedTuple):
     """No plan that is this good on the earlier objectives goes below the bound on the next."""
 
     earlier: tuple[float, ...]
@@ -20,20 +20,20 @@ class Proof(NamedTuple):
     slopes: tuple[float, ...]
 
 
-class Record:
+class Incumbent:
     def __init__(self, problem: Problem, goal: Goal, effort: Effort, production: Floats) -> None:
         self.problem, self.goal, self.effort = problem, goal, effort
         self.production = production
         self.values = self.values_of(production)
         self._noise = self._noise_of(production)
         self.timed_out, self.close_enough = False, effort.gap
-        self._proofs: list[Proof] = []
+        self._bounds: list[LowerBound] = []
         # Ties are judged against these, so that many small concessions can't add up to a loss.
         self._to_beat = self.values
 
     def copy_for(self, effort: Effort) -> Self:
         twin = copy(self)
-        twin.effort, twin._proofs = effort, list(self._proofs)
+        twin.effort, twin._bounds = effort, list(self._bounds)
         return twin
 
     def offer(self, production: Floats | None) -> bool:
@@ -56,22 +56,26 @@ class Record:
         self.report("better plan")
         return True
 
-    def prove(self, earlier: Sequence[float], bound: float, slopes: Sequence[float] = ()) -> None:
+    def add_bound(
+        self, earlier: Sequence[float], bound: float, slopes: Sequence[float] = ()
+    ) -> None:
         """Slopes are for the objectives that come after those in `earlier`."""
         unlimited = [math.inf] * len(slopes)
-        self._proofs.append(Proof((*earlier, *unlimited), bound, (*[0.0] * len(earlier), *slopes)))
+        self._bounds.append(
+            LowerBound((*earlier, *unlimited), bound, (*[0.0] * len(earlier), *slopes))
+        )
 
     def take_relaxed(self, relaxed: Solution) -> None:
         """A relaxed problem's solution. Each bound holds among plans that reach those before it."""
         for rank, bound in enumerate(relaxed.bounds):
-            self.prove(relaxed.bounds[:rank], bound)
+            self.add_bound(relaxed.bounds[:rank], bound)
         self.timed_out |= relaxed.timed_out
         self.offer(relaxed.production)
 
     @property
     def bounds(self) -> tuple[float, ...]:
         bounds = [v if rank < self.goal.settled else 0.0 for rank, v in enumerate(self.values)]
-        for earlier, at_zero, slopes in self._proofs:
+        for earlier, at_zero, slopes in self._bounds:
             reached = self.values[rank := len(earlier)]
             bound = at_zero - sum(map(operator.mul, slopes, self.values))
             # A bound above a plan in hand is the solver's numerical failure, and proves nothing.
@@ -92,7 +96,7 @@ class Record:
         return not self.has_time(self.effort) or self.closed == len(self.values)
 
     def has_time(self, effort: Effort) -> bool:
-        """Ask this after any step that the clock may have cut short, so that it goes on record."""
+        """Ask this after any step that the clock may have cut short, so that it is noted."""
         left = effort.seconds_left > 0
         self.timed_out |= not left
         return left

@@ -6,10 +6,10 @@ import numpy as np
 
 from steadyplan.model.problem import RESOLUTION, Floats, Ints
 from steadyplan.solving.effort import Effort
-from steadyplan.solving.large.master import Master
-from steadyplan.solving.large.pricing import Prices, Pricing
-from steadyplan.solving.large.scope import Scope
-from steadyplan.solving.large.stage import Stage
+from steadyplan.solving.large.decomposition.master import Master
+from steadyplan.solving.large.decomposition.pricing import Prices, Pricing
+from steadyplan.solving.large.formulation.lexicographic import Lexicographic
+from steadyplan.solving.large.formulation.search_space import SearchSpace
 
 SMOOTHING = 0.6  # how far prices stay with the best so far (Wentges, 1997)
 DEAREST_EXCESS = 8.0**4
@@ -19,16 +19,16 @@ PLANS_PER_ROW = 6  # beyond this many, the least promising plans are forgotten
 
 
 class Columns:
-    def __init__(self, stage: Stage) -> None:
-        self.stage, self.master = stage, Master(stage)
-        self.prices = Prices.none(stage)  # those that gave the best estimate
+    def __init__(self, model: Lexicographic) -> None:
+        self.model, self.master = model, Master(model)
+        self.prices = Prices.none(model)  # those that gave the best estimate
         self.bound = -math.inf
-        self.narrow(stage.scope, np.arange(self.master.items))
+        self.narrow(model.space, np.arange(self.master.items))
 
-    def narrow(self, scope: Scope, items: Ints) -> None:
-        """From now on, look for new plans only in this scope and for these items."""
-        self.scope, self.priced = scope, items
-        self._own = scope.for_items(items)
+    def narrow(self, space: SearchSpace, items: Ints) -> None:
+        """From now on, look for new plans only in this space and for these items."""
+        self.space, self.priced = space, items
+        self._own = space.for_items(items)
         self._pricing = Pricing(self._own) if items.size else None
         self._estimate = -math.inf
 
@@ -38,9 +38,9 @@ class Columns:
 
     def start(self, production: Floats, effort: Effort) -> None:
         """Begin with a known plan, and with each item's best plan while capacity is free."""
-        scope = self.scope
-        meets_need = (np.cumsum(production, axis=1) >= scope.need - RESOLUTION).all(axis=1)
-        items = np.flatnonzero(scope.allows(production) & meets_need)
+        space = self.space
+        meets_need = (np.cumsum(production, axis=1) >= space.need - RESOLUTION).all(axis=1)
+        items = np.flatnonzero(space.allows(production) & meets_need)
         self.master.add(items, production[items], production[items] > 0)
         self._price(self.prices, effort)
 
@@ -68,23 +68,23 @@ class Columns:
 
     def _price(self, prices: Prices, effort: Effort) -> bool:
         """Add the items' best plans at these prices, and say whether any can help the master."""
-        stage, master, own, items = self.stage, self.master, self._own, self.priced
-        tariff = prices.tariff(stage)
-        offered = tariff.for_items(items)
-        if not self._pricing or not (bids := self._pricing.bids(offered, effort)):
+        model, master, own, items = self.model, self.master, self._own, self.priced
+        rates = prices.rates(model)
+        offered = rates.for_items(items)
+        if not self._pricing or not (plans := self._pricing.best_plans(offered, effort)):
             return False
-        lots, setups = bids.production, (bids.production > 0) | own.set_up
-        credit = prices.credit(stage, tariff)
+        lots, setups = plans.production, (plans.production > 0) | own.set_up
+        credit = prices.credit(model, rates)
         if len(items) == master.items:
-            estimate = offered.charges(own.marks, lots, setups).sum() - credit
+            estimate = offered.charges(own.breaks, lots, setups).sum() - credit
             if estimate > self._estimate:
                 self._estimate, self.prices = estimate, prices
-            if self.scope is stage.scope:
-                self.bound = max(self.bound, bids.least.sum() - credit)
+            if self.space is model.space:
+                self.bound = max(self.bound, plans.least.sum() - credit)
         else:
             self.prices = prices
 
-        charges = master.prices.tariff(stage).for_items(items).charges(own.marks, lots, setups)
+        charges = master.prices.rates(model).for_items(items).charges(own.breaks, lots, setups)
         helps = charges < master.item_prices[items] - 1e-5 * master.cost_unit
         if helps.any():
             master.add(items[helps], lots[helps], setups[helps])
@@ -93,5 +93,5 @@ class Columns:
     def _tidy(self) -> None:
         master = self.master
         kept = PLANS_PER_ROW * (master.items + len(master.shared))
-        if len(master.owner) > kept and self.scope is self.stage.scope:
+        if len(master.owner) > kept and self.space is self.model.space:
             master.forget(master.reduced_costs > np.sort(master.reduced_costs)[kept // 2])

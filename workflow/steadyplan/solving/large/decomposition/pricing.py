@@ -1,0 +1,109 @@
+"""Put prices on capacity and ceilings, and the items fall apart: each has a best plan of its own.
+
+What those plans are charged, less the worth of what was priced, bounds the model from below.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from steadyplan.model.problem import Floats, Ints
+from steadyplan.solving.effort import Effort
+from steadyplan.solving.large.decomposition.beam import Beam
+from steadyplan.solving.large.decomposition.relaxation import Relaxation
+from steadyplan.solving.large.formulation.cost_rates import CostRates
+from steadyplan.solving.large.formulation.lexicographic import Lexicographic
+from steadyplan.solving.large.formulation.search_space import SearchSpace
+
+BLOCK = 2_000_000  # states held at once, which bounds the memory and the wait for Ctrl-C
+
+
+class Prices(NamedTuple):
+    capacity: Floats  # (resources, periods)
+    ceilings: Floats
+
+    @classmethod
+    def none(cls, model: Lexicographic) -> Self:
+        return cls(np.zeros(model.space.problem.capacity.shape), np.zeros(len(model.ceilings)))
+
+    @classmethod
+    def flat(cls, model: Lexicographic, dearness: float) -> Self:
+        """One price on all limited capacity. At 1, a usual load is worth all that is at stake."""
+        space, limited = model.space, np.isfinite(model.space.problem.capacity)
+        price = space.size(model.aim) / (space.usual_load[limited].sum() or 1.0)
+        return cls(dearness * price * limited, np.zeros(len(model.ceilings)))
+
+    def towards(self, other: "Prices", share: float) -> "Prices":
+        return Prices(
+            self.capacity + share * (other.capacity - self.capacity),
+            self.ceilings + share * (other.ceilings - self.ceilings),
+        )
+
+    def rates(self, model: Lexicographic) -> CostRates:
+        problem = model.space.problem
+        rates = model.aim.plus(zip(self.ceilings, (c.rates for c in model.ceilings), strict=True))
+        return rates.dearer(problem.unit_time @ self.capacity, problem.setup_time @ self.capacity)
+
+    def credit(self, model: Lexicographic, rates: CostRates) -> float:
+        """The worth of the capacity, of overtime that is cheaper than it, and of the ceilings."""
+        problem = model.space.problem
+        capacity = np.where(self.capacity > 0, problem.capacity, 0.0)
+        gain = np.maximum(self.capacity - rates.overtime * problem.overtime_cost, 0.0)
+        overtime = np.where(gain > 0, problem.overtime, 0.0)
+        ceilings = self.ceilings @ [ceiling.most for ceiling in model.ceilings]
+        return float(np.sum(self.capacity * capacity + gain * overtime) + ceilings)
+
+
+@dataclass(frozen=True, eq=False)
+class ItemPlans:
+    """Each item's best plan at some cost rates."""
+
+    production: Floats
+    least: Floats  # no plan of the item is charged less
+
+
+class Pricing:
+    def __init__(self, space: SearchSpace) -> None:
+        items, periods = space.need.shape
+        per_block = max(BLOCK // (periods**2 * len(space.breaks.levels)), 1)
+        self.blocks = np.array_split(np.arange(items), -(-items // per_block))
+        self.relaxations = [
+            Relaxation(space.for_items(block) if len(block) < items else space)
+            for block in self.blocks
+        ]
+
+    def best_plans(
+        self, rates: CostRates, effort: Effort, *, obey_rules: bool = True
+    ) -> ItemPlans | None:
+        """The plans, or nothing if time runs out. Relaxed plans serve where a bound is all."""
+        plans, leasts = [], []
+        for block, relaxation in zip(self.blocks, self.relaxations, strict=True):
+            if not effort.seconds_left:
+                return None
+            own = rates.for_items(block) if len(self.blocks) > 1 else rates
+            production, least = relaxation.cheapest(own)
+            if obey_rules and (inexact := _inexact(relaxation.space, own, production)).size:
+                space, ahead = relaxation.space.for_items(inexact), _ahead(production[inexact])
+                production[inexact] = Beam(space, own.for_items(inexact), ahead).cheapest()
+            plans.append(production)
+            leasts.append(least)
+        return ItemPlans(np.vstack(plans), np.concatenate(leasts))
+
+
+def lower_bound(model: Lexicographic, prices: Prices, effort: Effort) -> float:
+    rates = prices.rates(model)
+    plans = Pricing(model.space).best_plans(rates, effort, obey_rules=False)
+    return float(plans.least.sum()) - prices.credit(model, rates) if plans else -np.inf
+
+
+def _inexact(space: SearchSpace, rates: CostRates, production: Floats) -> Ints:
+    """The items for which the relaxation left out something that matters."""
+    uneven = rates.deviation.any(axis=(0, 2)) | rates.step.any(axis=1)
+    return np.flatnonzero(uneven | ~space.allows(production))
+
+
+def _ahead(production: Floats) -> int:
+    """How many periods a lot may have to cover, judged by the relaxed plans."""
+    lots_each = max(np.count_nonzero(production) / len(production), 1)
+    return int(np.clip(2 * production.shape[1] / lots_each + 2, 6, 16))
