@@ -4,7 +4,7 @@ import pytest
 from steadyplan.model import plan
 from steadyplan.model.goal import Goal, service
 from steadyplan.model.problem import Problem
-from steadyplan.solving.greedy import as_needed
+from steadyplan.solving.repair import as_needed
 from tests.plants import random_problem
 from tests.policies import arithmetic as exact
 

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from steadyplan.model.goal import COST, Goal, service, value
+from steadyplan.model.problem import Problem
 from steadyplan.model.terms import BelowStock, Cost, Holding, Unevenness
 from steadyplan.solving import corners, wagner_whitin
-from steadyplan.solving.greedy import as_needed
 from steadyplan.solving.optimise import optimise
+from steadyplan.solving.repair import as_needed
 from tests.plants import random_problem
 from tests.policies import arithmetic as exact
 from tests.policies.deciding import REFERENCE
@@ -41,8 +42,7 @@ def test_wagner_whitin(seed):
     first = [(), [(Holding(),)], [(buffer,)]][seed % 3]
     goal = Goal((*service(problem), *first, COST))
     assert wagner_whitin.can_solve(goal)
-    made = wagner_whitin.Levels(problem, goal).cheapest(problem.production_cost, problem.setup_cost)
-    assert_as_good_as_the_reference(problem, goal, made)
+    assert_as_good_as_the_reference(problem, goal, wagner_whitin.cheapest(problem, goal))
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -62,3 +62,9 @@ def test_corners(seed):
 def test_the_first_plan_is_always_feasible(seed):
     problem = random_problem(seed, items=6, periods=6)
     assert exact.feasible(problem, as_needed(problem, Goal(service(problem))))
+
+
+def test_the_first_plan_gives_a_later_item_the_room_that_a_smallest_lot_leaves():
+    demand = [[60], [60], [30]]
+    problem = Problem.of(demand, resources=1, unit_time=1, capacity=100, min_lot=[0, 50, 0])
+    assert as_needed(problem, Goal(service(problem))).tolist() == [[60], [0], [30]]

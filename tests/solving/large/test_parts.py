@@ -13,8 +13,8 @@ from steadyplan.solving.effort import Effort
 from steadyplan.solving.large.decomposition import pricing
 from steadyplan.solving.large.decomposition.pricing import Pricing
 from steadyplan.solving.large.formulation.lexicographic import Lexicographic
-from steadyplan.solving.large.repair import repaired
 from steadyplan.solving.optimise import optimise
+from steadyplan.solving.repair import repaired
 from tests.plants import random_earlier, random_problem
 from tests.policies import arithmetic as exact
 from tests.policies.deciding import REFERENCE

@@ -35,5 +35,4 @@ def _item_faults(problem: Problem, production: Floats) -> dict[str, Flags]:
 
 
 def _overloaded(problem: Problem, production: Floats) -> Flags:
-    available = problem.capacity + problem.overtime
-    return load(problem, production) > available + load_tolerance(problem)
+    return load(problem, production) > problem.available + load_tolerance(problem)

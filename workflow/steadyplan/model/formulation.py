@@ -34,7 +34,7 @@ class Formulation:
         self.need = running_need(problem, 0.0, self.on_time)
         surely_made = np.pad(self.need[:, :-1], [(0, 0), (1, 0)])
         # M must not pass what fits by a mere hair: a solver then wavers between the two.
-        fits = room_for(problem, problem.capacity + problem.overtime)
+        fits = room_for(problem, problem.available)
         self.largest_lot = np.minimum(largest_useful_lot(problem, goal, surely_made), fits)
 
         lots = cells(self.largest_lot > 0)

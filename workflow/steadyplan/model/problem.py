@@ -91,6 +91,11 @@ class Problem:
         return np.arange(periods) < periods - self.lead_time[:, None]
 
     @cached_property
+    def available(self) -> Floats:
+        """Capacity with all of its overtime."""
+        return self.capacity + self.overtime
+
+    @cached_property
     def lateness_priced(self) -> Flags:
         return ~np.isnan(self.backlog_cost)
 

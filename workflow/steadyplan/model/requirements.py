@@ -36,7 +36,7 @@ def largest_useful_lot(problem: Problem, goal: Goal, surely_made: Floats) -> Flo
         # A level plan may go on making what is no longer needed.
         useful = np.broadcast_to(useful.max(axis=1, keepdims=True), problem.shape)
     # Rounded up, so that the bound never cuts off a lot that exactly fills a resource.
-    fits = room_for(problem, problem.capacity + problem.overtime)
+    fits = room_for(problem, problem.available)
     allowed = lot_at_most(problem, np.where(fits > 0, fits + RESOLUTION, 0.0))
     return np.where(problem.covered, np.minimum(lot_at_least(problem, useful), allowed), 0.0)
 

@@ -6,7 +6,7 @@ solving serves every policy.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -18,6 +18,8 @@ Prices = Floats | Flags
 
 class Term(ABC):
     """A non-negative function of a plan."""
+
+    name: ClassVar[str]  # in a report of progress
 
     @abstractmethod
     def by_item(self, problem: Problem, production: Floats) -> Floats: ...
@@ -62,6 +64,8 @@ def _rounding_error(prices: Prices, units: Floats) -> float:
 class Cost(Term):
     """(6), with priced backlog and overtime. Overtime belongs to no item."""
 
+    name = "cost"
+
     def by_item(self, problem: Problem, production: Floats) -> Floats:
         return plan.item_costs(problem, production)
 
@@ -81,6 +85,8 @@ class Cost(Term):
 
 @dataclass(frozen=True)
 class Holding(Priced):
+    name = "holding cost"
+
     def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
         return problem.holding_cost, np.maximum(plan.inventory(problem, production), 0.0)
 
@@ -88,6 +94,8 @@ class Holding(Priced):
 @dataclass(frozen=True)
 class Lateness(Priced):
     """Unit-periods of unpriced backlog, and any backlog at the window's end."""
+
+    name = "lateness"
 
     @staticmethod
     def counts(problem: Problem) -> Flags:
@@ -102,6 +110,7 @@ class Lateness(Priced):
 class BelowStock(Priced):
     """Unit-periods by which closing stock falls below a floor, where the floor is above 0."""
 
+    name = "missing stock"
     floor: Floats
 
     def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
@@ -112,6 +121,7 @@ class BelowStock(Priced):
 class Unevenness(Priced):
     """price · weight_i · Σ_t |x_{t+1} − x_t| over covered periods: F2's penalty, with price λ."""
 
+    name = "unevenness"
     price: float = 1.0
 
     def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
@@ -126,6 +136,7 @@ class Deviation(Priced):
     All three arrays have the shape (ranges, items, periods). A price of 0 leaves a period free.
     """
 
+    name = "change"
     low: Floats
     high: Floats
     price: Floats
@@ -141,14 +152,18 @@ class Deviation(Priced):
         )
 
     def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
-        distance = np.maximum(np.maximum(self.low - production, production - self.high), 0.0)
-        return self.price, distance
+        return self.price, distance(production, self.low, self.high)
+
+
+def distance(lots: Floats, low: Floats, high: Floats) -> Floats:
+    return np.maximum(np.maximum(low - lots, lots - high), 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class SetupChange(Term):
     """A price on having a setup, and one on having none, by item and period."""
 
+    name = "changed setups"
     with_setup: Floats
     without_setup: Floats
 

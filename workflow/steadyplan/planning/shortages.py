@@ -85,7 +85,7 @@ def _no_room_for_more(problem: Problem, production: Floats) -> Flags:
     more = lot_at_least(problem, production + 1000 * RESOLUTION) - production
     extra = problem.unit_time[:, :, None] * more[:, None, :]
     extra += problem.setup_time[:, :, None] * (production == 0)[:, None, :]
-    spare = problem.capacity + problem.overtime - load(problem, production)
+    spare = problem.available - load(problem, production)
     return (extra > 0) & (extra > spare)
 
 

@@ -55,6 +55,10 @@ class Solution:
     # The clock, not the data alone, decided where some part of the search ended.
     timed_out: bool = False
 
+    @classmethod
+    def unproved(cls, production: Floats, goal: Goal, *, timed_out: bool = False) -> Self:
+        return cls(production, (0.0,) * len(goal.objectives), timed_out)
+
     def gaps(self, problem: Problem, goal: Goal) -> list[float]:
         return [
             gap_left(objective, problem, self.production, bound)

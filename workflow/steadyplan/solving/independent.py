@@ -1,51 +1,76 @@
 """Each item by itself. Only capacity and limits tie items, so this bounds the whole problem."""
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from steadyplan.model.goal import Goal, value
 from steadyplan.model.lots import breaks_lot_rules
-from steadyplan.model.problem import Problem
+from steadyplan.model.problem import Ints, Problem
 from steadyplan.solving import corners, wagner_whitin
 from steadyplan.solving.effort import Effort, Solution
-from steadyplan.solving.greedy import as_needed
+from steadyplan.solving.repair import as_needed
+
+Search = Callable[[Problem, Goal, Effort], Solution]
 
 
 def solve_items_alone(problem: Problem, goal: Goal, effort: Effort) -> Solution:
-    """The best plan if capacity had no end and there were no limits."""
-    unlimited = replace(
-        problem,
-        capacity=np.full_like(problem.capacity, np.inf),
-        overtime=np.zeros_like(problem.overtime),
-    )
-    production = np.zeros(problem.shape)
-    unsolved = np.ones(problem.shape[0], dtype=bool)
+    """The best plan if capacity had no end and there were no limits, with no solver if possible."""
+    production, solved = np.zeros(problem.shape), corners.can_solve(problem, goal)
     if wagner_whitin.can_solve(goal):
-        levels = wagner_whitin.Levels(problem, goal)
-        production = levels.cheapest(problem.production_cost, problem.setup_cost)
-        unsolved[:] = False
-    elif (short := np.flatnonzero(corners.can_solve(problem, goal))).size:
-        production[short] = corners.best_corners(problem, goal, short)
-        unsolved[short] = False
-    unsolved |= breaks_lot_rules(problem, production).any(axis=1)
+        production, solved[:] = wagner_whitin.cheapest(problem, goal), True
+    elif solved.any():
+        production[solved] = corners.best_corners(problem, goal, np.flatnonzero(solved))
+    solved &= ~breaks_lot_rules(problem, production).any(axis=1)
 
-    bounds, timed_out = np.zeros(len(goal.objectives)), False
-    solved = np.flatnonzero(~unsolved)
-    if solved.size:
-        part = unlimited.for_items(solved)
-        bounds += [value(o, part, production[solved]) for o in goal.for_items(solved).objectives]
-    for done, item in enumerate(np.argwhere(unsolved)):
-        share = effort.share(min(3 / (unsolved.sum() - done), 1))
-        alone = _solve_item(unlimited.for_items(item), goal.for_items(item), share)
-        production[item] = alone.production
-        bounds += alone.bounds
-        timed_out |= alone.timed_out
-    return Solution(production, tuple(bounds.tolist()), timed_out)
+    items = np.flatnonzero(solved)
+    part, objectives = _uncapacitated(problem).for_items(items), goal.for_items(items).objectives
+    known = Solution(production, tuple(value(each, part, production[items]) for each in objectives))
+    if solved.all():
+        return known
+    return search_items(problem, goal, effort, known, np.flatnonzero(~solved), _by_program, 3)
 
 
-def _solve_item(problem: Problem, goal: Goal, effort: Effort) -> Solution:
-    from steadyplan.solving.whole import solve_whole  # F1 often needs no solver, nor its import
+def search_items(
+    problem: Problem,
+    goal: Goal,
+    effort: Effort,
+    known: Solution,
+    items: Ints,
+    search: Search,
+    fair_shares: float = math.inf,
+) -> Solution:
+    """Add these items' own best plans and bounds to what is known of the others.
+
+    No item takes more than so many fair shares of the time that is left.
+    """
+    from steadyplan.solving.workers import Workers  # most plans need no search, nor its imports
+
+    unlimited = _uncapacitated(problem)
+
+    def search_item(item: Ints, time_share: float, effort: Effort) -> Solution:
+        return search(unlimited.for_items(item), goal.for_items(item), effort.share(time_share))
+
+    with Workers[Solution](effort) as workers:
+        for done, item in enumerate(items[:, None]):
+            workers.ask(partial(search_item, item, min(fair_shares / (len(items) - done), 1)))
+        found = [workers.take() for _ in items]
+    production = known.production.copy()
+    production[items] = np.vstack([each.production for each in found])
+    bounds = sum((np.array(each.bounds) for each in found), start=np.array(known.bounds))
+    return Solution(production, tuple(bounds.tolist()), any(each.timed_out for each in found))
+
+
+def _uncapacitated(problem: Problem) -> Problem:
+    endless = np.full_like(problem.capacity, np.inf)
+    return replace(problem, capacity=endless, overtime=np.zeros_like(problem.overtime))
+
+
+def _by_program(problem: Problem, goal: Goal, effort: Effort) -> Solution:
+    from steadyplan.solving.whole import solve_whole
 
     start = goal.best_of(problem, [*goal.starts, as_needed(problem, goal)])
-    return solve_whole(problem, goal, effort, Solution(start, (0.0,) * len(goal.objectives)))
+    return solve_whole(problem, goal, effort, Solution.unproved(start, goal))

@@ -8,8 +8,8 @@ from steadyplan.model.lots import has_lot_rules
 from steadyplan.model.problem import Problem
 from steadyplan.solving import corners, wagner_whitin
 from steadyplan.solving.effort import Effort, Solution
-from steadyplan.solving.greedy import as_needed
 from steadyplan.solving.independent import solve_items_alone
+from steadyplan.solving.repair import as_needed
 
 TINY = 40  # items × periods, up to which one program is the quickest way to a proof
 AT_A_GLANCE = 2_000_000  # items × periods², up to which a pass over all items takes no time

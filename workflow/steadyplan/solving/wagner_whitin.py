@@ -5,6 +5,8 @@ period's stock is exactly 0 or exactly on its floor (Wagner and Whitin, 1958). A
 periods with those levels as states also covers receipts, lead times and priced backlog.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from steadyplan.model.goal import COST, Goal
@@ -24,51 +26,62 @@ def can_solve(goal: Goal) -> bool:
     )
 
 
-class Levels:
-    """The running totals worth having, and what each costs in stock and backlog in each period."""
+def cheapest(problem: Problem, goal: Goal) -> Floats:
+    floor = stock_floor(problem, goal)
+    need = running_need(problem, floor, Lateness.counts(problem) | (floor > 0))
+    idle_stock = at_start(problem, problem.idle_stock)
+    holding_cost = at_start(problem, problem.holding_cost)
+    backlog_cost = problem.backlog_price[:, None] * problem.covered
+    # Where holding comes before cost, no stock that costs anything may be kept beyond the need.
+    keeps_none = (holding_cost > 0) & ((Holding(),) in goal.objectives)
+    most = np.where(keeps_none, np.maximum(need, -idle_stock), np.inf)
 
-    def __init__(self, problem: Problem, goal: Goal) -> None:
-        floor = stock_floor(problem, goal)
-        need = running_need(problem, floor, Lateness.counts(problem) | (floor > 0))
-        idle_stock = at_start(problem, problem.idle_stock)
-        columns = [np.zeros((problem.shape[0], 1)), need]
-        if problem.lateness_priced.any():
-            columns.append(np.maximum(-idle_stock, 0.0))
-        self.totals = np.sort(np.hstack(columns), axis=1)  # (items, levels)
-        self.covered = problem.covered
+    def stock_cost(t: int, totals: Floats) -> Floats:
+        stock = idle_stock[:, t] + totals
+        cost = np.where(stock > 0, holding_cost[:, t], -backlog_cost[:, t]) * stock
+        allowed = (need[:, t] - RESOLUTION / 2 <= totals) & (totals <= most[:, t] + RESOLUTION / 2)
+        return np.where(allowed, cost, np.inf)
 
-        totals = self.totals[None]  # the arrays below are (periods, items, levels)
-        stock = _by_period(idle_stock) + totals
-        holding_cost = _by_period(at_start(problem, problem.holding_cost))
-        backlog_cost = _by_period(problem.backlog_price[:, None] * self.covered)
-        self.cost = holding_cost * np.maximum(stock, 0) + backlog_cost * np.maximum(-stock, 0)
-        self.cost[totals < _by_period(need) - RESOLUTION / 2] = np.inf
-        if (Holding(),) in goal.objectives:
-            spare = totals > _by_period(np.maximum(need, -idle_stock)) + RESOLUTION / 2
-            self.cost[spare & (holding_cost > 0)] = np.inf
-
-    def cheapest(self, production_cost: Floats, setup_cost: Floats) -> Floats:
-        """The plan of least cost at these prices, which may include a price on capacity."""
-        periods, items, levels = self.cost.shape
-        setup_cost = np.where(self.covered, setup_cost, np.inf)
-        so_far = np.empty((periods + 1, items, levels))
-        so_far[0] = np.where(self.totals > 0, np.inf, 0.0)
-        for period in range(periods):
-            priced = production_cost[:, period, None] * self.totals
-            from_below = np.minimum.accumulate(so_far[period] - priced, axis=1)
-            with_lot = from_below + priced + setup_cost[:, period, None]
-            so_far[period + 1] = np.minimum(so_far[period], with_lot) + self.cost[period]
-
-        item, production = np.arange(items), np.zeros((items, periods))
-        total = self.totals[item, so_far[-1].argmin(axis=1)]
-        for period in reversed(range(periods)):
-            lots = total[:, None] - self.totals
-            lot_cost = production_cost[:, period, None] * lots + setup_cost[:, period, None]
-            lot_cost = np.where(lots > 0, lot_cost, np.where(lots < 0, np.inf, 0.0))
-            before = self.totals[item, (so_far[period] + lot_cost).argmin(axis=1)]
-            production[:, period], total = total - before, before
-        return rounded(production)
+    cleared = [np.maximum(-idle_stock, 0.0)] if problem.lateness_priced.any() else []
+    with_lot = np.where(problem.covered, problem.setup_cost, np.inf)
+    totals, free = distinct_totals(need, *cleared), np.zeros(problem.shape)
+    return cheapest_path(totals, problem.production_cost, with_lot, free, stock_cost)[0]
 
 
-def _by_period(values: Floats) -> Floats:
-    return values.T[:, :, None]
+def distinct_totals(*candidates: Floats) -> Floats:
+    """(levels, items): 0 and each item's candidates in rising order, padded with its highest."""
+    totals = np.sort(np.hstack([np.zeros_like(candidates[0][:, :1]), *candidates]), axis=1)
+    repeated = np.diff(totals, axis=1, prepend=-1.0) == 0
+    count = totals.shape[1] - repeated.sum(axis=1).min()
+    return np.sort(np.where(repeated, totals[:, -1:], totals), axis=1)[:, :count].T.copy()
+
+
+def cheapest_path(
+    totals: Floats,
+    unit_cost: Floats,
+    with_lot: Floats,
+    without_lot: Floats,
+    stock_cost: Callable[[int, Floats], Floats],
+) -> tuple[Floats, Floats]:
+    """Each item's cheapest plan whose running total is always one of its totals, and that cost.
+
+    A period costs `with_lot` or `without_lot`, its units, and `stock_cost(period, totals)`.
+    """
+    items, periods = unit_cost.shape
+    so_far = np.empty((periods + 1, *totals.shape))
+    so_far[0] = np.where(totals > 0, np.inf, 0.0)
+    for t in range(periods):
+        priced = unit_cost[:, t] * totals
+        made = np.minimum.accumulate(so_far[t] - priced, axis=0) + priced + with_lot[:, t]
+        np.minimum(so_far[t] + without_lot[:, t], made, out=so_far[t + 1])
+        so_far[t + 1] += stock_cost(t, totals)
+
+    item, production = np.arange(items), np.zeros((items, periods))
+    total = totals[so_far[-1].argmin(axis=0), item]
+    idle = np.minimum(with_lot, without_lot)
+    for t in reversed(range(periods)):
+        lots = total - totals
+        charge = np.where(lots > 0, unit_cost[:, t] * lots + with_lot[:, t], idle[:, t])
+        earlier = totals[np.where(lots < 0, np.inf, so_far[t] + charge).argmin(axis=0), item]
+        production[:, t], total = total - earlier, earlier
+    return rounded(production), so_far[-1].min(axis=0)

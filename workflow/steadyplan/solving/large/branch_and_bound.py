@@ -1,20 +1,19 @@
 """Close the gap by branch and bound: over all items at once, or over each if nothing ties them."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from steadyplan.model.goal import Goal
-from steadyplan.model.problem import Floats, Ints, Problem
+from steadyplan.model.problem import Problem
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort, Solution
+from steadyplan.solving.independent import search_items
 from steadyplan.solving.large.decomposition.construct import plan_items_apart
 from steadyplan.solving.large.formulation.compact import Compact, quantities
 from steadyplan.solving.large.formulation.lexicographic import Lexicographic
 from steadyplan.solving.large.incumbent import Incumbent
 from steadyplan.solving.large.restrictions import restrictions
 from steadyplan.solving.whole import solve_whole
-from steadyplan.solving.workers import Workers
 
 ANY_NODES = 2**31 - 1
 
@@ -37,54 +36,30 @@ def prove_together(incumbent: Incumbent, model: Lexicographic, nodes: int = ANY_
         if not incumbent.has_time(effort) or outcome.cut_short:
             return False
 
-    gaps = incumbent.solution().gaps(incumbent.problem, incumbent.goal)
+    problem, goal = incumbent.problem, incumbent.goal
+    gaps = incumbent.solution().gaps(problem, goal)
     if not incumbent.is_finished and max(gaps) > max(incumbent.effort.gap, OPTIMAL_GAP):
         # HiGHS's tolerances let it off too lightly. The reference method branches on that.
-        _take(
-            incumbent,
-            solve_whole(incumbent.problem, incumbent.goal, incumbent.effort, incumbent.solution()),
-        )
+        found = solve_whole(problem, goal, incumbent.effort, incumbent.solution())
+        incumbent.take(found, relaxed=False)
     return True
 
 
 def prove_apart(incumbent: Incumbent) -> None:
     """Solve each item with no end to capacity and no limits. Together they bound the whole."""
     problem, effort = incumbent.problem, incumbent.effort.share(0.7)
-    unlimited = replace(
-        problem,
-        capacity=np.full_like(problem.capacity, np.inf),
-        overtime=np.zeros_like(problem.overtime),
-    )
-    production, bounds = incumbent.production.copy(), np.zeros(len(incumbent.values))
-    with Workers[Solution](effort) as workers:
-        for item in np.arange(len(production))[:, None]:
-            workers.ask(partial(_alone, unlimited, incumbent.goal, item, incumbent.production))
-        for item in range(len(production)):
-            solution = workers.take()
-            production[item] = solution.production
-            bounds += solution.bounds
-            incumbent.timed_out |= solution.timed_out
-            if not incumbent.has_time(effort):
-                incumbent.offer(production)
-                return
+    goal = replace(incumbent.goal, starts=(incumbent.production,))
+    known, items = Solution.unproved(incumbent.production, goal), np.arange(problem.shape[0])
+    found = search_items(problem, goal, effort, known, items, _prove_item)
     incumbent.close_enough = max(effort.gap, OPTIMAL_GAP)  # each item's proof went no further
-    incumbent.take_relaxed(Solution(production, tuple(bounds.tolist())))
+    incumbent.take(found, relaxed=True)
 
 
-def _alone(problem: Problem, goal: Goal, item: Ints, start: Floats, effort: Effort) -> Solution:
-    problem, goal = problem.for_items(item), goal.for_items(item)
-    incumbent, model = (
-        Incumbent(problem, goal, effort, start[item]),
-        Lexicographic.of(problem, goal),
-    )
+def _prove_item(problem: Problem, goal: Goal, effort: Effort) -> Solution:
+    [start] = goal.starts
+    if not effort.seconds_left:
+        return Solution.unproved(start, goal, timed_out=True)
+    incumbent, model = Incumbent(problem, goal, effort, start), Lexicographic.of(problem, goal)
     plan_items_apart(incumbent, restrictions(incumbent, model)[-1])
     prove_together(incumbent, model)
     return incumbent.solution()
-
-
-def _take(incumbent: Incumbent, solution: Solution) -> None:
-    incumbent.offer(solution.production)
-    values = incumbent.values_of(solution.production)
-    for rank, bound in enumerate(solution.bounds):
-        incumbent.add_bound(values[:rank], bound)
-    incumbent.timed_out |= solution.timed_out

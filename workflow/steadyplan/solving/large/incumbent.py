@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from copy import copy
 from typing import NamedTuple, Self
 
-from steadyplan.model.goal import COST, Goal, rounding_error, tolerance, value
+from steadyplan.model.goal import Goal, rounding_error, tolerance, value
 from steadyplan.model.problem import Floats, Problem
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort, Solution, relative_gap
 
@@ -56,21 +56,18 @@ class Incumbent:
         self.report("better plan")
         return True
 
-    def add_bound(
-        self, earlier: Sequence[float], bound: float, slopes: Sequence[float] = ()
-    ) -> None:
-        """Slopes are for the objectives that come after those in `earlier`."""
-        unlimited = [math.inf] * len(slopes)
-        self._bounds.append(
-            LowerBound((*earlier, *unlimited), bound, (*[0.0] * len(earlier), *slopes))
-        )
+    def add_bound(self, held: Sequence[float], bound: float, slopes: Sequence[float] = ()) -> None:
+        """Slopes are for the objectives that come after those that are held."""
+        earlier = (*held, *[math.inf] * len(slopes))
+        self._bounds.append(LowerBound(earlier, bound, (*[0.0] * len(held), *slopes)))
 
-    def take_relaxed(self, relaxed: Solution) -> None:
-        """A relaxed problem's solution. Each bound holds among plans that reach those before it."""
-        for rank, bound in enumerate(relaxed.bounds):
-            self.add_bound(relaxed.bounds[:rank], bound)
-        self.timed_out |= relaxed.timed_out
-        self.offer(relaxed.production)
+    def take(self, found: Solution, *, relaxed: bool) -> None:
+        """A relaxed problem's bounds each hold only among plans that reach those before it."""
+        held = found.bounds if relaxed else self.values_of(found.production)
+        for rank, bound in enumerate(found.bounds):
+            self.add_bound(held[:rank], bound)
+        self.timed_out |= found.timed_out
+        self.offer(found.production)
 
     @property
     def bounds(self) -> tuple[float, ...]:
@@ -104,9 +101,7 @@ class Incumbent:
     def report(self, event: str) -> None:
         rank = min(self.closed, len(self.values) - 1)
         objective, reached = self.goal.objectives[rank], self.values[rank]
-        name = (
-            "cost" if objective == COST else " + ".join(_NAMES[type(t).__name__] for t in objective)
-        )
+        name = " + ".join(term.name for term in objective)
         gap = relative_gap(reached, self.bounds[rank], self._noise[rank])
         self.effort.progress(f"{event}: {name} {reached:,.0f}, gap {gap:.2%}")
 
@@ -118,14 +113,3 @@ class Incumbent:
 
     def _noise_of(self, production: Floats) -> list[float]:
         return [rounding_error(each, self.problem, production) for each in self.goal.objectives]
-
-
-_NAMES = {
-    "Cost": "cost",
-    "Holding": "holding cost",
-    "Lateness": "lateness",
-    "BelowStock": "missing stock",
-    "Unevenness": "unevenness",
-    "Deviation": "change",
-    "SetupChange": "changed setups",
-}

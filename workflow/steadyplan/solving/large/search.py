@@ -17,8 +17,8 @@ from steadyplan.solving.large.formulation.compact import quantities
 from steadyplan.solving.large.formulation.lexicographic import Lexicographic
 from steadyplan.solving.large.incumbent import Incumbent
 from steadyplan.solving.large.neighbourhoods import Neighbourhoods
-from steadyplan.solving.large.repair import repaired
 from steadyplan.solving.large.restrictions import restrictions
+from steadyplan.solving.repair import repaired
 from steadyplan.solving.workers import Workers
 
 FIRST_NODES = 3_000  # of branch and bound, in the first attempt at a proof
@@ -28,7 +28,7 @@ def solve_large(problem: Problem, goal: Goal, effort: Effort, alone: Solution | 
     """`alone` is the best plan with no end to capacity, if that is known already."""
     incumbent = Incumbent(problem, goal, effort, _first_plan(problem, goal))
     if alone:
-        incumbent.take_relaxed(alone)
+        incumbent.take(alone, relaxed=True)
     if not incumbent.is_finished:
         model = Lexicographic.of(problem, goal)
         _refine(incumbent, model, Neighbourhoods(_construct(incumbent, model)))
@@ -46,15 +46,14 @@ def _first_plan(problem: Problem, goal: Goal) -> Floats:
 
 def _construct(incumbent: Incumbent, model: Lexicographic) -> Floats:
     """Find first plans and bounds, and return each setup's share in the best mixture of plans."""
-    ladder = restrictions(incumbent, model)
+    ladder, in_blocks = restrictions(incumbent, model), needs_blocks(incumbent.problem)
     if not incumbent.is_finished:
         plan_items_apart(incumbent, ladder[-1])
-    if incumbent.goal.settled and not incumbent.is_finished and not needs_blocks(incumbent.problem):
+    if incumbent.goal.settled and not incumbent.is_finished and not in_blocks:
         # The start was made for another goal, so new quantities for its setups are a sure gain.
-        incumbent.offer(
-            quantities(ladder[0].model.blended(), incumbent.production, incumbent.effort)
-        )
-    pricing = plan_in_blocks if needs_blocks(incumbent.problem) else plan_by_prices
+        blend = ladder[0].model.blended()
+        incumbent.offer(quantities(blend, incumbent.production, incumbent.effort))
+    pricing = plan_in_blocks if in_blocks else plan_by_prices
     if incumbent.is_finished or not (priced := pricing(incumbent, ladder)):
         return (incumbent.production > 0).astype(float)
 

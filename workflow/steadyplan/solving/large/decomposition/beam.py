@@ -8,8 +8,9 @@ import numpy as np
 
 from steadyplan.model.plan import tidy
 from steadyplan.model.problem import RESOLUTION, Floats, Ints
+from steadyplan.model.terms import distance
 from steadyplan.solving.large.decomposition.relaxation import stock_charge
-from steadyplan.solving.large.formulation.cost_rates import CostRates, distance
+from steadyplan.solving.large.formulation.cost_rates import CostRates
 from steadyplan.solving.large.formulation.search_space import SearchSpace
 
 BEHIND = 2  # periods of backlog that are tried, where any is allowed
@@ -67,15 +68,14 @@ class Beam:
         space, rates = self.space, self.rates
         reaching = (targets - total)[:, None]
         ways = [reaching]
-        for low, price in zip(
-            space.breaks.low[..., period], rates.deviation[..., period], strict=True
-        ):
+        lows, prices = space.breaks.low[..., period], rates.deviation[..., period]
+        for low, price in zip(lows, prices, strict=True):
             if (price * low).any():
                 ways.append(np.maximum(reaching, low))
         if rates.step.any():
             left = np.arange(1, space.need.shape[1] - period + 1)[:, None, None]
-            rates = (space.wanted[:, period:].T[:, None] - total) / left
-            level = [rates[:periods].max(axis=0) for periods in LEVEL_RUNS]
+            even = (space.wanted[:, period:].T[:, None] - total) / left
+            level = [even[:periods].max(axis=0) for periods in LEVEL_RUNS]
             ways += [np.maximum(reaching, lot) for lot in (last, *level)]
         lots = np.concatenate(ways, axis=1)
 

@@ -38,14 +38,12 @@ def plan_in_blocks(incumbent: Incumbent, ladder: list[Restriction]) -> Priced | 
 
     # A block's share may have been too small. Its late items then join others that have room.
     while priced and incumbent.closed < priced.held and not incumbent.is_finished:
-        before, objective = (
-            incumbent.values[incumbent.closed],
-            incumbent.goal.objectives[incumbent.closed],
-        )
+        rank = incumbent.closed
+        before, objective = incumbent.values[rank], incumbent.goal.objectives[rank]
         by_term = [term.by_item(incumbent.problem, incumbent.production) for term in objective]
         block = np.lexsort((random.random(items), -np.sum(by_term, axis=0)))[:BLOCK]
         _plan_side_by_side(incumbent, space, [block], incumbent.effort.share(0.5))
-        if value(objective, incumbent.problem, incumbent.production) > before / 2:
+        if incumbent.values[rank] > before / 2:
             break
     return priced
 

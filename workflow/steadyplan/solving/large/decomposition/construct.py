@@ -10,8 +10,8 @@ from steadyplan.solving.large.decomposition.dive import dive, keep_room_to_round
 from steadyplan.solving.large.decomposition.pricing import Prices, Pricing
 from steadyplan.solving.large.formulation.compact import quantities
 from steadyplan.solving.large.incumbent import Incumbent
-from steadyplan.solving.large.repair import repaired
 from steadyplan.solving.large.restrictions import Restriction
+from steadyplan.solving.repair import repaired
 
 DEARNESS = (0, 2, 4)  # flat prices to try
 ROUNDS = 80  # of column generation

@@ -21,6 +21,7 @@ from steadyplan.model.terms import (
     SetupChange,
     Term,
     Unevenness,
+    distance,
 )
 
 
@@ -110,15 +111,10 @@ class CostRates(ByItem):
         yield self.holding, np.maximum(totals - breaks.levels[0], 0.0)
         yield from zip(self.short, np.maximum(breaks.levels - totals, 0.0), strict=True)
         if self.deviation.any():
-            yield from zip(
-                self.deviation, distance(production, breaks.low, breaks.high), strict=True
-            )
+            outside = distance(production, breaks.low, breaks.high)
+            yield from zip(self.deviation, outside, strict=True)
         if self.step.any():
             yield self.step, np.abs(np.diff(production, axis=1, prepend=0.0))
-
-
-def distance(lots: Floats, low: Floats, high: Floats) -> Floats:
-    return np.maximum(np.maximum(low - lots, lots - high), 0.0)
 
 
 def cost_rates_of(
@@ -171,7 +167,7 @@ class _Writer:
             case Cost():
                 rates.unit[:] += problem.production_cost
                 rates.setup[:] += problem.setup_cost
-                rates.short[0] += np.nan_to_num(problem.backlog_cost)[:, None] * problem.covered
+                rates.short[0] += problem.backlog_price[:, None] * problem.covered
                 self._write(Holding(), rates)
             case Holding():
                 rates.holding[:] += at_start(problem, problem.holding_cost)

@@ -29,7 +29,7 @@ class SearchSpace(ByItem):
     def of(cls, problem: Problem, goal: Goal, breaks: Breakpoints) -> Self:
         nothing = np.zeros(problem.shape)
         largest = largest_useful_lot(problem, goal, nothing)
-        fits = room_for(problem, problem.capacity + problem.overtime)
+        fits = room_for(problem, problem.available)
         largest = np.where(_has_multiple(problem), largest, np.minimum(largest, fits.clip(0)))
         levelling = any(isinstance(term, Unevenness) for term in goal.terms)
         wished = largest if levelling else breaks.low.max(axis=0, initial=0.0)
@@ -53,8 +53,7 @@ class SearchSpace(ByItem):
 
     @cached_property
     def _fills_a_resource(self) -> Flags:
-        fits = room_for(self.problem, self.problem.capacity + self.problem.overtime)
-        return self.largest >= fits
+        return self.largest >= room_for(self.problem, self.problem.available)
 
     def allows(self, production: Floats) -> Flags:
         """Whose lots obey every rule but capacity, which is for the whole plan to meet."""

@@ -1,17 +1,27 @@
-"""Make any wish into a feasible plan, at once and with no solver."""
+"""A feasible plan at once and with no solver, so that even the shortest time limit has one."""
 
 import numpy as np
 
+from steadyplan.model.goal import Goal
 from steadyplan.model.lots import lot_at_least, lot_at_most
 from steadyplan.model.plan import load
 from steadyplan.model.problem import Floats, Problem, rounded
-from steadyplan.model.requirements import room_for
+from steadyplan.model.requirements import room_for, running_need, stock_floor
 
 AHEAD = 3  # periods of need that every lot covers before any lot covers more
 
 
-def repaired(problem: Problem, wished: Floats, need: Floats) -> Floats:
-    """The wished lots, raised to keep totals on the need, and put off where they don't fit."""
+def as_needed(problem: Problem, goal: Goal) -> Floats:
+    """Make each period's need in that period, as far as capacity and lot rules allow."""
+    need = running_need(problem, stock_floor(problem, goal))
+    return repaired(problem, np.zeros(problem.shape), need, fill_gaps=True)
+
+
+def repaired(problem: Problem, wished: Floats, need: Floats, *, fill_gaps: bool = False) -> Floats:
+    """The wished lots, raised to keep totals on the need, and put off where they don't fit.
+
+    With `fill_gaps`, later items still try a resource that an item found full. That is slow.
+    """
     production, made = np.zeros(problem.shape), np.zeros((problem.shape[0], 1))
     totals = np.maximum(np.cumsum(wished, axis=1), need)
     # A lot that is made anyway takes on what would otherwise call for a small one of its own.
@@ -19,29 +29,31 @@ def repaired(problem: Problem, wished: Floats, need: Floats) -> Floats:
         goes_on = (wished[:, period + 1] == 0) & wished[:, : period + 1].any(axis=1)
         totals[goes_on, period] = totals[goes_on, period + 1]
 
-    available = problem.capacity + problem.overtime
     for period in range(problem.shape[1]):
         now = slice(period, period + 1)
         steps = np.minimum(
             np.hstack([need[:, period : period + AHEAD], totals[:, now]]), totals[:, now]
         )
         lots = lot_at_most(problem, lot_at_least(problem, rounded(steps - made)))
-        production[:, now] = _cut_to_fit(problem, lots * problem.covered[:, now], available[:, now])
+        lots *= problem.covered[:, now]
+        production[:, now] = _cut_to_fit(problem, lots, problem.available[:, now], fill_gaps)
         made += production[:, now]
     return production
 
 
-def _cut_to_fit(problem: Problem, steps: Floats, available: Floats) -> Floats:
+def _cut_to_fit(problem: Problem, steps: Floats, available: Floats, fill_gaps: bool) -> Floats:
     """Make what is due now, and then raise those lots step by step while there is room."""
     if (load(problem, steps[:, -1:]) <= available).all():
         return steps[:, -1:]
-    lots = _raised(problem, np.zeros((len(steps), 1)), steps[:, :1], available)
+    lots = _raised(problem, np.zeros((len(steps), 1)), steps[:, :1], available, fill_gaps)
     for step in steps.T[1:, :, None]:
-        lots = _raised(problem, lots, np.where(lots > 0, step, 0.0), available)
+        lots = _raised(problem, lots, np.where(lots > 0, step, 0.0), available, fill_gaps=False)
     return lots
 
 
-def _raised(problem: Problem, lots: Floats, towards: Floats, available: Floats) -> Floats:
+def _raised(
+    problem: Problem, lots: Floats, towards: Floats, available: Floats, fill_gaps: bool
+) -> Floats:
     """Raise lots in the items' order. The first item to fill a resource gets what is left of it."""
     lots, waiting = lots.copy(), (towards > lots)[:, 0]
     uses = problem.unit_time + problem.setup_time > 0
@@ -57,5 +69,7 @@ def _raised(problem: Problem, lots: Floats, towards: Floats, available: Floats) 
         alone = problem.for_items(np.array([first]))
         room = room_for(alone, available - load(problem, lots) + load(alone, lots[[first]]))
         lots[first] = np.maximum(lots[first], lot_at_most(alone, np.minimum(room, towards[first])))
-        waiting &= ~served & ~uses[:, overflows[first]].any(axis=1)
+        waiting[: first + 1] = False
+        if not fill_gaps:
+            waiting &= ~uses[:, overflows[first]].any(axis=1)
     return lots
