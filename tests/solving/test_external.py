@@ -1,13 +1,18 @@
 """A solver that is missing or dies is named, and is never taken for a result."""
 
+import shutil
+import tempfile
+
 import pulp
 import pytest
 
 from steadyplan.errors import SolverError
 from steadyplan.policies.f1 import F1
+from steadyplan.solving import external
 from steadyplan.solving.effort import Effort
 from tests.plants import PAPER_WINDOW
-from tests.policies.deciding import request_for
+from tests.policies import arithmetic as exact
+from tests.policies.deciding import decide, request_for
 
 pytestmark = pytest.mark.parametrize("solver", ["cbc", "glpk"])
 
@@ -44,3 +49,17 @@ def test_a_solver_that_dies(solver, program, script):
     program.chmod(0o755)
     with pytest.raises(SolverError, match=f"{solver} died"):
         F1().decide(request_for(PAPER_WINDOW, Effort(solver)))
+
+
+@pytest.mark.parametrize("others", [("/tmp",), ()], ids=["beside /tmp", "with no other"])
+@pytest.mark.parametrize("name", ["my files", "a=b", "tab\tand é"])
+def test_any_temporary_folder_will_do(solver, name, others, tmp_path, monkeypatch):
+    if solver == "glpk" and not shutil.which("glpsol"):
+        pytest.skip("GLPK is not installed")
+    (folder := tmp_path / name).mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    monkeypatch.setattr(external, "_OTHER_SCRATCH", others)
+    monkeypatch.chdir(folder)
+    made = decide(F1(), PAPER_WINDOW, Effort(solver)).production
+    assert exact.cost(PAPER_WINDOW, made) == pytest.approx(398486)
+    assert not list(folder.iterdir())

@@ -1,6 +1,7 @@
 """CBC and GLPK, run through PuLP as programs of their own."""
 
 import math
+import os
 import re
 import tempfile
 import warnings
@@ -12,12 +13,14 @@ import pulp
 from steadyplan.errors import SolverError
 from steadyplan.model.problem import Floats
 from steadyplan.solving.effort import Effort, Solver
-from steadyplan.solving.highs import Answer, scale_of
+from steadyplan.solving.highs_model import Answer, scale_of
 
 _HOW_TO_GET = {
     "cbc": "It comes with PuLP on most platforms",
     "glpk": "Install GLPK so that glpsol is on the PATH (Debian: glpk-utils)",
 }
+
+_OTHER_SCRATCH = ("/tmp", "/var/tmp")
 
 # What CBC and GLPK write in their logs.
 _FINISHED = re.compile("Optimal solution found|INTEGER OPTIMAL|GAP TOLERANCE REACHED")
@@ -67,15 +70,24 @@ def search(
 
 def _run(lp: pulp.LpProblem, effort: Effort) -> str:
     """Solve, and return the solver's log: empty if it left no answer that can be read."""
-    with tempfile.TemporaryDirectory() as folder:
+    scratch = _scratch_for(effort.solver)
+    with tempfile.TemporaryDirectory(dir=scratch) as folder:
         log = Path(folder, "log")
         command = _command(effort, log)
-        command.tmpDir = folder
+        command.tmpDir = os.path.relpath(folder) if scratch == os.curdir else folder
         try:
             lp.solve(command)
             return log.read_text()
         except (pulp.PulpSolverError, OSError, ValueError, LookupError):
             return ""
+
+
+def _scratch_for(solver: Solver) -> str:
+    """PuLP splits CBC's command on white space, so its files need a path that has none."""
+    usual = tempfile.gettempdir()
+    if solver == "glpk" or not re.search(r"\s", usual):
+        return usual
+    return next((other for other in _OTHER_SCRATCH if os.access(other, os.W_OK)), os.curdir)
 
 
 def _command(effort: Effort, log: Path | None) -> pulp.LpSolver_CMD:

@@ -1,35 +1,22 @@
-"""A PuLP model held in HiGHS, so that it can be changed and solved again.
+"""Running HiGHS: on one thread, within an effort, and leaving a user's own runs alone."""
 
-PuLP's own HiGHS class builds the model anew for each solve, takes no starting plan, and calls a
-search that timed out optimal.
-"""
-
-import math
-from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
-from pulp import LpAffineExpression, LpProblem, LpVariable
 
 from steadyplan.errors import SolverError
-from steadyplan.model.problem import Floats, Ints
+from steadyplan.model.problem import Floats
 from steadyplan.solving.effort import Effort
 
+Highs = Any  # the hints that highspy ships lack methods that it has
 Status = highspy.HighsModelStatus
 Options = dict[str, bool | int | float | str]
 
 # Probing can cut off the optimum where there are lot multiples.
 NO_PROBING: Options = {"presolve_rule_off": 1 << 15}
-OPTIONS: Options = {
-    "output_flag": False,
-    "threads": 1,  # the same result on any machine; HiGHS can't change it within a process
-    "mip_abs_gap": 0.0,
-    **NO_PROBING,
-}
-
-# Below this many integer variables, the solver's aids cost several times the search itself.
-TINY = 40
-TINY_OPTIONS: Options = {
+# In a small search, these aids cost several times the search itself.
+NO_AIDS: Options = {
     "mip_allow_restart": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
@@ -39,133 +26,43 @@ TINY_OPTIONS: Options = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Answer:
-    """What one search gave. Its values are in the order of `HighsModel.variables`."""
-
-    values: Floats | None
-    bound: float
-    timed_out: bool = False
+def new_highs() -> Highs:
+    highs: Highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    # One thread gives the same result on any machine.
+    set_options(highs, {"output_flag": False, "threads": 1, "mip_abs_gap": 0.0})
+    return highs
 
 
-class HighsModel:
-    def __init__(self, lp: LpProblem, objectives: list[LpAffineExpression]) -> None:
-        named = {v.name: v for part in (lp.variables(), *objectives) for v in part}
-        self.variables: list[LpVariable] = list(named.values())
-        self._column = {variable.name: index for index, variable in enumerate(self.variables)}
-        self.lower = np.zeros(len(self.variables))
-        self.upper = np.array([_or(v.upBound, math.inf) for v in self.variables], dtype=float)
-        self.integers = np.flatnonzero([v.cat == "Integer" for v in self.variables])
-        self._row_scale: dict[int, float] = {}
-        self.highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        self.set_options(OPTIONS)
-        if len(self.integers) <= TINY:
-            self.set_options(TINY_OPTIONS)
-        self.highs.addVars(len(self.variables), self.lower, self.upper)
-        self._add_rows(lp)
-
-    def set_options(self, options: Options) -> None:
-        for name, setting in options.items():
-            if self.highs.setOptionValue(name, setting) != highspy.HighsStatus.kOk:
-                raise SolverError(f"HiGHS does not take the option {name}={setting}")
-
-    def columns(self, variables: list[LpVariable]) -> Ints:
-        return np.array([self._column[variable.name] for variable in variables], dtype=np.int64)
-
-    def add_limit(self, expression: LpAffineExpression, most: float) -> int:
-        """Add the row expression ≤ most, and return its number."""
-        columns, factors = self.columns(list(expression)), np.array(list(expression.values()))
-        row = int(self.highs.getNumRow())
-        self._row_scale[row] = scale_of(expression)
-        self.highs.addRow(
-            -math.inf, math.inf, len(columns), columns, self._row_scale[row] * factors
-        )
-        self.move_limit(row, expression, most)
-        return row
-
-    def move_limit(self, row: int, expression: LpAffineExpression, most: float) -> None:
-        self.highs.changeRowBounds(
-            row, -math.inf, self._row_scale[row] * (most - expression.constant)
-        )
-
-    def search(
-        self,
-        objective: LpAffineExpression,
-        effort: Effort,
-        lower: Floats,
-        upper: Floats,
-        start: tuple[Ints, Floats] | None = None,
-    ) -> Answer:
-        """Minimise over whole setups, from a start that may give only some variables."""
-        scale = self._prepare(objective, lower, upper, highspy.HighsVarType.kInteger)
-        self.set_options({"mip_rel_gap": effort.gap, "time_limit": effort.seconds_left})
-        large = len(self.integers) > TINY
-        if large and start:
-            self.highs.setSolution(len(start[0]), start[0], start[1])
-        if large:
-            self.highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(effort.stop.is_set()))
-        self.highs.run()
-        self.highs.cbMipInterrupt.clear()  # type: ignore[no-untyped-call]
-
-        status, info = self.highs.getModelStatus(), self.highs.getInfo()
-        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
-            return Answer(None, math.inf)
-        timed_out = status in (Status.kTimeLimit, Status.kInterrupt)
-        if not timed_out and status not in (Status.kOptimal, Status.kSolutionLimit):
-            raise SolverError(f"HiGHS stopped with: {self.highs.modelStatusToString(status)}")
-        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        values = np.array(self.highs.getSolution().col_value) if found else None
-        return Answer(values, max(info.mip_dual_bound / scale, 0.0), timed_out)
-
-    def solve_linear(
-        self, objective: LpAffineExpression, lower: Floats, upper: Floats
-    ) -> tuple[Floats, float] | None:
-        """The optimum with no variable held to whole numbers, and its value, if there is one."""
-        scale = self._prepare(objective, lower, upper, highspy.HighsVarType.kContinuous)
-        self.set_options({"time_limit": math.inf})
-        self.highs.run()
-        if self.highs.getModelStatus() != Status.kOptimal:
-            return None
-        return np.array(self.highs.getSolution().col_value), self.highs.getObjectiveValue() / scale
-
-    def _prepare(
-        self,
-        objective: LpAffineExpression,
-        lower: Floats,
-        upper: Floats,
-        kind: highspy.HighsVarType,
-    ) -> float:
-        """Set up a solve, and return the factor by which its objective is scaled."""
-        size, scale = len(self.variables), scale_of(objective)
-        costs = np.zeros(size)
-        costs[self.columns(list(objective))] = list(objective.values())
-        self.highs.changeColsCost(size, np.arange(size), scale * costs)
-        self.highs.changeObjectiveOffset(scale * objective.constant)
-        self.highs.changeColsBounds(size, np.arange(size), lower, upper)
-        kinds = np.full(len(self.integers), kind.value, dtype=np.uint8)
-        self.highs.changeColsIntegrality(len(self.integers), self.integers, kinds)
-        return scale
-
-    def _add_rows(self, lp: LpProblem) -> None:
-        rows = lp.constraints()
-        columns = self.columns([variable for row in rows for variable in row.expr])
-        self.highs.addRows(
-            len(rows),
-            np.array([_or(row.getLb(), -math.inf) for row in rows], dtype=float),
-            np.array([_or(row.getUb(), math.inf) for row in rows], dtype=float),
-            len(columns),
-            np.cumsum([0] + [len(row.expr) for row in rows])[:-1],
-            columns,
-            np.array([factor for row in rows for factor in row.expr.values()], dtype=float),
-        )
+def set_options(highs: Highs, options: Options) -> None:
+    for name, setting in options.items():
+        if highs.setOptionValue(name, setting) != highspy.HighsStatus.kOk:
+            raise SolverError(f"HiGHS does not take the option {name}={setting}")
 
 
-def scale_of(expression: LpAffineExpression) -> float:
-    """A power of two that brings prices in any currency to the size that solvers are tuned for."""
-    sizes = [math.log2(abs(factor)) for factor in expression.values() if factor]
-    usual = round(sum(sizes) / len(sizes)) if sizes else 0
-    return 2.0 ** (min(max(usual, 0), 10) - usual)
+def run(highs: Highs, effort: Effort, *, long: bool = False, spent: float = 0.0) -> Status | None:
+    """Solve until the effort's deadline, or give nothing if that has passed.
+
+    Only a long run watches for the order to stop. Watching calls into Python, and so waits for
+    whichever other thread is there. `spent` is time that HiGHS already counts against its limit.
+    """
+    if not effort.seconds_left:
+        return None
+    highs.setOptionValue("time_limit", spent + effort.seconds_left)
+    watches = [highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt] if long else []
+    for watch in watches:
+        watch.subscribe(lambda event: event.interrupt(not effort.seconds_left))
+    # A run leaves its thread a scheduler that refuses any other thread count: ours, or a user's.
+    highs.resetThreadScheduler(True)
+    try:
+        highs.run()
+    finally:
+        highs.resetThreadScheduler(True)
+    for watch in watches:
+        watch.clear()
+    return Status(highs.getModelStatus())
 
 
-def _or(bound: float | None, absent: float) -> float:
-    return absent if bound is None else bound
+def price_unit(prices: Floats) -> float:
+    """A power of two that brings a usual price, in any currency, to between 1 and 1,000."""
+    usual = round(np.log2(np.abs(prices[prices != 0])).mean()) if prices.any() else 0
+    return 2.0 ** (usual - min(max(usual, 0), 10))

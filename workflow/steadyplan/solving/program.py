@@ -14,7 +14,7 @@ from steadyplan.model.problem import RESOLUTION, Floats, Problem
 from steadyplan.model.terms import Unevenness
 from steadyplan.solving import external
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort, gap_left
-from steadyplan.solving.highs import Answer, HighsModel, scale_of
+from steadyplan.solving.highs_model import Answer, HighsModel, scale_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 
 from steadyplan.model.problem import Flags, Floats, Ints
 from steadyplan.solving.effort import Effort
+from steadyplan.solving.highs import Status, new_highs, run
 from steadyplan.solving.large.decomposition.pricing import Prices
 from steadyplan.solving.large.formulation.cost_rates import CostRates
 from steadyplan.solving.large.formulation.lexicographic import Lexicographic
-from steadyplan.solving.large.formulation.matrix import Status, new_highs, run
 
 PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1
 LONG_RUN = 150  # shared rows from which a solve must watch for Ctrl-C
@@ -116,8 +116,9 @@ class Master:
         self.highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
 
     def solve(self, effort: Effort) -> bool:
-        status = run(self.highs, effort, long=len(self.shared) > LONG_RUN)
-        if status != Status.kOptimal:
+        # HiGHS counts all runs of one linear program against its time limit.
+        long, spent = len(self.shared) > LONG_RUN, self.highs.getRunTime()
+        if run(self.highs, effort, long=long, spent=spent) != Status.kOptimal:
             return False
         solution = self.highs.getSolution()
         values, duals = np.array(solution.col_value), np.array(solution.row_dual) * self.cost_unit

@@ -10,16 +10,15 @@ from steadyplan.model.lots import lot_at_most
 from steadyplan.model.plan import tidy
 from steadyplan.model.problem import Floats, Ints
 from steadyplan.solving.effort import Effort
-from steadyplan.solving.highs import NO_PROBING, TINY_OPTIONS
+from steadyplan.solving.highs import NO_AIDS, NO_PROBING, Highs, Options, Status, run, set_options
 from steadyplan.solving.large.formulation.cost_rates import CostRates
 from steadyplan.solving.large.formulation.lexicographic import PRECEDENCE, Lexicographic
-from steadyplan.solving.large.formulation.matrix import ABSENT, Highs, Matrix, Status, Sum, run
+from steadyplan.solving.large.formulation.matrix import ABSENT, Matrix, Sum
 from steadyplan.solving.large.formulation.search_space import before
 
 # With a good start and a tight model, the solver's costlier aids take many times what they save.
-LEAN = {
-    **TINY_OPTIONS,
-    "mip_abs_gap": 0.0,
+LEAN: Options = {
+    **NO_AIDS,
     "mip_pscost_minreliable": 1,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pool_soft_limit": 1,
@@ -69,9 +68,8 @@ class Compact:
             return self.relax(effort)
         highs = self.matrix.in_highs(self.objective, self.constant)
         counted = self.count != ABSENT
-        options = {**LEAN, **(NO_PROBING if counted.any() else {})}
-        for name, setting in {**options, "mip_max_nodes": nodes, "mip_rel_gap": gap}.items():
-            highs.setOptionValue(name, setting)
+        set_options(highs, LEAN | (NO_PROBING if counted.any() else {}))
+        set_options(highs, {"mip_max_nodes": nodes, "mip_rel_gap": gap})
         multiple = np.broadcast_to(self.space.problem.lot_multiple[:, None], start.shape)
         columns = np.append(self.setup[self.open], self.count[counted])
         values = np.append(start[self.open] > 0, np.round(start[counted] / multiple[counted]))

@@ -1,4 +1,4 @@
-"""A linear model written an array at a time, and HiGHS run on it within an effort."""
+"""A linear model written an array at a time."""
 
 import math
 from collections.abc import Sequence
@@ -9,12 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from steadyplan.model.problem import Flags, Floats, Ints
-from steadyplan.solving.effort import Effort
+from steadyplan.solving.highs import Highs, new_highs, price_unit
 
 ABSENT = -1  # in an array of columns: no variable here, so its value is 0
 
-Highs = Any  # the hints that highspy ships lack methods that it has
-Status = highspy.HighsModelStatus
 Sum = Sequence[tuple[Ints, ArrayLike]]  # columns, each with its factors
 
 
@@ -71,7 +69,7 @@ class Matrix:
         """One row over prices, which may be in any currency."""
         factors = self._dense(terms)
         every = [(np.arange(len(factors)), factors)]
-        self.rows(np.array([True]), every, upper=most, unit=_price_unit(factors))
+        self.rows(np.array([True]), every, upper=most, unit=price_unit(factors))
 
     def _dense(self, terms: Sum) -> Floats:
         """A sum as one factor for each column."""
@@ -83,7 +81,7 @@ class Matrix:
 
     def in_highs(self, objective: Sum, constant: float) -> Highs:
         highs, costs = new_highs(), self._dense(objective) * self.unit
-        self.cost_unit = _price_unit(costs)
+        self.cost_unit = price_unit(costs)
         rows, columns, factors = map(np.concatenate, zip(*self._entries, strict=True))
         order = np.argsort(rows, kind="stable")
         highs.passModel(
@@ -107,37 +105,6 @@ class Matrix:
     def values(self, highs: Highs, columns: Ints) -> Floats:
         found = np.array(highs.getSolution().col_value) * self.unit
         return np.append(found, 0.0)[columns]
-
-
-def new_highs() -> Highs:
-    highs: Highs = highspy.Highs()  # type: ignore[no-untyped-call]
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
-    return highs
-
-
-def run(highs: Highs, effort: Effort, *, long: bool) -> Status:
-    """Solve until the effort's deadline. Only a long run watches for the order to stop.
-
-    Watching calls into Python, and so waits for whichever other thread is there.
-    """
-    if not effort.seconds_left:
-        return Status.kTimeLimit
-    # HiGHS counts the time of all its runs on one model against the limit.
-    highs.setOptionValue("time_limit", highs.getRunTime() + effort.seconds_left)
-    watches = [highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt] if long else []
-    for watch in watches:
-        watch.subscribe(lambda event: event.interrupt(not effort.seconds_left))
-    highs.run()
-    for watch in watches:
-        watch.clear()
-    return Status(highs.getModelStatus())
-
-
-def _price_unit(prices: Floats) -> float:
-    """A power of two that brings a usual price to between 1 and 1,000."""
-    usual = round(np.log2(np.abs(prices[prices != 0])).mean()) if prices.any() else 0
-    return 2.0 ** (usual - min(max(usual, 0), 10))
 
 
 def _picked(values: ArrayLike, where: Flags) -> Any:

@@ -1,0 +1,145 @@
+"""A PuLP model held in HiGHS, so that it can be changed and solved again.
+
+PuLP's own HiGHS class builds the model anew for each solve, takes no starting plan, and calls a
+search that timed out optimal.
+"""
+
+import math
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from pulp import LpAffineExpression, LpProblem, LpVariable
+
+from steadyplan.errors import SolverError
+from steadyplan.model.problem import Floats, Ints
+from steadyplan.solving.effort import Effort
+from steadyplan.solving.highs import (
+    NO_AIDS,
+    NO_PROBING,
+    Status,
+    new_highs,
+    price_unit,
+    run,
+    set_options,
+)
+
+TINY = 40  # integer variables, up to which a search is over at once
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """What one search gave. Its values are in the order of `HighsModel.variables`."""
+
+    values: Floats | None
+    bound: float
+    timed_out: bool = False
+
+
+class HighsModel:
+    def __init__(self, lp: LpProblem, objectives: list[LpAffineExpression]) -> None:
+        named = {v.name: v for part in (lp.variables(), *objectives) for v in part}
+        self.variables: list[LpVariable] = list(named.values())
+        self._column = {variable.name: index for index, variable in enumerate(self.variables)}
+        self.lower = np.zeros(len(self.variables))
+        self.upper = np.array([_or(v.upBound, math.inf) for v in self.variables], dtype=float)
+        self.integers = np.flatnonzero([v.cat == "Integer" for v in self.variables])
+        self._row_scale: dict[int, float] = {}
+        self.highs = new_highs()
+        set_options(self.highs, NO_PROBING | (NO_AIDS if len(self.integers) <= TINY else {}))
+        self.highs.addVars(len(self.variables), self.lower, self.upper)
+        self._add_rows(lp)
+
+    def columns(self, variables: list[LpVariable]) -> Ints:
+        return np.array([self._column[variable.name] for variable in variables], dtype=np.int64)
+
+    def add_limit(self, expression: LpAffineExpression, most: float) -> int:
+        """Add the row expression ≤ most, and return its number."""
+        columns, factors = self.columns(list(expression)), np.array(list(expression.values()))
+        row = int(self.highs.getNumRow())
+        self._row_scale[row] = scale_of(expression)
+        self.highs.addRow(
+            -math.inf, math.inf, len(columns), columns, self._row_scale[row] * factors
+        )
+        self.move_limit(row, expression, most)
+        return row
+
+    def move_limit(self, row: int, expression: LpAffineExpression, most: float) -> None:
+        self.highs.changeRowBounds(
+            row, -math.inf, self._row_scale[row] * (most - expression.constant)
+        )
+
+    def search(
+        self,
+        objective: LpAffineExpression,
+        effort: Effort,
+        lower: Floats,
+        upper: Floats,
+        start: tuple[Ints, Floats] | None = None,
+    ) -> Answer:
+        """Minimise over whole setups, from a start that may give only some variables."""
+        scale = self._prepare(objective, lower, upper, highspy.HighsVarType.kInteger)
+        set_options(self.highs, {"mip_rel_gap": effort.gap})
+        large = len(self.integers) > TINY
+        if large and start:
+            self.highs.setSolution(len(start[0]), start[0], start[1])
+        if (status := run(self.highs, effort, long=large)) is None:
+            return Answer(None, 0.0, timed_out=True)
+        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
+            return Answer(None, math.inf)
+        timed_out = status in (Status.kTimeLimit, Status.kInterrupt)
+        if not timed_out and status not in (Status.kOptimal, Status.kSolutionLimit):
+            raise SolverError(f"HiGHS stopped with: {self.highs.modelStatusToString(status)}")
+        info = self.highs.getInfo()
+        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        values = np.array(self.highs.getSolution().col_value) if found else None
+        return Answer(values, max(info.mip_dual_bound / scale, 0.0), timed_out)
+
+    def solve_linear(
+        self, objective: LpAffineExpression, lower: Floats, upper: Floats
+    ) -> tuple[Floats, float] | None:
+        """The optimum with no variable held to whole numbers, and its value, if there is one."""
+        scale = self._prepare(objective, lower, upper, highspy.HighsVarType.kContinuous)
+        if run(self.highs, Effort()) != Status.kOptimal:
+            return None
+        return np.array(self.highs.getSolution().col_value), self.highs.getObjectiveValue() / scale
+
+    def _prepare(
+        self,
+        objective: LpAffineExpression,
+        lower: Floats,
+        upper: Floats,
+        kind: highspy.HighsVarType,
+    ) -> float:
+        """Set up a solve, and return the factor by which its objective is scaled."""
+        size, scale = len(self.variables), scale_of(objective)
+        costs = np.zeros(size)
+        costs[self.columns(list(objective))] = list(objective.values())
+        self.highs.changeColsCost(size, np.arange(size), scale * costs)
+        self.highs.changeObjectiveOffset(scale * objective.constant)
+        self.highs.changeColsBounds(size, np.arange(size), lower, upper)
+        kinds = np.full(len(self.integers), kind.value, dtype=np.uint8)
+        self.highs.changeColsIntegrality(len(self.integers), self.integers, kinds)
+        return scale
+
+    def _add_rows(self, lp: LpProblem) -> None:
+        rows = lp.constraints()
+        columns = self.columns([variable for row in rows for variable in row.expr])
+        self.highs.addRows(
+            len(rows),
+            np.array([_or(row.getLb(), -math.inf) for row in rows], dtype=float),
+            np.array([_or(row.getUb(), math.inf) for row in rows], dtype=float),
+            len(columns),
+            np.cumsum([0] + [len(row.expr) for row in rows])[:-1],
+            columns,
+            np.array([factor for row in rows for factor in row.expr.values()], dtype=float),
+        )
+
+
+def scale_of(expression: LpAffineExpression) -> float:
+    """The factor that brings its prices to the size that solvers are tuned for."""
+    return 1 / price_unit(np.array(list(expression.values())))
+
+
+def _or(bound: float | None, absent: float) -> float:
+    return absent if bound is None else bound
