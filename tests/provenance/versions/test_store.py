@@ -157,3 +157,73 @@ def test_a_copy_that_lost_its_empty_folders_still_works(store, tmp_path):
         shutil.copy(path, copy)
     Store(tmp_path / "copy").add({A: b"four"}, "more", finished=True)
     assert Store(tmp_path / "copy").verify() == (4, [])
+
+
+def packed(store):
+    git(store.folder, "gc", "--quiet", "--prune=now")
+    return set((store.path / "objects/pack").glob("*.pack"))
+
+
+def spoil(path, content):
+    path.unlink(missing_ok=True)  # git leaves packs read-only
+    if content is not None:
+        path.write_bytes(content)
+
+
+def files_or_fault(folder, name):
+    try:
+        return Store(folder).files(Store(folder).find(name))
+    except SteadyplanError as error:
+        return str(error)
+
+
+@needs_git
+@pytest.mark.parametrize("ending", [".idx", ".pack"])
+def test_a_pack_or_its_index_cut_anywhere_or_lost_is_named(store, ending):
+    first = store.find("latest~2")
+    [pack] = packed(store)
+    sound = (path := pack.with_suffix(ending)).read_bytes()
+    for content in (*(sound[:size] for size in range(0, len(sound), 19)), sound[:-1], None):
+        spoil(path, content)
+        assert path.name in "\n".join(Store(store.folder).verify()[1])
+        for name in (first.id, first.id[:5], "latest~2"):
+            outcome = files_or_fault(store.folder, name)
+            assert outcome == FILES[0] or path.name in outcome
+
+
+@needs_git
+def test_a_damaged_pack_hides_no_version_that_lies_outside_it(store):
+    [old] = packed(store)
+    in_new_pack = Store(store.folder).add({A: b"four"}, "more", finished=True)
+    git(store.folder, "repack", "-d", "--quiet", "--no-write-bitmap-index")
+    loose = Store(store.folder).add({A: b"five"}, "more", finished=True)
+    spoil(old.with_suffix(".idx"), old.with_suffix(".idx").read_bytes()[:100])
+    after = Store(store.folder)
+    assert after.files(after.find(in_new_pack.id)) == {A: b"four"}
+    assert after.files(after.find(loose.id)) == {A: b"five"}
+    assert after.files(after.add(FILES[0], "again", finished=True)) == FILES[0]
+
+
+@needs_git
+def test_an_emptied_branch_is_not_taken_for_the_older_one_that_git_packed(store):
+    packed(store)
+    Store(store.folder).add({A: b"four"}, "more", finished=True)
+    (store.path / "refs/heads/main").write_bytes(b"")
+    with pytest.raises(SteadyplanError, match=r"refs/heads/main .* is missing or damaged"):
+        Store(store.folder).add(FILES[0], "more", finished=True)
+
+
+@needs_git
+def test_packed_refs_cut_anywhere_are_named(store):
+    packed(store)
+    sound = (path := store.path / "packed-refs").read_bytes()
+    for size in range(len(sound) - 1):
+        spoil(path, sound[:size])
+        assert "in packed-refs is missing or damaged" in Store(store.folder).verify()[1][0]
+
+
+def test_a_branch_cut_anywhere_is_named(store):
+    sound = (path := store.path / "refs/heads/main").read_bytes()
+    for size in range(len(sound) - 1):
+        path.write_bytes(sound[:size])
+        assert "refs/heads/main (the latest version)" in Store(store.folder).verify()[1][0]

@@ -1,9 +1,11 @@
 """Git's objects: checked whenever they are read, and on disk before anything points to them."""
 
+import hashlib
 import zlib
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import cached_property
 from io import BytesIO
 from pathlib import Path
 from stat import S_IFREG, S_ISDIR
@@ -61,7 +63,14 @@ class Objects:
             fault = f"could not be read: {error.strerror}"
         except Exception:  # bad bytes surface in dulwich as errors of a dozen kinds
             fault = "is damaged"
-        raise DamageError(f"{self._repository}: object {name.decode()} ({holds}) {fault}")
+        causes = [] if self._loose(name).exists() else self._pack_faults.values()
+        what = f"{self._repository}: object {name.decode()} ({holds}) {fault}"
+        raise DamageError("; ".join([what, *causes]))
+
+    def damaged_packs(self) -> list[str]:
+        """Half of a pair is not damage by itself: a `git gc` that was killed leaves one."""
+        faults = self._pack_faults.items()
+        return [f"{self._repository}: {fault}" for path, fault in faults if path.exists()]
 
     def listing(self, tree: ObjectID, version: str, folder: Path = Path()) -> Listing:
         if tree not in self._trees:
@@ -73,8 +82,13 @@ class Objects:
         return files
 
     def commits_named(self, prefix: str) -> list[ObjectID]:
+        loose = self._folder.glob(f"{prefix[:2]}/{prefix[2:]:?<38}")
+        names = {ObjectID(f"{path.parent.name}{path.name}".encode()) for path in loose}
+        for pack in self._disk.packs:
+            with suppress(Exception):  # a damaged pack is named when a version in it is read
+                names.update(name for name in pack if name.startswith(prefix.encode()))
         found = []
-        for name in self._disk.iter_prefix(prefix.encode()):
+        for name in sorted(names):
             with suppress(DamageError):
                 self.read(name, Commit, "a version")
                 found.append(name)
@@ -93,6 +107,19 @@ class Objects:
             return True
         return False
 
+    @cached_property
+    def _pack_faults(self) -> dict[Path, str]:
+        """A pack and its index each end in the SHA-1 of all that comes before."""
+        packs = {path.with_suffix("") for path in self._folder.glob("pack/pack-*.*")}
+        faults = {}
+        for path in sorted(pack.with_suffix(end) for pack in packs for end in (".idx", ".pack")):
+            with suppress(OSError):
+                stored = path.read_bytes()
+                if hashlib.sha1(stored[:-20], usedforsecurity=False).digest() == stored[-20:]:
+                    continue
+            faults[path] = f"objects/pack/{path.name} is missing, damaged or cut short"
+        return faults
+
     def _loose(self, name: ObjectID) -> Path:
         return Path(hex_to_filename(str(self._folder), name))
 
@@ -102,9 +129,15 @@ class Objects:
 
     def _load(self, name: ObjectID) -> ShaFile:
         if not self._loose(name).exists():  # the user's `git gc` may have packed it
-            return self._disk[name]
+            return self._unpack(name)
         stored, stream = self._loose(name).read_bytes(), zlib.decompressobj()
         stream.decompress(stored)
         if stream.unused_data or not stream.eof:  # dulwich overlooks this, and git does not
             raise zlib.error("the end is cut short or added to")
         return ShaFile.from_file(BytesIO(stored))
+
+    def _unpack(self, name: ObjectID) -> ShaFile:
+        for pack in self._disk.packs:
+            with suppress(Exception):  # one damaged pack must not hide what another holds
+                return pack[name]
+        return self._disk[name]

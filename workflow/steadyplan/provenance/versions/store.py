@@ -129,7 +129,7 @@ class Store:
 
     def verify(self) -> tuple[int, list[str]]:
         """Read every object of every version: the number of versions, and the damage."""
-        versions, faults, seen = [], [], set()
+        versions, faults, seen = [], self.objects.damaged_packs(), set()
         try:
             for version in self.versions():
                 versions.append(version)
@@ -164,11 +164,17 @@ class Store:
     def _head(self) -> ObjectID | None:
         if not self.path.exists():
             return None
+        # An emptied branch must not fall back on the older one that `git gc` may have packed.
+        loose, packed = self.path / _BRANCH.decode(), self.path / "packed-refs"
+        is_packed = packed.exists() and not loose.exists()
         with suppress(KeyError, OSError, ValueError, StopIteration, FileFormatException):
-            if valid_hexsha(head := DiskRefsContainer(self.path)[_BRANCH]):
-                return head
+            refs = DiskRefsContainer(self.path)
+            head = refs.get_packed_refs()[_BRANCH] if is_packed else refs.read_loose_ref(_BRANCH)
+            if head and valid_hexsha(head):
+                return ObjectID(head)
+        where = f" in {packed.name}" if is_packed else ""
         raise DamageError(
-            f"{self.path}: {_BRANCH.decode()} (the latest version) is missing or damaged"
+            f"{self.path}: {_BRANCH.decode()} (the latest version){where} is missing or damaged"
         )
 
     def _format(self) -> int:
