@@ -1,3 +1,4 @@
+import re
 import zipfile
 from datetime import date, datetime
 
@@ -140,3 +141,19 @@ def test_damaged_workbooks(path):
         assert "can't be read as a workbook" in refusal(path)
     path.write_text(FORECAST)
     assert "is not an Excel workbook" in refusal(path)
+
+
+@pytest.mark.parametrize(
+    "cell", ['<c r="D3" t="s"><v></v></c>', '<c r="D3" t="s"><v/></c>', '<c r="D3" t="s"/>']
+)
+def test_an_empty_shared_string_cell_is_empty_and_not_the_first_text_of_the_book(path, cell):
+    with xlsxwriter.Workbook(whole := path.with_name("whole.xlsx")) as book:
+        sheet = book.add_worksheet("items")
+        for number, row in enumerate([HEADER, ["A", 1, 1, 5], ["B", 1, 1, "emptied"]]):
+            sheet.write_row(number, 0, row)
+    with zipfile.ZipFile(whole) as source, zipfile.ZipFile(path, "w") as copy:
+        for name in source.namelist():
+            copy.writestr(name, re.sub('<c r="D3".*?</c>', cell, source.read(name).decode()))
+    folder = write(path.parent / "tables", items=None)
+    path.rename(folder / "items.xlsx")
+    assert window(read_tables(folder)).problem.safety_stock.tolist() == [5, 0]
