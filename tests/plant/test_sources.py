@@ -89,7 +89,7 @@ def test_what_may_be_a_subtotal_is_pointed_out(tmp_path):
         ("forecast: {cycle: Version}", "there is no column 'Version'"),
         ("forecast: {sum_over: [Site]}", "there is no column 'Site' to sum over"),
         ("encoding: rot13", "'rot13' is not an encoding"),
-        ("decimal: .\ndecimal: .", "line 2: 'decimal' is given twice"),
+        ("decimal: .\ndecimal: .", "line 2: the key 'decimal' is given twice"),
         ("decimal: ,", "line 1"),
         ("- a", "must be `key: value` pairs"),
     ],

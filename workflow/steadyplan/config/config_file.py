@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-import yaml
 from pydantic import Field, ValidationError, field_validator, model_validator
 from pydantic_core import ErrorDetails
 
 from steadyplan.config.scenario import Scenario
-from steadyplan.config.settings import Settings, Whole
+from steadyplan.config.settings import Settings, Whole, named_folders
 from steadyplan.config.study import Study
 from steadyplan.errors import InputError
+from steadyplan.files.formats.yaml_files import TypedLoader, read_yaml
 from steadyplan.files.seals import require_format
 from steadyplan.solving.effort import Method, Solver
 
@@ -45,17 +45,7 @@ class Config(Settings):
     @field_validator("scenarios", mode="before")
     @classmethod
     def _named_for_folders(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        taken = set(_TAKEN_FOLDERS)
-        for name in map(str, given):
-            if not re.fullmatch(_SCENARIO_NAME, name):
-                raise ValueError(f"'{name}' must be a name of letters, digits, '-' and '_'")
-            if name.lower() in taken:
-                raise ValueError(f"'{name}' is the name of another folder in results/")
-            taken.add(name.lower())
-        # Snakemake merges config files, so `paper: null` is the way to drop a scenario.
-        return {str(name): scenario for name, scenario in given.items() if scenario is not None}
+        return named_folders(given, _SCENARIO_NAME, "letters, digits, '-' and '_'", _TAKEN_FOLDERS)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -87,29 +77,9 @@ def parse_config(given: Mapping[str, Any], where: str = "config.yaml") -> Config
 
 def read_config_file(path: Path) -> dict[str, Any]:
     """The file's keys, unchecked. Unlike Snakemake, this names a line that is wrong or repeated."""
-    try:
-        given = yaml.load(path.read_bytes(), _UniqueKeyLoader)
-    except OSError as error:
-        raise InputError(f"{path}: could not be read: {error.strerror}") from error
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else "?"
-        raise InputError(f"{path}, line {line}: {error.problem}") from error
-    except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"{path}: is not YAML in UTF-8: {error}") from error
-    if not isinstance(given, dict):
+    if not isinstance(given := read_yaml(path, TypedLoader), dict):
         raise InputError(f"{path}: must hold keys and values, such as `seed: 2009`")
     return given
-
-
-class _UniqueKeyLoader(yaml.SafeLoader):
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if str(key.value) in seen:
-                problem = f"the key '{key.value}' is given twice"
-                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-            seen.add(str(key.value))
-        return super().construct_mapping(node, deep)
 
 
 def _in_words(fault: ErrorDetails) -> str:

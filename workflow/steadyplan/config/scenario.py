@@ -17,22 +17,27 @@ _MOST_GENERATED_ROWS = 10_000_000
 
 # YAML reads 85 as a number and 2026-01-05 as a date, and both are period labels.
 Label = Annotated[str, BeforeValidator(str)]
+# A study has these keys too. A common base class would reorder both in the files that store them.
+Cycles = Annotated[Whole, Field(le=1000)]
+Horizon = Annotated[Whole, Field(le=260)]
+Interval = Annotated[Whole, Field(ge=1)]
+Gap = Annotated[Amount, Field(lt=1)]
 
 
 class Scenario(Settings):
     generate: Recipe | None = None
     tables: str | None = None
     start: Label | None = None
-    cycles: Annotated[Whole, Field(ge=1, le=1000)] | None = None
-    horizon: Annotated[Whole, Field(ge=1, le=260)] = 8
-    interval: Annotated[Whole, Field(ge=1)] = 1
+    cycles: Annotated[Cycles, Field(ge=1)] | None = None
+    horizon: Annotated[Horizon, Field(ge=1)] = 8
+    interval: Interval = 1
     carry_stock: bool = False
     policies: Annotated[tuple[Any, ...], Field(min_length=1)] = ("f1", "f2")
     budget: Amount = 0.05
     budget_base: BudgetBase
     lambda_step: Amount
     time_limit: Amount | None = None
-    gap: Annotated[Amount, Field(lt=1)] = 0.0
+    gap: Gap = 0.0
 
     @model_validator(mode="before")
     @classmethod

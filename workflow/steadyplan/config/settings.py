@@ -1,5 +1,7 @@
 """The base of every part of `config.yaml`: frozen, and refusing keys that it does not know."""
 
+import re
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -15,6 +17,21 @@ def _not_a_switch(value: Any) -> Any:
 
 Whole = Annotated[int, BeforeValidator(_not_a_switch)]
 Amount = Annotated[float, BeforeValidator(_not_a_switch), Field(ge=0, le=1e12, allow_inf_nan=False)]
+
+
+def named_folders(given: Any, pattern: str, letters: str, reserved: Iterable[str] = ()) -> Any:
+    """A mapping whose keys will name folders, without the entries that are null."""
+    if not isinstance(given, dict):
+        return given
+    taken = set(reserved)
+    for name in map(str, given):
+        if not re.fullmatch(pattern, name):
+            raise ValueError(f"'{name}' must be a name of {letters}")
+        if name.lower() in taken:
+            raise ValueError(f"'{name}' is the name of another folder in results/")
+        taken.add(name.lower())
+    # Snakemake merges config files, so `paper: null` is the way to drop an entry.
+    return {str(name): entry for name, entry in given.items() if entry is not None}
 
 
 class Settings(BaseModel):

@@ -1,6 +1,5 @@
 """The `study:` section of `config.yaml`, and the cells that it calls for."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import product
@@ -9,8 +8,8 @@ from typing import Annotated, Any, Self, get_args
 from pydantic import Field, field_serializer, field_validator, model_validator
 
 from steadyplan.config.recipe import Capacity, ErrorIndex, ErrorKind, Recipe, Utilisation
-from steadyplan.config.scenario import PAPER_CYCLES, Scenario
-from steadyplan.config.settings import Amount, Settings, Whole
+from steadyplan.config.scenario import PAPER_CYCLES, Cycles, Gap, Horizon, Interval, Scenario
+from steadyplan.config.settings import Amount, Settings, Whole, named_folders
 from steadyplan.files.csv_output import number_text
 from steadyplan.policies.budget import BudgetBase
 
@@ -65,25 +64,19 @@ class Study(Settings):
         default={"loose": (150.0, 150.0), "tight": Utilisation(utilisation=0.85)}, min_length=1
     )
     policies: Annotated[tuple[Any, ...], Field(min_length=2)] = _POLICIES
-    cycles: Annotated[Whole, Field(ge=2, le=1000)] = PAPER_CYCLES
-    horizon: Annotated[Whole, Field(ge=2, le=260)] = 8
-    interval: Annotated[Whole, Field(ge=1)] = 1
+    cycles: Annotated[Cycles, Field(ge=2)] = PAPER_CYCLES
+    horizon: Annotated[Horizon, Field(ge=2)] = 8
+    interval: Interval = 1
     budget: Amount = 0.05
     budget_base: BudgetBase = "total"
     time_limit: Amount | None = None
-    gap: Annotated[Amount, Field(lt=1)] = 0.0
+    gap: Gap = 0.0
     generate: Recipe = Recipe()
 
     @field_validator("capacities", mode="before")
     @classmethod
     def _named_for_folders(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        for name in map(str, given):
-            if not re.fullmatch(_CAPACITY_NAME, name):
-                raise ValueError(f"'{name}' must be a name of small letters, digits and '_'")
-        # Snakemake merges config files, so `tight: null` is the way to drop one.
-        return {str(name): capacity for name, capacity in given.items() if capacity is not None}
+        return named_folders(given, _CAPACITY_NAME, "small letters, digits and '_'")
 
     @field_validator("error_sizes", "error_kinds")
     @classmethod

@@ -1,19 +1,20 @@
 """tables.yaml: where an export keeps each table, and the options that settle ambiguities."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from steadyplan.errors import InputError
+from steadyplan.files.formats.yaml_files import TextLoader, read_yaml
 from steadyplan.files.spelling import near_miss, quoted
 from steadyplan.files.table_spec import TableOptions, TableSpec
 from steadyplan.plant.definitions import TABLE_SPECS
 
 FORMAT = 1
 _MAX_BYTES = 100_000
+_HOW_TO_WRITE = 'Write `key: value` lines, indent with spaces, and quote marks, as in decimal: ","'
 _CHOICES = {
     "period_type": ("number", "day", "week", "month"),
     "decimal": (".", ","),
@@ -30,37 +31,13 @@ class Options:
     tables: Mapping[str, TableOptions]
 
 
-class _TextLoader(yaml.BaseLoader):
-    """Keeps every value as text, since a column may be called No or 010."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        keys = [key.value for key, _ in node.value]
-        for at, (key, _) in enumerate(node.value):
-            if key.value in keys[:at]:
-                raise yaml.MarkedYAMLError(
-                    problem=f"{quoted(key.value)} is given twice", problem_mark=key.start_mark
-                )
-        return super().construct_mapping(node, deep)
-
-
 def read_options(path: Path | None) -> Options:
     if path is None:
         return options_from({}, "")
-    try:
+    with suppress(OSError):  # reading it will say why
         if path.stat().st_size > _MAX_BYTES:
             raise InputError(f"{path}: is over {_MAX_BYTES // 1000} kB, the limit for options")
-        document = yaml.load(path.read_bytes(), _TextLoader)
-    except OSError as error:
-        raise InputError(f"{path}: could not be read: {error.strerror}") from error
-    except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(
-            f"{path}{line}: {error.problem}. Write `key: value` lines, indent with spaces, "
-            'and quote marks, as in decimal: ","'
-        ) from error
-    except (yaml.YAMLError, RecursionError) as error:
-        raise InputError(f"{path}: is not YAML text. Save it as UTF-8") from error
-    return options_from(document or {}, str(path))
+    return options_from(read_yaml(path, TextLoader, _HOW_TO_WRITE) or {}, str(path))
 
 
 def options_from(document: object, where: str) -> Options:
