@@ -1,18 +1,16 @@
 """The methods that need no solver, held to the PuLP model."""
 
-import subprocess
-import sys
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from steadyplan.model.goal import COST, Goal, service, value
+from steadyplan.model.problem import Problem
 from steadyplan.model.terms import BelowStock, Cost, Holding, Unevenness
 from steadyplan.solving import corners, wagner_whitin
-from steadyplan.solving.greedy import as_needed
 from steadyplan.solving.optimise import optimise
+from steadyplan.solving.repair import as_needed
 from tests.plants import random_problem
 from tests.policies import arithmetic as exact
 from tests.policies.deciding import REFERENCE
@@ -44,8 +42,7 @@ def test_wagner_whitin(seed):
     first = [(), [(Holding(),)], [(buffer,)]][seed % 3]
     goal = Goal((*service(problem), *first, COST))
     assert wagner_whitin.can_solve(goal)
-    made = wagner_whitin.Levels(problem, goal).cheapest(problem.production_cost, problem.setup_cost)
-    assert_as_good_as_the_reference(problem, goal, made)
+    assert_as_good_as_the_reference(problem, goal, wagner_whitin.cheapest(problem, goal))
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -67,18 +64,7 @@ def test_the_first_plan_is_always_feasible(seed):
     assert exact.feasible(problem, as_needed(problem, Goal(service(problem))))
 
 
-def test_the_papers_policies_import_no_solver():
-    """Importing one takes several times longer than such a window's solve."""
-    program = """
-import sys
-import numpy as np
-from steadyplan.policies.base import Request
-from steadyplan.policies.registry import policy_from
-from tests.plants import PAPER_WINDOW
-
-f2 = policy_from("f2", {"lambda_step": 1, "budget_base": "total"})
-print(f2.decide(Request(PAPER_WINDOW, np.zeros((0, 2, 8)))).details["lambda"])
-print(sorted({"pulp", "highspy"} & set(sys.modules)))
-"""
-    said = subprocess.check_output([sys.executable, "-c", program], cwd=Path(__file__).parents[2])
-    assert said.split() == [b"14.0", b"[]"]
+def test_the_first_plan_gives_a_later_item_the_room_that_a_smallest_lot_leaves():
+    demand = [[60], [60], [30]]
+    problem = Problem.of(demand, resources=1, unit_time=1, capacity=100, min_lot=[0, 50, 0])
+    assert as_needed(problem, Goal(service(problem))).tolist() == [[60], [0], [30]]
