@@ -11,6 +11,7 @@ min_version("9.27")
 # In a checkout, the package beside this file comes before any that is installed.
 sys.path.insert(0, str(Path(workflow.basedir, "workflow")))
 
+from steadyplan.pipeline.finding import finding
 from steadyplan.pipeline.startup import config_path
 
 
@@ -43,7 +44,7 @@ onstart:
 
 
 onsuccess:
-    this_run.succeed()
+    logger.warning(finding(checked, finished=this_run.succeed()))
 
 
 onerror:

@@ -183,15 +183,3 @@ def changed_settings(wildcards):
 
 def changed_files(first_output):
     return lambda wildcards: changes.if_files_differ(Path(str(first_output).format(**wildcards)))
-
-
-def filled_in(named_items, known):
-    """A rule's inputs, outputs or params, for former_names.smk."""
-
-    def fill(item):
-        if callable(item):
-            return lambda wildcards: item({**known, **wildcards})
-        files = expand(item, **known, allow_missing=True)
-        return files[0] if isinstance(item, str) else files
-
-    return {name: fill(item) for name, item in named_items.items()}

@@ -2,6 +2,10 @@
 # plan.paper.f2, plan_block.paper.f2.65 and measures.paper. Where a command line or a profile names
 # one, it is defined here, as the general rule with those wildcards filled in, and takes its jobs.
 
+import glob
+import os
+import re
+
 former_rules = {
     f"{general}.{scenario}": (general, {"scenario": scenario})
     for scenario in checked.scenarios
@@ -15,36 +19,50 @@ former_rules = {
         *((f"plan_block.{scenario}.{policy}.{n}", "plan_block") for n in range(65, 1000, 16)),
     ]
 }
-named = {
-    str(word)
-    for given, options in [
-        (workflow.dag_settings, ["targets", "forcerun", "until", "omit_from", "allowed_rules"]),
-        (workflow.resource_settings, ["overwrite_resources", "overwrite_threads"]),
-        (workflow.scheduling_settings, ["prioritytargets"]),
-        (workflow.group_settings, ["overwrite_groups"]),
-    ]
-    for option in options
-    for word in getattr(given, option, None) or ()
-}
+# Snakemake does not tell a Snakefile its arguments. Any of them may name a profile.
+words = [word.rpartition("=")[2] for word in (*sys.argv, os.environ.get("SNAKEMAKE_PROFILE", ""))]
+profiles = [
+    Path(file)
+    for home in (".", os.path.expanduser("~/.config/snakemake"), "/etc/xdg/snakemake")
+    for place in (glob.escape(os.path.join(home, word)) for word in ("profiles/default", *words))
+    for file in (*glob.glob(place), *glob.glob(os.path.join(place, "*")))
+    if file.endswith(".yaml") and os.path.isfile(file)
+]
+said = [*sys.argv, *(file.read_text(errors="replace") for file in profiles)]
+named = set(re.findall(r"[\w.-]+", " ".join(said)))
 precedence = ["tables", "windows", "measures", "plan_block", "plan"]
 
 for former in sorted(named & former_rules.keys()):
     general, known = former_rules[former]
     like = getattr(rules, general)
+    inputs, outputs, parameters = (
+        {
+            name: (
+                (lambda wildcards, of=item, known=known: of({**known, **wildcards}))
+                if callable(item)
+                else expand(item, **known, allow_missing=True)
+            )
+            for name, item in items.items()
+        }
+        for items in (like.input, like.output, like.params)
+    )
     precedence.insert(precedence.index(general), former)
     if general == "windows":
 
-        use rule windows as former_windows with:
+        checkpoint:
             name:
                 former
             input:
-                **filled_in(like.input, known),
+                **inputs,
             output:
-                **filled_in(like.output, known),
+                **outputs,
             log:
                 expand(like.log, **known),
+            localrule: True
             params:
-                **filled_in(like.params, known),
+                **parameters,
+            script:
+                "../../scripts/windows.py"
 
     else:
 
@@ -52,14 +70,14 @@ for former in sorted(named & former_rules.keys()):
             name:
                 former
             input:
-                **filled_in(like.input, known),
+                **inputs,
             output:
-                **filled_in(like.output, known),
+                **outputs,
             log:
                 expand(like.log, **known, allow_missing=True),
             localrule: general == "tables"
             params:
-                **filled_in(like.params, known),
+                **parameters,
             script:
                 f"../../scripts/{general.removesuffix('_block')}.py"
 

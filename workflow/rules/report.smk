@@ -10,7 +10,9 @@ rule table3:
         windows=compared_windows,
     output:
         report(
-            expand(RESULTS / "table3{reading}.{kind}", reading=READINGS, kind=["csv", "md", "tex"]),
+            expand(
+                RESULTS / "table3{reading}.{kind}", reading=READINGS, kind=["csv", "md", "tex"]
+            ),
             category="Table 3",
         ),
     log:

@@ -107,10 +107,6 @@ class RunFolder:
         return self.root / "table3.csv"
 
     @property
-    def figure1_data(self) -> Path:
-        return self.root / "figure1.csv"
-
-    @property
     def report(self) -> Path:
         return self.root / "report.html"
 

@@ -14,6 +14,7 @@ from steadyplan.config.paths import (
     RUN_NOTE,
     RUN_REFUSED,
     SETTINGS,
+    RunFolder,
     may_be_ours,
     record_of,
 )
@@ -49,11 +50,10 @@ class Run:
                 (_EARLIER / path).parent.mkdir(parents=True, exist_ok=True)
                 link_or_copy(path, _EARLIER / path)
 
-    def _has_made(self, path: Path) -> bool:
-        return path.exists() and path.stat().st_mtime_ns >= RUN_NOTE.stat().st_mtime_ns
-
-    def succeed(self) -> None:
+    def succeed(self) -> list[RunFolder]:
+        """The folders whose results this run has finished."""
         shutil.rmtree(_EARLIER, ignore_errors=True)
+        return [folder for folder in map(RunFolder, ROOTS) if _is_new(folder.receipt)]
 
     def fail(self) -> None:
         """Leave the files of each job that failed as they were, and the job still to be done."""
@@ -62,7 +62,7 @@ class Run:
         lost = []
         for record in records:
             for path, digest in record.outputs.items():
-                if SETTINGS in path.parts and (path, digest) not in read and self._has_made(path):
+                if SETTINGS in path.parts and (path, digest) not in read and _is_new(path):
                     _put_back(path)  # no result was made with the new settings
                     _put_back(record_of(path))
                 elif not path.exists() and (_EARLIER / path).exists():
@@ -85,6 +85,10 @@ def _edited(records: list[Record]) -> dict[str, str]:
     written = {pair for r in records if r.step != "tables" for pair in r.outputs.items()}
     found = {(path, digest) for path, _ in written if (digest := digest_if_any(path))}
     return {path.as_posix(): digest for path, digest in found - written}
+
+
+def _is_new(path: Path) -> bool:
+    return path.exists() and path.stat().st_mtime_ns >= RUN_NOTE.stat().st_mtime_ns
 
 
 def _put_back(path: Path) -> None:

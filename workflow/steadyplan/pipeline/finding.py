@@ -1,0 +1,22 @@
+"""The last lines of a run: what it found, and where to look."""
+
+from steadyplan.config.config_file import Config
+from steadyplan.config.paths import RESULTS, STUDY, RunFolder, StudyFolder
+from steadyplan.report.paper.headline import paper_headline
+
+
+def finding(config: Config, finished: list[RunFolder]) -> str:
+    """Nothing for a run to a single file, or for a backtest, which prints its own summary."""
+    lines = []
+    if (results := RunFolder(RESULTS)) in finished:
+        places = [results.report]
+        if (name := config.table3_scenario) and results.table3.exists():
+            f1, f2 = (config.scenarios[name].label_of(policy) or "" for policy in ("f1", "f2"))
+            lines.append(paper_headline(results, name, f1, f2))
+            places += [*results.files("table3", "md"), *results.files("table3_as_published", "md")]
+        lines.append(f"See {', '.join(map(str, places))}")
+    if RunFolder(STUDY) in finished:
+        from steadyplan.report.study.headline import study_headline  # pandas is slow to import
+
+        lines += [study_headline(StudyFolder()), f"See {StudyFolder().report}"]
+    return "\n".join(lines)
