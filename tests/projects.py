@@ -1,5 +1,6 @@
 """A project in a temporary folder, worked on by real Snakemake and the real command."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -68,7 +69,14 @@ class Project:
         logs = self.path / "logs"
         shutil.rmtree(logs, ignore_errors=True)
         self.snakemake(*arguments)
-        return {log.relative_to(logs).with_suffix("").as_posix() for log in logs.rglob("*.log")}
+        jobs = {log.relative_to(logs).with_suffix("").as_posix() for log in logs.rglob("*.log")}
+        return {job for job in jobs if not job.startswith("settings/")}
+
+    def dry_run(self, *arguments):
+        """How many jobs of each rule Snakemake would run."""
+        said = self.snakemake("--dry-run", *arguments).stdout
+        counts = re.findall(r"^([\w.-]+) +(\d+)$", said, re.MULTILINE)
+        return {rule: int(count) for rule, count in counts if rule not in ("all", "total")}
 
     def plans_solved(self, *arguments):
         """Run Snakemake, and name the plans that it solved: f1/cycle-001."""

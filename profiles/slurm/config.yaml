@@ -12,8 +12,7 @@ default-resources:
 
 # A group asks for the sum of its members' times.
 set-resources:
-  plan.paper.f1: {runtime: 1}
-  plan.paper.f2: {runtime: 1}
+  plan: {runtime: "1 if wildcards.get('scenario') == 'paper' else 10"}
   study_draw: {runtime: 2}
   study_run: {runtime: 2}
   study_scores: {runtime: 30}
@@ -21,11 +20,9 @@ set-resources:
   study_report: {mem_mb: 2000}
 
 # A plan takes less than a second, so jobs travel together: a draw with every policy's run on it,
-# and the paper's plans by the dozen.
+# and plans that don't wait for each other by the dozen.
 groups:
   study_draw: draw
   study_run: draw
-  plan.paper.f1: plans
-  plan.paper.f2: plans
 group-components:
   plans: 24

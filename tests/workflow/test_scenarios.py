@@ -5,7 +5,7 @@ import shutil
 
 import pandas as pd
 import pytest
-from steadyplan.pipeline.graph import Graph
+from steadyplan.pipeline.software import software_of
 
 from steadyplan.config.config_file import parse_config
 from tests.projects import SMALL, Project
@@ -38,7 +38,7 @@ def test_a_long_chain_goes_on_in_blocks_with_its_stock_unbroken(tmp_path):
     scenario["generate"] = {"items": 1, "actuals": "error"}
     project = Project.new(tmp_path, {"scenarios": {"long": scenario}})
     solved = project.plans_solved("results/long/realised.csv")
-    assert len(solved) == 64 + 2
+    assert len(solved) == 69 + 2 + 1  # blocks from cycles 70 and 80
 
     realised = pd.read_csv(project.path / "results/long/realised.csv")
     assert realised["period"].tolist() == list(range(1, 91))
@@ -46,9 +46,5 @@ def test_a_long_chain_goes_on_in_blocks_with_its_stock_unbroken(tmp_path):
     assert realised["inventory"].tolist() == pytest.approx(balance.tolist(), abs=1e-5)
 
 
-def test_solve_jobs_import_neither_pandas_nor_snakemake(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    jobs = Graph(parse_config(SMALL)).jobs
-    assert {frozenset(job.software) for job in jobs if job.step == "plan"} == {
-        frozenset({"code", "numpy", "pulp", "highspy"})
-    }
+def test_a_plan_is_solved_again_only_for_a_package_that_solving_uses():
+    assert set(software_of("plan")) == {"code", "numpy", "pulp", "highspy"}

@@ -77,6 +77,11 @@ def is_chain(wildcards):
         return settings.plan(wildcards)["in_turn"]
 
 
+def cluster_group(wildcards):
+    """Cycles that don't wait for each other can share a cluster job."""
+    return None if is_chain(wildcards) else "plans"
+
+
 def is_in_block(wildcards, cycle):
     whole_tens = range(FIRST_BLOCK, cycles(wildcards).stop // 10 * 10)
     return cycle in whole_tens and is_chain(wildcards)

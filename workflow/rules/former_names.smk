@@ -6,6 +6,8 @@ import glob
 import os
 import re
 
+from platformdirs import site_config_dir, user_config_dir
+
 former_rules = {
     f"{general}.{scenario}": (general, {"scenario": scenario})
     for scenario in checked.scenarios
@@ -23,7 +25,7 @@ former_rules = {
 words = [word.rpartition("=")[2] for word in (*sys.argv, os.environ.get("SNAKEMAKE_PROFILE", ""))]
 profiles = [
     Path(file)
-    for home in (".", os.path.expanduser("~/.config/snakemake"), "/etc/xdg/snakemake")
+    for home in (".", user_config_dir("snakemake"), site_config_dir("snakemake"))
     for place in (glob.escape(os.path.join(home, word)) for word in ("profiles/default", *words))
     for file in (*glob.glob(place), *glob.glob(os.path.join(place, "*")))
     if file.endswith(".yaml") and os.path.isfile(file)

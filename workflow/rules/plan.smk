@@ -11,6 +11,8 @@ rule plan:
         state=SCENARIO / "states/{policy}/cycle-{cycle}.json",
     log:
         SCENARIO_LOGS / "plans/{policy}/cycle-{cycle}.log",
+    group:
+        cluster_group
     params:
         settings=settings.plan,
     script:

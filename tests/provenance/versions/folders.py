@@ -5,13 +5,14 @@ import os
 import subprocess
 from pathlib import Path
 
-from steadyplan.steps import manifest
 
 from steadyplan.config.config_file import parse_config
-from steadyplan.config.paths import RESULTS, STUDY, RunFolder
+from steadyplan.config.paths import MANIFEST, RESULTS, STUDY, record_of
 from steadyplan.files.seals import digest
 from steadyplan.files.writing import write_whole
-from steadyplan.pipeline.job import Job, Record
+from steadyplan.provenance.records import Record
+from steadyplan.provenance.manifest import Manifest
+from steadyplan.provenance.versions.on_disk import made_files
 from steadyplan.provenance.versions.recording import record_run
 from steadyplan.provenance.versions.store import REPOSITORY
 from tests.projects import built_once
@@ -40,18 +41,13 @@ def finish(folder, texts, root=RESULTS, seed=1):
     (folder / "config.yaml").write_text(f"seed: {seed}\n")
     keys = {"format", "seed", "study" if root == STUDY else "scenarios"}
     config = parse_config({"seed": seed}).model_dump(mode="json", include=keys)
-    layout, files = RunFolder(root), {root / name: text.encode() for name, text in texts.items()}
-    records = [layout.record(path).as_posix() for path in files]
-    settings = {"root": str(root), "config": config, "versions": {}, "records": records}
+    files = {root / name: text.encode() for name, text in texts.items()}
     with contextlib.chdir(folder):
-        for path, content in files.items():
-            _leave(layout, Record("tables", {}, {}, {}, {path: digest(content)}), {path: content})
-        job = Job(
-            "manifest", settings, (*files,), (layout.manifest,), layout.record(layout.manifest), {}
-        )
-        made = manifest.run(job)
-        inputs, outputs = ({path: digest(side[path]) for path in side} for side in (files, made))
-        _leave(layout, Record("manifest", settings, {}, inputs, outputs), made)
+        records = [_leave("tables", {}, {path: content}) for path, content in files.items()]
+        for leftover in made_files(Path(), [root], ()) - {*files, *map(record_of, files)}:
+            leftover.unlink()
+        manifest = Manifest.gather(records, root, config, versions={})
+        _leave("manifest", files, {root / MANIFEST: manifest.to_bytes()})
 
 
 def record(folder, texts, root=RESULTS, seed=1):
@@ -77,6 +73,8 @@ def visible_files(folder):
     return {path.relative_to(folder): path.read_bytes() for path in paths if path.is_file()}
 
 
-def _leave(layout, job_record, files):
-    files = {**files, layout.record(Path(next(iter(files)))): job_record.to_bytes()}
-    write_whole(files, durable=False)
+def _leave(step, read, made):
+    digests = ({path: digest(content) for path, content in side.items()} for side in (read, made))
+    job_record = Record(step, {}, {}, *digests)
+    write_whole({**made, record_of(next(iter(made))): job_record.to_bytes()}, durable=False)
+    return job_record

@@ -6,7 +6,7 @@ import pytest
 
 from steadyplan.config.paths import CONFIG, RESULTS, STUDY
 from steadyplan.errors import InputError, SteadyplanError
-from steadyplan.pipeline.job import Record
+from steadyplan.provenance.records import Record
 from steadyplan.provenance.audit.folder import audit
 from steadyplan.provenance.locking import lock_folder
 from steadyplan.provenance.versions.restoring import restore, restore_to
