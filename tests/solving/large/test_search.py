@@ -85,6 +85,15 @@ def test_items_that_nothing_ties_are_proved_one_by_one():
     assert not any(line.startswith("proving the plan") for line in said)
 
 
+def test_items_with_no_time_left_for_a_proof_keep_their_plans():
+    problem = tight_plant(1, items=30, periods=6, capacity=np.inf)
+    incumbent = Incumbent(problem, cheapest(problem), Effort().within(0), problem.demand)
+    branch_and_bound.prove_apart(incumbent)
+    assert incumbent.production.tolist() == problem.demand.tolist()
+    assert incumbent.bounds == (0, 0)
+    assert incumbent.timed_out
+
+
 def test_a_leaking_setup_is_not_taken_for_a_proof():
     """Against a lot of two million, HiGHS takes the first period's setup for none."""
     plant = tight_plant(0, items=1, periods=2, holding_cost=1, setup_cost=1000, capacity=3e6)

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
 
 from steadyplan.config.settings import Amount, Settings, Whole
+from steadyplan.files.limits import MAX_ITEMS, MAX_RESOURCES
 
 
 def _as_pair(given: Any) -> Any:
@@ -40,8 +41,8 @@ Capacity = Annotated[
 
 
 class Recipe(Settings):
-    items: Annotated[Whole, Field(ge=1, le=5000)] = 2
-    resources: Annotated[Whole, Field(ge=1, le=50)] = 1
+    items: Annotated[Whole, Field(ge=1, le=MAX_ITEMS)] = 2
+    resources: Annotated[Whole, Field(ge=1, le=MAX_RESOURCES)] = 1
     demand: Range = (100.0, 140.0)  # d
     production_cost: Range = (95.0, 105.0)  # p̄
     holding_cost: Range = (95.0, 105.0)  # h

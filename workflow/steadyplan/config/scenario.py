@@ -8,6 +8,7 @@ from steadyplan.config.choices import choose_policies
 from steadyplan.config.recipe import Recipe
 from steadyplan.config.settings import Amount, Settings, Whole
 from steadyplan.errors import InputError
+from steadyplan.files.limits import MAX_CYCLES, MAX_PERIODS
 from steadyplan.policies.base import Policy
 from steadyplan.policies.budget import BudgetBase
 
@@ -18,8 +19,6 @@ _MOST_GENERATED_ROWS = 10_000_000
 # YAML reads 85 as a number and 2026-01-05 as a date, and both are period labels.
 Label = Annotated[str, BeforeValidator(str)]
 # A study has these keys too. A common base class would reorder both in the files that store them.
-Cycles = Annotated[Whole, Field(le=1000)]
-Horizon = Annotated[Whole, Field(le=260)]
 Interval = Annotated[Whole, Field(ge=1)]
 Gap = Annotated[Amount, Field(lt=1)]
 
@@ -28,8 +27,8 @@ class Scenario(Settings):
     generate: Recipe | None = None
     tables: str | None = None
     start: Label | None = None
-    cycles: Annotated[Cycles, Field(ge=1)] | None = None
-    horizon: Annotated[Horizon, Field(ge=1)] = 8
+    cycles: Annotated[Whole, Field(ge=1, le=MAX_CYCLES)] | None = None
+    horizon: Annotated[Whole, Field(ge=1, le=MAX_PERIODS)] = 8
     interval: Interval = 1
     carry_stock: bool = False
     policies: Annotated[tuple[Any, ...], Field(min_length=1)] = ("f1", "f2")

@@ -8,9 +8,10 @@ from typing import Annotated, Any, Self, get_args
 from pydantic import Field, field_serializer, field_validator, model_validator
 
 from steadyplan.config.recipe import Capacity, ErrorIndex, ErrorKind, Recipe, Utilisation
-from steadyplan.config.scenario import PAPER_CYCLES, Cycles, Gap, Horizon, Interval, Scenario
+from steadyplan.config.scenario import PAPER_CYCLES, Gap, Interval, Scenario
 from steadyplan.config.settings import Amount, Settings, Whole, named_folders
 from steadyplan.files.csv_output import number_text
+from steadyplan.files.limits import MAX_CYCLES, MAX_PERIODS
 from steadyplan.policies.budget import BudgetBase
 
 _MOST_REPLICATIONS = 999
@@ -64,8 +65,8 @@ class Study(Settings):
         default={"loose": (150.0, 150.0), "tight": Utilisation(utilisation=0.85)}, min_length=1
     )
     policies: Annotated[tuple[Any, ...], Field(min_length=2)] = _POLICIES
-    cycles: Annotated[Cycles, Field(ge=2)] = PAPER_CYCLES
-    horizon: Annotated[Horizon, Field(ge=2)] = 8
+    cycles: Annotated[Whole, Field(ge=2, le=MAX_CYCLES)] = PAPER_CYCLES
+    horizon: Annotated[Whole, Field(ge=2, le=MAX_PERIODS)] = 8
     interval: Interval = 1
     budget: Amount = 0.05
     budget_base: BudgetBase = "total"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -123,3 +123,18 @@ class Problem:
                 if AXES_AND_DEFAULTS[field.name][0].startswith("i")
             },
         )
+
+
+@dataclass(frozen=True, eq=False)
+class ByItem:
+    """Data about a problem, whose arrays all end in (items, periods)."""
+
+    def for_items(self, items: Ints) -> Self:
+        cut: dict[str, Any] = {}
+        for field in fields(self):
+            whole = getattr(self, field.name)
+            if isinstance(whole, np.ndarray):
+                cut[field.name] = whole[..., items, :]
+            elif isinstance(whole, ByItem | Problem):
+                cut[field.name] = whole.for_items(items)
+        return replace(self, **cut)

@@ -5,18 +5,18 @@ solving serves every policy.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar, Self
 
 import numpy as np
 
 from steadyplan.model import plan
-from steadyplan.model.problem import Flags, Floats, Ints, Problem
+from steadyplan.model.problem import ByItem, Flags, Floats, Problem
 
 Prices = Floats | Flags
 
 
-class Term(ABC):
+class Term(ByItem, ABC):
     """A non-negative function of a plan."""
 
     name: ClassVar[str]  # in a report of progress
@@ -30,15 +30,6 @@ class Term(ABC):
     def rounding_error(self, problem: Problem, production: Floats) -> float:
         """How much of the total may be owed to rounding the quantities."""
         return 0.0
-
-    def for_items(self, items: Ints) -> Self:
-        """The term for `problem.for_items(items)`. A term's arrays end in (items, periods)."""
-        arrays = {
-            name: value[..., items, :]
-            for name, value in vars(self).items()
-            if isinstance(value, np.ndarray)
-        }
-        return replace(self, **arrays)  # type: ignore[type-var]
 
 
 class Priced(Term):

@@ -29,7 +29,7 @@ TINY = 40  # integer variables, up to which a search is over at once
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """What one search gave. Its values are in the order of `HighsModel.variables`."""
+    """What one search gave. A solver's values are in the order of `HighsModel.variables`."""
 
     values: Floats | None
     bound: float
@@ -53,15 +53,14 @@ class HighsModel:
     def columns(self, variables: list[LpVariable]) -> Ints:
         return np.array([self._column[variable.name] for variable in variables], dtype=np.int64)
 
-    def add_limit(self, expression: LpAffineExpression, most: float) -> int:
-        """Add the row expression ≤ most, and return its number."""
+    def add_limit(self, expression: LpAffineExpression) -> int:
+        """Add a row that `move_limit` can hold the expression under, and return its number."""
         columns, factors = self.columns(list(expression)), np.array(list(expression.values()))
         row = int(self.highs.getNumRow())
         self._row_scale[row] = scale_of(expression)
         self.highs.addRow(
             -math.inf, math.inf, len(columns), columns, self._row_scale[row] * factors
         )
-        self.move_limit(row, expression, most)
         return row
 
     def move_limit(self, row: int, expression: LpAffineExpression, most: float) -> None:

@@ -1,7 +1,7 @@
 """One objective of a goal as a mixed-integer program: from the PuLP model to a checked plan."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from pulp import LpAffineExpression, lpSum
@@ -15,13 +15,6 @@ from steadyplan.model.terms import Unevenness
 from steadyplan.solving import external
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort, gap_left
 from steadyplan.solving.highs_model import Answer, HighsModel, scale_of
-
-
-@dataclass(frozen=True, eq=False)
-class Found:
-    production: Floats | None
-    bound: float
-    timed_out: bool
 
 
 class Program:
@@ -45,17 +38,18 @@ class Program:
         self.objective = self._stated(goal.objectives[rank])
         self.limited = [self._stated(limit.objective) for limit in self.limits]
         self.highs = HighsModel(self.model.lp, [self.objective, *self.limited])
-        self.rows = [self.highs.add_limit(limited, math.inf) for limited in self.limited]
+        self.rows = [self.highs.add_limit(limited) for limited in self.limited]
         self.rank = rank
 
         self.lots = tuple(np.array(list(self.model.production), dtype=int).reshape(-1, 2).T)
         self.quantities = self.highs.columns(list(self.model.production.values()))
         self.setups = self.highs.columns(list(self.model.setup.values()))
 
-    def solve(self) -> Found:
+    def solve(self) -> Answer:
+        """The answer's values are a plan's quantities, by item and period."""
         if not self.model.production:  # nothing is worth making
             nothing = np.zeros(self.problem.shape)
-            return Found(nothing, self._value(nothing), timed_out=False)
+            return Answer(nothing, self._value(nothing), timed_out=False)
         found = self.solve_between(self.highs.lower, self.highs.upper)
         if math.isinf(found.bound) and any(self.eased):
             # The incumbent is a plan, so the solver has lost its way between limits this tight.
@@ -63,14 +57,14 @@ class Program:
             found = self.solve_between(self.highs.lower, self.highs.upper)
         return found
 
-    def solve_between(self, lower: Floats, upper: Floats) -> Found:
+    def solve_between(self, lower: Floats, upper: Floats) -> Answer:
         """The best plan with each of the solver's variables between two bounds."""
         answer = self._search(lower, upper)
         if answer.values is None:
-            return Found(None, answer.bound, answer.timed_out)
+            return answer
         choices = self._fixed_choices(answer.values)
         production = self._exact_quantities(*choices)
-        found = Found(production, answer.bound, answer.timed_out)
+        found = Answer(production, answer.bound, answer.timed_out)
         if production is not None and not self._is_close(production, found.bound):
             found = replace(found, bound=self._net_of_rounding(found.bound, production, *choices))
         if production is not None and self._is_close(production, found.bound):
@@ -83,14 +77,14 @@ class Program:
             return found
         return self._branch(int(leaks.argmax()), lower, upper, found)
 
-    def _branch(self, lot: int, lower: Floats, upper: Floats, found: Found) -> Found:
+    def _branch(self, lot: int, lower: Floats, upper: Floats, found: Answer) -> Answer:
         """Settle one setup exactly: solve with it on, and with its lot held to 0."""
         on, off = lower.copy(), upper.copy()
         on[self.setups[lot]] = 1.0
         off[[self.setups[lot], self.quantities[lot]]] = 0.0
         sides = [self.solve_between(on, upper), self.solve_between(lower, off)]
-        plans = [side.production for side in (*sides, found) if side.production is not None]
-        return Found(
+        plans = [side.values for side in (*sides, found) if side.values is not None]
+        return Answer(
             min(plans, key=self._value, default=None),
             max(found.bound, min(side.bound for side in sides)),
             any(side.timed_out for side in sides),

@@ -21,12 +21,12 @@ def solve_whole(problem: Problem, goal: Goal, effort: Effort, known: Solution) -
         share = effort.share(1 if rank == last else 0.6)
         found = Program(problem, goal, rank, best, share).solve()
         timed_out |= found.timed_out
-        if found.production is not None and goal.prefers(problem, found.production, best):
+        if found.values is not None and goal.prefers(problem, found.values, best):
             # What is proved of the earlier objectives stands, though rounding moves them a hair.
             for done, held in enumerate(goal.objectives[:rank]):
-                drift = value(held, problem, found.production) - value(held, problem, best)
+                drift = value(held, problem, found.values) - value(held, problem, best)
                 bounds[done] += max(drift, 0.0)
-            best = found.production
+            best = found.values
         reached = value(objective, problem, best)
         # A bound above a plan in hand is the solver's numerical failure, and proves nothing.
         noise = OPTIMAL_GAP * reached + rounding_error(objective, problem, best)

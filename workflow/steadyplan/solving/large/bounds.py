@@ -9,35 +9,31 @@ from steadyplan.solving.large.decomposition.pricing import Prices, lower_bound
 from steadyplan.solving.large.formulation.compact import Compact
 from steadyplan.solving.large.formulation.lexicographic import Lexicographic
 from steadyplan.solving.large.incumbent import Incumbent
-from steadyplan.solving.large.restrictions import Restriction
 
 USUAL_SECONDS = 4e-6  # × (items × periods)^1.5, for the linear program of a whole plant
 
 
-def bound_by_prices(incumbent: Incumbent, restriction: Restriction, prices: Prices) -> None:
+def bound_by_prices(incumbent: Incumbent, model: Lexicographic, prices: Prices) -> None:
     """Bound each objective of a blend, with the weights of those before it as their prices.
 
     Any prices give a bound. The blend's are far too steep unless the plan in hand is as good as a
     mixture on the earlier objectives, so they are also tried a tenth as high, again and again.
     """
-    model, weights = restriction.model, np.array(restriction.model.weights())
-    free = Prices.none(model)
+    weights, free = np.array(model.weights()), Prices.none(model)
     stakes = weights * [model.space.size(objective) for objective in model.objectives]
     for rank, objective in enumerate(model.objectives):
         tries = round(math.log10(stakes[0] / stakes[rank])) + 2 if rank else 1
         for share in 10.0 ** -np.arange(tries) / weights[rank]:
             slopes = (share * weights[:rank]).tolist()
             aim = objective.plus(zip(slopes, model.objectives, strict=False))
-            bound = lower_bound(
-                replace(model, objectives=(aim,)), free.towards(prices, share), incumbent.effort
-            )
-            incumbent.add_bound(restriction.held, bound, slopes)
+            single = replace(model, objectives=(aim,))
+            bound = lower_bound(single, free.towards(prices, share), incumbent.effort)
+            incumbent.add_bound(model.held, bound, slopes)
 
 
 def bound_linearly(incumbent: Incumbent, model: Lexicographic) -> None:
     """Prices say little about change and unevenness, so bound those by the linear program."""
-    held = incumbent.values[: incumbent.closed]
-    left = model.holding(*held).first()
+    left = model.holding(*incumbent.values[: incumbent.closed]).first()
     if not (left.aim.deviation.any() or left.aim.step.any()):
         return
     effort = incumbent.effort.share(0.5)
@@ -45,5 +41,5 @@ def bound_linearly(incumbent: Incumbent, model: Lexicographic) -> None:
         # An unfinished program proves nothing, so leave the time to patches.
         incumbent.timed_out = True
         return
-    incumbent.add_bound(held, Compact(left.eased(incumbent.production)).relax(effort).bound)
+    incumbent.add_bound(left.held, Compact(left.eased(incumbent.production)).relax(effort).bound)
     incumbent.has_time(effort)

@@ -24,11 +24,10 @@ def prove_together(incumbent: Incumbent, model: Lexicographic, nodes: int = ANY_
         if incumbent.closed > rank or incumbent.is_finished:
             continue
         # A little time is kept for the quantities of a plan that the search finds.
-        held, effort = incumbent.values[:rank], incumbent.effort.share(0.95)
-        left = model.holding(*held)
+        effort, left = incumbent.effort.share(0.95), model.holding(*incumbent.values[:rank])
         program = Compact(left.first().eased(incumbent.production))
         outcome = program.search(effort, incumbent.production, nodes, effort.gap)
-        incumbent.add_bound(held, outcome.bound)
+        incumbent.add_bound(left.held, outcome.bound)
         if outcome.production is not None:
             # Quantities for the whole blend keep the later objectives in good shape too.
             for aimed in (left.first(), left.blended())[: len(left.objectives)]:

@@ -51,7 +51,7 @@ def _construct(incumbent: Incumbent, model: Lexicographic) -> Floats:
         plan_items_apart(incumbent, ladder[-1])
     if incumbent.goal.settled and not incumbent.is_finished and not in_blocks:
         # The start was made for another goal, so new quantities for its setups are a sure gain.
-        blend = ladder[0].model.blended()
+        blend = ladder[0].blended()
         incumbent.offer(quantities(blend, incumbent.production, incumbent.effort))
     pricing = plan_in_blocks if in_blocks else plan_by_prices
     if incumbent.is_finished or not (priced := pricing(incumbent, ladder)):

@@ -19,7 +19,7 @@ from steadyplan.solving.large.decomposition.pricing import Prices
 from steadyplan.solving.large.formulation.lexicographic import Lexicographic
 from steadyplan.solving.large.formulation.search_space import SearchSpace
 from steadyplan.solving.large.incumbent import Incumbent
-from steadyplan.solving.large.restrictions import Restriction, restrictions
+from steadyplan.solving.large.restrictions import restrictions
 from steadyplan.solving.workers import Workers
 
 BLOCK = 400  # items
@@ -29,8 +29,8 @@ def needs_blocks(problem: Problem) -> bool:
     return problem.shape[0] >= 2 * BLOCK
 
 
-def plan_in_blocks(incumbent: Incumbent, ladder: list[Restriction]) -> Priced | None:
-    space, random = ladder[0].model.space, np.random.default_rng(0)
+def plan_in_blocks(incumbent: Incumbent, ladder: list[Lexicographic]) -> Priced | None:
+    space, random = ladder[0].space, np.random.default_rng(0)
     items = incumbent.problem.shape[0]
     blocks = np.array_split(random.permutation(items), items // BLOCK)
     found = _plan_side_by_side(incumbent, space, blocks, incumbent.effort.share(0.75))
@@ -67,7 +67,10 @@ def _plan_side_by_side(
 
 
 def _pooled(
-    incumbent: Incumbent, ladder: list[Restriction], blocks: list[Ints], found: list[Priced | None]
+    incumbent: Incumbent,
+    ladder: list[Lexicographic],
+    blocks: list[Ints],
+    found: list[Priced | None],
 ) -> Priced | None:
     """The mean prices of the blocks that kept the tightest restriction, and their bound."""
     setups = (incumbent.production > 0).astype(float)
@@ -75,7 +78,7 @@ def _pooled(
         if priced:
             setups[block] = priced.setups
     for restriction in reversed(ladder):
-        kind = len(restriction.held), len(restriction.model.ceilings)
+        kind = len(restriction.held), len(restriction.ceilings)
         if alike := [p.prices for p in found if p and (p.held, len(p.prices.ceilings)) == kind]:
             mean = Prices(*(np.mean(each, axis=0) for each in zip(*alike, strict=True)))
             bound_by_prices(incumbent, restriction, mean)

@@ -9,8 +9,8 @@ from steadyplan.solving.large.decomposition.columns import Columns
 from steadyplan.solving.large.decomposition.dive import dive, keep_room_to_round, mixture
 from steadyplan.solving.large.decomposition.pricing import Prices, Pricing
 from steadyplan.solving.large.formulation.compact import quantities
+from steadyplan.solving.large.formulation.lexicographic import Lexicographic
 from steadyplan.solving.large.incumbent import Incumbent
-from steadyplan.solving.large.restrictions import Restriction
 from steadyplan.solving.repair import repaired
 
 DEARNESS = (0, 2, 4)  # flat prices to try
@@ -27,22 +27,21 @@ class Priced:
     setups: Floats  # each one's share in the best mixture of plans
 
 
-def plan_items_apart(incumbent: Incumbent, restriction: Restriction) -> None:
+def plan_items_apart(incumbent: Incumbent, restriction: Lexicographic) -> None:
     """Try each item's own best plan. If that falls short, dearer capacity saves setup time."""
-    model = restriction.model.blended()
-    pricing = Pricing(model.space)
+    blend, pricing = restriction.blended(), Pricing(restriction.space)
     for dearness in DEARNESS:
-        prices = Prices.flat(model, dearness)
-        if not (plans := pricing.best_plans(prices.rates(model), incumbent.effort)):
+        prices = Prices.flat(blend, dearness)
+        if not (plans := pricing.best_plans(prices.rates(blend), incumbent.effort)):
             return
         if not dearness:
             bound_by_prices(incumbent, restriction, prices)
-        incumbent.offer(repaired(incumbent.problem, plans.production, model.space.need))
+        incumbent.offer(repaired(incumbent.problem, plans.production, blend.space.need))
         if incumbent.closed >= len(restriction.held):
             return
 
 
-def plan_by_prices(incumbent: Incumbent, ladder: list[Restriction]) -> Priced | None:
+def plan_by_prices(incumbent: Incumbent, ladder: list[Lexicographic]) -> Priced | None:
     """Offer the best mixture rounded up, and then the better plan that a dive takes longer for."""
     restriction, columns = _mix(incumbent, ladder)
     master = columns.master
@@ -61,34 +60,33 @@ def plan_by_prices(incumbent: Incumbent, ladder: list[Restriction]) -> Priced | 
     return priced
 
 
-def _mix(incumbent: Incumbent, ladder: list[Restriction]) -> tuple[Restriction, Columns]:
+def _mix(incumbent: Incumbent, ladder: list[Lexicographic]) -> tuple[Lexicographic, Columns]:
     """Generate columns under the tightest restriction that capacity allows."""
     for restriction in reversed(ladder):
-        columns, effort = Columns(restriction.model.blended()), incumbent.effort.share(0.6)
+        columns, effort = Columns(restriction.blended()), incumbent.effort.share(0.6)
         columns.start(incumbent.production, effort)
         columns.converge(effort, ROUNDS, _precision(restriction))
-        if len(restriction.model.objectives) == 1:
+        if len(restriction.objectives) == 1:
             incumbent.add_bound(restriction.held, columns.bound)
         if not incumbent.has_time(effort) or columns.fits:
             break
-    if len(restriction.model.objectives) > 1:
+    if len(restriction.objectives) > 1:
         bound_by_prices(incumbent, restriction, columns.prices)
     return restriction, columns
 
 
 def _offer_like(
-    incumbent: Incumbent, restriction: Restriction, loosest: Restriction, production: Floats
+    incumbent: Incumbent, restriction: Lexicographic, loosest: Lexicographic, production: Floats
 ) -> None:
     """Offer the best plan with these setups, giving up the restriction if they can't keep it."""
-    incumbent.offer(repaired(incumbent.problem, production, restriction.model.space.need))
-    for model in dict.fromkeys((restriction.model, loosest.model)):
+    incumbent.offer(repaired(incumbent.problem, production, restriction.space.need))
+    for model in dict.fromkeys((restriction, loosest)):
         if (exact := quantities(model.blended(), production, incumbent.effort)) is not None:
             incumbent.offer(exact)
             return
 
 
-def _precision(restriction: Restriction) -> float:
+def _precision(model: Lexicographic) -> float:
     """Between what the whole blend calls for and what its last objective would."""
-    model = restriction.model
     sizes = [model.space.size(t) for t in (model.blended().aim, model.objectives[-1])]
     return PRECISION * math.sqrt(math.prod(sizes))

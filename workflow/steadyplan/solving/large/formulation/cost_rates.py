@@ -4,14 +4,15 @@ Periods are those in which lots start. An item's `total` is all that it has star
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from itertools import count, islice
+from typing import Self
 
 import numpy as np
 
 from steadyplan.model.goal import Objective
 from steadyplan.model.plan import QUANTITY_TOLERANCE, at_start
-from steadyplan.model.problem import Flags, Floats, Ints, Problem
+from steadyplan.model.problem import ByItem, Flags, Floats, Problem
 from steadyplan.model.terms import (
     BelowStock,
     Cost,
@@ -19,25 +20,9 @@ from steadyplan.model.terms import (
     Holding,
     Lateness,
     SetupChange,
-    Term,
     Unevenness,
     distance,
 )
-
-
-@dataclass(frozen=True, eq=False)
-class ByItem:
-    """Data whose arrays all end in (items, periods)."""
-
-    def for_items(self, items: Ints) -> Self:
-        cut: dict[str, Any] = {}
-        for field in fields(self):
-            whole = getattr(self, field.name)
-            if isinstance(whole, np.ndarray):
-                cut[field.name] = whole[..., items, :]
-            elif isinstance(whole, ByItem | Problem):
-                cut[field.name] = whole.for_items(items)
-        return replace(self, **cut)
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,58 +115,46 @@ def cost_rates_of(
         np.concatenate([no_ranges, *(term.low for term in ranges)]),
         np.concatenate([no_ranges, *(term.high for term in ranges)]),
     )
-    writer = _Writer(problem, breaks)
-    return breaks, [writer.rates(objective) for objective in objectives]
+    # Floors and ranges are met here in the order in which the breakpoints list them.
+    level_numbers, range_numbers = count(1), count()
+    return breaks, [
+        _rates_of(problem, objective, breaks, level_numbers, range_numbers)
+        for objective in objectives
+    ]
 
 
-class _Writer:
-    """Writes terms into cost rates, in the order in which the breakpoints list them."""
-
-    def __init__(self, problem: Problem, breaks: Breakpoints) -> None:
-        self.problem, self.breaks = problem, breaks
-        self.next_level, self.next_range = 1, 0
-
-    def rates(self, objective: Objective) -> CostRates:
-        problem, breaks = self.problem, self.breaks
-        idle = np.zeros(problem.shape)
-        rates = CostRates(
-            constant=np.zeros((problem.shape[0], 1)),
-            unit=idle.copy(),
-            setup=idle.copy(),
-            holding=idle.copy(),
-            short=np.zeros_like(breaks.levels),
-            deviation=np.zeros_like(breaks.low),
-            step=idle.copy(),
-            overtime=float(objective.count(Cost())),
-        )
-        for term in objective:
-            self._write(term, rates)
-        # What no lot can change, such as stock inside the lead time, is the same in every plan.
-        charged = np.sum([term.by_item(problem, idle) for term in objective], axis=0)
-        rates.constant[:, 0] = charged - rates.charges(breaks, idle)
-        return rates
-
-    def _write(self, term: Term, rates: CostRates) -> None:
-        problem = self.problem
+def _rates_of(
+    problem: Problem,
+    objective: Objective,
+    breaks: Breakpoints,
+    level_numbers: Iterator[int],
+    range_numbers: Iterator[int],
+) -> CostRates:
+    idle, unit, setup, holding, step = np.zeros((5, *problem.shape))
+    short, deviation = np.zeros_like(breaks.levels), np.zeros_like(breaks.low)
+    for term in objective:
         match term:
             case Cost():
-                rates.unit[:] += problem.production_cost
-                rates.setup[:] += problem.setup_cost
-                rates.short[0] += problem.backlog_price[:, None] * problem.covered
-                self._write(Holding(), rates)
+                unit += problem.production_cost
+                setup += problem.setup_cost
+                short[0] += problem.backlog_price[:, None] * problem.covered
+                holding += at_start(problem, problem.holding_cost)
             case Holding():
-                rates.holding[:] += at_start(problem, problem.holding_cost)
+                holding += at_start(problem, problem.holding_cost)
             case Lateness():
-                rates.short[0] += at_start(problem, term.counts(problem).astype(float))
+                short[0] += at_start(problem, term.counts(problem).astype(float))
             case BelowStock():
-                rates.short[self.next_level] = at_start(problem, (term.floor > 0).astype(float))
-                self.next_level += 1
+                short[next(level_numbers)] = at_start(problem, (term.floor > 0).astype(float))
             case Deviation():
-                first, self.next_range = self.next_range, self.next_range + len(term.price)
-                rates.deviation[first : self.next_range] = term.price
+                deviation[list(islice(range_numbers, len(term.price)))] = term.price
             case Unevenness():
-                rates.step[:, 1:] += term.price * problem.weight[:, None] * problem.covered[:, 1:]
+                step[:, 1:] += term.price * problem.weight[:, None] * problem.covered[:, 1:]
             case SetupChange():
-                rates.setup[:] += term.with_setup - term.without_setup
+                setup += term.with_setup - term.without_setup
             case _:
                 raise NotImplementedError(f"{type(term).__name__} has no cost rates")
+    overtime = float(objective.count(Cost()))
+    rates = CostRates(idle[:, :1], unit, setup, holding, short, deviation, step, overtime)
+    # What no lot can change, such as stock inside the lead time, is the same in every plan.
+    charged = np.sum([term.by_item(problem, idle) for term in objective], axis=0)
+    return replace(rates, constant=(charged - rates.charges(breaks, idle))[:, None])

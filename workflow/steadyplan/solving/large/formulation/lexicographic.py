@@ -30,6 +30,7 @@ class Lexicographic:
     space: SearchSpace
     objectives: tuple[CostRates, ...]
     ceilings: tuple[Ceiling, ...]
+    held: tuple[float, ...] = ()  # the values at which the goal's earlier objectives are held
 
     @classmethod
     def of(cls, problem: Problem, goal: Goal) -> Self:
@@ -61,16 +62,16 @@ class Lexicographic:
 
     def holding(self, *mosts: float) -> Self:
         """What is left to minimise once the first objectives are held to these values."""
-        model = self
-        for most in mosts:
-            first, space, ceilings = model.objectives[0], model.space, model.ceilings
-            # Bounds on each item tighten a model far more than a row across all of them does.
-            if first.only_penalises and model.is_least(most):
-                space = space.without_penalty(first)
-            else:
-                ceilings = (*ceilings, Ceiling(first, most, reached=True))
-            model = replace(self, space=space, objectives=model.objectives[1:], ceilings=ceilings)
-        return model
+        if not mosts:
+            return self
+        most, first, left = mosts[0], self.objectives[0], self.objectives[1:]
+        model = replace(self, objectives=left, held=(*self.held, most))
+        # Bounds on each item tighten a model far more than a row across all of them does.
+        if first.only_penalises and self.is_least(most):
+            model = replace(model, space=self.space.without_penalty(first))
+        else:
+            model = replace(model, ceilings=(*self.ceilings, Ceiling(first, most, reached=True)))
+        return model.holding(*mosts[1:])
 
     def weights(self) -> list[float]:
         """Weights under which a sum of the objectives nearly keeps their order."""

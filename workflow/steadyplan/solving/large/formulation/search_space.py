@@ -9,10 +9,10 @@ import numpy as np
 from steadyplan.model.goal import Goal
 from steadyplan.model.lots import breaks_lot_rules, lot_at_least, lot_at_most
 from steadyplan.model.plan import load
-from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem
+from steadyplan.model.problem import RESOLUTION, ByItem, Flags, Floats, Problem
 from steadyplan.model.requirements import largest_useful_lot, room_for
 from steadyplan.model.terms import Unevenness
-from steadyplan.solving.large.formulation.cost_rates import Breakpoints, ByItem, CostRates
+from steadyplan.solving.large.formulation.cost_rates import Breakpoints, CostRates
 
 
 @dataclass(frozen=True, eq=False)
