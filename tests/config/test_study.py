@@ -1,11 +1,12 @@
 import pytest
-from steadyplan.pipeline.study_jobs import baselines, resolved_config
 
 from steadyplan.config.config_file import parse_config, read_config_file
 from steadyplan.config.study import Study, seed_of
 from steadyplan.errors import InputError
+from steadyplan.pipeline.study_settings import StudySettings
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.registry import POLICIES
+from steadyplan.simulation.study.design import baselines
 from tests.projects import CHECKOUT
 
 
@@ -51,7 +52,7 @@ def test_the_paper_is_replicated_as_published_whatever_the_grid():
 
 def test_every_setting_of_buffered_is_a_baseline_after_f1_and_f2():
     policies = ["buffered:cover=0.1:label=thin", "anchored", "buffered", "f2", "f1"]
-    assert baselines(study(policies=policies)) == ["f1", "f2", "thin", "buffered"]
+    assert baselines(study(policies=policies).cells()[0]) == ["f1", "f2", "thin", "buffered"]
 
 
 def test_null_drops_a_capacity():
@@ -65,7 +66,7 @@ def test_neighbouring_seeds_share_no_draw():
 
 def test_the_config_in_a_manifest_reads_back_as_it_was():
     config = parse_config({"seed": 3, "study": {"generate": {"items": 3}, "error_sizes": [2]}})
-    assert parse_config(resolved_config(config)).study == config.study
+    assert parse_config(StudySettings(config).manifest({})["config"]).study == config.study
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ _CHANGES = {"os.rename", "os.remove", "os.link", "os.mkdir", "os.rmdir", "os.uti
 def running(project, *arguments, **options):
     """Snakemake in a process group of its own, which does not outlive the block."""
     with subprocess.Popen(
-        project.snakemake_command(*arguments),
+        project.snakemake_command("--verbose", *arguments),
         cwd=project.path,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

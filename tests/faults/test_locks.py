@@ -23,7 +23,7 @@ def nearly_done(small):
 def test_a_second_run_is_told_so_and_harms_nothing(nearly_done):
     project, before = nearly_done, visible_files(nearly_done.path)
     with running(project) as first:
-        wait_for(first, "Building DAG")
+        wait_for(first, "Execute ")
         os.killpg(first.pid, signal.SIGSTOP)
         assert_told(project.steadyplan("run", "--config", "seed=8", expect=1), "Another run")
         assert_told(project.steadyplan("restore", "latest~1", expect=1), "Another run")
@@ -36,7 +36,7 @@ def test_a_second_run_is_told_so_and_harms_nothing(nearly_done):
 
 def test_a_killed_run_leaves_no_lock(nearly_done):
     with running(nearly_done) as run:
-        wait_for(run, "Building DAG")
+        wait_for(run, "Execute ")
         os.killpg(run.pid, signal.SIGSTOP)
         with pytest.raises(SteadyplanError, match="Another run"):
             lock_folder(nearly_done.path)

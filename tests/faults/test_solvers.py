@@ -10,6 +10,7 @@ from steadyplan.provenance.audit.folder import audit
 from steadyplan.provenance.versions.restoring import restore
 from steadyplan.provenance.versions.store import Store
 from tests.faults.processes import assert_told, running
+from tests.projects import change_one_number
 from tests.provenance.versions.folders import visible_files
 
 PLAN = "results/paper/plans/f1/cycle-001.csv"
@@ -44,6 +45,21 @@ def test_a_solver_that_dies_is_named_and_gives_no_result(small):
 
 
 @pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
+def test_a_plan_that_failed_on_a_new_window_is_solved_by_the_next_run(small):
+    dies, glpsol = small.path.parent / "dies", shutil.which("glpsol")
+    environment = fake_glpsol(small, f'[ -e "{dies}" ] && kill -9 $$; exec "{glpsol}" "$@"')
+    small.snakemake(PLAN, env=environment)
+    before = (small.path / PLAN).read_bytes()
+    change_one_number(small.path / "results/paper/input/forecast.csv", row=1, column="demand")
+    dies.touch()
+    small.snakemake(PLAN, expect=1, env=environment)
+    assert (small.path / PLAN).read_bytes() == before
+    dies.unlink()
+    small.snakemake(PLAN, env=environment)
+    assert (small.path / PLAN).read_bytes() != before
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
 def test_a_job_that_outlives_its_run_does_not_write_into_restored_results(finished, small):
     os.mkfifo(gate := small.path.parent / "gate")
     waiting = f'[ -p "{gate}" ] && cat "{gate}"; exec "{shutil.which("glpsol")}" "$@"'
@@ -53,7 +69,9 @@ def test_a_job_that_outlives_its_run_does_not_write_into_restored_results(finish
             run.wait()
             restore(small.path, "latest~1")
             gate.unlink()
-        assert "the run that asked for it is over" in run.stdout.read()
+        run.stdout.read()  # ends when the job does
+    log = small.path / "logs/paper/plans/f1/cycle-001.log"
+    assert "the run that asked for it is over" in log.read_text()
     assert visible_files(small.path) == visible_files(finished.path)
 
 

@@ -1,7 +1,8 @@
 """A project as version 1 of every format wrote it. Later releases must open it whole.
 
-version-1/ is never edited or made again. It holds two runs (seeds 1 and 2) of a generated scenario
-and of one on tables/, and a plan that was released into those tables.
+The folders here are never edited or made again. version-1/ holds two runs (seeds 1 and 2) of a
+generated scenario and of one on tables/, and a plan that was released into those tables. Beside it
+are a study and a backtest.
 """
 
 import shutil
@@ -14,9 +15,13 @@ import steadyplan
 from tests.projects import Project
 
 
+def copy_of(name, tmp_path):
+    return Project(shutil.copytree(Path(__file__).with_name(name), tmp_path / "stored"))
+
+
 @pytest.fixture
 def stored(tmp_path):
-    return Project(shutil.copytree(Path(__file__).with_name("version-1"), tmp_path / "stored"))
+    return copy_of("version-1", tmp_path)
 
 
 def test_its_results_pass_the_audit_and_can_be_explained(stored):
@@ -36,11 +41,38 @@ def test_its_versions_are_listed_compared_and_restored(stored):
     assert stored.contents() == before
 
 
-def test_its_config_runs_to_the_same_table_3(stored):
-    before = pd.read_csv(stored.path / "results/table3.csv")
-    stored.snakemake("--forceall", "results/table3.csv")
+def test_a_run_on_top_gives_the_same_table_3_and_loses_no_version(stored):
+    before, history = stored.contents(), stored.steadyplan("history").stdout
+    table3 = pd.read_csv(stored.path / "results/table3.csv")
+    stored.snakemake()
     after = pd.read_csv(stored.path / "results/table3.csv")
-    pd.testing.assert_frame_equal(after[before.columns], before, rtol=1e-5)
+    pd.testing.assert_frame_equal(after[table3.columns], table3, rtol=1e-5)
+    stored.steadyplan("audit")
+    assert stored.steadyplan("history").stdout.partition("\n")[2] == history
+    assert "the code of" in stored.steadyplan("diff", "latest~1", "latest").stdout
+
+    stored.steadyplan("restore", "latest~1")
+    assert stored.contents() == before
+
+
+def test_its_study_is_audited_and_kept_beside_a_new_run(tmp_path):
+    study = copy_of("version-1-study", tmp_path)
+    assert "study: 432 plans obey" in study.steadyplan("audit").stdout  # 2·2·4 + 2·2·2·52
+    before = study.contents("results/study")
+    study.set("scenarios", {"paper": {"cycles": 1, "policies": ["f1"]}})
+    study.snakemake()
+    study.steadyplan("restore", "latest", "--to", "again")
+    assert study.contents("again/results/study") == before
+
+
+def test_its_backtest_is_audited_and_resumed(tmp_path):
+    backtest = copy_of("version-1-backtest", tmp_path)
+    backtest.steadyplan("audit", "past", "--resolve")
+    before = (backtest.path / "past/summary.csv").read_bytes()
+    arguments = ("--out", "past", "--policies", "f1,anchored", "--horizon", 3)
+    backtest.steadyplan("backtest", "tables", *arguments)
+    assert (backtest.path / "past/summary.csv").read_bytes() == before
+    assert len(backtest.steadyplan("history", "--folder", "past").stdout.splitlines()) == 2
 
 
 def test_its_tables_and_its_release_hold_the_next_plan(stored):

@@ -42,7 +42,8 @@ def test_the_wheel_holds_the_package_and_the_workflow_and_nothing_else(installed
     with zipfile.ZipFile(*installed.glob("*.whl")) as wheel:
         held = {name for name in wheel.namelist() if ".dist-info/" not in name}
     expected = files(CHECKOUT / "workflow/steadyplan") | workflow
-    assert held == {f"steadyplan/{name}" for name in expected}
+    logger = files(CHECKOUT / "workflow", "snakemake_logger_plugin_steadyplan/*")
+    assert held == {f"steadyplan/{name}" for name in expected} | logger
 
 
 def test_it_gives_the_checkouts_table_3_and_plans_and_backtests(installed, finished, tmp_path):

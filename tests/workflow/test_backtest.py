@@ -21,6 +21,13 @@ def write_tables(folder, forecast=FORECAST, actuals=ACTUALS):
     (folder / "usage.csv").write_text("item,resource,unit_time\n=A,line,1\n")
 
 
+def kept_files(project):
+    files = project.contents(".").items()
+    return {
+        name: data for name, data in files if not name.startswith(("past/logs", "past/.snakem"))
+    }
+
+
 @pytest.fixture
 def replayed(tmp_path_factory, tmp_path):
     def build(path):
@@ -64,9 +71,9 @@ def test_no_plan_changes_when_later_actuals_and_forecasts_do(replayed):
 )
 def test_bad_arguments_leave_everything_as_it_was(replayed, arguments, words):
     replayed.write_config({"seed": 1})
-    before = replayed.contents(".")
+    before = kept_files(replayed)
     assert words in replayed.steadyplan("backtest", *ARGUMENTS, *arguments, expect=2).stderr
-    assert replayed.contents(".") == before
+    assert kept_files(replayed) == before
 
 
 @needs_shared_data

@@ -87,3 +87,29 @@ def test_a_longer_run_solves_only_its_new_cycle_and_a_dropped_policy_goes(projec
     left = project.contents()
     assert "notes.txt" in left
     assert not [name for name in left if "f2" in name or "table3" in name]
+
+
+def test_a_copy_without_snakemakes_metadata_is_up_to_date_and_sees_one_edit(project):
+    shutil.rmtree(project.path / ".snakemake")
+    assert project.dry_run() == {}
+    change_one_number(project.path / "results/paper/input/forecast.csv", row=10, column="demand")
+    assert project.plans_solved(METRICS) == {"f1/cycle-002", "f2/cycle-002"}
+
+
+def test_a_change_that_reached_one_plan_still_reaches_the_others_and_so_does_its_undoing(project):
+    before = project.contents()
+    project.set("scenarios.paper.budget", 0.02)
+    assert project.plans_solved("results/paper/plans/f2/cycle-002.csv") == {"f2/cycle-002"}
+    shutil.rmtree(project.path / ".snakemake")
+    assert project.dry_run(METRICS) == {"plan": 2, "measures": 1}
+    project.set("scenarios.paper.budget", 0.05)
+    project.snakemake()
+    assert project.contents() == before
+
+
+def test_a_deleted_window_and_deleted_settings_come_back(project):
+    before = project.contents()
+    (project.path / "results/paper/windows/cycle-002.json").unlink()
+    (project.path / "results/.settings/table3.json").unlink()
+    assert project.plans_solved() == set()
+    assert project.contents() == before

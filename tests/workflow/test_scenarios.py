@@ -5,10 +5,9 @@ import shutil
 
 import pandas as pd
 import pytest
-from steadyplan.pipeline.software import software_of
 
-from steadyplan.config.config_file import parse_config
-from tests.projects import SMALL, Project
+from steadyplan.pipeline.software import software_of
+from tests.projects import Project
 from tests.shared_data import DATA, needs_shared_data
 
 

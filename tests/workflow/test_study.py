@@ -1,8 +1,5 @@
 """A small study under real Snakemake."""
 
-import subprocess
-import sys
-
 import pandas as pd
 import pytest
 
@@ -50,18 +47,16 @@ def test_a_new_policy_is_all_that_is_solved(study):
     }
 
 
-def test_a_plain_run_does_not_even_list_the_studys_jobs(study, monkeypatch):
+def test_a_plain_run_leaves_the_study_out(study):
+    assert not [rule for rule in study.dry_run() if "study" in rule]
+
+
+def test_neither_snakemake_nor_a_run_job_loads_pandas(study, monkeypatch):
     monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")  # names every module that is imported
-    done = study.snakemake("--dry-run")
-    assert "steadyplan.pipeline.graph" in done.stderr
-    assert "study_jobs" not in done.stderr
-    assert "results/study" not in done.stdout + done.stderr
-
-
-def test_a_run_job_imports_no_heavy_package():
-    code = "import sys, steadyplan.steps.study_run; print(*sys.modules)"
-    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"pandas", "pandera", "pydantic", "scipy"}.intersection(modules)
+    said = study.snakemake("--force", f"results/study/plans/{CELL}/f1/001.csv").stderr
+    modules = {line.rpartition("|")[2].strip() for line in said.splitlines()}
+    assert "steadyplan.simulation.rolling" in modules
+    assert not {"pandas", "pandera", "scipy", "matplotlib"} & modules
 
 
 def test_a_runs_scores_follow_from_its_plans_by_plain_arithmetic(study):

@@ -5,13 +5,12 @@ import os
 import subprocess
 from pathlib import Path
 
-
 from steadyplan.config.config_file import parse_config
 from steadyplan.config.paths import MANIFEST, RESULTS, STUDY, record_of
 from steadyplan.files.seals import digest
 from steadyplan.files.writing import write_whole
-from steadyplan.provenance.records import Record
 from steadyplan.provenance.manifest import Manifest
+from steadyplan.provenance.records import Record
 from steadyplan.provenance.versions.on_disk import made_files
 from steadyplan.provenance.versions.recording import record_run
 from steadyplan.provenance.versions.store import REPOSITORY

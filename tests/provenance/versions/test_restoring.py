@@ -6,9 +6,9 @@ import pytest
 
 from steadyplan.config.paths import CONFIG, RESULTS, STUDY
 from steadyplan.errors import InputError, SteadyplanError
-from steadyplan.provenance.records import Record
 from steadyplan.provenance.audit.folder import audit
 from steadyplan.provenance.locking import lock_folder
+from steadyplan.provenance.records import Record
 from steadyplan.provenance.versions.restoring import restore, restore_to
 from steadyplan.provenance.versions.store import Store
 from tests.provenance.versions.folders import finish, loose_object, record, visible_files

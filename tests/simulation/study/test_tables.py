@@ -2,13 +2,13 @@
 
 import pandas as pd
 import pytest
-from steadyplan.pipeline.study_jobs import draw_settings
-from steadyplan.steps.study_draw import drawn_cycles
 
 from steadyplan.config.paths import StudyFolder
 from steadyplan.config.study import Study
 from steadyplan.errors import SteadyplanError
+from steadyplan.simulation.source_tables import drawn_cycles
 from steadyplan.simulation.study.comparison import study_tables
+from steadyplan.simulation.study.design import draw_settings
 from steadyplan.simulation.study.paper import spread
 from steadyplan.simulation.study.schemas import table_files
 from steadyplan.simulation.study.scores import share_where_capacity_binds
@@ -77,7 +77,7 @@ def test_cells_share_their_draws_and_only_the_tight_capacity_binds():
     cells = {cell.name: cell for cell in Study(cycles=20).cells()}
 
     def draw(name, replication=1):
-        return drawn_cycles(draw_settings(cells[name], 2009, replication))[0]
+        return drawn_cycles(draw_settings(cells[name], 2009), replication)[0]
 
     loose, tight = draw("loose-mean-zero-c1"), draw("tight-mean-zero-c1")
     assert share_where_capacity_binds(loose) == 0
