@@ -7,18 +7,19 @@ READY := .venv/ready
 
 # The paper's study.
 all: $(READY)
-	$(BIN)/snakemake --cores 8
+	@$(BIN)/snakemake --cores 8
 
 setup: $(READY)
 
 # uv is several times faster, and pip is there for an index that only pip is set up to reach.
 $(READY): requirements.lock pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock uv
-	$(BIN)/python -m uv pip install --quiet --compile-bytecode -r requirements.lock -e . \
+	@echo "Setting up .venv"
+	@$(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock uv
+	@$(BIN)/python -m uv pip install --quiet --compile-bytecode -r requirements.lock -e . \
 		|| $(BIN)/python -m pip install --quiet -r requirements.lock -e .
-	$(BIN)/python -m compileall -q workflow
-	touch $@
+	@$(BIN)/python -m compileall -q workflow
+	@touch $@
 
 # `snakemake --lint` is among the tests, which leave out its advice on conda and containers.
 test: lint
@@ -28,6 +29,7 @@ lint: $(READY)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 
 # All of them, or some: make bench NAMES="paper trigeiro"
@@ -37,7 +39,7 @@ bench: $(READY)
 # After a change that is meant to alter the default run.
 reference: all
 	mkdir -p results/reference
-	cp results/table3.* results/figure1.* results/heatmaps.png results/published.png \
+	cp results/table3* results/figure1* results/heatmaps.png results/published.png \
 		results/manifest.json results/reference/
 
 lock: $(READY)

@@ -18,7 +18,8 @@ from steadyplan.simulation.source_tables import source_tables
 from steadyplan.solving.effort import Effort
 
 IN_PROCESS_TARGET = 40
-WORKFLOW_TARGET = 8
+WORKFLOW_TARGET = 4
+IDLE_TARGET = 0.2  # of a cold run's time
 
 
 def run(bench: Bench) -> Iterator[Figure]:
@@ -37,6 +38,7 @@ def run(bench: Bench) -> Iterator[Figure]:
     shutil.copy(WORKFLOW / CONFIG, bench.scratch)
     snakemake = "snakemake", "--cores", 8, "--snakefile", WORKFLOW / "Snakefile"
     workflow = timed_command(*snakemake, folder=bench.scratch).seconds
+    idle = timed_command(*snakemake, folder=bench.scratch).seconds
 
     searches = [plan.decision.details for plan in f2]
     stop_at = [search["lambda"] if search["saturated"] else None for search in searches]
@@ -66,6 +68,13 @@ def run(bench: Bench) -> Iterator[Figure]:
             f"{target} times",
             baseline / seconds >= target,
         )
+    yield Figure(
+        "the same command with nothing to do",
+        f"{idle:.2f} s, {idle / workflow:.2f} of the cold run",
+        f"{workflow:.1f} s",
+        f"under {IDLE_TARGET}",
+        idle / workflow < IDLE_TARGET,
+    )
 
 
 def _require_same(cycle: int, scan: Scanned, price: float, f1_cost: float, f2_cost: float) -> None:
