@@ -2,16 +2,17 @@
 
 from steadyplan.pipeline.compared import papers_for, results_for
 from steadyplan.pipeline.job import Files, Job, run_job
-from steadyplan.report.paper.published import published_files
-from steadyplan.report.scenario.heatmaps import heatmap_files
+from steadyplan.report.drawing import figure_bytes
+from steadyplan.report.paper.published import beside_published
+from steadyplan.report.scenario.heatmaps import heatmaps_with_notes
 
 
 def main(job: Job) -> Files:
     settings, results = job.settings, results_for(job.settings)
-    drawn = {"heatmaps": heatmap_files(results, [settings["f1"], settings["f2"]])}
+    drawn = {"heatmaps": heatmaps_with_notes(results, [settings["f1"], settings["f2"]])}
     if settings["comparable"]:
-        drawn["published"] = published_files(papers_for(job, results, settings))
-    return {path: drawn[path.stem][path.suffix[1:]] for path in job.outputs()}
+        drawn["published"] = beside_published(papers_for(job, results, settings), with_note=True)
+    return {path: figure_bytes(drawn[path.stem], path.suffix[1:]) for path in job.outputs()}
 
 
 run_job(main, snakemake)

@@ -10,13 +10,13 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from steadyplan.policies.f1 import F1
 from steadyplan.policies.f2 import F2
 from steadyplan.policies.registry import POLICIES
-from steadyplan.report.drawing import house_style, shortened
+from steadyplan.report.drawing import figure_bytes, house_style, shortened
 from steadyplan.report.palette import look_of
-from steadyplan.report.paper.figure1 import figure1, figure1_files, figure1_in_words
-from steadyplan.report.paper.published import evidence, published_files, what_reproduces
+from steadyplan.report.paper.figure1 import figure1, figure1_in_words
+from steadyplan.report.paper.published import beside_published, evidence, what_reproduces
 from steadyplan.report.scenario.heatmaps import (
-    heatmap_files,
     heatmaps,
+    heatmaps_with_notes,
     most_nervous,
     what_is_left_out,
 )
@@ -86,11 +86,12 @@ def test_figure1s_labels_never_collide(case):
 
 def test_files_repeat_whatever_the_date_and_the_users_style(scenario, monkeypatch):
     def drawn():
-        return [
-            figure1_files(SWEEPS["usual"].rename(columns={"nf_I2": "nf_部品"})),
-            heatmap_files(scenario.results, ["f2"]),
-            published_files(papers_of(scenario)),
+        figures = [
+            figure1(SWEEPS["usual"].rename(columns={"nf_I2": "nf_部品"})),
+            heatmaps_with_notes(scenario.results, ["f2"]),
+            beside_published(papers_of(scenario), with_note=True),
         ]
+        return [{kind: figure_bytes(one, kind) for kind in ("png", "pdf")} for one in figures]
 
     first = drawn()
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "86400")
@@ -161,8 +162,8 @@ def crowd(seed, spread):
     cost[:2], nervousness[:2] = [100, 120], [100, 3]
     names = [*POLICIES, *POLICIES][:14]
     labels = [f"{name}-{number}" for number, name in enumerate(names)]
-    points = pd.DataFrame({"policy": labels, "cost": cost, "nervousness": nervousness})
-    for column in ("cost", "nervousness"):
+    points = pd.DataFrame({"policy": labels, "cost": cost, "na": nervousness})
+    for column in ("cost", "na"):
         points[f"{column}_low"], points[f"{column}_high"] = points[column] - 1, points[column] + 1
     points = points.assign(fill_rate=0.99, efficient=points.index % 3 == 0)
     names = dict(zip(labels, names, strict=True))

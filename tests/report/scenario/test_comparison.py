@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 
 from steadyplan.policies.anchored import Anchored
@@ -58,16 +57,13 @@ def test_there_is_no_interval_from_few_cycles_or_a_rare_denominator():
 
 
 def test_a_policy_is_beaten_only_on_all_three_counts():
-    outcomes = pd.DataFrame(
-        [
-            ("best", 10, 1, 0.9),
-            ("its twin", 10 + 1e-12, 1, 0.9),
-            ("serves better", 20, 5, 0.95),
-            ("dearer", 11, 1, 0.9),
-            ("worst", 20, 6, 0.8),
-        ],
-        columns=["policy", "cost", "nervousness", "fill_rate"],
-    )
+    outcomes = {
+        "best": (10, 1, 0.9),
+        "its twin": (10 + 1e-12, 1, 0.9),
+        "serves better": (20, 5, 0.95),
+        "dearer": (11, 1, 0.9),
+        "worst": (20, 6, 0.8),
+    }
     assert beaten_by(outcomes) == {
         "best": [],
         "its twin": [],

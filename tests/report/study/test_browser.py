@@ -29,6 +29,6 @@ def test_it_shows_the_studys_figures_on_a4_and_needs_nothing_else(tmp_path_facto
         ]
         assert (
             page.locator("img").evaluate_all("all => all.map(i => i.naturalWidth > 0)")
-            == [True] * 3
+            == [True] * 4
         )
         assert page.evaluate("document.documentElement.scrollWidth") <= A4_TEXT

@@ -63,7 +63,8 @@ def test_it_says_where_the_lead_loses_and_a_rival_wins():
     assert "In the other 2 cells, the nervousness of anchored was 100% of f1's." in words
     assert "It clearly cost more than f1 with loose capacity, upward errors, c = 2;" in words
     assert "The steadiest on average: frozen in 2 and anchored in 1 of the 3 cells." in words
-    assert overview_sections(study)[0].blocks[0].rows[1][1:] == ["−80%", "±0%", "±0%"]
+    _, f1, anchored, _ = overview_sections(study)[0].blocks[0].rows
+    assert (f1[0].text, anchored[1:]) == ("f1", ["−80%", "±0%", "±0%"])
 
 
 def test_short_and_unproved_runs_are_named():

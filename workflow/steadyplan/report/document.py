@@ -2,9 +2,9 @@
 
 import base64
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
@@ -34,12 +34,19 @@ class Cell:
     colour: str = ""  # of a swatch before the text
 
 
+Row = dict[str | Cell, str | Cell]  # by heading
+
+
 @dataclass(frozen=True)
 class Table:
     rows: Sequence[Sequence[str | Cell]]  # the header first
     caption: str = ""
     words: Sequence[int] = (0,)  # the columns that hold words; numbers are set to the right
     halved: bool = False  # a long, narrow table, set as two halves side by side
+
+    @classmethod
+    def of(cls, rows: Sequence[Row], caption: str = "", words: Sequence[int] = (0,)) -> Self:
+        return cls([list(rows[0]), *(list(row.values()) for row in rows)], caption, words)
 
 
 @dataclass(frozen=True)
@@ -59,12 +66,6 @@ Block = str | Picture | Table | Bullets | Listing  # a string is a paragraph
 class Section:
     title: str
     blocks: Sequence[Block]
-
-
-@dataclass(frozen=True)
-class Chapter:
-    title: str
-    sections: Sequence[Section]
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ class Finding:
 def page_bytes(
     title: str,
     findings: Sequence[Finding],
-    chapters: Sequence[Chapter],
+    chapters: Mapping[str, Sequence[Section]],
     alerts: Sequence[str] = (),
 ) -> bytes:
     """One file that asks for nothing else. Alerts stand above the findings."""
@@ -100,13 +101,9 @@ def page_bytes(
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {"kind": _kind, "prose": _prose}
+    environment.filters |= {"kind": lambda block: type(block).__name__, "prose": _prose}
     page = environment.get_template("base.html")
     return page.render(title=title, findings=findings, chapters=chapters, alerts=alerts).encode()
-
-
-def _kind(block: Any) -> str:
-    return type(block).__name__
 
 
 def _prose(text: str) -> Markup:

@@ -5,7 +5,6 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import matplotlib.style
@@ -69,15 +68,11 @@ def house_style() -> Iterator[None]:
         yield
 
 
-@dataclass(frozen=True)
 class Sheet:
     """A figure laid out in inches from its top left. Layout engines would draw it twice."""
 
-    figure: Figure
-
-    @classmethod
-    def of(cls, height: float, width: float = WIDTH) -> "Sheet":
-        return cls(Figure(figsize=(width, height)))
+    def __init__(self, height: float, width: float = WIDTH) -> None:
+        self.figure = Figure(figsize=(width, height))
 
     def panel(self, left: float, top: float, width: float, height: float) -> Axes:
         across, down = self.figure.get_size_inches()
@@ -99,10 +94,6 @@ def figure_bytes(figure: Figure, suffix: str) -> bytes:
     file = io.BytesIO()
     figure.savefig(file, format=suffix, metadata=_NO_STAMPS[suffix])
     return file.getvalue()
-
-
-def figure_files(figure: Figure) -> dict[str, bytes]:
-    return {suffix: figure_bytes(figure, suffix) for suffix in ("png", "pdf")}
 
 
 def shortened(text: str, most: int = 24) -> str:

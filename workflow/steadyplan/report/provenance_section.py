@@ -5,7 +5,7 @@ import json
 import yaml
 
 from steadyplan.report.content import Provenance
-from steadyplan.report.document import Bullets, Cell, Chapter, Listing, Section, Table
+from steadyplan.report.document import Bullets, Cell, Listing, Section, Table
 from steadyplan.wording import listed
 
 _TERMS = (
@@ -25,7 +25,7 @@ _TERMS = (
 )
 
 
-def provenance_chapter(provenance: Provenance) -> Chapter:
+def provenance_chapter(provenance: Provenance) -> dict[str, list[Section]]:
     files: list[list[str | Cell]] = [
         [Cell(name, "edited by hand" if name in provenance.edited else ""), digest]
         for name, digest in provenance.files.items()
@@ -34,15 +34,14 @@ def provenance_chapter(provenance: Provenance) -> Chapter:
     settings = json.loads(json.dumps(provenance.settings, default=str))
     as_yaml = yaml.safe_dump(settings, allow_unicode=True, sort_keys=False, default_flow_style=None)
     versions = [["Software", "Version"], *map(list, provenance.versions.items())]
-    return Chapter(
-        "What the results were built from",
-        [
+    return {
+        "What the results were built from": [
             Section("Input tables", [Table([["Table", "SHA-256"], *files], words=(0, 1))]),
             Section("Settings", [Listing(as_yaml)]),
             Section("Versions", [Table(versions, words=(0, 1))]),
             Section("Terms", [Bullets(_TERMS)]),
-        ],
-    )
+        ]
+    }
 
 
 def provenance_alerts(provenance: Provenance) -> list[str]:

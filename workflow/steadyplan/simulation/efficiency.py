@@ -1,29 +1,32 @@
 """Which policies no other beats."""
 
-import pandas as pd
+from collections.abc import Callable, Iterable, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from steadyplan.model.problem import Floats
 from steadyplan.wording import same
 
 
-def beaten_by(outcomes: pd.DataFrame) -> dict[str, list[str]]:
-    """For each policy, those as good on cost, nervousness and fill rate, and better on one.
+def beaten_by(outcomes: Mapping[str, ArrayLike]) -> dict[str, list[str]]:
+    """From each policy's cost, nervousness and fill rate: those as good on all, and better on one.
 
     A policy that none beats is efficient.
     """
-    losses = outcomes[["cost", "nervousness", "fill_rate"]].fillna(0.0).to_numpy() * [1, 1, -1]
-    by_label = dict(zip(outcomes["policy"], losses, strict=True))
+    losses = {label: np.nan_to_num(outcome) * [1, 1, -1] for label, outcome in outcomes.items()}
 
     def beats(one: Floats, other: Floats) -> bool:
         leads = [mine < its for mine, its in zip(one, other, strict=True) if not same(mine, its)]
         return bool(leads) and all(leads)
 
     return {
-        label: [rival for rival, theirs in by_label.items() if beats(theirs, own)]
-        for label, own in by_label.items()
+        label: [rival for rival, theirs in losses.items() if beats(theirs, own)]
+        for label, own in losses.items()
     }
 
 
-def rivals_that_beat(summary: pd.DataFrame) -> dict[str, list[str]]:
-    """The same, from one cell of a study's summary."""
-    return beaten_by(summary.rename(columns={"realised_cost": "cost", "na": "nervousness"}))
+def best_of(values: Mapping[str, float], best: Callable[[Iterable[float]], float]) -> list[str]:
+    """The policies that share the best value, `min` or `max`. None, if all do."""
+    winners = [label for label, value in values.items() if same(value, best(values.values()))]
+    return winners if len(winners) < len(values) else []

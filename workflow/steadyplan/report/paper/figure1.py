@@ -13,14 +13,7 @@ from matplotlib.offsetbox import AnnotationBbox, HPacker, TextArea
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 from steadyplan.report.content import items_in
-from steadyplan.report.drawing import (
-    SMALL,
-    Sheet,
-    figure_files,
-    house_style,
-    number_ticks,
-    shortened,
-)
+from steadyplan.report.drawing import SMALL, Sheet, house_style, number_ticks, shortened
 from steadyplan.report.palette import INK, MUTED, look_of
 from steadyplan.report.paper.words import CAUTION, printed
 from steadyplan.simulation.paper.readings import AS_DEFINED, AS_PUBLISHED, Reading
@@ -35,13 +28,9 @@ _WIDEST_LINEAR_RANGE = 40
 _AS_PUBLISHED = f"As published: “NF” is the mean change in all periods. {CAUTION}"
 
 
-def figure1_files(data: pd.DataFrame, reading: Reading = AS_DEFINED) -> dict[str, bytes]:
-    return figure_files(figure1(data, reading))
-
-
 @house_style()
 def figure1(data: pd.DataFrame, reading: Reading = AS_DEFINED) -> Figure:
-    sheet = Sheet.of(5.0 if reading is AS_PUBLISHED else 4.6)
+    sheet = Sheet(5.0 if reading is AS_PUBLISHED else 4.6)
     if reading is AS_PUBLISHED:  # the picture travels without its caption
         sheet.write(0.12, 4.65, textwrap.fill(_AS_PUBLISHED, 128), size=7.5, color=MUTED)
     cost, nervousness = sheet.panel(0.85, 0.72, 6.15, 1.5), sheet.panel(0.85, 2.57, 6.15, 1.55)

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from steadyplan.report.content import PaperContent
-from steadyplan.report.drawing import SMALL, Sheet, figure_files, house_style, number_ticks
+from steadyplan.report.drawing import SMALL, Sheet, house_style, number_ticks
 from steadyplan.report.palette import MUTED, look_of
 from steadyplan.report.paper.words import CAUTION, ON_READING, printed, statistic_text
 from steadyplan.simulation.paper.published_rows import SOURCE, published_summary, published_table3
@@ -52,12 +52,6 @@ def _columns_of(reading: Reading) -> list[_Column]:
 _OURS: dict[str, Any] = {"edgecolor": look_of("f2").colour, "facecolor": "none", "linewidth": 1.6}
 _THEIRS: dict[str, Any] = {"edgecolor": "none", "facecolor": "#c9ced4", "linewidth": 0}
 _ROW_HEIGHT = 2.75
-
-
-def published_files(papers: Sequence[PaperContent]) -> dict[str, bytes]:
-    return figure_files(
-        beside_published(papers, f"{SOURCE} The lower row is read as published. {CAUTION}")
-    )
 
 
 def what_reproduces(paper: PaperContent) -> str:
@@ -106,10 +100,11 @@ def _at_one(paper: PaperContent) -> str:
 
 
 @house_style()
-def beside_published(papers: Sequence[PaperContent], note: str = "") -> Figure:
+def beside_published(papers: Sequence[PaperContent], with_note: bool = False) -> Figure:
     """Distributions, not rows: the paper's seed is unknown, so cycles can't be paired."""
+    note = f"{SOURCE} The lower row is read as published. {CAUTION}" if with_note else ""
     bottom = _ROW_HEIGHT * len(papers)
-    sheet = Sheet.of(bottom + (0.65 if note else 0))
+    sheet = Sheet(bottom + (0.65 if note else 0))
     panels = [axes for row, paper in enumerate(papers) for axes in _draw_row(sheet, row, paper)]
     tallest = max(axes.get_ylim()[1] for axes in panels)
     for axes in panels:

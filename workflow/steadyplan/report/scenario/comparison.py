@@ -5,32 +5,17 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from steadyplan.model.measures import ratio
 from steadyplan.model.problem import Floats
 from steadyplan.report.content import ScenarioContent
+from steadyplan.report.ranking import Ranking, Standing
+from steadyplan.simulation.estimate import Estimate
 
 RESAMPLES = 2000
 FEWEST_CYCLES = 8  # fewer make too few blocks for an interval to mean anything
 _SEED = 0
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A value and its 95% interval. Any of them is NaN where it can't be had."""
-
-    value: float
-    low: float = math.nan
-    high: float = math.nan
-
-    @property
-    def has_interval(self) -> bool:
-        return not math.isnan(self.low)
-
-    def allows(self, value: float) -> bool:
-        return self.low <= value <= self.high
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +41,7 @@ class Bootstrap:
     def ratio_of_sums(self, above: Floats, below: Floats) -> Estimate:
         """Each holds a value for every cycle."""
         if below.sum() <= 0:
-            return Estimate(math.nan)
+            return Estimate()
         value = float(above.sum() / below.sum())
         redrawn = ratio(above[self.draws].sum(axis=1), below[self.draws].sum(axis=1))
         # Leaving out many draws that have nothing to divide by would bias the rest.
@@ -65,25 +50,10 @@ class Bootstrap:
         return Estimate(value, *np.nanpercentile(redrawn, [2.5, 97.5]).tolist())
 
 
-@dataclass(frozen=True)
-class Standing:
-    """How one policy did. Cost is realised where stock is carried, and otherwise a plan's mean."""
-
-    label: str
-    cost: Estimate
-    na: Estimate
-    fill_rate: float
-    # Over the baseline's:
-    cost_ratio: Estimate
-    na_ratio: Estimate
-    nf_ratio: Estimate
-
-
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Ranking):
     scenario: ScenarioContent
     bootstrap: Bootstrap
-    standings: dict[str, Standing]
 
     @classmethod
     def of(cls, scenario: ScenarioContent) -> Self:
@@ -113,26 +83,4 @@ class Comparison:
             )
             for label in scenario.labels
         }
-        return cls(scenario, bootstrap, standings)
-
-    @property
-    def baseline(self) -> Standing:
-        return self.standings[self.scenario.baseline]
-
-    @property
-    def rivals(self) -> list[Standing]:
-        """All but the baseline, the steadiest first, and of equals the cheapest."""
-        others = [standing for standing in self.standings.values() if standing is not self.baseline]
-        return sorted(others, key=lambda s: (np.nan_to_num(s.na.value), s.cost.value))
-
-    @property
-    def cost_name(self) -> str:
-        return "realised cost" if self.scenario.carry_stock else "planned cost"
-
-    @property
-    def outcomes(self) -> pd.DataFrame:
-        """policy, cost, nervousness and fill_rate, as `beaten_by` takes them."""
-        return pd.DataFrame(
-            [(s.label, s.cost.value, s.na.value, s.fill_rate) for s in self.standings.values()],
-            columns=["policy", "cost", "nervousness", "fill_rate"],
-        )
+        return cls(standings, standings[baseline], scenario.carry_stock, scenario, bootstrap)

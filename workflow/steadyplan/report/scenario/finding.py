@@ -5,13 +5,14 @@ from collections.abc import Iterator
 
 from steadyplan.report.content import ScenarioContent
 from steadyplan.report.document import Finding, KeyFigure
-from steadyplan.report.scenario.comparison import FEWEST_CYCLES, Comparison, Estimate, Standing
+from steadyplan.report.ranking import Standing
+from steadyplan.report.ranking_blocks import key_figures
+from steadyplan.report.scenario.comparison import FEWEST_CYCLES, Comparison
 from steadyplan.report.scenario.forecast_bias import ForecastBias, budget_against_outcome
 from steadyplan.report.scenario.troubled_cycles import trouble_in_brief
-from steadyplan.simulation.efficiency import beaten_by
+from steadyplan.simulation.efficiency import best_of
 from steadyplan.wording import (
     amount,
-    change,
     counted,
     listed,
     percent,
@@ -34,12 +35,8 @@ def finding(comparison: Comparison) -> Finding:
         return Finding(_alone(comparison), context, _levels(comparison, only), details, cautions)
     lead = comparison.rivals[0]
     details = [_how_sure(comparison, lead), " ".join(_leaders(comparison)), _outright(comparison)]
-    figures = _changes(comparison, lead)
+    figures = key_figures(comparison, lead)
     return Finding(_headline(comparison), context, figures, list(filter(None, details)), cautions)
-
-
-def interval_of_change(ratio: Estimate) -> str:
-    return f"{change(ratio.low)} to {change(ratio.high)}" if ratio.has_interval else ""
 
 
 def _what_was_run(scenario: ScenarioContent) -> str:
@@ -119,28 +116,6 @@ def _levels(comparison: Comparison, only: Standing) -> list[KeyFigure]:
     return figures
 
 
-def _changes(comparison: Comparison, lead: Standing) -> list[KeyFigure]:
-    ratios = {
-        "Nervousness (NA)": lead.na_ratio,
-        "First period only (NF)": lead.nf_ratio,
-        comparison.cost_name.capitalize(): lead.cost_ratio,
-    }
-    base = comparison.baseline
-    figures = [
-        KeyFigure(
-            title,
-            change(ratio.value),
-            f"95% interval {interval_of_change(ratio)}" if ratio.has_interval else "",
-        )
-        for title, ratio in ratios.items()
-        if not math.isnan(ratio.value)
-    ]
-    if not math.isnan(base.fill_rate):
-        against = f"against {percent(base.fill_rate, 2)} under {base.label}"
-        figures.append(KeyFigure("Fill rate", percent(lead.fill_rate, 2), against))
-    return figures
-
-
 def _how_sure(comparison: Comparison, lead: Standing) -> str:
     if not len(comparison.bootstrap.draws):
         return (
@@ -159,17 +134,18 @@ def _leaders(comparison: Comparison) -> Iterator[str]:
     """Who was best at what. Between two policies, the headline has said it."""
     if len(comparison.rivals) < 2:
         return
-    outcomes = comparison.outcomes.set_index("policy")
-    losses = {
-        "the lowest nervousness": outcomes["nervousness"],
-        f"the lowest {comparison.cost_name}": outcomes["cost"],
-        "the highest fill rate": -outcomes["fill_rate"],
+    standings = comparison.standings.values()
+    leaders = {
+        "the lowest nervousness": best_of({s.label: s.na.value for s in standings}, min),
+        f"the lowest {comparison.cost_name}": best_of(
+            {s.label: s.cost.value for s in standings}, min
+        ),
+        "the highest fill rate": best_of({s.label: s.fill_rate for s in standings}, max),
     }
     titles: dict[tuple[str, ...], list[str]] = {}
-    for title, loss in losses.items():
-        best = tuple(str(label) for label, value in loss.items() if same(value, loss.min()))
-        if 0 < len(best) < len(loss):
-            titles.setdefault(best, []).append(title)
+    for title, labels in leaders.items():
+        if labels:
+            titles.setdefault(tuple(labels), []).append(title)
     for best, won in titles.items():
         who = f"Policy {best[0]} had" if len(best) == 1 else f"Policies {listed(best)} shared"
         yield f"{who} {listed(won)}."
@@ -180,7 +156,7 @@ def _outright(comparison: Comparison) -> str:
     base = comparison.baseline
     if math.isnan(base.na.value):
         return ""
-    beaten, wins = beaten_by(comparison.outcomes), []
+    beaten, wins = comparison.beaten_by, []
     untold = [label for label, winners in beaten.items() if winners]
     for winner in sorted(beaten, key=lambda label: comparison.standings[label].na.value):
         if not beaten[winner] and (losers := [one for one in untold if winner in beaten[one]]):

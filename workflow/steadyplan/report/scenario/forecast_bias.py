@@ -5,7 +5,8 @@ from typing import Self
 
 import pandas as pd
 
-from steadyplan.report.scenario.comparison import Comparison, Estimate
+from steadyplan.report.scenario.comparison import Comparison
+from steadyplan.simulation.estimate import Estimate
 from steadyplan.wording import amount, change, counted, fixed, percent, size_of_change
 
 _WORTH_A_WARNING = 0.05  # of actual demand, over the whole run

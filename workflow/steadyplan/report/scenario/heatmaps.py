@@ -10,11 +10,11 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 
+from steadyplan.report.document import Block, Picture
 from steadyplan.report.drawing import (
     SMALL,
     WIDTH,
     Sheet,
-    figure_files,
     house_style,
     name_ticks,
     number_ticks,
@@ -22,9 +22,9 @@ from steadyplan.report.drawing import (
 )
 from steadyplan.report.palette import MUTED
 from steadyplan.simulation.results import Results
-from steadyplan.wording import amount
+from steadyplan.wording import amount, listed
 
-HOW_TO_READ = (
+_HOW_TO_READ = (
     "Each row is one cycle's plan. Down a column, a change of shade is a change of plan for that "
     "period."
 )
@@ -38,10 +38,30 @@ _BELOW = 0.45
 _SHADES = ListedColormap(sns.color_palette("mako_r", as_cmap=True)(np.linspace(0, 0.9, 256)))
 
 
-def heatmap_files(results: Results, labels: list[str]) -> dict[str, bytes]:
+def heatmaps_with_notes(results: Results, labels: list[str]) -> Figure:
+    """A figure that stands on its own."""
     items = most_nervous(results, labels[0], _MOST_ITEMS)
-    notes = [HOW_TO_READ, what_is_left_out(results, labels[0], items)]
-    return figure_files(heatmaps(results, labels, items, [note for note in notes if note]))
+    notes = [_HOW_TO_READ, what_is_left_out(results, labels[0], items)]
+    return heatmaps(results, labels, items, [note for note in notes if note])
+
+
+def plan_maps(results: Results, groups: list[list[str]]) -> list[Block]:
+    """For a page: a picture for each item and group of policies. The baseline leads each group."""
+    items = most_nervous(results, groups[0][0], items_mapped(groups))
+    pictures = [
+        Picture.of(
+            heatmaps(results, labels, [item]),
+            f"Heat maps of the planned production of {item}, by cycle and period, under "
+            f"{listed(labels)}.",
+        )
+        for item in items
+        for labels in groups
+    ]
+    return [f"{_HOW_TO_READ} {what_is_left_out(results, groups[0][0], items)}".strip(), *pictures]
+
+
+def items_mapped(groups: list[list[str]]) -> int:
+    return max(_MOST_ITEMS // len(groups), 1)
 
 
 def most_nervous(results: Results, label: str, count: int) -> list[str]:
@@ -80,7 +100,7 @@ def heatmaps(
     height = float(np.clip(0.16 * len(cycles), 0.7, min(0.8 * width + 0.3, 2.2)))
     above = 0.64 if width < _WIDE else 0.5
     scale_left, row = _LEFT + len(labels) * (width + _GAP), above + height + _BELOW
-    sheet = Sheet.of(len(items) * row + 0.16 * len(notes) + 0.05, scale_left - _GAP + _RIGHT)
+    sheet = Sheet(len(items) * row + 0.16 * len(notes) + 0.05, scale_left - _GAP + _RIGHT)
     for number, item in enumerate(items):
         top, planned = number * row + above, plans[plans["item"] == item]
         sheet.write(

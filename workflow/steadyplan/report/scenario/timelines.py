@@ -39,7 +39,7 @@ def timeline_figure(panels: Sequence[Panel], look_of: Mapping[str, Look]) -> Fig
     """The first panel sets the periods. The looks say which lines are drawn."""
     periods = panels[0].lines.index
     top, row = 0.12, _TITLE + _HEIGHT
-    sheet = Sheet.of(top + len(panels) * row + 0.5)
+    sheet = Sheet(top + len(panels) * row + 0.5)
     key: list[tuple[str, Line2D]] = []
     limits_key: dict[str, Line2D] = {}
     for number, panel in enumerate(panels):

@@ -30,21 +30,21 @@ def tradeoff_figure(
     nervousness_title: str,
     baseline: str | None = None,
 ) -> Figure:
-    """`points` has a row for each policy: policy, cost, cost_low, cost_high, nervousness,
-    nervousness_low, nervousness_high, fill_rate, efficient. Intervals and fill rates may be NaN.
+    """`points` has a row for each policy: policy, cost, cost_low, cost_high, na, na_low, na_high,
+    fill_rate, efficient. Intervals and fill rates may be NaN.
 
     `names` gives the kind of policy behind each label, and the titles give the axes' units.
     """
-    points = points.dropna(subset=["cost", "nervousness"])
+    points = points.dropna(subset=["cost", "na"])
     look_of = looks(names)
     has_fill_rate = points["fill_rate"].notna().any()
     width, height = 4.15 if has_fill_rate else 6.2, float(np.clip(0.3 * len(points), 2.5, 4.2))
-    sheet = Sheet.of(height + 0.9)
+    sheet = Sheet(height + 0.9)
     axes = sheet.panel(0.8, 0.38, width, height)
     for point in points.to_dict("records"):
-        look, x, y = look_of[point["policy"]], point["nervousness"], point["cost"]
+        look, x, y = look_of[point["policy"]], point["na"], point["cost"]
         bar: dict[str, Any] = {"color": look.colour, "linewidth": 1, "alpha": 0.6}
-        axes.plot([point["nervousness_low"], point["nervousness_high"]], [y, y], **bar)
+        axes.plot([point["na_low"], point["na_high"]], [y, y], **bar)
         axes.plot([x, x], [point["cost_low"], point["cost_high"]], **bar)
         axes.plot(x, y, **_mark(look, point["efficient"]))
         if point["policy"] == baseline:
@@ -82,9 +82,9 @@ def _label(axes: Axes, points: pd.DataFrame, room: np.ndarray) -> None:
     def placed(x: str, y: str) -> np.ndarray:
         return np.asarray((points[[x, y]].to_numpy(float) - lowest) / (highest - lowest) * room)
 
-    marks = placed("nervousness", "cost")
-    across = np.hstack([placed("nervousness_low", "cost"), placed("nervousness_high", "cost")])
-    upright = np.hstack([placed("nervousness", "cost_low"), placed("nervousness", "cost_high")])
+    marks = placed("na", "cost")
+    across = np.hstack([placed("na_low", "cost"), placed("na_high", "cost")])
+    upright = np.hstack([placed("na", "cost_low"), placed("na", "cost_high")])
     texts = [shortened(label, 28) for label in points["policy"]]
     fonts = [FontProperties(size=SMALL, weight=_weight(is_so)) for is_so in points["efficient"]]
     sizes = np.array(
@@ -113,7 +113,7 @@ def _add_key(axes: Axes, points: pd.DataFrame) -> None:
     key = {"efficient": Line2D([], [], **_mark(plain, True))}
     if not points["efficient"].all():
         key["beaten"] = Line2D([], [], **_mark(plain, False))
-    if points[["cost_low", "nervousness_low"]].notna().any(axis=None):
+    if points[["cost_low", "na_low"]].notna().any(axis=None):
         key["95% interval"] = Line2D([], [], color=MUTED, linewidth=1)
     axes.legend(
         key.values(),

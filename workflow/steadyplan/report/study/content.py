@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from steadyplan.files.csv_output import number_text
-from steadyplan.report.scenario.comparison import Estimate
-from steadyplan.simulation.efficiency import rivals_that_beat
+from steadyplan.report.ranking import Ranking, Standing
+from steadyplan.simulation.estimate import Estimate
 from steadyplan.simulation.paper.readings import READINGS, Reading
 
 _ERRORS = {"mean-zero": "errors of mean zero", "upward": "upward errors"}
@@ -47,21 +47,24 @@ class CellContent:
         """F1's label first."""
         return list(self.comparison["baseline"].unique())
 
-    @property
-    def steadiest_first(self) -> list[str]:
-        return list(self.summary.sort_values(["na", "realised_cost"], kind="stable")["policy"])
+    @cached_property
+    def ranking(self) -> Ranking:
+        """Against F1."""
+        standings = {label: self._standing(label) for label in self.summary["policy"]}
+        return Ranking(standings, standings[self.baselines[0]], carry_stock=True)
 
     @property
     def steadiest(self) -> str:
         """Of F1's rivals."""
-        return next(label for label in self.steadiest_first if label != self.baselines[0])
+        return self.ranking.rivals[0].label
 
     @property
     def lead(self) -> str:
         """The steadiest of the rivals that beat F1 outright, or else of all."""
-        f1, na = self.baselines[0], self.means("na")
-        steadier = (label for label in rivals_that_beat(self.summary)[f1] if na[label] < na[f1])
-        return min(steadier, key=na.__getitem__, default=self.steadiest)
+        f1 = self.ranking.baseline
+        steadier = (s.label for s in self.ranking.rivals if s.na.value < f1.na.value)
+        winners = self.ranking.beaten_by[f1.label]
+        return next((label for label in steadier if label in winners), self.steadiest)
 
     def means(self, measure: str) -> dict[str, Any]:
         return dict(zip(self.summary["policy"], self.summary[measure], strict=True))
@@ -71,6 +74,24 @@ class CellContent:
 
     def difference(self, label: str, measure: str, baseline: str | None = None) -> Estimate:
         return self._estimate("difference", label, measure, baseline)
+
+    def _standing(self, label: str) -> Standing:
+        def level(measure: str) -> Estimate:
+            """The mean, with the interval of its difference from F1's."""
+            means, (_, low, high) = self.means(measure), self.difference(label, measure)
+            f1 = means[self.baselines[0]]
+            return Estimate(means[label], f1 + low, f1 + high)
+
+        return Standing(
+            label,
+            cost=level("realised_cost"),
+            na=level("na"),
+            fill_rate=self.means("fill_rate")[label],
+            cost_ratio=self.ratio(label, "realised_cost"),
+            na_ratio=self.ratio(label, "na"),
+            nf_ratio=self.ratio(label, "nf"),
+            fill_rate_gain=self.difference(label, "fill_rate"),
+        )
 
     def _estimate(self, kind: str, label: str, measure: str, baseline: str | None) -> Estimate:
         row = self._rows[baseline or self.baselines[0], label, measure]

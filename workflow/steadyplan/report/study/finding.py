@@ -4,12 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
-from steadyplan.report.document import Finding, KeyFigure
-from steadyplan.report.scenario.finding import interval_of_change
-from steadyplan.report.study.content import CellContent, StudyContent
+from steadyplan.report.document import Finding
+from steadyplan.report.ranking_blocks import key_figures
+from steadyplan.report.study.content import StudyContent
 from steadyplan.report.study.headline import against, headline, is_clear
 from steadyplan.report.study.paper import what_replicates
-from steadyplan.wording import change, counted, listed, percent, same
+from steadyplan.simulation.efficiency import best_of
+from steadyplan.wording import counted, listed, percent
 
 _MOST_NAMED = 3
 _WORSE = {"realised_cost": (1, "cost more"), "fill_rate": (-1, "met less demand on time")}
@@ -39,14 +40,12 @@ def study_finding(study: StudyContent) -> Finding:
         steadier,
         " ".join(_elsewhere(study)),
         " ".join(_winners(study)),
-    ]
-    paragraphs += [
-        what_replicates(table, reading) for reading, table in study.paper_spreads.items()
+        *(what_replicates(table, reading) for reading, table in study.paper_spreads.items()),
     ]
     return Finding(
         headline(main),
         _what_was_run(study),
-        _key_figures(study),
+        key_figures(main.ranking, main.ranking.standings[lead]),
         list(filter(None, paragraphs)),
         list(_cautions(study)),
     )
@@ -61,22 +60,6 @@ def _what_was_run(study: StudyContent) -> str:
         "and every policy meeting the same draws. Nervousness is how much each plan changes what "
         "earlier plans said."
     )
-
-
-def _key_figures(study: StudyContent) -> list[KeyFigure]:
-    titles = {
-        "na": "Nervousness (NA)",
-        "nf": "First period only (NF)",
-        "realised_cost": "Realised cost",
-    }
-    figures = [
-        KeyFigure(title, change(ratio.value), f"95% interval {interval_of_change(ratio)}")
-        for measure, title in titles.items()
-        if (ratio := study.main.ratio(study.main.lead, measure)).has_interval
-    ]
-    fill_rates = study.main.means("fill_rate")
-    versus = f"against {percent(fill_rates[study.f1], 2)} under {study.f1}"
-    return [*figures, KeyFigure("Fill rate", percent(fill_rates[study.main.lead], 2), versus)]
 
 
 def _elsewhere(study: StudyContent) -> Iterator[str]:
@@ -102,19 +85,13 @@ def _elsewhere(study: StudyContent) -> Iterator[str]:
 def _winners(study: StudyContent) -> Iterator[str]:
     """Who had the best mean, whether or not by a clear margin."""
     for measure, title in _TITLES.items():
-        wins = Counter(label for cell in study.cells for label in _best(cell, measure))
+        best = max if measure == "fill_rate" else min
+        wins = Counter(who for cell in study.cells for who in best_of(cell.means(measure), best))
         if len(study.cells) == 1 and wins:
             yield f"{title} on average: {listed(list(wins))}."
         elif wins:
             tallies = [f"{label} in {count}" for label, count in wins.most_common()]
             yield f"{title} on average: {listed(tallies)} of the {len(study.cells)} cells."
-
-
-def _best(cell: CellContent, measure: str) -> list[str]:
-    means = cell.means(measure)
-    best = (max if measure == "fill_rate" else min)(means.values())
-    winners = [label for label, mean in means.items() if same(mean, best)]
-    return winners if len(winners) < len(means) else []
 
 
 def _cautions(study: StudyContent) -> Iterator[str]:

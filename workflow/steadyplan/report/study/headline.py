@@ -3,8 +3,8 @@
 import math
 
 from steadyplan.config.paths import StudyFolder
-from steadyplan.report.scenario.comparison import Estimate
 from steadyplan.report.study.content import CellContent
+from steadyplan.simulation.estimate import Estimate
 from steadyplan.simulation.result_files import read_table
 from steadyplan.wording import listed, points, same, size_of_change
 

@@ -4,14 +4,9 @@ from collections.abc import Callable
 from functools import partial
 
 from steadyplan.report.content import Provenance, ScenarioContent
-from steadyplan.report.document import Block, Chapter, Picture, Section, Table, page_bytes
+from steadyplan.report.document import Block, Section, Table, page_bytes
 from steadyplan.report.provenance_section import provenance_chapter
-from steadyplan.report.scenario.heatmaps import (
-    HOW_TO_READ,
-    heatmaps,
-    most_nervous,
-    what_is_left_out,
-)
+from steadyplan.report.scenario.heatmaps import plan_maps
 from steadyplan.report.scenario.plant_sections import stock_section
 from steadyplan.report.study.by_cell import cell_section, method_section, overview_sections
 from steadyplan.report.study.content import StudyContent
@@ -19,7 +14,6 @@ from steadyplan.report.study.finding import study_finding
 from steadyplan.report.study.paper import paper_section
 from steadyplan.wording import amount, listed, percent
 
-_ITEMS_MAPPED = 2
 _MOST_TROUBLED_ROWS = 20
 
 
@@ -31,36 +25,19 @@ def example_labels(study: StudyContent) -> list[str]:
 def study_page(study: StudyContent, example: ScenarioContent, provenance: Provenance) -> bytes:
     """`example` is the main cell's first draw, under `example_labels`."""
     main, *others = (cell_section(study, cell) for cell in study.cells)
-    chapters = [Chapter("Cost against nervousness", [main, method_section(study)])]
-    if others:
-        chapters += [
-            Chapter("All cells at a glance", overview_sections(study)),
-            Chapter("The other cells", others),
-        ]
-    if replicated := [paper_section(study, reading) for reading in study.paper_spreads]:
-        chapters.append(Chapter("The paper, replicated", replicated))
-    chapters += [
-        Chapter(
-            "One draw", [_plans_section(study, example), stock_section(example, [example.labels])]
-        ),
-        Chapter("Runs to look into", [trouble_section(study)]),
-        provenance_chapter(provenance),
-    ]
-    return page_bytes("steadyplan study", [study_finding(study)], chapters)
-
-
-def _plans_section(study: StudyContent, example: ScenarioContent) -> Section:
-    results, labels = example.results, example.labels
-    items = most_nervous(results, study.f1, _ITEMS_MAPPED)
-    left_out = what_is_left_out(results, study.f1, items)
-    alt = f"Heat maps of planned production by cycle and period, under {listed(labels)}."
-    return Section(
-        "The plans",
-        [
-            f"The first draw with {study.main.in_words}. {HOW_TO_READ} {left_out}".strip(),
-            Picture.of(heatmaps(results, labels, items), alt),
-        ],
-    )
+    draw = f"The first draw with {study.main.in_words}."
+    maps = plan_maps(example.results, [example.labels])
+    chapters = {
+        "Cost against nervousness": [main, method_section(study)],
+        "All cells at a glance": overview_sections(study) if others else [],
+        "The other cells": others,
+        "The paper, replicated": [paper_section(study, reading) for reading in study.paper_spreads],
+        "One draw": [Section("The plans", [draw, *maps]), stock_section(example, [example.labels])],
+        "Runs to look into": [trouble_section(study)],
+        **provenance_chapter(provenance),
+    }
+    filled = {title: sections for title, sections in chapters.items() if sections}
+    return page_bytes("steadyplan study", [study_finding(study)], filled)
 
 
 def trouble_section(study: StudyContent) -> Section:

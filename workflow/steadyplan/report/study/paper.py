@@ -75,7 +75,7 @@ def paper_section(study: StudyContent, reading: Reading) -> Section:
 
 @house_style()
 def _dots(runs: pd.DataFrame, reading: Reading) -> Figure:
-    sheet, published = Sheet.of(2.1), published_summary(reading)
+    sheet, published = Sheet(2.1), published_summary(reading)
     by_index = dict(list(runs.groupby("error_index", sort=False)))
     for place, (statistic, name) in enumerate(_judged(reading).items()):
         axes = sheet.panel(0.95 + 1.56 * place, 0.5, 1.24, 1.25)

@@ -1,11 +1,12 @@
 """From a row for each run to each policy's means, and how it differs from its baselines."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any
 
 import pandas as pd
 
-from steadyplan.simulation.efficiency import rivals_that_beat
+from steadyplan.simulation.efficiency import beaten_by
 from steadyplan.simulation.study.intervals import paired_difference, ratio_of_sums
 
 FACTORS = ["capacity_name", "error_kind", "error_size"]
@@ -36,28 +37,21 @@ def _summary(runs: pd.DataFrame) -> pd.DataFrame:
     by_policy = runs.groupby(["cell", *FACTORS, "policy"], sort=False)
     summary = by_policy.agg(_OVER_REPLICATIONS)
     summary.insert(0, "replications", by_policy.size())
-    summary = summary.reset_index()
     summary["efficient"] = [
         not winners
-        for _, cell in summary.groupby("cell", sort=False)
-        for winners in rivals_that_beat(cell).values()
+        for _, cell in summary[["realised_cost", "na", "fill_rate"]].groupby("cell", sort=False)
+        for winners in beaten_by(dict(zip(cell.index, cell.to_numpy(), strict=True))).values()
     ]
-    return summary
+    return summary.reset_index()
 
 
 def _comparisons(runs: pd.DataFrame, baselines: Sequence[str]) -> Iterator[dict[str, Any]]:
     for cell, rows in runs.groupby("cell", sort=False):
         paired = rows.pivot(index="replication", columns="policy", values=COMPARED)
-        for baseline in baselines:
-            for label in rows["policy"].unique():
-                for measure in COMPARED:
-                    pair = paired[measure, label].to_numpy(), paired[measure, baseline].to_numpy()
-                    yield {
-                        **{"cell": cell, "baseline": baseline, "policy": label, "measure": measure},
-                        **_columns("difference", paired_difference(*pair)),
-                        **_columns("ratio", ratio_of_sums(*pair)),
-                    }
-
-
-def _columns(name: str, interval: Sequence[float]) -> dict[str, float]:
-    return dict(zip((name, f"{name}_low", f"{name}_high"), interval, strict=True))
+        for baseline, label, measure in product(baselines, rows["policy"].unique(), COMPARED):
+            pair = paired[measure, label].to_numpy(), paired[measure, baseline].to_numpy()
+            yield {
+                **{"cell": cell, "baseline": baseline, "policy": label, "measure": measure},
+                **paired_difference(*pair).columns("difference"),
+                **ratio_of_sums(*pair).columns("ratio"),
+            }

@@ -1,0 +1,128 @@
+"""A ranking on the page: its key figures, its picture and its table."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from steadyplan.report.document import Cell, KeyFigure, Picture, Row, Table
+from steadyplan.report.drawing import shortened
+from steadyplan.report.palette import look_of
+from steadyplan.report.ranking import Ranking, Standing
+from steadyplan.report.scenario.tradeoff import tradeoff_figure
+from steadyplan.simulation.estimate import Estimate
+from steadyplan.wording import amount, change, counted, fixed, listed, percent
+
+_IN_A_FEW_WORDS = {
+    "f1": "the cheapest plan",
+    "f2": "levels production",
+    "lot-for-lot": "holds the least stock",
+    "frozen": "keeps the first periods",
+    "fenced": "limits near changes",
+    "buffered": "holds spare stock",
+    "change-cost": "prices each change",
+    "anchored": "keeps close to earlier plans",
+}
+
+
+def key_figures(ranking: Ranking, lead: Standing) -> list[KeyFigure]:
+    ratios = {
+        "Nervousness (NA)": lead.na_ratio,
+        "First period only (NF)": lead.nf_ratio,
+        ranking.cost_name.capitalize(): lead.cost_ratio,
+    }
+    figures = [
+        KeyFigure(title, change(ratio.value), _interval(ratio, "95% interval "))
+        for title, ratio in ratios.items()
+        if not math.isnan(ratio.value)
+    ]
+    base = ranking.baseline
+    if not math.isnan(base.fill_rate):
+        against = f"against {percent(base.fill_rate, 2)} under {base.label}"
+        figures.append(KeyFigure("Fill rate", percent(lead.fill_rate, 2), against))
+    return figures
+
+
+def tradeoff_picture(ranking: Ranking, names: Mapping[str, str], note: str) -> Picture:
+    """`names` gives the kind of policy behind each label, and `note` ends the caption."""
+    base, beaten = ranking.baseline, ranking.beaten_by
+    # Nothing can be a share of a baseline of 0, so such an axis keeps its own unit.
+    cost_is_share, na_is_share = base.cost.value > 0, base.na.value > 0
+    points = pd.DataFrame(
+        {
+            "policy": label,
+            **(s.cost_ratio.columns("cost", 100) if cost_is_share else s.cost.columns("cost")),
+            **(s.na_ratio.columns("na", 100) if na_is_share else s.na.columns("na")),
+            "fill_rate": s.fill_rate,
+            "efficient": not beaten[label],
+        }
+        for label, s in ranking.standings.items()
+    )
+    share = f"% of {shortened(base.label, 12)}'s"
+    figure = tradeoff_figure(
+        points,
+        names,
+        cost_title=f"{ranking.cost_name.capitalize()} ({share if cost_is_share else 'money'})",
+        nervousness_title=f"Nervousness, NA ({share if na_is_share else 'units'})",
+        baseline=base.label,
+    )
+    efficient = listed([label for label, winners in beaten.items() if not winners], len(beaten))
+    alt = (
+        f"Scatter plot of {ranking.cost_name} against nervousness for "
+        f"{counted(len(beaten), 'policy', 'policies')}. Efficient: {efficient}. "
+        "The table below gives the figures."
+    )
+    caption = f"Lower is cheaper, and further left is steadier. {note}"
+    return Picture.of(figure, alt, caption.strip())
+
+
+def standings_table(ranking: Ranking, policies: Mapping[str, Cell]) -> Table:
+    """`policies` has the cell that opens each label's row."""
+    base, versus = ranking.baseline, f"against {ranking.baseline.label}"
+    cost = Cell(ranking.cost_name.capitalize(), "in all" if ranking.carry_stock else "a plan")
+
+    def row(s: Standing) -> Row:
+        cells: Row = {"Policy": policies[s.label], cost: amount(s.cost.value)}
+        cells[Cell("NA", "units")] = amount(s.na.value)
+        if ranking.rivals:
+            for name, ratio in (("Cost", s.cost_ratio), ("NA", s.na_ratio), ("NF", s.nf_ratio)):
+                changed = Cell(change(ratio.value), _interval(ratio))
+                cells[Cell(name, versus)] = "" if s is base else changed
+        if ranking.carry_stock:
+            gain = _in_points(s.fill_rate_gain) if s.fill_rate_gain and s is not base else ""
+            heading = Cell("Fill rate", f"points {versus}" if s.fill_rate_gain else "")
+            cells[heading] = Cell(percent(s.fill_rate, 2), gain)
+        if ranking.rivals:
+            winners = listed(ranking.beaten_by[s.label], 3)
+            cells["Verdict"] = Cell("beaten", f"by {winners}") if winners else "efficient"
+        return cells
+
+    rows = [row(standing) for standing in ranking.in_order]
+    has_intervals = any(s.cost_ratio.has_interval or s.fill_rate_gain for s in ranking.rivals)
+    caption = "Under each change is its 95% interval." if has_intervals else ""
+    return Table.of(rows, caption, words=(0, len(rows[0]) - 1) if ranking.rivals else (0,))
+
+
+def policy_cell(label: str, policy: dict[str, Any]) -> Cell:
+    """A policy's label, with its colour, what it does, and its settings as typed."""
+    settings = [
+        f"{name}={_typed(given)}" for name, given in policy["settings"].items() if given is not None
+    ]
+    parts = [_IN_A_FEW_WORDS.get(policy["name"], policy["name"]), ", ".join(settings)]
+    return Cell(label, "; ".join(filter(None, parts)), look_of(policy["name"]).colour)
+
+
+def _typed(setting: Any) -> str:
+    if isinstance(setting, list | tuple):
+        return "/".join(map(_typed, setting))
+    return f"{setting:g}" if isinstance(setting, float) else str(setting)
+
+
+def _interval(ratio: Estimate, opening: str = "") -> str:
+    return f"{opening}{change(ratio.low)} to {change(ratio.high)}" if ratio.has_interval else ""
+
+
+def _in_points(difference: Estimate) -> str:
+    ends = (100 * difference.low, 100 * difference.high)
+    return " to ".join(f"{'+' if round(end, 3) > 0 else ''}{fixed(end, 3)}" for end in ends)
