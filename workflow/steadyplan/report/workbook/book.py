@@ -10,11 +10,11 @@ from steadyplan.planner.summary import headlines, title
 from steadyplan.report.workbook.grids import add_demand, add_schedule, add_stock
 from steadyplan.report.workbook.lists import add_changes, add_shortages, add_warnings
 from steadyplan.report.workbook.load import add_load
-from steadyplan.report.workbook.sheet import ALARM, HEADER, HEADER_ROW, ROW, Sheet, Style
+from steadyplan.report.workbook.sheet import ALARM, HEADER, Sheet, Style
 from steadyplan.wording import counted
 
 _TEXT_WIDTH = 100
-_MONEY: Style = {"num_format": "#,##0.00", "align": "left"}
+_FACT: Style = {"num_format": "#,##0.00", "align": "left", "text_wrap": True}
 _TERMS = {
     "NF": "Units by which an item's first period differs from the released plans, on average.",
     "NA": "The same over every period that a released plan covers.",
@@ -52,21 +52,17 @@ def _add_summary(book: Workbook, proposal: Proposal) -> None:
         "Cost": round(plan.cost, 6),
         "Warnings": counted(warnings, "warning") if warnings else "none",
     }
-    row = _write_facts(sheet, HEADER_ROW + 1, facts, "Shortage" if plan.shortages else None)
+    _write_facts(sheet, facts, "Shortage" if plan.shortages else None)
     costs = {kind.capitalize(): round(cost, 6) for kind, cost in proposal.cost_parts.items()}
     for heading, section in (("Cost by kind", costs), ("Terms", _TERMS)):
-        sheet.write(row + 1, 0, heading, HEADER)
-        sheet.write(row + 1, 1, None, HEADER)
-        row = _write_facts(sheet, row + 2, {**section})
+        for column, text in enumerate((heading, None)):
+            sheet.write(sheet.next_row + 1, column, text, HEADER)
+        sheet.next_row += 2
+        _write_facts(sheet, {**section})
 
 
-def _write_facts(
-    sheet: Sheet, top: int, facts: dict[str, str | float], alarming: str | None = None
-) -> int:
-    """Returns the row below them."""
-    for row, (label, fact) in enumerate(facts.items(), start=top):
-        style = ROW | (ALARM if label == alarming else {})
-        sheet.write(row, 0, label, style | {"bold": True})
-        sheet.write(row, 1, fact, style | _MONEY | {"text_wrap": True})
-        sheet.make_room(row, str(fact), _TEXT_WIDTH)
-    return top + len(facts)
+def _write_facts(sheet: Sheet, facts: dict[str, str | float], alarming: str | None = None) -> None:
+    for label, fact in facts.items():
+        style = ALARM if label == alarming else {}
+        sheet.make_room(str(fact), _TEXT_WIDTH)
+        sheet.append([(label, style | {"bold": True}), (fact, style | _FACT)])

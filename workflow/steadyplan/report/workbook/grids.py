@@ -12,10 +12,8 @@ from steadyplan.planner.proposal import Proposal
 from steadyplan.report.workbook.sheet import (
     ALARM,
     CAUTION,
-    HEADER_ROW,
     MUTED,
     RIGHT,
-    ROW,
     Sheet,
     Style,
     number_style,
@@ -88,22 +86,18 @@ def _fill(
     """A cell takes the first mark that applies. `before` and `after` are columns at the sides."""
     before, after = before or {}, after or {}
     table = np.column_stack([*before.values(), quantities, *after.values()])
-    styles = [{}, *(style for _, style in marks), _SIDE_COLUMN]
-    chosen = np.zeros(quantities.shape, dtype=int)
-    for number, (where, _) in enumerate(marks, start=1):
-        chosen[where & (chosen == 0)] = number
-    chosen = np.pad(chosen, [(0, 0), (len(before), len(after))], constant_values=len(styles) - 1)
+    styles = np.full(table.shape, _SIDE_COLUMN)
+    periods = styles[:, len(before) : len(before) + len(window.periods)]
+    periods[:] = {}
+    for where, style in reversed(marks):
+        periods[where] = style
 
     width = width_for(table)
     columns = [(heading, width, RIGHT) for heading in (*before, *window.periods, *after)]
     sheet.header([("Item", width_of(window.items), {}), *columns], frozen_columns=1)
-    for index, item in enumerate(window.items):
-        row = HEADER_ROW + 1 + index
-        sheet.write(row, 0, item, ROW)
-        plain = ROW | number_style(table[index])
-        marked = [plain | style for style in styles]
-        cells = zip(table[index].tolist(), chosen[index].tolist(), strict=True)
-        for column, (value, style) in enumerate(cells, start=1):
-            sheet.write(row, column, value, marked[style])
+    for item, values, marked in zip(window.items, table, styles, strict=True):
+        plain = number_style(values)
+        cells = zip(values.tolist(), (plain | style for style in marked), strict=True)
+        sheet.append([(item, {}), *cells])
     # On the items alone: a button on every heading would hide the periods.
-    sheet.cells.autofilter(HEADER_ROW, 0, HEADER_ROW + len(window.items), 0)
+    sheet.add_filter(columns=1)

@@ -7,17 +7,10 @@ from xlsxwriter import Workbook
 
 from steadyplan.planner.proposal import Proposal
 from steadyplan.planner.summary import headlines
-from steadyplan.report.workbook.sheet import (
-    HEADER_ROW,
-    INDENTED,
-    ROW,
-    Sheet,
-    number_style,
-    width_for,
-    width_of,
-)
+from steadyplan.report.workbook.sheet import Sheet, Style, Value, number_style, width_for, width_of
 
 _FILTER_BUTTON, _WARNING_WIDTH = 3, 120
+_INDENTED: Style = {"align": "left", "indent": 1}
 
 
 def add_changes(book: Workbook, proposal: Proposal) -> None:
@@ -65,25 +58,24 @@ def add_warnings(book: Workbook, proposal: Proposal) -> None:
     note = "What to check before the plan is released." if warnings else "None."
     sheet = Sheet(book, "Warnings", "Warnings", note)
     sheet.header([("About", 10, {}), ("Warning", _WARNING_WIDTH, {})])
-    for row, (about, warning) in enumerate(warnings, start=HEADER_ROW + 1):
-        sheet.write(row, 0, about, ROW)
-        sheet.write(row, 1, warning, ROW | {"text_wrap": True})
-        sheet.make_room(row, warning, _WARNING_WIDTH)
+    for about, warning in warnings:
+        sheet.make_room(warning, _WARNING_WIDTH)
+        sheet.append([(about, {}), (warning, {"text_wrap": True})])
 
 
-def _fill(sheet: Sheet, columns: dict[str, Sequence[str | float | None]]) -> None:
+def _fill(sheet: Sheet, columns: dict[str, Sequence[Value]]) -> None:
     numbers = np.array([v for values in columns.values() for v in values if isinstance(v, float)])
     # Indented, to keep a heading on the right clear of its filter button.
     numeric = number_style(numbers) | {"indent": 2}
     headings = []
-    for column, (heading, values) in enumerate(columns.items()):
+    for heading, values in columns.items():
         if any(isinstance(value, float) for value in values):
             width, style = width_for(numbers) + _FILTER_BUTTON, numeric
         else:
-            width, style = width_of(value for value in values if isinstance(value, str)), INDENTED
+            width, style = width_of(value for value in values if isinstance(value, str)), _INDENTED
         headings.append((heading, max(width, len(heading) + 2 * _FILTER_BUTTON), style))
-        for row, value in enumerate(values, start=HEADER_ROW + 1):
-            sheet.write(row, column, value, ROW | style)
     sheet.header(headings)
-    if rows := max(map(len, columns.values())):
-        sheet.cells.autofilter(HEADER_ROW, 0, HEADER_ROW + rows, len(columns) - 1)
+    for row in zip(*columns.values(), strict=True):
+        sheet.append(zip(row, (style for _, _, style in headings), strict=True))
+    if any(columns.values()):
+        sheet.add_filter(len(columns))

@@ -10,13 +10,10 @@ from steadyplan.model.plan import load, overtime_used
 from steadyplan.model.problem import rounded
 from steadyplan.planner.proposal import Proposal
 from steadyplan.report.workbook.sheet import (
-    BLUE,
     CAUTION,
     HEADER_ROW,
     INK,
-    ORANGE,
     RIGHT,
-    ROW,
     Sheet,
     number_style,
     width_for,
@@ -27,7 +24,7 @@ _FIGURES = ("Load", "Capacity", "Capacity with overtime", "Overtime used", "Util
 _FIRST_PERIOD_COLUMN = 2
 _CHART_ROWS, _ROW_PIXELS, _CHARACTER_PIXELS = 14, 20, 7
 _CHART_WIDTHS = 80, 125  # in characters: the widest that fits a screen, and a page
-_ROWS_TO_A_RESOURCE = len(_FIGURES) + _CHART_ROWS + 1
+_BLUE, _ORANGE = "#5B8DBE", "#B45309"
 
 
 def add_load(book: Workbook, proposal: Proposal) -> None:
@@ -49,23 +46,24 @@ def add_load(book: Workbook, proposal: Proposal) -> None:
     ]
     sheet.header(columns, frozen_columns=_FIRST_PERIOD_COLUMN)
 
-    tops = [HEADER_ROW + 1 + r * _ROWS_TO_A_RESOURCE for r in range(len(window.resources))]
-    for r, (resource, top) in enumerate(zip(window.resources, tops, strict=True)):
+    tops = []
+    for r, resource in enumerate(window.resources):
+        tops.append(top := sheet.next_row)
         rows = [*figures[r], rounded(ratio(used[r], capacity[r]))]
-        for row, (figure, values) in enumerate(zip(_FIGURES, rows, strict=True), start=top):
-            sheet.write(row, 0, resource, ROW | {"bold": row == top})
-            sheet.write(row, 1, figure, ROW)
-            style = ROW | number_style(figures[r])
+        for figure, values in zip(_FIGURES, rows, strict=True):
+            style = number_style(figures[r])
             if figure == "Utilisation":
                 style |= {"num_format": "0%"}
-            for t, value in enumerate(values.tolist()):
-                mark = CAUTION if overtime[r, t] and not figure.startswith("Capacity") else {}
-                sheet.write(row, _FIRST_PERIOD_COLUMN + t, value, style | mark)
+            mark = {} if figure.startswith("Capacity") else CAUTION
+            styles = (style | mark if over else style for over in overtime[r])
+            cells = zip(values.tolist(), styles, strict=True)
+            sheet.append([(resource, {"bold": figure == "Load"}), (figure, {}), *cells])
         chart = _chart(sheet, top, len(window.periods), bool(problem.overtime[r].any()))
         pixels = np.clip(width * len(window.periods), *_CHART_WIDTHS) * _CHARACTER_PIXELS
         chart.set_size({"width": int(pixels), "height": _CHART_ROWS * _ROW_PIXELS})
         # Beside the frozen columns, not across them, or scrolling would tear it in two.
-        sheet.cells.insert_chart(top + len(_FIGURES), _FIRST_PERIOD_COLUMN, chart, {"y_offset": 8})
+        sheet.cells.insert_chart(sheet.next_row, _FIRST_PERIOD_COLUMN, chart, {"y_offset": 8})
+        sheet.next_row += _CHART_ROWS + 1
     sheet.cells.set_h_pagebreaks(tops[2::2])
 
 
@@ -83,11 +81,11 @@ def _chart(sheet: Sheet, top: int, periods: int, has_overtime: bool) -> Any:
         }
 
     chart = sheet.book.add_chart({"type": "column"})
-    chart.add_series(series("Load", fill={"color": BLUE}, gap=60))
+    chart.add_series(series("Load", fill={"color": _BLUE}, gap=60))
     limits = sheet.book.add_chart({"type": "line"})
     limits.add_series(series("Capacity", line={"color": INK, "width": 2}))
     if has_overtime:
-        dashed = {"color": ORANGE, "width": 1.5, "dash_type": "dash"}
+        dashed = {"color": _ORANGE, "width": 1.5, "dash_type": "dash"}
         limits.add_series(series("Capacity with overtime", line=dashed))
     chart.combine(limits)
     chart.set_title({"name": [sheet.name, top, 0], "name_font": {"size": 12, "color": INK}})

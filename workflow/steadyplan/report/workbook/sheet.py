@@ -10,15 +10,15 @@ from xlsxwriter import Workbook
 from steadyplan.model.problem import DECIMALS, Floats
 
 Style = dict[str, Any]
+Value = str | float | None
 
-INK, BLUE, ORANGE = "#1F3552", "#5B8DBE", "#B45309"
+INK = "#1F3552"
 
 TITLE: Style = {"bold": True, "font_size": 15, "font_color": INK}
 NOTE: Style = {"italic": True, "font_color": "#595959"}
 HEADER: Style = {"bold": True, "font_color": "white", "bg_color": INK}
-ROW: Style = {"bottom": 1, "bottom_color": "#D9DEE4", "valign": "top"}
+_ROW: Style = {"bottom": 1, "bottom_color": "#D9DEE4", "valign": "top"}
 RIGHT: Style = {"align": "right"}
-INDENTED: Style = {"align": "left", "indent": 1}
 # Each mark differs in its type as well as its colour, so that it survives a grey print.
 CAUTION: Style = {"bg_color": "#FFE9A8", "bold": True, "italic": True}
 ALARM: Style = {"bg_color": "#B3261E", "font_color": "white", "bold": True}
@@ -33,6 +33,7 @@ class Sheet:
     def __init__(self, book: Workbook, name: str, title: str, note: str) -> None:
         self.book, self.name = book, name
         self.cells = book.add_worksheet(name)
+        self.next_row = HEADER_ROW + 1
         self._formats: dict[tuple[Any, ...], Any] = {}
         self.cells.hide_gridlines(2)
         self.cells.set_landscape()
@@ -43,7 +44,7 @@ class Sheet:
         self.write(0, 0, title, TITLE)
         self.write(1, 0, note, NOTE)
 
-    def write(self, row: int, column: int, value: str | float | None, style: Style) -> None:
+    def write(self, row: int, column: int, value: Value, style: Style) -> None:
         """A number that is not finite is left blank."""
         key = tuple(style.items())
         if key not in self._formats:
@@ -54,6 +55,11 @@ class Sheet:
             self.cells.write_number(row, column, value, self._formats[key])
         else:
             self.cells.write_blank(row, column, None, self._formats[key])
+
+    def append(self, cells: Iterable[tuple[Value, Style]]) -> None:
+        for column, (value, style) in enumerate(cells):
+            self.write(self.next_row, column, value, _ROW | style)
+        self.next_row += 1
 
     def header(self, columns: Sequence[tuple[str, float, Style]], frozen_columns: int = 0) -> None:
         """Each column's heading, width and alignment. They stay in view, on screen and in print."""
@@ -67,9 +73,12 @@ class Sheet:
         characters = sum(max(width, len(heading) + 3) for heading, width, _ in columns)
         self.cells.fit_to_pages(math.ceil(characters / _CHARACTERS_TO_A_PAGE), 0)
 
-    def make_room(self, row: int, text: str, width: float) -> None:
-        """Excel does not fit a row to its wrapped text in every view."""
-        self.cells.set_row(row, _LINE_HEIGHT * math.ceil((len(text) + 1) / width) + 3)
+    def make_room(self, text: str, width: float) -> None:
+        """In the next row. Excel does not fit a row to its wrapped text in every view."""
+        self.cells.set_row(self.next_row, _LINE_HEIGHT * math.ceil((len(text) + 1) / width) + 3)
+
+    def add_filter(self, columns: int) -> None:
+        self.cells.autofilter(HEADER_ROW, 0, self.next_row - 1, columns - 1)
 
 
 def width_of(names: Iterable[str]) -> float:
