@@ -2,7 +2,17 @@ import math
 
 import pytest
 
-from steadyplan.wording import amount, change, counted, first_few, fixed, listed, percent, quantity
+from steadyplan.wording import (
+    amount,
+    change,
+    counted,
+    first_few,
+    fixed,
+    listed,
+    percent,
+    quantity,
+    ranges,
+)
 
 
 @pytest.mark.parametrize(
@@ -54,3 +64,8 @@ def test_a_share_never_passes_for_all_or_none(share, text):
 )
 def test_changes(ratio, text):
     assert change(ratio) == text
+
+
+def test_numbers_in_a_row_make_a_range():
+    assert ranges([7, 1, 2, 3]) == "1–3, 7"
+    assert ranges([1, 2, 4, 6, 7, 9], "-", most=2) == "1-2, 4 and 3 more"

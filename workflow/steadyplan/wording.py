@@ -3,6 +3,7 @@
 import difflib
 import math
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 
 EMPTY = "–"
 
@@ -76,6 +77,15 @@ def listed(names: Sequence[object], most: int = 8) -> str:
     if len(names) > most:
         words[-1] = f"{len(names) - most + 1:,} more"
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def ranges(numbers: Iterable[int], dash: str = "–", most: int | None = None) -> str:
+    """1, 2, 3, 7 is "1–3, 7". Past `most` ranges, it says how many more numbers there are."""
+    ordered = sorted(numbers)
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(ordered), lambda at: at[1] - at[0])]
+    shown = ", ".join(f"{r[0]}{dash}{r[-1]}" if len(r) > 1 else str(r[0]) for r in runs[:most])
+    more = len(ordered) - sum(map(len, runs[:most]))
+    return f"{shown} and {more} more" if more else shown
 
 
 def first_few(clauses: Sequence[str], most: int) -> str:

@@ -5,7 +5,6 @@ import io
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ from steadyplan.files.csv_output import unprotect
 from steadyplan.files.seals import unsealed
 from steadyplan.provenance.manifest import FORMAT
 from steadyplan.provenance.versions.on_disk import Files
+from steadyplan.wording import ranges
 
 Row = dict[str, str]
 
@@ -65,9 +65,5 @@ def movement(before: float, after: float) -> str:
 
 def cycle_ranges(cycles: Iterable[int]) -> str:
     """cycle 3, or cycles 1-4, 9."""
-    ordered = sorted(cycles)
-    runs = [[c for _, c in run] for _, run in groupby(enumerate(ordered), lambda at: at[1] - at[0])]
-    ranges = [f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs]
-    more = sum(map(len, runs[_MOST_RANGES:]))
-    shown = ", ".join(ranges[:_MOST_RANGES]) + (f" and {more} more" if more else "")
-    return f"cycle{'s' * (len(ordered) > 1)} {shown}"
+    numbers = list(cycles)
+    return f"cycle{'s' * (len(numbers) > 1)} {ranges(numbers, '-', _MOST_RANGES)}"

@@ -4,7 +4,7 @@ import pandas as pd
 
 from steadyplan.report.content import ScenarioContent
 from steadyplan.report.document import Block, Bullets, Section, Table
-from steadyplan.wording import amount, listed
+from steadyplan.wording import amount, listed, ranges
 
 _MOST_ROWS = 20
 _MOST_NOTICES = 20
@@ -12,7 +12,7 @@ _MOST_NOTICES = 20
 
 def trouble_in_brief(scenario: ScenarioContent) -> list[str]:
     cycles = scenario.results.cycles
-    short, unproved = _short(cycles), _unproved(cycles)
+    short, unproved = _short_and_unproved(cycles)
     lines = []
     if len(short):
         lines.append(f"{_how_many(short, cycles)} could not meet the forecast on time.")
@@ -27,8 +27,7 @@ def trouble_in_brief(scenario: ScenarioContent) -> list[str]:
 
 
 def trouble_section(scenario: ScenarioContent) -> Section:
-    cycles = scenario.results.cycles
-    short, unproved = _short(cycles), _unproved(cycles)
+    short, unproved = _short_and_unproved(scenario.results.cycles)
     blocks: list[Block] = []
     if len(short):
         late = short.assign(size=short["shortage"].map(amount), why=short["note"].fillna(""))
@@ -55,12 +54,8 @@ def trouble_section(scenario: ScenarioContent) -> Section:
     return Section("Short and unproved cycles", blocks)
 
 
-def _short(cycles: pd.DataFrame) -> pd.DataFrame:
-    return cycles[cycles["shortage"] > 0]
-
-
-def _unproved(cycles: pd.DataFrame) -> pd.DataFrame:
-    return cycles[cycles["status"] != "optimal"]
+def _short_and_unproved(cycles: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    return cycles[cycles["shortage"] > 0], cycles[cycles["status"] != "optimal"]
 
 
 def _gap(share: float) -> str:
@@ -79,7 +74,7 @@ def _worst(cycles: pd.DataFrame, by: str, title: str) -> Table:
     worst = cycles.sort_values(by, ascending=False, kind="stable").index[:_MOST_ROWS]
     rows = cycles.loc[worst.sort_values(), ["policy", "cycle", "period", "size", "why"]]
     others = [
-        f"under {label}, {_as_ranges(list(numbers))}"
+        f"under {label}, {ranges(numbers)}"
         for label, numbers in cycles.drop(worst).groupby("policy", sort=False)["cycle"]
     ]
     return Table(
@@ -87,11 +82,3 @@ def _worst(cycles: pd.DataFrame, by: str, title: str) -> Table:
         f"The {_MOST_ROWS} largest. The other cycles: {'; '.join(others)}." if others else "",
         words=(0, 4),
     )
-
-
-def _as_ranges(numbers: list[int]) -> str:
-    """1, 2, 3, 7 is "1–3, 7"."""
-    present = set(numbers)
-    firsts = [number for number in numbers if number - 1 not in present]
-    lasts = [number for number in numbers if number + 1 not in present]
-    return ", ".join(f"{a}–{b}" if a < b else str(a) for a, b in zip(firsts, lasts, strict=True))
