@@ -12,11 +12,9 @@ from steadyplan.model.problem import Floats, rounded
 from steadyplan.model.window import Cycle, Window
 from steadyplan.planning.shortages import Shortage
 from steadyplan.plant.plan_files import COLUMNS, StoredPlan, plan_rows
-from steadyplan.policies.base import Request
 from steadyplan.simulation.realised import REALISED_COLUMNS, realised_costs, realised_rows
 from steadyplan.simulation.results import Results
 from steadyplan.simulation.rolling import State, carried_out, replay
-from steadyplan.solving.effort import Effort
 from steadyplan.wording import first_few
 
 Row = tuple[object, ...]
@@ -54,8 +52,7 @@ def score(label: str, cycles: Sequence[Cycle], plans: Sequence[StoredPlan]) -> R
 
 def _metric_rows(window: Window, production: Floats, state: State) -> list[Row]:
     problem = window.problem
-    earlier = Request.of(window, state.past, Effort()).earlier
-    values = measures(np.where(problem.covered, production, np.nan), earlier)
+    values = measures(np.where(problem.covered, production, np.nan), state.earlier(window))
     columns = [plan.item_costs(problem, production), *(values[name] for name in MEASURES)]
     return [(window.cycle, *row) for row in zip(window.items, *columns, strict=True)]
 

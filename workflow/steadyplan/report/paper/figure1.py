@@ -64,7 +64,7 @@ def figure1(data: pd.DataFrame, reading: Reading = AS_DEFINED) -> Figure:
 
 def figure1_in_words(data: pd.DataFrame, reading: Reading = AS_DEFINED) -> str:
     """What the figure shows, for its caption and for those who can't see it."""
-    knee, last = (_chosen(data, flag) for flag in ("is_lambda_d", "is_lambda_max"))
+    knee, last = _choices(data)
     at_knee, at_last = (
         f"{amount(row['lambda'])} ({_outcome(data, row, reading)})" for row in (knee, last)
     )
@@ -88,8 +88,8 @@ def _cycle(data: pd.DataFrame) -> int:
     return int(data["cycle"].iloc[0])
 
 
-def _chosen(data: pd.DataFrame, flag: str) -> "pd.Series[float]":
-    return data[data[flag].astype(bool)].iloc[0]
+def _choices(data: pd.DataFrame) -> list["pd.Series[float]"]:
+    return [data[data[flag].astype(bool)].iloc[0] for flag in ("is_lambda_d", "is_lambda_max")]
 
 
 def _lambda_axis(axes: Axes, data: pd.DataFrame, end: float) -> str:
@@ -141,21 +141,11 @@ def _finish_nervousness(axes: Axes, steps: pd.DataFrame, reading: Reading) -> No
     axes.set_ylim(0, 1.12 * steps[measure].max() or 1.0)
     items = items_in(steps, measure)
     if 1 < len(items) <= len(_ITEM_DASHES):
-        total = axes.lines[0]
-        lines = [
-            axes.step(
-                steps["lambda"],
-                steps[f"{measure}_{item}"],
-                where="post",
-                c=_F2,
-                lw=0.9,
-                zorder=2,
-                dashes=dashes,
-            )[0]
-            for item, dashes in zip(items, _ITEM_DASHES, strict=False)
-        ]
+        for item, dashes in zip(items, _ITEM_DASHES, strict=False):
+            own = steps[f"{measure}_{item}"]
+            axes.step(steps["lambda"], own, where="post", c=_F2, lw=0.9, zorder=2, dashes=dashes)
         axes.legend(
-            [total, *lines],
+            list(axes.lines),
             ["all items", *(shortened(item, 14) for item in items)],
             loc="lower right",
             bbox_to_anchor=(1, 1),
@@ -177,7 +167,7 @@ def _shade_over_budget(cost: Axes, nervousness: Axes, data: pd.DataFrame, end: f
 
 
 def _mark_choices(cost: Axes, nervousness: Axes, data: pd.DataFrame, reading: Reading) -> None:
-    knee, last = (_chosen(data, flag) for flag in ("is_lambda_d", "is_lambda_max"))
+    knee, last = _choices(data)
     marks = [(knee, ["d"]), (last, ["max"])]
     if knee["lambda"] == last["lambda"]:
         marks = [(last, ["d", "max"])]

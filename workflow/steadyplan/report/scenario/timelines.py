@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -52,7 +51,7 @@ def timeline_figure(panels: Sequence[Panel], look_of: Mapping[str, Look]) -> Fig
                 limit, drawstyle="steps-mid", c=INK, lw=0.8, dashes=dashes, marker=mark, ms=24
             )
         highest = np.nanmax([0.0, *lines[list(look_of)].max(), *limits.max()])
-        axes.set(title=panel.title, xlabel="", ylabel=panel.unit, ylim=(0, 1.06 * highest or 1.0))
+        axes.set(title=panel.title, ylabel=panel.unit, ylim=(0, 1.06 * highest or 1.0))
         axes.set_xlim(-0.5, len(periods) - 0.5)
         axes.grid(axis="y")
         number_ticks(axes.yaxis)
@@ -80,19 +79,8 @@ def _thinned(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _draw(axes: Axes, values: "pd.Series[float]", look: Look) -> Line2D:
+    (line,) = axes.plot(values.dropna(), c=look.colour, ls=look.dashes, lw=1.1, clip_on=False)
     # Shapes tell the lines apart in grey: on every point of a short line, or now and then.
-    sns.lineplot(
-        x=values.index.to_numpy(),
-        y=values.to_numpy(dtype=float),
-        estimator=None,
-        color=look.colour,
-        linestyle=look.dashes,
-        linewidth=1.1,
-        marker=look.marker,
-        markersize=4,
-        markeredgewidth=0,
-        markevery=max(values.count() // _FEW_POINTS, 1),
-        clip_on=False,
-        ax=axes,
-    )
-    return axes.lines[-1]
+    every = max(values.count() // _FEW_POINTS, 1)
+    line.set(marker=look.marker, markersize=4, markeredgewidth=0, markevery=every)
+    return line

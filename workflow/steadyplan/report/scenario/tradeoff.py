@@ -86,7 +86,8 @@ def _label(axes: Axes, points: pd.DataFrame, room: np.ndarray) -> None:
     across = np.hstack([placed("na_low", "cost"), placed("na_high", "cost")])
     upright = np.hstack([placed("na", "cost_low"), placed("na", "cost_high")])
     texts = [shortened(label, 28) for label in points["policy"]]
-    fonts = [FontProperties(size=SMALL, weight=_weight(is_so)) for is_so in points["efficient"]]
+    weights = points["efficient"].map({True: "bold", False: "normal"})
+    fonts = [FontProperties(size=SMALL, weight=weight) for weight in weights]
     sizes = np.array(
         [
             (text_to_path.get_text_width_height_descent(text, font, False)[0] + 2, _LABEL_HEIGHT)
@@ -104,20 +105,15 @@ def _label(axes: Axes, points: pd.DataFrame, room: np.ndarray) -> None:
             axes.plot(*(np.array([mark, end]) / room).T, color=INK, linewidth=0.4, **on_axes)
 
 
-def _weight(efficient: bool) -> str:
-    return "bold" if efficient else "normal"
-
-
 def _add_key(axes: Axes, points: pd.DataFrame) -> None:
     plain = Look(MUTED, "o")
-    key = {"efficient": Line2D([], [], **_mark(plain, True))}
+    key = [Line2D([], [], label="efficient", **_mark(plain, True))]
     if not points["efficient"].all():
-        key["beaten"] = Line2D([], [], **_mark(plain, False))
+        key.append(Line2D([], [], label="beaten", **_mark(plain, False)))
     if points[["cost_low", "na_low"]].notna().any(axis=None):
-        key["95% interval"] = Line2D([], [], color=MUTED, linewidth=1)
+        key.append(Line2D([], [], label="95% interval", color=MUTED, linewidth=1))
     axes.legend(
-        key.values(),
-        key.keys(),
+        handles=key,
         loc="lower left",
         bbox_to_anchor=(0, 1.02),
         ncols=len(key),

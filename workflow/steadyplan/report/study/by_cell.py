@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from steadyplan.report.document import Cell, Section, Table
+from steadyplan.report.document import Cell, Row, Section, Table
 from steadyplan.report.palette import look_of
 from steadyplan.report.ranking import Standing
 from steadyplan.report.ranking_blocks import policy_cell, standings_table, tradeoff_picture
@@ -30,14 +30,13 @@ def overview_sections(study: StudyContent) -> list[Section]:
 def method_section(study: StudyContent) -> Section:
     described = (policy_cell(label, policy) for label, policy in study.policies.items())
     policies: list[list[str | Cell]] = [[replace(c, aside=""), c.aside] for c in described]
-    header = ["Cell", "Draws", f"Mean load under {study.f1}", "Capacity binds in"]
-    cells = [
-        [
-            cell.in_words,
-            str(cell["replications"]),
-            percent(cell.means("utilisation")[study.f1]),
-            f"{percent(cell['capacity_binds'])} of windows",
-        ]
+    cells: list[Row] = [
+        {
+            "Cell": cell.in_words,
+            "Draws": str(cell["replications"]),
+            f"Mean load under {study.f1}": percent(cell.means("utilisation")[study.f1]),
+            "Capacity binds in": f"{percent(cell['capacity_binds'])} of windows",
+        }
         for cell in study.cells
     ]
     return Section(
@@ -49,8 +48,8 @@ def method_section(study: StudyContent) -> Section:
             "Each draw gives one value for each policy. A change is the ratio of their sums, with "
             "the ratio estimator's 95% interval. A difference in fill rate has Student's paired "
             "interval. No interval allows for there being many comparisons.",
-            Table(
-                [header, *cells],
+            Table.of(
+                cells,
                 "Capacity binds in a window if, from no stock, the cheapest plan without it would "
                 "not fit. It is raised wherever a forecast could not be made in its own period.",
             ),

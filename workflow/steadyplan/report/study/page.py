@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from steadyplan.report.content import Provenance, ScenarioContent
-from steadyplan.report.document import Block, Section, Table, page_bytes
+from steadyplan.report.document import Block, Row, Section, Table, page_bytes
 from steadyplan.report.provenance_section import provenance_chapter
 from steadyplan.report.scenario.heatmaps import plan_maps
 from steadyplan.report.scenario.plant_sections import stock_section
@@ -67,16 +67,15 @@ def _troubled(
     """A row for each cell and policy, the worst first."""
     runs, cells = study.runs[study.runs[count] > 0], {cell.name: cell for cell in study.cells}
     groups = sorted(runs.groupby(["cell", "policy"], sort=False), key=lambda g: -g[1][worst].max())
-    rows = [
-        [
-            cells[str(cell)].in_words,
-            str(label),
-            listed([str(number) for number in some["replication"]], 5),
-            f"{some[count].sum():,}",
-            spelled(some[worst].max()),
-        ]
+    rows: list[Row] = [
+        {
+            "Cell": cells[str(cell)].in_words,
+            "Policy": str(label),
+            "Draws": listed(list(some["replication"]), 5),
+            "Cycles": f"{some[count].sum():,}",
+            title: spelled(some[worst].max()),
+        }
         for (cell, label), some in groups[:_MOST_TROUBLED_ROWS]
     ]
     cut = f"The worst {len(rows)} of {len(groups):,}. runs.csv has every run."
-    header = ["Cell", "Policy", "Draws", "Cycles", title]
-    return Table([header, *rows], cut if len(rows) < len(groups) else "", words=(0, 1, 2))
+    return Table.of(rows, cut if len(rows) < len(groups) else "", words=(0, 1, 2))

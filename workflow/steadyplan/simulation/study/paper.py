@@ -26,10 +26,9 @@ def paper_tables(folder: StudyFolder, cells: Factors, seeds: int) -> dict[str, p
             rows[reading].append({**cells[cell], "replication": replication, **summary})
     tables = {}
     for reading in READINGS:
-        tables[reading.named("paper_runs")] = runs = pd.DataFrame(rows[reading])
-        tables[reading.named("paper_spread")] = pd.DataFrame(
-            spread(runs, published_summary(reading))
-        )
+        runs, published = pd.DataFrame(rows[reading]), published_summary(reading)
+        tables[reading.named("paper_runs")] = runs
+        tables[reading.named("paper_spread")] = pd.DataFrame(spread(runs, published))
     return tables
 
 

@@ -59,12 +59,11 @@ def share_where_capacity_binds(cycles: Sequence[Cycle]) -> float:
 
 
 def _outcome(results: Results) -> dict[str, Any]:
-    cycles, load = results.cycles, results.load
+    cycles = results.cycles
+    load, capacity = results.load["load"].sum(), results.load["capacity"].sum()
     return {
         **{str(name): value for name, value in results.summary.iloc[0].items()},
-        "utilisation": load["load"].sum() / capacity
-        if (capacity := load["capacity"].sum())
-        else 0.0,
+        "utilisation": load / capacity if capacity else 0.0,
         "short_cycles": int((cycles["shortage"] > 0).sum()),
         "unproved_cycles": int((cycles["status"] != "optimal").sum()),
         "largest_shortage": float(cycles["shortage"].max()),
