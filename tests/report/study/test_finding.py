@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from steadyplan.config.paths import StudyFolder
+from steadyplan.report.document import Cell
 from steadyplan.report.study.by_cell import cell_section, overview_sections
 from steadyplan.report.study.finding import study_finding
 from steadyplan.report.study.headline import study_headline
@@ -100,3 +101,20 @@ def test_it_says_which_published_figures_lie_among_the_seeds(reading, nf, na):
     assert "inside their range for mean cost and median NF, and outside" in words
     assert "outside their range for mean NA (by 0.4)" in words
     assert ("favours F2" in words) == (reading is AS_PUBLISHED)
+
+
+def test_of_two_that_are_as_steady_the_cheaper_leads_and_neither_is_called_steadier():
+    cheaper = STEADY | {"realised_cost": [8.0] * 3}
+    finding = study_finding(content({"f1": F1, "frozen": STEADY, "anchored": cheaper}))
+    assert finding.headline.startswith("Policy anchored was the steadiest.")
+    assert "steadier still" not in " ".join(finding.details)
+
+
+def test_a_cells_table_gives_each_change_with_its_interval():
+    study = content({"anchored": STEADY, "f1": F1})
+    _, f1, anchored = cell_section(study, study.main).blocks[1].rows
+    assert f1[1:] == ["50", "", "", "", Cell("90.00%"), Cell("beaten", "by anchored")]
+    assert anchored[1:] == [
+        *("10", Cell("−10%", "−10% to −10%"), Cell("−80%", "−80% to −80%")),
+        *(Cell("±0%", "±0% to ±0%"), Cell("91.00%", "+1.000 to +1.000"), "efficient"),
+    ]

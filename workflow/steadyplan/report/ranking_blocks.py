@@ -77,16 +77,21 @@ def tradeoff_picture(ranking: Ranking, names: Mapping[str, str], note: str) -> P
     return Picture.of(figure, alt, caption.strip())
 
 
-def standings_table(ranking: Ranking, policies: Mapping[str, Cell]) -> Table:
-    """`policies` has the cell that opens each label's row."""
+def standings_table(ranking: Ranking, policies: Mapping[str, Cell], with_nf: bool = False) -> Table:
+    """`policies` opens each label's row. For want of room, NF takes the place of cost in money."""
     base, versus = ranking.baseline, f"against {ranking.baseline.label}"
     cost = Cell(ranking.cost_name.capitalize(), "in all" if ranking.carry_stock else "a plan")
 
     def row(s: Standing) -> Row:
-        cells: Row = {"Policy": policies[s.label], cost: amount(s.cost.value)}
+        cells: Row = {"Policy": policies[s.label]}
+        ratios = {"Cost": s.cost_ratio, "NA": s.na_ratio}
+        if with_nf:
+            ratios["NF"] = s.nf_ratio
+        else:
+            cells[cost] = amount(s.cost.value)
         cells[Cell("NA", "units")] = amount(s.na.value)
         if ranking.rivals:
-            for name, ratio in (("Cost", s.cost_ratio), ("NA", s.na_ratio), ("NF", s.nf_ratio)):
+            for name, ratio in ratios.items():
                 changed = Cell(change(ratio.value), _interval(ratio))
                 cells[Cell(name, versus)] = "" if s is base else changed
         if ranking.carry_stock:

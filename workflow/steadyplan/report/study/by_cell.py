@@ -61,7 +61,7 @@ def method_section(study: StudyContent) -> Section:
 def cell_section(study: StudyContent, cell: CellContent) -> Section:
     title = cell.in_words[0].upper() + cell.in_words[1:]
     picture = tradeoff_picture(cell.ranking, study.names, f"Over {cell['replications']} draws.")
-    return Section(title, [picture, standings_table(cell.ranking, _swatches(study))])
+    return Section(title, [picture, standings_table(cell.ranking, _swatches(study), with_nf=True)])
 
 
 def _grid(
