@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from steadyplan.config.paths import StudyFolder
+from steadyplan.report.document import Cell
 from steadyplan.report.study.by_cell import cell_section, overview_sections
 from steadyplan.report.study.finding import study_finding
 from steadyplan.report.study.headline import study_headline
@@ -63,7 +64,8 @@ def test_it_says_where_the_lead_loses_and_a_rival_wins():
     assert "In the other 2 cells, the nervousness of anchored was 100% of f1's." in words
     assert "It clearly cost more than f1 with loose capacity, upward errors, c = 2;" in words
     assert "The steadiest on average: frozen in 2 and anchored in 1 of the 3 cells." in words
-    assert overview_sections(study)[0].blocks[0].rows[1][1:] == ["−80%", "±0%", "±0%"]
+    _, f1, anchored, _ = overview_sections(study)[0].blocks[0].rows
+    assert (f1[0].text, anchored[1:]) == ("f1", ["−80%", "±0%", "±0%"])
 
 
 def test_short_and_unproved_runs_are_named():
@@ -99,3 +101,20 @@ def test_it_says_which_published_figures_lie_among_the_seeds(reading, nf, na):
     assert "inside their range for mean cost and median NF, and outside" in words
     assert "outside their range for mean NA (by 0.4)" in words
     assert ("favours F2" in words) == (reading is AS_PUBLISHED)
+
+
+def test_of_two_that_are_as_steady_the_cheaper_leads_and_neither_is_called_steadier():
+    cheaper = STEADY | {"realised_cost": [8.0] * 3}
+    finding = study_finding(content({"f1": F1, "frozen": STEADY, "anchored": cheaper}))
+    assert finding.headline.startswith("Policy anchored was the steadiest.")
+    assert "steadier still" not in " ".join(finding.details)
+
+
+def test_a_cells_table_gives_each_change_with_its_interval():
+    study = content({"anchored": STEADY, "f1": F1})
+    _, f1, anchored = cell_section(study, study.main).blocks[1].rows
+    assert f1[1:] == ["50", "", "", "", Cell("90.00%"), Cell("beaten", "by anchored")]
+    assert anchored[1:] == [
+        *("10", Cell("−10%", "−10% to −10%"), Cell("−80%", "−80% to −80%")),
+        *(Cell("±0%", "±0% to ±0%"), Cell("91.00%", "+1.000 to +1.000"), "efficient"),
+    ]

@@ -13,14 +13,7 @@ from matplotlib.offsetbox import AnnotationBbox, HPacker, TextArea
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 from steadyplan.report.content import items_in
-from steadyplan.report.drawing import (
-    SMALL,
-    Sheet,
-    figure_files,
-    house_style,
-    number_ticks,
-    shortened,
-)
+from steadyplan.report.drawing import SMALL, Sheet, house_style, number_ticks, shortened
 from steadyplan.report.palette import INK, MUTED, look_of
 from steadyplan.report.paper.words import CAUTION, printed
 from steadyplan.simulation.paper.readings import AS_DEFINED, AS_PUBLISHED, Reading
@@ -35,13 +28,9 @@ _WIDEST_LINEAR_RANGE = 40
 _AS_PUBLISHED = f"As published: “NF” is the mean change in all periods. {CAUTION}"
 
 
-def figure1_files(data: pd.DataFrame, reading: Reading = AS_DEFINED) -> dict[str, bytes]:
-    return figure_files(figure1(data, reading))
-
-
 @house_style()
 def figure1(data: pd.DataFrame, reading: Reading = AS_DEFINED) -> Figure:
-    sheet = Sheet.of(5.0 if reading is AS_PUBLISHED else 4.6)
+    sheet = Sheet(5.0 if reading is AS_PUBLISHED else 4.6)
     if reading is AS_PUBLISHED:  # the picture travels without its caption
         sheet.write(0.12, 4.65, textwrap.fill(_AS_PUBLISHED, 128), size=7.5, color=MUTED)
     cost, nervousness = sheet.panel(0.85, 0.72, 6.15, 1.5), sheet.panel(0.85, 2.57, 6.15, 1.55)
@@ -75,7 +64,7 @@ def figure1(data: pd.DataFrame, reading: Reading = AS_DEFINED) -> Figure:
 
 def figure1_in_words(data: pd.DataFrame, reading: Reading = AS_DEFINED) -> str:
     """What the figure shows, for its caption and for those who can't see it."""
-    knee, last = (_chosen(data, flag) for flag in ("is_lambda_d", "is_lambda_max"))
+    knee, last = _choices(data)
     at_knee, at_last = (
         f"{amount(row['lambda'])} ({_outcome(data, row, reading)})" for row in (knee, last)
     )
@@ -99,8 +88,8 @@ def _cycle(data: pd.DataFrame) -> int:
     return int(data["cycle"].iloc[0])
 
 
-def _chosen(data: pd.DataFrame, flag: str) -> "pd.Series[float]":
-    return data[data[flag].astype(bool)].iloc[0]
+def _choices(data: pd.DataFrame) -> list["pd.Series[float]"]:
+    return [data[data[flag].astype(bool)].iloc[0] for flag in ("is_lambda_d", "is_lambda_max")]
 
 
 def _lambda_axis(axes: Axes, data: pd.DataFrame, end: float) -> str:
@@ -152,21 +141,11 @@ def _finish_nervousness(axes: Axes, steps: pd.DataFrame, reading: Reading) -> No
     axes.set_ylim(0, 1.12 * steps[measure].max() or 1.0)
     items = items_in(steps, measure)
     if 1 < len(items) <= len(_ITEM_DASHES):
-        total = axes.lines[0]
-        lines = [
-            axes.step(
-                steps["lambda"],
-                steps[f"{measure}_{item}"],
-                where="post",
-                c=_F2,
-                lw=0.9,
-                zorder=2,
-                dashes=dashes,
-            )[0]
-            for item, dashes in zip(items, _ITEM_DASHES, strict=False)
-        ]
+        for item, dashes in zip(items, _ITEM_DASHES, strict=False):
+            own = steps[f"{measure}_{item}"]
+            axes.step(steps["lambda"], own, where="post", c=_F2, lw=0.9, zorder=2, dashes=dashes)
         axes.legend(
-            [total, *lines],
+            list(axes.lines),
             ["all items", *(shortened(item, 14) for item in items)],
             loc="lower right",
             bbox_to_anchor=(1, 1),
@@ -188,7 +167,7 @@ def _shade_over_budget(cost: Axes, nervousness: Axes, data: pd.DataFrame, end: f
 
 
 def _mark_choices(cost: Axes, nervousness: Axes, data: pd.DataFrame, reading: Reading) -> None:
-    knee, last = (_chosen(data, flag) for flag in ("is_lambda_d", "is_lambda_max"))
+    knee, last = _choices(data)
     marks = [(knee, ["d"]), (last, ["max"])]
     if knee["lambda"] == last["lambda"]:
         marks = [(last, ["d", "max"])]
