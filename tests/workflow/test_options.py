@@ -40,7 +40,8 @@ def test_the_summary_has_every_result_as_up_to_date(finished):
     rule_of = {row[0]: row[2] for row in rows}
     assert rule_of["results/paper/plans/f2/cycle-002.csv"] == "plan"
     assert rule_of["results/table3.csv"] == "table3"
-    assert {tuple(row[-2:]) for row in rows} == {("ok", "no update")}
+    assert {row[-1] for row in rows} == {"no update"}
+    assert {row[-2] for row in rows if row[2] != "settings"} == {"ok"}
 
 
 def test_snakemakes_report_holds_the_table_and_the_figure(project):

@@ -41,7 +41,8 @@ def own_tables(wildcards):
     """The settings hold their digests, so their time stamps don't count."""
     source = checked.scenarios[settings.scenario_name(wildcards)].tables
     with plain_errors():
-        return [ancient(str(path)) for path in source_files(Path(source))] if source else []
+        paths = map(str, source_files(Path(source)) if source else [])
+    return [ancient(path) for path in paths if "{" not in path]  # it would pass for a wildcard
 
 
 def calendar(wildcards):

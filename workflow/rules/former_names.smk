@@ -80,8 +80,9 @@ for former in sorted(named & former_rules.keys()):
             localrule: general == "tables"
             params:
                 **parameters,
+                script=general.removesuffix("_block"),
             script:
-                f"../../scripts/{general.removesuffix('_block')}.py"
+                "../../scripts/{params.script}.py"
 
 
 workflow.ruleorder(*precedence)

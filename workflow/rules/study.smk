@@ -105,6 +105,7 @@ use rule manifest as study_manifest with:
         manifest="results/study/manifest.json",
     log:
         "logs/study/manifest.log",
+    localrule: True
     params:
         settings=study_settings.manifest,
 
@@ -116,6 +117,7 @@ use rule version as study_version with:
         receipt=RunFolder(STUDY).receipt,
     log:
         "logs/study/version.log",
+    localrule: True
 
 
 rule study:
