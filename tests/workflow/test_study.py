@@ -6,6 +6,7 @@ import pytest
 from steadyplan.config.config_file import parse_config, read_config_file
 from steadyplan.provenance.audit.study import audit_study
 from steadyplan.provenance.audit.verdict import Verdict
+from steadyplan.provenance.finished_run import FinishedRun
 from steadyplan.simulation.cycle_files import read_cycles
 from tests.projects import change_one_number
 from tests.simulation.study.studies import CELL, finished_study
@@ -20,9 +21,10 @@ def study(tmp_path_factory, tmp_path):
 
 def audited(study, solve_again=False):
     """Past the manifest's digests, which would name any edit first."""
-    verdict, config = Verdict(), parse_config(read_config_file(study.path / "config.yaml"))
+    verdict, run = Verdict(), FinishedRun(study.path / "results/study/manifest.json")
+    run.config = parse_config(read_config_file(study.path / "config.yaml"))
     with verdict.noting_errors():
-        audit_study(config, study.path / "results/study", verdict, solve_again)
+        audit_study(run, verdict, solve_again)
     return verdict
 
 

@@ -83,7 +83,7 @@ class Scenario(Settings):
         shared = self.model_dump(include={"budget", "budget_base", "lambda_step"})
         return choose_policies(self.policies, shared)
 
-    def label_of(self, name: str) -> str | None:
-        """What the first policy of that name goes by."""
+    def label_of(self, name: str) -> str:
+        """What the first policy of that name goes by: nothing, if there is none."""
         labels = (label for label, policy in self.chosen_policies().items() if policy.name == name)
-        return next(labels, None)
+        return next(labels, "")

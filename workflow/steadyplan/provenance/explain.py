@@ -7,15 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from steadyplan.config.config_file import parse_config
-from steadyplan.config.paths import RunFolder
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files.seals import file_digest
 from steadyplan.model.goal import tolerance
 from steadyplan.model.measures import mean_change
 from steadyplan.model.plan import cost, cost_parts, overtime_cost
-from steadyplan.provenance.audit.folder import required_manifests
-from steadyplan.provenance.manifest import Manifest
+from steadyplan.provenance.finished_run import FinishedRun, manifests_in
 from steadyplan.simulation.paper.planned_cycle import PlannedCycle
 from steadyplan.simulation.paper.readings import (
     AS_DEFINED,
@@ -37,33 +34,31 @@ _number = partial(quantity, grouped=False)
 
 
 def explain(folder: Path, cycle: int, item: str | None = None) -> str:
-    path = required_manifests(folder)[0]
-    manifest = Manifest.read(path)
-    config = parse_config(manifest.config, where=str(path))
-    layout, name = RunFolder(path.parent, flat=config.layout == "flat"), config.table3_scenario
+    run = FinishedRun(manifests_in(folder)[0])
     # The first release wrote only the table that follows the definitions.
-    tables = {reading: layout.files(reading.named("table3"), "csv")[0] for reading in READINGS}
-    tables = {reading: csv for reading, csv in tables.items() if csv.name in manifest.artifacts}
-    if name is None or not tables:
+    tables = {reading: run.folder.files(reading.named("table3"), "csv")[0] for reading in READINGS}
+    tables = {reading: csv for reading, csv in tables.items() if csv in run.digests}
+    if not (name := run.config.table3_scenario) or not tables:
         raise InputError("These results have no Table 3: it needs f1, f2 and two cycles or more.")
-    scenario, files = config.scenarios[name], layout.scenario(name)
-    digests = _files([*tables.values(), *files.input_files], layout.root, manifest)
+    scenario, files = run.config.scenarios[name], run.folder.scenario(name)
+    digests = [_checked_file(path, run) for path in (*tables.values(), *files.input_files)]
     cells = pd.concat([read_table(csv).set_index("cycle") for csv in tables.values()], axis=1)
     if cycle not in cells.index:
         raise InputError(
             f"Table 3 has no cycle {cycle}. It runs from 2, the first with an earlier plan, to "
             f"{cells.index[-1]}."
         )
-    f1, f2 = (PlannedCycle.read(files, scenario.label_of(p) or "", cycle) for p in ("f1", "f2"))
+    f1, f2 = (PlannedCycle.read(files, scenario.label_of(p), cycle) for p in ("f1", "f2"))
     sources = [files.window(cycle), *(files.plan(side.label, cycle) for side in (f1, f2))]
     items = _shown_items(f1.window.items, item)
+    digests += [_checked_file(path, run) for path in sources]
     measures = [measure for reading in tables for measure in reading.measures.values()]
     columns = [f"{measure}_{f1.window.items[i]}" for measure in measures for i in items]
     row = cells.loc[[cycle], ~cells.columns.duplicated()][["lambda", "cost_ratio", *columns]]
-    source = scenario.tables or f"seed {config.seed}"
+    source = scenario.tables or f"seed {run.config.seed}"
     sections = {
         f"Table 3, cycle {cycle} (scenario {name}, from {source})": _text(row),
-        "Files, and their SHA-256": "\n".join(digests + _files(sources, layout.root, manifest)),
+        "Files, and their SHA-256": "\n".join(digests),
         "Inputs and plans": "\n\n".join(_item_table(i, f1, f2) for i in items),
         "The λ search": _search(f2.plan.facts),
         "Cost": _costs(f1, f2),
@@ -85,15 +80,11 @@ def _shown_items(items: tuple[str, ...], wanted: str | None) -> list[int]:
     return [items.index(wanted)]
 
 
-def _files(paths: list[Path], root: Path, manifest: Manifest) -> list[str]:
-    lines = []
-    for path in paths:
-        name = path.relative_to(root).as_posix()
-        if not path.is_file() or file_digest(path) != manifest.artifacts[name]["sha256"]:
-            raise SteadyplanError(f"{path}: is not the file that the manifest lists")
-        what_if = "  (edited by hand)" if name in manifest.edited_inputs else ""
-        lines.append(f"{manifest.artifacts[name]['sha256'][:12]}  {path}{what_if}")
-    return lines
+def _checked_file(path: Path, run: FinishedRun) -> str:
+    if not path.is_file() or file_digest(path) != run.digests.get(path):
+        raise SteadyplanError(f"{path}: is not the file that the manifest lists")
+    what_if = "  (edited by hand)" if path in run.edited_inputs else ""
+    return f"{run.digests[path][:12]}  {path}{what_if}"
 
 
 def _item_table(item: int, f1: PlannedCycle, f2: PlannedCycle) -> str:

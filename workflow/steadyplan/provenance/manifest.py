@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from steadyplan.config.paths import MANIFEST, RESULTS, STUDY
 from steadyplan.errors import SteadyplanError
 from steadyplan.files.seals import digest_if_any, read_sealed, sealed
 from steadyplan.provenance.records import Record, damage_error
@@ -57,12 +56,6 @@ class Manifest:
     def read(cls, path: Path) -> Self:
         stored = read_sealed(path, FORMAT)
         return cls(**{name: stored[name] for name in cls.__dataclass_fields__})
-
-
-def manifests_in(folder: Path) -> list[Path]:
-    """The manifests of a project folder, of its results/, or of a backtest's folder."""
-    places = (folder / RESULTS, folder / STUDY, folder, folder / STUDY.name)
-    return [place / MANIFEST for place in places if (place / MANIFEST).is_file()]
 
 
 def _edited_tables(records: Sequence[Record], on_disk: dict[Path, str | None]) -> list[Path]:

@@ -1,22 +1,20 @@
 """Work out every number of a study again from its stored plans."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import pandas as pd
 
 from steadyplan.config.config_file import Config
-from steadyplan.config.paths import MANIFEST, StudyFolder
+from steadyplan.config.paths import StudyFolder
 from steadyplan.config.study import Cell, seed_of
 from steadyplan.plant.plan_files import COLUMNS, plan_rows
 from steadyplan.provenance.audit.recompute import plan_faults
-from steadyplan.provenance.audit.resolve import confirm
-from steadyplan.provenance.audit.second_solve import Replay
+from steadyplan.provenance.audit.replay import Replay, replays_of
+from steadyplan.provenance.audit.resolve import confirm_plans
 from steadyplan.provenance.audit.verdict import Verdict
-from steadyplan.provenance.manifest import Manifest
+from steadyplan.provenance.finished_run import FinishedRun
 from steadyplan.simulation.cycle_files import cycles_bytes, read_cycles
 from steadyplan.simulation.result_files import read_table
-from steadyplan.simulation.rolling import replay
 from steadyplan.simulation.source_tables import drawn_cycles
 from steadyplan.simulation.study.comparison import study_tables
 from steadyplan.simulation.study.design import (
@@ -30,18 +28,18 @@ from steadyplan.simulation.study.run_files import read_run
 from steadyplan.simulation.study.scores import replication_scores
 
 
-def audit_study(config: Config, root: Path, verdict: Verdict, solve_again: bool) -> None:
-    folder, faults_before, plans = StudyFolder(root), len(verdict.faults), 0
+def audit_study(run: FinishedRun, verdict: Verdict, solve_again: bool) -> None:
+    config, folder = run.config, StudyFolder(run.folder.root)
+    faults_before, plans = len(verdict.faults), 0
     for cell in (*config.study.cells(), *config.study.paper_cells()):
         replays = []
-        for path, run in _runs(config, folder, cell):
-            _check_run(path, run, verdict)
-            plans += len(run)
-            replays += run if solve_again else []
+        for checked in _checked_runs(config, folder, cell, verdict):
+            plans += len(checked)
+            replays += checked if solve_again else []
         if solve_again:
             _check_draws(config, folder, cell, verdict)
-            confirm(f"study, {cell.name}", replays, verdict)
-    _check_tables(config, folder, verdict)
+            confirm_plans(f"study, {cell.name}", replays, verdict)
+    _check_tables(run, folder, verdict)
     if len(verdict.faults) == faults_before:
         verdict.confirmed.append(
             f"study: {plans} plans obey their constraints and budgets, and every score, interval "
@@ -49,27 +47,21 @@ def audit_study(config: Config, root: Path, verdict: Verdict, solve_again: bool)
         )
 
 
-def _runs(config: Config, folder: StudyFolder, cell: Cell) -> Iterator[tuple[Path, list[Replay]]]:
-    """Each run's file, and its plans with the windows that they met."""
-    effort = config.solver, config.method, cell.scenario.gap, cell.scenario.time_limit
+def _checked_runs(
+    config: Config, folder: StudyFolder, cell: Cell, verdict: Verdict
+) -> Iterator[list[Replay]]:
+    """The plans of each policy on each draw."""
     for replication in cell.replications:
         cycles = read_cycles(folder.draw(cell.name, replication))
         for label, policy in cell.scenario.chosen_policies().items():
             path = folder.run(cell.name, label, replication)
-            plans, run = read_run(path), []
-            met = replay(cycles, (plan.production for plan in plans))
-            for (cycle, state), plan in zip(met, plans, strict=True):
-                where = f"{path}, cycle {cycle.window.cycle}"
-                run.append(Replay(where, cycle.window, state.past, policy, plan, *effort))
-            yield path, run
-
-
-def _check_run(path: Path, run: list[Replay], verdict: Verdict) -> None:
-    rows = [row for plan in run for row in plan_rows(plan.window, plan.stored.production)]
-    verdict.compare(path, pd.DataFrame(rows, columns=COLUMNS))
-    verdict.faults += [
-        f"{plan.where}: {fault}" for plan in run for fault in plan_faults(plan.window, plan.stored)
-    ]
+            places = (f"{path}, cycle {cycle.window.cycle}" for cycle in cycles)
+            plans = dict(zip(places, read_run(path), strict=True))
+            met = list(replays_of(config, cell.scenario, policy, cycles, plans))
+            rows = [row for plan in met for row in plan_rows(plan.window, plan.stored.production)]
+            verdict.compare(path, pd.DataFrame(rows, columns=COLUMNS))
+            verdict.faults += [fault for plan in met for fault in plan_faults(plan)]
+            yield met
 
 
 def _check_draws(config: Config, folder: StudyFolder, cell: Cell, verdict: Verdict) -> None:
@@ -81,8 +73,8 @@ def _check_draws(config: Config, folder: StudyFolder, cell: Cell, verdict: Verdi
             verdict.faults.append(f"{path}: is not what seed {seed} gives")
 
 
-def _check_tables(config: Config, folder: StudyFolder, verdict: Verdict) -> None:
-    cells, paper_cells = config.study.cells(), config.study.paper_cells()
+def _check_tables(run: FinishedRun, folder: StudyFolder, verdict: Verdict) -> None:
+    cells, paper_cells = run.config.study.cells(), run.config.study.paper_cells()
     scores = {folder.scores(number): number for number in cells[0].replications}
     for path, replication in scores.items():
         verdict.compare(path, replication_scores(folder, **scores_settings(cells, replication)))
@@ -90,7 +82,6 @@ def _check_tables(config: Config, folder: StudyFolder, verdict: Verdict) -> None
     tables = study_tables([read_table(path) for path in scores], baselines(cells[0]))
     if paper_cells:
         tables |= paper_tables(folder, **paper_settings(paper_cells))
-    listed = Manifest.read(folder.root / MANIFEST).artifacts
     for name, table in tables.items():
-        if folder.table(name).name in listed:  # the first release wrote one reading of the paper
+        if folder.table(name) in run.digests:  # the first release wrote one reading of the paper
             verdict.compare(folder.table(name), table)

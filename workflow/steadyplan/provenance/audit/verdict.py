@@ -32,11 +32,9 @@ class Verdict:
         except SteadyplanError as error:
             self.faults.append(str(error))
 
-    def compare(
-        self, path: Path, recomputed: pd.DataFrame, stored: pd.DataFrame | None = None
-    ) -> None:
+    def compare(self, path: Path, recomputed: pd.DataFrame) -> None:
         """Name the first cell that differs. A table from an older release may lack columns."""
-        stored = read_table(path) if stored is None else stored
+        stored = read_table(path)
         if len(stored) != len(recomputed):
             self.faults.append(f"{path}: has {len(stored)} rows, and should have {len(recomputed)}")
             return

@@ -16,7 +16,7 @@ Files = dict[Path, bytes]
 _CYCLE_FILE = re.compile(r"cycle-\d{3,}\.(csv|json)")
 
 
-def finished_run(folder: Path, root: Path) -> Files:
+def finished_files(folder: Path, root: Path) -> Files:
     """A manifest, its artifacts and their records. Raises unless all are of one finished run."""
     manifest = root / MANIFEST
     # A job writes its record last. So with the records read first, one that is newer than the

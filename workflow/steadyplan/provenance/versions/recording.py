@@ -10,7 +10,7 @@ from steadyplan.provenance.manifest import Manifest
 from steadyplan.provenance.versions.diff import changes_in_brief
 from steadyplan.provenance.versions.headline import headline
 from steadyplan.provenance.versions.objects import DamageError, listing_of
-from steadyplan.provenance.versions.on_disk import Files, finished_run
+from steadyplan.provenance.versions.on_disk import Files, finished_files
 from steadyplan.provenance.versions.run_config import config_giving
 from steadyplan.provenance.versions.store import Store, Version
 
@@ -19,7 +19,7 @@ def record_run(folder: Path, root: Path) -> Version | None:
     """Keep the run that has just written root's manifest, unless it is the latest version."""
     with lock_versions(folder):
         store = Store(folder)
-        results = finished_run(folder, root)
+        results = finished_files(folder, root)
         for other in ROOTS:
             if other != root and (folder / other / RECORDS).is_dir():
                 results |= _last_finished(store, other)
@@ -44,7 +44,7 @@ def summary(store: Store, files: Files) -> str:
 def _last_finished(store: Store, root: Path) -> Files:
     """A study beside a main run, or the reverse: as on disk, unless it is half-way there."""
     with suppress(SteadyplanError):
-        return finished_run(store.folder, root)
+        return finished_files(store.folder, root)
     for version in store.readable_versions():
         with suppress(DamageError):
             if version.finished:

@@ -7,7 +7,6 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from steadyplan.config.config_file import parse_config
 from steadyplan.config.paths import (
     CONFIG,
     MANIFEST,
@@ -15,14 +14,13 @@ from steadyplan.config.paths import (
     RECORDS,
     ROOTS,
     STUDY,
-    RunFolder,
     may_be_ours,
     root_of,
 )
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files.writing import remove_empty_folders, remove_partials, write_whole
+from steadyplan.provenance.finished_run import FinishedRun
 from steadyplan.provenance.locking import lock_folder, lock_versions
-from steadyplan.provenance.manifest import Manifest
 from steadyplan.provenance.sources import changed_sources
 from steadyplan.provenance.versions.objects import DamageError, listing_of
 from steadyplan.provenance.versions.on_disk import Files, present_files
@@ -140,16 +138,14 @@ def _notices(folder: Path, version: Version, files: Files) -> list[str]:
     notices = []
     for root in (root for root in ROOTS if root / MANIFEST in files):
         try:
-            used = Manifest.read(folder / root / MANIFEST).config
-            if keys := differing_keys(folder / CONFIG, used):
+            run = FinishedRun(folder / root / MANIFEST)
+            if keys := differing_keys(folder / CONFIG, run.manifest.config):
                 notices.append(
                     f"{root}/ was made with another {' and '.join(keys)} than {CONFIG} has. Its "
                     f"{MANIFEST} has the settings, and running it again will replace it."
                 )
             if root != STUDY:
-                config = parse_config(used)
-                layout = RunFolder(folder / root, flat=config.layout == "flat")
-                notices += changed_sources(config, layout).values()
+                notices += changed_sources(run)
         except SteadyplanError as error:
             notices.append(str(error))
     return notices
