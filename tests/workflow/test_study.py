@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from steadyplan.config.config_file import parse_config, read_config_file
+from steadyplan.errors import SteadyplanError, noting
 from steadyplan.provenance.audit.study import audit_study
 from steadyplan.provenance.audit.verdict import Verdict
 from steadyplan.provenance.finished_run import FinishedRun
@@ -23,7 +24,7 @@ def audited(study, solve_again=False):
     """Past the manifest's digests, which would name any edit first."""
     verdict, run = Verdict(), FinishedRun(study.path / "results/study/manifest.json")
     run.config = parse_config(read_config_file(study.path / "config.yaml"))
-    with verdict.noting_errors():
+    with noting(SteadyplanError, verdict.faults):
         audit_study(run, verdict, solve_again)
     return verdict
 

@@ -1,5 +1,8 @@
 """Failures that users are told about in words, without a traceback."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class SteadyplanError(Exception):
     """The work could not be done. The message says where and why."""
@@ -19,3 +22,12 @@ class InputError(SteadyplanError):
 
 class SolverError(SteadyplanError):
     """The solver is missing, died, or gave something that is not a plan."""
+
+
+@contextmanager
+def noting(kind: type[SteadyplanError], messages: list[str]) -> Iterator[None]:
+    """Like `suppress`, but the failure's message is kept."""
+    try:
+        yield
+    except kind as error:
+        messages.append(str(error))

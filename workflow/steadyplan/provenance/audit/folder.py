@@ -4,7 +4,7 @@ import contextlib
 from pathlib import Path
 
 from steadyplan.config.paths import CONFIG
-from steadyplan.errors import SteadyplanError
+from steadyplan.errors import SteadyplanError, noting
 from steadyplan.files.seals import file_digest
 from steadyplan.provenance.audit.recompute import recompute
 from steadyplan.provenance.audit.resolve import confirm_plans, confirm_tables
@@ -19,10 +19,14 @@ from steadyplan.wording import counted, listed
 def audit(folder: Path, solve_again: bool = False) -> Verdict:
     verdict = Verdict()
     for path in manifests_in(folder):
-        with verdict.noting_errors():
+        with noting(SteadyplanError, verdict.faults):
             _audit_run(FinishedRun(path), verdict, solve_again)
-    with verdict.noting_errors():
-        _audit_store(Store(folder), verdict)
+    with noting(SteadyplanError, verdict.faults):
+        store = Store(folder)
+        versions, faults = store.verify()
+        verdict.faults += faults
+        if versions and not faults:
+            verdict.confirmed.append(f"{store.path} is sound, with {counted(versions, 'version')}")
     return verdict
 
 
@@ -51,16 +55,9 @@ def _audit_run(run: FinishedRun, verdict: Verdict, solve_again: bool) -> None:
             )
     if solve_again and not verdict.faults:
         for name, plans in replays.items():
-            with verdict.noting_errors():
+            with noting(SteadyplanError, verdict.faults):
                 confirm_tables(run, name, verdict)
             confirm_plans(name, plans, verdict)
-
-
-def _audit_store(store: Store, verdict: Verdict) -> None:
-    versions, faults = store.verify()
-    verdict.faults += faults
-    if versions and not faults:
-        verdict.confirmed.append(f"{store.path} is sound, with {counted(versions, 'version')}")
 
 
 def _file_faults(digests: dict[Path, str]) -> list[str]:

@@ -1,7 +1,5 @@
 """What an audit finds, and how it compares a stored table with a recomputed one."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,7 +7,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from steadyplan.errors import SteadyplanError
 from steadyplan.model.problem import Flags
 from steadyplan.simulation.result_files import read_table
 
@@ -24,13 +21,6 @@ class Verdict:
     confirmed: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)  # each starts with its file
-
-    @contextmanager
-    def noting_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except SteadyplanError as error:
-            self.faults.append(str(error))
 
     def compare(self, path: Path, recomputed: pd.DataFrame) -> None:
         """Name the first cell that differs. A table from an older release may lack columns."""

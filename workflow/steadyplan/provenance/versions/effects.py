@@ -34,8 +34,11 @@ _TABLE3: dict[str, tuple[str, Average]] = {
     "na_": ("median NA ratio", median),
 }
 _SUMMARY = {
-    **{"realised_cost": "realised cost", "planned_cost": "planned cost"},
-    **{"fill_rate": "fill rate", "nf": "NF", "na": "NA"},
+    "realised_cost": "realised cost",
+    "planned_cost": "planned cost",
+    "fill_rate": "fill rate",
+    "nf": "NF",
+    "na": "NA",
 }
 
 

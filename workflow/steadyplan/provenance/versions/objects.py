@@ -87,12 +87,7 @@ class Objects:
         for pack in self._disk.packs:
             with suppress(Exception):  # a damaged pack is named when a version in it is read
                 names.update(name for name in pack if name.startswith(prefix.encode()))
-        found = []
-        for name in sorted(names):
-            with suppress(DamageError):
-                self.read(name, Commit, "a version")
-                found.append(name)
-        return found
+        return [name for name in sorted(names) if self.is_sound(name, Commit)]
 
     def write(self, objects: list[ShaFile]) -> None:
         """Store those that are not there yet, which mends any that are damaged."""
@@ -101,9 +96,9 @@ class Objects:
             list(writers.map(self._write, new))
         sync_folder(self._folder)
 
-    def is_sound(self, name: ObjectID) -> bool:
+    def is_sound(self, name: ObjectID, kind: type[ShaFile] = ShaFile) -> bool:
         with suppress(DamageError):
-            self.read(name, ShaFile, "")
+            self.read(name, kind, "")
             return True
         return False
 
@@ -129,15 +124,12 @@ class Objects:
 
     def _load(self, name: ObjectID) -> ShaFile:
         if not self._loose(name).exists():  # the user's `git gc` may have packed it
-            return self._unpack(name)
+            for pack in self._disk.packs:
+                with suppress(Exception):  # one damaged pack must not hide what another holds
+                    return pack[name]
+            return self._disk[name]
         stored, stream = self._loose(name).read_bytes(), zlib.decompressobj()
         stream.decompress(stored)
         if stream.unused_data or not stream.eof:  # dulwich overlooks this, and git does not
             raise zlib.error("the end is cut short or added to")
         return ShaFile.from_file(BytesIO(stored))
-
-    def _unpack(self, name: ObjectID) -> ShaFile:
-        for pack in self._disk.packs:
-            with suppress(Exception):  # one damaged pack must not hide what another holds
-                return pack[name]
-        return self._disk[name]

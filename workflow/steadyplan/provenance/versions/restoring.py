@@ -17,7 +17,7 @@ from steadyplan.config.paths import (
     may_be_ours,
     root_of,
 )
-from steadyplan.errors import InputError, SteadyplanError
+from steadyplan.errors import InputError, SteadyplanError, noting
 from steadyplan.files.writing import remove_empty_folders, remove_partials, write_whole
 from steadyplan.provenance.finished_run import FinishedRun
 from steadyplan.provenance.locking import lock_folder, lock_versions
@@ -135,9 +135,9 @@ def _notices(folder: Path, version: Version, files: Files) -> list[str]:
     """Why the next run might not leave these results as they are."""
     if not version.finished:
         return ["This version was saved from a restore: it may hold edits, or half of a run."]
-    notices = []
+    notices: list[str] = []
     for root in (root for root in ROOTS if root / MANIFEST in files):
-        try:
+        with noting(SteadyplanError, notices):
             run = FinishedRun(folder / root / MANIFEST)
             if keys := differing_keys(folder / CONFIG, run.manifest.config):
                 notices.append(
@@ -146,6 +146,4 @@ def _notices(folder: Path, version: Version, files: Files) -> list[str]:
                 )
             if root != STUDY:
                 notices += changed_sources(run)
-        except SteadyplanError as error:
-            notices.append(str(error))
     return notices

@@ -15,7 +15,7 @@ from dulwich.objects import Blob, Commit, ObjectID, valid_hexsha
 from dulwich.refs import DiskRefsContainer, Ref
 
 from steadyplan.config.paths import PRIVATE
-from steadyplan.errors import InputError, SteadyplanError
+from steadyplan.errors import InputError, SteadyplanError, noting
 from steadyplan.files.seals import require_format
 from steadyplan.files.writing import remove_partials, sync_folder, write_whole
 from steadyplan.provenance.versions.objects import DamageError, Listing, Objects, objects_of
@@ -130,24 +130,16 @@ class Store:
     def verify(self) -> tuple[int, list[str]]:
         """Read every object of every version: the number of versions, and the damage."""
         versions, faults, seen = [], self.objects.damaged_packs(), set()
-        try:
+        with noting(DamageError, faults):
             for version in self.versions():
                 versions.append(version)
-        except DamageError as error:
-            faults.append(str(error))
         for version in versions:
-            listing = {}
-            try:
-                listing = self.listing(version)
-            except DamageError as error:
-                faults.append(str(error))
-            for path, blob in listing.items():
-                try:
+            with noting(DamageError, faults):
+                for path, blob in self.listing(version).items():
                     if blob not in seen:
                         seen.add(blob)
-                        self._content(version, path, blob)
-                except DamageError as error:
-                    faults.append(str(error))
+                        with noting(DamageError, faults):
+                            self._content(version, path, blob)
         return len(versions), faults
 
     def _content(self, version: Version, path: Path, blob: ObjectID) -> bytes:
