@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -20,16 +21,22 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-app.command(epilog=planner.INIT_EXAMPLE)(planner.init)
-app.command(epilog=planner.PLAN_EXAMPLE)(planner.plan)
-app.command(epilog=planner.RELEASE_EXAMPLE)(planner.release)
-app.command(epilog=workflow.BACKTEST_EXAMPLE)(workflow.backtest)
-app.command(epilog=workflow.RUN_EXAMPLE, context_settings=workflow.PASS_ON_ARGUMENTS)(workflow.run)
-app.command(epilog=audit.AUDIT_EXAMPLE)(audit.audit)
-app.command(epilog=audit.EXPLAIN_EXAMPLE)(audit.explain)
-app.command(epilog=history.HISTORY_EXAMPLE)(history.history)
-app.command(epilog=history.DIFF_EXAMPLE)(history.diff)
-app.command(epilog=history.RESTORE_EXAMPLE)(history.restore)
+
+def _add(command: Callable[..., None], example: str, passes_on_arguments: bool = False) -> None:
+    settings = dict.fromkeys(("allow_extra_args", "ignore_unknown_options"), passes_on_arguments)
+    app.command(epilog=f"Example: steadyplan {example}", context_settings=settings)(command)
+
+
+_add(planner.init, "init demo")
+_add(planner.plan, "plan demo/tables --out demo/plan --budget 3%")
+_add(planner.release, "release demo/plan demo/tables")
+_add(workflow.backtest, "backtest tables --policies f1,anchored,frozen --out history")
+_add(workflow.run, "run --cores 8 --config seed=7", passes_on_arguments=True)
+_add(audit.audit, "audit --resolve")
+_add(audit.explain, "explain 9")
+_add(history.history, "history")
+_add(history.diff, "diff latest~1 latest")
+_add(history.restore, "restore latest~1 --to last-month")
 
 
 def _show_version(asked: bool) -> None:

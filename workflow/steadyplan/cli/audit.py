@@ -5,14 +5,13 @@ from typing import Annotated
 
 import typer
 
-AUDIT_EXAMPLE = "Example: steadyplan audit --resolve"
-EXPLAIN_EXAMPLE = "Example: steadyplan explain 9"
-
-_FOLDER_HELP = "A project's folder, or a backtest's."
+Folder = Annotated[
+    Path, typer.Argument(metavar="[DIR]", help="A project's folder, or a backtest's.")
+]
 
 
 def audit(
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help=_FOLDER_HELP)] = Path(),
+    folder: Folder = Path(),
     resolve: Annotated[
         bool,
         typer.Option("--resolve", help="Also make the tables and solve every plan again."),
@@ -34,7 +33,7 @@ def audit(
 
 def explain(
     cycle: Annotated[int, typer.Argument(metavar="CYCLE", help="A cycle of Table 3.")],
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help=_FOLDER_HELP)] = Path(),
+    folder: Folder = Path(),
     item: Annotated[str | None, typer.Option(metavar="NAME", help="Show this item only.")] = None,
 ) -> None:
     """Trace one row of Table 3 to its inputs, its λ search, its plans and the arithmetic."""

@@ -16,8 +16,6 @@ from steadyplan.pipeline.launch import snakemake_command
 from steadyplan.plant.reading.sources import source_files
 from steadyplan.provenance.locking import lock_folder
 
-SCENARIO = "backtest"
-
 
 def replay(tables: Path, out: Path, scenario: dict[str, Any], cores: int) -> None:
     """Run the workflow in the folder. If it refuses the tables, the earlier config is put back."""
@@ -41,7 +39,7 @@ def _config_text(tables: Path, out: Path, scenario: dict[str, Any]) -> str:
     given = {
         "format": FORMAT,
         "layout": "flat",
-        "scenarios": {SCENARIO: {"tables": source, "carry_stock": True, **scenario}},
+        "scenarios": {"backtest": {"tables": source, "carry_stock": True, **scenario}},
         "figure1": None,
     }
     parse_config(given, where="backtest")

@@ -8,9 +8,6 @@ import typer
 if TYPE_CHECKING:
     from steadyplan.provenance.versions.store import Version
 
-HISTORY_EXAMPLE = "Example: steadyplan history"
-DIFF_EXAMPLE = "Example: steadyplan diff latest~1 latest"
-RESTORE_EXAMPLE = "Example: steadyplan restore latest~1 --to last-month"
 
 _NAME_HELP = "An id from `history` or its start, `latest`, or `latest~N` for N before that."
 

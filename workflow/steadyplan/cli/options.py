@@ -63,7 +63,6 @@ TablesPath = Annotated[
 Budget = Annotated[
     float,
     typer.Option(
-        "--budget",
         parser=_budget,
         metavar="SHARE",
         help="How much more than the cheapest plan stability may cost: 0.05 or 5%.",
@@ -72,23 +71,21 @@ Budget = Annotated[
 BudgetBase = Annotated[
     Literal["avoidable", "total"],
     typer.Option(
-        "--budget-base",
         help="What the budget is a share of. Avoidable cost leaves out what any plan must "
         "spend on production.",
     ),
 ]
 Start = Annotated[
     str | None,
-    typer.Option("--start", metavar="PERIOD", help="The first period, as the tables write it."),
+    typer.Option(metavar="PERIOD", help="The first period, as the tables write it."),
 ]
 Horizon = Annotated[
     int | None,
-    typer.Option("--horizon", min=1, metavar="PERIODS", help="How many periods a plan covers."),
+    typer.Option(min=1, metavar="PERIODS", help="How many periods a plan covers."),
 ]
 TimeLimit = Annotated[
     float,
     typer.Option(
-        "--time-limit",
         parser=_seconds,
         metavar="SECONDS",
         help="Wall seconds of solving for one whole plan. Then the best so far is taken.",
@@ -97,7 +94,6 @@ TimeLimit = Annotated[
 Gap = Annotated[
     float,
     typer.Option(
-        "--gap",
         parser=_gap,
         metavar="SHARE",
         help="Stop this close to the proven bound: 0.001 or 0.1%.",
@@ -105,5 +101,5 @@ Gap = Annotated[
 ]
 Cores = Annotated[
     int | None,
-    typer.Option("--cores", min=1, metavar="N", help="How many cores to use.  [default: all]"),
+    typer.Option(min=1, metavar="N", help="How many cores to use.  [default: all]"),
 ]

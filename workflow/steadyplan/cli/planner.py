@@ -10,10 +10,6 @@ from steadyplan.cli import options
 
 SHORTAGE = 3  # the exit code of a plan that was written, and leaves demand late
 
-INIT_EXAMPLE = "Example: steadyplan init demo"
-PLAN_EXAMPLE = "Example: steadyplan plan demo/tables --out demo/plan --budget 3%"
-RELEASE_EXAMPLE = "Example: steadyplan release demo/plan demo/tables"
-
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put the project.")],
@@ -46,7 +42,6 @@ def plan(
     policy: Annotated[
         str,
         typer.Option(
-            "--policy",
             metavar="NAME",
             help="anchored, f1, f2, lot-for-lot, frozen, fenced, buffered or change-cost, with "
             "any settings, as in frozen:periods=3.",

@@ -5,8 +5,9 @@ import signal
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import replace
 from types import FrameType
@@ -26,22 +27,11 @@ _TICK, _SECONDS_BETWEEN_LINES = 0.1, 5
 
 def watch(solve: Callable[[Effort], Result], effort: Effort) -> Result:
     """Solve in a thread: Python handles a signal only in the main one, and not inside a solver."""
-    news = ["solving"]
-    outcome: Future[Result] = Future()
-
-    def tell(text: str) -> None:
-        news[0] = text
-
-    def work() -> None:
-        try:
-            outcome.set_result(solve(replace(effort, progress=tell)))
-        except BaseException as error:  # raised again below, in the main thread
-            outcome.set_exception(error)
-
+    news, pool = deque(["solving"], maxlen=1), ThreadPoolExecutor(1)
     began, limit = time.monotonic(), effort.seconds_left
     with _interrupts(effort.stop) as presses, _progress_line() as show:
         typer.echo(f"Solving for up to {limit:.3g} s. Ctrl-C takes the best plan so far.", err=True)
-        threading.Thread(target=work, daemon=True).start()
+        outcome = pool.submit(solve, replace(effort, progress=news.append))
         done = answered = False
         while not done and len(presses) < 2:
             done = bool(wait([outcome], _TICK).done)
@@ -70,6 +60,7 @@ def _interrupts(stop: threading.Event) -> Iterator[list[int]]:
         yield presses
     finally:
         signal.signal(signal.SIGINT, usual)
+        stop.set()  # a search that nobody waits for would keep the process from ending
 
 
 @contextmanager

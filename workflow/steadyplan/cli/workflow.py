@@ -10,10 +10,6 @@ from steadyplan.cli import options
 from steadyplan.config.paths import CONFIG, RunFolder, ScenarioFolder
 from steadyplan.errors import InputError
 
-RUN_EXAMPLE = "Example: steadyplan run --cores 8 --config seed=7"
-BACKTEST_EXAMPLE = "Example: steadyplan backtest tables --policies f1,anchored,frozen --out history"
-PASS_ON_ARGUMENTS = {"allow_extra_args": True, "ignore_unknown_options": True}
-
 
 def run(context: typer.Context) -> None:
     """Run the workflow on this folder's config.yaml. Other arguments go to Snakemake."""
