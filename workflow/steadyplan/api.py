@@ -70,10 +70,8 @@ class Plan:
     def schedule(self) -> pd.DataFrame:
         """Production, with a row for each item and a column for each period."""
         window = self._plan.window
-        items, periods = (
-            pd.Index(window.items, name="item"),
-            pd.Index(window.periods, name="period"),
-        )
+        items = pd.Index(window.items, name="item")
+        periods = pd.Index(window.periods, name="period")
         return pd.DataFrame(self._plan.production, index=items, columns=periods, copy=True)
 
     @property

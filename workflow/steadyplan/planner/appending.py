@@ -16,17 +16,17 @@ from steadyplan.files.values.numbers import is_ambiguous, proven_marks
 from steadyplan.plant.calendar.calendars import Calendar
 from steadyplan.plant.definitions import TABLE_SPECS
 
-_LAYOUT = TABLE_SPECS["released"]
+_RELEASED = TABLE_SPECS["released"]
 
 
 def appended(
     place: str, content: bytes, rows: pd.DataFrame, calendar: Calendar, options: TableOptions
 ) -> bytes:
-    text = parse_text(place, content, options, expected_headers(_LAYOUT, options))
-    table = find_table(text.grid, _LAYOUT, options, Findings())
+    text = parse_text(place, content, options, expected_headers(_RELEASED, options))
+    table = find_table(text.grid, _RELEASED, options, Findings())
     if table is None:
         separator = ";" if options.decimal == "," else ","
-        names = [options.headers.get(name, name) for name in _LAYOUT.names]
+        names = [options.headers.get(name, name) for name in _RELEASED.names]
         header = _lines([names], separator, "\n").encode()
         return appended(place, header, rows, calendar, options)
 

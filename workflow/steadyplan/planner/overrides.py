@@ -22,9 +22,8 @@ _AGAIN = "Nothing was released. Make the plan again"
 
 def plan_csv_in(place: Path) -> Path:
     """The plan in a folder. Naming one of its three files will do as well."""
-    path = (
-        place.parent if place.name in (PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK) else place
-    ) / PLAN_CSV
+    folder = place.parent if place.name in (PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK) else place
+    path = folder / PLAN_CSV
     if not path.is_file():
         raise InputError(
             f"{path}: there is no such file. Give the folder that `steadyplan plan --out` wrote, "
@@ -45,7 +44,9 @@ def check_before_release(plan_csv: Path, source: Path) -> list[str]:
             f"{plan_csv}: has no {PLAN_JSON} beside it, so it is released as it stands, unchecked"
         ]
 
-    notices = _edited_workbook(plan_csv.with_name(PLAN_WORKBOOK))
+    notices = []
+    if was_saved_again(book := plan_csv.with_name(PLAN_WORKBOOK)):
+        notices = [f"{book}: has been saved since it was written. Edits count only in {PLAN_CSV}"]
     if digest(content) == facts["csv_sha256"]:
         return notices + _shortage(facts)
     overrides = _overrides(plan_csv, _as_planned(facts), _as_edited(plan_csv, source))
@@ -68,12 +69,6 @@ def _last_row_is_short(content: bytes) -> bool:
     rows = content.splitlines() or [b""]
     separator = max(b",;\t", key=rows[0].count)
     return rows[-1].count(separator) < rows[0].count(separator)
-
-
-def _edited_workbook(path: Path) -> list[str]:
-    if not was_saved_again(path):
-        return []
-    return [f"{path}: has been saved since it was written. Edits count only in {PLAN_CSV}"]
 
 
 def _shortage(facts: dict[str, Any]) -> list[str]:

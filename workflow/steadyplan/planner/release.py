@@ -31,7 +31,7 @@ from steadyplan.plant.reading.read import read_tables
 from steadyplan.plant.reading.sources import find_sources
 from steadyplan.plant.tables import Tables
 
-_LAYOUT = TABLE_SPECS["released"]
+_RELEASED = TABLE_SPECS["released"]
 _WAIT_SECONDS = 120
 
 
@@ -94,8 +94,8 @@ def _read_rows(
 ) -> tuple[RawTable, pd.DataFrame]:
     findings = Findings()
     with findings.collecting():
-        grid = parse_text(str(path), content, options, expected_headers(_LAYOUT, options)).grid
-        table = find_table(grid, _LAYOUT, options, findings)
+        grid = parse_text(str(path), content, options, expected_headers(_RELEASED, options)).grid
+        table = find_table(grid, _RELEASED, options, findings)
         if table is None or not len(table.rows):
             raise InputError(f"{path}: holds no plan. Make one with `steadyplan plan`")
         registers = {"item": Register(tables.items, "items")}

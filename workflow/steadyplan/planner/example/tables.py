@@ -1,6 +1,6 @@
 """The example plant's files: its tables, and those that change a week later."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from steadyplan.files.csv_output import csv_bytes
 from steadyplan.planner.example.demand import History, history
@@ -52,6 +52,8 @@ _DATED_QUANTITY = ("item", "period", "quantity")
 def example_files() -> dict[str, bytes]:
     """Each file's content, by its path in the project folder."""
     histories = {product: history(product) for product in PRODUCTS}
+    under_way = {name: now.arriving for name, now in THIS_WEEKS_STATE.items()}
+    still_under_way = {product.name: _supply(product)[1:] for product in PRODUCTS}
     return {
         "tables/README.md": _NOTE.encode(),
         "tables/items.csv": _items(),
@@ -60,10 +62,10 @@ def example_files() -> dict[str, bytes]:
         "tables/actuals.csv": _actuals(histories),
         "tables/forecast.csv": _forecast(histories, VERSIONS),
         "tables/stock.csv": csv_bytes(_DATED_QUANTITY, _count()),
-        "tables/receipts.csv": csv_bytes(_DATED_QUANTITY, _under_way()),
+        "tables/receipts.csv": _receipts(THIS_WEEK, under_way),
         "next-week/forecast.csv": _forecast(histories, VERSIONS + 1),
         "next-week/stock.csv": csv_bytes(_DATED_QUANTITY, _count_next_week(histories)),
-        "next-week/receipts.csv": csv_bytes(_DATED_QUANTITY, _under_way_next_week()),
+        "next-week/receipts.csv": _receipts(THIS_WEEK + 1, still_under_way),
     }
 
 
@@ -128,13 +130,14 @@ def _count() -> Iterable[tuple[object, ...]]:
     return [(name, week_label(THIS_WEEK), now.stock) for name, now in THIS_WEEKS_STATE.items()]
 
 
-def _under_way() -> Iterable[tuple[object, ...]]:
-    return [
-        (name, week_label(THIS_WEEK + weeks), lot)
-        for name, now in THIS_WEEKS_STATE.items()
-        for weeks, lot in enumerate(now.arriving)
+def _receipts(first_week: int, arriving: Mapping[str, Iterable[int]]) -> bytes:
+    rows = (
+        (name, week_label(week), lot)
+        for name, lots in arriving.items()
+        for week, lot in enumerate(lots, first_week)
         if lot
-    ]
+    )
+    return csv_bytes(_DATED_QUANTITY, rows)
 
 
 def _supply(product: Product) -> list[int]:
@@ -147,12 +150,3 @@ def _count_next_week(histories: Histories) -> Iterable[tuple[object, ...]]:
     for product, past in histories.items():
         stock = THIS_WEEKS_STATE[product.name].stock + _supply(product)[0] - past.actuals[THIS_WEEK]
         yield product.name, week_label(THIS_WEEK + 1), stock
-
-
-def _under_way_next_week() -> Iterable[tuple[object, ...]]:
-    return [
-        (product.name, week_label(THIS_WEEK + weeks), lot)
-        for product in PRODUCTS
-        for weeks, lot in enumerate(_supply(product))
-        if weeks and lot
-    ]
