@@ -12,7 +12,7 @@ from steadyplan.model.lots import breaks_lot_rules
 from steadyplan.model.problem import Ints, Problem
 from steadyplan.solving import corners, wagner_whitin
 from steadyplan.solving.effort import Effort, Solution
-from steadyplan.solving.repair import as_needed
+from steadyplan.solving.whole import solve_as_one
 
 Search = Callable[[Problem, Goal, Effort], Solution]
 
@@ -31,7 +31,7 @@ def solve_items_alone(problem: Problem, goal: Goal, effort: Effort) -> Solution:
     known = Solution(production, tuple(value(each, part, production[items]) for each in objectives))
     if solved.all():
         return known
-    return search_items(problem, goal, effort, known, np.flatnonzero(~solved), _by_program, 3)
+    return search_items(problem, goal, effort, known, np.flatnonzero(~solved), solve_as_one, 3)
 
 
 def search_items(
@@ -67,10 +67,3 @@ def search_items(
 def _uncapacitated(problem: Problem) -> Problem:
     endless = np.full_like(problem.capacity, np.inf)
     return replace(problem, capacity=endless, overtime=np.zeros_like(problem.overtime))
-
-
-def _by_program(problem: Problem, goal: Goal, effort: Effort) -> Solution:
-    from steadyplan.solving.whole import solve_whole
-
-    start = goal.best_of(problem, [*goal.starts, as_needed(problem, goal)])
-    return solve_whole(problem, goal, effort, Solution.unproved(start, goal))

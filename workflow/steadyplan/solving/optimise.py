@@ -9,7 +9,7 @@ from steadyplan.model.problem import Problem
 from steadyplan.solving import corners, wagner_whitin
 from steadyplan.solving.effort import Effort, Solution
 from steadyplan.solving.independent import solve_items_alone
-from steadyplan.solving.repair import as_needed
+from steadyplan.solving.whole import solve_as_one
 
 TINY = 40  # items × periods, up to which one program is the quickest way to a proof
 AT_A_GLANCE = 2_000_000  # items × periods², up to which a pass over all items takes no time
@@ -19,7 +19,7 @@ FEW_RULED = 20  # items with lot rules, up to which a program for each is quick 
 def optimise(problem: Problem, goal: Goal, effort: Effort) -> Solution:
     """The best plan that the effort finds. It is always feasible and within the goal's limits."""
     if effort.is_reference:
-        return _solve_as_one(problem, goal, effort, None)
+        return solve_as_one(problem, goal, effort)
 
     tiny, alone = problem.covered.sum() <= TINY, None
     if not goal.limits and (tiny or _is_quick_alone(problem, goal)):
@@ -27,7 +27,7 @@ def optimise(problem: Problem, goal: Goal, effort: Effort) -> Solution:
         if goal.admits(problem, alone.production) and max(alone.gaps(problem, goal)) <= effort.gap:
             return alone
     if tiny:
-        return _solve_as_one(problem, goal, effort, alone)
+        return solve_as_one(problem, goal, effort, alone)
 
     from steadyplan.solving.large.search import solve_large
 
@@ -41,18 +41,3 @@ def _is_quick_alone(problem: Problem, goal: Goal) -> bool:
     if has_lot_rules(problem).sum() > most_ruled or items * periods**2 > AT_A_GLANCE:
         return False
     return wagner_whitin.can_solve(goal) or bool(corners.can_solve(problem, goal).all())
-
-
-def _solve_as_one(problem: Problem, goal: Goal, effort: Effort, alone: Solution | None) -> Solution:
-    from steadyplan.solving.whole import solve_whole
-
-    plans = [*goal.starts, *([alone.production] if alone else []), as_needed(problem, goal)]
-    start, bounds = goal.best_of(problem, plans), [0.0] * len(goal.objectives)
-    if alone:
-        # Each of these bounds holds only among plans that reach the ones before it.
-        for rank, gap in enumerate(Solution(start, alone.bounds).gaps(problem, goal)):
-            bounds[rank] = alone.bounds[rank]
-            if gap:
-                break
-    known = Solution(start, tuple(bounds), timed_out=bool(alone and alone.timed_out))
-    return solve_whole(problem, goal, effort, known)

@@ -3,11 +3,29 @@
 from steadyplan.model.goal import Goal, rounding_error, value
 from steadyplan.model.problem import Problem
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort, Solution, gap_left
-from steadyplan.solving.program import Program
+from steadyplan.solving.repair import as_needed
+
+
+def solve_as_one(
+    problem: Problem, goal: Goal, effort: Effort, alone: Solution | None = None
+) -> Solution:
+    """`alone` is the best plan with no end to capacity, if that is known already."""
+    plans = [*goal.starts, *([alone.production] if alone else []), as_needed(problem, goal)]
+    start, bounds = goal.best_of(problem, plans), [0.0] * len(goal.objectives)
+    if alone:
+        # Each of these bounds holds only among plans that reach the ones before it.
+        for rank, gap in enumerate(Solution(start, alone.bounds).gaps(problem, goal)):
+            bounds[rank] = alone.bounds[rank]
+            if gap:
+                break
+    known = Solution(start, tuple(bounds), timed_out=bool(alone and alone.timed_out))
+    return solve_whole(problem, goal, effort, known)
 
 
 def solve_whole(problem: Problem, goal: Goal, effort: Effort, known: Solution) -> Solution:
     """Improve a known plan and its bounds, skipping any objective that they already settle."""
+    from steadyplan.solving.program import Program  # most plans need no solver, nor its imports
+
     best, bounds, timed_out = known.production, list(known.bounds), known.timed_out
     last = len(goal.objectives) - 1
     for rank, objective in enumerate(goal.objectives):
