@@ -37,36 +37,35 @@ class Answer:
 
 
 class HighsModel:
-    def __init__(self, lp: LpProblem, objectives: list[LpAffineExpression]) -> None:
-        named = {v.name: v for part in (lp.variables(), *objectives) for v in part}
+    """It has a row for each limited expression, which `hold` gives a limit."""
+
+    def __init__(
+        self, lp: LpProblem, objective: LpAffineExpression, limited: list[LpAffineExpression]
+    ) -> None:
+        named = {v.name: v for part in (lp.variables(), objective, *limited) for v in part}
         self.variables: list[LpVariable] = list(named.values())
         self._column = {variable.name: index for index, variable in enumerate(self.variables)}
         self.lower = np.zeros(len(self.variables))
         self.upper = np.array([_or(v.upBound, math.inf) for v in self.variables], dtype=float)
         self.integers = np.flatnonzero([v.cat == "Integer" for v in self.variables])
-        self._row_scale: dict[int, float] = {}
         self.highs = new_highs()
         set_options(self.highs, NO_PROBING | (NO_AIDS if len(self.integers) <= TINY else {}))
         self.highs.addVars(len(self.variables), self.lower, self.upper)
         self._add_rows(lp)
+        self._limits: list[tuple[int, float, float]] = []  # each one's row, scale and constant
+        for expression in limited:
+            columns, scale = self.columns(list(expression)), scale_of(expression)
+            self._limits.append((self.highs.getNumRow(), scale, expression.constant))
+            factors = scale * np.array(list(expression.values()))
+            self.highs.addRow(-math.inf, math.inf, len(columns), columns, factors)
 
     def columns(self, variables: list[LpVariable]) -> Ints:
         return np.array([self._column[variable.name] for variable in variables], dtype=np.int64)
 
-    def add_limit(self, expression: LpAffineExpression) -> int:
-        """Add a row that `move_limit` can hold the expression under, and return its number."""
-        columns, factors = self.columns(list(expression)), np.array(list(expression.values()))
-        row = int(self.highs.getNumRow())
-        self._row_scale[row] = scale_of(expression)
-        self.highs.addRow(
-            -math.inf, math.inf, len(columns), columns, self._row_scale[row] * factors
-        )
-        return row
-
-    def move_limit(self, row: int, expression: LpAffineExpression, most: float) -> None:
-        self.highs.changeRowBounds(
-            row, -math.inf, self._row_scale[row] * (most - expression.constant)
-        )
+    def hold(self, mosts: list[float], first: int = 0) -> None:
+        """Keep the limited expressions, from that one on, under these values."""
+        for (row, scale, constant), most in zip(self._limits[first:], mosts, strict=False):
+            self.highs.changeRowBounds(row, -math.inf, scale * (most - constant))
 
     def search(
         self,
@@ -74,13 +73,13 @@ class HighsModel:
         effort: Effort,
         lower: Floats,
         upper: Floats,
-        start: tuple[Ints, Floats] | None = None,
+        start: tuple[Ints, Floats],
     ) -> Answer:
         """Minimise over whole setups, from a start that may give only some variables."""
-        scale = self._prepare(objective, lower, upper, highspy.HighsVarType.kInteger)
+        scale = self._prepare(objective, lower, upper, whole=True)
         set_options(self.highs, {"mip_rel_gap": effort.gap})
         large = len(self.integers) > TINY
-        if large and start:
+        if large:
             self.highs.setSolution(len(start[0]), start[0], start[1])
         if (status := run(self.highs, effort, long=large)) is None:
             return Answer(None, 0.0, timed_out=True)
@@ -98,17 +97,13 @@ class HighsModel:
         self, objective: LpAffineExpression, lower: Floats, upper: Floats
     ) -> tuple[Floats, float] | None:
         """The optimum with no variable held to whole numbers, and its value, if there is one."""
-        scale = self._prepare(objective, lower, upper, highspy.HighsVarType.kContinuous)
+        scale = self._prepare(objective, lower, upper, whole=False)
         if run(self.highs, Effort()) != Status.kOptimal:
             return None
         return np.array(self.highs.getSolution().col_value), self.highs.getObjectiveValue() / scale
 
     def _prepare(
-        self,
-        objective: LpAffineExpression,
-        lower: Floats,
-        upper: Floats,
-        kind: highspy.HighsVarType,
+        self, objective: LpAffineExpression, lower: Floats, upper: Floats, *, whole: bool
     ) -> float:
         """Set up a solve, and return the factor by which its objective is scaled."""
         size, scale = len(self.variables), scale_of(objective)
@@ -117,6 +112,7 @@ class HighsModel:
         self.highs.changeColsCost(size, np.arange(size), scale * costs)
         self.highs.changeObjectiveOffset(scale * objective.constant)
         self.highs.changeColsBounds(size, np.arange(size), lower, upper)
+        kind = highspy.HighsVarType.kInteger if whole else highspy.HighsVarType.kContinuous
         kinds = np.full(len(self.integers), kind.value, dtype=np.uint8)
         self.highs.changeColsIntegrality(len(self.integers), self.integers, kinds)
         return scale

@@ -37,8 +37,7 @@ class Program:
         )
         self.objective = self._stated(goal.objectives[rank])
         self.limited = [self._stated(limit.objective) for limit in self.limits]
-        self.highs = HighsModel(self.model.lp, [self.objective, *self.limited])
-        self.rows = [self.highs.add_limit(limited) for limited in self.limited]
+        self.highs = HighsModel(self.model.lp, self.objective, self.limited)
         self.rank = rank
 
         self.lots = tuple(np.array(list(self.model.production), dtype=int).reshape(-1, 2).T)
@@ -49,7 +48,7 @@ class Program:
         """The answer's values are a plan's quantities, by item and period."""
         if not self.model.production:  # nothing is worth making
             nothing = np.zeros(self.problem.shape)
-            return Answer(nothing, self._value(nothing), timed_out=False)
+            return Answer(nothing, self._value(nothing))
         found = self.solve_between(self.highs.lower, self.highs.upper)
         if math.isinf(found.bound) and any(self.eased):
             # The incumbent is a plan, so the solver has lost its way between limits this tight.
@@ -98,7 +97,7 @@ class Program:
             for limited, most in zip(self.limited, self.eased, strict=True):
                 lp += scale_of(limited) * limited <= scale_of(limited) * most
             return external.search(lp, self.objective, variables, self.effort, lower, upper)
-        self._move_limits(self.eased)
+        self.highs.hold(self.eased)
         start = self.setups, (self.incumbent[self.lots] > 0).astype(float)
         return self.highs.search(self.objective, self.effort, lower, upper, start)
 
@@ -120,7 +119,7 @@ class Program:
         if production is None:
             production = self._solve_in_order(lower, upper, self.eased[self.rank :])
         if production is None:
-            self._move_limits(self.eased)
+            self.highs.hold(self.eased)
             production = self._solve_for_objective(lower, upper)
         # Rounding can carry a plan that meets a limit exactly just past it.
         for margin in (0.5, 5):
@@ -137,13 +136,12 @@ class Program:
         return production if admitted else None
 
     def _solve_in_order(self, lower: Floats, upper: Floats, mosts: list[float]) -> Floats | None:
-        held = self.limits[: self.rank]
-        self._move_limits([*self.eased[: self.rank], *mosts])
-        for limit, limited, row in zip(held, self.limited, self.rows, strict=False):
-            if limit.most and len(limited):
+        self.highs.hold([*self.eased[: self.rank], *mosts])
+        for rank, limited in enumerate(self.limited[: self.rank]):
+            if self.limits[rank].most and len(limited):
                 if not (least := self.highs.solve_linear(limited, lower, upper)):
                     return None
-                self.highs.move_limit(row, limited, least[1] * (1 + 1e-13))
+                self.highs.hold([least[1] * (1 + 1e-13)], first=rank)
         return self._solve_for_objective(lower, upper)
 
     def _solve_for_objective(self, lower: Floats, upper: Floats) -> Floats | None:
@@ -157,19 +155,11 @@ class Program:
         self, bound: float, production: Floats, lower: Floats, upper: Floats
     ) -> float:
         """The bound, raised by what the search gained from easing and overstepping its limits."""
-        self._move_limits(
-            [
-                most + QUANTITY_TOLERANCE / scale_of(limited)
-                for most, limited in zip(self.eased, self.limited, strict=True)
-            ]
-        )
+        slack = [QUANTITY_TOLERANCE / scale_of(limited) for limited in self.limited]
+        self.highs.hold(np.add(self.eased, slack).tolist())
         reached = self._value(production)
         solved = self.highs.solve_linear(self.objective, lower, upper)
         return min(bound + max(reached - solved[1], 0.0), reached) if solved else bound
-
-    def _move_limits(self, mosts: list[float]) -> None:
-        for row, limited, most in zip(self.rows, self.limited, mosts, strict=True):
-            self.highs.move_limit(row, limited, most)
 
     def _stated(self, objective: Objective) -> LpAffineExpression:
         return lpSum(expression(term, self.model) for term in objective)
