@@ -1,13 +1,13 @@
 """Fix and optimise: solve a patch of the plan exactly while the rest stays, again and again."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from steadyplan.model.problem import Floats
 from steadyplan.solving.effort import Effort
-from steadyplan.solving.large.formulation.compact import Compact, quantities
+from steadyplan.solving.large.formulation.compact import Compact, Outcome, quantities
 from steadyplan.solving.large.formulation.lexicographic import Ceiling, Lexicographic
 from steadyplan.solving.large.incumbent import Incumbent
 from steadyplan.solving.large.neighbourhoods import HARD, Neighbourhoods, Patch
@@ -16,19 +16,11 @@ from steadyplan.solving.workers import Workers
 LARGE = 2_000  # choices from which patches seldom meet, so that more can be under way at once
 
 
-@dataclass(frozen=True, eq=False)
-class Attempt:
-    patch: Patch
-    before: Floats  # the patch's items only
-    after: Floats | None
-    nodes: int
-
-
 def fix_and_optimise(
     incumbent: Incumbent, model: Lexicographic, neighbourhoods: Neighbourhoods
 ) -> None:
     """Go on until patches have grown to half of the problem, which is then better solved whole."""
-    with Workers[Attempt](incumbent.effort) as workers:
+    with Workers[tuple[Patch, Outcome]](incumbent.effort) as workers:
         while not incumbent.is_finished:
             left = model.holding(*incumbent.values[: incumbent.closed])
             choices = int(left.space.undecided.sum())
@@ -37,11 +29,13 @@ def fix_and_optimise(
             while len(workers) < under_way and 2 * neighbourhoods.size < choices:
                 patch = neighbourhoods.draw(left, incumbent.production)
                 part = _model_for(left, patch, incumbent.production)
-                workers.ask(partial(_attempt, part, patch, incumbent.production[patch.items]))
+                workers.ask(partial(_attempt, part, patch))
             if not len(workers):
                 return
-            attempt = workers.take()
-            neighbourhoods.learn(attempt.nodes, _adopt(incumbent, left, attempt), choices)
+            patch, outcome = workers.take()
+            neighbourhoods.learn(
+                outcome.nodes, _adopt(incumbent, left, patch, outcome.production), choices
+            )
 
 
 def _model_for(model: Lexicographic, patch: Patch, production: Floats) -> Lexicographic:
@@ -57,25 +51,23 @@ def _model_for(model: Lexicographic, patch: Patch, production: Floats) -> Lexico
     return part.blended()
 
 
-def _attempt(model: Lexicographic, patch: Patch, before: Floats, effort: Effort) -> Attempt:
+def _attempt(model: Lexicographic, patch: Patch, effort: Effort) -> tuple[Patch, Outcome]:
     if not effort.seconds_left:
-        return Attempt(patch, before, None, 0)
-    space = model.space.with_choices(~patch.opened, before)
-    outcome = Compact(replace(model, space=space).eased(before)).search(effort, before, HARD)
-    return Attempt(patch, before, outcome.production, outcome.nodes)
+        return patch, Outcome()
+    space = model.space.with_choices(~patch.opened, patch.before)
+    program = Compact(replace(model, space=space).eased(patch.before))
+    return patch, program.search(effort, patch.before, HARD)
 
 
-def _adopt(incumbent: Incumbent, model: Lexicographic, attempt: Attempt) -> bool:
-    """Carry an attempt's changes over to the best plan, which may have moved on since."""
-    if attempt.after is None or np.allclose(attempt.after, attempt.before, rtol=1e-9):
+def _adopt(incumbent: Incumbent, model: Lexicographic, patch: Patch, after: Floats | None) -> bool:
+    """Carry a patch's changes over to the best plan, which may have moved on since."""
+    if after is None or np.allclose(after, patch.before, rtol=1e-9):
         return False
-    items, production = attempt.patch.items, incumbent.production.copy()
-    part = _model_for(model, attempt.patch, production)
+    items, production = patch.items, incumbent.production.copy()
+    part = _model_for(model, patch, production)
     counted = part.space.problem.lot_multiple[:, None] > 0
-    changed = np.where(
-        counted, attempt.after != attempt.before, (attempt.after > 0) != (attempt.before > 0)
-    )
-    exact = quantities(part, np.where(changed, attempt.after, production[items]), incumbent.effort)
+    changed = np.where(counted, after != patch.before, (after > 0) != (patch.before > 0))
+    exact = quantities(part, np.where(changed, after, production[items]), incumbent.effort)
     if exact is None:
         return False
     production[items] = exact

@@ -24,7 +24,7 @@ class Incumbent:
     def __init__(self, problem: Problem, goal: Goal, effort: Effort, production: Floats) -> None:
         self.problem, self.goal, self.effort = problem, goal, effort
         self.production = production
-        self.values = self.values_of(production)
+        self.values = self._values_of(production)
         self._noise = self._noise_of(production)
         self.timed_out, self.close_enough = False, effort.gap
         self._bounds: list[LowerBound] = []
@@ -40,7 +40,7 @@ class Incumbent:
         """Keep the plan if it is admissible and better, and say whether it was."""
         if production is None:
             return False
-        values = self.values_of(production)
+        values = self._values_of(production)
         noise = self._noise_of(production)
         for rank, (new, old) in enumerate(zip(values, self._to_beat, strict=True)):
             if new < old - tolerance(old, self._noise[rank]):
@@ -63,7 +63,7 @@ class Incumbent:
 
     def take(self, found: Solution, *, relaxed: bool) -> None:
         """A relaxed problem's bounds each hold only among plans that reach those before it."""
-        held = found.bounds if relaxed else self.values_of(found.production)
+        held = found.bounds if relaxed else self._values_of(found.production)
         for rank, bound in enumerate(found.bounds):
             self.add_bound(held[:rank], bound)
         self.timed_out |= found.timed_out
@@ -108,7 +108,7 @@ class Incumbent:
     def solution(self) -> Solution:
         return Solution(self.production, self.bounds, self.timed_out)
 
-    def values_of(self, production: Floats) -> tuple[float, ...]:
+    def _values_of(self, production: Floats) -> tuple[float, ...]:
         return tuple(value(each, self.problem, production) for each in self.goal.objectives)
 
     def _noise_of(self, production: Floats) -> list[float]:

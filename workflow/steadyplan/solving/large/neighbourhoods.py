@@ -16,6 +16,7 @@ EASY, HARD = 10, 200  # nodes
 class Patch:
     items: Ints
     opened: Flags  # (the patch's items, periods)
+    before: Floats  # their lots when it was drawn
 
 
 class Neighbourhoods:
@@ -46,7 +47,7 @@ class Neighbourhoods:
         scores = distance + remoteness * random.choice([0.3, 1, 2]) - 1.5 * doubtful[items]
         scores[~choices[items]] = np.inf
         last = np.sort(scores, axis=None)[: int(self.size)][-1]
-        return Patch(items, (scores <= last) & choices[items])
+        return Patch(items, (scores <= last) & choices[items], production[items])
 
     def start_small(self) -> None:
         self.size = float(FIRST_SIZE)

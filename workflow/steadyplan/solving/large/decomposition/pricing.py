@@ -3,7 +3,7 @@
 What those plans are charged, less the worth of what was priced, bounds the model from below.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -43,7 +43,8 @@ class Prices(NamedTuple):
     def rates(self, model: Lexicographic) -> CostRates:
         problem = model.space.problem
         rates = model.aim.plus(zip(self.ceilings, (c.rates for c in model.ceilings), strict=True))
-        return rates.dearer(problem.unit_time @ self.capacity, problem.setup_time @ self.capacity)
+        unit, setup = problem.unit_time @ self.capacity, problem.setup_time @ self.capacity
+        return replace(rates, unit=rates.unit + unit, setup=rates.setup + setup)
 
     def credit(self, model: Lexicographic, rates: CostRates) -> float:
         """The worth of the capacity, of overtime that is cheaper than it, and of the ceilings."""

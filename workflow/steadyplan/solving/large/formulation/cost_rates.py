@@ -55,9 +55,6 @@ class CostRates(ByItem):
                 sums = {name: sums[name] + weight * price for name, price in vars(other).items()}
         return replace(self, **sums)
 
-    def dearer(self, unit: Floats, setup: Floats) -> Self:
-        return replace(self, unit=self.unit + unit, setup=self.setup + setup)
-
     @property
     def only_penalises(self) -> bool:
         """Whether it is constant wherever levels are reached and lots are in range."""

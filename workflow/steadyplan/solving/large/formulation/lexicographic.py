@@ -97,17 +97,17 @@ class Lexicographic:
         A policy's own limit gives far less: it binds, and all that it gave would weaken the bound.
         """
         ceilings = (
-            ceiling._replace(most=ceiling.most + (1 if ceiling.reached else 0.02) * ceiling.leeway)
-            for ceiling in self.elastic(production).ceilings
+            Ceiling(rates, most + (1 if reached else 0.02) * leeway, reached)
+            for rates, most, reached, leeway in self.elastic(production).ceilings
         )
-        return replace(self, ceilings=tuple(each._replace(leeway=0.0) for each in ceilings))
+        return replace(self, ceilings=tuple(ceilings))
 
     def elastic(self, production: Floats) -> Self:
         """A ceiling taken from a rounded plan may lie a hair below what exact quantities reach."""
         ceilings = []
-        for ceiling in self.ceilings:
-            rounding = ceiling.rates.rounding_error(self.space.breaks, production)
-            ceilings.append(ceiling._replace(leeway=0.9 * tolerance(ceiling.most, rounding)))
+        for rates, most, reached, _ in self.ceilings:
+            rounding = rates.rounding_error(self.space.breaks, production)
+            ceilings.append(Ceiling(rates, most, reached, leeway=0.9 * tolerance(most, rounding)))
         return replace(self, ceilings=tuple(ceilings))
 
     def part(self, items: Ints, production: Floats) -> Self:
