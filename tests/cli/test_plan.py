@@ -201,7 +201,7 @@ def test_help_has_an_example(name):
 def test_help_and_solve_jobs_load_nothing_heavy():
     code = (
         "import sys, steadyplan.cli; assert 'numpy' not in sys.modules; "
-        "import steadyplan.planning.plan_files; "
+        "import steadyplan.plant.plan_files; "
         "assert not {'pandas', 'pandera', 'xlsxwriter'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

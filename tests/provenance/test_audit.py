@@ -44,12 +44,13 @@ def test_a_finished_run_passes_and_solves_again_the_same(finished):
 
 def test_the_manifest_lists_every_result_with_its_digest_and_inputs(finished):
     manifest = json.loads((finished.path / "results/manifest.json").read_text())
-    files = {name: content for name, content in finished.contents().items() if name[0] != "."}
+    contents = finished.contents().items()
+    files = {name: content for name, content in contents if not name.startswith(".records/")}
     del files["manifest.json"]
     listed = {name: artifact["sha256"] for name, artifact in manifest["artifacts"].items()}
     assert listed == {name: digest(content) for name, content in files.items()}
     plan = manifest["artifacts"]["paper/plans/f2/cycle-002.csv"]
-    assert plan["inputs"] == ["paper/windows/cycle-002.json"]
+    assert plan["inputs"] == ["paper/.settings/plan/policy=f2.json", "paper/windows/cycle-002.json"]
     assert (manifest["format"], manifest["seed"]) == (1, 1)
     assert {"steadyplan", "highspy", "code: plan"} <= set(manifest["versions"])
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from steadyplan.config.config_file import parse_config
 from steadyplan.config.paths import MANIFEST, RESULTS, STUDY, record_of
 from steadyplan.files.seals import digest
-from steadyplan.files.writing import write_whole
+from steadyplan.files.writing import remove_empty_folders, write_whole
 from steadyplan.provenance.manifest import Manifest
 from steadyplan.provenance.records import Record
 from steadyplan.provenance.versions.on_disk import made_files
@@ -45,6 +45,7 @@ def finish(folder, texts, root=RESULTS, seed=1):
         records = [_leave("tables", {}, {path: content}) for path, content in files.items()]
         for leftover in made_files(Path(), [root], ()) - {*files, *map(record_of, files)}:
             leftover.unlink()
+            remove_empty_folders(Path(), leftover)
         manifest = Manifest.gather(records, root, config, versions={})
         _leave("manifest", files, {root / MANIFEST: manifest.to_bytes()})
 
