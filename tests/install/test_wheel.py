@@ -27,7 +27,8 @@ def installed(tmp_path_factory):
         uv = (sys.executable, "-m", "uv")
         call(path, *uv, "build", "--python", sys.executable, "--out-dir", ".", CHECKOUT)
         call(path, *uv, "venv", "--python", sys.executable, ENVIRONMENT)
-        call(path, *uv, "pip", "install", "--python", ENVIRONMENT, *path.glob("*.whl"))
+        as_pip_does = ("pip", "install", "--compile-bytecode")
+        call(path, *uv, *as_pip_does, "--python", ENVIRONMENT, *path.glob("*.whl"))
 
     return built_once(tmp_path_factory, "installed", install).path
 

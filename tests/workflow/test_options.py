@@ -21,7 +21,7 @@ def test_a_dry_run_says_which_settings_call_for_which_plans(project):
     before = project.contents()
     project.set("scenarios.paper.budget", 0.02)
     said = project.snakemake("--dry-run").stdout
-    reasons = re.findall(r"^rule plan:\n(?: .*\n)*? +reason: (.*)", said, re.MULTILINE)
+    reasons = re.findall(r"rule plan:\n(?: .*\n)*? +reason: (.*)", said, re.MULTILINE)
     changed = "results/paper/.settings/plan/policy=f2.json"
     assert reasons == [f"Input files updated by another job: {changed}"] * 3
     assert project.contents() == before

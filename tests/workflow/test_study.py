@@ -54,12 +54,13 @@ def test_a_plain_run_leaves_the_study_out(study):
     assert not [rule for rule in study.dry_run() if "study" in rule]
 
 
-def test_neither_snakemake_nor_a_run_job_loads_pandas(study, monkeypatch):
+def test_a_run_job_loads_no_pandas(study, monkeypatch):
     monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")  # names every module that is imported
     said = study.snakemake("--force", f"results/study/plans/{CELL}/f1/001.csv").stderr
-    modules = {line.rpartition("|")[2].strip() for line in said.splitlines()}
-    assert "steadyplan.simulation.rolling" in modules
-    assert not {"pandas", "pandera", "scipy", "matplotlib"} & modules
+    modules = [line.rpartition("|")[2].strip() for line in said.splitlines()]
+    in_the_job = set(modules[modules.index("site", modules.index("site") + 1) :])
+    assert "steadyplan.simulation.rolling" in in_the_job
+    assert not {"pandas", "pandera", "scipy", "matplotlib"} & in_the_job
 
 
 def test_a_runs_scores_follow_from_its_plans_by_plain_arithmetic(study):

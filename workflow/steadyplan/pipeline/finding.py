@@ -11,7 +11,7 @@ def finding(config: Config, finished: list[RunFolder]) -> str:
     if (results := RunFolder(RESULTS)) in finished:
         places = [results.report]
         if (name := config.table3_scenario) and results.table3.exists():
-            f1, f2 = (config.scenarios[name].label_of(policy) or "" for policy in ("f1", "f2"))
+            f1, f2 = (config.scenarios[name].label_of(policy) for policy in ("f1", "f2"))
             lines.append(paper_headline(results, name, f1, f2))
             places += [*results.files("table3", "md"), *results.files("table3_as_published", "md")]
         lines.append(f"See {', '.join(map(str, places))}")

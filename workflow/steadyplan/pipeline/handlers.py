@@ -93,6 +93,7 @@ def _is_new(path: Path) -> bool:
 
 def _put_back(path: Path) -> None:
     if (_EARLIER / path).exists():
+        path.parent.mkdir(parents=True, exist_ok=True)  # Snakemake removes a folder that it empties
         (_EARLIER / path).replace(path)
     else:
         path.unlink()
