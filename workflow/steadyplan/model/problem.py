@@ -25,6 +25,12 @@ AXES_AND_DEFAULTS = {
     "setup_cost": ("it", 0.0),
     "backlog_cost": ("i", np.nan),
     "safety_stock": ("i", 0.0),
+    "stock_target": ("it", np.nan),
+    "max_stock": ("it", np.inf),
+    "shelf_life": ("i", np.inf),
+    "firm": ("it", np.nan),
+    "yield_": ("i", 1.0),
+    "whole": ("i", False),
     "min_lot": ("i", 0.0),
     "max_lot": ("i", np.inf),
     "lot_multiple": ("i", 0.0),
@@ -54,6 +60,12 @@ class Problem:
     setup_cost: Floats  # q
     backlog_cost: Floats  # NaN where lateness is not planned
     safety_stock: Floats
+    stock_target: Floats  # the safety stock of one period; NaN where the item's own holds
+    max_stock: Floats
+    shelf_life: Floats  # the periods in which a lot can be used, its arrival included
+    firm: Floats  # lots that are settled, and 0 in a closed period; NaN where the plan decides
+    yield_: Floats  # the share of a started lot that arrives
+    whole: Flags  # its lot multiple of 1 only asks for whole units, and may be met by rounding
     min_lot: Floats
     max_lot: Floats
     lot_multiple: Floats  # 0 where any quantity will do
