@@ -50,6 +50,25 @@ def random_problem(seed, items=3, periods=5):
     )
 
 
+def with_stock_rules(problem, seed):
+    """The same plant with firm lots, closed periods, targets, limits on stock and yields."""
+    rng = np.random.default_rng([seed, 2])
+    items, cells = problem.shape[0], problem.shape
+
+    def sometimes(chance, values, otherwise):
+        return np.where(rng.random(np.shape(values)) < chance, values, otherwise)
+
+    closed = sometimes(0.12, np.zeros(cells[1]), np.nan)
+    return replace(
+        problem,
+        firm=sometimes(0.1, rng.integers(0, 130, cells), closed),
+        stock_target=sometimes(0.1, rng.integers(0, 50, cells), np.nan),
+        max_stock=sometimes(0.35, rng.integers(15, 80, (items, 1)), np.inf) + np.zeros(cells),
+        shelf_life=sometimes(0.3, rng.integers(1, 4, items), np.inf),
+        yield_=sometimes(0.4, rng.uniform(0.6, 1, items).round(2), 1.0),
+    )
+
+
 def random_earlier(problem, seed, plans=2):
     """Plans for `Request.earlier`, oldest first, that need not obey lot rules or capacity."""
     rng = np.random.default_rng([seed, 1])

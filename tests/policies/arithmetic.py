@@ -3,6 +3,7 @@
 `made` is one plan, (items, periods), or a stack of plans.
 """
 
+from dataclasses import replace
 from functools import cache
 from itertools import product
 
@@ -17,7 +18,7 @@ def stock(problem, made):
     arriving = np.zeros(made.shape)
     for item, lead in enumerate(problem.lead_time):
         arriving[..., item, lead:] = made[..., item, : max(made.shape[-1] - lead, 0)]
-    flow = arriving + problem.receipts - problem.demand
+    flow = problem.yield_[:, None] * arriving + problem.receipts - problem.demand
     return problem.opening_stock[:, None] + flow.cumsum(axis=-1)
 
 
@@ -35,7 +36,7 @@ def holding(problem, made):
 
 def cost(problem, made):
     backlog = (-stock(problem, made)).clip(0)
-    overtime = (load(problem, made) - problem.capacity).clip(0)
+    overtime = (load(problem, made) - problem.capacity).clip(0, problem.overtime)
     return (
         total(problem.production_cost * made + problem.setup_cost * (made > 0))
         + holding(problem, made)
@@ -55,7 +56,12 @@ def below(floor, problem, made):
 
 
 def service(problem, made):
-    return [lateness(problem, made), below(problem.safety_stock[:, None], problem, made)]
+    return [lateness(problem, made), below(safety_stock(problem), problem, made)]
+
+
+def safety_stock(problem):
+    target = problem.stock_target
+    return np.where(np.isnan(target), problem.safety_stock[:, None], target)
 
 
 def too_late_to_start(problem):
@@ -80,8 +86,33 @@ def feasible(problem, made, slack=1e-5):
         & (multiple * np.abs(lots - lots.round()) <= slack)
         & ~too_late_to_start(problem)
     )
-    fits = load(problem, made) <= problem.capacity + problem.overtime + slack
-    return ((made == 0) | lot_is_right).all(axis=(-2, -1)) & fits.all(axis=(-2, -1))
+    is_firm = ~np.isnan(problem.firm)
+    right = np.where(is_firm, made == problem.firm, (made == 0) | lot_is_right)
+    right &= within_stock_limits(problem, made, slack)
+    room = np.maximum(problem.capacity + problem.overtime, load(problem, firm_only(problem)))
+    fits = load(problem, made) <= room + slack
+    return right.all(axis=(-2, -1)) & fits.all(axis=(-2, -1))
+
+
+def firm_only(problem):
+    return np.nan_to_num(problem.firm)
+
+
+def within_stock_limits(problem, made, slack):
+    """Closing stock is within its limits, or else nothing has come but what demand needed."""
+    limit = problem.max_stock.copy()
+    for item, t in np.ndindex(limit.shape):
+        if (expiry := t + problem.shelf_life[item]) <= problem.shape[1]:
+            limit[item, t] = min(limit[item, t], problem.demand[item, t + 1 : int(expiry)].sum())
+    closing, without = stock(problem, made), stock(problem, firm_only(problem))
+    arrives = np.arange(problem.shape[1]) >= problem.lead_time[:, None]
+    needed = np.maximum.accumulate((-without).clip(0) * arrives, axis=1)
+    step = problem.yield_[:, None]
+    needed = np.where(problem.whole[:, None], np.ceil(needed / step - 1e-9) * step, needed)
+    added, over = closing - without, closing > limit + slack
+    # A later period over its limit makes this one's lots too many as well.
+    tight = np.flip(np.minimum.accumulate(np.flip(limit - without, -1), axis=-1), -1)
+    return (~over & (added <= tight + slack)) | (added <= needed + slack)
 
 
 def least_in_order(columns):
@@ -93,7 +124,7 @@ def least_in_order(columns):
 
 
 @cache
-def tiny_plant(seed, any_quantity=False):
+def tiny_plant(seed, any_quantity=False, stock_rules=False):
     """A plant of two items and three periods, and all its feasible plans in whole numbers.
 
     With `any_quantity`, lots need not be whole. Given the setups, a plan is then a flow in a
@@ -121,6 +152,15 @@ def tiny_plant(seed, any_quantity=False):
         overtime=rng.choice([0, 2]),
         overtime_cost=0.7,
     )
+    if stock_rules:
+        problem = replace(
+            problem,
+            firm=rng.choice([np.nan] * 8 + [0, 0, 1, 4, 6], (2, 3)),
+            stock_target=rng.choice([np.nan] * 6 + [0, 3], (2, 3)),
+            max_stock=rng.choice([np.inf, np.inf, 1, 2], (2, 1)) + rng.choice([0, 0, 1], (2, 3)),
+            shelf_life=rng.choice([np.inf, np.inf, 1, 2], 2),
+            yield_=rng.choice([1, 1, 0.5] if any_quantity else [1, 0.5, 0.8], 2),
+        )
     plans = _all_plans()
     return problem, plans[feasible(problem, plans)]
 

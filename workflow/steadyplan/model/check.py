@@ -2,36 +2,51 @@
 
 import numpy as np
 
+from steadyplan.model.firm import around_firm_lots
 from steadyplan.model.lots import breaks_lot_rules
-from steadyplan.model.plan import load, load_tolerance
+from steadyplan.model.plan import QUANTITY_TOLERANCE, load, load_tolerance
 from steadyplan.model.problem import Flags, Floats, Problem
+from steadyplan.model.stock_limits import breaks_stock_limits
 from steadyplan.model.window import Window
 
 
 def is_feasible(problem: Problem, production: Floats) -> bool:
-    faults = [*_item_faults(problem, production).values(), _overloaded(problem, production)]
-    return not any(fault.any() for fault in faults)
+    return not any(
+        fault.any() for faults in _faults(problem, production) for fault in faults.values()
+    )
 
 
 def violations(window: Window, production: Floats) -> list[str]:
     """Every broken constraint, by name."""
+    of_items, of_resources = _faults(window.problem, production)
     return [
         f"item {window.items[item]}, period {window.periods[period]}: "
         f"{production[item, period]:g} {fault}"
-        for fault, where in _item_faults(window.problem, production).items()
+        for fault, where in of_items.items()
         for item, period in np.argwhere(where)
     ] + [
-        f"resource {window.resources[resource]}, period {window.periods[period]}: over capacity"
-        for resource, period in np.argwhere(_overloaded(window.problem, production))
+        f"resource {window.resources[resource]}, period {window.periods[period]}: {fault}"
+        for fault, where in of_resources.items()
+        for resource, period in np.argwhere(where)
     ]
 
 
-def _item_faults(problem: Problem, production: Floats) -> dict[str, Flags]:
-    return {
+def breaks_own_rules(problem: Problem, production: Floats) -> Flags:
+    """The items whose lots are wrong whatever the capacity is."""
+    return np.asarray(np.any(list(_faults(problem, production)[0].values()), axis=(0, 2)))
+
+
+def _faults(problem: Problem, production: Floats) -> tuple[dict[str, Flags], dict[str, Flags]]:
+    """Of items, and of resources. Firm lots are the planner's own, and answer to no rule."""
+    rest, planned = around_firm_lots(problem), np.where(np.isnan(problem.firm), production, 0.0)
+    of_items = {
         "is not a quantity": ~np.isfinite(production) | (production < 0),
-        "breaks the lot rules": breaks_lot_rules(problem, production),
-        "would arrive after the window": (production > 0) & ~problem.covered,
+        "is not what is firm there": np.abs(production - problem.firm) > QUANTITY_TOLERANCE,
+        "breaks the lot rules": breaks_lot_rules(rest, planned),
+        "passes the largest stock or the shelf life": breaks_stock_limits(rest, planned),
+        "would arrive after the window": (planned > 0) & ~problem.covered,
     }
+    return of_items, {"over capacity": _overloaded(rest, planned)}
 
 
 def _overloaded(problem: Problem, production: Floats) -> Flags:

@@ -61,13 +61,13 @@ def below_stock(term: BelowStock, model: Formulation) -> LpAffineExpression:
 @expression.register
 def unevenness(term: Unevenness, model: Formulation) -> LpAffineExpression:
     """The penalty of (14), with ω bound by (16) and (17)."""
-    total = LpAffineExpression()
+    total, prices = LpAffineExpression(), term.step_prices(model.problem)
     for item, period in cells(model.problem.covered[:, 1:]):
         this, following = (model.production.get((item, t), 0) for t in (period, period + 1))
         step = model.variable("w")
         model.lp += step >= this - following
         model.lp += step >= following - this
-        total.addterm(step, term.price * model.problem.weight[item])
+        total.addterm(step, prices[item, period])
     return total
 
 

@@ -12,6 +12,7 @@ from pulp import LpAffineExpression, LpBinary, LpInteger, LpProblem, LpVariable,
 from steadyplan.model.goal import LATENESS, Goal
 from steadyplan.model.problem import Flags, Problem
 from steadyplan.model.requirements import largest_useful_lot, room_for, running_need
+from steadyplan.model.stock_limits import most_started
 from steadyplan.model.terms import Lateness
 
 Cell = tuple[int, int]  # (item, period), or (resource, period)
@@ -54,6 +55,7 @@ class Formulation:
         self.stock = stock_balance(self) if stock_variables else cumulative_demand(self)
         setup_forcing(self)
         lot_rules(self)
+        stock_limits(self)
         capacity(self)
 
     def variable(
@@ -61,8 +63,9 @@ class Formulation:
     ) -> LpVariable:
         return self.lp.add_variable(f"{symbol}{next(self._numbers)}", 0, most, category)
 
-    def arriving(self, item: int, period: int) -> LpVariable | int:
-        return self.production.get((item, period - self.problem.lead_time[item]), 0)
+    def arriving(self, item: int, period: int) -> LpAffineExpression | float:
+        started = self.production.get((item, period - self.problem.lead_time[item]), 0)
+        return float(self.problem.yield_[item]) * started
 
     def net_stock(self, cell: Cell) -> LpAffineExpression:
         return self.stock[cell] - self.backlog.get(cell, 0)
@@ -109,6 +112,14 @@ def lot_rules(model: Formulation) -> None:
             model.lp += quantity >= min_lot[item] * model.setup[item, period]
         if multiple[item]:
             model.lp += quantity == multiple[item] * model.multiples[item, period]
+
+
+def stock_limits(model: Formulation) -> None:
+    """No more has started than the largest stock and the shelf life leave room for."""
+    most = most_started(model.problem)
+    for item, period in cells(np.isfinite(most) & (model.largest_lot > 0)):
+        started = lpSum(model.production.get((item, t), 0) for t in range(period + 1))
+        model.lp += started <= most[item, period]
 
 
 def capacity(model: Formulation) -> None:

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-import numpy as np
-
 from steadyplan.model.check import is_feasible
 from steadyplan.model.problem import RESOLUTION, Floats, Ints, Problem
 from steadyplan.model.terms import BelowStock, Cost, Lateness, Term
@@ -31,10 +29,9 @@ def tolerance(size: float, rounding: float = 5 * RESOLUTION) -> float:
 
 def service(problem: Problem) -> tuple[Objective, ...]:
     """What every policy minimises before its own objective."""
-    if not problem.safety_stock.any():
+    if not problem.stock_floor.any():
         return (LATENESS,)
-    floor = np.broadcast_to(problem.safety_stock[:, None], problem.shape)
-    return LATENESS, (BelowStock(floor),)
+    return LATENESS, (BelowStock(problem.stock_floor),)
 
 
 @dataclass(frozen=True)

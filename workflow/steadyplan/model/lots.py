@@ -1,9 +1,11 @@
 """Lot rules as arithmetic. Quantities have the shape (items, periods)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from steadyplan.model.plan import QUANTITY_TOLERANCE
-from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem, rounded
+from steadyplan.model.problem import DECIMALS, RESOLUTION, Flags, Floats, Problem, rounded
 
 
 def has_lot_rules(problem: Problem) -> Flags:
@@ -32,6 +34,13 @@ def breaks_lot_rules(problem: Problem, production: Floats) -> Flags:
     too_small = production < problem.min_lot[:, None] - QUANTITY_TOLERANCE
     too_large = production > problem.max_lot[:, None] + QUANTITY_TOLERANCE
     return (production > 0) & (too_small | too_large | (off_multiple & (multiple > 0)))
+
+
+def in_whole_units(problem: Problem) -> Problem:
+    """With the least lot multiples that are whole numbers: 1 for none, and 5 for 2.5."""
+    steps = np.round(problem.lot_multiple / RESOLUTION).astype(np.int64)
+    multiple = np.maximum(steps // np.gcd(steps, 10**DECIMALS), 1).astype(float)
+    return replace(problem, lot_multiple=multiple, whole=multiple == 1)
 
 
 def _step(problem: Problem) -> Floats:

@@ -34,13 +34,28 @@ def at_start(problem: Problem, by_arrival: Floats) -> Floats:
     return np.where(problem.covered, np.take_along_axis(by_arrival, arrival, axis=1), 0.0)
 
 
+def started_for(problem: Problem, stock: Floats | float) -> Floats:
+    """The total that, started by each period, brings closing stock to this level on arrival."""
+    return at_start(problem, rounded((stock - problem.idle_stock) / problem.yield_[:, None]))
+
+
+def per_unit_started(problem: Problem, of_stock: Floats) -> Floats:
+    """Prices of a unit in stock, as prices of a unit of the total started."""
+    return at_start(problem, of_stock * problem.yield_[:, None])
+
+
+def yielded(problem: Problem, production: Floats) -> Floats:
+    """What the lots add to stock, by the period in which they arrive."""
+    return problem.yield_[:, None] * at_arrival(problem, production)
+
+
 def arrivals(problem: Problem, production: Floats) -> Floats:
-    return rounded(problem.receipts + at_arrival(problem, production))
+    return rounded(problem.receipts + yielded(problem, production))
 
 
 def inventory(problem: Problem, production: Floats) -> Floats:
     """Closing stock, (7). Negative is a backlog."""
-    return rounded(problem.idle_stock + np.cumsum(at_arrival(problem, production), axis=1))
+    return rounded(problem.idle_stock + np.cumsum(yielded(problem, production), axis=1))
 
 
 def load(problem: Problem, production: Floats) -> Floats:

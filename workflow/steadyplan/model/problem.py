@@ -103,6 +103,20 @@ class Problem:
         return np.arange(periods) < periods - self.lead_time[:, None]
 
     @cached_property
+    def may_start(self) -> Flags:
+        """Where the plan decides on a lot."""
+        return self.covered & np.isnan(self.firm)
+
+    @cached_property
+    def stock_floor(self) -> Floats:
+        """Each period's safety stock."""
+        return np.where(np.isnan(self.stock_target), self.safety_stock[:, None], self.stock_target)
+
+    @cached_property
+    def has_stock_limits(self) -> Flags:
+        return np.isfinite(self.shelf_life) | np.isfinite(self.max_stock).any(axis=1)
+
+    @cached_property
     def available(self) -> Floats:
         """Capacity with all of its overtime."""
         return self.capacity + self.overtime
@@ -123,8 +137,10 @@ class Problem:
 
     @cached_property
     def net_need(self) -> Floats:
-        """What must be made to end the window with no backlog and with safety stock."""
-        return np.maximum(self.safety_stock - self.idle_stock[:, -1], 0.0)
+        """What must be started to meet every target, and end the window with safety stock."""
+        for_targets = np.fmax.reduce(self.stock_target - self.idle_stock, axis=1, initial=0.0)
+        lacking = np.maximum(self.stock_floor[:, -1] - self.idle_stock[:, -1], for_targets)
+        return np.asarray(lacking / self.yield_)
 
     def for_items(self, items: Ints) -> Self:
         return replace(

@@ -6,12 +6,13 @@ import numpy as np
 
 from steadyplan.model.goal import Goal
 from steadyplan.model.lots import lot_at_least, lot_at_most
-from steadyplan.model.plan import at_start
+from steadyplan.model.plan import started_for
 from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem
+from steadyplan.model.stock_limits import most_started
 from steadyplan.model.terms import BelowStock, Deviation, Unevenness
 
 
-def stock_floor(problem: Problem, goal: Goal) -> Floats:
+def highest_floor(problem: Problem, goal: Goal) -> Floats:
     """The highest floor that the goal puts under each closing stock."""
     floors = [term.floor for term in goal.terms if isinstance(term, BelowStock)]
     return reduce(np.maximum, floors, np.zeros(problem.shape))
@@ -19,8 +20,8 @@ def stock_floor(problem: Problem, goal: Goal) -> Floats:
 
 def running_need(problem: Problem, floor: Floats | float, binding: Flags | bool = True) -> Floats:
     """The total that must have started by each period, to keep stock on a floor where it binds."""
-    lacking = np.where(binding, np.maximum(floor - problem.idle_stock, 0.0), 0.0)
-    return np.maximum.accumulate(at_start(problem, lacking), axis=1)
+    lacking = started_for(problem, np.where(binding, floor, -np.inf))
+    return np.maximum.accumulate(lacking.clip(0, most_started(problem)), axis=1)
 
 
 def largest_useful_lot(problem: Problem, goal: Goal, surely_made: Floats) -> Floats:
@@ -28,7 +29,7 @@ def largest_useful_lot(problem: Problem, goal: Goal, surely_made: Floats) -> Flo
 
     `surely_made` is the total that any plan has started before each period.
     """
-    useful = running_need(problem, stock_floor(problem, goal))[:, -1:] - surely_made
+    useful = running_need(problem, highest_floor(problem, goal))[:, -1:] - surely_made
     for term in goal.terms:
         if isinstance(term, Deviation):
             useful = np.maximum(useful, term.low.max(axis=0))
@@ -38,7 +39,8 @@ def largest_useful_lot(problem: Problem, goal: Goal, surely_made: Floats) -> Flo
     # Rounded up, so that the bound never cuts off a lot that exactly fills a resource.
     fits = room_for(problem, problem.available)
     allowed = lot_at_most(problem, np.where(fits > 0, fits + RESOLUTION, 0.0))
-    return np.where(problem.covered, np.minimum(lot_at_least(problem, useful), allowed), 0.0)
+    allowed = np.minimum(allowed, lot_at_most(problem, most_started(problem)))
+    return np.where(problem.may_start, np.minimum(lot_at_least(problem, useful), allowed), 0.0)
 
 
 def room_for(problem: Problem, spare: Floats) -> Floats:

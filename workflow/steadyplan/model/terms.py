@@ -5,7 +5,7 @@ solving serves every policy.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
@@ -30,6 +30,10 @@ class Term(ByItem, ABC):
     def rounding_error(self, problem: Problem, production: Floats) -> float:
         """How much of the total may be owed to rounding the quantities."""
         return 0.0
+
+    def around_firm_lots(self, problem: Problem) -> tuple["Term", ...]:
+        """Terms that come to the same, but for a constant, once firm lots count as receipts."""
+        return (self,)
 
 
 class Priced(Term):
@@ -108,16 +112,29 @@ class BelowStock(Priced):
         return self.floor > 0, np.maximum(self.floor - plan.inventory(problem, production), 0.0)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Unevenness(Priced):
     """price · weight_i · Σ_t |x_{t+1} − x_t| over covered periods: F2's penalty, with price λ."""
 
     name = "unevenness"
     price: float = 1.0
+    counted: Flags | bool = True  # which steps
+
+    def step_prices(self, problem: Problem) -> Floats:
+        return self.price * problem.weight[:, None] * (problem.covered[:, 1:] & self.counted)
 
     def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
-        prices = self.price * problem.weight[:, None] * problem.covered[:, 1:]
-        return prices, np.abs(production[:, 1:] - production[:, :-1])
+        return self.step_prices(problem), np.abs(production[:, 1:] - production[:, :-1])
+
+    def around_firm_lots(self, problem: Problem) -> tuple[Term, ...]:
+        """A step to or from a firm lot is a distance from that lot."""
+        lots, prices = np.where(problem.firm > 0, problem.firm, np.nan), self.step_prices(problem)
+        neighbours, their_prices = np.full((2, 2, *problem.shape), np.nan)
+        neighbours[0, :, 1:], their_prices[0, :, 1:] = lots[:, :-1], prices
+        neighbours[1, :, :-1], their_prices[1, :, :-1] = lots[:, 1:], prices
+        between_others = np.isnan(lots[:, :-1]) & np.isnan(lots[:, 1:])
+        beside = Deviation.around(neighbours, their_prices).around_firm_lots(problem)
+        return replace(self, counted=between_others), *beside
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,6 +161,9 @@ class Deviation(Priced):
 
     def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
         return self.price, distance(production, self.low, self.high)
+
+    def around_firm_lots(self, problem: Problem) -> tuple[Term, ...]:
+        return (replace(self, price=np.where(problem.firm > 0, 0.0, self.price)),)
 
 
 def distance(lots: Floats, low: Floats, high: Floats) -> Floats:

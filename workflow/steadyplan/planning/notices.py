@@ -2,23 +2,29 @@
 
 import numpy as np
 
+from steadyplan.model.firm import firm_lots
 from steadyplan.model.lots import lot_at_least
 from steadyplan.model.plan import QUANTITY_TOLERANCE, inventory, surplus
 from steadyplan.model.problem import Flags
 from steadyplan.model.window import Window
+from steadyplan.planning.rules import broken_rules
 from steadyplan.policies.base import Decision
 from steadyplan.wording import counted, first_few, quantity
+
+_TINY_LOT = 0.1  # of the item's mean demand
 
 
 def notices(window: Window, decision: Decision) -> list[str]:
     problem = window.problem
-    stock, floor = inventory(problem, decision.production), problem.safety_stock[:, None]
+    stock, floor = inventory(problem, decision.production), problem.stock_floor
     planned_late = problem.lateness_priced[:, None] & (stock < 0)
     below_floor = (floor > 0) & (stock < floor - QUANTITY_TOLERANCE)
     return [
+        *broken_rules(window, decision.production),
         *_overridden_fences(window, decision),
         *_spells(window, planned_late, "is in backlog, at its backlog cost,"),
         *_spells(window, below_floor, "is below its safety stock"),
+        *_tiny_lots(window, decision),
         *_surplus(window, decision),
     ]
 
@@ -28,9 +34,15 @@ def _overridden_fences(window: Window, decision: Decision) -> list[str]:
         return []
     (lowest, highest), production = decision.fence, decision.production
     outside = np.maximum(lowest - production, production - highest)
+    is_firm = ~np.isnan(window.problem.firm)
     return [
         f"{window.items[item]} is {quantity(outside[item, period])} outside its freeze or fence "
-        f"in period {window.periods[period]}, to fit capacity and lot rules"
+        f"in period {window.periods[period]}, "
+        + (
+            "for a firm lot or a closure"
+            if is_firm[item, period]
+            else "to fit capacity and lot rules"
+        )
         for period, item in np.argwhere(outside.T > QUANTITY_TOLERANCE)
     ]
 
@@ -46,11 +58,28 @@ def _spells(window: Window, where: Flags, what: str) -> list[str]:
     ]
 
 
+def _tiny_lots(window: Window, decision: Decision) -> list[str]:
+    problem, lots = window.problem, decision.production
+    tiny = lots < _TINY_LOT * problem.demand.mean(axis=1, keepdims=True)
+    found = [
+        f"{quantity(lots[item, period])} of {window.items[item]} in period {window.periods[period]}"
+        for period, item in np.argwhere((tiny & (lots > 0) & problem.may_start).T)
+    ]
+    if not found:
+        return []
+    return [
+        f"Lots under a tenth of the item's mean demand: {first_few(found, 3)}. "
+        "A min_lot in the items table prevents that"
+    ]
+
+
 def _surplus(window: Window, decision: Decision) -> list[str]:
     """Rounding up to a lot is routine, so those items share one notice and hide no other."""
     problem = window.problem
     extra = surplus(problem, decision.production)
-    rounding = lot_at_least(problem, problem.net_need[:, None])[:, 0] - problem.net_need
+    extra[problem.whole & (extra < 1)] = 0.0
+    need = (problem.net_need - firm_lots(problem).sum(axis=1)).clip(0)
+    rounding = lot_at_least(problem, need[:, None])[:, 0] - need
     own, rounded_up = [], []
     for item, units, unavoidable in zip(window.items, extra, rounding, strict=True):
         if units > unavoidable + QUANTITY_TOLERANCE:

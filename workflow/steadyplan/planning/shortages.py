@@ -5,14 +5,18 @@ from typing import Literal
 
 import numpy as np
 
+from steadyplan.model.firm import around_firm_lots, firm_lots
 from steadyplan.model.lots import lot_at_least, lot_at_most
 from steadyplan.model.plan import QUANTITY_TOLERANCE, late_units, load
 from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem
+from steadyplan.model.stock_limits import most_started
 from steadyplan.model.window import Window
 from steadyplan.policies.base import Decision
 from steadyplan.wording import quantity
 
-Cause = Literal["lead time", "largest lot", "freeze", "resource", "search limit"]
+Cause = Literal[
+    "lead time", "largest lot", "firm lot", "freeze", "resource", "stock limit", "search limit"
+]
 
 # No lot is larger, and rounding it to a multiple is still exact enough to compare with demand.
 _UNLIMITED = 1e15
@@ -31,8 +35,10 @@ class Shortage:
         return {
             "lead time": "its lead time is too long",
             "largest lot": "its largest lot is too small",
+            "firm lot": "a firm lot or a closed period allows no more",
             "freeze": "the freeze or fence allows no more",
             "resource": f"resource {self.resource} is full",
+            "stock limit": "no further lot fits its largest stock or its shelf life",
             "search limit": "the search stopped before it found room",
         }[self.cause]
 
@@ -50,7 +56,9 @@ def shortages(window: Window, decision: Decision) -> list[Shortage]:
     ceilings = _ceilings(problem, decision)
     forced = {cause: late_units(problem, ceiling) for cause, ceiling in ceilings.items()}
     may_grow = production < np.min(list(ceilings.values()), axis=0) - QUANTITY_TOLERANCE
-    blocked = _no_room_for_more(problem, production) & may_grow[:, None, :]
+    more = lot_at_least(problem, production + 1000 * RESOLUTION) - production
+    blocked = _no_room_for(more, problem, production) & may_grow[:, None, :]
+    capped = _passes_stock_limits(more, problem, production) & may_grow
 
     def blame(item: int, period: int) -> tuple[Cause, str | None]:
         for cause, units in forced.items():
@@ -59,7 +67,7 @@ def shortages(window: Window, decision: Decision) -> list[Shortage]:
         in_time = blocked[item, :, : period - problem.lead_time[item] + 1]
         if in_time.any():
             return "resource", window.resources[_most_often_full(in_time)]
-        return "search limit", None
+        return "stock limit" if capped[item, : in_time.shape[1]].any() else "search limit", None
 
     return [
         Shortage(window.items[item], window.periods[t], float(late[item, t]), *blame(item, t))
@@ -72,17 +80,23 @@ def _ceilings(problem: Problem, decision: Decision) -> dict[Cause, Floats]:
     unlimited = np.full(problem.shape, _UNLIMITED)
     ceilings: dict[Cause, Floats] = {
         "lead time": unlimited,
-        "largest lot": lot_at_most(problem, unlimited),
+        "largest lot": np.maximum(lot_at_most(problem, unlimited), decision.production),
     }
+    ceilings["firm lot"] = np.fmin(ceilings["largest lot"], problem.firm)
     if decision.fence:
-        fenced = lot_at_most(problem, np.fmin(unlimited, decision.fence[1]))
+        fenced = lot_at_most(problem, np.fmin(ceilings["firm lot"], decision.fence[1]))
         ceilings["freeze"] = np.maximum(fenced, decision.production)
     return ceilings
 
 
-def _no_room_for_more(problem: Problem, production: Floats) -> Flags:
-    """By item, resource and period: whether the next larger lot would overload the resource."""
-    more = lot_at_least(problem, production + 1000 * RESOLUTION) - production
+def _passes_stock_limits(more: Floats, problem: Problem, production: Floats) -> Flags:
+    """Whether that much more in a period would be too much stock, then or later."""
+    room = most_started(around_firm_lots(problem)) - np.cumsum(production - firm_lots(problem), 1)
+    return more > np.minimum.accumulate(room[:, ::-1], axis=1)[:, ::-1]
+
+
+def _no_room_for(more: Floats, problem: Problem, production: Floats) -> Flags:
+    """By item, resource and period: whether that much more would overload the resource."""
     extra = problem.unit_time[:, :, None] * more[:, None, :]
     extra += problem.setup_time[:, :, None] * (production == 0)[:, None, :]
     spare = problem.available - load(problem, production)

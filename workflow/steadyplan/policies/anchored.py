@@ -11,6 +11,7 @@ from steadyplan.model.problem import Floats, rounded
 from steadyplan.model.terms import BelowStock, Deviation
 from steadyplan.policies.base import Decision, Request, pursue, require_non_negative
 from steadyplan.policies.budget import BudgetedPolicy
+from steadyplan.policies.petty_cuts import without_petty_cuts
 
 _STEEPEST_TAPER = 2  # beyond it, a long window's last periods weigh less than a solver can see
 
@@ -23,34 +24,44 @@ class Anchored(BudgetedPolicy):
     anchor: Literal["latest", "all"] = "latest"
     cover: float = 0.0  # spare stock behind a lot about to be made, of the item's mean demand
     taper: float = 0.0  # a change in the window's t-th period counts 1 / t^taper
+    min_change: float = 0.0  # a released lot is not cut by less than this share of it
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_non_negative(cover=self.cover, taper=self.taper)
+        require_non_negative(cover=self.cover, taper=self.taper, min_change=self.min_change)
         if self.taper > _STEEPEST_TAPER:
             raise ValueError(f"taper is {self.taper:g}, and can be at most {_STEEPEST_TAPER}")
+        if self.min_change >= 1:
+            raise ValueError(f"min_change is {self.min_change:g}, and must be a share below 1")
 
     def decide(self, request: Request) -> Decision:
-        problem = request.problem
-        anchors = request.earlier if self.anchor == "all" else request.earlier[-1:]
-        is_first = np.isnan(anchors).all()
+        problem, is_first = request.problem, np.isnan(self._anchors(request)).all()
         budget = self.draw_up_budget(request, 1.0 if is_first and not self.cover else 0.4)
-        # With no earlier plan F1's stands in, so that planning again after a release moves nothing.
-        held = budget.cheapest.production if is_first else request.last_plan
-        spare = self._spare_stock(request, held)
+        cheapest = budget.cheapest.production
+        spare = self._spare_stock(request, cheapest if is_first else request.last_plan)
         if is_first and not spare:
             return budget.spent_on(budget.cheapest)
 
-        weight = problem.weight[:, None] / np.arange(1, problem.shape[1] + 1) ** self.taper
-        change = Deviation.around(held[None] if is_first else anchors, weight)
         served = service(problem)
         goal = Goal(
-            (*served, *spare, (change,), COST),
+            (*served, *spare, (self.change(request, cheapest),), COST),
             limits=(budget.limit,),
-            starts=(budget.cheapest.production, np.nan_to_num(request.last_plan)),
+            starts=(cheapest, *request.starts, np.nan_to_num(request.last_plan)),
             settled=len(served),
         )
-        return budget.spent_on(pursue(problem, goal, request.effort))
+        if not self.min_change:
+            return budget.spent_on(pursue(problem, goal, request.effort))
+        return budget.spent_on(without_petty_cuts(request, goal, self.min_change))
+
+    def change(self, request: Request, cheapest: Floats) -> Deviation:
+        """What the policy minimises."""
+        problem, anchors = request.problem, self._anchors(request)
+        weight = problem.weight[:, None] / np.arange(1, problem.shape[1] + 1) ** self.taper
+        # With no earlier plan F1's stands in, so that planning again after a release moves nothing.
+        return Deviation.around(cheapest[None] if np.isnan(anchors).all() else anchors, weight)
+
+    def _anchors(self, request: Request) -> Floats:
+        return request.earlier if self.anchor == "all" else request.earlier[-1:]
 
     def _spare_stock(self, request: Request, held: Floats) -> tuple[Objective, ...]:
         """A margin until the next lot, behind each lot that is about to be made.
@@ -64,5 +75,5 @@ class Anchored(BudgetedPolicy):
         lives_on_it = (lots_so_far == about_to_be_made) & (lots_so_far > 0) & (held == 0)
         lives_on_it[:, :interval] = False
         margin = at_arrival(problem, self.cover * request.mean_demand * lives_on_it)
-        floor = np.where(margin > 0, rounded(problem.safety_stock[:, None] + margin), 0.0)
+        floor = np.where(margin > 0, rounded(problem.stock_floor + margin), 0.0)
         return ((BelowStock(floor),),) if floor.any() else ()

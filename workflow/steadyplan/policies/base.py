@@ -22,6 +22,9 @@ class Request:
     earlier: Floats
     interval: int = 1
     effort: Effort = field(default_factory=Effort)
+    # Where one window is planned several times: F1's plan, and other plans to start from.
+    cheapest: "Decision | None" = None
+    starts: tuple[Floats, ...] = ()
 
     @classmethod
     def of(cls, window: Window, past: Sequence[PastPlan], effort: Effort) -> Self:

@@ -46,7 +46,8 @@ class BudgetedPolicy(Policy):
         require_non_negative(budget=self.budget)
 
     def draw_up_budget(self, request: Request, time_share: float) -> Budget:
-        cheapest = F1().decide(replace(request, effort=request.effort.share(time_share)))
+        effort = request.effort.share(time_share)
+        cheapest = request.cheapest or F1().decide(replace(request, effort=effort))
         spent = cost(request.problem, cheapest.production)
         base = spent
         if self.budget_base == "avoidable":

@@ -27,4 +27,4 @@ def below_buffer(request: Request, cover: float) -> Objective:
     """An objective of its own, so that a buffer gives way before anyone's safety stock does."""
     problem = request.problem
     buffer = cover * request.mean_demand * (np.arange(problem.shape[1]) >= request.interval)
-    return (BelowStock(np.where(buffer > 0, rounded(problem.safety_stock[:, None] + buffer), 0)),)
+    return (BelowStock(np.where(buffer > 0, rounded(problem.stock_floor + buffer), 0)),)

@@ -40,6 +40,7 @@ def realised_costs(cycles: Sequence[Cycle], plans: Sequence[Floats]) -> list[flo
     if not outcomes:
         return [np.nan] * len(cycles)
     unit_worth = np.hstack([outcome.problem.production_cost for outcome in outcomes]).mean(axis=1)
+    unit_worth /= outcomes[0].problem.yield_
     spent, worth, state = [], [0.0], State()
     for cycle, outcome, production in zip(cycles, outcomes, plans, strict=True):
         spent.append(plan.cost(outcome.problem, carried_out(outcome, production)))

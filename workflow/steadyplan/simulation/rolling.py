@@ -51,8 +51,9 @@ class State:
 
         made = carried_out(outcome, production)
         (items, periods), lead_time = made.shape, outcome.problem.lead_time
+        good = outcome.problem.yield_[:, None] * made
         due = _first(self.under_way, items, periods + int(lead_time.max()))
-        due[np.arange(items)[:, None], np.arange(periods) + lead_time[:, None]] += made
+        due[np.arange(items)[:, None], np.arange(periods) + lead_time[:, None]] += good
         stock = inventory(outcome.problem, made)[:, -1]
         return replace(self, past=past, stock=stock, under_way=rounded(due[:, periods:]))
 

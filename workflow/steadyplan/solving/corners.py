@@ -11,9 +11,9 @@ from itertools import combinations
 import numpy as np
 
 from steadyplan.model.goal import Goal, Objective
-from steadyplan.model.plan import at_start, tidy
+from steadyplan.model.plan import per_unit_started, tidy
 from steadyplan.model.problem import RESOLUTION, Flags, Floats, Ints, Problem
-from steadyplan.model.requirements import running_need, stock_floor
+from steadyplan.model.requirements import highest_floor, running_need
 from steadyplan.model.terms import BelowStock, Cost, Lateness, Unevenness
 
 # Each further period brings about four times as many corners.
@@ -32,9 +32,9 @@ def can_solve(problem: Problem, goal: Goal) -> Flags:
 
 def best_corners(problem: Problem, goal: Goal, items: Ints) -> Floats:
     """The best plan of each of these items."""
-    need = running_need(problem, stock_floor(problem, goal))
+    need = running_need(problem, highest_floor(problem, goal))
     # A unit is costed as held to the window's end. That is too much, by the same in every plan.
-    held = np.cumsum(at_start(problem, problem.holding_cost)[:, ::-1], axis=1)[:, ::-1]
+    held = np.cumsum(per_unit_started(problem, problem.holding_cost)[:, ::-1], axis=1)[:, ::-1]
     unit_cost = problem.production_cost + held
     production = np.zeros(problem.shape)
     for item in items[need[items, -1] > 0]:

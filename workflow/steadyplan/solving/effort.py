@@ -66,6 +66,9 @@ class Solution:
         ]
 
 
+Search = Callable[[Problem, Goal, Effort], Solution]
+
+
 def gap_left(objective: Objective, problem: Problem, production: Floats, bound: float) -> float:
     """The share of a plan's value that lies above a bound, unless rounding explains it."""
     reached = value(objective, problem, production)

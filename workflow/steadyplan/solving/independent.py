@@ -1,20 +1,17 @@
 """Each item by itself. Only capacity and limits tie items, so this bounds the whole problem."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from steadyplan.model.check import breaks_own_rules
 from steadyplan.model.goal import Goal, value
-from steadyplan.model.lots import breaks_lot_rules
 from steadyplan.model.problem import Ints, Problem
 from steadyplan.solving import corners, wagner_whitin
-from steadyplan.solving.effort import Effort, Solution
+from steadyplan.solving.effort import Effort, Search, Solution
 from steadyplan.solving.whole import solve_as_one
-
-Search = Callable[[Problem, Goal, Effort], Solution]
 
 
 def solve_items_alone(problem: Problem, goal: Goal, effort: Effort) -> Solution:
@@ -24,7 +21,7 @@ def solve_items_alone(problem: Problem, goal: Goal, effort: Effort) -> Solution:
         production, solved[:] = wagner_whitin.cheapest(problem, goal), True
     elif solved.any():
         production[solved] = corners.best_corners(problem, goal, np.flatnonzero(solved))
-    solved &= ~breaks_lot_rules(problem, production).any(axis=1)
+    solved &= ~breaks_own_rules(problem, production)
 
     items = np.flatnonzero(solved)
     part, objectives = _uncapacitated(problem).for_items(items), goal.for_items(items).objectives

@@ -8,16 +8,19 @@ from steadyplan.model.lots import has_lot_rules
 from steadyplan.model.problem import Problem
 from steadyplan.solving import corners, wagner_whitin
 from steadyplan.solving.effort import Effort, Solution
+from steadyplan.solving.firm import solve_around_firm_lots
 from steadyplan.solving.independent import solve_items_alone
 from steadyplan.solving.whole import solve_as_one
 
 TINY = 40  # items × periods, up to which one program is the quickest way to a proof
 AT_A_GLANCE = 2_000_000  # items × periods², up to which a pass over all items takes no time
-FEW_RULED = 20  # items with lot rules, up to which a program for each is quick in a short window
+FEW_RULED = 20  # items with rules, up to which a program for each is quick in a short window
 
 
 def optimise(problem: Problem, goal: Goal, effort: Effort) -> Solution:
     """The best plan that the effort finds. It is always feasible and within the goal's limits."""
+    if (problem.firm > 0).any():
+        return solve_around_firm_lots(problem, goal, effort, optimise)
     if effort.is_reference:
         return solve_as_one(problem, goal, effort)
 
@@ -35,9 +38,10 @@ def optimise(problem: Problem, goal: Goal, effort: Effort) -> Solution:
 
 
 def _is_quick_alone(problem: Problem, goal: Goal) -> bool:
-    """Whether the items need no solver, but for a few tiny programs where they break lot rules."""
+    """Whether the items need no solver, but for a few tiny programs where they break a rule."""
     items, periods = problem.shape
     most_ruled = FEW_RULED if periods <= corners.MOST_PERIODS else 0
-    if has_lot_rules(problem).sum() > most_ruled or items * periods**2 > AT_A_GLANCE:
+    ruled = has_lot_rules(problem) | problem.has_stock_limits | (problem.firm == 0).any(axis=1)
+    if ruled.sum() > most_ruled or items * periods**2 > AT_A_GLANCE:
         return False
     return wagner_whitin.can_solve(goal) or bool(corners.can_solve(problem, goal).all())

@@ -6,14 +6,15 @@ from steadyplan.model.goal import Goal
 from steadyplan.model.lots import lot_at_least, lot_at_most
 from steadyplan.model.plan import load
 from steadyplan.model.problem import Floats, Problem, rounded
-from steadyplan.model.requirements import room_for, running_need, stock_floor
+from steadyplan.model.requirements import highest_floor, room_for, running_need
+from steadyplan.model.stock_limits import most_started
 
 AHEAD = 3  # periods of need that every lot covers before any lot covers more
 
 
 def as_needed(problem: Problem, goal: Goal) -> Floats:
     """Make each period's need in that period, as far as capacity and lot rules allow."""
-    need = running_need(problem, stock_floor(problem, goal))
+    need = running_need(problem, highest_floor(problem, goal))
     return repaired(problem, np.zeros(problem.shape), need, fill_gaps=True)
 
 
@@ -23,7 +24,12 @@ def repaired(problem: Problem, wished: Floats, need: Floats, *, fill_gaps: bool 
     With `fill_gaps`, later items still try a resource that an item found full. That is slow.
     """
     production, made = np.zeros(problem.shape), np.zeros((problem.shape[0], 1))
+    most = most_started(problem)
     totals = np.maximum(np.cumsum(wished, axis=1), need)
+    # What falls due while an item can't be made is made before.
+    for period in reversed(np.flatnonzero((problem.firm[:, 1:] == 0).any(axis=0))):
+        closed = problem.firm[:, period + 1] == 0
+        totals[closed, period] = totals[closed, period + 1]
     # A lot that is made anyway takes on what would otherwise call for a small one of its own.
     for period in reversed(range(problem.shape[1] - 1)):
         goes_on = (wished[:, period + 1] == 0) & wished[:, : period + 1].any(axis=1)
@@ -35,7 +41,8 @@ def repaired(problem: Problem, wished: Floats, need: Floats, *, fill_gaps: bool 
             np.hstack([need[:, period : period + AHEAD], totals[:, now]]), totals[:, now]
         )
         lots = lot_at_most(problem, lot_at_least(problem, rounded(steps - made)))
-        lots *= problem.covered[:, now]
+        room = lot_at_most(problem, (most[:, now] - made).clip(0))
+        lots = np.minimum(lots, room) * problem.may_start[:, now]
         production[:, now] = _cut_to_fit(problem, lots, problem.available[:, now], fill_gaps)
         made += production[:, now]
     return production

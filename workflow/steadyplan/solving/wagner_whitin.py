@@ -10,9 +10,9 @@ from collections.abc import Callable
 import numpy as np
 
 from steadyplan.model.goal import COST, Goal
-from steadyplan.model.plan import at_start
+from steadyplan.model.plan import per_unit_started, started_for
 from steadyplan.model.problem import RESOLUTION, Floats, Problem, rounded
-from steadyplan.model.requirements import running_need, stock_floor
+from steadyplan.model.requirements import highest_floor, running_need
 from steadyplan.model.terms import BelowStock, Holding, Lateness
 
 
@@ -27,11 +27,11 @@ def can_solve(goal: Goal) -> bool:
 
 
 def cheapest(problem: Problem, goal: Goal) -> Floats:
-    floor = stock_floor(problem, goal)
+    floor = highest_floor(problem, goal)
     need = running_need(problem, floor, Lateness.counts(problem) | (floor > 0))
-    idle_stock = at_start(problem, problem.idle_stock)
-    holding_cost = at_start(problem, problem.holding_cost)
-    backlog_cost = problem.backlog_price[:, None] * problem.covered
+    idle_stock = -started_for(problem, 0.0)
+    holding_cost = per_unit_started(problem, problem.holding_cost)
+    backlog_cost = (problem.backlog_price * problem.yield_)[:, None] * problem.covered
     # Where holding comes before cost, no stock that costs anything may be kept beyond the need.
     keeps_none = (holding_cost > 0) & ((Holding(),) in goal.objectives)
     most = np.where(keeps_none, np.maximum(need, -idle_stock), np.inf)

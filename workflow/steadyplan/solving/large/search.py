@@ -6,7 +6,7 @@ import numpy as np
 
 from steadyplan.model.goal import Goal
 from steadyplan.model.problem import Floats, Problem
-from steadyplan.model.requirements import running_need, stock_floor
+from steadyplan.model.requirements import highest_floor, running_need
 from steadyplan.solving.effort import Effort, Solution
 from steadyplan.solving.large.bounds import bound_linearly
 from steadyplan.solving.large.branch_and_bound import ANY_NODES, prove_apart, prove_together
@@ -37,7 +37,7 @@ def solve_large(problem: Problem, goal: Goal, effort: Effort, alone: Solution | 
 
 def _first_plan(problem: Problem, goal: Goal) -> Floats:
     """The best of the starts, the last one repaired for today's need, and making just the need."""
-    need = running_need(problem, stock_floor(problem, goal))
+    need = running_need(problem, highest_floor(problem, goal))
     wishes = list(goal.starts[-1:])
     if not goal.settled:  # otherwise a start serves demand as well as any plan can
         wishes.append(np.zeros(problem.shape))

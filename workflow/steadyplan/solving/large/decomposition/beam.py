@@ -6,6 +6,7 @@ distance ahead: the best found that covers what is wanted until then.
 
 import numpy as np
 
+from steadyplan.model.lots import lot_at_most
 from steadyplan.model.plan import tidy
 from steadyplan.model.problem import RESOLUTION, Floats, Ints
 from steadyplan.model.terms import distance
@@ -24,7 +25,8 @@ class Beam:
     def __init__(self, space: SearchSpace, rates: CostRates, ahead: int) -> None:
         self.space, self.rates = space, rates
         # What later lots can't make up must be made by now, so that no kept plan is a dead end.
-        to_come = space.reach[:, -1:] - space.reach
+        all_lots = np.cumsum(space.largest, axis=1)
+        to_come = all_lots[:, -1:] - all_lots
         latest = np.maximum.accumulate((space.need + to_come)[:, ::-1], axis=1)[:, ::-1]
         self.need = latest - to_come
         behind = BEHIND if (space.wanted > space.need).any() else 0
@@ -61,7 +63,9 @@ class Beam:
         until = until[(until >= 0) & (until < wanted.shape[1])]
         bare = self.space.breaks.levels[0, :, period]
         targets = [np.zeros_like(bare), bare] if self.offsets[0] < 0 else []
-        return np.vstack([*targets, wanted[:, until].T]).clip(self.need[:, period])
+        return np.vstack([*targets, wanted[:, until].T]).clip(
+            self.need[:, period], self.space.most[:, period]
+        )
 
     def _lots(self, period: int, targets: Floats, total: Floats, last: Floats) -> Floats:
         """(targets, ways, plans, items): the lot that just reaches a target, and others to try."""
@@ -84,6 +88,9 @@ class Beam:
         if problem.lot_multiple.any():
             step = np.maximum(problem.lot_multiple, RESOLUTION)
             lots = np.ceil((lots - RESOLUTION / 2) / step) * step
+        if problem.has_stock_limits.any():
+            room = lot_at_most(problem, (space.most[:, period] - total).T.clip(0)).T
+            lots = np.minimum(lots, room)
         return np.clip(lots, space.smallest[:, period], space.largest[:, period])
 
     def _charge(self, period: int, lots: Floats, totals: Floats, last: Floats) -> Floats:

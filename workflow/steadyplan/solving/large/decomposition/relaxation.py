@@ -17,7 +17,10 @@ from steadyplan.solving.wagner_whitin import cheapest_path, distinct_totals
 class Relaxation:
     def __init__(self, space: SearchSpace) -> None:
         self.space = space
-        self.totals = distinct_totals(space.need, *np.maximum(space.breaks.levels, space.need))
+        levels = list(space.breaks.levels.clip(space.need, space.most))
+        if np.isfinite(space.most).any():
+            levels.append(np.minimum(space.most, space.wanted[:, -1:]))
+        self.totals = distinct_totals(space.need, *levels)
 
     def cheapest(self, rates: CostRates) -> tuple[Floats, Floats]:
         """Each item's plan, and a lower bound on what any plan of that item is charged."""
@@ -32,11 +35,12 @@ class Relaxation:
 
 
 def stock_charge(space: SearchSpace, rates: CostRates, period: int, totals: Floats) -> Floats:
-    """What a period charges for totals whose last axis is the item: infinite below the need."""
+    """What a period charges for totals whose last axis is the item: infinite out of bounds."""
     levels, need = space.breaks.levels[:, :, period], space.need[:, period]
     charge: Floats = rates.holding[:, period] * np.maximum(totals - levels[0], 0.0)
     for level, price in zip(levels, rates.short[:, :, period], strict=True):
         if (price * (level > need)).any():
             charge += price * np.maximum(level - totals, 0.0)
-    charge[totals < need - RESOLUTION / 2] = np.inf
+    most = space.most[:, period]
+    charge[(totals < need - RESOLUTION / 2) | (totals > most + RESOLUTION / 2)] = np.inf
     return charge

@@ -106,7 +106,7 @@ class Compact:
         """`spare` is the total above the need, and `short` what it lacks of each level."""
         space, matrix, unit = self.space, self.matrix, self.unit
         everywhere = np.ones(space.need.shape, dtype=bool)
-        self.spare = matrix.columns(everywhere, unit=unit)
+        self.spare = matrix.columns(everywhere, upper=space.most - space.need, unit=unit)
         due = space.need - before(space.need)
         balance = [(_earlier(self.spare), 1.0), (self.lot, 1.0), (self.spare, -1.0)]
         matrix.rows(everywhere, balance, due, due, unit)

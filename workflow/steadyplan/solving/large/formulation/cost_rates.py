@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from steadyplan.model.goal import Objective
-from steadyplan.model.plan import QUANTITY_TOLERANCE, at_start
+from steadyplan.model.plan import QUANTITY_TOLERANCE, per_unit_started, started_for
 from steadyplan.model.problem import ByItem, Flags, Floats, Problem
 from steadyplan.model.terms import (
     BelowStock,
@@ -108,7 +108,7 @@ def cost_rates_of(
     ranges = [term for term in terms if isinstance(term, Deviation)]
     no_ranges = np.zeros((0, *problem.shape))
     breaks = Breakpoints(
-        np.array([at_start(problem, floor - problem.idle_stock) for floor in floors]),
+        np.array([started_for(problem, floor) for floor in floors]),
         np.concatenate([no_ranges, *(term.low for term in ranges)]),
         np.concatenate([no_ranges, *(term.high for term in ranges)]),
     )
@@ -134,18 +134,20 @@ def _rates_of(
             case Cost():
                 unit += problem.production_cost
                 setup += problem.setup_cost
-                short[0] += problem.backlog_price[:, None] * problem.covered
-                holding += at_start(problem, problem.holding_cost)
+                short[0] += (problem.backlog_price * problem.yield_)[:, None] * problem.covered
+                holding += per_unit_started(problem, problem.holding_cost)
             case Holding():
-                holding += at_start(problem, problem.holding_cost)
+                holding += per_unit_started(problem, problem.holding_cost)
             case Lateness():
-                short[0] += at_start(problem, term.counts(problem).astype(float))
+                short[0] += per_unit_started(problem, term.counts(problem).astype(float))
             case BelowStock():
-                short[next(level_numbers)] = at_start(problem, (term.floor > 0).astype(float))
+                short[next(level_numbers)] = per_unit_started(
+                    problem, (term.floor > 0).astype(float)
+                )
             case Deviation():
                 deviation[list(islice(range_numbers, len(term.price)))] = term.price
             case Unevenness():
-                step[:, 1:] += term.price * problem.weight[:, None] * problem.covered[:, 1:]
+                step[:, 1:] += term.step_prices(problem)
             case SetupChange():
                 setup += term.with_setup - term.without_setup
             case _:

@@ -11,6 +11,7 @@ from steadyplan.model.lots import breaks_lot_rules, lot_at_least, lot_at_most
 from steadyplan.model.plan import load
 from steadyplan.model.problem import RESOLUTION, ByItem, Flags, Floats, Problem
 from steadyplan.model.requirements import largest_useful_lot, room_for
+from steadyplan.model.stock_limits import most_started
 from steadyplan.model.terms import Unevenness
 from steadyplan.solving.large.formulation.cost_rates import Breakpoints, CostRates
 
@@ -20,6 +21,7 @@ class SearchSpace(ByItem):
     problem: Problem
     breaks: Breakpoints
     need: Floats  # the least total
+    most: Floats  # the total that stock limits allow
     smallest: Floats  # the least lot: above 0, a lot must be made
     largest: Floats
     set_up: Flags  # the setup is decided and paid for, even if the lot then comes out as 0
@@ -33,17 +35,21 @@ class SearchSpace(ByItem):
         largest = np.where(_has_multiple(problem), largest, np.minimum(largest, fits.clip(0)))
         levelling = any(isinstance(term, Unevenness) for term in goal.terms)
         wished = largest if levelling else breaks.low.max(axis=0, initial=0.0)
-        return cls(problem, breaks, nothing, nothing, largest, nothing > 0, wished)
+        return cls(
+            problem, breaks, nothing, most_started(problem), nothing, largest, nothing > 0, wished
+        )
 
     @cached_property
     def reach(self) -> Floats:
         """The greatest total."""
-        return np.cumsum(self.largest, axis=1)
+        totals = np.cumsum(self.largest, axis=1)
+        return totals + np.minimum.accumulate(np.minimum(self.most - totals, 0.0), axis=1)
 
     @cached_property
     def wanted(self) -> Floats:
         """The total that keeps stock on every floor."""
-        return np.maximum.accumulate(np.maximum(self.breaks.levels.max(axis=0), self.need), axis=1)
+        highest = np.minimum(self.breaks.levels.max(axis=0), self.most)
+        return np.maximum.accumulate(np.maximum(highest, self.need), axis=1)
 
     @cached_property
     def undecided(self) -> Flags:
@@ -59,6 +65,7 @@ class SearchSpace(ByItem):
         """Whose lots obey every rule but capacity, which is for the whole plan to meet."""
         too_large = (production > self.largest + RESOLUTION) & ~self._fills_a_resource
         too_small = production < self.smallest - RESOLUTION
+        too_large |= np.cumsum(production, axis=1) > self.most + RESOLUTION
         broken = too_large | too_small | breaks_lot_rules(self.problem, production)
         return np.asarray(~broken.any(axis=1))
 

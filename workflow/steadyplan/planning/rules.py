@@ -1,0 +1,73 @@
+"""Where a plan breaks a rule, and by how much. Only a planner's own lots and supply can."""
+
+import numpy as np
+
+from steadyplan.model.lots import breaks_lot_rules
+from steadyplan.model.plan import QUANTITY_TOLERANCE, inventory, load, load_tolerance
+from steadyplan.model.problem import Floats, Problem
+from steadyplan.model.stock_limits import usable_stock
+from steadyplan.model.window import Window
+from steadyplan.wording import quantity
+
+
+def broken_rules(window: Window, production: Floats) -> list[str]:
+    return [
+        *_overloads(window, production),
+        *_broken_lots(window, production),
+        *_too_much_stock(window, production),
+    ]
+
+
+def _overloads(window: Window, production: Floats) -> list[str]:
+    problem = window.problem
+    excess = load(problem, production) - problem.available
+    return [
+        f"{window.resources[r]} is loaded {quantity(excess[r, t])} beyond its capacity"
+        f"{' and overtime' * bool(problem.overtime[r, t])} in period {window.periods[t]}"
+        for t, r in np.argwhere((excess > load_tolerance(problem)).T)
+    ]
+
+
+def _broken_lots(window: Window, production: Floats) -> list[str]:
+    problem, sentences = window.problem, []
+    unsettled = np.abs(production - problem.firm) > QUANTITY_TOLERANCE
+    for t, item in np.argwhere((unsettled | breaks_lot_rules(problem, production)).T):
+        lot, firm = production[item, t], problem.firm[item, t]
+        kind, fault = "firm lot" if lot == firm else "lot", _lot_fault(problem, item, lot)
+        if unsettled[item, t]:
+            fault = f"was firm at {quantity(firm)}" if firm else "is in a period closed to it"
+        sentences.append(
+            f"{window.items[item]}: the {kind} of {quantity(lot)} in period {window.periods[t]} "
+            f"{fault}"
+        )
+    return sentences
+
+
+def _lot_fault(problem: Problem, item: int, lot: float) -> str:
+    if (short := problem.min_lot[item] - lot) > QUANTITY_TOLERANCE:
+        return f"is {quantity(short)} below its smallest lot"
+    if (over := lot - problem.max_lot[item]) > QUANTITY_TOLERANCE:
+        return f"is {quantity(over)} above its largest lot"
+    multiple = problem.lot_multiple[item] or np.inf
+    return f"is {quantity(lot % multiple)} over a multiple of {quantity(multiple)}"
+
+
+def _too_much_stock(window: Window, production: Floats) -> list[str]:
+    """For each item and limit, the worst period."""
+    problem, stock = window.problem, inventory(window.problem, production)
+    limits = {
+        "above its largest stock": problem.max_stock,
+        "more than can be used within its shelf life, and the plan counts on it": (
+            usable_stock(problem)
+        ),
+    }
+    sentences = []
+    for fault, limit in limits.items():
+        excess = stock - limit
+        for item in np.flatnonzero(excess.max(axis=1) > 2 * QUANTITY_TOLERANCE):
+            t = excess[item].argmax()
+            sentences.append(
+                f"{window.items[item]}: stock in period {window.periods[t]} is "
+                f"{quantity(excess[item, t])} {fault}"
+            )
+    return sentences
