@@ -5,6 +5,8 @@ from functools import singledispatch
 from pulp import LpAffineExpression, lpSum
 
 from steadyplan.model.formulation import Formulation, cells
+from steadyplan.model.plan import lacking
+from steadyplan.model.problem import rounded
 from steadyplan.model.terms import (
     BelowStock,
     Cost,
@@ -50,10 +52,11 @@ def lateness(term: Lateness, model: Formulation) -> LpAffineExpression:
 
 @expression.register
 def below_stock(term: BelowStock, model: Formulation) -> LpAffineExpression:
-    total = LpAffineExpression()
-    for cell in cells((term.floor > 0) & (term.floor > model.problem.idle_stock)):
+    problem, total = model.problem, LpAffineExpression()
+    floor = model.idle_stock + problem.yield_[:, None] * rounded(lacking(problem, term.floor))
+    for cell in cells((term.floor > 0) & (term.floor > problem.idle_stock)):
         missing = model.variable("m")
-        model.lp += model.net_stock(cell) + missing >= term.floor[cell]
+        model.lp += model.net_stock(cell) + missing >= floor[cell]
         total += missing
     return total
 

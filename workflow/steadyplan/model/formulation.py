@@ -10,7 +10,8 @@ import numpy as np
 from pulp import LpAffineExpression, LpBinary, LpInteger, LpProblem, LpVariable, lpSum
 
 from steadyplan.model.goal import LATENESS, Goal
-from steadyplan.model.problem import Flags, Problem
+from steadyplan.model.plan import lacking
+from steadyplan.model.problem import Flags, Problem, rounded
 from steadyplan.model.requirements import largest_useful_lot, room_for, running_need
 from steadyplan.model.stock_limits import most_started
 from steadyplan.model.terms import Lateness
@@ -31,6 +32,8 @@ class Formulation:
         self._numbers = count()
 
         never_late = any(limit.objective == LATENESS and not limit.most for limit in goal.limits)
+        # With a yield, stock may be 0 between two quantities that a plan can hold. Take the nearer.
+        self.idle_stock = -problem.yield_[:, None] * rounded(lacking(problem, 0.0))
         self.on_time = Lateness.counts(problem) & never_late
         self.need = running_need(problem, 0.0, self.on_time)
         surely_made = np.pad(self.need[:, :-1], [(0, 0), (1, 0)])
@@ -74,7 +77,7 @@ class Formulation:
 def stock_balance(model: Formulation) -> dict[Cell, LpAffineExpression]:
     """(7): what a period opens with and receives, it delivers or keeps."""
     problem, stock = model.problem, {}
-    change = np.diff(problem.idle_stock, axis=1, prepend=0.0).tolist()
+    change = np.diff(model.idle_stock, axis=1, prepend=0.0).tolist()
     for item in range(problem.shape[0]):
         opening = 0
         for period in range(problem.shape[1]):
@@ -90,7 +93,7 @@ def cumulative_demand(model: Formulation) -> dict[Cell, LpAffineExpression]:
     problem, stock = model.problem, {}
     for item in range(problem.shape[0]):
         made = LpAffineExpression()
-        for period, idle_stock in enumerate(problem.idle_stock[item].tolist()):
+        for period, idle_stock in enumerate(model.idle_stock[item].tolist()):
             made = made + model.arriving(item, period)
             stock[item, period] = made + model.backlog.get((item, period), 0) + idle_stock
             if idle_stock < 0:

@@ -36,7 +36,12 @@ def at_start(problem: Problem, by_arrival: Floats) -> Floats:
 
 def started_for(problem: Problem, stock: Floats | float) -> Floats:
     """The total that, started by each period, brings closing stock to this level on arrival."""
-    return at_start(problem, rounded((stock - problem.idle_stock) / problem.yield_[:, None]))
+    return at_start(problem, rounded(lacking(problem, stock)))
+
+
+def lacking(problem: Problem, stock: Floats | float) -> Floats:
+    """What closing stock lacks of this level if nothing is made, in units started."""
+    return (stock - problem.idle_stock) / problem.yield_[:, None]
 
 
 def per_unit_started(problem: Problem, of_stock: Floats) -> Floats:

@@ -20,8 +20,8 @@ def highest_floor(problem: Problem, goal: Goal) -> Floats:
 
 def running_need(problem: Problem, floor: Floats | float, binding: Flags | bool = True) -> Floats:
     """The total that must have started by each period, to keep stock on a floor where it binds."""
-    lacking = started_for(problem, np.where(binding, floor, -np.inf))
-    return np.maximum.accumulate(lacking.clip(0, most_started(problem)), axis=1)
+    needed = started_for(problem, np.where(binding, floor, -np.inf))
+    return np.maximum.accumulate(needed.clip(0, most_started(problem)), axis=1)
 
 
 def largest_useful_lot(problem: Problem, goal: Goal, surely_made: Floats) -> Floats:

@@ -11,8 +11,8 @@ from typing import Self
 import numpy as np
 
 from steadyplan.model.goal import Objective
-from steadyplan.model.plan import QUANTITY_TOLERANCE, per_unit_started, started_for
-from steadyplan.model.problem import ByItem, Flags, Floats, Problem
+from steadyplan.model.plan import QUANTITY_TOLERANCE, at_start, lacking, per_unit_started
+from steadyplan.model.problem import ByItem, Flags, Floats, Problem, rounded
 from steadyplan.model.terms import (
     BelowStock,
     Cost,
@@ -108,13 +108,14 @@ def cost_rates_of(
     ranges = [term for term in terms if isinstance(term, Deviation)]
     no_ranges = np.zeros((0, *problem.shape))
     breaks = Breakpoints(
-        np.array([started_for(problem, floor) for floor in floors]),
+        np.array([at_start(problem, lacking(problem, floor)) for floor in floors]),
         np.concatenate([no_ranges, *(term.low for term in ranges)]),
         np.concatenate([no_ranges, *(term.high for term in ranges)]),
     )
     # Floors and ranges are met here in the order in which the breakpoints list them.
     level_numbers, range_numbers = count(1), count()
-    return breaks, [
+    # A yield may put a level between two quantities that a plan can hold.
+    return replace(breaks, levels=rounded(breaks.levels)), [
         _rates_of(problem, objective, breaks, level_numbers, range_numbers)
         for objective in objectives
     ]
