@@ -37,7 +37,10 @@ def without_petty_cuts(request: Request, goal: Goal, min_change: float) -> Decis
         if not goal.admits(problem, start) or served.prefers(problem, first.production, start):
             break
         decision = pursue(held, replace(goal, starts=(start,)), effort.share(0.5)).after(decision)
-    return decision.after(first)
+    calls = [
+        np.sum(np.abs(d.production - released) > QUANTITY_TOLERANCE) for d in (decision, first)
+    ]
+    return decision.after(first) if calls[0] <= calls[1] else first.after(decision)
 
 
 def _restored(problem: Problem, production: Floats, released: Floats, share: float) -> Floats:

@@ -25,6 +25,10 @@ def optimise(problem: Problem, goal: Goal, effort: Effort) -> Solution:
         return solve_as_one(problem, goal, effort)
 
     tiny, alone = problem.covered.sum() <= TINY, None
+    if not tiny and problem.lot_multiple[problem.whole].any():
+        from steadyplan.solving.large.whole_units import solve_by_rounding
+
+        return solve_by_rounding(problem, goal, effort, optimise)
     if not goal.limits and (tiny or _is_quick_alone(problem, goal)):
         alone = solve_items_alone(problem, goal, effort.share(0.5))
         if goal.admits(problem, alone.production) and max(alone.gaps(problem, goal)) <= effort.gap:

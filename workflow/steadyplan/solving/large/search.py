@@ -26,7 +26,7 @@ FIRST_NODES = 3_000  # of branch and bound, in the first attempt at a proof
 
 def solve_large(problem: Problem, goal: Goal, effort: Effort, alone: Solution | None) -> Solution:
     """`alone` is the best plan with no end to capacity, if that is known already."""
-    incumbent = Incumbent(problem, goal, effort, _first_plan(problem, goal))
+    incumbent = Incumbent(problem, goal, effort, first_plan(problem, goal))
     if alone:
         incumbent.take(alone, relaxed=True)
     if not incumbent.is_finished:
@@ -35,7 +35,7 @@ def solve_large(problem: Problem, goal: Goal, effort: Effort, alone: Solution | 
     return incumbent.solution()
 
 
-def _first_plan(problem: Problem, goal: Goal) -> Floats:
+def first_plan(problem: Problem, goal: Goal) -> Floats:
     """The best of the starts, the last one repaired for today's need, and making just the need."""
     need = running_need(problem, highest_floor(problem, goal))
     wishes = list(goal.starts[-1:])

@@ -79,12 +79,13 @@ class SearchSpace(ByItem):
     def least(self, rates: CostRates) -> float:
         """A first lower bound: what is charged whatever the plan."""
         levels = self.breaks.levels
-        return float(
+        charged = float(
             rates.constant.sum()
             + np.sum(rates.short * np.maximum(levels - self.reach, 0.0))
             + np.sum(rates.holding * np.maximum(self.need - levels[0], 0.0))
             + np.minimum(rates.setup, 0.0).sum()
         )
+        return max(charged, 0.0)  # no objective is negative, but for noise
 
     def size(self, rates: CostRates) -> float:
         """The order of what is at stake in an objective, for setting one against another."""
