@@ -1,4 +1,7 @@
+import numpy as np
+
 from steadyplan.planning.plan import make_plan
+from steadyplan.planning.rules import broken_rules
 from steadyplan.policies.f1 import F1
 from steadyplan.policies.f2 import F2
 from steadyplan.policies.frozen import Frozen
@@ -44,4 +47,35 @@ def test_surplus_that_a_policy_chose():
 def test_surplus_from_lot_rules_is_one_notice_for_all_items():
     assert notices([[10], [20], [30], [40], [50]], lot_multiple=50) == [
         "Lot rules make more than the window needs: A by 40; B by 30; C by 20; and 1 more"
+    ]
+
+
+def test_firm_lots_that_break_rules_are_kept_and_measured():
+    assert notices([130, 5, 22], firm=[130, 5, 22], min_lot=20, lot_multiple=10, **LINE) == [
+        "Line is loaded 30 beyond its capacity in period 1",
+        "A: the firm lot of 5 in period 2 is 15 below its smallest lot",
+        "A: the firm lot of 22 in period 3 is 2 over a multiple of 10",
+    ]
+
+
+def test_stock_on_hand_that_passes_its_limits():
+    assert notices([10, 10, 10], opening_stock=30, max_stock=15, shelf_life=2) == [
+        "A: stock in period 1 is 5 above its largest stock",
+        "A: stock in period 1 is 10 more than can be used within its shelf life, and the plan "
+        "counts on it",
+    ]
+
+
+def test_a_tiny_lot_is_named_with_its_cure():
+    assert notices([200, 3]) == [
+        "Lots under a tenth of the item's mean demand: 3 of A in period 2. "
+        "A min_lot in the items table prevents that"
+    ]
+
+
+def test_an_edit_to_a_firm_lot_or_a_closed_period():
+    edited = np.array([[5.0, 20.0]])
+    assert broken_rules(window([0, 0], firm=[0, 25]), edited) == [
+        "A: the lot of 5 in period 1 is in a period closed to it",
+        "A: the lot of 20 in period 2 was firm at 25",
     ]

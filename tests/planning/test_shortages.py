@@ -26,6 +26,10 @@ def found(demand, policy=None, past=(), **given):
         ([300, 0, 0], LINE, [("1", 200, "resource", "Line")]),
         ([10, 20, 30], {"lead_time": 2}, [("1", 10, "lead time"), ("2", 20, "lead time")]),
         ([10, 20], {"lead_time": 5, "opening_stock": 12}, [("2", 18, "lead time")]),
+        ([10, 10], {"firm": [4, np.nan]}, [("1", 6, "firm lot")]),
+        ([10, 10], {"firm": [0, np.nan]}, [("1", 10, "firm lot")]),
+        ([10, 10], {"min_lot": 20, "max_stock": 5}, [("1", 10, "stock limit")]),
+        ([0, 150], {"shelf_life": 1, **LINE}, [("2", 50, "resource", "Line")]),
         ([50, 200], {"max_lot": 100}, [("2", 50, "largest lot")]),
         ([100], {"max_lot": 100, "lot_multiple": 30}, [("1", 10, "largest lot")]),
         # Each limit would leave some short, and the tighter one is named.

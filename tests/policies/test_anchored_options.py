@@ -112,3 +112,20 @@ def test_on_a_real_plant_the_options_keep_constraints_service_and_budget(seed):
 def test_a_bad_option_is_refused_by_name(choice, message):
     with pytest.raises(InputError, match=message):
         choose_policies([f"anchored:{choice}"], {})
+
+
+@pytest.mark.parametrize(
+    ("min_change", "capacity", "expected"),
+    [
+        pytest.param(0, np.inf, [100, 120], id="off"),
+        pytest.param(0.03, np.inf, [102, 116], id="on"),
+        pytest.param(0.05, np.inf, [100, 120], id="where the budget leaves only petty cuts"),
+        pytest.param(0.03, [100, 999], [100, 120], id="where the lot no longer fits"),
+    ],
+)
+def test_min_change_meets_the_budget_with_one_real_cut(min_change, capacity, expected):
+    """The budget is 20. Keeping both lots would hold 2 and then 22 units, and cost 24."""
+    line = {"resources": 1, "unit_time": 1, "capacity": capacity}
+    problem = Problem.of([100, 100], holding_cost=1, setup_cost=[150, 50], **line)
+    policy = Anchored(0.1, "total", min_change=min_change)
+    assert plan_of(policy, problem, earlier=[[102, 120]]) == [expected]

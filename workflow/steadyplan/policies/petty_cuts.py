@@ -11,43 +11,48 @@ import numpy as np
 from steadyplan.model.check import is_feasible
 from steadyplan.model.goal import COST, Goal
 from steadyplan.model.plan import QUANTITY_TOLERANCE
-from steadyplan.model.problem import Floats, Problem
+from steadyplan.model.problem import Flags, Floats, Problem
 from steadyplan.policies.base import Decision, Request, pursue
 
 _ROUNDS = 6
 
 
 def without_petty_cuts(request: Request, goal: Goal, min_change: float) -> Decision:
-    """The goal's best plan that cuts no lot by less than that share, wherever the limits allow."""
+    """Of the plans that change no more lots than the goal's best, one with the fewest such cuts."""
     problem, effort, released = request.problem, request.effort, request.last_plan
-    served = Goal(goal.objectives[: goal.settled])
-    decision = first = pursue(problem, goal, effort.share(0.5))
-    held = problem
+    served, held = Goal(goal.objectives[: goal.settled]), problem
+    first = pursue(problem, goal, effort.share(0.5))
+    plans, steps = [first], []
     for _ in range(_ROUNDS):
-        restored = _restored(problem, decision.production, released, min_change)
-        petty = restored != decision.production
-        if not petty.any():
+        start = _restored(problem, plans[-1].production, released, min_change)
+        if not (petty := start != plans[-1].production).any():
             break
         held = replace(held, firm=np.where(petty, released, held.firm))
-        cheapest = Goal((*served.objectives, COST), starts=(restored,))
-        start = restored
         if not goal.admits(held, start):
-            found = pursue(held, cheapest, effort.share(0.3))
-            start, decision = found.production, decision.after(found)
+            cheapest = Goal((*served.objectives, COST), starts=(start,))
+            steps.append(pursue(held, cheapest, effort.share(0.3)))
+            start = steps[-1].production
         if not goal.admits(problem, start) or served.prefers(problem, first.production, start):
             break
-        decision = pursue(held, replace(goal, starts=(start,)), effort.share(0.5)).after(decision)
-    calls = [
-        np.sum(np.abs(d.production - released) > QUANTITY_TOLERANCE) for d in (decision, first)
-    ]
-    return decision.after(first) if calls[0] <= calls[1] else first.after(decision)
+        plans.append(pursue(held, replace(goal, starts=(start,)), effort.share(0.5)))
+
+    def changed(plan: Decision) -> int:
+        return int(np.sum(np.abs(plan.production - released) > QUANTITY_TOLERANCE))
+
+    no_busier = (plan for plan in plans if changed(plan) <= changed(first))
+    best = min(no_busier, key=lambda plan: _petty(plan.production, released, min_change).sum())
+    return best.after(*plans, *steps)
+
+
+def _petty(production: Floats, released: Floats, share: float) -> Flags:
+    cut = released - production
+    return (cut > QUANTITY_TOLERANCE) & (cut < share * released)
 
 
 def _restored(problem: Problem, production: Floats, released: Floats, share: float) -> Floats:
     """With each petty cut undone that the constraints don't call for, the smallest first."""
-    cut = released - production
-    petty = np.argwhere((cut > QUANTITY_TOLERANCE) & (cut < share * released))
-    for cell in sorted(map(tuple, petty), key=lambda cell: cut[cell] / released[cell]):
+    cuts = map(tuple, np.argwhere(_petty(production, released, share)))
+    for cell in sorted(cuts, key=lambda cell: 1 - production[cell] / released[cell]):
         trial = production.copy()
         trial[cell] = released[cell]
         if is_feasible(problem, trial):

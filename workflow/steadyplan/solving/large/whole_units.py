@@ -4,34 +4,57 @@ from dataclasses import replace
 
 import numpy as np
 
-from steadyplan.model.goal import Goal, service, tolerance, value
-from steadyplan.model.problem import RESOLUTION, Floats, Problem
+from steadyplan.model.check import breaks_own_rules
+from steadyplan.model.goal import Goal, Limit, Objective, service, tolerance, value
+from steadyplan.model.plan import lacking, load, load_tolerance
+from steadyplan.model.problem import RESOLUTION, Floats, Problem, rounded
 from steadyplan.solving.effort import Effort, Search, Solution
 from steadyplan.solving.large.formulation.compact import Compact
 from steadyplan.solving.large.formulation.lexicographic import Lexicographic
 from steadyplan.solving.large.incumbent import Incumbent
 from steadyplan.solving.large.restrictions import restrictions
 from steadyplan.solving.large.search import first_plan, solve_large
-from steadyplan.solving.repair import repaired
 
 NODES = 300
+TRIES = 16
+FEW_CELLS = 200  # items × periods
+COMPANY = 12  # items with whole lots that may make room for those that are rounded
 CLOSE_ENOUGH = 0.01  # of a shortage that fractions have too
 
 
 def solve_by_rounding(problem: Problem, goal: Goal, effort: Effort, search: Search) -> Solution:
     """The bounds are those among fractions, so the gap includes what rounding costs."""
-    in_fractions = replace(problem, lot_multiple=np.where(problem.whole, 0.0, problem.lot_multiple))
-    found = search(in_fractions, goal, effort.share(0.75))
-    if goal.admits(problem, found.production):
-        return found
+    start, loose = first_plan(problem, goal), _in_fractions(problem)
 
-    incumbent = Incumbent(problem, goal, effort, first_plan(problem, goal))
-    if _round(incumbent, found.production) and _serves_as_well(incumbent, found.production):
-        bounds = tuple(map(min, found.bounds, incumbent.values))
-        return Solution(incumbent.production, bounds, found.timed_out or incumbent.timed_out)
-    goal = replace(goal, starts=(*goal.starts, incumbent.production))
-    searched = solve_large(problem, goal, effort, found)
-    return replace(searched, timed_out=searched.timed_out or incumbent.timed_out)
+    def offset(objective: Objective, plan: Floats) -> float:
+        return value(objective, problem, plan) - value(objective, loose, plan)
+
+    limits = tuple(Limit(x.objective, x.most - offset(x.objective, start)) for x in goal.limits)
+    starts = (start, *goal.starts)
+    found = search(loose, replace(goal, limits=limits, starts=starts), effort.share(0.8))
+    incumbent = Incumbent(problem, goal, effort, start)
+    incumbent.timed_out = found.timed_out
+    if not (_round(incumbent, found.production) and _serves_as_well(incumbent, found.production)):
+        searched = solve_large(problem, replace(goal, starts=(incumbent.production,)), effort, None)
+        return replace(searched, timed_out=searched.timed_out or incumbent.timed_out)
+
+    # Where stock is missing, the raised demand overstates that by a part of a unit.
+    raised, served = float(np.sum(problem.idle_stock - loose.idle_stock)), len(service(problem))
+    offsets = [offset(objective, incumbent.production) for objective in goal.objectives]
+    offsets[:served] = [-raised] * served
+    bounds = np.clip(np.add(found.bounds, offsets), 0.0, incumbent.values)
+    return Solution(incumbent.production, tuple(bounds.tolist()), incumbent.timed_out)
+
+
+def _in_fractions(problem: Problem) -> Problem:
+    """Demand is raised to make each need whole, so only a binding limit leaves a fraction."""
+    need = rounded(lacking(problem, problem.stock_floor)).clip(0) * problem.whole[:, None]
+    raised = (np.ceil(need) - need) * problem.yield_[:, None]
+    return replace(
+        problem,
+        demand=problem.demand + np.diff(raised, prepend=0.0),
+        lot_multiple=np.where(problem.whole, 0.0, problem.lot_multiple),
+    )
 
 
 def _serves_as_well(incumbent: Incumbent, fractions: Floats) -> bool:
@@ -44,21 +67,57 @@ def _serves_as_well(incumbent: Incumbent, fractions: Floats) -> bool:
 
 
 def _round(incumbent: Incumbent, fractions: Floats) -> bool:
-    """Offer the best whole quantities for these setups, and say whether there are any."""
-    problem, effort = incumbent.problem, incumbent.effort.share(0.6)
-    # Rounding the running totals up serves demand no worse.
-    totals = np.ceil(np.cumsum(fractions, axis=1) - RESOLUTION)
-    rounded_up = np.where(problem.whole[:, None], np.diff(totals, prepend=0.0), fractions)
-    ladder = restrictions(incumbent, Lexicographic.of(problem, incumbent.goal))
-    incumbent.offer(repaired(problem, rounded_up, ladder[-1].space.need))
-    for model in reversed(ladder):
-        space = model.space.with_setups(np.ones(problem.shape, dtype=bool), fractions > 0)
-        if space.is_empty or not incumbent.has_time(effort):
-            continue
-        program = Compact(replace(model, space=space).blended())
-        if (whole := program.search(effort, rounded_up, NODES, 1e-5).production) is not None:
-            incumbent.offer(whole)
-            incumbent.has_time(effort)
-            return incumbent.goal.admits(problem, whole)
-    incumbent.has_time(effort)
+    """Offer whole quantities for these setups, and say whether there are any."""
+    problem, goal = incumbent.problem, incumbent.goal
+    if goal.admits(problem, fractions):
+        incumbent.offer(fractions)
+        return True
+    broken = breaks_own_rules(problem, fractions)
+    items = np.sort(np.argsort(~broken, kind="stable")[: broken.sum() + COMPANY])
+    own, effort = fractions[items], incumbent.effort
+    # A search finds the best rounding, but takes long to find any among many items.
+    ways = (_by_search, _by_margins) if own.size <= FEW_CELLS else (_by_margins, _by_search)
+    for model in reversed(restrictions(incumbent, Lexicographic.of(problem, goal))):
+        part = model.part(items, fractions)
+        space = part.space.with_setups(np.ones(own.shape, dtype=bool), own > 0)
+        for way in () if space.is_empty else ways:
+            whole = way(replace(part, space=space).blended(), own, share := effort.share(0.6))
+            incumbent.has_time(share)
+            if whole is not None:
+                production = fractions.copy()
+                production[items] = whole
+                if goal.admits(problem, production):
+                    incumbent.offer(production)
+                    return True
     return False
+
+
+def _by_search(model: Lexicographic, fractions: Floats, effort: Effort) -> Floats | None:
+    return Compact(model).search(effort, fractions, NODES, gap=1e-5).production
+
+
+def _by_margins(model: Lexicographic, fractions: Floats, effort: Effort) -> Floats | None:
+    """Round the totals up. Where that passes a limit, leave room for it and solve again."""
+    problem = model.space.problem
+    in_fractions = np.where(problem.whole, 0.0, problem.lot_multiple)
+    free = model.space.with_choices(~problem.whole[:, None], fractions)
+    most = np.where(problem.whole[:, None], np.floor(free.most + RESOLUTION), free.most)
+    capacity, ceilings, lots = problem.capacity, model.ceilings, None
+    for margin in 2.0 ** np.arange(TRIES):
+        narrowed = replace(problem, capacity=capacity, lot_multiple=in_fractions)
+        space = replace(free, problem=narrowed, most=most)
+        lots = Compact(replace(model, space=space, ceilings=ceilings)).relax(effort).production
+        if lots is None:
+            break
+        totals = np.ceil(np.cumsum(lots, axis=1) - 10 * RESOLUTION)
+        lots = np.where(problem.whole[:, None], np.diff(totals, prepend=0.0), lots)
+        overload = (load(problem, lots) - problem.available).clip(0)
+        excess = [max(model.value(each.rates, lots) - each.most, 0.0) for each in model.ceilings]
+        if (overload <= load_tolerance(problem)).all() and not any(excess):
+            break
+        capacity = capacity - margin * overload
+        ceilings = tuple(
+            each._replace(most=each.most - margin * over)
+            for each, over in zip(ceilings, excess, strict=True)
+        )
+    return lots
