@@ -103,8 +103,10 @@ class RawTable:
 
     @property
     def names(self) -> RawColumn:
-        """Each row's item or, in the capacity table, its resource."""
-        return self.columns["item" if "item" in self.columns else "resource"]
+        """What each row is about: its item, its day off, or its resource."""
+        return next(
+            self.columns[key] for key in ("item", "date", "resource") if key in self.columns
+        )
 
     @property
     def rows(self) -> Ints:

@@ -7,13 +7,16 @@ from enum import Enum, auto
 
 class Kind(Enum):
     NAME = auto()
+    LABEL = auto()  # text that no table defines, such as an order's number
     CYCLE = auto()
     PERIOD = auto()
+    DAY = auto()
     QUANTITY = auto()  # of an item, kept to six decimals
     BALANCE = auto()  # a quantity that is negative for a backlog
     MONEY = auto()
     AMOUNT = auto()  # any other number that is not negative
     DURATION = auto()  # whole periods
+    SHARE = auto()  # above 0, and at most 1
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class Column:
 
     @property
     def is_key(self) -> bool:
-        return self.kind in (Kind.NAME, Kind.CYCLE, Kind.PERIOD)
+        return self.kind in (Kind.NAME, Kind.LABEL, Kind.CYCLE, Kind.PERIOD, Kind.DAY)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ def _optional(kind: Kind, *names: str) -> tuple[Column, ...]:
 
 
 COSTS = ("production_cost", "holding_cost", "setup_cost")
+_TARGETS = ("safety_stock", "max_stock")
 
 _ITEM = Column("item", Kind.NAME)
 _RESOURCE = Column("resource", Kind.NAME)
@@ -36,6 +37,9 @@ TABLE_SPECS = {
                 *_optional(Kind.DURATION, "lead_time"),
                 *_optional(Kind.MONEY, "backlog_cost"),
                 *_optional(Kind.AMOUNT, "weight"),
+                *_optional(Kind.QUANTITY, "max_stock"),
+                *_optional(Kind.DURATION, "shelf_life"),
+                *_optional(Kind.SHARE, "yield"),
             ),
             required=True,
         ),
@@ -67,5 +71,20 @@ TABLE_SPECS = {
             (Column("cycle", Kind.CYCLE), _ITEM, _PERIOD, Column("production", Kind.QUANTITY)),
             flows=True,
         ),
+        TableSpec(
+            "orders",
+            (
+                _ITEM,
+                _PERIOD,
+                *_optional(Kind.LABEL, "order", "customer"),
+                Column("quantity", Kind.QUANTITY),
+            ),
+            flows=True,
+        ),
+        TableSpec("firm", (_ITEM, _PERIOD, Column("production", Kind.QUANTITY)), flows=True),
+        TableSpec(
+            "targets", (_ITEM, _PERIOD, *_optional(Kind.QUANTITY, *_TARGETS)), needs_one_of=_TARGETS
+        ),
+        TableSpec("days_off", (Column("date", Kind.DAY), *_optional(Kind.NAME, "resource"))),
     )
 }

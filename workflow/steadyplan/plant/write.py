@@ -33,6 +33,6 @@ def _table_bytes(spec: TableSpec, frame: pd.DataFrame, calendar: Calendar) -> by
         # An empty table shows every column that could be filled in.
         elif frame.empty or (values.notna() & (values != "")).any():
             columns[column.name] = values.tolist()
-    if spec.name == "costs" and len(columns) == len(spec.keys):
+    if spec.needs_one_of and len(columns) == len(spec.keys):
         return csv_bytes(spec.names, [])
     return csv_bytes(list(columns), zip(*columns.values(), strict=True))

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from bisect import bisect_right
 from calendar import monthrange
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from steadyplan.errors import InputError
 from steadyplan.files.raw import BadCell
@@ -21,6 +21,7 @@ from steadyplan.wording import counted
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 MONTH_END = 31
+WORKING_WEEK = (0, 1, 2, 3, 4)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +51,10 @@ class Calendar(ABC):
     def describe(self) -> str:
         length = counted(self.last - self.first + 1, "period")
         return f"{length} ({self._periods()}): {self.span(self.first, self.last)}"
+
+    def working_days(self, position: int) -> list[date]:
+        """The days among which a period's capacity is shared. Numbered periods have none."""
+        return []
 
     def span(self, first: int, last: int) -> str:
         return self.label(first) if first == last else f"{self.label(first)} to {self.label(last)}"
@@ -99,6 +104,16 @@ class Dated(Calendar):
     @abstractmethod
     def day(self, position: int) -> date:
         """The date that stands for a period."""
+
+    def first_day(self, position: int) -> date:
+        return self.day(position)
+
+    def working_days(self, position: int) -> list[date]:
+        first, stop = self.first_day(int(position)), self.first_day(int(position) + 1)
+        if self.period_type == "day":
+            return [first]
+        days = (first + timedelta(offset) for offset in range((stop - first).days))
+        return [day for day in days if day.weekday() in WORKING_WEEK]
 
     def label(self, position: int) -> str:
         day = self.day(int(position))
@@ -183,6 +198,11 @@ class Months(Dated):
     def day(self, position: int) -> date:
         year, month = divmod(position * self.months + self.phase, 12)
         return date(year, month + 1, min(self.day_of_month, monthrange(year, month + 1)[1]))
+
+    def first_day(self, position: int) -> date:
+        if self.day_of_month == MONTH_END:
+            return self.day(position - 1) + timedelta(1)
+        return self.day(position)
 
     def _day_within(self, first_day: date) -> date:
         return first_day.replace(day=28)

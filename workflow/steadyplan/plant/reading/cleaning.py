@@ -12,7 +12,7 @@ from steadyplan.errors import InputError
 from steadyplan.files.findings import Findings
 from steadyplan.files.formats.grid import Codes
 from steadyplan.files.limits import MAX_CYCLES, MAX_ITEMS, MAX_RESOURCES
-from steadyplan.files.raw import RawColumn, RawTable
+from steadyplan.files.raw import BadCell, RawColumn, RawTable
 from steadyplan.files.spelling import folded, natural_key, quoted
 from steadyplan.files.table_spec import Column, Kind, TableSpec
 from steadyplan.files.totals import without_totals
@@ -31,10 +31,12 @@ _NAME_LIMITS = {"item": MAX_ITEMS, "resource": MAX_RESOURCES}
 _DEFINES = {"items": "item", "capacity": "resource"}
 _ORDERS: dict[Kind, Callable[[Any], Any]] = {
     Kind.NAME: natural_key,
+    Kind.LABEL: natural_key,
+    Kind.DAY: str,
     Kind.CYCLE: cycle_order,
     Kind.PERIOD: int,
 }
-_DTYPES = {Kind.NAME: "str", Kind.CYCLE: "str", Kind.PERIOD: "Int64"}
+_DTYPES = dict.fromkeys(_ORDERS, "str") | {Kind.PERIOD: "Int64"}
 _NONE = -1  # the rank of a key that is not given
 
 
@@ -73,7 +75,9 @@ class Cleaner:
         if not len(table.rows):
             return empty_frame(spec)
         self._check_filled(table)
-        times = [table.columns[name] for name in ("period", "cycle") if name in table.columns]
+        times = [
+            table.columns[name] for name in ("period", "cycle", "date") if name in table.columns
+        ]
         date_order = table.options.date_order or proven_date_order(
             cell for column in times for cell in column.distinct
         )
@@ -137,6 +141,10 @@ class Cleaner:
         parsed: list[Any]
         if column.kind is Kind.NAME:
             parsed = self._names(table, column.name)
+        elif column.kind is Kind.LABEL:
+            parsed = raw.parse(read_name, self.findings)
+        elif column.kind is Kind.DAY:
+            parsed = raw.parse(partial(_day, date_order), self.findings)
         elif column.kind is Kind.CYCLE:
             parsed = self._cycles(table, date_order)
         else:
@@ -177,7 +185,7 @@ class Cleaner:
     def _check_repeats(
         self, table: RawTable, keys: dict[str, _Key], order: Ints, date_order: str | None
     ) -> None:
-        if table.spec.name == "receipts":
+        if table.spec.name in ("receipts", "orders", "days_off"):
             return
         identity: list[Ints | Codes] = [key.ranks for key in keys.values()]
         summed = set(map(folded, table.options.sum_over))
@@ -194,6 +202,12 @@ class Cleaner:
         same = np.logical_and.reduce([np.diff(column[order]) == 0 for column in identity])
         pairs = np.column_stack([order[:-1][same], order[1:][same]])
         self.findings.add(_repeat_faults(table, pairs[np.argsort(pairs[:, 1])]), len(pairs))
+
+
+def _day(date_order: str | None, cell: object) -> str:
+    if day := as_date(read_label(cell, date_order)):
+        return day.date().isoformat()
+    raise BadCell("is not a date. Write one such as 2026-12-24")
 
 
 def _has_keys(table: RawTable, keys: dict[str, _Key]) -> Flags:

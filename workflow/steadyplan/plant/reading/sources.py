@@ -66,7 +66,10 @@ def _in_folder(folder: Path) -> Sources:
         for path in present
         if path.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES and path not in files.values()
     ]
-    named = {name: [path for path in readable if folded(path.stem) == name] for name in TABLE_SPECS}
+    named = {
+        name: [path for path in readable if folded(path.stem) == folded(name)]
+        for name in TABLE_SPECS
+    }
     # Where earlier releases are in a workbook, ours are still in the text file.
     ours = [path for path in named["released"] if not is_workbook(path)]
     named |= {name: [path] for name, path in files.items()}
