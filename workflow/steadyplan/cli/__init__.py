@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from steadyplan import __version__
-from steadyplan.cli import audit, history, planner, workflow
+from steadyplan.cli import audit, check, history, planner, workflow
 from steadyplan.errors import SteadyplanError
 
 app = typer.Typer(
@@ -28,6 +28,7 @@ def _add(command: Callable[..., None], example: str, passes_on_arguments: bool =
 
 
 _add(planner.init, "init demo")
+_add(check.check, "check demo/tables")
 _add(planner.plan, "plan demo/tables --out demo/plan --budget 3%")
 _add(planner.release, "release demo/plan demo/tables")
 _add(workflow.backtest, "backtest tables --policies f1,anchored,frozen --out history")

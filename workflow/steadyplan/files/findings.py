@@ -18,6 +18,8 @@ class Findings:
     notices: list[str] = field(default_factory=list)
     # Notices that are also shown with the faults, since a wrong guess may be what caused them.
     guesses: list[str] = field(default_factory=list)
+    # Notices that come first, since something that was probably meant for the plan is not in it.
+    alarms: list[str] = field(default_factory=list)
     unlisted: int = 0
 
     def add(self, faults: Iterable[str], count: int) -> None:

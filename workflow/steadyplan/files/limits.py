@@ -8,3 +8,4 @@ MAX_FILE_MB = 200
 MAX_FILE_BYTES = MAX_FILE_MB * 10**6
 MAX_CELLS = 50_000_000  # rows × columns of one sheet; items × periods of all a run's windows
 MAX_NUMBER = 1e12
+MIN_SHARE = 0.001

@@ -1,6 +1,6 @@
 """A table whose columns are known, and whose cells are still as the user wrote them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self, TypeVar
@@ -9,8 +9,8 @@ import numpy as np
 
 from steadyplan.files.findings import Findings
 from steadyplan.files.formats.grid import BLANK, Codes, Grid, Unreadable
-from steadyplan.files.spelling import quoted
-from steadyplan.files.table_spec import TableOptions, TableSpec
+from steadyplan.files.spelling import folded, quoted
+from steadyplan.files.table_spec import UNIT, TableOptions, TableSpec
 from steadyplan.model.problem import Flags, Ints
 
 Value = TypeVar("Value")
@@ -25,11 +25,12 @@ class RawColumn:
     grid: Grid
     codes: Codes
     rows: Ints
-    headers: Codes  # a wide table's demand comes from under many headers
+    positions: Ints  # in the grid. A wide table's quantities come from many columns
+    titles: Sequence[object]  # the header at each position
 
     def take(self, chosen: Flags | Ints) -> Self:
         return replace(
-            self, codes=self.codes[chosen], rows=self.rows[chosen], headers=self.headers[chosen]
+            self, codes=self.codes[chosen], rows=self.rows[chosen], positions=self.positions[chosen]
         )
 
     @cached_property
@@ -58,11 +59,11 @@ class RawColumn:
     def cells_of(self, chosen: Flags) -> list[int]:
         """The chosen rows, once for each cell: a wide table's rows share their item and period."""
         rows = np.flatnonzero(chosen)
-        cells = self.rows[rows] * len(self.grid.cells) + self.headers[rows]
+        cells = self.rows[rows] * len(self.titles) + self.positions[rows]
         return list(rows[np.sort(np.unique(cells, return_index=True)[1])].tolist())
 
     def place(self, at: int) -> str:
-        header = quoted(self.grid.cells[self.headers[at]])
+        header = quoted(self.titles[self.positions[at]])
         return f"{self.grid.place}, row {self.rows[at]}, column {header}"
 
     def fault(self, cell: object, complaint: str) -> str:
@@ -92,14 +93,27 @@ class RawColumn:
 
 
 @dataclass(frozen=True, eq=False)
+class LeftOut:
+    reason: str
+    rows: Ints  # as the user numbers them
+    quantity: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class RawTable:
     spec: TableSpec
     options: TableOptions
     grid: Grid
+    rows: Ints  # a wide table's are there once for each of their cells
     columns: dict[str, RawColumn]  # by our names
     extras: dict[str, RawColumn]  # by the user's headers
     positions: dict[str, int]  # where our columns stand in the grid
     width: int  # of the header
+    titles: Sequence[object]
+    unused: dict[int, bool]  # by position: whether that calls for a notice
+    rows_read: int  # all that are under the header, and not empty
+    left_out: tuple[LeftOut, ...] = ()
+    across: str | None = None  # in a wide table, the key that heads the quantities
 
     @property
     def names(self) -> RawColumn:
@@ -109,12 +123,30 @@ class RawTable:
         )
 
     @property
-    def rows(self) -> Ints:
-        return self.names.rows
+    def summed(self) -> dict[str, RawColumn]:
+        """The columns of `sum_over`."""
+        return {name: raw for name in self.options.sum_over if (raw := self.headed(name))}
+
+    @property
+    def unit(self) -> RawColumn | None:
+        """The column of units, unless it is ignored."""
+        header = folded(self.options.unit or UNIT)
+        ignored = (self.titles[at] for at, noticed in self.unused.items() if not noticed)
+        if not self.spec.takes_units or header in map(folded, ignored):
+            return None
+        return next((raw for title, raw in self.extras.items() if folded(title) == header), None)
+
+    def headed(self, header: str) -> RawColumn | None:
+        """The column with this header or, failing that, with this name of ours."""
+        ours = {folded(self.titles[at]): name for name, at in self.positions.items()}
+        name = ours.get(folded(header), header)
+        others = (raw for title, raw in self.extras.items() if folded(title) == folded(header))
+        return next(others, self.columns.get(name))
 
     def take(self, chosen: Flags | Ints) -> Self:
         return replace(
             self,
+            rows=self.rows[chosen],
             columns={name: column.take(chosen) for name, column in self.columns.items()},
             extras={name: column.take(chosen) for name, column in self.extras.items()},
         )

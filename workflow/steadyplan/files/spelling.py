@@ -6,10 +6,6 @@ import unicodedata
 from collections.abc import Iterable
 
 _SHOWN_CHARACTERS = 60
-_TOTAL = re.compile(
-    r"(grand|sub|overall)?(totals?|totale|totaal|totaux|sum)|summe|gesamt(summe|ergebnis)?"
-    r"|totalg[eé]n[eé]ral"
-)
 
 
 def folded(name: object) -> str:
@@ -23,8 +19,10 @@ def ascii_digits(text: str) -> str:
     return text if text.isascii() else "".join(str(unicodedata.decimal(c, c)) for c in text)
 
 
-def is_total(cell: object) -> bool:
-    return isinstance(cell, str) and _TOTAL.fullmatch(folded(cell)) is not None
+def words(name: object) -> list[str]:
+    """Folded, and split at spaces, punctuation and inner capitals: OrderQty is order, qty."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", str(name)))
+    return re.findall(r"[^\W_]+", spaced.casefold())
 
 
 def near_miss(name: object, wanted: Iterable[str]) -> str | None:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
+UNIT = "unit"  # the column that says what a row's quantities are counted in
+
 
 class Kind(Enum):
     NAME = auto()
@@ -12,9 +14,8 @@ class Kind(Enum):
     PERIOD = auto()
     DAY = auto()
     QUANTITY = auto()  # of an item, kept to six decimals
-    BALANCE = auto()  # a quantity that is negative for a backlog
     MONEY = auto()
-    AMOUNT = auto()  # any other number that is not negative
+    AMOUNT = auto()  # any other number
     DURATION = auto()  # whole periods
     SHARE = auto()  # above 0, and at most 1
 
@@ -24,6 +25,9 @@ class Column:
     name: str
     kind: Kind
     required: bool = True
+    signed: bool = False  # it may be negative
+    positive: bool = False  # it may not be 0
+    tentative: bool = False  # see TableSpec
 
     @property
     def is_key(self) -> bool:
@@ -35,11 +39,17 @@ class TableSpec:
     name: str
     columns: tuple[Column, ...]
     required: bool = False
-    # Demand may come with a column for each period, and may be summed over sites or customers.
-    holds_demand: bool = False
-    # The last column flows over time, so that the days of one period add up.
+    quantity: str | None = None  # the column whose total means something
+    # The quantity flows over time, so that the days of one period add up.
     flows: bool = False
+    wide: bool = False  # it may have a column for each period, or for each item
+    summable: bool = False  # over sites or customers, with `sum_over`
+    lines: bool = False  # rows with the same key are separate lines, and no mistake
     needs_one_of: tuple[str, ...] = ()  # optional columns that can't all be absent
+    passed_over: tuple[str, ...] = ()  # columns that it often has, and that need no notice
+    # Users' folders had files of this name before it meant anything. Unless tables.yaml names it,
+    # one that does not read as ours is left out with a notice, and is no error.
+    tentative: bool = False
 
     @property
     def names(self) -> list[str]:
@@ -49,9 +59,14 @@ class TableSpec:
     def keys(self) -> list[str]:
         return [column.name for column in self.columns if column.is_key]
 
+    @property
+    def takes_units(self) -> bool:
+        return "period" in self.keys and any(each.kind is Kind.QUANTITY for each in self.columns)
+
 
 @dataclass(frozen=True)
 class TableOptions:
+    named: bool = False  # tables.yaml has an entry for the table
     file: str | None = None
     sheet: str | None = None
     decimal: str | None = None
@@ -60,3 +75,12 @@ class TableOptions:
     sum_over: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
     headers: Mapping[str, str] = field(default_factory=dict)  # our column: the export's header
+    period_parts: tuple[str, ...] = ()  # the headers of a year, and of its week or month
+    where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    where_not: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    minus: str | None = None
+    unit: str | None = None
+    totals: str | None = None  # "none" where no row is a total, whatever it looks like
+
+    def is_tentative(self, column: Column) -> bool:
+        return column.tentative and column.name not in self.headers

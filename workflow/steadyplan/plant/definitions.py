@@ -1,6 +1,6 @@
 """The input tables and their columns."""
 
-from steadyplan.files.table_spec import Column, Kind, TableSpec
+from steadyplan.files.table_spec import UNIT, Column, Kind, TableSpec
 
 
 def _optional(kind: Kind, *names: str) -> tuple[Column, ...]:
@@ -14,6 +14,8 @@ _ITEM = Column("item", Kind.NAME)
 _RESOURCE = Column("resource", Kind.NAME)
 _PERIOD = Column("period", Kind.PERIOD)
 _DEMAND = Column("demand", Kind.QUANTITY)
+_QUANTITY = Column("quantity", Kind.QUANTITY)
+_PRODUCTION = Column("production", Kind.QUANTITY)
 
 TABLE_SPECS = {
     spec.name: spec
@@ -22,8 +24,10 @@ TABLE_SPECS = {
             "forecast",
             (*_optional(Kind.CYCLE, "cycle"), _ITEM, _PERIOD, _DEMAND),
             required=True,
-            holds_demand=True,
+            quantity="demand",
             flows=True,
+            wide=True,
+            summable=True,
         ),
         TableSpec(
             "items",
@@ -32,14 +36,14 @@ TABLE_SPECS = {
                 Column("holding_cost", Kind.MONEY),
                 Column("setup_cost", Kind.MONEY),
                 *_optional(Kind.MONEY, "production_cost"),
-                *_optional(Kind.BALANCE, "initial_stock"),
+                Column("initial_stock", Kind.QUANTITY, required=False, signed=True),
                 *_optional(Kind.QUANTITY, "safety_stock", "min_lot", "max_lot", "lot_multiple"),
                 *_optional(Kind.DURATION, "lead_time"),
                 *_optional(Kind.MONEY, "backlog_cost"),
                 *_optional(Kind.AMOUNT, "weight"),
-                *_optional(Kind.QUANTITY, "max_stock"),
-                *_optional(Kind.DURATION, "shelf_life"),
-                *_optional(Kind.SHARE, "yield"),
+                Column("max_stock", Kind.QUANTITY, required=False, tentative=True),
+                Column("shelf_life", Kind.DURATION, required=False, positive=True, tentative=True),
+                Column("yield", Kind.SHARE, required=False, positive=True, tentative=True),
             ),
             required=True,
         ),
@@ -63,28 +67,70 @@ TABLE_SPECS = {
                 *_optional(Kind.AMOUNT, "setup_time"),
             ),
         ),
-        TableSpec("actuals", (_ITEM, _PERIOD, _DEMAND), holds_demand=True, flows=True),
-        TableSpec("receipts", (_ITEM, _PERIOD, Column("quantity", Kind.QUANTITY)), flows=True),
-        TableSpec("stock", (_ITEM, _PERIOD, Column("quantity", Kind.BALANCE))),
+        TableSpec(
+            "actuals",
+            (_ITEM, _PERIOD, _DEMAND),
+            quantity="demand",
+            flows=True,
+            wide=True,
+            summable=True,
+        ),
+        TableSpec(
+            "receipts",
+            (_ITEM, _PERIOD, _QUANTITY),
+            quantity="quantity",
+            flows=True,
+            wide=True,
+            summable=True,
+            lines=True,
+        ),
+        TableSpec(
+            "stock",
+            (_ITEM, _PERIOD, Column("quantity", Kind.QUANTITY, signed=True)),
+            quantity="quantity",
+            summable=True,
+        ),
         TableSpec(
             "released",
-            (Column("cycle", Kind.CYCLE), _ITEM, _PERIOD, Column("production", Kind.QUANTITY)),
+            (Column("cycle", Kind.CYCLE), _ITEM, _PERIOD, _PRODUCTION),
+            quantity="production",
             flows=True,
+            passed_over=("demand", "setup", "arrivals", "inventory", "atp"),  # of a plan.csv
         ),
         TableSpec(
             "orders",
-            (
-                _ITEM,
-                _PERIOD,
-                *_optional(Kind.LABEL, "order", "customer"),
-                Column("quantity", Kind.QUANTITY),
-            ),
+            (_ITEM, _PERIOD, *_optional(Kind.LABEL, "order", "customer"), _QUANTITY),
+            quantity="quantity",
             flows=True,
+            wide=True,
+            summable=True,
+            lines=True,
+            tentative=True,
         ),
-        TableSpec("firm", (_ITEM, _PERIOD, Column("production", Kind.QUANTITY)), flows=True),
         TableSpec(
-            "targets", (_ITEM, _PERIOD, *_optional(Kind.QUANTITY, *_TARGETS)), needs_one_of=_TARGETS
+            "firm",
+            (_ITEM, _PERIOD, _PRODUCTION),
+            quantity="production",
+            flows=True,
+            wide=True,
+            tentative=True,
         ),
-        TableSpec("days_off", (Column("date", Kind.DAY), *_optional(Kind.NAME, "resource"))),
+        TableSpec(
+            "targets",
+            (_ITEM, _PERIOD, *_optional(Kind.QUANTITY, *_TARGETS)),
+            needs_one_of=_TARGETS,
+            tentative=True,
+        ),
+        TableSpec(
+            "days_off",
+            (Column("date", Kind.DAY), *_optional(Kind.NAME, "resource")),
+            lines=True,
+            tentative=True,
+        ),
+        TableSpec(
+            "units",
+            (_ITEM, Column(UNIT, Kind.LABEL), Column("factor", Kind.AMOUNT, positive=True)),
+            tentative=True,
+        ),
     )
 }

@@ -44,8 +44,11 @@ def _column(column: Column) -> pa.Column:
     if column.is_key:
         dtype = "Int64" if column.kind is Kind.PERIOD else None
         return pa.Column(dtype, nullable=not column.required)
-    least = -MAX_NUMBER if column.kind is Kind.BALANCE else 0
-    within = pa.Check.in_range(least, MAX_NUMBER, error=f"must be {least:g} to {MAX_NUMBER:g}")
+    least = -MAX_NUMBER if column.signed else 0
+    most = 1 if column.kind is Kind.SHARE else MAX_NUMBER
+    within = pa.Check.in_range(
+        least, most, include_min=not column.positive, error=f"must be {least:g} to {most:g}"
+    )
     return pa.Column(float, within, nullable=not column.required)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from steadyplan.plant.accounts import Account
 from steadyplan.plant.calendar.calendars import Calendar
 
 
@@ -14,6 +15,7 @@ class Tables:
 
     An absent table has no rows, and a number that is not given is NaN. A period is its position
     on the calendar. A cycle is text: a number, an ISO date, or empty in a forecast without any.
+    Quantities are in each item's own unit: `units` has been applied.
     """
 
     items: tuple[str, ...]
@@ -21,3 +23,4 @@ class Tables:
     calendar: Calendar
     frames: Mapping[str, pd.DataFrame]
     notices: list[str]
+    accounts: tuple[Account, ...] = ()

@@ -4,9 +4,9 @@ import pandas as pd
 
 from steadyplan.files.csv_output import csv_bytes
 from steadyplan.files.table_spec import TableSpec
-from steadyplan.plant.calendar.calendars import Calendar
+from steadyplan.plant.calendar.calendars import Calendar, Days
 from steadyplan.plant.definitions import TABLE_SPECS
-from steadyplan.plant.reading.options import FORMAT
+from steadyplan.plant.reading.options import FORMAT, WEEK_STARTS
 from steadyplan.plant.tables import Tables
 
 
@@ -15,11 +15,16 @@ def table_files(tables: Tables) -> dict[str, bytes]:
     files = {
         f"{name}.csv": _table_bytes(spec, tables.frames[name], tables.calendar)
         for name, spec in TABLE_SPECS.items()
-        if name != "released"
+        if name not in ("released", "units")  # the quantities are converted already
     }
-    options = f"format: {FORMAT}\n"
-    if tables.calendar.period_type:
-        options += f"period_type: {tables.calendar.period_type}\n"
+    calendar, options = tables.calendar, f"format: {FORMAT}\n"
+    if calendar.period_type:
+        options += f"period_type: {calendar.period_type}\n"
+    if isinstance(calendar, Days) and calendar.pattern and calendar.weekdays != (0,):
+        options += f"week_start: {WEEK_STARTS[calendar.weekdays[0]]}\n"
+    if len(tables.frames["orders"]):
+        # An order without a number may happen to equal the sum of the others.
+        options += "orders: {totals: none}\n"
     return files | {"tables.yaml": options.encode()}
 
 

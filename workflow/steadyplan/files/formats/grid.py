@@ -2,8 +2,8 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import count
 
 import numpy as np
@@ -42,6 +42,10 @@ class Grid:
     widths: Ints | None = None
     # Whether 1.234 has a decimal point, where no other number tells.
     expects_point: bool = False
+    # A workbook's cells, by row number and position. Those merged down a column, with their top row:
+    merges: Mapping[tuple[int, int], int] = field(default_factory=dict)
+    # And those that may be formulas that were never calculated:
+    doubtful: frozenset[tuple[int, int]] = frozenset()
 
     def row(self, at: int) -> list[object]:
         return [self.cells[code] for code in self.codes[at]]

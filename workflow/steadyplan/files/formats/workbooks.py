@@ -2,16 +2,18 @@
 
 import io
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from steadyplan.errors import InputError
+from steadyplan.files.formats.formulas import judge_formulas
 from steadyplan.files.formats.grid import Grid, Unreadable, check_size, grid_of_rows
 from steadyplan.files.formats.text_files import OLD_WORKBOOK_START, ZIP_START, read_bytes
-from steadyplan.files.formats.xlsx import Package
+from steadyplan.files.formats.xlsx import Calculation, Cell, Package, Survey
 from steadyplan.files.spelling import folded, quoted
 from steadyplan.wording import listed
 
@@ -44,8 +46,8 @@ class Workbook:
         self.notices = []
         if not self._package:
             self.notices.append(
-                f"{path}: in this old format an error such as #N/A reads as an empty cell. "
-                "Save it as .xlsx to have errors found"
+                f"{path}: in this old format an error such as #N/A, or a formula that was never "
+                "calculated, reads as an empty cell or 0. Save it as .xlsx to have those found"
             )
 
     def place(self, sheet: str) -> str:
@@ -61,15 +63,32 @@ class Workbook:
             )
         return alike[0] if alike else None
 
+    def is_empty(self, name: str) -> bool:
+        if self._package and self._package.is_large(name):
+            return False
+        try:
+            return not len(self.grid(name).rows)
+        except InputError:
+            return False
+
     def grid(self, name: str) -> Grid:
-        place, unreadable = self.place(name), {}
+        place = self.place(name)
         with self._opening():
-            if self._package:
-                survey = self._package.survey(name)
-                check_size(place, survey.rows, survey.columns)
-                unreadable = survey.unreadable
-            grid = grid_of_rows(place, _rows(self._book.get_sheet_by_name(name), unreadable))
-        return replace(grid, widths=None)
+            survey = self._package.survey(name) if self._package else Survey()
+            check_size(place, survey.rows, survey.columns)
+            sheet = self._book.get_sheet_by_name(name)
+            calculation = self._package.calculation if self._package else Calculation.DONE
+            unreadable, doubtful = judge_formulas(survey, calculation, _stored_value(sheet))
+            grid = grid_of_rows(place, _rows(sheet, unreadable))
+            last = int(grid.rows[-1]) if len(grid.rows) else 0
+            merges = {
+                (row + 1, left): top + 1
+                for (top, left), (bottom, _) in sheet.merged_cell_ranges or []
+                for row in range(top, min(bottom + 1, last))
+                if bottom > top
+            }
+        doubts = frozenset((row + 1, column) for row, column in doubtful)
+        return replace(grid, widths=None, merges=merges, doubtful=doubts)
 
     @contextmanager
     def _opening(self) -> Iterator[None]:
@@ -85,9 +104,17 @@ class Workbook:
             ) from error
 
 
-def _rows(
-    sheet: "CalamineSheet", unreadable: Mapping[tuple[int, int], Unreadable]
-) -> Iterator[list[object]]:
+def _stored_value(sheet: "CalamineSheet") -> Callable[[Cell], object]:
+    rows = cache(lambda: sheet.to_python(skip_empty_area=False))
+
+    def value(cell: Cell) -> object:
+        row, column = cell
+        return rows()[row][column] if row < len(rows()) and column < len(rows()[row]) else ""
+
+    return value
+
+
+def _rows(sheet: "CalamineSheet", unreadable: Mapping[Cell, Unreadable]) -> Iterator[list[object]]:
     patches: dict[int, dict[int, object]] = defaultdict(dict)
     for (row, column), problem in unreadable.items():
         patches[row][column] = problem

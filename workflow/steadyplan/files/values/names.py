@@ -52,6 +52,9 @@ class Register:
     def find(self, name: str) -> str | None:
         return self._names.get(appearance(name)) or self._names.get(appearance(unprotect(name)))
 
+    def holds(self, cell: object) -> bool:
+        return self.find(f"{cell:.15g}" if isinstance(cell, float) else str(cell)) is not None
+
     def read(self, cell: object) -> str:
         name = read_name(cell)
         if known := self.find(name):

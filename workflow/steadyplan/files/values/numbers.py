@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from itertools import compress
@@ -11,7 +12,7 @@ import numpy as np
 
 from steadyplan.files.csv_output import number_text
 from steadyplan.files.findings import Findings
-from steadyplan.files.limits import MAX_NUMBER, MAX_PERIODS
+from steadyplan.files.limits import MAX_NUMBER, MAX_PERIODS, MIN_SHARE
 from steadyplan.files.raw import BadCell, RawColumn, RawTable
 from steadyplan.files.spelling import ascii_digits
 from steadyplan.files.table_spec import Column, Kind
@@ -26,6 +27,7 @@ _SIGNED = re.compile(
     rf"(?P<after>-?)(?: ?(?P<suffix>{_CURRENCY}))?"
 )
 _LONGEST = 400
+DASHES = ("-", "–", "—")
 # Nearly every number in a clean file is one of these, which can be read in one way only.
 _PLAIN = re.compile(r"0\.[0-9]+|[0-9]{1,12}(?:\.[0-9]{1,2}|\.[0-9]{4,})?")
 
@@ -62,6 +64,12 @@ def readings(text: str) -> dict[str, float]:
     }
 
 
+def is_number(cell: object) -> bool:
+    return (
+        bool(readings(cell)) if isinstance(cell, str) else isinstance(cell, int | float | Decimal)
+    )
+
+
 def is_ambiguous(cell: object) -> bool:
     return isinstance(cell, str) and len(set(readings(cell).values())) > 1
 
@@ -95,11 +103,15 @@ def read_number(cell: object, mark: str | None, *, expects_point: bool = False) 
 
 
 def read_numbers(table: RawTable, findings: Findings) -> dict[str, Floats]:
-    """Every numeric column of the table's spec, with NaN for what is not given."""
+    """Every numeric column of the table's spec, and `minus`, with NaN for what is not given."""
     numeric = [column for column in table.spec.columns if not column.is_key]
-    present = [
-        _Numbers(each, table.columns[each.name]) for each in numeric if each.name in table.columns
-    ]
+    given = dict(table.columns)
+    if table.options.minus and (minus := table.headed(table.options.minus)):
+        numeric.append(Column("minus", Kind.QUANTITY, required=False))
+        given["minus"] = minus
+    if table.options.sum_over:  # returns net off
+        numeric = [replace(column, signed=True) for column in numeric]
+    present = [_Numbers(each, given[each.name]) for each in numeric if each.name in given]
     in_table = set().union(*(each.marks for each in present))
     numbers = {column.name: np.full(len(table.rows), np.nan) for column in numeric}
     for each in present:
@@ -128,14 +140,14 @@ class _Numbers:
             self.marks.add(".")
 
     def read(self, mark: str | None, expects_point: bool, findings: Findings) -> Floats:
-        check_all = self.column.kind is Kind.DURATION or (mark == "," and "." in self.marks)
+        bounded = self.column.kind is Kind.DURATION or self.column.positive
+        check_all = bounded or (mark == "," and "." in self.marks)
         chosen = np.isnan(self.values) | check_all
         raw = self.raw if check_all else self.odd
         parsed = raw.parse(partial(_read_value, self.column, mark, expects_point), findings)
         values = self.values.copy()
         values[chosen] = np.array(parsed, dtype=float)[raw.inverse]
-        is_quantity = self.column.kind in (Kind.QUANTITY, Kind.BALANCE)
-        return as_written(rounded(values) if is_quantity else values)
+        return as_written(rounded(values) if self.column.kind is Kind.QUANTITY else values)
 
 
 def _plain_number(cell: object) -> float:
@@ -154,19 +166,41 @@ def as_written(values: Floats) -> Floats:
 
 
 def _read_value(column: Column, mark: str | None, expects_point: bool, cell: object) -> float:
-    if cell in ("-", "–", "—") and (column.kind is Kind.QUANTITY or not column.required):
+    if cell in DASHES and (column.kind is Kind.QUANTITY or not column.required):
         # Accounting formats show zero as a dash, and people write one for "none".
         return 0.0 if column.required else math.nan
+    if column.kind is Kind.SHARE:
+        return _read_share(column, cell)
     value = read_number(cell, mark, expects_point=expects_point)
     if not abs(value) <= MAX_NUMBER:
         blank = "" if column.required else ", or leave the cell empty"
         raise BadCell(f"is past the limit for a number. Write at most {MAX_NUMBER:,.0f}{blank}")
-    if value < 0 and column.kind is not Kind.BALANCE:
+    if value <= 0 and column.positive:
+        raise BadCell("must be above 0" + ("" if column.required else ", or empty for no limit"))
+    if value < 0 and not column.signed:
         raise BadCell(f"is negative. Write a {column.name} of 0 or more")
-    if column.kind in (Kind.QUANTITY, Kind.BALANCE, Kind.DURATION) and _currency(cell):
+    if column.kind in (Kind.QUANTITY, Kind.DURATION) and _currency(cell):
         raise BadCell(f"is money. Write the {column.name} as a plain number")
     if column.kind is Kind.DURATION and (value > MAX_PERIODS or not value.is_integer()):
         raise BadCell(f"must be a whole number of periods, up to the limit of {MAX_PERIODS}")
+    return value
+
+
+def _read_share(column: Column, cell: object) -> float:
+    """No share has a thousands mark, so either decimal mark will do."""
+    in_percent = isinstance(cell, str) and cell.endswith("%")
+    number = str(cell).removesuffix("%").strip().replace(",", ".")
+    value = read_number(number, ".") / (100 if in_percent else 1)
+    if not MIN_SHARE <= value <= 1:
+        hint = f"If it is {value:g}%, write {value / 100:g}"
+        raise BadCell(
+            f"is not a share from {MIN_SHARE} to 1. "
+            + (
+                hint
+                if 1 < value <= 100 and not in_percent
+                else f"A {column.name} of 1 loses nothing"
+            )
+        )
     return value
 
 

@@ -198,6 +198,11 @@ def _year(digits: str) -> int:
     return year
 
 
+def month_named(cell: str) -> int | None:
+    found = re.fullmatch(_NAME, _plain(cell))
+    return _month(found["name"]) if found else None
+
+
 def _month(name: str) -> int | None:
     months = [
         month

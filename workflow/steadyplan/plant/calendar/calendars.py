@@ -119,7 +119,10 @@ class Dated(Calendar):
         day = self.day(int(position))
         if self.pattern is None:
             return day.isoformat()
-        year, part = day.isocalendar()[:2] if self.period_type == "week" else (day.year, day.month)
+        # A week has the ISO number of its Thursday, on whichever day it starts.
+        thursday = day + timedelta((3 - day.weekday()) % 7)
+        weekly = self.period_type == "week"
+        year, part = thursday.isocalendar()[:2] if weekly else (day.year, day.month)
         return self.pattern.format(year=year, part=part)
 
     def place(self, label: Label) -> int:
@@ -130,6 +133,13 @@ class Dated(Calendar):
         if isinstance(label, YearPart) and unit in ("week", "month") and self._fits(label):
             return self.holding(self._day_within(label.first_day(unit)))
         raise self._foreign()
+
+    def is_named_by(self, label: Label) -> bool:
+        """Whether the label stands for a whole period, as the forecast's do."""
+        if day := as_date(label):
+            return self.pattern is None and day.date() == self.day(self.holding(day.date()))
+        label = spelled_out(label)
+        return isinstance(label, YearPart) and self.period_type == "month" and self._fits(label)
 
     def _fits(self, label: YearPart) -> bool:
         if label.unit or self.period_type == "month":
@@ -173,7 +183,7 @@ class Days(Dated):
         if len(names) > 1:
             return "days" if len(names) == 7 else f"days: {', '.join(name[:3] for name in names)}"
         if self.pattern:
-            return "ISO weeks"
+            return "ISO weeks" + f", but from {names[0]}" * (self.weekdays != (0,))
         return f"{'weeks' if self.weeks == 1 else f'{self.weeks} weeks each,'} from {names[0]}"
 
 

@@ -18,7 +18,15 @@ from steadyplan.files.values.periods import (
     serial_date,
     spelled_out,
 )
-from steadyplan.plant.calendar.calendars import MONTH_END, Calendar, Dated, Days, Months, Numbers
+from steadyplan.plant.calendar.calendars import (
+    MONTH_END,
+    WORKING_WEEK,
+    Calendar,
+    Dated,
+    Days,
+    Months,
+    Numbers,
+)
 
 
 class _Doubt(Exception):
@@ -27,9 +35,9 @@ class _Doubt(Exception):
 
 
 def infer_calendar(
-    column: RawColumn, labels: list[Label | None], period_type: str | None
+    column: RawColumn, labels: list[Label | None], period_type: str | None, week_start: int | None
 ) -> Calendar:
-    """`labels` are the column's distinct cells, as read."""
+    """`labels` are the column's distinct cells, as read. Weeks start on `week_start`, if given."""
     cells = {
         _meaning(label, period_type): cell
         for label, cell in zip(labels, column.distinct, strict=True)
@@ -37,9 +45,17 @@ def infer_calendar(
     }
     try:
         calendar = _kind_of_calendar(list(cells), period_type)
+        if week_start is not None and isinstance(calendar, Days) and len(calendar.weekdays) == 1:
+            calendar = _starting_on(week_start, calendar)
         return _bounded(calendar, list(cells))
     except _Doubt as doubt:
         raise InputError(column.fault(cells[doubt.label], doubt.complaint)) from None
+
+
+def _starting_on(weekday: int, weeks: Days) -> Days:
+    """Each period starts on the last such weekday up to its date."""
+    phase = (weeks.phase - (weekday > weeks.weekdays[0])) % weeks.weeks
+    return replace(weeks, weekdays=(weekday,), phase=phase)
 
 
 def _meaning(label: Label, period_type: str | None) -> Label:
@@ -133,7 +149,15 @@ def _dated(labels: dict[date, datetime], period_type: str | None) -> Dated:
             "leaves the forecast's dates unevenly spaced. Correct it, or set `period_type` in "
             "tables.yaml to day, week or month",
         )
-    return daily
+    return Days(weekdays=_working_week(set(weekdays)))
+
+
+def _working_week(seen: set[int]) -> tuple[int, ...]:
+    """Monday to Friday are worked with or without demand, unless five other days in a row are."""
+    in_a_row = sum((weekday + 1) % 7 not in seen for weekday in seen) == 1
+    return tuple(
+        sorted(seen if in_a_row and len(seen) >= len(WORKING_WEEK) else {*seen, *WORKING_WEEK})
+    )
 
 
 def _day_of_month(days: list[date]) -> int | None:

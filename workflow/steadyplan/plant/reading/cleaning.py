@@ -1,6 +1,6 @@
 """From a table's cells to a clean frame: typed, checked, one row to a key, in one order."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -9,23 +9,29 @@ import numpy as np
 import pandas as pd
 
 from steadyplan.errors import InputError
+from steadyplan.files.choosing.rows import chosen_rows
 from steadyplan.files.findings import Findings
-from steadyplan.files.formats.grid import Codes
 from steadyplan.files.limits import MAX_CYCLES, MAX_ITEMS, MAX_RESOURCES
 from steadyplan.files.raw import BadCell, RawColumn, RawTable
-from steadyplan.files.spelling import folded, natural_key, quoted
-from steadyplan.files.table_spec import Column, Kind, TableSpec
-from steadyplan.files.totals import without_totals
+from steadyplan.files.spelling import natural_key, quoted
+from steadyplan.files.table_spec import UNIT, Column, Kind, TableSpec
 from steadyplan.files.values.names import Register, read_name
-from steadyplan.files.values.numbers import as_written, read_numbers
+from steadyplan.files.values.numbers import as_written
 from steadyplan.files.values.periods import as_date, proven_date_order, read_label
-from steadyplan.model.problem import Flags, Ints, rounded
+from steadyplan.model.problem import Flags, Floats, Ints, rounded
+from steadyplan.plant.accounts import Account
 from steadyplan.plant.calendar.calendars import Calendar, Dated
 from steadyplan.plant.calendar.cycles import cycle_name, cycle_order, is_numbered
 from steadyplan.plant.calendar.inference import infer_calendar
+from steadyplan.plant.calendar.spreading import spread, weeks_over
+from steadyplan.plant.reading.accounting import account_of
+from steadyplan.plant.reading.calendar_checks import check_capacity_dates, labels_of
+from steadyplan.plant.reading.options import CalendarOptions
+from steadyplan.plant.reading.quantities import Factors, Quantities, unit_name
+from steadyplan.plant.reading.repeats import Repeats
+from steadyplan.plant.reading.tentative import without_foreign_columns
 from steadyplan.plant.reading.validation import validate
 from steadyplan.plant.schemas import SCHEMAS
-from steadyplan.wording import listed
 
 _NAME_LIMITS = {"item": MAX_ITEMS, "resource": MAX_RESOURCES}
 _DEFINES = {"items": "item", "capacity": "resource"}
@@ -64,16 +70,30 @@ class Cleaner:
     """Cleans tables in turn. The first to hold items, resources or periods defines them."""
 
     findings: Findings
-    period_type: str | None = None
+    options: CalendarOptions = field(default_factory=CalendarOptions)
     calendar: Calendar | None = None
     registers: dict[str, Register] = field(default_factory=dict)
+    factors: Factors | None = None
+    # Under `plan_by`, the calendar that the forecast is written in.
+    written_in: Calendar | None = None
+    accounts: list[Account] = field(default_factory=list)
 
     def clean(self, table: RawTable, *, sets_calendar: bool = False) -> pd.DataFrame:
         """The frame is sound only if no fault was found."""
-        table = without_totals(table, self.registers, self.findings)
+        table = chosen_rows(table, self.registers, self.findings)
+        table = without_foreign_columns(table, self.findings)
+        frame, steps = (
+            self._cleaned(table, sets_calendar)
+            if len(table.rows)
+            else (empty_frame(table.spec), {})
+        )
+        self.accounts.append(account_of(table, frame, steps, self.calendar, bool(self.factors)))
+        return frame
+
+    def _cleaned(
+        self, table: RawTable, sets_calendar: bool
+    ) -> tuple[pd.DataFrame, dict[str, float]]:
         spec = table.spec
-        if not len(table.rows):
-            return empty_frame(spec)
         self._check_filled(table)
         times = [
             table.columns[name] for name in ("period", "cycle", "date") if name in table.columns
@@ -83,30 +103,56 @@ class Cleaner:
         )
         if sets_calendar:
             with self.findings.collecting():
-                self._set_calendar(table.columns["period"], date_order)
+                self._set_calendar(table, date_order)
+        calendar = self._calendar_of(table, date_order)
         keys = {
-            column.name: self._key(table, column, date_order)
+            column.name: self._key(table, column, date_order, calendar)
             for column in spec.columns
             if column.is_key
         }
-        numbers = read_numbers(table, self.findings)
+        if spec.name == "capacity":
+            check_capacity_dates(table, calendar, date_order, self.findings)
+        amounts = Quantities(table, self.findings)
+        if "item" in keys:
+            amounts.convert(keys["item"].values, keys["item"].ranks, self.factors)
+        frame, kept = self._one_to_a_key(table, keys, amounts.numbers, calendar, date_order)
+        if spec.flows:
+            amounts.net(frame)
+        self._validate(table, frame, kept)
+        if calendar is not self.calendar and not self.findings.faults:
+            assert calendar
+            assert isinstance(self.calendar, Dated)
+            frame = spread(frame, calendar, self.calendar)
+        return frame, amounts.steps
+
+    def _one_to_a_key(
+        self,
+        table: RawTable,
+        keys: dict[str, _Key],
+        numbers: dict[str, Floats],
+        calendar: Calendar | None,
+        date_order: str | None,
+    ) -> tuple[pd.DataFrame, Ints]:
+        """The frame, and the first row of each key."""
+        spec = table.spec
         sound = np.flatnonzero(_has_keys(table, keys))
         order = sound[np.lexsort([key.ranks[sound] for key in reversed(keys.values())])]
         ranks = np.array([key.ranks[order] for key in keys.values()])
-        starts = np.flatnonzero(np.diff(ranks, prepend=_NONE - 1).any(axis=0))
-        kept = order[starts]
+        is_first = np.diff(ranks, prepend=_NONE - 1).any(axis=0)
+        kept = order[is_first]
         values = {name: column[kept] for name, column in numbers.items()}
         if len(kept) < len(order):
-            self._check_repeats(table, keys, order, date_order)
-            if spec.flows:
-                flow = spec.names[-1]
-                values[flow] = as_written(rounded(np.add.reduceat(numbers[flow][order], starts)))
+            numbered = np.full(len(table.rows), _NONE)
+            numbered[order] = np.cumsum(is_first) - 1
+            amounts = numbers[spec.quantity] if spec.quantity else None
+            repeats = Repeats(table, numbered, isinstance(calendar, Dated), date_order)
+            repeats.check(amounts, bool(self.factors), self.findings)
+            if spec.quantity and amounts is not None:
+                sums = np.add.reduceat(amounts[order], np.flatnonzero(is_first))
+                values[spec.quantity] = as_written(rounded(sums))
         kinds = {column.name: column.kind for column in spec.columns}
-        frame = pd.DataFrame(
-            {name: key.series(kinds[name], kept) for name, key in keys.items()} | values
-        )
-        self._validate(table, frame, kept)
-        return frame
+        columns = {name: key.series(kinds[name], kept) for name, key in keys.items()}
+        return pd.DataFrame(columns | values), kept
 
     def _validate(self, table: RawTable, frame: pd.DataFrame, kept: Ints) -> None:
         # A cell that could not be read has been named already.
@@ -127,14 +173,29 @@ class Cleaner:
                 faults = (f"{raw.place(at)}: is empty. Every row needs {advice}" for at in blank)
                 self.findings.add(faults, len(blank))
 
-    def _set_calendar(self, column: RawColumn, date_order: str | None) -> None:
-        # Faults in single cells are noted when the column is placed on the calendar.
-        labels = column.parse(partial(read_label, date_order=date_order), Findings())
-        if any(labels):
-            calendar = infer_calendar(column, labels, self.period_type)
-            self.calendar = replace(calendar, date_order=date_order)
+    def _set_calendar(self, table: RawTable, date_order: str | None) -> None:
+        column, options = table.columns["period"], self.options
+        if not any(labels := labels_of(column, date_order)):
+            return
+        calendar = infer_calendar(column, labels, options.period_type, options.first_weekday)
+        self.calendar = self.written_in = replace(calendar, date_order=date_order)
+        if options.plan_by and table.spec.name == "forecast":
+            self.calendar = weeks_over(self.written_in, options.first_weekday)
 
-    def _key(self, table: RawTable, column: Column, date_order: str | None) -> _Key:
+    def _calendar_of(self, table: RawTable, date_order: str | None) -> Calendar | None:
+        """Actuals that name their periods as the forecast does are spread over weeks as it is."""
+        written_in = self.written_in
+        if written_in is self.calendar or table.spec.quantity != "demand":
+            return self.calendar
+        assert isinstance(written_in, Dated)
+        labels = filter(None, labels_of(table.columns["period"], date_order))
+        if table.spec.name == "forecast" or all(map(written_in.is_named_by, labels)):
+            return written_in
+        return self.calendar
+
+    def _key(
+        self, table: RawTable, column: Column, date_order: str | None, calendar: Calendar | None
+    ) -> _Key:
         raw = table.columns.get(column.name)
         if raw is None:
             return _Key([], np.full(len(table.rows), _NONE))
@@ -142,20 +203,27 @@ class Cleaner:
         if column.kind is Kind.NAME:
             parsed = self._names(table, column.name)
         elif column.kind is Kind.LABEL:
-            parsed = raw.parse(read_name, self.findings)
+            parsed = raw.parse(unit_name if column.name == UNIT else read_name, self.findings)
         elif column.kind is Kind.DAY:
             parsed = raw.parse(partial(_day, date_order), self.findings)
         elif column.kind is Kind.CYCLE:
-            parsed = self._cycles(table, date_order)
+            parsed = self._cycles(table, date_order, calendar)
         else:
-            parsed = raw.parse(partial(self._position, date_order), self.findings)
+            parsed = raw.parse(partial(self._position, date_order, calendar), self.findings)
         values = sorted(set(parsed) - {None}, key=_ORDERS[column.kind])
         rank_of = {value: rank for rank, value in enumerate(values)}
         return _Key(values, np.array([rank_of.get(value, _NONE) for value in parsed])[raw.inverse])
 
-    def _position(self, date_order: str | None, cell: object) -> int | None:
+    def _position(
+        self, date_order: str | None, calendar: Calendar | None, cell: object
+    ) -> int | None:
         label = read_label(cell, date_order)
-        return self.calendar.place(label) if self.calendar else None
+        try:
+            return calendar.place(label) if calendar else None
+        except BadCell as complaint:
+            if self.written_in in (None, calendar):
+                raise
+            raise BadCell(f"{complaint}, or a date: `plan_by` spreads only demand") from None
 
     def _names(self, table: RawTable, noun: str) -> list[str | None]:
         raw = table.columns[noun]
@@ -169,9 +237,11 @@ class Cleaner:
             self.registers[noun] = register
         return [name and (register.find(name) or name) for name in names]
 
-    def _cycles(self, table: RawTable, date_order: str | None) -> list[str | None]:
+    def _cycles(
+        self, table: RawTable, date_order: str | None, calendar: Calendar | None
+    ) -> list[str | None]:
         raw = table.columns["cycle"]
-        read = partial(cycle_name, date_order=date_order, calendar=self.calendar)
+        read = partial(cycle_name, date_order=date_order, calendar=calendar)
         _check_count(table, "cycle", raw, MAX_CYCLES)
         names = raw.parse(read, self.findings)
         cells = {
@@ -181,27 +251,6 @@ class Cleaner:
             complaint = f"is a number, and {quoted(cells[False])} a date. Use one kind of cycle"
             self.findings.faults.append(raw.fault(cells[True], complaint))
         return names
-
-    def _check_repeats(
-        self, table: RawTable, keys: dict[str, _Key], order: Ints, date_order: str | None
-    ) -> None:
-        if table.spec.name in ("receipts", "orders", "days_off"):
-            return
-        identity: list[Ints | Codes] = [key.ranks for key in keys.values()]
-        summed = set(map(folded, table.options.sum_over))
-        identity += [raw.codes for header, raw in table.extras.items() if folded(header) in summed]
-        if table.spec.flows:
-            # Different dates within one period are different rows, which add up.
-            raw = table.columns["period"]
-            labels = raw.parse(partial(read_label, date_order=date_order), Findings())
-            dated = isinstance(self.calendar, Dated)
-            days = [as_date(label) if dated else None for label in labels]
-            identity.append(pd.factorize(np.array(days, dtype=object))[0][raw.inverse])
-        order = np.sort(order)
-        order = order[np.lexsort([column[order] for column in identity])]
-        same = np.logical_and.reduce([np.diff(column[order]) == 0 for column in identity])
-        pairs = np.column_stack([order[:-1][same], order[1:][same]])
-        self.findings.add(_repeat_faults(table, pairs[np.argsort(pairs[:, 1])]), len(pairs))
 
 
 def _day(date_order: str | None, cell: object) -> str:
@@ -221,32 +270,3 @@ def _has_keys(table: RawTable, keys: dict[str, _Key]) -> Flags:
 def _check_count(table: RawTable, noun: str, raw: RawColumn, limit: int) -> None:
     if (count := len(set(raw.distinct) - {""})) > limit:
         raise InputError(f"{table.grid.place}: has {count:,} {noun}s, past the limit of {limit:,}")
-
-
-def _repeat_faults(table: RawTable, pairs: Ints) -> Iterator[str]:
-    spec = table.spec
-    for first, second in pairs:
-        key = ", ".join(
-            f"{name} {quoted(raw.cell(second))}"
-            for name in spec.keys
-            if (raw := table.columns.get(name)) and raw.cell(second) != ""
-        )
-        telling = [
-            header for header, raw in table.extras.items() if raw.codes[first] != raw.codes[second]
-        ]
-        advice = "Keep one of them"
-        if (period := table.columns.get("period")) and period.cell(first) != period.cell(second):
-            advice = f"Its {quoted(period.cell(first))} is in the same period. {advice}"
-        if telling:
-            advice = f"They differ in column {listed(list(map(quoted, telling)))}. " + (
-                f"To add such rows up, name it in tables.yaml ({spec.name}: "
-                f"{{sum_over: [{telling[0]}]}})"
-                if spec.holds_demand
-                else advice
-            )
-        if telling and spec.name == "forecast" and "cycle" not in table.columns:
-            advice += ". If it tells versions apart, name it there as `cycle`"
-        yield (
-            f"{table.grid.place}, row {table.rows[second]}: {key} is also in row "
-            f"{table.rows[first]}. {advice}"
-        )

@@ -8,9 +8,10 @@ from steadyplan.files.formats.grid import Grid
 from steadyplan.files.formats.text_files import parse_text, read_bytes
 from steadyplan.files.formats.workbooks import Workbook
 from steadyplan.files.headers import expected_headers
-from steadyplan.files.spelling import quoted
+from steadyplan.files.spelling import folded, quoted
 from steadyplan.plant.definitions import TABLE_SPECS
-from steadyplan.plant.reading.sources import Sources, is_workbook, judge_strays
+from steadyplan.plant.reading.sources import Sources, is_workbook
+from steadyplan.plant.reading.strays import judge_strays
 from steadyplan.wording import listed
 
 
@@ -21,8 +22,8 @@ class Loader:
         self._sources, self._findings = sources, findings
         self._workbooks: dict[Path, Workbook] = {}
         self._main = self._workbook(sources.path) if sources.path.is_file() else None
-        if self._main:
-            self._check_sheet_names(self._main)
+        self._read: set[tuple[Path, str]] = set()
+        self._found: set[str] = set()  # the tables that the main workbook has a sheet for
 
     def grids(self, name: str) -> list[Grid]:
         """Only `released` may be in more than one place."""
@@ -36,6 +37,10 @@ class Loader:
             return [self._file(sources.files[name], name)]
         return self._main_sheet(name)
 
+    def place(self, name: str) -> str:
+        """The file in which a table is looked for."""
+        return str(self._sources.files.get(name, self._sources.path))
+
     def _workbook(self, path: Path) -> Workbook:
         if path not in self._workbooks:
             self._workbooks[path] = Workbook(path)
@@ -48,9 +53,18 @@ class Loader:
     def _main_sheet(self, name: str) -> list[Grid]:
         if self._main is None:
             return []
+        options = self._sources.options
+        # A sheet that tables.yaml gives to another table keeps that meaning.
+        if name in options.tentative and any(
+            folded(table.sheet) == folded(name)
+            for other, table in options.tables.items()
+            if table.sheet and self._sources.files.get(other, self._main.path) == self._main.path
+        ):
+            return []
         if sheet := self._main.find(self._sheet_name(name)):
-            return [self._main.grid(sheet)]
-        if TABLE_SPECS[name].required or self._sources.options.tables[name].sheet:
+            self._found.add(name)
+            return [self._sheet(self._main, sheet)]
+        if options.expects(name) or options.tables[name].sheet:
             raise self._no_sheet(self._main, name)
         return []
 
@@ -62,23 +76,17 @@ class Loader:
             self._findings.guesses += text.guesses
             return text.grid
         workbook = self._workbook(path)
-        if self._main is None:
-            self._findings.notices += [
-                f"{workbook.place(sheet)}: is not read. To read it, name it in tables.yaml "
-                f"({other}: {{file: {path.name}}})"
-                for other in TABLE_SPECS
-                if other not in self._sources.files
-                and path != self._sources.released_workbook
-                and (sheet := workbook.find(other))
-            ]
         if sheet := workbook.find(self._sheet_name(name)):
-            return workbook.grid(sheet)
+            return self._sheet(workbook, sheet)
         if not options.sheet:
-            grids = [workbook.grid(sheet) for sheet in workbook.sheets]
-            filled = [grid for grid in grids if len(grid.rows)] or grids[:1]
-            if len(filled) == 1:
-                return filled[0]
+            filled = [sheet for sheet in workbook.sheets if not workbook.is_empty(sheet)]
+            if len(only := filled or workbook.sheets[:1]) == 1:
+                return self._sheet(workbook, only[0])
         raise self._no_sheet(workbook, name)
+
+    def _sheet(self, workbook: Workbook, sheet: str) -> Grid:
+        self._read.add((workbook.path, sheet))
+        return workbook.grid(sheet)
 
     def _no_sheet(self, workbook: Workbook, name: str) -> InputError:
         return InputError(
@@ -87,14 +95,22 @@ class Loader:
             f"or name it in tables.yaml ({name}: {{sheet: NAME}})"
         )
 
-    def _check_sheet_names(self, workbook: Workbook) -> None:
-        found = {name: workbook.find(self._sheet_name(name)) for name in TABLE_SPECS}
-        absent = [
-            name for name in TABLE_SPECS if not found[name] and name not in self._sources.files
-        ]
-        strays = {
-            workbook.place(sheet): sheet for sheet in workbook.sheets if sheet not in found.values()
-        }
-        faults, notices = judge_strays(strays, absent, "sheet")
-        self._findings.faults += faults
-        self._findings.notices += notices
+    def judge_unread_sheets(self) -> None:
+        """Call this last."""
+        sources = self._sources
+        for path, workbook in self._workbooks.items():
+            unread = [sheet for sheet in workbook.sheets if (path, sheet) not in self._read]
+            if workbook is self._main:
+                absent = [
+                    name for name in TABLE_SPECS if name not in (*self._found, *sources.files)
+                ]
+                strays = {workbook.place(sheet): sheet for sheet in unread}
+                judge_strays(strays, absent, sources.options, "sheet", self._findings)
+            # A workbook of which no sheet was taken has been spoken of already.
+            elif len(unread) < len(workbook.sheets):
+                self._findings.notices += [
+                    f"{workbook.place(sheet)}: is not read. If it holds a table, name it in "
+                    f"tables.yaml (TABLE: {{file: {path.name}, sheet: {sheet}}})"
+                    for sheet in unread
+                    if not workbook.is_empty(sheet)
+                ]

@@ -8,36 +8,69 @@ from typing import Any
 
 from steadyplan.errors import InputError
 from steadyplan.files.formats.yaml_files import TextLoader, read_yaml
-from steadyplan.files.spelling import near_miss, quoted
+from steadyplan.files.spelling import folded, near_miss, quoted
 from steadyplan.files.table_spec import TableOptions, TableSpec
 from steadyplan.plant.definitions import TABLE_SPECS
 
 FORMAT = 1
+WEEK_STARTS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MAX_BYTES = 100_000
 _HOW_TO_WRITE = 'Write `key: value` lines, indent with spaces, and quote marks, as in decimal: ","'
 _CHOICES = {
     "period_type": ("number", "day", "week", "month"),
+    "week_start": WEEK_STARTS,
+    "plan_by": ("week",),
+    "totals": ("none",),
     "decimal": (".", ","),
     "date_order": ("dmy", "mdy", "ymd"),
 }
 # These may stand at the top, for all tables, or under one table.
 _SPELLING_KEYS = ("decimal", "date_order", "encoding")
 _LIST_KEYS = ("sum_over", "ignore")
+_CALENDAR_KEYS = ("period_type", "week_start", "plan_by")
+
+
+@dataclass(frozen=True)
+class CalendarOptions:
+    period_type: str | None = None
+    week_start: str | None = None
+    plan_by: str | None = None
+
+    @property
+    def first_weekday(self) -> int | None:
+        return WEEK_STARTS.index(self.week_start) if self.week_start else None
 
 
 @dataclass(frozen=True)
 class Options:
-    period_type: str | None
+    calendar: CalendarOptions
     tables: Mapping[str, TableOptions]
+
+    @property
+    def tentative(self) -> list[str]:
+        """The tables that are left out, and not refused, if they don't read as ours."""
+        return [
+            name
+            for name, spec in TABLE_SPECS.items()
+            if spec.tentative and not self.tables[name].named
+        ]
+
+    def expects(self, name: str) -> bool:
+        spec = TABLE_SPECS[name]
+        return spec.required or (spec.tentative and self.tables[name].named)
 
 
 def read_options(path: Path | None) -> Options:
+    return options_from(read_document(path), str(path or ""))
+
+
+def read_document(path: Path | None) -> Any:
     if path is None:
-        return options_from({}, "")
+        return {}
     with suppress(OSError):  # reading it will say why
         if path.stat().st_size > _MAX_BYTES:
             raise InputError(f"{path}: is over {_MAX_BYTES // 1000} kB, the limit for options")
-    return options_from(read_yaml(path, TextLoader, _HOW_TO_WRITE) or {}, str(path))
+    return read_yaml(path, TextLoader, _HOW_TO_WRITE) or {}
 
 
 def options_from(document: object, where: str) -> Options:
@@ -45,17 +78,23 @@ def options_from(document: object, where: str) -> Options:
         _check_format(document.get("format", FORMAT), where)
     faults: list[str] = []
     top = _entries(
-        document, ["format", "period_type", *_SPELLING_KEYS, *TABLE_SPECS], where, faults
+        document, ["format", *_CALENDAR_KEYS, *_SPELLING_KEYS, *TABLE_SPECS], where, faults
     )
     shared = {key: top[key] for key in _SPELLING_KEYS if key in top}
     tables = {}
     for name, spec in TABLE_SPECS.items():
         own = _entries(top.get(name) or {}, _table_keys(spec), f"{where}, {name}", faults)
+        if isinstance(own.get("period"), tuple):
+            own["period_parts"] = own.pop("period")
         headers = {column: own.pop(column) for column in spec.names if column in own}
-        tables[name] = TableOptions(**(shared | own), headers=headers)
+        tables[name] = TableOptions(name in top, **(shared | own), headers=headers)
+    if tables["released"].period_parts:
+        faults.append(
+            f"{where}, released, period: needs one header, under which releases are added"
+        )
     if faults:
         raise InputError(*faults)
-    return Options(top.get("period_type"), tables)
+    return Options(CalendarOptions(*map(top.get, _CALENDAR_KEYS)), tables)
 
 
 def _check_format(version: object, where: str) -> None:
@@ -68,8 +107,18 @@ def _check_format(version: object, where: str) -> None:
 
 
 def _table_keys(spec: TableSpec) -> list[str]:
-    summing = ["sum_over"] if spec.holds_demand else []
-    return ["file", "sheet", *spec.names, *summing, "ignore", *_SPELLING_KEYS]
+    # Releases are added to their table, and must all be read again.
+    exported = spec.name != "released"
+    allowed = {
+        "sum_over": spec.summable,
+        "where": exported,
+        "where_not": exported,
+        "minus": exported and spec.quantity,
+        "unit": exported and spec.takes_units,
+        "totals": exported,
+    }
+    keys = [key for key, applies in allowed.items() if applies]
+    return ["file", "sheet", *spec.names, *keys, "ignore", *_SPELLING_KEYS]
 
 
 def _entries(document: object, keys: list[str], where: str, faults: list[str]) -> dict[str, Any]:
@@ -91,11 +140,21 @@ def _entries(document: object, keys: list[str], where: str, faults: list[str]) -
     return entries
 
 
-def _value(key: str, value: object) -> str | tuple[str, ...]:
+def _value(key: str, value: object) -> object:
     if key in _LIST_KEYS:
-        names = value if isinstance(value, list | tuple) else [value]
-        return tuple(map(_text, names))
-    text = _text(value)
+        return tuple(map(_text, _as_list(value)))
+    if key in ("where", "where_not"):
+        if not isinstance(value, Mapping) or not all(map(_as_list, value.values())):
+            raise ValueError("needs headers with their values, as in {Status: [open, released]}")
+        return {
+            _text(header): tuple("" if each == "" else _text(each) for each in _as_list(values))
+            for header, values in value.items()
+        }
+    if key == "period" and isinstance(value, list | tuple):
+        if len(value) != 2 or folded(value[0]) == folded(value[1]):
+            raise ValueError("needs one header, or two as in [Year, Week]")
+        return tuple(map(_text, value))
+    text = _text(value).lower() if key == "week_start" else _text(value)
     if key in _CHOICES and text not in _CHOICES[key]:
         raise ValueError(f"{quoted(text)} is not one of {', '.join(map(repr, _CHOICES[key]))}")
     if key == "encoding":
@@ -104,6 +163,10 @@ def _value(key: str, value: object) -> str | tuple[str, ...]:
         except (LookupError, ValueError):
             raise ValueError(f"{quoted(text)} is not an encoding such as cp1252") from None
     return text
+
+
+def _as_list(value: object) -> list[object]:
+    return list(value) if isinstance(value, list | tuple) else [value]
 
 
 def _text(value: object) -> str:

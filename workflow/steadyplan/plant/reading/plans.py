@@ -34,7 +34,7 @@ def plans_from_frame(
         if table := find_table(
             grid, TABLE_SPECS["released"], settings.tables["released"], findings
         ):
-            clean = Cleaner(findings, settings.period_type).clean(table, sets_calendar=True)
+            clean = Cleaner(findings, settings.calendar).clean(table, sets_calendar=True)
     findings.raise_faults()
     if clean is None or clean.empty:
         raise InputError("plans: has no rows. Give the columns cycle, item, period and production")

@@ -1,7 +1,7 @@
 """The one reader of input tables, for the command, the workflow and the Python API."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,27 +13,34 @@ from steadyplan.files.formats.grid import Grid, grid_of_frame
 from steadyplan.files.headers import find_table
 from steadyplan.files.spelling import near_miss, quoted
 from steadyplan.files.values.names import Register
+from steadyplan.plant.accounts import Account
+from steadyplan.plant.calendar.calendars import Dated
 from steadyplan.plant.definitions import TABLE_SPECS
+from steadyplan.plant.reading.accounting import unread_columns
+from steadyplan.plant.reading.calendar_checks import calendar_notices
 from steadyplan.plant.reading.cleaning import Cleaner, empty_frame
 from steadyplan.plant.reading.loading import Loader
 from steadyplan.plant.reading.options import Options, options_from
 from steadyplan.plant.reading.plans import joined_releases
+from steadyplan.plant.reading.quantities import factors_of
 from steadyplan.plant.reading.sources import find_sources
+from steadyplan.plant.reading.tentative import reasons, table_alarm
 from steadyplan.plant.tables import Tables
 from steadyplan.wording import listed
 
-# The tables that define items, periods and resources come before those that use them.
-_ORDER = dict.fromkeys(["items", "forecast", "capacity", *TABLE_SPECS])
+# The tables that define items, units, periods and resources come before those that use them.
+_ORDER = dict.fromkeys(["items", "units", "forecast", "capacity", *TABLE_SPECS])
 
 
 def read_tables(source: Path) -> Tables:
     """Read a folder of CSV or Excel files, or one workbook. An InputError holds every fault."""
     sources = find_sources(source)
-    findings = Findings(notices=list(sources.notices))
-    tables = _read(Loader(sources, findings).grids, sources.options, findings)
-    # Notices are kept with the results, which must be the same in any folder.
-    folder = f"{source if source.is_dir() else source.parent}{os.sep}"
-    return replace(tables, notices=[notice.removeprefix(folder) for notice in tables.notices])
+    loader = Loader(sources, sources.findings)
+    reading = _Reading(loader.grids, sources.options, sources.findings)
+    reading.read(sources.options.tentative, loader.place)
+    loader.judge_unread_sheets()
+    # Notices and accounts are kept with the results, which must be the same in any folder.
+    return reading.tables(f"{source if source.is_dir() else source.parent}{os.sep}")
 
 
 def tables_from_frames(frames: Mapping[str, pd.DataFrame], **options: object) -> Tables:
@@ -48,44 +55,109 @@ def tables_from_frames(frames: Mapping[str, pd.DataFrame], **options: object) ->
             findings.faults.append(f"{quoted(name)} is not a table. {advice}")
 
     def grids(name: str) -> list[Grid]:
-        if name not in frames and TABLE_SPECS[name].required:
+        if name not in frames and settings.expects(name):
             raise InputError(f"The {name} table is missing")
         return [grid_of_frame(name, frames[name])] if name in frames else []
 
-    return _read(grids, options_from(options, "options"), findings)
+    settings = options_from(options, "options")
+    reading = _Reading(grids, settings, findings)
+    reading.read()
+    return reading.tables()
 
 
-def _read(grids: Callable[[str], list[Grid]], options: Options, findings: Findings) -> Tables:
-    cleaner = Cleaner(findings, options.period_type)
-    frames = {}
-    for name in _ORDER:
-        with findings.collecting():
-            frames[name] = _frame(name, grids(name), options, cleaner)
-            if name == "capacity":
-                cleaner.registers.setdefault("resource", Register([], name))
-    findings.raise_faults()
-    assert cleaner.calendar is not None
-    items, resources = cleaner.registers["item"].names, cleaner.registers["resource"].names
-    notices = findings.guesses + findings.notices + _loose_ends(frames, resources)
-    frames = {name: frames[name] for name in TABLE_SPECS}
-    return Tables(items, resources, cleaner.calendar, frames, list(dict.fromkeys(notices)))
+class _Reading:
+    def __init__(
+        self, grids: Callable[[str], list[Grid]], options: Options, findings: Findings
+    ) -> None:
+        self._grids, self._options, self._findings = grids, options, findings
+        self._cleaner = Cleaner(findings, options.calendar)
+        self._frames = {name: empty_frame(spec) for name, spec in TABLE_SPECS.items()}
 
+    def read(self, tentative: Collection[str] = (), file_of: Callable[[str], str] = str) -> None:
+        cleaner = self._cleaner
+        for name in _ORDER:
+            with self._findings.collecting():
+                if name in tentative:
+                    self._try(name, file_of(name))
+                else:
+                    self._frames[name] = self._frame(name, self._grids(name), cleaner)
+                if name == "capacity":
+                    cleaner.registers.setdefault("resource", Register([], name))
+            if name == "units":
+                cleaner.factors = factors_of(self._frames[name])
 
-def _frame(name: str, grids: list[Grid], options: Options, cleaner: Cleaner) -> pd.DataFrame:
-    spec = TABLE_SPECS[name]
-    frames = {}
-    for grid in grids:
-        table = find_table(grid, spec, options.tables[name], cleaner.findings)
-        if table is None:
-            cleaner.findings.notices.append(f"{grid.place}: is empty, so there is no {name} table")
-        frame = cleaner.clean(table, sets_calendar=name == "forecast") if table else None
-        if frame is not None and len(frame):
-            frames[grid.place] = frame
-        elif spec.required and not cleaner.findings.faults:
-            raise InputError(f"{grid.place}: has no rows. The {name} table needs at least one")
-    if name == "released" and frames and not cleaner.findings.faults:
-        return joined_releases(frames)
-    return next(iter(frames.values())) if frames else empty_frame(spec)
+    def _try(self, name: str, place: str) -> None:
+        """Read a table, or leave all of it out."""
+        trial = Findings()
+        cleaner = replace(self._cleaner, findings=trial, accounts=[])
+        grids, frame = [], self._frames[name]
+        with trial.collecting():
+            grids = self._grids(name)
+            frame = self._frame(name, grids, cleaner)
+        if trial.faults:
+            place = grids[0].place if grids else place
+            why = reasons(place, trial)
+            trial = Findings(alarms=[table_alarm(name, place, why)])
+            cleaner.accounts = [Account(name, place, not_read=why)]
+        else:
+            self._frames[name] = frame
+        self._findings.alarms += trial.alarms
+        self._findings.notices += trial.notices
+        self._cleaner.accounts += cleaner.accounts
+
+    def _frame(self, name: str, grids: list[Grid], cleaner: Cleaner) -> pd.DataFrame:
+        spec, findings = TABLE_SPECS[name], cleaner.findings
+        calendar = cleaner.written_in
+        period_type = calendar.period_type if calendar else cleaner.options.period_type
+        items = cleaner.registers.get("item")
+        frames = {}
+        for grid in grids:
+            table = find_table(grid, spec, self._options.tables[name], findings, items, period_type)
+            if table is None:
+                findings.notices.append(f"{grid.place}: is empty, so there is no {name} table")
+                cleaner.accounts.append(Account(name, grid.place))
+            frame = cleaner.clean(table, sets_calendar=name == "forecast") if table else None
+            if frame is not None and len(frame):
+                frames[grid.place] = frame
+            elif spec.required and not findings.faults:
+                gone = "".join(f". Left out is {each}" for each in cleaner.accounts[-1].left_out)
+                raise InputError(
+                    f"{grid.place}: has no rows. The {name} table needs at least one{gone}"
+                )
+        if name == "released" and frames and not findings.faults:
+            return joined_releases(frames)
+        return next(iter(frames.values())) if frames else empty_frame(spec)
+
+    def tables(self, folder: str = "") -> Tables:
+        cleaner, findings, frames = self._cleaner, self._findings, self._frames
+        calendar = cleaner.calendar
+        if calendar and len(frames["days_off"]) and not isinstance(calendar, Dated):
+            place = next(each.place for each in cleaner.accounts if each.table == "days_off")
+            findings.faults.append(
+                f"{place}: its days can't be placed, since the forecast's periods are numbered and "
+                "have no dates. Write them as dates, weeks or months, or give those periods rows in "
+                "the capacity table"
+            )
+        findings.raise_faults()
+        assert calendar is not None
+        items, resources = cleaner.registers["item"].names, cleaner.registers["resource"].names
+        accounts = sorted(cleaner.accounts, key=lambda each: list(TABLE_SPECS).index(each.table))
+        notices = [
+            *findings.alarms,
+            *findings.guesses,
+            *findings.notices,
+            *unread_columns(accounts),
+            *calendar_notices(calendar, cleaner.written_in, cleaner.options, frames["forecast"]),
+            *_loose_ends(frames, resources),
+        ]
+        return Tables(
+            items,
+            resources,
+            calendar,
+            frames,
+            [notice.removeprefix(folder) for notice in dict.fromkeys(notices)],
+            tuple(replace(each, place=each.place.removeprefix(folder)) for each in accounts),
+        )
 
 
 def _loose_ends(frames: Mapping[str, pd.DataFrame], resources: tuple[str, ...]) -> list[str]:
@@ -98,7 +170,12 @@ def _loose_ends(frames: Mapping[str, pd.DataFrame], resources: tuple[str, ...]) 
     priced = set(capacity["resource"][capacity["overtime_cost"].notna()])
     if free := sorted(set(capacity["resource"][capacity["overtime"] > 0]) - priced):
         notices.append(f"Overtime on {listed(list(map(quoted, free)))} is free: no overtime_cost")
-    known = set(frames["items"]["item"])
+    items = frames["items"]
+    if capped := list(map(quoted, items["item"][items["max_stock"] == 0])):
+        notices.append(
+            f"items: a max_stock of 0 allows NO STOCK of {listed(capped)}. An empty cell is no limit"
+        )
+    known = set(items["item"])
     if gone := [quoted(item) for item in frames["released"]["item"].unique() if item not in known]:
         notices.append(f"Released plans for {listed(gone)} are left out: not in the items table")
     return notices

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from steadyplan.errors import InputError
-from steadyplan.files.spelling import folded, near_miss
+from steadyplan.files.findings import Findings
+from steadyplan.files.spelling import folded
 from steadyplan.plant.definitions import TABLE_SPECS
 from steadyplan.plant.reading.options import Options, read_options
+from steadyplan.plant.reading.strays import judge_strays
 from steadyplan.wording import listed
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -23,7 +25,7 @@ class Sources:
     # Releases are added to a text file, even where the earlier ones are kept in a workbook.
     released_text: Path
     released_workbook: Path | None
-    notices: list[str]
+    findings: Findings  # what is to be said of the files that are not read
 
 
 def source_files(source: Path) -> list[Path]:
@@ -53,19 +55,29 @@ def find_sources(source: Path) -> Sources:
         raise InputError(f"{source}: could not be read: {error.strerror}") from error
 
 
-def _in_folder(folder: Path) -> Sources:
+def options_file_of(source: Path) -> Path | None:
+    if source.is_dir():
+        names = ("tables.yaml", "tables.yml")
+        return _only([path for path in _present(source) if path.name.lower() in names], "options")
+    candidates = [source.with_suffix(".tables.yaml"), source.with_name("tables.yaml")]
+    return next((path for path in candidates if path.exists()), None)
+
+
+def table_like_files(folder: Path) -> list[Path]:
+    suffixes = TEXT_SUFFIXES + WORKBOOK_SUFFIXES
+    return [path for path in _present(folder) if path.suffix.lower() in suffixes]
+
+
+def _present(folder: Path) -> list[Path]:
     # Office's lock files, and the twins that macOS leaves, are named after the real ones.
-    present = sorted(path for path in folder.iterdir() if not path.name.startswith(("~", ".")))
-    options_file = _only(
-        [path for path in present if path.name.lower() in ("tables.yaml", "tables.yml")], "options"
-    )
+    return sorted(path for path in folder.iterdir() if not path.name.startswith(("~", ".")))
+
+
+def _in_folder(folder: Path) -> Sources:
+    present, options_file = _present(folder), options_file_of(folder)
     options = read_options(options_file)
     files = _mapped_files(folder, options, options_file)
-    readable = [
-        path
-        for path in present
-        if path.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES and path not in files.values()
-    ]
+    readable = [path for path in table_like_files(folder) if path not in files.values()]
     named = {
         name: [path for path in readable if folded(path.stem) == folded(name)]
         for name in TABLE_SPECS
@@ -76,37 +88,46 @@ def _in_folder(folder: Path) -> Sources:
     if "released" in files and is_workbook(files["released"]):
         named["released"] += ours
     released = named.pop("released")
+    for name in options.tentative:
+        found = [path for path in named[name] if path.is_file()]
+        named[name] = found if len(found) == 1 else []
     files = {name: path for name, paths in named.items() if (path := _only(paths, name))}
     absent = [name for name in TABLE_SPECS if name not in files and (name in named or not released)]
     strays = [path for path in present if path not in [*files.values(), *released, options_file]]
-    suspects = {str(path): path.name.split(".")[0] for path in strays if path in readable}
-    suspects |= {str(path): path.stem for path in strays if folded(path.stem) in TABLE_SPECS}
-    faults, notices = judge_strays(suspects, absent, "file")
-    notices += [
-        f"{path}: is not read, since tables.yaml names another file for that table"
-        for path in readable
-        if path in strays and folded(path.stem) in TABLE_SPECS
-    ]
+    findings = Findings()
+    judge_strays(_suspects(folder, strays, readable), absent, options, "file", findings)
+    faults = findings.faults
     faults += [
         f"{folder}: has no {name}.csv or {name}.xlsx"
         + (f", only {listed([path.name for path in strays])}" if strays else "")
         + f". Add it, name its file in tables.yaml ({name}: {{file: NAME}}), "
         "or give the path of a workbook that has a sheet for each table"
         for name in absent
-        if TABLE_SPECS[name].required
+        if options.expects(name)
     ]
     if faults:
         raise InputError(*faults)
     text = _only([path for path in released if not is_workbook(path)], "released")
     workbook = _only([path for path in released if is_workbook(path)], "released")
     return Sources(
-        folder, options_file, options, files, text or folder / "released.csv", workbook, notices
+        folder, options_file, options, files, text or folder / "released.csv", workbook, findings
     )
 
 
+def _suspects(folder: Path, strays: list[Path], readable: list[Path]) -> dict[str, str]:
+    """The unread files that could hold a table, with their names. A plan of ours is none."""
+    plan = {folder / "plan.csv", folder / "plan.xlsx"} if (folder / "plan.json").exists() else set()
+    tables = set(map(folded, TABLE_SPECS))
+    suspects = {
+        str(path): path.name.split(".")[0]
+        for path in strays
+        if path in readable and path not in plan
+    }
+    return suspects | {str(path): path.stem for path in strays if folded(path.stem) in tables}
+
+
 def _beside_workbook(workbook: Path) -> Sources:
-    candidates = [workbook.with_suffix(".tables.yaml"), workbook.with_name("tables.yaml")]
-    options_file = next((path for path in candidates if path.exists()), None)
+    options_file = options_file_of(workbook)
     options = read_options(options_file)
     files = _mapped_files(workbook.parent, options, options_file)
     notices = [
@@ -119,7 +140,7 @@ def _beside_workbook(workbook: Path) -> Sources:
     kept = _only([path for path in resaved if path.exists()], "released")
     if mapped := files.pop("released", None):
         text, kept = (text, mapped) if is_workbook(mapped) else (mapped, kept)
-    return Sources(workbook, options_file, options, files, text, kept, notices)
+    return Sources(workbook, options_file, options, files, text, kept, Findings(notices=notices))
 
 
 def _mapped_files(folder: Path, options: Options, options_file: Path | None) -> dict[str, Path]:
@@ -141,27 +162,3 @@ def _only(paths: list[Path], what: str) -> Path | None:
             f"{what}. Keep one of them here"
         )
     return paths[0] if paths else None
-
-
-def judge_strays(
-    strays: dict[str, str], absent: list[str], noun: str
-) -> tuple[list[str], list[str]]:
-    """Faults and notices for unread files or sheets (place: name) named like an absent table."""
-    faults, notices = [], []
-    for place, name in strays.items():
-        if folded(name) in absent:
-            notices.append(
-                f"{place}: is not read. The {folded(name)} table would be "
-                f"{folded(name)}.csv or {folded(name)}.xlsx"
-            )
-        elif meant := near_miss(name, absent):
-            faults.append(
-                f"{place}: is named almost like the {meant} table. Rename the {noun} {meant}, "
-                "or, if it is something else, to something less alike"
-            )
-        elif meant := next((table for table in absent if table in folded(name)), None):
-            notices.append(
-                f"{place}: is not read. If it holds the {meant} table, rename it or name it in "
-                f"tables.yaml ({meant}: {{{noun}: NAME}})"
-            )
-    return faults, notices

@@ -1,0 +1,34 @@
+"""Leaving rows out, so that they are still accounted for."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from steadyplan.files.findings import Findings
+from steadyplan.files.raw import LeftOut, RawTable
+from steadyplan.files.values.numbers import read_numbers
+from steadyplan.model.problem import Flags, Floats, Ints
+from steadyplan.wording import ranges
+
+_SHOWN_RANGES = 6
+
+
+def quantities(table: RawTable) -> Floats:
+    """As far as they can be read. Faults are named later, in the rows that are kept."""
+    assert table.spec.quantity
+    signed = replace(table, options=replace(table.options, sum_over=("",)))
+    return read_numbers(signed, Findings())[table.spec.quantity]
+
+
+def leave_out(table: RawTable, chosen: Flags, reason: str) -> RawTable:
+    if not chosen.any():
+        return table
+    rest = table.take(~chosen)
+    quantity = float(np.nansum(quantities(table)[chosen])) if table.spec.quantity else None
+    # A wide table's row is still used while any of its cells is.
+    rows = np.setdiff1d(table.rows[chosen], rest.rows) if table.across else table.rows[chosen]
+    return replace(rest, left_out=(*table.left_out, LeftOut(reason, rows, quantity)))
+
+
+def row_numbers(rows: Ints) -> str:
+    return f"row {ranges(np.unique(rows).tolist(), most=_SHOWN_RANGES)}"

@@ -1,0 +1,111 @@
+"""From all the rows under a header to those that are data."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from steadyplan.files.choosing.filters import unwanted
+from steadyplan.files.choosing.leaving import leave_out, row_numbers
+from steadyplan.files.choosing.merged_cells import merged_repeats
+from steadyplan.files.choosing.totals import total_rows
+from steadyplan.files.findings import Findings
+from steadyplan.files.raw import RawTable
+from steadyplan.files.spelling import quoted
+from steadyplan.files.values.names import Register
+from steadyplan.files.values.numbers import DASHES, is_number, read_numbers
+from steadyplan.files.values.periods import looks_like_period
+from steadyplan.model.problem import Flags
+from steadyplan.wording import counted, listed
+
+# What a row of units has where the other rows have a name.
+_NO_NAME = re.compile(r"[-–—#]?|[\[(].*[\])]|units?|uom|einheit|text|string|name|id|code", re.I)
+
+
+def chosen_rows(table: RawTable, registers: dict[str, Register], findings: Findings) -> RawTable:
+    place = table.grid.place
+    table = leave_out(table, _row_of_units(table, registers, findings), "a row of units")
+    if (repeats := merged_repeats(table, findings)).any():
+        rows = row_numbers(table.rows[repeats])
+        findings.notices.append(
+            f"{place}: a merged quantity is counted once, and not again in {rows}"
+        )
+        table = leave_out(table, repeats, "its quantity is merged with the row above")
+    conditions = list(unwanted(table, findings))
+    wanted = np.ones(len(table.rows), dtype=bool)
+    for _, failing in conditions:
+        wanted &= ~failing
+    totals = total_rows(table, wanted, registers, findings)
+    if (totals & wanted).any():
+        rows = row_numbers(table.rows[totals & wanted])
+        findings.notices.append(f"{place}: totals are left out ({rows})")
+    table, kept = leave_out(table, totals, "a total"), ~totals
+    for reason, failing in conditions:
+        before, table = table, leave_out(table, failing[kept], reason)
+        if table is not before:
+            count = counted(len(table.left_out[-1].rows), "row")
+            said = findings.notices if len(table.rows) else findings.alarms
+            said.append(
+                f"{place}: {count if len(table.rows) else 'ALL ROWS'} left out, as {reason}"
+            )
+        kept &= ~failing
+    if table.options.minus and table.spec.lines:
+        table = leave_out(table, _closed(table), f"nothing is left after {table.options.minus}")
+    _point_out_doubtful_cells(table, findings)
+    return _with_zeros(table, findings) if table.across else table
+
+
+def _row_of_units(table: RawTable, registers: dict[str, Register], findings: Findings) -> Flags:
+    """Words such as pcs or EUR right under the header, in a row that is of no item or period."""
+    first = table.rows == (table.rows[0] if len(table.rows) else 0)
+    row = table.take(first)
+    numeric = [each.name for each in table.spec.columns if not each.is_key]
+    cells = [cell for name in numeric if name in row.columns for cell in row.columns[name].distinct]
+    units = [cell for cell in cells if cell != "" and cell not in DASHES]
+    if not units or not all(isinstance(cell, str) and not is_number(cell) for cell in units):
+        return first & False
+    keys = {key: row.columns[key].cell(0) for key in table.spec.keys if key in row.columns}
+    keys.pop(table.across or "", None)
+    undated = "period" in keys and keys["period"] != "" and not looks_like_period(keys["period"])
+    for key, cell in keys.items():
+        is_known = registers[key].holds(cell) if key in registers else looks_like_period(cell)
+        if is_known or not (undated or _NO_NAME.fullmatch(str(cell))):
+            return first & False
+    findings.notices.append(
+        f"{table.grid.place}, row {row.rows[0]}: is taken for a row of units "
+        f"({listed(list(map(quoted, dict.fromkeys(units))))}) and left out. Numbers are not "
+        "converted by it"
+    )
+    return first
+
+
+def _closed(table: RawTable) -> Flags:
+    assert table.spec.quantity
+    numbers = read_numbers(table, Findings())
+    quantity = numbers[table.spec.quantity]
+    return np.asarray((quantity > 0) & (numbers["minus"] >= quantity))
+
+
+def _point_out_doubtful_cells(table: RawTable, findings: Findings) -> None:
+    cells = [(row, at) for row, at in sorted(table.grid.doubtful) if at not in table.unused]
+    used = np.isin([row for row, _ in cells], table.rows)
+    if cells := [cell for cell, is_used in zip(cells, used, strict=True) if is_used]:
+        row, position = cells[0]
+        more = f" So may {counted(len(cells) - 1, 'other cell')}." if len(cells) > 1 else ""
+        findings.alarms.append(
+            f"{table.grid.place}, row {row}, column {quoted(table.titles[position])}: is read as 0 "
+            f"or empty, but may be a formula that was NEVER CALCULATED.{more} Open the workbook in "
+            "Excel, calculate it, and save it"
+        )
+
+
+def _with_zeros(table: RawTable, findings: Findings) -> RawTable:
+    """A wide forecast's empty cells are no demand."""
+    assert table.spec.quantity
+    raw = table.columns[table.spec.quantity]
+    if not (blanks := int(raw.blank.sum())):
+        return table
+    findings.notices.append(f"{raw.grid.place}: no demand in {counted(blanks, 'empty cell')}")
+    grid = replace(raw.grid, cells=[*raw.grid.cells, 0.0])
+    filled = replace(raw, grid=grid, codes=np.where(raw.blank, len(raw.grid.cells), raw.codes))
+    return replace(table, columns=table.columns | {table.spec.quantity: filled})

@@ -1,0 +1,305 @@
+"""Rows that total other rows. Read as data, they would count a quantity twice.
+
+Neither a label nor a sum is proof: a customer may be called Total, and one site may sell as much
+as the two others. So a label is judged by how often its rows add up.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from steadyplan.files.choosing.leaving import quantities, row_numbers
+from steadyplan.files.choosing.sums import group_numbers, key_groups, parts_added, parts_of_the_rest
+from steadyplan.files.column_kinds import holds_measurements
+from steadyplan.files.findings import Findings
+from steadyplan.files.raw import RawColumn, RawTable
+from steadyplan.files.spelling import folded, quoted
+from steadyplan.files.table_spec import Kind
+from steadyplan.files.values.names import Register
+from steadyplan.files.values.numbers import DASHES, read_numbers
+from steadyplan.files.values.total_words import Wording, is_total, may_be_total, wording
+from steadyplan.model.problem import Flags, Floats, Ints
+
+_KEYS = ("cycle", "item", "period")
+_ENOUGH_LONE_FITS = 3  # a row that equals one other row is often chance
+_MOST_NAMED = 3  # labels of a column that get a second try, or a message
+
+
+def total_rows(
+    table: RawTable, wanted: Flags, registers: dict[str, Register], findings: Findings
+) -> Flags:
+    """An export totals all its rows, so those that are not `wanted` are still there."""
+    totals = np.zeros(len(table.rows), dtype=bool)
+    if table.options.totals == "none" or not len(totals):
+        return totals
+    for column in table.spec.columns:
+        if column.is_key and column.kind is not Kind.LABEL and column.name in table.columns:
+            totals |= _named_total(table, column.name, registers.get(column.name))
+    if (nameless := table.names.blank).any():
+        for raw in _other_columns(table).values():
+            totals |= raw.where(is_total) & nameless
+    if table.spec.quantity:
+        totals |= _Search(table, wanted, totals, registers.get("item"), findings).totals()
+    return totals
+
+
+def _other_columns(table: RawTable) -> dict[str, RawColumn]:
+    labels = [each.name for each in table.spec.columns if each.kind is Kind.LABEL]
+    ours = {str(table.titles[at]): name for name, at in table.positions.items() if name in labels}
+    return {title: table.columns[name] for title, name in ours.items()} | table.extras
+
+
+def _named_total(table: RawTable, name: str, register: Register | None) -> Flags:
+    column = table.columns[name]
+    totals = column.where(lambda cell: is_total(cell) and not (register and register.holds(cell)))
+    if register or name not in ("item", "resource") or not totals.any():
+        return totals
+    # Here names are defined, and an item may be called Total. Only the numbers can tell.
+    numbers = read_numbers(table, Findings())
+    required = [each.name for each in table.spec.columns if each.required and not each.is_key]
+    for values in map(numbers.__getitem__, required):
+        others = values[~column.where(is_total)]
+        totals &= np.isnan(values) | (np.isclose(values, np.nansum(others)) & (len(others) > 1))
+    return totals
+
+
+def _wordings(column: RawColumn, more_names: list[object]) -> Ints:
+    """Each row's `Wording`."""
+    levels = np.array([cell == "" or cell in DASHES for cell in column.distinct], dtype=np.int64)
+    if suspects := [at for at, cell in enumerate(column.distinct) if may_be_total(cell)]:
+        names = {folded(cell) for cell in (*column.distinct, *more_names)}
+        levels[suspects] = [wording(column.distinct[at], names) for at in suspects]
+    return levels[column.inverse]
+
+
+@dataclass(frozen=True, eq=False)
+class _Labels:
+    """A column that tells apart rows of the same item and period."""
+
+    header: str
+    column: RawColumn
+    levels: Ints
+    adds_up: bool
+
+
+class _Search:
+    def __init__(
+        self,
+        table: RawTable,
+        wanted: Flags,
+        known: Flags,
+        items: Register | None,
+        findings: Findings,
+    ) -> None:
+        self.table, self.wanted, self.items, self.findings = table, wanted, items, findings
+        self.labels = self._labels()
+        self.key_levels = self._key_levels()
+        self.levels = np.maximum.reduce([self.key_levels, *(each.levels for each in self.labels)])
+        self.found = known.copy()
+
+    @cached_property
+    def values(self) -> Floats:
+        return quantities(self.table)
+
+    @cached_property
+    def cells(self) -> Ints:
+        """Rows of the same version, item and period."""
+        return key_groups(self.table, *_KEYS)
+
+    def _labels(self) -> list[_Labels]:
+        table = self.table
+        summed = list(table.summed.values())
+        # Whoever picks rows by a column's values may want just the totals.
+        picked = [table.headed(header) for header in table.options.where]
+        columns = {
+            header: column
+            for header, column in _other_columns(table).items()
+            if column in summed
+            or not holds_measurements(header, column)
+            or column.where(is_total).any()
+        }
+        labels = []
+        for header, column in columns.items():
+            levels = _wordings(column, table.names.distinct) * (column not in picked)
+            adds_up = column in summed or table.spec.lines
+            empty = levels == Wording.EMPTY
+            if empty.any():
+                # A row with an order number of its own is an order, though it has no customer.
+                levels[empty & _has_own_label(list(columns.values()), empty)] = Wording.NONE
+            if not adds_up or empty.all():
+                levels[levels < Wording.WORD] = Wording.NONE
+            labels.append(_Labels(header, column, levels, adds_up))
+        return labels
+
+    def _key_levels(self) -> Ints:
+        """The wording of rows that lack a proper item or period, and so are totals or faults."""
+        names, periods = self.table.columns["item"], self.table.columns["period"]
+        levels = _wordings(names, [])
+        if levels.any():
+            levels *= ~names.where(self.items.holds) if self.items else names.blank
+        return np.maximum(levels, _wordings(periods, []))
+
+    def totals(self) -> Flags:
+        if self.levels.any():
+            fits = self._fits(self.found | (self.levels > 0))
+            self.found |= self._keyless(fits)
+            for labels in self.labels:
+                self._judge(labels, fits)
+        if not self.findings.faults:
+            self._point_out_sums()
+        return self.found
+
+    def _fits(self, marked: Flags) -> Ints:
+        """For each marked row, how many others add up to it."""
+        table, values = self.table, self.values
+        readings = [values] if self.wanted.all() else [values, values * self.wanted]
+        keyless = self.key_levels > 0
+        # The less a label says, the nearer the rows must be that add up to it.
+        anywhere = keyless | (self.levels >= Wording.WORD)
+        scopes = [(self.cells, marked)]
+        if len(self.labels) > 1:
+            scopes += [
+                (group_numbers([self.cells, each.column.inverse], len(values)), marked)
+                for each in self.labels[:_MOST_NAMED]
+            ]
+        near = len(scopes)
+        for keys, allowed in (
+            (("cycle", "item"), keyless | (self.levels >= Wording.HINT)),
+            (("cycle", "period"), anywhere),
+            (("cycle",), anywhere),
+        ):
+            if allowed.any():
+                scopes.append((key_groups(table, *keys), allowed))
+        fits = np.zeros(len(values), dtype=np.int64)
+        for at, (groups, allowed) in enumerate(scopes):
+            for reading in readings:
+                parts = parts_added(reading, marked, groups)
+                fits = np.maximum(fits, parts * (allowed & ((at < near) | keyless | (parts > 1))))
+        return fits
+
+    def _by_row(self, flags: Flags) -> Flags:
+        """Whether any cell of the same row has the flag. A wide table's row has many."""
+        return np.isin(self.table.rows, self.table.rows[flags]) if self.table.across else flags
+
+    def _misses(self, fits: Ints) -> Flags:
+        return np.asarray((fits == 0) & (np.nan_to_num(self.values) != 0))
+
+    def _keyless(self, fits: Ints) -> Flags:
+        """Those that are not found here are refused later, for what they lack."""
+        keyless, worded = self.key_levels > 0, self.levels >= Wording.HINT
+        adds_up = ~self._by_row(self._misses(fits)) & (worded | self._by_row(fits > 1))
+        bare = keyless & ~worded & ~self.found
+        if not adds_up[bare].all():
+            adds_up &= worded
+        # Total Oil, if the items table lacks it, may well equal one other row.
+        unsure = (self.key_levels == Wording.HINT) & ~self._by_row(fits > 1)
+        return np.asarray(keyless & adds_up & ~(unsure & (_wordings(self.table.names, []) > 0)))
+
+    def _judge(self, labels: _Labels, fits: Ints) -> None:
+        open_rows = np.flatnonzero((labels.levels > 0) & (self.key_levels == 0) & ~self.found)
+        codes = labels.column.inverse[open_rows]
+        order = np.argsort(codes, kind="stable")
+        groups = np.split(open_rows[order], np.flatnonzero(np.diff(codes[order])) + 1)
+        groups = sorted((rows for rows in groups if len(rows)), key=len, reverse=True)
+        # Once one label has shown that the column holds subtotals, less is asked of the others.
+        has_totals = any(self._are_totals(labels, rows, fits, False) for rows in groups)
+        doubts = []
+        for at, rows in enumerate(groups):
+            own = fits
+            if at < _MOST_NAMED and not self._are_totals(labels, rows, fits, has_totals):
+                # Its parts may include a name that only looks like a total.
+                marked = self.found.copy()
+                marked[rows] = True
+                own = np.maximum(fits, self._fits(marked))
+            if self._are_totals(labels, rows, own, has_totals):
+                self._take(labels, rows, own)
+            elif self.wanted[rows].any():
+                doubts.append((rows, own[rows]))
+        doubts.sort(key=lambda doubt: -doubt[1].max())
+        for rows, parts in doubts[:_MOST_NAMED]:
+            self._doubt(labels, rows, parts)
+
+    def _are_totals(self, labels: _Labels, rows: Ints, fits: Ints, has_totals: bool) -> bool:
+        level, parts = labels.levels[rows[0]], fits[rows]
+        fitting = np.count_nonzero(parts)
+        missing = np.count_nonzero(np.nan_to_num(self.values[rows][parts == 0]))
+        if level == Wording.CERTAIN and labels.adds_up and not self.levels.all():
+            return True
+        convincing = (
+            level >= Wording.WORD
+            or (level == Wording.HINT and has_totals)
+            or parts.max() > 1
+            or fitting >= _ENOUGH_LONE_FITS
+        )
+        return bool(convincing and fitting > missing)
+
+    def _take(self, labels: _Labels, rows: Ints, fits: Ints) -> None:
+        odd = rows[(fits[rows] == 0) & (np.nan_to_num(self.values[rows]) != 0)]
+        unlabelled = labels.levels[rows[0]] == Wording.EMPTY
+        if unlabelled:
+            odd = odd[~np.isin(self.table.rows[odd], self.table.rows[rows[fits[rows] > 0]])]
+            rows = rows[~np.isin(self.table.rows[rows], self.table.rows[odd])]
+        self.found[rows] = True
+        if len(odd := odd[self.wanted[odd]]):
+            fate = "is ADDED IN" if unlabelled else "is LEFT OUT as a total all the same"
+            self.findings.alarms.append(
+                f"{labels.column.place(odd[0])}: {quoted(labels.column.cell(odd[0]))} is not the "
+                f"sum of other rows here, and {fate} ({row_numbers(self.table.rows[odd])}). "
+                "Does the export lack rows?"
+            )
+
+    def _doubt(self, labels: _Labels, rows: Ints, parts: Ints) -> None:
+        at, level = int(rows[parts.argmax()]), labels.levels[rows[0]]
+        start = f"{labels.column.place(at)}: {quoted(labels.column.cell(at))}"
+        cure = self._cure(labels.header, labels.column.cell(at))
+        if 2 * np.count_nonzero(parts > 1) == np.count_nonzero(self.values[rows]) > 0:
+            self.findings.faults.append(
+                f"{start} is the sum of other rows here, and not in "
+                f"{row_numbers(self.table.rows[rows[parts == 0]])}. {cure}"
+            )
+        elif parts.max() > 1 or (labels.adds_up and level >= Wording.WORD):
+            how = "only here and there" if parts.any() else "nowhere"
+            self.findings.alarms.append(
+                f"{start} is ADDED IN: it is the sum of other rows {how}. {cure}"
+            )
+        elif (parts.any() and len(rows) < _ENOUGH_LONE_FITS) or (
+            level == Wording.HINT and labels.column in self.table.summed.values()
+        ):
+            self.findings.notices.append(f"{start} is added in. {cure}")
+
+    def _cure(self, header: str, cell: object) -> str:
+        return (
+            f"If it is a total, put where_not: {{{header}: [{quoted(cell)}]}} under "
+            f"{self.table.spec.name} in tables.yaml, and if no row is, totals: none"
+        )
+
+    def _point_out_sums(self) -> None:
+        """A name that always equals the sum of the rest. It may be a total, or a half share."""
+        table = self.table
+        columns = {each.header: each.column for each in self.labels if each.adds_up}
+        suspects = [(header, column, self.cells) for header, column in columns.items()]
+        if table.names.where(is_total)[~self.found].any():
+            suspects.append(("item", table.names, key_groups(table, "cycle", "period")))
+        for header, column, groups in suspects:
+            values = np.nan_to_num(self.values) * (self.wanted & ~self.found)
+            parts = parts_of_the_rest(values, groups)
+            per_name = partial(np.bincount, column.inverse)
+            fitting, missing = per_name(parts > 1), per_name((parts == 0) & (values != 0))
+            crowded = np.count_nonzero(np.bincount(groups, values != 0) > 2)
+            for name in np.flatnonzero((missing == 0) & (2 * fitting > crowded))[:1]:
+                cell = column.distinct[name]
+                if column is not table.names or is_total(cell):
+                    said = "is ADDED IN, though it always equals the sum of the other rows"
+                    messages = self.findings.alarms if fitting[name] > 1 else self.findings.notices
+                    messages.append(column.fault(cell, f"{said}. {self._cure(header, cell)}"))
+                    return
+
+
+def _has_own_label(columns: list[RawColumn], rows: Flags) -> Flags:
+    """Whether a row has a label that only these rows have."""
+    own = np.zeros(len(rows), dtype=bool)
+    for column in columns:
+        shared = np.bincount(column.inverse, ~rows, minlength=len(column.distinct)) > 0
+        own |= ~shared[column.inverse] & (_wordings(column, []) == Wording.NONE)
+    return own

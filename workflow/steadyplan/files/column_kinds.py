@@ -1,0 +1,47 @@
+"""What a column that is none of ours seems to hold. Advice rests on this, and no quantity."""
+
+from steadyplan.files.raw import RawColumn
+from steadyplan.files.spelling import folded, words
+from steadyplan.files.values.numbers import is_number
+
+_MEASURES = (
+    "qty quantity amount value price cost weight volume sales revenue demand forecast orders "
+    "ordered delivered shipped received total menge wert preis"
+)
+_IDENTIFIERS = (
+    "id no nr number code line site plant store shop branch warehouse location bin depot dc center "
+    "centre region channel customer client supplier vendor order po batch lot werk lager kunde"
+)
+_VERSIONS = "version cycle scenario snapshot revision asof keyfigure measure"
+_STATUSES = "status state"
+_UNITS = "unit units uom einheit"
+_SAMPLE = 200
+
+
+def _says(header: str, vocabulary: str) -> bool:
+    return not {*words(header), folded(header)}.isdisjoint(vocabulary.split())
+
+
+def holds_measurements(header: str, column: RawColumn) -> bool:
+    """Numbers are measurements, unless the header says that they are names, as plant 1000 is."""
+    cells = [cell for cell in column.distinct[:_SAMPLE] if cell != ""]
+    numbers = sum(is_number(cell) or is_number(str(cell).split()[0].rstrip("%")) for cell in cells)
+    if numbers <= len(cells) / 2:
+        return False
+    return _says(header, _MEASURES) or not names_things(header)
+
+
+def names_things(header: str) -> bool:
+    return _says(header, _IDENTIFIERS)
+
+
+def names_versions(header: str) -> bool:
+    return _says(header, _VERSIONS)
+
+
+def names_statuses(header: str) -> bool:
+    return _says(header, _STATUSES)
+
+
+def names_units(header: str) -> bool:
+    return folded(header) in (*_UNITS.split(), "unitofmeasure", "baseunit", "salesunit")

@@ -1,0 +1,242 @@
+"""What each column of a header is: one of ours, a wide table's period or item, or unused."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from steadyplan.errors import InputError
+from steadyplan.files.findings import Findings
+from steadyplan.files.formats.grid import Grid, Unreadable
+from steadyplan.files.spelling import folded, near_miss, quoted
+from steadyplan.files.table_spec import UNIT, TableOptions, TableSpec
+from steadyplan.files.values.total_words import Wording, is_total, wording
+from steadyplan.wording import listed
+
+# Headers that merely hold these words are common and mean other things: cycle time, net weight.
+_COMMON_WORDS = ("cycle", "weight")
+# These only name an order, so a column that is headed almost like them is merely unused.
+_LABELS = ("order", "customer")
+
+
+def expected_headers(spec: TableSpec, options: TableOptions) -> dict[str, str]:
+    """Our column for each folded header. What tables.yaml maps comes before a name of ours."""
+    given = {*options.headers, *(["period"] if options.period_parts else [])}
+    return (
+        {folded(name): name for name in spec.names if name not in given}
+        | dict.fromkeys(map(folded, options.period_parts), "period")
+        | {folded(header): name for name, header in options.headers.items()}
+    )
+
+
+class Header:
+    """`titles` are the header's cells, and `last` is its last row in the grid."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        titles: Sequence[object],
+        last: int,
+        spec: TableSpec,
+        options: TableOptions,
+    ) -> None:
+        self.grid, self.titles, self.last = grid, titles, last
+        self.spec, self.options = spec, options
+        self.place = f"{grid.place}, row {grid.rows[last]}"
+        self.names = list(map(folded, titles))
+        self.expected = expected_headers(spec, options)
+        self._columns = {column.name: column for column in spec.columns}
+        # What each header that an option names is wanted for.
+        self._named = (
+            dict.fromkeys(options.sum_over, "to sum over")
+            | dict.fromkeys([*options.where, *options.where_not], "to choose rows by")
+            | ({options.minus: "to subtract"} if options.minus else {})
+            | ({options.unit: "for the unit"} if options.unit else {})
+        )
+        self.ignored = self._ignored()
+        found = {at: self.expected.get(name) for at, name in enumerate(self.names)}
+        found = {at: name for at, name in found.items() if at not in self.ignored}
+        self.ours = {name: at for at, name in found.items() if name}
+        self.period_parts = [at for at, name in found.items() if name == "period"]
+        self.period_parts *= bool(options.period_parts)
+        self.across: str | None = None  # in a wide table: "period" or "item"
+        self.spread: list[int] = []  # and its columns of quantities
+
+    def _ignored(self) -> set[int]:
+        exact = set(map(folded, self.options.ignore))
+        texts = [str(title).casefold() for title in self.titles]
+        patterns = [
+            re.compile(re.escape(text).replace(r"\*", ".*").replace(r"\?", "."), re.DOTALL)
+            for text in map(str.casefold, self.options.ignore)
+            if text not in texts
+        ]
+        needed = set(map(folded, self._named)) | {
+            header
+            for header, name in self.expected.items()
+            if self._columns[name].required or name in self.options.headers
+        }
+        return {
+            at
+            for at, name in enumerate(self.names)
+            if folded(self.title(at)) in exact
+            or (name not in needed and any(pattern.fullmatch(texts[at]) for pattern in patterns))
+        }
+
+    def title(self, position: int) -> str:
+        title = self.titles[position]
+        return (
+            f"{title:.15g}" if isinstance(title, float) else str(title) or f"column {position + 1}"
+        )
+
+    @cached_property
+    def _filled(self) -> list[bool]:
+        return list(self.grid.codes[self.last + 1 :].any(axis=0))
+
+    @property
+    def extras(self) -> list[int]:
+        taken = {*self.ours.values(), *self.period_parts, *self.spread}
+        return [
+            at
+            for at, title in enumerate(self.titles)
+            if at not in taken and (title != "" or self._filled[at])
+        ]
+
+    @property
+    def free(self) -> list[int]:
+        """The columns that nothing is said of, here or in tables.yaml."""
+        named = set(map(folded, self._named))
+        return [at for at in self.extras if at not in self.ignored and self.names[at] not in named]
+
+    @property
+    def unused(self) -> dict[int, bool]:
+        """The columns that are not read, and whether each calls for a notice."""
+        named = set(map(folded, self._named))
+        return {
+            at: at not in self.ignored
+            and self.names[at] not in self.spec.passed_over
+            and not (self.across and is_total(self.titles[at]))
+            for at in self.extras
+            if self.names[at] not in named or at in self.ignored
+        }
+
+    @property
+    def _absent(self) -> list[str]:
+        spread = (self.across, self.spec.quantity) if self.across else ()
+        return [name for name in self.spec.names if name not in (*self.ours, *spread)]
+
+    def check(self, findings: Findings) -> None:
+        self._drop_doubled_tentative(findings)
+        unknown = [at for at in self.free if self.names[at] not in (*self.expected, UNIT)]
+        slips = {at: meant for at in unknown if (meant := self._meant(self.titles[at]))}
+        for at, meant in slips.items():
+            place, title = f"{self.place}, column {quoted(self.titles[at])}", self.titles[at]
+            cure = (
+                f"Rename it, or in tables.yaml either map it ({self.spec.name}: "
+                f"{{{meant}: {title}}}) or list it under `ignore`"
+            )
+            if self._columns[meant].tentative:
+                findings.alarms.append(f"{place}: is NOT READ. Did you mean {meant}? {cure}")
+            else:
+                findings.faults.append(f"{place}: did you mean {meant}? {cure}")
+        missing = self._missing()
+        if fatal := self._doubled() + list(missing.values()):
+            explained = [missing[name] for name in slips.values() if name in missing]
+            raise InputError(*(fault for fault in fatal if fault not in explained))
+        if self.across:
+            findings.faults += self._lost_columns([at for at in unknown if at not in slips])
+        exact = set(map(folded, self.options.ignore))
+        findings.notices += [
+            f"{self.grid.place}: a wildcard under `ignore` leaves {self.expected[name]} unread"
+            for at in sorted(self.ignored)
+            if (name := self.names[at]) in self.expected and name not in exact
+        ]
+
+    def _drop_doubled_tentative(self, findings: Findings) -> None:
+        for name, at in list(self.ours.items()):
+            doubled = self.names.count(self.names[at]) > 1
+            if doubled and self.options.is_tentative(self._columns[name]):
+                del self.ours[name]
+                findings.alarms.append(
+                    f"{self.place}: {name} is NOT READ, since more than one column is headed so"
+                )
+
+    def _meant(self, header: object) -> str | None:
+        wanted = [name for name in self._absent if name not in (*self.options.headers, *_LABELS)]
+        holding = (
+            name
+            for name in wanted
+            if name not in _COMMON_WORDS and folded(header).startswith(folded(name))
+        )
+        return max(holding, key=len, default=None) or near_miss(header, wanted)
+
+    def _missing(self) -> dict[str, str]:
+        spec, mapped, parts = self.spec, self.options.headers, self.options.period_parts
+        required = {column.name for column in spec.columns if column.required} | mapped.keys()
+        wanted = {name: quoted(mapped.get(name, name)) for name in self._absent if name in required}
+        if parts and self.across != "period":
+            wanted.pop("period", None)
+            wanted |= {part: quoted(part) for part in parts if folded(part) not in self.names}
+        wanted |= {
+            f"{purpose} {name}": f"{quoted(name)} {purpose}"
+            for name, purpose in self._named.items()
+            if folded(name) not in self.names and name not in self.ours
+        }
+        if spec.needs_one_of and not self.ours.keys() & set(spec.needs_one_of):
+            wanted["one of"] = " or ".join(spec.needs_one_of)
+        found = listed([quoted(title) for title in self.titles if title != ""], most=12)
+        wide = ", or give each period a column of its own" if spec.wide else ""
+        return {
+            name: f"{self.place}: there is no column {shown} among {found}. Add it, or give its "
+            "header in tables.yaml" + (wide if name == "period" else "")
+            for name, shown in wanted.items()
+        }
+
+    def _doubled(self) -> list[str]:
+        read = [self.names[at] for at in [*self.ours.values(), *self.period_parts]]
+        read += sorted(map(folded, self._named))
+        doubled = [
+            self.titles[self.names.index(name)]
+            for name in read
+            if name and self.names.count(name) > 1
+        ]
+        spread = Counter(self.titles[at] for at in self.spread)
+        doubled += [title for title, count in spread.items() if count > 1]
+        return [
+            f"{self.place}: more than one column is headed {quoted(title)}. Keep one of them"
+            for title in doubled
+        ]
+
+    def _lost_columns(self, unknown: list[int]) -> list[str]:
+        """A mistyped or empty header in a wide table would silently drop its quantities."""
+        first, last = self.spread[0], self.spread[-1]
+        measures = Counter(self.names[at] for at in unknown)
+
+        def is_suspect(at: int) -> bool:
+            title = self.titles[at]
+            if title == "":
+                return first < at <= last + 1
+            # A header that comes again and again is another measure, under a period in a row above.
+            if wording(title) >= Wording.WORD or measures[self.names[at]] == len(self.spread) > 1:
+                return isinstance(title, Unreadable)
+            numbered = isinstance(title, Unreadable) or any(map(str.isdigit, self.names[at]))
+            return first < at < last or (at >= first - 1 and numbered)
+
+        return [
+            f"{self.place}, column {at + 1}: {quoted(title)} "
+            + (
+                title.reason
+                if isinstance(title, Unreadable)
+                else f"stands among the {self.across}s, above numbers, but is not one. Correct it, "
+                "or list it under `ignore` in tables.yaml"
+            )
+            for at, title in ((at, self.titles[at]) for at in unknown)
+            if is_suspect(at) and self.holds_numbers(at)
+        ]
+
+    def holds_numbers(self, position: int) -> bool:
+        below = map(
+            self.grid.cells.__getitem__, np.unique(self.grid.codes[self.last + 1 :, position])
+        )
+        return any(isinstance(cell, Unreadable) or folded(cell).isdigit() for cell in below)

@@ -1,0 +1,103 @@
+"""Where a table's dates, once placed on the calendar, might not mean what they seem to."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from functools import partial
+from itertools import pairwise
+
+import pandas as pd
+
+from steadyplan.files.findings import Findings
+from steadyplan.files.raw import RawColumn, RawTable
+from steadyplan.files.values.periods import Label, as_date, read_label
+from steadyplan.plant.calendar.calendars import WEEKDAYS, Calendar, Dated, Days
+from steadyplan.plant.reading.options import CalendarOptions
+from steadyplan.wording import listed
+
+_A_SERIES = 3  # Christmas and New Year's Day are two Fridays in a row
+
+
+def labels_of(column: RawColumn, date_order: str | None) -> list[Label | None]:
+    """Faults in single cells are noted when the column is placed on the calendar."""
+    return column.parse(partial(read_label, date_order=date_order), Findings())
+
+
+def days_of(column: RawColumn, date_order: str | None) -> list[date | None]:
+    """For each distinct cell, its date if it is one."""
+    return [
+        day.date() if (day := as_date(label)) else None for label in labels_of(column, date_order)
+    ]
+
+
+def check_capacity_dates(
+    table: RawTable, calendar: Calendar | None, date_order: str | None, findings: Findings
+) -> None:
+    """A row replaces its whole period's capacity, so one for a holiday would close the week."""
+    if not isinstance(calendar, Dated) or (column := table.columns.get("period")) is None:
+        return
+    days = {
+        day: cell
+        for day, cell in zip(days_of(column, date_order), column.distinct, strict=True)
+        # The forecast's own date for a period names all of it.
+        if day and (calendar.pattern or day != calendar.day(calendar.holding(day)))
+    }
+    unit = calendar.period_type or "period"
+    if unit == "day":
+        complaint = (
+            "is no working day, and would replace the capacity of the day before. Take it out"
+        )
+        findings.add((column.fault(cell, complaint) for cell in days.values()), len(days))
+        return
+    series = _is_series(sorted(days), calendar)
+    for at, (day, cell) in enumerate(sorted(days.items())):
+        position = calendar.holding(day)
+        one_day = f"is one day, a {WEEKDAYS[day.weekday()]}"
+        readings = (
+            f"If the row is for the whole {unit}, write {calendar.label(position)}. If only that "
+            "day is lost, take the row out and list the date in the days_off table"
+        )
+        if not series and day != calendar.first_day(position):
+            findings.faults.append(
+                column.fault(cell, f"{one_day}, in a plan by {unit}s. {readings}")
+            )
+        elif not (series and at):
+            said = f"{one_day}, and is read as its WHOLE {unit.upper()}. {readings}"
+            findings.notices.append(column.fault(cell, said))
+
+
+def _is_series(days: list[date], calendar: Dated) -> bool:
+    """Whether the dates name periods in a row, each by the same day, as weeks ending Friday do."""
+    in_a_row = sum(calendar.holding(b) - calendar.holding(a) == 1 for a, b in pairwise(days))
+    ways = ((day.weekday(), day.day, (day + timedelta(1)).day) for day in days)
+    return in_a_row >= _A_SERIES - 1 and any(len(set(way)) == 1 for way in zip(*ways, strict=True))
+
+
+def calendar_notices(
+    calendar: Calendar,
+    written_in: Calendar | None,
+    options: CalendarOptions,
+    forecast: pd.DataFrame,
+) -> Iterator[str]:
+    """What was assumed of the calendar."""
+    if written_in and written_in != calendar:
+        yield (
+            f"forecast: its {written_in.describe()}, are planned by week. Capacity, holding costs "
+            "and lead times are taken to be for weeks"
+        )
+    if isinstance(calendar, Days) and calendar.period_type == "day":
+        seen = {calendar.day(int(period)).weekday() for period in forecast["period"].unique()}
+        within = range(calendar.first, min(calendar.last, calendar.first + 7))
+        if idle := sorted({calendar.day(period).weekday() for period in within} - seen):
+            yield (
+                f"forecast: {listed([WEEKDAYS[day] + 's' for day in idle])} have no demand, and are "
+                "taken for working days. List in the days_off table any on which the plant is closed"
+            )
+    if not options.week_start:
+        return
+    if not isinstance(calendar, Days) or calendar.period_type == "day":
+        yield "week_start has no effect, as the periods are not weeks. Set `period_type` or `plan_by`"
+    elif calendar.pattern and options.first_weekday:
+        yield (
+            f"forecast: weeks keep their ISO numbers, so {calendar.label(calendar.first)} starts on "
+            f"{calendar.day(calendar.first)}. If yours are numbered otherwise, write dates"
+        )

@@ -1,0 +1,141 @@
+"""Rows with the same key: lines that add up, or a mistake."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from steadyplan.files import column_kinds as kinds
+from steadyplan.files.choosing.sums import group_numbers
+from steadyplan.files.findings import Findings
+from steadyplan.files.raw import RawColumn, RawTable
+from steadyplan.files.spelling import quoted
+from steadyplan.files.values.periods import as_date
+from steadyplan.model.problem import RESOLUTION, Flags, Floats, Ints
+from steadyplan.plant.reading.calendar_checks import labels_of
+from steadyplan.wording import counted, listed
+
+
+class Repeats:
+    """`keys` number the rows' keys, and are negative where one could not be read."""
+
+    def __init__(self, table: RawTable, keys: Ints, dated: bool, date_order: str | None) -> None:
+        self.table, self.keys = table, keys
+        # Each row's date within its period, or 0 if it names the whole period.
+        self.days = np.zeros(len(keys), dtype=np.int64)
+        if dated and table.spec.quantity:
+            raw = table.columns["period"]
+            days = np.array(list(map(as_date, labels_of(raw, date_order))), dtype=object)
+            self.days = pd.factorize(days)[0][raw.inverse] + 1
+
+    def check(self, values: Floats | None, converted: bool, findings: Findings) -> None:
+        table, spec = self.table, self.table.spec
+        if spec.lines:
+            return
+        # Different dates within one period are different rows, which add up.
+        identity = [self.days] * spec.flows + [raw.inverse for raw in table.summed.values()]
+        if converted and table.unit and values is not None:
+            pairs = self._pairs([*identity, table.unit.inverse])
+            if not table.summed:
+                # 3 cases and 36 pieces may be one quantity, shown twice.
+                twice = self._pairs([*identity, pd.factorize(values)[0] + 1])
+                pairs = np.unique(np.vstack([pairs, twice[values[twice[:, 0]] != 0]]), axis=0)
+        else:
+            pairs = self._pairs(identity)
+        faulty = self._never_add_up(pairs) if table.summed else np.ones(len(pairs), dtype=bool)
+        findings.add(self._faults(pairs[faulty]), int(faulty.sum()))
+        if len(lines := pairs[~faulty]):
+            findings.notices.append(self._added_up(lines))
+        if values is not None and spec.flows:
+            subtotals = self._sums_of_days(values)
+            findings.add(map(self._subtotal_fault, subtotals), len(subtotals))
+
+    def _pairs(self, identity: Sequence[Ints]) -> Ints:
+        """Each row that repeats an earlier one, after that one."""
+        groups = group_numbers([self.keys + 1, *identity], len(self.keys))
+        first = np.unique(groups, return_index=True)[1][groups]
+        later = np.flatnonzero((first != np.arange(len(groups))) & (self.keys >= 0))
+        return np.column_stack([first[later], later])
+
+    def _never_add_up(self, pairs: Ints) -> Flags:
+        """Two versions of a forecast, or one place's stock on two days."""
+        apart = [raw.codes for title, raw in self._others().items() if kinds.names_versions(title)]
+        differ = np.zeros(len(pairs), dtype=bool)
+        for codes in [*apart, self.days]:
+            differ |= codes[pairs[:, 0]] != codes[pairs[:, 1]]
+        return differ
+
+    def _others(self) -> dict[str, RawColumn]:
+        summed = list(self.table.summed.values())
+        return {title: raw for title, raw in self.table.extras.items() if raw not in summed}
+
+    def _telling(self, first: int, second: int) -> list[str]:
+        others = self._others().items()
+        return [title for title, raw in others if raw.codes[first] != raw.codes[second]]
+
+    def _added_up(self, pairs: Ints) -> str:
+        table, (first, second) = self.table, pairs[0]
+        telling = listed(list(map(quoted, self._telling(first, second))))
+        return (
+            f"{table.grid.place}: {counted(len(np.unique(table.rows[pairs[:, 1]])), 'repeated line')} "
+            f"added up, such as row {table.rows[second]} with row {table.rows[first]}"
+            + (f", which differ in column {telling}" if telling else "")
+        )
+
+    def _sums_of_days(self, values: Floats) -> Ints:
+        """Rows for a whole period that equal the rows for its days."""
+        if self.days.all() or not self.days.any():
+            return np.array([], dtype=np.int64)
+        values, keys = np.nan_to_num(values), self.keys + 1
+        days, whole = (
+            np.bincount(keys, values * rows)[keys] for rows in (self.days > 0, self.days == 0)
+        )
+        same = (np.abs(days - whole) <= RESOLUTION) & (whole != 0)
+        return np.flatnonzero(same & (self.days == 0) & (keys > 0))
+
+    def _subtotal_fault(self, at: int) -> str:
+        period = self.table.columns["period"]
+        return (
+            f"{period.place(at)}: {quoted(period.cell(at))} holds the sum of the rows for its days. "
+            "Take the total out, or leave it out in tables.yaml with `where_not` or `ignore`"
+        )
+
+    def _faults(self, pairs: Ints) -> Iterator[str]:
+        table = self.table
+        for first, second in pairs:
+            key = ", ".join(
+                f"{name} {quoted(raw.cell(second))}"
+                for name in table.spec.keys
+                if (raw := table.columns.get(name)) and raw.cell(second) != ""
+            )
+            advice = self._advice(first, second)
+            period = table.columns.get("period")
+            if period and period.cell(first) != period.cell(second):
+                advice = f"Its {quoted(period.cell(first))} is in the same period. {advice}"
+            yield (
+                f"{table.grid.place}, row {table.rows[second]}: {key} is also in row "
+                f"{table.rows[first]}. {advice}"
+            )
+
+    def _advice(self, first: int, second: int) -> str:
+        table, name = self.table, self.table.spec.name
+        if not (telling := self._telling(first, second)):
+            return "Keep one of them"
+        names = [each for each in telling if not kinds.holds_measurements(each, table.extras[each])]
+        advice = "Keep one of them"
+        if version := next(filter(kinds.names_versions, telling), None):
+            advice = f"Choose one in tables.yaml ({name}: {{where: {{{version}: [VALUE]}}}})"
+        elif status := next(filter(kinds.names_statuses, telling), None):
+            advice = f"Choose among them in tables.yaml ({name}: {{where: {{{status}: [VALUE]}}}})"
+        elif any(map(kinds.names_units, telling)):
+            advice = (
+                "Keep one of them or, if they are unlike amounts, convert them with a units table"
+            )
+        elif names and table.spec.summable:
+            summed = max(names, key=kinds.names_things)
+            advice = (
+                f"To add such rows up, name it in tables.yaml ({name}: {{sum_over: [{summed}]}})"
+            )
+        if name == "forecast" and "cycle" not in table.columns and (names or version):
+            advice += ". If it tells versions apart, name it there as `cycle`"
+        return f"They differ in column {listed(list(map(quoted, telling)))}. {advice}"

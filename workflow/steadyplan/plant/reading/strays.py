@@ -1,0 +1,60 @@
+"""What to say of the files and sheets that are not read."""
+
+from steadyplan.files.findings import Findings
+from steadyplan.files.spelling import folded, near_miss
+from steadyplan.plant.definitions import TABLE_SPECS
+from steadyplan.plant.reading.options import Options
+
+WITHOUT = {
+    "orders": "NO CUSTOMER ORDERS",
+    "firm": "NO FIRM LOTS",
+    "targets": "NO STOCK TARGETS",
+    "days_off": "NO DAYS OFF",
+    "units": "NO UNITS CONVERTED",
+}
+_MOST_NAMED = 20
+
+
+def judge_strays(
+    strays: dict[str, str], absent: list[str], options: Options, noun: str, findings: Findings
+) -> None:
+    """`strays` are names by their places. `noun` is file or sheet."""
+    tables = {folded(name): name for name in TABLE_SPECS}
+    certain = [name for name in absent if name not in options.tentative]
+    unknown = []
+    for place, name in strays.items():
+        same = tables.get(folded(name))
+        meant = near_miss(name, absent) or next(
+            (table for table in absent if folded(table) in folded(name)), None
+        )
+        cure = f"name it in tables.yaml ({meant}: {{{noun}: NAME}})"
+        if same and same not in absent:
+            findings.notices.append(f"{place}: is not read, since that table is in another {noun}")
+        elif same in certain:
+            findings.notices.append(
+                f"{place}: is not read. The {same} table would be {same}.csv or {same}.xlsx"
+            )
+        elif slip := near_miss(name, certain):
+            findings.faults.append(
+                f"{place}: is named almost like the {slip} table. Rename the {noun} {slip}, "
+                "or, if it is something else, to something less alike"
+            )
+        elif meant in certain:
+            findings.notices.append(
+                f"{place}: is not read. If it holds the {meant} table, rename it or {cure}"
+            )
+        elif meant:
+            alone = (
+                f"the only {meant}.csv or {meant}.xlsx" if noun == "file" else f"the only {meant}"
+            )
+            findings.alarms.append(
+                f"{place}: is NOT READ, so the plan has {WITHOUT[meant]}. If it holds the {meant} "
+                f"table, make it {alone}, or {cure}"
+            )
+        else:
+            unknown.append(f"{place}: is not read, as no table has its name")
+    if len(unknown) > _MOST_NAMED:
+        unknown[_MOST_NAMED - 1 :] = [
+            f"{len(unknown) - _MOST_NAMED + 1:,} more {noun}s are not read"
+        ]
+    findings.notices += unknown

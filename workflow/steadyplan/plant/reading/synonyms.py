@@ -1,0 +1,59 @@
+"""What exports call our tables and columns. Only a draft rests on these, never a plan."""
+
+from steadyplan.files.spelling import folded, near_miss, words
+
+_TABLES = {
+    "actuals": "actual history sales shipments",
+    "receipts": "receipt supply inbound purchase purchases po wip",
+    "orders": "order orderbook backlog auftraege aufträge",
+    "stock": "inventory onhand bestand",
+    "forecast": "fcst demand prognose bedarf",
+    "items": "item products articles materials master skus parts artikel",
+    "capacity": "capacities resources machines workcenters",
+    "usage": "routing routings",
+    "days_off": "holidays closures",
+    "units": "uom conversions",
+}
+_QUANTITY = "quantity qty openqty ordered orderqty menge amount units volume"
+_COLUMNS = {
+    "item": "sku material article product part itemno partno artikel item",
+    "period": "period week duedate date month due delivery woche kw monat datum bucket",
+    "cycle": "version snapshot",
+    "demand": f"demand forecast fcst sales actual actuals bedarf {_QUANTITY}",
+    "quantity": f"{_QUANTITY} onhand stock bestand",
+    "production": f"production lot {_QUANTITY}",
+    "holding_cost": "holding carrying storage",
+    "setup_cost": "setup changeover ordering",
+    "production_cost": "unitcost standardcost",
+    "initial_stock": "onhand openingstock",
+    "safety_stock": "safety",
+    "min_lot": "moq minlotsize",
+    "resource": "resource machine workcenter workcentre line",
+    "capacity": "capacity hours available",
+    "unit_time": "runtime cycletime",
+    "order": "orderno ordernumber orderid salesorder so",
+    "customer": "customer client kunde",
+    "date": "date day holiday datum",
+    "unit": "uom unit",
+    "factor": "factor conversion",
+}
+DELIVERED = ("delivered", "shipped", "received", "geliefert")
+# A header with one of these is about the thing, and not the thing itself.
+_ABOUT = {"description", "group", "family", "type", "offering", "text", "price", "value", "status"}
+
+
+def table_called(name: str) -> str | None:
+    said = {*words(name), folded(name)}
+    alike = (table for table, names in _TABLES.items() if said & {folded(table), *names.split()})
+    return next(alike, None)
+
+
+def header_for(column: str, headers: list[str]) -> str | None:
+    headers = [each for each in headers if not set(words(each)) & {*_ABOUT, *DELIVERED}]
+    names = [folded(column), *_COLUMNS.get(column, "").split()]
+    guesses = (
+        *(each for name in names for each in headers if folded(each) == name),
+        *(each for name in names for each in headers if name in words(each)),
+        *(each for each in headers if near_miss(each, [column])),
+    )
+    return guesses[0] if guesses else None

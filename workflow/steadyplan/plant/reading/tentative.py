@@ -1,0 +1,59 @@
+"""Tables and columns whose names users' files may have had before they meant anything here.
+
+One that does not read as ours is left out. That may hide a real mistake, so its notice is loud.
+"""
+
+from dataclasses import replace
+
+from steadyplan.files.findings import Findings
+from steadyplan.files.raw import RawTable
+from steadyplan.files.spelling import quoted
+from steadyplan.files.values.numbers import read_numbers
+from steadyplan.plant.reading.strays import WITHOUT
+from steadyplan.wording import first_few
+
+_SHOWN_FAULTS = 3
+
+
+def reasons(place: str, trial: Findings) -> str:
+    faults = [fault.removeprefix(place).lstrip(",: ") for fault in dict.fromkeys(trial.faults)]
+    return first_few(faults + [""] * trial.unlisted, _SHOWN_FAULTS)
+
+
+def table_alarm(name: str, place: str, why: str) -> str:
+    return (
+        f"{place}: is NOT READ, so the plan has {WITHOUT[name]}. As the {name} table it fails: "
+        f"{why}. If it is that table, correct it; `{name}: {{}}` in tables.yaml makes such faults "
+        "errors. If it is something else, give it another name"
+    )
+
+
+def without_foreign_columns(table: RawTable, findings: Findings) -> RawTable:
+    tentative = [each.name for each in table.spec.columns if table.options.is_tentative(each)]
+    given = [name for name in tentative if name in table.columns]
+
+    def faults_with(*names: str) -> list[str]:
+        trial = Findings()
+        read_numbers(_without(table, set(given) - set(names)), trial)
+        return trial.faults
+
+    known = faults_with() if given else []
+    foreign = set()
+    for name in given:
+        if faults := [fault for fault in faults_with(name) if fault not in known]:
+            foreign.add(name)
+            place, title = table.grid.place, table.titles[table.positions[name]]
+            findings.alarms.append(
+                f"{place}: column {quoted(title)} is NOT READ, so NO ITEM has a {name}: {reasons(place, Findings(faults))}. "
+                f"If it is the {name}, correct it; {table.spec.name}: {{{name}: {title}}} in "
+                "tables.yaml makes such faults errors. If it is something else, list it under `ignore`"
+            )
+    return _without(table, foreign)
+
+
+def _without(table: RawTable, names: set[str]) -> RawTable:
+    return replace(
+        table,
+        columns={name: raw for name, raw in table.columns.items() if name not in names},
+        unused=table.unused | {table.positions[name]: False for name in sorted(names)},
+    )
