@@ -14,6 +14,7 @@ from steadyplan.cli import main
 from steadyplan.model.problem import Problem
 from steadyplan.model.window import PastPlan, Window
 from steadyplan.planner.proposal import propose
+from steadyplan.plant.outlook import Outlook
 from steadyplan.policies.anchored import Anchored
 from steadyplan.solving.effort import Effort
 
@@ -101,4 +102,4 @@ def released(quantities, start=0):
 
 def proposal(window, past=(), policy=None, effort=None, notices=()):
     policy = policy or Anchored(budget_base="total")
-    return propose(window, past, policy.name, policy, effort or Effort(), notices)
+    return propose(Outlook(window, past, notices), policy.name, policy, effort or Effort())

@@ -18,10 +18,10 @@ from steadyplan.planner.changes import Change
 from steadyplan.planner.proposal import Proposal, propose
 from steadyplan.planner.summary import summary_text, title
 from steadyplan.planning.shortages import Shortage
+from steadyplan.plant.outlook import outlook_of
 from steadyplan.plant.reading.plans import plans_from_frame
 from steadyplan.plant.reading.read import read_tables, tables_from_frames
 from steadyplan.plant.tables import Tables
-from steadyplan.plant.windows import newest_window
 from steadyplan.report.plan_folder import plan_table, write_folder
 from steadyplan.solving.effort import Effort
 
@@ -59,7 +59,7 @@ class Plan:
     @property
     def warnings(self) -> list[str]:
         """About the plan, and then about the tables."""
-        return [*self._proposal.warnings, *self._proposal.table_notices]
+        return [*self._proposal.warnings, *self._proposal.outlook.notices]
 
     @property
     def table(self) -> pd.DataFrame:
@@ -108,6 +108,9 @@ def plan(
     budget_base: Literal["avoidable", "total"] = "avoidable",
     start: object = None,
     horizon: int | None = None,
+    demand_fence: int = 0,
+    consume: str | tuple[int, int] = (0, 0),
+    whole_units: bool = False,
     time_limit: float = 60,
     gap: float = 0,
     cores: int = 1,
@@ -118,14 +121,21 @@ def plan(
     `tables` is a folder, a workbook, or DataFrames by table name, for which `options` stands in
     for tables.yaml. A shortage raises nothing: see `Plan.shortage`.
     """
-    _check_numbers(time_limit=time_limit, gap=gap, horizon=horizon, cores=cores)
+    _check_arguments(time_limit, gap, horizon, cores, demand_fence, whole_units)
     defaults = {"budget": budget, "budget_base": budget_base}
     [(label, chosen)] = choose_policies([policy], defaults).items()
     plant, source = _read(tables, options or {})
     first = None if start is None else plant.calendar.label(plant.calendar.position(start))
-    window, past, notices = newest_window(plant, start=first, horizon=horizon)
+    outlook = outlook_of(
+        plant,
+        start=first,
+        horizon=horizon,
+        demand_fence=demand_fence,
+        consume=consume,
+        whole_units=whole_units,
+    )
     effort = Effort(gap=gap, cores=cores).within(time_limit)
-    return Plan(propose(window, past, label, chosen, effort, [*plant.notices, *notices]), source)
+    return Plan(propose(outlook, label, chosen, effort), source)
 
 
 def measure(
@@ -177,18 +187,22 @@ def _check_frame(name: str, frame: object) -> None:
         raise InputError(f"{name} is a {type(frame).__name__}, and must be a pandas DataFrame")
 
 
-def _check_numbers(time_limit: object, gap: object, horizon: object, cores: object) -> None:
+def _check_arguments(
+    time_limit: object, gap: object, horizon: object, cores: object, fence: object, whole: object
+) -> None:
     def is_amount(value: object, below: float) -> bool:
         return isinstance(value, int | float | np.number) and bool(0 <= value < below)
 
-    def is_count(value: object) -> bool:
-        return isinstance(value, int | np.integer) and bool(value >= 1)
+    def is_count(value: object, least: int = 1) -> bool:
+        return isinstance(value, int | np.integer) and bool(value >= least)
 
     rules = [
         ("time_limit", time_limit, is_amount(time_limit, math.inf), "0 or more seconds"),
         ("gap", gap, is_amount(gap, 1), "a share from 0 to below 1"),
         ("horizon", horizon, horizon is None or is_count(horizon), "a whole number, 1 or more"),
         ("cores", cores, is_count(cores), "a whole number, 1 or more"),
+        ("demand_fence", fence, is_count(fence, 0), "a whole number, 0 or more"),
+        ("whole_units", whole, isinstance(whole, bool | np.bool_), "True or False"),
     ]
     if faults := [
         f"{name} is {value!r}, and must be {right}" for name, value, ok, right in rules if not ok

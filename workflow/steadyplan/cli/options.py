@@ -1,4 +1,4 @@
-"""The options that `plan` and `backtest` share, with their checks. Each command sets defaults."""
+"""The options that the planning commands share, with their checks. Each command sets defaults."""
 
 import math
 import os
@@ -82,6 +82,22 @@ Start = Annotated[
 Horizon = Annotated[
     int | None,
     typer.Option(min=1, metavar="PERIODS", help="How many periods a plan covers."),
+]
+DemandFence = Annotated[
+    int,
+    typer.Option(min=0, metavar="N", help="In the first N periods, demand is the orders alone."),
+]
+Consume = Annotated[
+    str,
+    typer.Option(
+        metavar="BACK/FORWARD",
+        help="Orders beyond their period's forecast use up the forecast of so many periods "
+        "before it, and then after it.",
+    ),
+]
+WholeUnits = Annotated[
+    bool,
+    typer.Option("--whole-units", help="Make every lot a whole number of units."),
 ]
 TimeLimit = Annotated[
     float,

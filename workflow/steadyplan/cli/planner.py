@@ -1,6 +1,7 @@
 """The planner's commands: init, plan and release."""
 
 import shlex
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
@@ -51,6 +52,9 @@ def plan(
     budget_base: options.BudgetBase = "avoidable",
     start: options.Start = None,
     horizon: options.Horizon = None,
+    demand_fence: options.DemandFence = 0,
+    consume: options.Consume = "0/0",
+    whole_units: options.WholeUnits = False,
     time_limit: options.TimeLimit = 60,
     gap: options.Gap = 0,
     cores: options.Cores = None,
@@ -64,22 +68,28 @@ def plan(
     from steadyplan.config.choices import choose_policies
     from steadyplan.planner.proposal import propose
     from steadyplan.planner.summary import summary_text
+    from steadyplan.plant.outlook import outlook_of
     from steadyplan.plant.reading.read import read_tables
-    from steadyplan.plant.windows import newest_window
     from steadyplan.report.plan_folder import check_folder, write_folder
     from steadyplan.solving.effort import Effort
 
     defaults = {"budget": budget, "budget_base": budget_base}
     [(label, chosen)] = choose_policies([policy], defaults).items()
     plant = read_tables(tables)
-    window, past, window_notices = newest_window(plant, start=start, horizon=horizon)
+    outlook = outlook_of(
+        plant,
+        start=start,
+        horizon=horizon,
+        demand_fence=demand_fence,
+        consume=consume,
+        whole_units=whole_units,
+    )
     check_folder(out, tables)  # before the solve, so that no wait is in vain
-    notices = [*plant.notices, *window_notices]
     typer.echo(f"Calendar: {plant.calendar.describe()}", err=True)
-    _notify(notices)
+    _notify(outlook.notices)
 
     proposal = watch(
-        lambda effort: propose(window, past, label, chosen, effort, notices),
+        lambda effort: propose(outlook, label, chosen, effort),
         Effort(gap=gap, cores=cores or options.usable_cores()).within(time_limit),
     )
     write_folder(proposal, out, tables)
@@ -113,6 +123,6 @@ def release(
         typer.echo(f"It supersedes cycle {done.supersedes}, which opens in the same period.")
 
 
-def _notify(notices: list[str]) -> None:
+def _notify(notices: Iterable[str]) -> None:
     for notice in notices:
         typer.echo(f"Notice: {notice}", err=True)

@@ -1,6 +1,5 @@
 """A plan with what a planner judges it by: the cheapest plan, and the plans already released."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,9 +9,9 @@ from steadyplan.model.goal import COST, Goal, service, tolerance
 from steadyplan.model.measures import measures
 from steadyplan.model.plan import cost_parts, overtime_cost
 from steadyplan.model.problem import Floats
-from steadyplan.model.window import PastPlan, Window
 from steadyplan.planner.changes import Change, as_released, changes
 from steadyplan.planning.plan import CheckedPlan, make_plan
+from steadyplan.plant.outlook import Outlook
 from steadyplan.policies.base import Policy, Request
 from steadyplan.policies.budget import BudgetedPolicy
 from steadyplan.policies.f1 import F1
@@ -32,9 +31,8 @@ class Cheapest:
 class Proposal:
     plan: CheckedPlan
     label: str
-    past: Sequence[PastPlan]  # the released plans, oldest first
+    outlook: Outlook
     cheapest: Cheapest | None  # None if the user stopped the search before it
-    table_notices: Sequence[str] = ()
 
     @cached_property
     def cost_parts(self) -> dict[str, float]:
@@ -55,7 +53,7 @@ class Proposal:
     def item_measures(self) -> dict[str, Floats]:
         window = self.plan.window
         covered = np.where(window.problem.covered, self.plan.production, np.nan)
-        return measures(covered, Request.of(window, self.past, Effort()).earlier)
+        return measures(covered, Request.of(window, self.outlook.past, Effort()).earlier)
 
     @cached_property
     def nervousness(self) -> dict[str, float | None]:
@@ -69,10 +67,10 @@ class Proposal:
     @cached_property
     def released(self) -> Floats:
         """The last release in this window: NaN where it says nothing."""
-        window = self.plan.window
-        if not self.past:
+        window, past = self.plan.window, self.outlook.past
+        if not past:
             return np.full(window.problem.shape, np.nan)
-        return as_released(window, self.past[-1])
+        return as_released(window, past[-1])
 
     @property
     def follows_a_release(self) -> bool:
@@ -92,18 +90,11 @@ class Proposal:
         return plan.notices
 
 
-def propose(
-    window: Window,
-    past: Sequence[PastPlan],
-    label: str,
-    policy: Policy,
-    effort: Effort,
-    table_notices: Sequence[str] = (),
-) -> Proposal:
+def propose(outlook: Outlook, label: str, policy: Policy, effort: Effort) -> Proposal:
     """The policy's plan and the cheapest plan's cost, both within the one effort."""
     finds_cheapest = isinstance(policy, F1 | BudgetedPolicy)
     own_effort = effort if finds_cheapest else effort.share(_POLICY_TIME_SHARE)
-    plan = make_plan(window, past, policy, own_effort)
+    plan = make_plan(outlook.window, outlook.past, policy, own_effort)
     details = plan.decision.details
     cheapest: Cheapest | None
     if "f1_cost" in details:
@@ -112,7 +103,7 @@ def propose(
         cheapest = Cheapest(plan.cost, plan.status == "optimal")
     else:
         cheapest = _cheapest_beside(plan, effort)
-    return Proposal(plan, label, past, cheapest, table_notices)
+    return Proposal(plan, label, outlook, cheapest)
 
 
 def _cheapest_beside(plan: CheckedPlan, effort: Effort) -> Cheapest | None:

@@ -46,7 +46,7 @@ def _add_summary(book: Workbook, proposal: Proposal) -> None:
     note = f"Cycle {plan.window.cycle}. The other sheets hold the details."
     sheet = Sheet(book, "Summary", title(proposal), note)
     sheet.header([("Summary", 16, {}), ("", _TEXT_WIDTH, {})])
-    warnings = len(proposal.warnings) + len(proposal.table_notices)
+    warnings = len(proposal.warnings) + len(proposal.outlook.notices)
     facts: dict[str, str | float] = {
         **headlines(proposal),
         "Cost": round(plan.cost, 6),

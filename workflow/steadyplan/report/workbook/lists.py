@@ -53,7 +53,7 @@ def add_shortages(book: Workbook, proposal: Proposal) -> None:
 def add_warnings(book: Workbook, proposal: Proposal) -> None:
     warnings = [
         *(("Plan", warning) for warning in proposal.warnings),
-        *(("Tables", notice) for notice in proposal.table_notices),
+        *(("Tables", notice) for notice in proposal.outlook.notices),
     ]
     note = "What to check before the plan is released." if warnings else "None."
     sheet = Sheet(book, "Warnings", "Warnings", note)
