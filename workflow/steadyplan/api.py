@@ -81,8 +81,15 @@ class Plan:
 
     @property
     def shortages(self) -> pd.DataFrame:
-        """item, period, quantity, cause and resource, nearest first."""
-        return _frame(Shortage, self._plan.shortages)
+        """item, period, quantity, cause and resource, nearest first.
+
+        Where the tables hold orders, `orders` names those that each shortage makes late.
+        """
+        frame = _frame(Shortage, self._plan.shortages)
+        if not self._proposal.outlook.orders:
+            return frame
+        late = map(self._proposal.made_late_by, self._plan.shortages)
+        return frame.assign(orders=["; ".join(map(str, orders)) for orders in late])
 
     @property
     def changes(self) -> pd.DataFrame:

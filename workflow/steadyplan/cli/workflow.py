@@ -39,6 +39,7 @@ def backtest(
         int | None,
         typer.Option(min=1, metavar="K", help="How many cycles to replay.  [default: all]"),
     ] = None,
+    whole_units: options.WholeUnits = False,
     time_limit: options.TimeLimit = 60,
     gap: options.Gap = 0,
     cores: options.Cores = None,
@@ -53,7 +54,7 @@ def backtest(
     scenario = {
         "policies": [choice.strip() for choice in policies.split(",")],
         **{"budget": budget, "budget_base": budget_base, "horizon": horizon, "start": start},
-        **{"cycles": cycles, "time_limit": time_limit, "gap": gap},
+        **{"cycles": cycles, "whole_units": whole_units, "time_limit": time_limit, "gap": gap},
     }
     replay(tables, out, scenario, cores or options.usable_cores())
     typer.echo(summary_text(ScenarioFolder(out)))

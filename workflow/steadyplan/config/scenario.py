@@ -31,6 +31,7 @@ class Scenario(Settings):
     horizon: Annotated[Whole, Field(ge=1, le=MAX_PERIODS)] = 8
     interval: Interval = 1
     carry_stock: bool = False
+    whole_units: bool = False
     policies: Annotated[tuple[Any, ...], Field(min_length=1)] = ("f1", "f2")
     budget: Amount = 0.05
     budget_base: BudgetBase
@@ -77,7 +78,8 @@ class Scenario(Settings):
     @property
     def cut(self) -> dict[str, Any]:
         """All that decides how the tables are cut into windows."""
-        return self.model_dump(include={"horizon", "interval", "start", "cycles", "carry_stock"})
+        keys = {"horizon", "interval", "start", "cycles", "carry_stock", "whole_units"}
+        return self.model_dump(include=keys)
 
     def chosen_policies(self) -> dict[str, Policy]:
         shared = self.model_dump(include={"budget", "budget_base", "lambda_step"})

@@ -10,7 +10,15 @@ from steadyplan.model.measures import measures
 from steadyplan.model.plan import cost_parts, overtime_cost
 from steadyplan.model.problem import Floats
 from steadyplan.planner.changes import Change, as_released, changes
+from steadyplan.planner.promises import (
+    LateOrder,
+    LateOrders,
+    available_to_promise,
+    late_at_a_price,
+    late_orders,
+)
 from steadyplan.planning.plan import CheckedPlan, make_plan
+from steadyplan.planning.shortages import Shortage
 from steadyplan.plant.outlook import Outlook
 from steadyplan.policies.base import Policy, Request
 from steadyplan.policies.budget import BudgetedPolicy
@@ -81,13 +89,25 @@ class Proposal:
         return changes(self.plan.window, self.released, self.plan.production)
 
     @cached_property
+    def atp(self) -> Floats:
+        return available_to_promise(self.outlook, self.plan.production)
+
+    @cached_property
+    def late_orders(self) -> LateOrders:
+        return late_orders(self.outlook, self.plan.production)
+
+    def made_late_by(self, shortage: Shortage) -> list[LateOrder]:
+        return self.late_orders.get((shortage.item, shortage.period), [])
+
+    @cached_property
     def warnings(self) -> list[str]:
         plan = self.plan
+        notices = [*late_at_a_price(self.late_orders), *plan.notices]
         avoidable = any(short.cause in ("resource", "search limit") for short in plan.shortages)
         if avoidable and plan.status != "optimal":
             doubt = "The search was cut short, so a plan with less shortage may exist"
-            return [doubt, *plan.notices]
-        return plan.notices
+            return [doubt, *notices]
+        return notices
 
 
 def propose(outlook: Outlook, label: str, policy: Policy, effort: Effort) -> Proposal:

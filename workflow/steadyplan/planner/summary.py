@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from steadyplan.planner.changes import KINDS
+from steadyplan.planner.promises import making_late
 from steadyplan.planner.proposal import Proposal
 from steadyplan.wording import counted, quantity
 
@@ -37,7 +38,10 @@ def headlines(proposal: Proposal) -> dict[str, str]:
 def summary_text(proposal: Proposal) -> str:
     lines = [title(proposal)]
     lines += [f"  {label:<12} {text}" for label, text in headlines(proposal).items()]
-    lines += _listed("Shortages", proposal.plan.shortages)
+    shortages = proposal.plan.shortages
+    lines += _listed(
+        "Shortages", [f"{s}{making_late(proposal.made_late_by(s))}" for s in shortages]
+    )
     lines += _listed("Nearest changes", proposal.changes)
     lines += _listed("Warnings", proposal.warnings)
     return "\n".join(lines)
@@ -96,7 +100,11 @@ def _shortage(proposal: Proposal) -> str:
     if not plan.shortages:
         return "none"
     items = counted(len({shortage.item for shortage in plan.shortages}), "item")
-    return f"{quantity(plan.shortage)} units of {items}, first in period {plan.shortages[0].period}"
+    text = f"{quantity(plan.shortage)} units of {items}, first in period {plan.shortages[0].period}"
+    if not proposal.outlook.orders:
+        return text
+    late = sum(len(proposal.made_late_by(shortage)) for shortage in plan.shortages)
+    return f"{text}; it makes {counted(late, 'order') if late else 'no order'} late"
 
 
 def _percent(share: float) -> str:

@@ -6,12 +6,17 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from steadyplan.model.problem import AXES_AND_DEFAULTS, Floats, Ints, Problem, rounded
+from steadyplan.model.problem import AXES_AND_DEFAULTS, Flags, Floats, Ints, Problem, rounded
 from steadyplan.model.window import Window
+from steadyplan.plant.days_off import DaysOff
 from steadyplan.plant.definitions import COSTS
 from steadyplan.plant.tables import Tables
 
-_LOT_RULES = ("backlog_cost", "safety_stock", "min_lot", "max_lot", "lot_multiple", "lead_time")
+# Fields of a problem, each from the column of the items table that has its name.
+_ITEM_RULES = (
+    *("backlog_cost", "safety_stock", "min_lot", "max_lot", "lot_multiple", "lead_time"),
+    *("shelf_life", "yield_"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +40,14 @@ class Series:
 
     def between(self, start: int | None, stop: int | None) -> Self:
         first = 0 if start is None else np.searchsorted(self.periods, start)
-        chosen = slice(first, None if stop is None else np.searchsorted(self.periods, stop))
+        last = None if stop is None else np.searchsorted(self.periods, stop)
+        return self.where(slice(first, last))
+
+    def where(self, chosen: Flags | slice) -> Self:
         return type(self)(self.owners[chosen], self.periods[chosen], self.values[chosen])
+
+    def positive(self) -> Self:
+        return self.where(self.values > 0)
 
     def over(self, usual: Floats, start: int, length: int) -> Floats:
         """Owners × periods: each owner's usual value, except where one is given."""
@@ -62,17 +73,27 @@ class Plant:
         self.actuals = Series.of(frames["actuals"], "demand", items)
         self.receipts = Series.of(frames["receipts"], "quantity", items)
         self.stock = Series.of(frames["stock"], "quantity", items)
+        self.firm = Series.of(frames["firm"], "production", items)
+        self.days_off = DaysOff(tables)
         self.initial_stock = frames["items"]["initial_stock"].fillna(0).to_numpy(dtype=float)
         usual = {
-            name: frames["items"][name].fillna(AXES_AND_DEFAULTS[name][1]).to_numpy(dtype=float)
-            for name in COSTS + _LOT_RULES
+            name: frames["items"][name.removesuffix("_")]
+            .fillna(AXES_AND_DEFAULTS[name][1])
+            .to_numpy(dtype=float)
+            for name in (*COSTS, *_ITEM_RULES, "max_stock")
         }
         self.lead_time = usual["lead_time"].astype(np.int64)
-        self._steady = {name: usual[name] for name in _LOT_RULES} | self._usage()
+        self.yields = usual["yield_"]
+        self._steady = {name: usual[name] for name in _ITEM_RULES} | self._usage()
         self._steady["weight"] = _weights(frames["items"])
+        none, targets = np.full(len(items), np.nan), frames["targets"]
         self._varying = {
-            name: (usual[name], Series.of(frames["costs"], name, items)) for name in COSTS
-        } | self._capacity()
+            **{name: (usual[name], Series.of(frames["costs"], name, items)) for name in COSTS},
+            **self._capacity(),
+            "firm": (none, self.firm),
+            "stock_target": (none, Series.of(targets, "safety_stock", items)),
+            "max_stock": (usual["max_stock"], Series.of(targets, "max_stock", items)),
+        }
 
     def window(
         self, cycle: int, periods: range, interval: int, demand: Series, opening_stock: Floats
@@ -84,16 +105,25 @@ class Plant:
             receipts=rounded(self.receipts.over(self.nothing, start, length)),
             opening_stock=rounded(opening_stock),
             **self._steady,
-            **{
-                name: given.over(usual, start, length)
-                for name, (usual, given) in self._varying.items()
-            },
+            **self._by_period(periods),
         )
         labels = tuple(map(tables.calendar.label, periods))
         return Window(cycle, start, interval, tables.items, labels, tables.resources, problem)
 
     def counted_stock(self, period: int, otherwise: Floats) -> Floats:
         return self.stock.over(otherwise, period, 1)[:, 0]
+
+    def _by_period(self, periods: range) -> dict[str, Floats]:
+        arrays = {
+            name: given.over(usual, periods.start, len(periods))
+            for name, (usual, given) in self._varying.items()
+        }
+        share = self.days_off.open_share(periods)
+        for time in (arrays["capacity"], arrays["overtime"]):
+            time[share == 0] = 0.0  # even where there is no limit otherwise
+            time[share < 1] = rounded((time * share)[share < 1])
+        arrays["firm"][np.isnan(arrays["firm"]) & self.days_off.closed(periods)] = 0.0
+        return arrays
 
     def _usage(self) -> dict[str, Floats]:
         usage, items, resources = (

@@ -8,7 +8,7 @@ from steadyplan.errors import InputError
 from steadyplan.plant.arrays import Series, indices
 from steadyplan.plant.calendar.cycles import dated_position
 from steadyplan.plant.tables import Tables
-from steadyplan.wording import counted, listed
+from steadyplan.wording import counted, listed, quantity
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +51,12 @@ def forecast_versions(tables: Tables) -> tuple[list[Version], list[str]]:
 def version_notices(versions: list[Version]) -> list[str]:
     """What was left out of the versions that are used."""
     notices = []
-    early = {each.name: len(each.demand.between(None, each.opens)) for each in versions}
-    if names := [name for name, rows in early.items() if rows]:
+    early = {each.name: each.demand.between(None, each.opens).values for each in versions}
+    if names := [name for name, rows in early.items() if len(rows)]:
+        demand = np.concatenate(list(early.values()))
         notices.append(
-            f"forecast: rows before their version's date are left out "
-            f"({counted(sum(early.values()), 'row')} of version {listed(names)})"
+            f"forecast: {quantity(demand.sum())} units before their version's date are left out "
+            f"({counted(len(demand), 'row')} of version {listed(names)})"
         )
     if replaced := [name for version in versions for name in version.replaces]:
         notices.append(

@@ -66,9 +66,14 @@ def plan_facts(plan: CheckedPlan, label: str) -> dict[str, Any]:
 
 
 def plan_files(
-    plan: CheckedPlan, label: str, csv_path: Path, more_facts: dict[str, Any] | None = None
+    plan: CheckedPlan,
+    label: str,
+    csv_path: Path,
+    more_facts: dict[str, Any] | None = None,
+    table: bytes | None = None,
 ) -> dict[Path, bytes]:
-    table = csv_bytes(COLUMNS, plan_rows(plan.window, plan.production))
+    """`table` stands in for the CSV of `COLUMNS`."""
+    table = table or csv_bytes(COLUMNS, plan_rows(plan.window, plan.production))
     facts = {**plan_facts(plan, label), **_without_noise(more_facts or {})}
     document = sealed({**facts, "csv_sha256": digest(table)})
     return {csv_path: table, csv_path.with_suffix(".json"): document}

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from steadyplan.files.spelling import quoted
-from steadyplan.model.problem import RESOLUTION
+from steadyplan.model.problem import RESOLUTION, rounded
 from steadyplan.model.window import Cycle, PastPlan, Window
 from steadyplan.plant.arrays import Plant, Series
 from steadyplan.plant.calendar.calendars import Calendar
@@ -101,8 +101,11 @@ def lots_without_receipts(plant: Plant, start: int, releases: list[PastPlan]) ->
         }
         lots = {period: quantity for period, quantity in started.items() if quantity > 0}
         due = plant.receipts.between(None, start + lead_time)
-        expected, found = sum(lots.values()), due.values[due.owners == item].sum()
-        if found < expected - RESOLUTION:
+        expected = float(rounded(sum(lots.values()) * plant.yields[item]))
+        found = due.values[due.owners == item].sum()
+        # Receipts are counted in whole units, which a yield seldom gives.
+        rounding = len(lots) if plant.yields[item] < 1 else RESOLUTION
+        if expected and (not found or found < expected - rounding):
             notices.append(
                 f"receipts: {expected:.15g} of {quoted(items[item])}, released for period "
                 f"{spans(calendar, lots)}, should be under way, but "

@@ -8,8 +8,10 @@ import numpy as np
 from steadyplan.errors import InputError
 from steadyplan.files.limits import MAX_CELLS, MAX_CYCLES, MAX_PERIODS
 from steadyplan.files.spelling import quoted
+from steadyplan.model.lots import in_whole_units
 from steadyplan.model.problem import Ints, rounded
 from steadyplan.model.window import Cycle, PastPlan, Window
+from steadyplan.plant import left_out
 from steadyplan.plant import window_notices as say
 from steadyplan.plant.arrays import Plant
 from steadyplan.plant.calendar.cycles import cycle_order
@@ -39,8 +41,9 @@ def cut_cycles(
     start: str | None,
     cycles: int | None,
     carry_stock: bool,
+    whole_units: bool = False,
 ) -> tuple[list[Cycle], list[str]]:
-    """A run's cycles, and notices. No window depends on later actuals or later versions."""
+    """A run's cycles, and notices. No window depends on later actuals, later versions or orders."""
     _check_counts(horizon=horizon, interval=interval, cycles=cycles)
     plant, calendar = Plant(tables), tables.calendar
     versions, notices = forecast_versions(tables)
@@ -60,7 +63,7 @@ def cut_cycles(
     _check_size(tables, openings, horizon)
 
     run = [
-        _cycle(plant, number, opening, horizon, carry_stock)
+        _cycle(plant, number, opening, horizon, carry_stock, whole_units)
         for number, opening in enumerate(openings, start=1)
     ]
     first = openings[0].start
@@ -76,27 +79,32 @@ def cut_cycles(
             f"receipts: those before the run's start, {calendar.label(first)}, are left out "
             f"({counted(early, 'row')})"
         )
-    return run, notices
+    return run, notices + left_out.orders_in_a_run(tables)
+
+
+def newest_version(tables: Tables, start: str | None) -> tuple[Version, int, list[str]]:
+    """The forecast to plan now, the position of the plan's first period, and notices."""
+    calendar = tables.calendar
+    versions, notices = forecast_versions(tables)
+    if start is not None:
+        first = calendar.position(start)
+        return _version_at(tables, versions, first), first, notices
+    version = max(versions, key=lambda version: cycle_order(version.name))
+    if version is not versions[-1]:
+        notices.append(
+            f"forecast: version {version.name} is the newest and is planned, although "
+            f"version {versions[-1].name} opens later, in {calendar.label(versions[-1].opens)}"
+        )
+    return version, version.opens, notices
 
 
 def newest_window(
     tables: Tables, *, start: str | None, horizon: int | None
 ) -> tuple[Window, list[PastPlan], list[str]]:
-    """The window to plan now, the releases that count (oldest first), and notices."""
+    """The newest forecast's window, the releases that count (oldest first), and notices."""
     _check_counts(horizon=horizon)
     plant, calendar = Plant(tables), tables.calendar
-    versions, notices = forecast_versions(tables)
-    if start is None:
-        version = max(versions, key=lambda version: cycle_order(version.name))
-        first = version.opens
-        if version is not versions[-1]:
-            notices.append(
-                f"forecast: version {version.name} is the newest and is planned, although "
-                f"version {versions[-1].name} opens later, in {calendar.label(versions[-1].opens)}"
-            )
-    else:
-        first = calendar.position(start)
-        version = _version_at(tables, versions, first)
+    version, first, notices = newest_version(tables, start)
     opening = _Opening(version, first, 1, first + 1)
     horizon = horizon or version.stop - first
     _check_size(tables, [opening], horizon)
@@ -202,13 +210,17 @@ def _until_last_actual(plant: Plant, openings: list[_Opening]) -> list[_Opening]
     ]
 
 
-def _cycle(plant: Plant, number: int, opening: _Opening, horizon: int, carry_stock: bool) -> Cycle:
+def _cycle(
+    plant: Plant, number: int, opening: _Opening, horizon: int, carry_stock: bool, whole: bool
+) -> Cycle:
     if number == 1:
         stock = plant.counted_stock(opening.start, plant.initial_stock)
     else:
         stock = plant.nothing if carry_stock else plant.counted_stock(opening.start, plant.nothing)
     forecast = opening.version.demand
     window = plant.window(number, opening.periods(horizon), opening.interval, forecast, stock)
+    if whole:
+        window = replace(window, problem=in_whole_units(window.problem))
     if not carry_stock:
         return Cycle(window)
     carried_out = range(opening.start, opening.carried_to)
@@ -221,9 +233,15 @@ def _window_notices(
 ) -> list[str]:
     calendar = plant.tables.calendar
     stretches = [(opening.version.demand, opening.periods(horizon)) for opening in openings]
+    planned = range(openings[0].start, max(periods.stop for _, periods in stretches))
     return [
         *version_notices(list(dict.fromkeys(opening.version for opening in openings))),
         *say.missing_periods(calendar, "forecast", stretches),
         *say.unlimited_capacity(calendar, windows),
-        *say.uncounted_stock(plant, openings[0].start),
+        *say.uncounted_stock(plant, planned.start),
+        *left_out.skipped_demand(plant.tables, openings[0].version, planned.start),
+        *left_out.firm_lots_outside(plant, planned),
+        *left_out.targets_outside(plant.tables, planned),
+        *left_out.days_off_without_effect(plant, planned),
+        *left_out.days_off_on_top(plant, planned),
     ]

@@ -41,7 +41,8 @@ def explain(folder: Path, cycle: int, item: str | None = None) -> str:
     if not (name := run.config.table3_scenario) or not tables:
         raise InputError("These results have no Table 3: it needs f1, f2 and two cycles or more.")
     scenario, files = run.config.scenarios[name], run.folder.scenario(name)
-    digests = [_checked_file(path, run) for path in (*tables.values(), *files.input_files)]
+    inputs = [path for path in files.input_files if path in run.digests]
+    digests = [_checked_file(path, run) for path in (*tables.values(), *inputs)]
     cells = pd.concat([read_table(csv).set_index("cycle") for csv in tables.values()], axis=1)
     if cycle not in cells.index:
         raise InputError(

@@ -9,8 +9,10 @@ import pandas as pd
 
 from steadyplan.config.paths import PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK
 from steadyplan.errors import InputError, SteadyplanError
+from steadyplan.files.csv_output import csv_bytes
 from steadyplan.files.writing import write_whole
 from steadyplan.planner.proposal import Proposal
+from steadyplan.planning.shortages import Shortage
 from steadyplan.plant.plan_files import COLUMNS, plan_files, plan_rows
 from steadyplan.plant.reading.sources import find_sources, source_files
 from steadyplan.report.workbook.book import workbook_bytes
@@ -20,13 +22,16 @@ from steadyplan.simulation.result_schemas import PLAN, check_result
 def plan_table(proposal: Proposal) -> pd.DataFrame:
     """What plan.csv holds."""
     plan = proposal.plan
-    return pd.DataFrame(plan_rows(plan.window, plan.production), columns=COLUMNS)
+    table = pd.DataFrame(plan_rows(plan.window, plan.production), columns=COLUMNS)
+    return table.assign(atp=proposal.atp.ravel())
 
 
 def write_folder(proposal: Proposal, folder: Path, source: Path | None) -> None:
     """`source` is where the tables were read from, if from files."""
-    check_result(PLAN, plan_table(proposal), folder / PLAN_CSV)
-    contents = plan_files(proposal.plan, proposal.label, folder / PLAN_CSV, _facts(proposal))
+    table = plan_table(proposal)
+    check_result(PLAN, table, folder / PLAN_CSV)
+    text = csv_bytes(list(table), table.itertuples(index=False))
+    contents = plan_files(proposal.plan, proposal.label, folder / PLAN_CSV, _facts(proposal), text)
     contents[folder / PLAN_WORKBOOK] = workbook_bytes(proposal)
     check_folder(folder, source)
     write_whole(contents)
@@ -103,8 +108,15 @@ def _facts(proposal: Proposal) -> dict[str, Any]:
         "stability_cost": proposal.stability_cost,
         **proposal.nervousness,
         "notices": proposal.warnings,
+        "shortages": [_shortage(proposal, shortage) for shortage in plan.shortages],
         "changes": [asdict(change) for change in proposal.changes],
-        # So that `release` can tell an override in plan.csv from a file that was cut short.
+        # So that `release` can tell an override from a file that was cut short, and check it.
+        "planned_with": dict(proposal.outlook.flags),
         "periods": list(plan.window.periods),
         "production": dict(zip(plan.window.items, plan.production.tolist(), strict=True)),
     }
+
+
+def _shortage(proposal: Proposal, shortage: Shortage) -> dict[str, Any]:
+    orders = [asdict(order) for order in proposal.made_late_by(shortage)]
+    return asdict(shortage) | ({"orders": orders} if proposal.outlook.orders else {})

@@ -52,7 +52,7 @@ def _plan_schema(keys: dict[str, pa.Column]) -> pa.DataFrameSchema:
     )
 
 
-PLAN = _plan_schema({"cycle": CYCLE})
+PLAN = _plan_schema({"cycle": CYCLE}).add_columns({"atp": SIGNED})
 
 _MEASURES = {**dict.fromkeys(("mei", "mai", "nf", "na"), AMOUNT_OR_EMPTY), "ns": SHARE_OR_EMPTY}
 

@@ -7,9 +7,11 @@ equally good plans does not make all later ones differ.
 import contextlib
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 
+from steadyplan.plant.tables import Tables
 from steadyplan.plant.write import table_files
 from steadyplan.provenance.audit.replay import Replay, solve_again
 from steadyplan.provenance.audit.verdict import Verdict
@@ -44,11 +46,20 @@ def confirm_tables(run: FinishedRun, name: str, verdict: Verdict) -> None:
         tables, _ = source_tables(source_settings(run.config, name))
     source = source or f"seed {run.config.seed}"
     folder = run.folder.scenario(name).input
+    if folder / "firm.csv" not in run.digests:
+        tables = _as_the_first_release_read(tables)
     faults = [
         f"{folder / file}: is not what {source} gives"
         for file, content in table_files(tables).items()
-        if (folder / file).read_bytes() != content
+        if folder / file in run.digests and (folder / file).read_bytes() != content
     ]
     verdict.faults += faults
     if not faults:
         verdict.confirmed.append(f"{name}: the input tables are what {source} gives")
+
+
+def _as_the_first_release_read(tables: Tables) -> Tables:
+    """It passed over these columns, and over the tables that its manifests don't list."""
+    unknown = dict.fromkeys(("max_stock", "shelf_life", "yield"), float("nan"))
+    items = tables.frames["items"].assign(**unknown)
+    return replace(tables, frames={**tables.frames, "items": items})

@@ -3,10 +3,13 @@
 import json
 import textwrap
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from steadyplan.config.config_file import parse_config
 from steadyplan.config.paths import MANIFEST, ROOTS, STUDY, ScenarioFolder
+from steadyplan.errors import SteadyplanError
 from steadyplan.provenance.versions.on_disk import Files
 from steadyplan.provenance.versions.reading import (
     Row,
@@ -19,7 +22,7 @@ from steadyplan.provenance.versions.reading import (
 from steadyplan.wording import counted
 
 _CODE = "code: "
-_KEY_COLUMNS = ("cycle", "item", "resource", "period")
+_KEY_COLUMNS = ("cycle", "item", "date", "resource", "period", "order", "customer")
 _LONGEST_VALUE = 60
 
 
@@ -28,7 +31,7 @@ def setting_changes(old: Files, new: Files) -> list[str]:
     lines: list[str] = []
     for root, before, after in _manifests(old, new):
         if before and after:
-            lines += _changed_keys(before["config"], after["config"])
+            lines += _changed_keys(_resolved(before["config"]), _resolved(after["config"]))
         else:
             lines.append(f"{'the study' if root == STUDY else 'the run'} {_presence(after)}")
     return list(dict.fromkeys(lines))
@@ -47,11 +50,16 @@ def software_changes(old: Files, new: Files) -> list[str]:
 
 
 def changed_inputs(old: Files, new: Files) -> list[Path]:
-    """Of the scenarios that both have."""
-    paths = (
-        path for folder in scenario_folders(new) for path in ScenarioFolder(folder).input_files
-    )
-    return [path for path in paths if path in old and path in new and old[path] != new[path]]
+    """Of the scenarios that both have. A table that a release did not know counts as empty."""
+
+    def differs(path: Path) -> bool:
+        if path in old and path in new:
+            return old[path] != new[path]
+        return rows_of(old, path) != rows_of(new, path)
+
+    folders = sorted({*scenario_folders(old)} & {*scenario_folders(new)})
+    paths = (path for folder in folders for path in ScenarioFolder(folder).input_files)
+    return list(filter(differs, paths))
 
 
 def input_changes(old: Files, new: Files) -> list[str]:
@@ -66,6 +74,13 @@ def _manifests(old: Files, new: Files) -> Iterator[tuple[Path, dict[str, Any], d
         before, after = (manifest_of(files, root / MANIFEST) for files in (old, new))
         if before or after:
             yield root, before, after
+
+
+def _resolved(config: dict[str, Any]) -> dict[str, Any]:
+    """With the defaults of keys that a later release added, so that those are no change."""
+    with suppress(SteadyplanError):
+        return parse_config(config).model_dump(mode="json", include=set(config))
+    return config
 
 
 def _presence(after: object) -> str:

@@ -1,0 +1,92 @@
+"""What a plan means for customers: what can still be promised, and which orders are late."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from steadyplan.model.plan import QUANTITY_TOLERANCE, arrivals
+from steadyplan.model.problem import Floats, Problem, rounded
+from steadyplan.plant.outlook import Outlook
+from steadyplan.wording import first_few, quantity
+
+_ORDERS_IN_A_SENTENCE = 5
+
+
+@dataclass(frozen=True)
+class LateOrder:
+    item: str
+    period: str  # in which it is due: for an overdue order, one before the plan
+    order: str
+    customer: str
+    quantity: float  # the part that is late
+    complete_in: str | None  # None if not within the plan
+
+    def __str__(self) -> str:
+        name = self.order or f"an order due in {self.period}"
+        whose = f" for {self.customer}" if self.customer else ""
+        until = f"until {self.complete_in}" if self.complete_in else "past the plan's end"
+        return f"{name}{whose} ({quantity(self.quantity)} late, {until})"
+
+
+# Oldest first, by the item and period of the shortage that makes them late. Where lateness has a
+# price, an order that is complete within the plan is no shortage, and has the period None.
+LateOrders = dict[tuple[str, str | None], list[LateOrder]]
+
+
+def available_to_promise(outlook: Outlook, production: Floats) -> Floats:
+    """Cumulative, with look-ahead: what a new order can have by each period, and none go late."""
+    problem = outlook.window.problem
+    ordered = outlook.orders.ordered if outlook.orders else 0.0
+    free = problem.opening_stock[:, None] + np.cumsum(arrivals(problem, production) - ordered, 1)
+    return rounded(np.minimum.accumulate(free[:, ::-1], axis=1)[:, ::-1])
+
+
+def late_orders(outlook: Outlook, production: Floats) -> LateOrders:
+    if not outlook.orders:
+        return {}
+    window, lines = outlook.window, outlook.orders.lines
+    delivered = _delivered_to_orders(window.problem, outlook.orders.ordered, production)
+    lines = lines.assign(so_far=lines.groupby("row")["quantity"].cumsum())
+    lacking = lines["so_far"] - delivered[lines["row"], lines["column"]]
+    lines = lines.assign(late=rounded(np.minimum(lacking, lines["quantity"])))
+    found: LateOrders = {}
+    for line in lines[lines["late"] > QUANTITY_TOLERANCE].to_dict("records"):
+        complete = np.flatnonzero(delivered[line["row"]] >= line["so_far"] - QUANTITY_TOLERANCE)
+        complete_in = window.periods[complete[0]] if len(complete) else None
+        short_in: str | None = window.periods[line["column"]]
+        if window.problem.lateness_priced[line["row"]]:
+            short_in = None if complete_in else window.periods[-1]
+        late = LateOrder(
+            line["item"], line["period"], line["order"], line["customer"], line["late"], complete_in
+        )
+        found.setdefault((late.item, short_in), []).append(late)
+    return found
+
+
+def making_late(orders: Sequence[LateOrder]) -> str:
+    """What follows the sentence about a shortage."""
+    return f". It makes late: {_named(orders)}" if orders else ""
+
+
+def late_at_a_price(late: LateOrders) -> list[str]:
+    return [
+        f"{item} has orders that are planned late, at its backlog cost: {_named(orders)}"
+        for (item, period), orders in late.items()
+        if period is None
+    ]
+
+
+def _named(orders: Sequence[LateOrder]) -> str:
+    return first_few(list(map(str, orders)), _ORDERS_IN_A_SENTENCE)
+
+
+def _delivered_to_orders(problem: Problem, ordered: Floats, production: Floats) -> Floats:
+    """Running totals. Each period serves an opening backlog, then open orders, then forecast."""
+    supply = problem.opening_stock[:, None] + np.cumsum(arrivals(problem, production), axis=1)
+    orders, forecast = np.cumsum(ordered, axis=1), np.cumsum(problem.demand - ordered, axis=1)
+    delivered, to_forecast = np.zeros(problem.shape), np.zeros(problem.shape[0])
+    for t in range(problem.shape[1]):
+        delivered[:, t] = np.clip(supply[:, t] - to_forecast, 0.0, orders[:, t])
+        to_forecast = np.clip(supply[:, t] - delivered[:, t], 0.0, forecast[:, t])
+    return delivered

@@ -1,0 +1,129 @@
+"""Notices about rows that miss the planned periods, or that count in a way that may surprise."""
+
+import numpy as np
+
+from steadyplan.files.spelling import quoted
+from steadyplan.plant.arrays import Plant, Series
+from steadyplan.plant.calendar.calendars import Dated
+from steadyplan.plant.forecasts import Version
+from steadyplan.plant.tables import Tables
+from steadyplan.plant.window_notices import spans
+from steadyplan.wording import counted, listed, quantity
+
+
+def skipped_demand(tables: Tables, version: Version, start: int) -> list[str]:
+    if not (skipped := version.demand.between(version.opens, start)).values.any():
+        return []
+    return [
+        f"forecast: {quantity(skipped.values.sum())} units before the start, "
+        f"{tables.calendar.label(start)}, are left out ({_whose(tables, skipped)}). "
+        "Give what is still owed as a negative stock"
+    ]
+
+
+def orders_outside(tables: Tables, periods: range) -> list[str]:
+    orders, label = _orders(tables), tables.calendar.label
+    notices = []
+    if (overdue := orders.between(None, periods.start)).values.any():
+        notices.append(
+            f"orders: {quantity(overdue.values.sum())} units are overdue, and fall in period "
+            f"{label(periods.start)} ({_whose(tables, overdue)})"
+        )
+    if (later := orders.between(periods.stop, None)).values.any():
+        notices.append(
+            f"orders: {quantity(later.values.sum())} units are due after the plan's last period, "
+            f"{label(periods[-1])}, and are left out ({_whose(tables, later)})"
+        )
+    return notices
+
+
+def orders_in_a_run(tables: Tables) -> list[str]:
+    if not len(orders := _orders(tables)):
+        return []
+    return [
+        f"orders: open orders are left out ({counted(len(orders), 'row')}, "
+        f"{quantity(orders.values.sum())} units), since the earlier cycles could not have known "
+        "them. What was ordered in the past belongs in actuals"
+    ]
+
+
+def firm_lots_outside(plant: Plant, periods: range) -> list[str]:
+    tables, firm = plant.tables, plant.firm
+    notices = []
+    if len(past := firm.between(None, periods.start).positive()):
+        notices.append(
+            f"firm: lots before the start are left out ({_whose(tables, past)}). Move one that is "
+            "still to be made, and give one that is under way as a receipt"
+        )
+    if len(later := firm.between(periods.stop, None)):
+        notices.append(f"firm: lots after the last period are left out ({_whose(tables, later)})")
+    lots = firm.between(periods.start, periods.stop).positive()
+    if len(shut := lots.where(plant.days_off.closed(periods)[lots.periods - periods.start])):
+        notices.append(
+            f"firm: lots are kept although the plant is closed then ({_whose(tables, shut)})"
+        )
+    return notices
+
+
+def targets_outside(tables: Tables, periods: range) -> list[str]:
+    """Rows that have gone by are routine, unless no other row is left."""
+    targets = Series.of(tables.frames["targets"], "period", tables.items)
+    if len(later := targets.between(periods.stop, None)):
+        return [
+            "targets: those after the last period are left out, so no stock is built up or run "
+            f"down for them ({_whose(tables, later)})"
+        ]
+    if len(targets) and targets.periods[-1] < periods.start:
+        return [f"targets: all are before the start, and are left out ({_whose(tables, targets)})"]
+    return []
+
+
+def days_off_without_effect(plant: Plant, periods: range) -> list[str]:
+    calendar, dates = plant.tables.calendar, plant.days_off.dates
+    if not dates:
+        return []
+    if not isinstance(calendar, Dated):
+        return [
+            "days_off: is left out, since numbered periods have no dates. Date the forecast's "
+            "periods, or give those periods a capacity row"
+        ]
+    first, stop = calendar.first_day(periods.start), calendar.first_day(periods.stop)
+    if dates[-1] < first:
+        return [f"days_off: the last is {dates[-1]}, before the start, so none counts"]
+    notices = []
+    working = {day for period in periods for day in calendar.working_days(period)}
+    if idle := [day for day in dates if first <= day < stop and day not in working]:
+        notices.append(f"days_off: {listed(idle)} takes no capacity, since it is no working day")
+    if not plant.tables.resources:
+        part = {calendar.holding(day) for day in working.intersection(dates)}
+        if part := part - set(np.array(periods)[plant.days_off.closed(periods)].tolist()):
+            notices.append(
+                f"days_off: period {spans(calendar, part)} is only partly off, which limits "
+                "nothing without a capacity table"
+            )
+    return notices
+
+
+def days_off_on_top(plant: Plant, periods: range) -> list[str]:
+    """A short week may have been given both ways."""
+    tables = plant.tables
+    rows = Series.of(tables.frames["capacity"], "capacity", tables.resources)
+    rows = rows.between(periods.start, periods.stop).positive()
+    share = plant.days_off.open_share(periods)[rows.owners, rows.periods - periods.start]
+    if not len(both := rows.where(share < 1)):
+        return []
+    resources = listed([quoted(tables.resources[each]) for each in np.unique(both.owners)])
+    return [
+        f"days_off: they also come off the capacity that {resources} has for period "
+        f"{spans(tables.calendar, both.periods)} in a row of its own. If that row already allows "
+        "for them, remove it"
+    ]
+
+
+def _orders(tables: Tables) -> Series:
+    return Series.of(tables.frames["orders"], "quantity", tables.items)
+
+
+def _whose(tables: Tables, rows: Series) -> str:
+    items = listed([quoted(tables.items[item]) for item in np.unique(rows.owners)], 4)
+    return f"{items}, period {spans(tables.calendar, rows.periods)}"
