@@ -72,7 +72,7 @@ def test_a_plan_that_is_cut_short_anywhere_is_refused(desk):
     whole = (desk.out / "plan.csv").read_bytes()
     last_row = len(whole.splitlines(keepends=True)[-1])
     # Nothing, the header, all rows but one, and inside the last row's production and its end.
-    for length in (0, 20, whole.index(b"\n") + 1, -last_row, -12, -2, -1):
+    for length in (0, 20, whole.index(b"\n") + 1, -last_row, -17, -2, -1):
         (desk.out / "plan.csv").write_bytes(whole[:length])
         run = desk.release()
         assert (run.code, desk.released.exists()) == (2, False), length
@@ -80,7 +80,7 @@ def test_a_plan_that_is_cut_short_anywhere_is_refused(desk):
 
 
 def test_a_deleted_row_is_not_taken_for_a_cancelled_lot(desk):
-    desk.edit(lambda text: text.replace(b"1,B,2,50,50,1,50,0\n", b""))
+    desk.edit(lambda text: text.replace(b"1,B,2,50,50,1,50,0,50\n", b""))
     message = desk.release().err
     assert "lacks 1 of its 6 rows, first B in period 2" in message
     assert "set its production to 0" in message
@@ -111,7 +111,7 @@ def test_a_damaged_json_stops_the_release_until_it_is_deleted(desk):
 
 def test_without_its_json_a_row_that_is_cut_short_is_still_refused(desk):
     (desk.out / "plan.json").unlink()
-    desk.edit(lambda text: text[:-12])
+    desk.edit(lambda text: text[:-17])
     assert "is cut short" in desk.release().err
 
 

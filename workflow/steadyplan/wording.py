@@ -67,6 +67,10 @@ def quantity(units: float, grouped: bool = True) -> str:
     return f"{units:{',' * grouped}.6f}".rstrip("0").rstrip(".")
 
 
+def units(number: float) -> str:
+    return f"{quantity(number)} unit{'s' * (quantity(number) != '1')}"
+
+
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 

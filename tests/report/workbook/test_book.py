@@ -11,7 +11,17 @@ from steadyplan.report.workbook.sheet import number_style
 from tests.planner_tools import proposal, released, window
 
 YELLOW, RED = "FFFFE9A8", "FFB3261E"
-SHEETS = ["Summary", "Schedule", "Stock", "Load", "Changes", "Shortages", "Warnings", "Demand"]
+SHEETS = [
+    "Summary",
+    "Schedule",
+    "Stock",
+    "Load",
+    "Changes",
+    "Shortages",
+    "Warnings",
+    "Demand",
+    "ATP",
+]
 
 
 def tight_plant():

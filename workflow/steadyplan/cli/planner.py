@@ -27,10 +27,14 @@ def init(
         f"Made {folder / 'config.yaml'}, and synthetic example tables in {folder / 'tables'}.\n"
         "\nNext:\n"
         f"  cd {shlex.quote(str(folder))}\n"
-        "  steadyplan plan tables --out plan          # this week's plan: open plan/plan.xlsx\n"
-        "  steadyplan release plan tables             # hold later plans to it\n"
-        "  steadyplan backtest tables --out backtest  # how each policy would have done\n"
-        "  steadyplan run                             # the paper's study, from config.yaml"
+        "  # This week's plan: open plan/plan.xlsx\n"
+        "  steadyplan plan tables --out plan --whole-units --policy anchored:min_change=0.05\n"
+        "  # Hold later plans to it\n"
+        "  steadyplan release plan tables\n"
+        "  # How each policy would have done\n"
+        "  steadyplan backtest tables --out backtest --whole-units\n"
+        "  # The paper's study, from config.yaml\n"
+        "  steadyplan run"
     )
 
 
@@ -106,7 +110,7 @@ def release(
     """Release a plan, so that the next one is held to it.
 
     It is added to the released table, once. Quantities that you changed in plan.csv are released
-    as you left them.
+    as you left them, with a notice of what they break: capacity, lot rules or demand.
     """
     from steadyplan.planner.overrides import check_before_release, plan_csv_in
     from steadyplan.planner.release import release as add_to_released

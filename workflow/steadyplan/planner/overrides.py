@@ -3,16 +3,20 @@
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from steadyplan.config.paths import PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files.formats.text_files import read_bytes
 from steadyplan.files.formats.xlsx import was_saved_again
 from steadyplan.files.seals import digest, read_sealed
 from steadyplan.model.plan import QUANTITY_TOLERANCE
+from steadyplan.planner.consequences import consequences
 from steadyplan.planner.release import read_plan_rows
 from steadyplan.plant.plan_files import FORMAT
 from steadyplan.plant.reading.read import read_tables
 from steadyplan.plant.reading.sources import find_sources
+from steadyplan.plant.tables import Tables
 from steadyplan.wording import counted, first_few, quantity
 
 Lots = dict[tuple[str, str], float]  # by item and period
@@ -40,19 +44,26 @@ def check_before_release(plan_csv: Path, source: Path) -> list[str]:
     if ends_in_mid_row and _last_row_is_short(content):
         raise cut_short
     if facts is None:
-        return [
-            f"{plan_csv}: has no {PLAN_JSON} beside it, so it is released as it stands, unchecked"
-        ]
+        unchecked = (
+            f"{plan_csv}: has no {PLAN_JSON} beside it, so it is released unchecked for edits and "
+            "lost rows. Any demand fence or consumption that it was planned with is not known"
+        )
+        return [unchecked, *consequences(*_as_edited(plan_csv, source), {})]
 
     notices = []
     if was_saved_again(book := plan_csv.with_name(PLAN_WORKBOOK)):
         notices = [f"{book}: has been saved since it was written. Edits count only in {PLAN_CSV}"]
     if digest(content) == facts["csv_sha256"]:
         return notices + _shortage(facts)
-    overrides = _overrides(plan_csv, _as_planned(facts), _as_edited(plan_csv, source))
+    rows, tables = _as_edited(plan_csv, source)
+    keys = zip(rows["item"], map(tables.calendar.label, rows["period"]), strict=True)
+    edited = dict(zip(keys, rows["production"], strict=True))
+    overrides = _overrides(plan_csv, _as_planned(facts), edited)
     if ends_in_mid_row and not overrides:
         raise cut_short
-    return notices + (overrides or _shortage(facts))
+    if not overrides:
+        return notices + _shortage(facts)
+    return notices + overrides + consequences(rows, tables, facts.get("planned_with", {}))
 
 
 def _facts(path: Path) -> dict[str, Any] | None:
@@ -84,12 +95,11 @@ def _as_planned(facts: dict[str, Any]) -> Lots:
     }
 
 
-def _as_edited(plan_csv: Path, source: Path) -> Lots:
+def _as_edited(plan_csv: Path, source: Path) -> tuple[pd.DataFrame, Tables]:
     """Read as the release will read it: a spreadsheet may have changed separators and dates."""
     tables = read_tables(source)
     rows = read_plan_rows(plan_csv, tables, find_sources(source).options.tables["released"])
-    keys = zip(rows["item"], map(tables.calendar.label, rows["period"]), strict=True)
-    return dict(zip(keys, rows["production"], strict=True))
+    return rows, tables
 
 
 def _overrides(plan_csv: Path, planned: Lots, edited: Lots) -> list[str]:
@@ -114,6 +124,5 @@ def _overrides(plan_csv: Path, planned: Lots, edited: Lots) -> list[str]:
         return []
     overrides = counted(len(changed), "override")
     return [
-        f"{plan_csv}: was edited by hand, and is released with {overrides}: "
-        f"{first_few(changed, 5)}. Overrides are not checked against capacity or lot rules"
+        f"{plan_csv}: was edited by hand, and is released with {overrides}: {first_few(changed, 5)}"
     ]

@@ -22,11 +22,14 @@ class LateOrder:
     quantity: float  # the part that is late
     complete_in: str | None  # None if not within the plan
 
+    @property
+    def name(self) -> str:
+        return self.order or f"an order due in {self.period}"
+
     def __str__(self) -> str:
-        name = self.order or f"an order due in {self.period}"
         whose = f" for {self.customer}" if self.customer else ""
         until = f"until {self.complete_in}" if self.complete_in else "past the plan's end"
-        return f"{name}{whose} ({quantity(self.quantity)} late, {until})"
+        return f"{self.name}{whose} ({quantity(self.quantity)} late, {until})"
 
 
 # Oldest first, by the item and period of the shortage that makes them late. Where lateness has a

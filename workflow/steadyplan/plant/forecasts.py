@@ -8,7 +8,7 @@ from steadyplan.errors import InputError
 from steadyplan.plant.arrays import Series, indices
 from steadyplan.plant.calendar.cycles import dated_position
 from steadyplan.plant.tables import Tables
-from steadyplan.wording import counted, listed, quantity
+from steadyplan.wording import counted, listed, units
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,7 @@ def version_notices(versions: list[Version]) -> list[str]:
     if names := [name for name, rows in early.items() if len(rows)]:
         demand = np.concatenate(list(early.values()))
         notices.append(
-            f"forecast: {quantity(demand.sum())} units before their version's date are left out "
+            f"forecast: rows before their version's date are left out: {units(demand.sum())} "
             f"({counted(len(demand), 'row')} of version {listed(names)})"
         )
     if replaced := [name for version in versions for name in version.replaces]:

@@ -8,15 +8,26 @@ from steadyplan.plant.calendar.calendars import Dated
 from steadyplan.plant.forecasts import Version
 from steadyplan.plant.tables import Tables
 from steadyplan.plant.window_notices import spans
-from steadyplan.wording import counted, listed, quantity
+from steadyplan.wording import counted, listed, units
 
 
-def skipped_demand(tables: Tables, version: Version, start: int) -> list[str]:
+def rows_outside(plant: Plant, version: Version, periods: range) -> list[str]:
+    """`version` is the forecast with which the periods open."""
+    return [
+        *_skipped_demand(plant.tables, version, periods.start),
+        *_firm_lots_outside(plant, periods),
+        *_targets_outside(plant.tables, periods),
+        *_days_off_without_effect(plant, periods),
+        *_days_off_on_top(plant, periods),
+    ]
+
+
+def _skipped_demand(tables: Tables, version: Version, start: int) -> list[str]:
     if not (skipped := version.demand.between(version.opens, start)).values.any():
         return []
     return [
-        f"forecast: {quantity(skipped.values.sum())} units before the start, "
-        f"{tables.calendar.label(start)}, are left out ({_whose(tables, skipped)}). "
+        f"forecast: the demand before the start, {tables.calendar.label(start)}, is left out: "
+        f"{units(skipped.values.sum())} ({_whose(tables, skipped)}). "
         "Give what is still owed as a negative stock"
     ]
 
@@ -26,13 +37,13 @@ def orders_outside(tables: Tables, periods: range) -> list[str]:
     notices = []
     if (overdue := orders.between(None, periods.start)).values.any():
         notices.append(
-            f"orders: {quantity(overdue.values.sum())} units are overdue, and fall in period "
-            f"{label(periods.start)} ({_whose(tables, overdue)})"
+            f"orders: overdue ones fall in period {label(periods.start)}: "
+            f"{units(overdue.values.sum())} ({_whose(tables, overdue)})"
         )
     if (later := orders.between(periods.stop, None)).values.any():
         notices.append(
-            f"orders: {quantity(later.values.sum())} units are due after the plan's last period, "
-            f"{label(periods[-1])}, and are left out ({_whose(tables, later)})"
+            f"orders: those due after the last period, {label(periods[-1])}, are left out: "
+            f"{units(later.values.sum())} ({_whose(tables, later)})"
         )
     return notices
 
@@ -42,12 +53,12 @@ def orders_in_a_run(tables: Tables) -> list[str]:
         return []
     return [
         f"orders: open orders are left out ({counted(len(orders), 'row')}, "
-        f"{quantity(orders.values.sum())} units), since the earlier cycles could not have known "
+        f"{units(orders.values.sum())}), since the earlier cycles could not have known "
         "them. What was ordered in the past belongs in actuals"
     ]
 
 
-def firm_lots_outside(plant: Plant, periods: range) -> list[str]:
+def _firm_lots_outside(plant: Plant, periods: range) -> list[str]:
     tables, firm = plant.tables, plant.firm
     notices = []
     if len(past := firm.between(None, periods.start).positive()):
@@ -58,6 +69,11 @@ def firm_lots_outside(plant: Plant, periods: range) -> list[str]:
     if len(later := firm.between(periods.stop, None)):
         notices.append(f"firm: lots after the last period are left out ({_whose(tables, later)})")
     lots = firm.between(periods.start, periods.stop).positive()
+    if len(lost := lots.where(lots.periods + plant.lead_time[lots.owners] >= periods.stop)):
+        notices.append(
+            "firm: lots that arrive after the last period take capacity, and meet no demand of "
+            f"this plan ({_whose(tables, lost)})"
+        )
     if len(shut := lots.where(plant.days_off.closed(periods)[lots.periods - periods.start])):
         notices.append(
             f"firm: lots are kept although the plant is closed then ({_whose(tables, shut)})"
@@ -65,7 +81,7 @@ def firm_lots_outside(plant: Plant, periods: range) -> list[str]:
     return notices
 
 
-def targets_outside(tables: Tables, periods: range) -> list[str]:
+def _targets_outside(tables: Tables, periods: range) -> list[str]:
     """Rows that have gone by are routine, unless no other row is left."""
     targets = Series.of(tables.frames["targets"], "period", tables.items)
     if len(later := targets.between(periods.stop, None)):
@@ -78,7 +94,7 @@ def targets_outside(tables: Tables, periods: range) -> list[str]:
     return []
 
 
-def days_off_without_effect(plant: Plant, periods: range) -> list[str]:
+def _days_off_without_effect(plant: Plant, periods: range) -> list[str]:
     calendar, dates = plant.tables.calendar, plant.days_off.dates
     if not dates:
         return []
@@ -104,7 +120,7 @@ def days_off_without_effect(plant: Plant, periods: range) -> list[str]:
     return notices
 
 
-def days_off_on_top(plant: Plant, periods: range) -> list[str]:
+def _days_off_on_top(plant: Plant, periods: range) -> list[str]:
     """A short week may have been given both ways."""
     tables = plant.tables
     rows = Series.of(tables.frames["capacity"], "capacity", tables.resources)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from steadyplan.model.lots import in_whole_units
 from steadyplan.model.window import PastPlan, Window
@@ -20,7 +21,7 @@ class Outlook:
     orders: OrderBook | None = None  # None where demand is the forecast alone
     closed: Sequence[int] = ()  # the window's periods, from 0, in which the whole plant is off
     # The keywords of `outlook_of` that give this demand and these lot rules again.
-    flags: Mapping[str, object] = field(default_factory=dict)
+    flags: Mapping[str, Any] = field(default_factory=dict)
 
 
 def outlook_of(

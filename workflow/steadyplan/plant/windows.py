@@ -79,6 +79,8 @@ def cut_cycles(
             f"receipts: those before the run's start, {calendar.label(first)}, are left out "
             f"({counted(early, 'row')})"
         )
+    planned = range(first, max(opening.periods(horizon).stop for opening in openings))
+    notices += left_out.rows_outside(plant, openings[0].version, planned)
     return run, notices + left_out.orders_in_a_run(tables)
 
 
@@ -130,7 +132,7 @@ def newest_window(
             "start, and does not count"
         )
     past = [plan for plan in _standing_releases(tables, plant.lead_time) if plan.start <= first]
-    return window, past, notices
+    return window, past, notices + left_out.rows_outside(plant, version, opening.periods(horizon))
 
 
 def _standing_releases(tables: Tables, lead_times: Ints) -> list[PastPlan]:
@@ -233,15 +235,9 @@ def _window_notices(
 ) -> list[str]:
     calendar = plant.tables.calendar
     stretches = [(opening.version.demand, opening.periods(horizon)) for opening in openings]
-    planned = range(openings[0].start, max(periods.stop for _, periods in stretches))
     return [
         *version_notices(list(dict.fromkeys(opening.version for opening in openings))),
         *say.missing_periods(calendar, "forecast", stretches),
         *say.unlimited_capacity(calendar, windows),
-        *say.uncounted_stock(plant, planned.start),
-        *left_out.skipped_demand(plant.tables, openings[0].version, planned.start),
-        *left_out.firm_lots_outside(plant, planned),
-        *left_out.targets_outside(plant.tables, planned),
-        *left_out.days_off_without_effect(plant, planned),
-        *left_out.days_off_on_top(plant, planned),
+        *say.uncounted_stock(plant, openings[0].start),
     ]

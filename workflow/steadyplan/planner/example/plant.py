@@ -76,8 +76,9 @@ class Resource:
     overtime_cost: float  # a minute
 
 
-KETTLE, FILLER = Resource("Kettle", 840, 420, 0.9), Resource("Filling line", 900, 420, 1.2)
-WORKING_DAYS, SHORT_WEEKS = 5, {CHRISTMAS: 2}
+KETTLE, FILLER = Resource("Kettle", 660, 240, 0.9), Resource("Filling line", 660, 240, 1.2)
+WORKING_DAYS = 5
+DAYS_OFF = (*(date(2026, 12, day) for day in (24, 25, 28, 29, 30, 31)), date(2027, 1, 1))
 
 
 def monday(week: int) -> date:

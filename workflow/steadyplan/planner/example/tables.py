@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping
 
 from steadyplan.files.csv_output import csv_bytes
 from steadyplan.planner.example.demand import History, history
+from steadyplan.planner.example.orders import ORDER_COLUMNS, open_orders
 from steadyplan.planner.example.plant import (
+    DAYS_OFF,
     FILLER,
     KETTLE,
     PRODUCTS,
-    SHORT_WEEKS,
     THIS_WEEK,
     THIS_WEEKS_STATE,
     VERSIONS,
@@ -32,14 +33,17 @@ all go through one filling line. Times are in minutes, and holding costs are for
 | --- | --- |
 | forecast.csv | {VERSIONS} weekly versions of the forecast. `plan` uses the newest |
 | items.csv | costs, safety stock, lot rules, lead times, and a backtest's opening stock |
-| capacity.csv | a usual week with its overtime, and the short week of Christmas |
+| orders.csv | open customer orders, which consume the forecast |
+| capacity.csv | a usual week, with its overtime |
+| days_off.csv | the shutdown from Christmas Eve to New Year's Day |
 | usage.csv | the time that a case and a setup take on each resource |
 | stock.csv | the count at the start of {week_label(THIS_WEEK)}, which `plan` opens with |
 | receipts.csv | lots that are already on their way |
-| actuals.csv | the orders that came, which only a backtest reads |
+| actuals.csv | what was ordered in each past week, which only a backtest reads |
 
-`../next-week/` holds the forecast, stock and receipts of a week later, if the first plan is
-carried out. To plan your own plant, replace the rows: only forecast.csv and items.csv are required.
+`../next-week/` holds the forecast, orders, stock and receipts of a week later, if the first plan
+is carried out. To plan your own plant, replace the rows, and delete the files that you don't need:
+only forecast.csv and items.csv are required.
 """
 
 _ITEM_COLUMNS = (
@@ -58,12 +62,15 @@ def example_files() -> dict[str, bytes]:
         "tables/README.md": _NOTE.encode(),
         "tables/items.csv": _items(),
         "tables/capacity.csv": _capacity(),
+        "tables/days_off.csv": csv_bytes(["date"], ([day.isoformat()] for day in DAYS_OFF)),
         "tables/usage.csv": _usage(),
         "tables/actuals.csv": _actuals(histories),
         "tables/forecast.csv": _forecast(histories, VERSIONS),
+        "tables/orders.csv": csv_bytes(ORDER_COLUMNS, open_orders(histories, THIS_WEEK)),
         "tables/stock.csv": csv_bytes(_DATED_QUANTITY, _count()),
         "tables/receipts.csv": _receipts(THIS_WEEK, under_way),
         "next-week/forecast.csv": _forecast(histories, VERSIONS + 1),
+        "next-week/orders.csv": csv_bytes(ORDER_COLUMNS, open_orders(histories, THIS_WEEK + 1)),
         "next-week/stock.csv": csv_bytes(_DATED_QUANTITY, _count_next_week(histories)),
         "next-week/receipts.csv": _receipts(THIS_WEEK + 1, still_under_way),
     }
@@ -80,13 +87,11 @@ def _items() -> bytes:
 
 
 def _capacity() -> bytes:
-    weeks = {"": WORKING_DAYS} | {week_label(week): days for week, days in SHORT_WEEKS.items()}
     return csv_bytes(
-        ("resource", "period", "capacity", "overtime", "overtime_cost"),
+        ("resource", "capacity", "overtime", "overtime_cost"),
         (
-            (each.name, week, days * each.minutes_a_day, each.overtime, each.overtime_cost)
+            (each.name, WORKING_DAYS * each.minutes_a_day, each.overtime, each.overtime_cost)
             for each in (KETTLE, FILLER)
-            for week, days in weeks.items()
         ),
     )
 

@@ -7,8 +7,13 @@ from xlsxwriter import Workbook
 from steadyplan.files.formats.xlsx import CREATED
 from steadyplan.planner.proposal import Proposal
 from steadyplan.planner.summary import headlines, title
-from steadyplan.report.workbook.grids import add_demand, add_schedule, add_stock
-from steadyplan.report.workbook.lists import add_changes, add_shortages, add_warnings
+from steadyplan.report.workbook.grids import add_atp, add_demand, add_schedule, add_stock
+from steadyplan.report.workbook.lists import (
+    add_changes,
+    add_late_orders,
+    add_shortages,
+    add_warnings,
+)
 from steadyplan.report.workbook.load import add_load
 from steadyplan.report.workbook.sheet import ALARM, HEADER, Sheet, Style
 from steadyplan.wording import counted
@@ -34,8 +39,10 @@ def workbook_bytes(proposal: Proposal) -> bytes:
             add_load,
             add_changes,
             add_shortages,
+            add_late_orders,
             add_warnings,
             add_demand,
+            add_atp,
         ):
             add_sheet(book, proposal)
     return content.getvalue()

@@ -7,6 +7,7 @@ from xlsxwriter import Workbook
 
 from steadyplan.model.plan import QUANTITY_TOLERANCE, inventory, surplus
 from steadyplan.model.problem import Flags, Floats, rounded
+from steadyplan.model.stock_limits import usable_stock
 from steadyplan.model.window import Window
 from steadyplan.planner.proposal import Proposal
 from steadyplan.report.workbook.sheet import (
@@ -22,22 +23,35 @@ from steadyplan.report.workbook.sheet import (
 )
 
 _SIDE_COLUMN: Style = {"bg_color": "#F5F7FA", "font_color": "#404040"}
+_DETAIL: Style = {"font_color": "#595959", "italic": True}
+# A box has no fill, so that a firm lot can be marked as changed too.
+_FIRM: Style = {"border": 2, "border_color": "#1D5FBF", "bottom": 2, "bottom_color": "#1D5FBF"}
+_CLOSED: Style = MUTED | {"font_color": "#595959", "num_format": '"closed"'}
+_TOO_MUCH: Style = {"bg_color": "#CFE2FA", "bold": True, "underline": True}
+
+Mark = tuple[Flags, Style, str]  # where, how it looks, and what the sheet's note says of it
 
 
 def add_schedule(book: Workbook, proposal: Proposal) -> None:
     window, production = proposal.plan.window, proposal.plan.production
     problem = window.problem
     changed = np.abs(production - proposal.released) > QUANTITY_TOLERANCE
-    note = "Units to start in each period."
-    if changed.any():
-        note += " Yellow: differs from the last release."
-    if not problem.covered.all():
-        note += " Grey: too late to arrive within this plan."
+    closed = np.isin(np.arange(problem.shape[1]), proposal.outlook.closed) & (production == 0)
+    firm = ~np.isnan(problem.firm) & ~closed
+    too_late = ~(problem.covered | firm | closed)
+    marks = [
+        (closed, _CLOSED, "Closed: the whole plant is off."),
+        (changed, CAUTION, "Yellow: differs from the last release."),
+        (firm, _FIRM, "Blue box: a firm lot."),
+        (too_late, MUTED, "Grey: too late to arrive within this plan."),
+    ]
     _fill(
-        Sheet(book, "Schedule", "Production schedule", note),
+        Sheet(
+            book, "Schedule", "Production schedule", _note("Units to start in each period.", marks)
+        ),
         window,
-        np.where(problem.covered, production, np.nan),
-        marks=[(changed, CAUTION), (~problem.covered, MUTED)],
+        {"Production": np.where(too_late, np.nan, production)},
+        marks,
         after={
             "Total": rounded(production.sum(axis=1)),
             "Beyond need": surplus(problem, production),
@@ -49,55 +63,87 @@ def add_stock(book: Workbook, proposal: Proposal) -> None:
     window = proposal.plan.window
     problem = window.problem
     stock = inventory(problem, proposal.plan.production)
-    low = stock < problem.safety_stock[:, None] - QUANTITY_TOLERANCE
-    note = "Units at the end of each period. Yellow: below safety stock. Red, negative: backlog."
+    low = (stock >= 0) & (stock < problem.stock_floor - QUANTITY_TOLERANCE)
+    high = stock > np.minimum(problem.max_stock, usable_stock(problem)) + 2 * QUANTITY_TOLERANCE
+    marks = [
+        (low, CAUTION, "Yellow: below safety stock."),
+        (high, _TOO_MUCH, "Blue: above the largest stock, or more than its shelf life allows."),
+        (stock < 0, ALARM, "Red, negative: backlog."),
+    ]
     _fill(
-        Sheet(book, "Stock", "Projected stock", note),
+        Sheet(book, "Stock", "Projected stock", _note("Units at the end of each period.", marks)),
         window,
-        stock,
-        marks=[(stock < 0, ALARM), (low, CAUTION)],
+        {
+            "Stock": stock,
+            "Safety stock target": problem.stock_target,
+            "Largest stock": problem.max_stock,
+        },
+        marks,
         before={"Safety stock": problem.safety_stock, "Opening": problem.opening_stock},
     )
 
 
 def add_demand(book: Workbook, proposal: Proposal) -> None:
-    window = proposal.plan.window
+    window, orders = proposal.plan.window, proposal.outlook.orders
     problem = window.problem
+    figures = {"Planned demand": problem.demand}
     note = "The forecast that this plan meets, and the firm receipts that it counts on."
-    _fill(
-        Sheet(book, "Demand", "Demand", note),
-        window,
-        problem.demand,
-        after={
-            "Total": rounded(problem.demand.sum(axis=1)),
-            "Receipts": rounded(problem.receipts.sum(axis=1)),
-        },
-    )
+    if orders:
+        figures |= {"Forecast": orders.forecast, "Orders": orders.ordered}
+        note = "Planned demand is the orders, and the forecast that they have not consumed."
+        if fence := proposal.outlook.flags.get("demand_fence"):
+            note += f" Only orders count up to period {window.periods[:fence][-1]}."
+    totals = np.stack([rounded(each.sum(axis=1)) for each in figures.values()])
+    after = {"Total": totals, "Receipts": rounded(problem.receipts.sum(axis=1))}
+    _fill(Sheet(book, "Demand", "Demand", note), window, figures, after=after)
+
+
+def add_atp(book: Workbook, proposal: Proposal) -> None:
+    marks = [(proposal.atp < 0, ALARM, "Red, negative: more is promised than there is.")]
+    note = "The most that new orders due by each period can add up to, and make no order late."
+    sheet = Sheet(book, "ATP", "Available to promise", _note(note, marks))
+    _fill(sheet, proposal.plan.window, {"ATP": proposal.atp}, marks)
+
+
+def _note(opening: str, marks: Sequence[Mark]) -> str:
+    return " ".join([opening, *(meaning for where, _, meaning in marks if where.any())])
 
 
 def _fill(
     sheet: Sheet,
     window: Window,
-    quantities: Floats,
-    marks: Sequence[tuple[Flags, Style]] = (),
+    figures: dict[str, Floats],
+    marks: Sequence[Mark] = (),
     before: dict[str, Floats] | None = None,
     after: dict[str, Floats] | None = None,
 ) -> None:
-    """A cell takes the first mark that applies. `before` and `after` are columns at the sides."""
-    before, after = before or {}, after or {}
-    table = np.column_stack([*before.values(), quantities, *after.values()])
-    styles = np.full(table.shape, _SIDE_COLUMN)
-    periods = styles[:, len(before) : len(before) + len(window.periods)]
-    periods[:] = {}
-    for where, style in reversed(marks):
-        periods[where] = style
+    """Each item has a row for the first figure, which takes the marks, and for any other it has.
 
+    `before` and `after` are columns at the sides: by item, or by figure and item.
+    """
+    before, after, names = before or {}, after or {}, list(figures)
+    periods = slice(len(before), len(before) + len(window.periods))
+    table = np.full((len(figures), len(window.items), periods.stop + len(after)), np.nan)
+    table[:, :, periods] = list(figures.values())
+    shown = np.isfinite(table).any(axis=2)
+    shown[0] = True
+    for column, values in (*enumerate(before.values()), *enumerate(after.values(), periods.stop)):
+        table[: len(np.atleast_2d(values)), :, column] = values
+    styles = np.full(table.shape, _SIDE_COLUMN)
+    styles[0, :, periods], styles[1:, :, periods] = {}, _DETAIL
+    for where, style, _ in marks:
+        styles[0, :, periods][where] |= style
+
+    labels: list[tuple[str, float, Style]] = [("Item", width_of(window.items), {})]
+    if shown[1:].any():
+        labels.append(("Figure", width_of(names), {}))
     width = width_for(table)
     columns = [(heading, width, RIGHT) for heading in (*before, *window.periods, *after)]
-    sheet.header([("Item", width_of(window.items), {}), *columns], frozen_columns=1)
-    for item, values, marked in zip(window.items, table, styles, strict=True):
-        plain = number_style(values)
-        cells = zip(values.tolist(), (plain | style for style in marked), strict=True)
-        sheet.append([(item, {}), *cells])
-    # On the items alone: a button on every heading would hide the periods.
-    sheet.add_filter(columns=1)
+    sheet.header([*labels, *columns], frozen_columns=len(labels))
+    for item, figure in np.argwhere(shown.T):
+        plain, look = number_style(table[:, item]), _DETAIL if figure else {}
+        cells = zip(table[figure, item].tolist(), styles[figure, item], strict=True)
+        named = [(window.items[item], look), (names[figure], look)][: len(labels)]
+        sheet.append([*named, *((value, plain | style) for value, style in cells)])
+    # On the labels alone: a button on every heading would hide the periods.
+    sheet.add_filter(columns=len(labels))

@@ -1,4 +1,4 @@
-"""The sheets that list things: changes, shortages and warnings."""
+"""The sheets that list things: changes, shortages, late orders and warnings."""
 
 from collections.abc import Sequence
 
@@ -8,8 +8,9 @@ from xlsxwriter import Workbook
 from steadyplan.planner.proposal import Proposal
 from steadyplan.planner.summary import headlines
 from steadyplan.report.workbook.sheet import Sheet, Style, Value, number_style, width_for, width_of
+from steadyplan.wording import listed
 
-_FILTER_BUTTON, _WARNING_WIDTH = 3, 120
+_FILTER_BUTTON, _WARNING_WIDTH, _ORDERS_IN_A_CELL = 3, 120, 4
 _INDENTED: Style = {"align": "left", "indent": 1}
 
 
@@ -38,14 +39,32 @@ def add_shortages(book: Workbook, proposal: Proposal) -> None:
     sheet = Sheet(book, "Shortages", "Shortages", note)
     if shortages:
         sheet.cells.set_tab_color("#B3261E")
+    columns: dict[str, Sequence[Value]] = {
+        "Period": [shortage.period for shortage in shortages],
+        "Item": [shortage.item for shortage in shortages],
+        "Units short": [shortage.quantity for shortage in shortages],
+        "Resource": [shortage.resource for shortage in shortages],
+        "Why": [shortage.reason for shortage in shortages],
+    }
+    if proposal.outlook.orders:
+        late = ([order.name for order in proposal.made_late_by(each)] for each in shortages)
+        columns["Orders made late"] = [listed(names, _ORDERS_IN_A_CELL) or "none" for names in late]
+    _fill(sheet, columns)
+
+
+def add_late_orders(book: Workbook, proposal: Proposal) -> None:
+    if not (orders := [order for late in proposal.late_orders.values() for order in late]):
+        return
+    note = "Each period's supply goes to orders before forecast, and to the oldest first."
     _fill(
-        sheet,
+        Sheet(book, "Late orders", "Late orders", note),
         {
-            "Period": [shortage.period for shortage in shortages],
-            "Item": [shortage.item for shortage in shortages],
-            "Units short": [shortage.quantity for shortage in shortages],
-            "Resource": [shortage.resource for shortage in shortages],
-            "Why": [shortage.reason for shortage in shortages],
+            "Item": [order.item for order in orders],
+            "Due": [order.period for order in orders],
+            "Order": [order.order for order in orders],
+            "Customer": [order.customer for order in orders],
+            "Units late": [order.quantity for order in orders],
+            "Complete in": [order.complete_in or "after this plan" for order in orders],
         },
     )
 

@@ -8,6 +8,7 @@ import numpy as np
 from xlsxwriter import Workbook
 
 from steadyplan.model.problem import DECIMALS, Floats
+from steadyplan.wording import counted
 
 Style = dict[str, Any]
 Value = str | float | None
@@ -22,9 +23,11 @@ RIGHT: Style = {"align": "right"}
 # Each mark differs in its type as well as its colour, so that it survives a grey print.
 CAUTION: Style = {"bg_color": "#FFE9A8", "bold": True, "italic": True}
 ALARM: Style = {"bg_color": "#B3261E", "font_color": "white", "bold": True}
+_CUT: Style = {"bold": True, "font_color": ALARM["bg_color"]}
 MUTED: Style = {"bg_color": "#EDEFF2"}
 
 HEADER_ROW = 2  # below the title and its note
+LAST_ROW = 2**20 - 1
 _WIDEST_NAME, _LINE_HEIGHT, _A4 = 48, 15, 9
 _CHARACTERS_TO_A_PAGE = 210  # any more, and a landscape page is too small to read
 
@@ -34,6 +37,7 @@ class Sheet:
         self.book, self.name = book, name
         self.cells = book.add_worksheet(name)
         self.next_row = HEADER_ROW + 1
+        self._left_out = 0
         self._formats: dict[tuple[Any, ...], Any] = {}
         self.cells.hide_gridlines(2)
         self.cells.set_landscape()
@@ -57,9 +61,16 @@ class Sheet:
             self.cells.write_blank(row, column, None, self._formats[key])
 
     def append(self, cells: Iterable[tuple[Value, Style]]) -> None:
-        for column, (value, style) in enumerate(cells):
-            self.write(self.next_row, column, value, _ROW | style)
-        self.next_row += 1
+        """Excel's last row is kept for saying what does not fit."""
+        if self.next_row < LAST_ROW:
+            for column, (value, style) in enumerate(cells):
+                self.write(self.next_row, column, value, _ROW | style)
+            self.next_row += 1
+            return
+        self._left_out += 1
+        rest = counted(self._left_out, "more row")
+        for row in (1, LAST_ROW):
+            self.write(row, 0, f"Cut short: Excel has no room for {rest}. See plan.json.", _CUT)
 
     def header(self, columns: Sequence[tuple[str, float, Style]], frozen_columns: int = 0) -> None:
         """Each column's heading, width and alignment. They stay in view, on screen and in print."""

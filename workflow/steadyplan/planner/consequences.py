@@ -1,0 +1,71 @@
+"""What a plan that was edited by hand breaks: capacity, lot rules, stock rules and demand."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from steadyplan.errors import InputError
+from steadyplan.model.plan import QUANTITY_TOLERANCE, inventory, late_units
+from steadyplan.model.problem import Floats
+from steadyplan.model.window import Window
+from steadyplan.planner.promises import late_at_a_price, late_orders, making_late
+from steadyplan.planning.rules import broken_rules
+from steadyplan.plant.arrays import indices
+from steadyplan.plant.outlook import Outlook, outlook_of
+from steadyplan.plant.tables import Tables
+from steadyplan.wording import quantity
+
+_MOST_OF_A_KIND = 10
+
+
+def consequences(rows: pd.DataFrame, tables: Tables, flags: Mapping[str, Any]) -> list[str]:
+    """`rows` are the plan's, and `flags` those that it was planned with."""
+    first, last = int(rows["period"].min()), int(rows["period"].max())
+    try:
+        start = tables.calendar.label(first)
+        outlook = outlook_of(tables, start=start, horizon=last - first + 1, **flags)
+    except InputError as error:
+        return [f"the plan could not be checked against these tables. {error}"]
+    window = outlook.window
+    production = np.zeros((len(window.items), last - first + 1))
+    cells = indices(rows["item"], window.items), rows["period"].to_numpy(dtype=np.int64) - first
+    production[cells] = rows["production"]
+    production = production[:, : len(window.periods)]
+    kinds = (
+        broken_rules(window, production),
+        _shortages(outlook, production),
+        _below_safety_stock(window, production),
+    )
+    if not any(kinds):
+        return ["as it stands, the plan keeps to capacity and lot rules, and meets demand"]
+    return [f"as it stands, {fault}" for faults in kinds for fault in _first(faults)]
+
+
+def _first(faults: list[str]) -> list[str]:
+    rest = len(faults) - _MOST_OF_A_KIND
+    return faults[:_MOST_OF_A_KIND] + [f"there are {rest:,} more such faults"] * (rest > 0)
+
+
+def _shortages(outlook: Outlook, production: Floats) -> list[str]:
+    window, orders = outlook.window, late_orders(outlook, production)
+    late = late_units(window.problem, production)
+    return [
+        f"{window.items[i]} is {quantity(late[i, t])} short in period {window.periods[t]}"
+        + making_late(orders.get((window.items[i], window.periods[t]), []))
+        for t, i in np.argwhere(late.T > QUANTITY_TOLERANCE)
+    ] + late_at_a_price(orders)
+
+
+def _below_safety_stock(window: Window, production: Floats) -> list[str]:
+    """Each item's first such period. A backlog is told of as a shortage, or has its price."""
+    stock = inventory(window.problem, production)
+    lacking = window.problem.stock_floor - stock
+    below = (lacking > QUANTITY_TOLERANCE) & (stock >= 0)
+    return [
+        f"{window.items[i]} is {quantity(lacking[i, t])} below its safety stock in period "
+        f"{window.periods[t]}"
+        for i, t in enumerate(below.argmax(axis=1))
+        if below[i, t]
+    ]
