@@ -3,6 +3,7 @@ import shutil
 import pandas as pd
 import pytest
 
+from tests import planner_tools
 from tests.projects import Project, built_once
 from tests.shared_data import DATA, needs_shared_data
 
@@ -97,3 +98,41 @@ def test_the_audit_names_a_source_that_has_changed_and_does_without_one_that_has
     assert "changed or missing: actuals.csv)" in replayed.steadyplan("audit", "past").stdout
     shutil.rmtree(replayed.path / "tables")
     assert "8 plans came out the same" in replayed.steadyplan("audit", "past", "--resolve").stdout
+
+
+def test_a_backtest_obeys_every_rule_and_solves_again_only_what_a_new_row_reaches(tmp_path):
+    tables = {
+        "items": "item,holding_cost,setup_cost,yield,shelf_life,max_stock,lead_time,initial_stock\n"
+        "A,1,80,0.9,3,60,1,45\n",
+        "forecast": "item,2027-W01,2027-W02,2027-W03,2027-W04,2027-W05\nA,40,30,50,30,70\n",
+        "actuals": "item,2027-W01,2027-W02,2027-W03\nA,42,25,50\n",
+        "capacity": "resource,capacity\nline,100\n",
+        "usage": "item,resource,unit_time\nA,line,1\n",
+        "orders": "item,period,quantity\nA,2027-W02,500\n",
+        "firm": "item,period,production\nA,2027-W01,50\n",
+        "targets": "item,period,safety_stock\nA,2027-W03,10\n",
+        "days_off": "date\n2027-01-11\n" + "".join(f"2027-01-{day}\n" for day in range(18, 23)),
+    }
+    planner_tools.write_tables(tmp_path / "tables", {}, **tables)
+    project, arguments = Project(tmp_path), (*ARGUMENTS, "--policies", "anchored", "--whole-units")
+    done = project.steadyplan("backtest", *arguments)
+    assert "open orders are left out" in done.stdout + done.stderr
+    realised = pd.read_csv(tmp_path / "past/realised.csv")
+    # Week 3 is closed, so week 2's lot also serves week 4: (110 − 3 − 45) / 0.9, rounded up.
+    assert realised["production"].tolist() == [50, 69, 0]
+    assert realised["arrivals"].tolist() == [0, 45, 62.1]
+    assert pd.read_csv(tmp_path / "past/load.csv")["capacity"].tolist() == [100, 80, 0]
+    assert "atp" not in pd.read_csv(tmp_path / "past/plans.csv")
+    assert "solved again, 3 plans" in project.steadyplan("audit", "past", "--resolve").stdout
+
+    plans = sorted((tmp_path / "past/plans/anchored").glob("*.csv"))
+    solved = [plan.stat().st_mtime_ns for plan in plans]
+    more = {"targets": tables["targets"] + "A,2027-W05,5\n", "orders": "item,period,quantity\n"}
+    planner_tools.write_tables(tmp_path / "tables", {}, **more)
+    project.steadyplan("backtest", *arguments)
+    kept = [plan.stat().st_mtime_ns == then for plan, then in zip(plans, solved, strict=True)]
+    assert kept == [True, True, False]
+    assert (
+        "targets.csv: 1 row added"
+        in project.steadyplan("diff", "latest~1", "latest", "--folder", "past").stdout
+    )

@@ -5,12 +5,16 @@ import numpy as np
 import openpyxl
 import pytest
 
+from steadyplan.planner.proposal import propose
+from steadyplan.plant.outlook import outlook_of
+from steadyplan.plant.reading.read import read_tables
 from steadyplan.policies.f1 import F1
 from steadyplan.report.workbook.book import workbook_bytes
 from steadyplan.report.workbook.sheet import number_style
-from tests.planner_tools import proposal, released, window
+from steadyplan.solving.effort import Effort
+from tests.planner_tools import proposal, released, window, write_tables
 
-YELLOW, RED = "FFFFE9A8", "FFB3261E"
+YELLOW, RED, BLUE = "FFFFE9A8", "FFB3261E", "FFCFE2FA"
 SHEETS = [
     "Summary",
     "Schedule",
@@ -160,3 +164,52 @@ def test_the_same_plan_gives_the_same_bytes_on_any_day():
 )
 def test_numbers_show_the_decimals_that_they_need(numbers, shown):
     assert number_style(np.array(numbers, dtype=float))["num_format"].split(";")[0] == shown
+
+
+@pytest.fixture(scope="module")
+def ruled(tmp_path_factory):
+    """The second week is closed. B has a firm lot that passes its largest stock."""
+    folder = write_tables(
+        tmp_path_factory.mktemp("ruled"),
+        {},
+        items="item,holding_cost,setup_cost,max_stock\nA,1,0,\nB,1,0,25\n",
+        forecast="item,2027-W01,2027-W02,2027-W03\nA,10,10,10\nB,20,20,20\n",
+        orders="item,period,quantity\nA,2027-W01,15\nA,2027-W03,4\n",
+        firm="item,period,production\nB,2027-W01,50\nB,2027-W03,10\n",
+        targets="item,period,safety_stock\nB,2027-W03,5\n",
+        days_off="date\n" + "".join(f"2027-01-{day}\n" for day in range(11, 16)),
+    )
+    return opened(propose(outlook_of(read_tables(folder)), "f1", F1(), Effort()))
+
+
+def test_schedule_marks_firm_lots_and_closed_periods(ruled):
+    cells = [cell for row in ruled["Schedule"].iter_rows() for cell in row]
+    assert {cell.coordinate for cell in cells if cell.border.left.style} == {"B5", "D5"}
+    assert {cell.coordinate for cell in cells if "closed" in cell.number_format} == {"C4", "C5"}
+
+
+def test_stock_is_held_against_targets_and_caps(ruled):
+    assert table(ruled["Stock"])[1:] == [
+        ["A", "Stock", 0, 0, 10, 0, 0],
+        ["B", "Stock", 0, 0, 30, 10, 0],
+        ["B", "Safety stock target", None, None, None, None, 5],
+        ["B", "Largest stock", None, None, 25, 25, 25],
+    ]
+    assert (marked(ruled["Stock"], YELLOW), marked(ruled["Stock"], BLUE)) == ({"G5"}, {"E5"})
+
+
+def test_demand_shows_what_it_is_made_of_and_atp_what_is_left(ruled):
+    assert table(ruled["Demand"])[1:4] == [
+        ["A", "Planned demand", 15, 10, 10, 35, 0],
+        ["A", "Forecast", 10, 10, 10, 30, None],
+        ["A", "Orders", 15, 0, 4, 19, None],
+    ]
+    assert table(ruled["ATP"])[1:] == [["A", 10, 10, 16], ["B", 50, 50, 60]]
+
+
+def test_a_sheet_that_would_pass_excels_last_row_says_so(monkeypatch):
+    monkeypatch.setattr("steadyplan.report.workbook.sheet.LAST_ROW", 4)
+    changes = opened(tight_plant())["Changes"]
+    assert (changes.max_row, changes["B4"].value) == (5, "B")
+    assert "no room for 2 more rows" in changes["A5"].value
+    assert changes["A2"].value == changes["A5"].value

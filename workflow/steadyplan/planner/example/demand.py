@@ -3,7 +3,7 @@
 import random
 from dataclasses import dataclass
 
-from steadyplan.planner.example.plant import CHRISTMAS, HORIZON, VERSIONS, Product
+from steadyplan.planner.example.plant import CHRISTMAS, HORIZON, NEWS, THIS_WEEK, Product
 
 _SEED = 2009
 _WEEK_TO_WEEK, _REVISION, _SURPRISE = 0.15, 0.10, 0.10  # each up or down, as a share
@@ -30,7 +30,7 @@ def history(product: Product) -> History:
 
     outlook = [first_guess(week) for week in range(HORIZON)]
     forecasts, actuals = [], []
-    for week in range(VERSIONS + 1):
+    for week in range(THIS_WEEK):
         forecasts.append([5 * round(quantity / 5) for quantity in outlook])
         actuals.append(round(varied(outlook[0], _SURPRISE)))
         revised = (
@@ -38,4 +38,6 @@ def history(product: Product) -> History:
             for quantity in outlook[1:]
         )
         outlook = [*revised, first_guess(week + HORIZON)]
-    return History(forecasts, actuals)
+    now, news = [5 * round(quantity / 5) for quantity in outlook], 1 + NEWS.get(product.name, 0)
+    then = [round(quantity * news) for quantity in (*now[1:], first_guess(THIS_WEEK + HORIZON))]
+    return History([*forecasts, now, then], [*actuals, round(now[0] * news)])

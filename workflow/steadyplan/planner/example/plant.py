@@ -55,7 +55,7 @@ class State:
 THIS_WEEKS_STATE = {
     "Ketchup 500 ml": State(260, started=1210),
     "Ketchup 1 l": State(520),
-    "Barbecue sauce": State(145, started=880),
+    "Barbecue sauce": State(145, started=735),
     "Sweet chilli sauce": State(480),
     "Hot pepper sauce": State(115, arriving=(0, 260)),
     "Mayonnaise": State(205, started=530),
@@ -65,6 +65,13 @@ THIS_WEEKS_STATE = {
     "Mango chutney": State(310),
     "Cranberry sauce": State(235),
     "Ketchup 5 l": State(90),
+}
+
+
+# By this share, this week's sales differ from the forecast, and so does next week's forecast.
+NEWS = {
+    **{"Mayonnaise": 0.15, "Garlic mayonnaise": 0.2, "Basil pasta sauce": -0.15},
+    **{"Ketchup 500 ml": -0.02, "Ketchup 1 l": -0.03, "Dijon mustard": -0.04},
 }
 
 
