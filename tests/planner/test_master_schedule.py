@@ -134,7 +134,7 @@ def test_a_shortage_names_its_orders_everywhere(plan, tmp_path):
     assert done["atp"] == [-20, 30]
     [[late]] = [shortage["orders"] for shortage in facts(tmp_path / "out")["shortages"]]
     assert list(late.values()) == ["A", "1", "SO-10", "Elm", 20, "2"]
-    sheets = pd.read_excel(tmp_path / "out/plan.xlsx", sheet_name=None, header=2, dtype=str)
+    sheets = pd.read_excel(tmp_path / "out/plan.xlsx", None, engine="openpyxl", header=2, dtype=str)
     assert sheets["Shortages"]["Orders made late"].tolist() == ["SO-10"]
     assert sheets["Late orders"].to_numpy().tolist() == [["A", "1", "SO-10", "Elm", "20", "2"]]
     assert steadyplan.plan(tmp_path / "tables").shortages["orders"].tolist() == [named]

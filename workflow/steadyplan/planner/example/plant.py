@@ -53,9 +53,9 @@ class State:
 
 
 THIS_WEEKS_STATE = {
-    "Ketchup 500 ml": State(260, started=1210),
+    "Ketchup 500 ml": State(260, started=545),
     "Ketchup 1 l": State(520),
-    "Barbecue sauce": State(145, started=735),
+    "Barbecue sauce": State(145, started=445),
     "Sweet chilli sauce": State(480),
     "Hot pepper sauce": State(115, arriving=(0, 260)),
     "Mayonnaise": State(205, started=530),
@@ -69,10 +69,7 @@ THIS_WEEKS_STATE = {
 
 
 # By this share, this week's sales differ from the forecast, and so does next week's forecast.
-NEWS = {
-    **{"Mayonnaise": 0.15, "Garlic mayonnaise": 0.2, "Basil pasta sauce": -0.15},
-    **{"Ketchup 500 ml": -0.02, "Ketchup 1 l": -0.03, "Dijon mustard": -0.04},
-}
+NEWS = {"Garlic mayonnaise": 0.2, "Sweet chilli sauce": 0.15, "Ketchup 1 l": -0.02}
 
 
 @dataclass(frozen=True)
@@ -83,7 +80,7 @@ class Resource:
     overtime_cost: float  # a minute
 
 
-KETTLE, FILLER = Resource("Kettle", 660, 240, 0.9), Resource("Filling line", 660, 240, 1.2)
+KETTLE, FILLER = Resource("Kettle", 600, 240, 0.9), Resource("Filling line", 620, 240, 1.2)
 WORKING_DAYS = 5
 DAYS_OFF = (*(date(2026, 12, day) for day in (24, 25, 28, 29, 30, 31)), date(2027, 1, 1))
 
