@@ -7,10 +7,11 @@ import subprocess
 import sysconfig
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from steadyplan.planner.example.plant import THIS_WEEKS_STATE
-from tests.planner_tools import read_csv
+from tests.planner_tools import facts, read_csv
 
 PAGE = (Path(__file__).parents[2] / "docs/planner.md").read_text(encoding="utf-8")
 BLOCKS = re.findall(r"```(sh|text)\n(.*?)```", PAGE, flags=re.DOTALL)
@@ -50,3 +51,12 @@ def test_next_weeks_count_and_receipts_follow_from_the_plan_that_is_released(wal
     released = read_csv(walk[0] / "tables/released.csv")
     started = released[released["period"] == "2026-W44"].set_index("item")["production"]
     assert started.to_dict() == {name: now.started for name, now in THIS_WEEKS_STATE.items()}
+
+
+def test_the_second_week_fills_a_resource_and_lists_no_petty_change(walk):
+    planned = facts(walk[0] / "plan")
+    assert planned["shortage"] == 0
+    assert all(lot == round(lot) for lots in planned["production"].values() for lot in lots)
+    assert all(abs(c["planned"] - c["released"]) > 0.05 * c["released"] for c in planned["changes"])
+    load = openpyxl.load_workbook(walk[0] / "plan/plan.xlsx")["Load"].values
+    assert max(share or 0 for row in load if row[1] == "Utilisation" for share in row[2:]) >= 1

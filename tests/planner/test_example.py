@@ -1,5 +1,8 @@
 """`steadyplan init`, and the example that it writes."""
 
+import io
+
+import pandas as pd
 import pytest
 
 from steadyplan.files.seals import digest
@@ -26,13 +29,24 @@ def test_a_new_project_has_the_config_and_tables_that_read_cleanly(tmp_path):
 def test_the_example_is_the_same_on_every_machine_and_day():
     # The docs quote its plans, so a change here is a change there.
     tables = b"".join(text for name, text in example_files().items() if name.endswith(".csv"))
-    assert digest(tables)[:16] == "d675ea89f3e2475d"
+    assert digest(tables)[:16] == "cf22bee029a1c583"
 
 
 def test_next_weeks_forecast_only_adds_a_version():
     files = example_files()
     added = files["next-week/forecast.csv"].removeprefix(files["tables/forecast.csv"])
     assert {row.split(b",")[0] for row in added.splitlines()} == {b"2026-11-02"}
+
+
+def test_this_weeks_orders_were_sold_and_the_later_ones_are_still_open():
+    this_week, next_week, actuals = (
+        pd.read_csv(io.BytesIO(example_files()[f"{name}.csv"]))
+        for name in ("tables/orders", "next-week/orders", "tables/actuals")
+    )
+    due = this_week["period"] == "2026-W44"
+    sold = actuals[actuals["period"] == "2026-W44"].set_index("item")["demand"]
+    assert (this_week[due].groupby("item")["quantity"].sum() <= sold.sort_index()).all()
+    assert len(this_week[~due].merge(next_week)) == (~due).sum() > 0
 
 
 def test_unrelated_files_are_left_alone(tmp_path):

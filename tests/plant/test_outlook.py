@@ -3,8 +3,12 @@
 import numpy as np
 import pytest
 
+from steadyplan.files.writing import write_whole
 from steadyplan.plant.order_book import Consumption
 from steadyplan.plant.outlook import outlook_of
+from steadyplan.plant.reading.read import read_tables
+from steadyplan.plant.write import table_files
+from steadyplan.simulation.cycle_files import cycle_bytes
 from tests.plant.folders import cut, forecast_over, read
 
 WEEKS = forecast_over(["2027-W01", "2027-W02", "2027-W03"])
@@ -127,3 +131,22 @@ def test_a_run_has_the_rules_and_not_the_orders(tmp_path):
     second = cycles[1].window.problem
     assert (second.demand[0].tolist(), second.firm[0, 0]) == ([2, 3], 7)
     assert second.capacity[0, 1] == cycles[2].outcome.problem.capacity[0, 0] == 80
+
+
+@pytest.mark.parametrize(
+    ("table", "reached"),
+    [
+        ({"firm": "item,period,production\nA,2027-W01,0\n"}, [1]),
+        ({"targets": "item,period,max_stock\nA,2027-W02,9\n"}, [1, 2]),
+        ({"days_off": "date,resource\n2027-01-18,oven\n"}, [2, 3]),
+        ({"orders": "item,period,quantity\nA,2027-W02,50\n"}, []),
+    ],
+)
+def test_a_row_changes_the_files_of_the_windows_that_hold_it(tmp_path, table, reached):
+    def stored(**more):
+        files = table_files(read(tmp_path, forecast=WEEKS, **PLANT, **more))
+        write_whole({tmp_path / "input" / name: content for name, content in files.items()})
+        return list(map(cycle_bytes, cut(read_tables(tmp_path / "input"), horizon=2)[0]))
+
+    pairs = enumerate(zip(stored(), stored(**table), strict=True), start=1)
+    assert [cycle for cycle, (before, after) in pairs if before != after] == reached

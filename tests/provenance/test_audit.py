@@ -1,5 +1,7 @@
 import json
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -7,6 +9,9 @@ import pytest
 from steadyplan.errors import InputError
 from steadyplan.files.seals import digest, file_digest, read_sealed, sealed
 from steadyplan.provenance.audit.folder import audit
+from steadyplan.provenance.audit.resolve import confirm_tables
+from steadyplan.provenance.audit.verdict import Verdict
+from steadyplan.provenance.finished_run import FinishedRun
 from steadyplan.provenance.manifest import Manifest
 from tests.projects import change_one_number
 
@@ -112,3 +117,13 @@ def test_a_config_that_has_moved_on_is_noted(project):
     verdict = audit(project.path)
     assert verdict.faults == []
     assert "made with another seed" in verdict.notices[0]
+
+
+def test_what_the_first_release_passed_over_does_not_fail_its_results(tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "formats/version-1-backtest", tmp_path / "old")
+    tables, verdict = tmp_path / "old/tables", Verdict()
+    items = pd.read_csv(tables / "items.csv", dtype=str)
+    items.assign(shelf_life=9).to_csv(tables / "items.csv", index=False)
+    (tables / "firm.csv").write_text("item,period,production\n007,2026-W53,5\n")
+    confirm_tables(FinishedRun(tmp_path / "old/past/manifest.json"), "backtest", verdict)
+    assert (verdict.faults, len(verdict.confirmed)) == ([], 1)

@@ -120,3 +120,13 @@ def test_a_file_that_was_edited_into_nonsense_is_still_compared(name, with_heade
         assert f"results/{name}" in changes_in_full(*pair)
         assert changes_in_brief(*pair)
     assert headline(new)
+
+
+def test_a_key_or_a_table_that_the_older_version_lacks_is_no_change_until_it_is_used():
+    older, firm = version(BEFORE, other={}), "item,period,production\n"
+    unused = version({**BEFORE, "plant/input/firm.csv": firm}, other={"whole_units": False})
+    assert "Unchanged: settings, inputs" in changes_in_full(older, unused)
+    used = version(
+        {**BEFORE, "plant/input/firm.csv": firm + "A,1,5\n"}, other={"whole_units": True}
+    )
+    assert changes_in_brief(older, used) == "other.whole_units false → true; inputs (firm)"

@@ -32,7 +32,8 @@ def init(
         "  # Hold later plans to it\n"
         "  steadyplan release plan tables\n"
         "  # How each policy would have done\n"
-        "  steadyplan backtest tables --out backtest --whole-units\n"
+        "  steadyplan backtest tables --out backtest --whole-units"
+        " --policies f1,anchored:min_change=0.05\n"
         "  # The paper's study, from config.yaml\n"
         "  steadyplan run"
     )
