@@ -30,7 +30,7 @@ def write_folder(proposal: Proposal, folder: Path, source: Path | None) -> None:
     """`source` is where the tables were read from, if from files."""
     table = plan_table(proposal)
     check_result(PLAN, table, folder / PLAN_CSV)
-    text = csv_bytes(list(table), table.itertuples(index=False))
+    text = csv_bytes(table.columns.tolist(), table.itertuples(index=False))
     contents = plan_files(proposal.plan, proposal.label, folder / PLAN_CSV, _facts(proposal), text)
     contents[folder / PLAN_WORKBOOK] = workbook_bytes(proposal)
     check_folder(folder, source)
