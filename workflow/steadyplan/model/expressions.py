@@ -5,6 +5,8 @@ from functools import singledispatch
 from pulp import LpAffineExpression, lpSum
 
 from steadyplan.model.formulation import Formulation, cells
+from steadyplan.model.plan import lacking
+from steadyplan.model.problem import rounded
 from steadyplan.model.terms import (
     BelowStock,
     Cost,
@@ -50,10 +52,11 @@ def lateness(term: Lateness, model: Formulation) -> LpAffineExpression:
 
 @expression.register
 def below_stock(term: BelowStock, model: Formulation) -> LpAffineExpression:
-    total = LpAffineExpression()
-    for cell in cells((term.floor > 0) & (term.floor > model.problem.idle_stock)):
+    problem, total = model.problem, LpAffineExpression()
+    floor = model.idle_stock + problem.yield_[:, None] * rounded(lacking(problem, term.floor))
+    for cell in cells((term.floor > 0) & (term.floor > problem.idle_stock)):
         missing = model.variable("m")
-        model.lp += model.net_stock(cell) + missing >= term.floor[cell]
+        model.lp += model.net_stock(cell) + missing >= floor[cell]
         total += missing
     return total
 
@@ -61,13 +64,13 @@ def below_stock(term: BelowStock, model: Formulation) -> LpAffineExpression:
 @expression.register
 def unevenness(term: Unevenness, model: Formulation) -> LpAffineExpression:
     """The penalty of (14), with ω bound by (16) and (17)."""
-    total = LpAffineExpression()
+    total, prices = LpAffineExpression(), term.step_prices(model.problem)
     for item, period in cells(model.problem.covered[:, 1:]):
         this, following = (model.production.get((item, t), 0) for t in (period, period + 1))
         step = model.variable("w")
         model.lp += step >= this - following
         model.lp += step >= following - this
-        total.addterm(step, term.price * model.problem.weight[item])
+        total.addterm(step, prices[item, period])
     return total
 
 

@@ -10,8 +10,10 @@ import numpy as np
 from pulp import LpAffineExpression, LpBinary, LpInteger, LpProblem, LpVariable, lpSum
 
 from steadyplan.model.goal import LATENESS, Goal
-from steadyplan.model.problem import Flags, Problem
+from steadyplan.model.plan import lacking
+from steadyplan.model.problem import Flags, Problem, rounded
 from steadyplan.model.requirements import largest_useful_lot, room_for, running_need
+from steadyplan.model.stock_limits import most_started
 from steadyplan.model.terms import Lateness
 
 Cell = tuple[int, int]  # (item, period), or (resource, period)
@@ -30,6 +32,8 @@ class Formulation:
         self._numbers = count()
 
         never_late = any(limit.objective == LATENESS and not limit.most for limit in goal.limits)
+        # With a yield, stock may be 0 between two quantities that a plan can hold. Take the nearer.
+        self.idle_stock = -problem.yield_[:, None] * rounded(lacking(problem, 0.0))
         self.on_time = Lateness.counts(problem) & never_late
         self.need = running_need(problem, 0.0, self.on_time)
         surely_made = np.pad(self.need[:, :-1], [(0, 0), (1, 0)])
@@ -54,6 +58,7 @@ class Formulation:
         self.stock = stock_balance(self) if stock_variables else cumulative_demand(self)
         setup_forcing(self)
         lot_rules(self)
+        stock_limits(self)
         capacity(self)
 
     def variable(
@@ -61,8 +66,9 @@ class Formulation:
     ) -> LpVariable:
         return self.lp.add_variable(f"{symbol}{next(self._numbers)}", 0, most, category)
 
-    def arriving(self, item: int, period: int) -> LpVariable | int:
-        return self.production.get((item, period - self.problem.lead_time[item]), 0)
+    def arriving(self, item: int, period: int) -> LpAffineExpression | float:
+        started = self.production.get((item, period - self.problem.lead_time[item]), 0)
+        return float(self.problem.yield_[item]) * started
 
     def net_stock(self, cell: Cell) -> LpAffineExpression:
         return self.stock[cell] - self.backlog.get(cell, 0)
@@ -71,7 +77,7 @@ class Formulation:
 def stock_balance(model: Formulation) -> dict[Cell, LpAffineExpression]:
     """(7): what a period opens with and receives, it delivers or keeps."""
     problem, stock = model.problem, {}
-    change = np.diff(problem.idle_stock, axis=1, prepend=0.0).tolist()
+    change = np.diff(model.idle_stock, axis=1, prepend=0.0).tolist()
     for item in range(problem.shape[0]):
         opening = 0
         for period in range(problem.shape[1]):
@@ -87,7 +93,7 @@ def cumulative_demand(model: Formulation) -> dict[Cell, LpAffineExpression]:
     problem, stock = model.problem, {}
     for item in range(problem.shape[0]):
         made = LpAffineExpression()
-        for period, idle_stock in enumerate(problem.idle_stock[item].tolist()):
+        for period, idle_stock in enumerate(model.idle_stock[item].tolist()):
             made = made + model.arriving(item, period)
             stock[item, period] = made + model.backlog.get((item, period), 0) + idle_stock
             if idle_stock < 0:
@@ -109,6 +115,14 @@ def lot_rules(model: Formulation) -> None:
             model.lp += quantity >= min_lot[item] * model.setup[item, period]
         if multiple[item]:
             model.lp += quantity == multiple[item] * model.multiples[item, period]
+
+
+def stock_limits(model: Formulation) -> None:
+    """No more has started than the largest stock and the shelf life leave room for."""
+    most = most_started(model.problem)
+    for item, period in cells(np.isfinite(most) & (model.largest_lot > 0)):
+        started = lpSum(model.production.get((item, t), 0) for t in range(period + 1))
+        model.lp += started <= most[item, period]
 
 
 def capacity(model: Formulation) -> None:

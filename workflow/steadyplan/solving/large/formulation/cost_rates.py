@@ -11,8 +11,8 @@ from typing import Self
 import numpy as np
 
 from steadyplan.model.goal import Objective
-from steadyplan.model.plan import QUANTITY_TOLERANCE, at_start
-from steadyplan.model.problem import ByItem, Flags, Floats, Problem
+from steadyplan.model.plan import QUANTITY_TOLERANCE, at_start, lacking, per_unit_started
+from steadyplan.model.problem import ByItem, Flags, Floats, Problem, rounded
 from steadyplan.model.terms import (
     BelowStock,
     Cost,
@@ -108,13 +108,14 @@ def cost_rates_of(
     ranges = [term for term in terms if isinstance(term, Deviation)]
     no_ranges = np.zeros((0, *problem.shape))
     breaks = Breakpoints(
-        np.array([at_start(problem, floor - problem.idle_stock) for floor in floors]),
+        np.array([at_start(problem, lacking(problem, floor)) for floor in floors]),
         np.concatenate([no_ranges, *(term.low for term in ranges)]),
         np.concatenate([no_ranges, *(term.high for term in ranges)]),
     )
     # Floors and ranges are met here in the order in which the breakpoints list them.
     level_numbers, range_numbers = count(1), count()
-    return breaks, [
+    # A yield may put a level between two quantities that a plan can hold.
+    return replace(breaks, levels=rounded(breaks.levels)), [
         _rates_of(problem, objective, breaks, level_numbers, range_numbers)
         for objective in objectives
     ]
@@ -134,18 +135,20 @@ def _rates_of(
             case Cost():
                 unit += problem.production_cost
                 setup += problem.setup_cost
-                short[0] += problem.backlog_price[:, None] * problem.covered
-                holding += at_start(problem, problem.holding_cost)
+                short[0] += (problem.backlog_price * problem.yield_)[:, None] * problem.covered
+                holding += per_unit_started(problem, problem.holding_cost)
             case Holding():
-                holding += at_start(problem, problem.holding_cost)
+                holding += per_unit_started(problem, problem.holding_cost)
             case Lateness():
-                short[0] += at_start(problem, term.counts(problem).astype(float))
+                short[0] += per_unit_started(problem, term.counts(problem).astype(float))
             case BelowStock():
-                short[next(level_numbers)] = at_start(problem, (term.floor > 0).astype(float))
+                short[next(level_numbers)] = per_unit_started(
+                    problem, (term.floor > 0).astype(float)
+                )
             case Deviation():
                 deviation[list(islice(range_numbers, len(term.price)))] = term.price
             case Unevenness():
-                step[:, 1:] += term.price * problem.weight[:, None] * problem.covered[:, 1:]
+                step[:, 1:] += term.step_prices(problem)
             case SetupChange():
                 setup += term.with_setup - term.without_setup
             case _:
