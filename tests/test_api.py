@@ -83,7 +83,8 @@ def test_the_library_writes_the_commands_bytes(tmp_path):
     plan = steadyplan.plan(tables)
     plan.write(str(tmp_path / "frames"))
     assert contents(tmp_path / "command") == contents(tmp_path / "path")
-    assert contents(tmp_path / "command") == contents(tmp_path / "frames")
+    for name in ("plan.csv", "plan.json"):  # the workbook names the files that were read
+        assert contents(tmp_path / "command")[name] == contents(tmp_path / "frames")[name]
     pd.testing.assert_frame_equal(
         plan.table, read_csv(tmp_path / "path/plan.csv"), check_dtype=False
     )

@@ -125,5 +125,6 @@ def test_what_the_first_release_passed_over_does_not_fail_its_results(tmp_path):
     items = pd.read_csv(tables / "items.csv", dtype=str)
     items.assign(shelf_life=9).to_csv(tables / "items.csv", index=False)
     (tables / "firm.csv").write_text("item,period,production\n007,2026-W53,5\n")
+    (tables / "orders.csv").write_text("item,period,quantity\n007,2026-W53,5\n")
     confirm_tables(FinishedRun(tmp_path / "old/past/manifest.json"), "backtest", verdict)
     assert (verdict.faults, len(verdict.confirmed)) == ([], 1)

@@ -207,6 +207,11 @@ def test_demand_shows_what_it_is_made_of_and_atp_what_is_left(ruled):
     assert table(ruled["ATP"])[1:] == [["A", 10, 10, 16], ["B", 50, 50, 60]]
 
 
+def test_the_inputs_are_accounted_for(ruled):
+    [orders] = [row for row in table(ruled["Inputs"]) if row[0] == "orders"]
+    assert orders[1:6] == ["orders.csv", 2, 0, 2, 19]
+
+
 def test_a_sheet_that_would_pass_excels_last_row_says_so(monkeypatch):
     monkeypatch.setattr("steadyplan.report.workbook.sheet.LAST_ROW", 4)
     changes = opened(tight_plant())["Changes"]

@@ -15,7 +15,7 @@ from steadyplan.planning.rules import broken_rules
 from steadyplan.plant.arrays import indices
 from steadyplan.plant.outlook import Outlook, outlook_of
 from steadyplan.plant.tables import Tables
-from steadyplan.wording import quantity
+from steadyplan.wording import counted, quantity
 
 _MOST_OF_A_KIND = 10
 
@@ -49,13 +49,18 @@ def _first(faults: list[str]) -> list[str]:
 
 
 def _shortages(outlook: Outlook, production: Floats) -> list[str]:
+    """One sentence for each item, since a lot that is cut leaves every later period short."""
     window, orders = outlook.window, late_orders(outlook, production)
     late = late_units(window.problem, production)
-    return [
-        f"{window.items[i]} is {quantity(late[i, t])} short in period {window.periods[t]}"
-        + making_late(orders.get((window.items[i], window.periods[t]), []))
-        for t, i in np.argwhere(late.T > QUANTITY_TOLERANCE)
-    ] + late_at_a_price(orders)
+    short, sentences = late > QUANTITY_TOLERANCE, []
+    for i in sorted(np.flatnonzero(short.any(axis=1)), key=lambda i: short[i].argmax()):
+        item, (first, *later) = window.items[i], np.flatnonzero(short[i])
+        sentences.append(
+            f"{item} is {quantity(late[i, first])} short in period {window.periods[first]}"
+            + f", and short in {counted(len(later), 'later period')}" * bool(later)
+            + making_late([o for period in window.periods for o in orders.get((item, period), [])])
+        )
+    return sentences + late_at_a_price(orders)
 
 
 def _below_safety_stock(window: Window, production: Floats) -> list[str]:

@@ -96,13 +96,8 @@ def _targets_outside(tables: Tables, periods: range) -> list[str]:
 
 def _days_off_without_effect(plant: Plant, periods: range) -> list[str]:
     calendar, dates = plant.tables.calendar, plant.days_off.dates
-    if not dates:
+    if not (dates and isinstance(calendar, Dated)):
         return []
-    if not isinstance(calendar, Dated):
-        return [
-            "days_off: is left out, since numbered periods have no dates. Date the forecast's "
-            "periods, or give those periods a capacity row"
-        ]
     first, stop = calendar.first_day(periods.start), calendar.first_day(periods.stop)
     if dates[-1] < first:
         return [f"days_off: the last is {dates[-1]}, before the start, so none counts"]

@@ -6,6 +6,7 @@ from typing import Any
 
 from steadyplan.model.lots import in_whole_units
 from steadyplan.model.window import PastPlan, Window
+from steadyplan.plant.accounts import Account
 from steadyplan.plant.days_off import DaysOff
 from steadyplan.plant.left_out import orders_outside
 from steadyplan.plant.order_book import Consumption, OrderBook
@@ -18,6 +19,7 @@ class Outlook:
     window: Window
     past: Sequence[PastPlan] = ()  # the releases that count, oldest first
     notices: Sequence[str] = ()  # about the tables and the window
+    accounts: Sequence[Account] = ()  # what was read of each table
     orders: OrderBook | None = None  # None where demand is the forecast alone
     closed: Sequence[int] = ()  # the window's periods, from 0, in which the whole plant is off
     # The keywords of `outlook_of` that give this demand and these lot rules again.
@@ -52,6 +54,7 @@ def outlook_of(
         replace(window, problem=in_whole_units(problem) if whole_units else problem),
         past,
         [*tables.notices, *notices],
+        tables.accounts,
         orders,
         DaysOff(tables).closed(periods).nonzero()[0].tolist(),
         {

@@ -61,5 +61,6 @@ def confirm_tables(run: FinishedRun, name: str, verdict: Verdict) -> None:
 def _as_the_first_release_read(tables: Tables) -> Tables:
     """It passed over these columns, and over the tables that its manifests don't list."""
     unknown = dict.fromkeys(("max_stock", "shelf_life", "yield"), float("nan"))
-    items = tables.frames["items"].assign(**unknown)
-    return replace(tables, frames={**tables.frames, "items": items})
+    frames = tables.frames
+    known = {"items": frames["items"].assign(**unknown), "orders": frames["orders"][:0]}
+    return replace(tables, frames={**frames, **known})

@@ -8,6 +8,7 @@ from steadyplan.files.formats.xlsx import CREATED
 from steadyplan.planner.proposal import Proposal
 from steadyplan.planner.summary import headlines, title
 from steadyplan.report.workbook.grids import add_atp, add_demand, add_schedule, add_stock
+from steadyplan.report.workbook.inputs import add_inputs
 from steadyplan.report.workbook.lists import (
     add_changes,
     add_late_orders,
@@ -45,6 +46,8 @@ def workbook_bytes(proposal: Proposal) -> bytes:
             add_atp,
         ):
             add_sheet(book, proposal)
+        if accounts := proposal.outlook.accounts:
+            add_inputs(book, accounts)
     return content.getvalue()
 
 
