@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from bisect import bisect_right
 from calendar import monthrange
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from steadyplan.errors import InputError
 from steadyplan.files.raw import BadCell
@@ -21,6 +21,7 @@ from steadyplan.wording import counted
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 MONTH_END = 31
+WORKING_WEEK = (0, 1, 2, 3, 4)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +51,10 @@ class Calendar(ABC):
     def describe(self) -> str:
         length = counted(self.last - self.first + 1, "period")
         return f"{length} ({self._periods()}): {self.span(self.first, self.last)}"
+
+    def working_days(self, position: int) -> list[date]:
+        """The days among which a period's capacity is shared. Numbered periods have none."""
+        return []
 
     def span(self, first: int, last: int) -> str:
         return self.label(first) if first == last else f"{self.label(first)} to {self.label(last)}"
@@ -100,11 +105,24 @@ class Dated(Calendar):
     def day(self, position: int) -> date:
         """The date that stands for a period."""
 
+    def first_day(self, position: int) -> date:
+        return self.day(position)
+
+    def working_days(self, position: int) -> list[date]:
+        first, stop = self.first_day(int(position)), self.first_day(int(position) + 1)
+        if self.period_type == "day":
+            return [first]
+        days = (first + timedelta(offset) for offset in range((stop - first).days))
+        return [day for day in days if day.weekday() in WORKING_WEEK]
+
     def label(self, position: int) -> str:
         day = self.day(int(position))
         if self.pattern is None:
             return day.isoformat()
-        year, part = day.isocalendar()[:2] if self.period_type == "week" else (day.year, day.month)
+        # A week has the ISO number of its Thursday, on whichever day it starts.
+        thursday = day + timedelta((3 - day.weekday()) % 7)
+        weekly = self.period_type == "week"
+        year, part = thursday.isocalendar()[:2] if weekly else (day.year, day.month)
         return self.pattern.format(year=year, part=part)
 
     def place(self, label: Label) -> int:
@@ -115,6 +133,13 @@ class Dated(Calendar):
         if isinstance(label, YearPart) and unit in ("week", "month") and self._fits(label):
             return self.holding(self._day_within(label.first_day(unit)))
         raise self._foreign()
+
+    def is_named_by(self, label: Label) -> bool:
+        """Whether the label stands for a whole period, as the forecast's do."""
+        if day := as_date(label):
+            return self.pattern is None and day.date() == self.day(self.holding(day.date()))
+        label = spelled_out(label)
+        return isinstance(label, YearPart) and self.period_type == "month" and self._fits(label)
 
     def _fits(self, label: YearPart) -> bool:
         if label.unit or self.period_type == "month":
@@ -158,7 +183,7 @@ class Days(Dated):
         if len(names) > 1:
             return "days" if len(names) == 7 else f"days: {', '.join(name[:3] for name in names)}"
         if self.pattern:
-            return "ISO weeks"
+            return "ISO weeks" + f", but from {names[0]}" * (self.weekdays != (0,))
         return f"{'weeks' if self.weeks == 1 else f'{self.weeks} weeks each,'} from {names[0]}"
 
 
@@ -183,6 +208,11 @@ class Months(Dated):
     def day(self, position: int) -> date:
         year, month = divmod(position * self.months + self.phase, 12)
         return date(year, month + 1, min(self.day_of_month, monthrange(year, month + 1)[1]))
+
+    def first_day(self, position: int) -> date:
+        if self.day_of_month == MONTH_END:
+            return self.day(position - 1) + timedelta(1)
+        return self.day(position)
 
     def _day_within(self, first_day: date) -> date:
         return first_day.replace(day=28)

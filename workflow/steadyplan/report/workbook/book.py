@@ -7,8 +7,14 @@ from xlsxwriter import Workbook
 from steadyplan.files.formats.xlsx import CREATED
 from steadyplan.planner.proposal import Proposal
 from steadyplan.planner.summary import headlines, title
-from steadyplan.report.workbook.grids import add_demand, add_schedule, add_stock
-from steadyplan.report.workbook.lists import add_changes, add_shortages, add_warnings
+from steadyplan.report.workbook.grids import add_atp, add_demand, add_schedule, add_stock
+from steadyplan.report.workbook.inputs import add_inputs
+from steadyplan.report.workbook.lists import (
+    add_changes,
+    add_late_orders,
+    add_shortages,
+    add_warnings,
+)
 from steadyplan.report.workbook.load import add_load
 from steadyplan.report.workbook.sheet import ALARM, HEADER, Sheet, Style
 from steadyplan.wording import counted
@@ -34,10 +40,14 @@ def workbook_bytes(proposal: Proposal) -> bytes:
             add_load,
             add_changes,
             add_shortages,
+            add_late_orders,
             add_warnings,
             add_demand,
+            add_atp,
         ):
             add_sheet(book, proposal)
+        if accounts := proposal.outlook.accounts:
+            add_inputs(book, accounts)
     return content.getvalue()
 
 
@@ -46,7 +56,7 @@ def _add_summary(book: Workbook, proposal: Proposal) -> None:
     note = f"Cycle {plan.window.cycle}. The other sheets hold the details."
     sheet = Sheet(book, "Summary", title(proposal), note)
     sheet.header([("Summary", 16, {}), ("", _TEXT_WIDTH, {})])
-    warnings = len(proposal.warnings) + len(proposal.table_notices)
+    warnings = len(proposal.warnings) + len(proposal.outlook.notices)
     facts: dict[str, str | float] = {
         **headlines(proposal),
         "Cost": round(plan.cost, 6),
