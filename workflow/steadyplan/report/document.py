@@ -1,16 +1,14 @@
 """A page as plain data, and its HTML. Text is escaped here, so nothing else handles markup."""
 
 import base64
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup, escape
 from matplotlib.figure import Figure
 
 from steadyplan.report.drawing import figure_bytes
+from steadyplan.report.templating import template
 
 
 @dataclass(frozen=True)
@@ -93,18 +91,5 @@ def page_bytes(
     alerts: Sequence[str] = (),
 ) -> bytes:
     """One file that asks for nothing else. Alerts stand above the findings."""
-    environment = Environment(
-        loader=PackageLoader("steadyplan.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.filters |= {"kind": lambda block: type(block).__name__, "prose": _prose}
-    page = environment.get_template("base.html")
+    page = template("base.html")
     return page.render(title=title, findings=findings, chapters=chapters, alerts=alerts).encode()
-
-
-def _prose(text: str) -> Markup:
-    return Markup(re.sub(r"\bλ_(max|d)\b", r"λ<sub>\1</sub>", str(escape(text))))

@@ -1,0 +1,103 @@
+"""The folder of options: options.csv, options.html and a folder for each plan, all or none."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from steadyplan.config.paths import PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK
+from steadyplan.errors import InputError, SteadyplanError
+from steadyplan.files.csv_output import csv_bytes
+from steadyplan.files.writing import remove_empty_folders, write_whole
+from steadyplan.planner.options import Option, option_name
+from steadyplan.report.options.page import options_page
+from steadyplan.report.plan_folder import check_folder, write_folder
+
+OPTIONS_CSV, OPTIONS_PAGE = "options.csv", "options.html"
+COLUMNS = ("budget", "cost", "change", "changes", "shortage", "folder")
+
+_PLAN_FILES = (PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK)
+# How our own files open. A spreadsheet may have saved the table with other separators and quotes.
+_OPENINGS = {
+    OPTIONS_CSV: rb"\A\W*" + rb"\W+".join(map(str.encode, COLUMNS)),
+    OPTIONS_PAGE: rb'<meta name="generator" content="steadyplan options">',
+}
+
+
+def write_options(options: Sequence[Option], folder: Path, source: Path) -> None:
+    """`source` is where the tables were read from."""
+    contents = {}
+    for option in options:
+        contents |= _plan_files(option, folder / option.name)
+    contents[folder / OPTIONS_CSV] = csv_bytes(COLUMNS, map(_row, options))
+    contents[folder / OPTIONS_PAGE] = options_page(options, folder, source)
+    budgets = [option.budget for option in options if option.budget is not None]
+    stale = check_options_folder(folder, budgets, source)
+    # The table and the page go first and come last, so a kill never leaves them beside other plans.
+    gone = [folder / OPTIONS_CSV, folder / OPTIONS_PAGE, *stale]
+    new = [path for path in contents if not path.parent.exists()]
+    try:
+        write_whole(contents, remove_first=gone)
+    finally:
+        for path in (*stale, *new):
+            remove_empty_folders(folder, path.relative_to(folder))
+
+
+def check_options_folder(folder: Path, budgets: Sequence[float], source: Path) -> list[Path]:
+    """Refuse a folder that can't take the options. Return the files of options that are to go."""
+    places = [folder / option_name(budget) for budget in (None, *budgets)]
+    for place in places:
+        check_folder(place, source)
+    for name, opening in _OPENINGS.items():
+        _check_is_ours(folder / name, opening)
+    others = [place for place in sorted(folder.glob("budget-*")) if place not in places]
+    stale = [place for place in others if _is_an_option(place, source)]
+    return [place / name for place in stale for name in _PLAN_FILES]
+
+
+def _row(option: Option) -> tuple[object, ...]:
+    plan, changes = option.proposal.plan, len(option.proposal.changes)
+    return option.budget or 0.0, option.cost, option.change, changes, plan.shortage, option.name
+
+
+def _plan_files(option: Option, place: Path) -> dict[Path, bytes]:
+    """Made aside, so that all the folders can then be written as one."""
+    try:
+        with TemporaryDirectory() as aside:
+            write_folder(option.proposal, Path(aside), None)
+            return {place / name: Path(aside, name).read_bytes() for name in _PLAN_FILES}
+    except OSError as error:
+        raise SteadyplanError(
+            f"{place}: could not be written: {error.strerror}. The earlier files are as they were."
+        ) from error
+
+
+def _check_is_ours(path: Path, opening: bytes) -> None:
+    try:
+        # For writing too: Windows refuses that while Excel holds the file.
+        with path.open("r+b") as file:
+            ours = re.search(opening, file.read(300))
+    except FileNotFoundError:
+        return
+    except OSError as error:
+        raise SteadyplanError(
+            f"{path}: could not be written: {error.strerror}. If it is open in another program, "
+            "close it and try again. The earlier files are as they were."
+        ) from error
+    if not ours:
+        raise InputError(
+            f"{path}: was not written by steadyplan, and the options would replace it. "
+            "Move it, or write the options to another folder"
+        )
+
+
+def _is_an_option(place: Path, source: Path) -> bool:
+    """Not a copy that the planner keeps under another name, nor a folder that `plan` wrote."""
+    if place.is_symlink() or not re.fullmatch(r"budget-[\d.]+(e[+-]\d+)?", place.name):
+        return False
+    try:
+        check_folder(place, source)
+    except InputError:
+        return False
+    facts = place / PLAN_JSON
+    return not facts.exists() or f'"option": "{place.name}"'.encode() in facts.read_bytes()

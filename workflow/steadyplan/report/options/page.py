@@ -1,0 +1,87 @@
+"""options.html: one file, whose script draws the chosen plan's grids from the data beside it."""
+
+import base64
+import hashlib
+import os
+import shlex
+from collections.abc import Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from steadyplan.model.plan import QUANTITY_TOLERANCE, load, load_tolerance
+from steadyplan.model.problem import Floats, rounded
+from steadyplan.planner.options import Option
+from steadyplan.planner.summary import headlines
+from steadyplan.report.options import summary
+from steadyplan.report.options.chart import chart_of
+from steadyplan.report.templating import template
+
+
+def options_page(options: Sequence[Option], folder: Path, source: Path) -> bytes:
+    script = files(__package__).joinpath("page.js").read_text(encoding="utf-8")
+    page = template("options.html", __package__).render(
+        title=summary.options_title(options),
+        headline=summary.headline(options),
+        cautions=summary.cautions(options),
+        outlook=options[0].proposal.outlook,
+        has_release=options[0].proposal.follows_a_release,
+        options=options,
+        knee=summary.knee_of(options),
+        suggested=summary.suggested(options),
+        chart=chart_of(options),
+        twins={option.name: _twin(option, options) for option in options},
+        commands={option.name: release_command(folder / option.name, source) for option in options},
+        figures=summary.figures,
+        headlines=headlines,
+        data=_data(options),
+        script=script,
+        script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+    return page.encode(errors="replace")  # a file's name need not be valid text
+
+
+def release_command(plan: Path, source: Path, windows: bool = os.name == "nt") -> str:
+    """With whole paths, since the page does not know where its reader's shell stands."""
+    paths = [str(path.absolute()) for path in (plan, source)]
+    quoted = [f'"{path}"' if windows else shlex.quote(path) for path in paths]
+    return " ".join(["steadyplan", "release", *quoted])
+
+
+def _twin(option: Option, options: Sequence[Option]) -> Option | None:
+    """The first option before this one that has the very same lots."""
+    lots = option.proposal.plan.production
+    first = next(o for o in options if np.array_equal(o.proposal.plan.production, lots))
+    return None if first is option else first
+
+
+def _data(options: Sequence[Option]) -> dict[str, Any]:
+    proposal = options[0].proposal
+    window, problem = proposal.plan.window, proposal.plan.window.problem
+    plans = {option.name: option.proposal.plan.production for option in options}
+    return {
+        "items": window.items,
+        "periods": window.periods,
+        "resources": window.resources,
+        "released": _cells(proposal.released),
+        "capacity": _cells(problem.capacity),
+        "available": _cells(problem.available),
+        "lotTolerance": QUANTITY_TOLERANCE,
+        "loadTolerance": load_tolerance(problem).ravel().tolist(),
+        "plans": {
+            name: {
+                "lots": _cells(np.where(problem.covered, lots, np.nan)),
+                "load": _cells(load(problem, lots)),
+            }
+            for name, lots in plans.items()
+        },
+    }
+
+
+def _cells(values: Floats) -> list[list[float | None]]:
+    """JSON has no NaN and no infinity, so both are null."""
+    cells: list[list[float | None]]
+    cells = np.where(np.isfinite(values), rounded(values).astype(object), np.array(None)).tolist()
+    return cells

@@ -1,0 +1,96 @@
+"""What the options come to, in words and in a table, for the terminal and for the page."""
+
+from collections.abc import Sequence
+
+from steadyplan.planner.options import Option
+from steadyplan.planner.summary import title
+from steadyplan.simulation.paper.figure1 import knee
+from steadyplan.wording import amount, fixed, listed, percent, quantity
+
+_SHORTAGES_LISTED = 5
+
+
+def knee_of(options: Sequence[Option]) -> Option | None:
+    """Where more money starts to buy less calm. A straight line has no such point."""
+    at = knee([option.cost for option in options], [option.change for option in options])
+    return options[at] if at else None
+
+
+def suggested(options: Sequence[Option]) -> Option:
+    """The knee, or else the first plan with the least change."""
+    return knee_of(options) or min(options, key=lambda option: option.change)
+
+
+def options_title(options: Sequence[Option]) -> str:
+    return title(options[0].proposal).replace("Plan", "Options", 1)
+
+
+def headline(options: Sequence[Option]) -> str:
+    cheapest, best = options[0], suggested(options)
+    if not cheapest.proposal.follows_a_release:
+        nothing = "No released plan covers these periods"
+        if not cheapest.proposal.outlook.past:
+            nothing = "Nothing has been released yet"
+        return f"{nothing}, so there is no change to trade against cost."
+    if not cheapest.change:
+        return "The cheapest plan already has no change to buy off."
+    if best is cheapest:
+        return "None of these budgets bought a calmer plan than the cheapest."
+    extra = best.proposal.stability_cost
+    price = f"for {fixed(extra)} more" if extra else "at no extra cost"
+    avoided = percent(1 - best.change / cheapest.change)
+    return f"A budget of {best.title} avoids {avoided} of the cheapest plan's change, {price}."
+
+
+def cautions(options: Sequence[Option]) -> list[str]:
+    cut_short = [option.title for option in options if option.proposal.plan.decision.timed_out]
+    passed_over = [option.title for option in options if option.spare_stock_given_up]
+    said = []
+    if cut_short:
+        which = "every plan" if len(cut_short) == len(options) else listed(cut_short)
+        said.append(
+            f"The search was cut short for {which}. A longer --time-limit may find better ones."
+        )
+    if passed_over:
+        said.append(
+            f"At {listed(passed_over)}, the spare stock that cover asks for would have added "
+            "change, so a calmer plan stands in its place."
+        )
+    return said
+
+
+def figures(option: Option) -> dict[str, str]:
+    """An option's row, by heading."""
+    plan = option.proposal.plan
+    return {
+        "Cost": fixed(option.cost),
+        "Extra cost": fixed(option.proposal.stability_cost or 0.0),
+        "Change": amount(option.change),
+        "Changes": f"{len(option.proposal.changes):,}",
+        "Shortage": quantity(plan.shortage),
+        "Status": "optimal" if plan.status == "optimal" else f"gap {percent(plan.decision.gap, 1)}",
+    }
+
+
+def options_text(options: Sequence[Option]) -> str:
+    rows = [["Budget", *figures(options[0]), "Folder"]]
+    rows += [[option.title, *figures(option).values(), option.name] for option in options]
+    if at_knee := knee_of(options):
+        rows[1 + options.index(at_knee)][-1] += "  (the knee)"
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = [options_title(options)]
+    for name, *numbers, folder in rows:
+        cells = [name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:]), folder]
+        lines.append("  " + "  ".join(cells))
+    return "\n".join([*lines, "", headline(options), *cautions(options), *_shortages(options)])
+
+
+def _shortages(options: Sequence[Option]) -> list[str]:
+    option = next((o for o in (suggested(options), *options) if o.proposal.plan.shortages), None)
+    if option is None:
+        return []
+    shortages = option.proposal.plan.shortages
+    lines = [f"  {shortage}" for shortage in shortages[:_SHORTAGES_LISTED]]
+    if rest := len(shortages) - len(lines):
+        lines.append(f"  and {rest:,} more, in plan.xlsx and plan.json")
+    return ["", f"Shortages in {option.name}", *lines]
