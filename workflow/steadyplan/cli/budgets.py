@@ -78,6 +78,7 @@ def options(
         lambda effort: find_options(outlook, label, anchored, shares, effort),
         Effort(gap=gap, cores=cores or flags.usable_cores()).within(time_limit),
     )
+    typer.echo(f"Writing {len(found)} plans.", err=True)
     write_options(found, out, tables)
     typer.echo(options_text(found))
     typer.echo(f"\nWrote options.html, options.csv and a folder for each plan to {out}")

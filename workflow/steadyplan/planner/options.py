@@ -14,16 +14,19 @@ from steadyplan.model.goal import COST, Goal, service
 from steadyplan.model.plan import cost
 from steadyplan.model.problem import DECIMALS, Floats, Problem
 from steadyplan.model.terms import Deviation
+from steadyplan.model.window import Window
 from steadyplan.planner.proposal import Cheapest, Proposal
 from steadyplan.planning.plan import CheckedPlan, make_plan
 from steadyplan.plant.outlook import Outlook
 from steadyplan.policies.anchored import Anchored
-from steadyplan.policies.base import Decision, Request
+from steadyplan.policies.base import Decision, Request, pursue
 from steadyplan.policies.f1 import F1
 from steadyplan.solving.effort import Effort, relative_gap
 
 # Of the time limit. Every budget is drawn from the cheapest plan's cost, so that gets the most.
-_CHEAPEST_TIME_SHARE = 0.3
+_CHEAPEST_TIME_SHARE = 0.35
+# Of the time then left, where that plan is short and further than this from its bound.
+_SHORTAGE_TIME_SHARE, _GAP_OF_A_DOUBT = 0.8, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,41 +69,50 @@ def find_options(
     # With no release there is no change, so no plan is given to stand in for one.
     change = policy.change(request, np.full(problem.shape, np.nan))
 
-    time_share = (
-        1.0 if np.isnan(request.earlier).all() and not policy.cover else _CHEAPEST_TIME_SHARE
-    )
-    first = make_plan(window, (), F1(), _reporting(effort.share(time_share), "cheapest plan"))
-    cheapest, found = _search(request, policies, first.decision)
+    is_all_to_solve = np.isnan(request.earlier).all() and not policy.cover
+    first = _cheapest(window, effort, 1.0 if is_all_to_solve else _CHEAPEST_TIME_SHARE)
+    cheapest, found = _search(request, policies, first)
+    f1 = CheckedPlan(window, F1(), cheapest)
 
     def option(budget: float | None, plan: CheckedPlan, given_up: bool = False) -> Option:
-        decision = replace(
-            plan.decision, details={**plan.decision.details, "option": option_name(budget)}
+        details = {**plan.decision.details, "option": option_name(budget)}
+        proposal = Proposal(
+            replace(plan, decision=replace(plan.decision, details=details)),
+            F1.name if budget is None else label,
+            outlook,
+            Cheapest(f1.cost, f1.status == "optimal"),
         )
-        name = F1.name if budget is None else label
-        proposal = Proposal(replace(plan, decision=decision), name, outlook, yardstick)
         return Option(budget, proposal, _measured(change, problem, plan.production), given_up)
 
-    plan = CheckedPlan(window, F1(), cheapest)
-    yardstick = Cheapest(plan.cost, plan.status == "optimal")
-    options, pool = [option(None, plan)], [*found, cheapest]
+    options = [option(None, f1)]
     for anchored, own in zip(policies, found, strict=True):
         budget = anchored.draw_up_budget(replace(request, cheapest=cheapest), 0.0)
         goal = Goal((*service(problem), (change,), COST), limits=(budget.limit,))
         # The option before is among these, and a larger budget admits it too.
         calm_enough = [
             decision
-            for decision in (own, *pool)
+            for decision in (own, *found, cheapest)
             if _measured(change, problem, decision.production) <= options[-1].change
         ]
         taken = _best(problem, goal, calm_enough)
         if (policy.cover or policy.min_change) and own in calm_enough:
             # These settings accept more change for something else, which the pool must not undo.
-            serving = replace(goal, objectives=service(problem))
-            taken = _best(problem, serving, [own, taken])
+            taken = _best(problem, replace(goal, objectives=service(problem)), [own, taken])
         decision = budget.spent_on(replace(own, production=taken.production).after(taken))
-        given_up = bool(policy.cover) and not np.array_equal(taken.production, own.production)
+        given_up = bool(policy.cover) and own not in calm_enough
         options.append(option(anchored.budget, CheckedPlan(window, anchored, decision), given_up))
     return options
+
+
+def _cheapest(window: Window, effort: Effort, time_share: float) -> Decision:
+    """Demand comes before calm, so a shortage that may be the clock's fault gets more time."""
+    effort = _reporting(effort, "cheapest plan")
+    plan = make_plan(window, (), F1(), effort.share(time_share))
+    if not (plan.shortage and plan.decision.timed_out and plan.decision.gap > _GAP_OF_A_DOUBT):
+        return plan.decision
+    goal = Goal((*service(window.problem), COST), starts=(plan.production,))
+    further = pursue(window.problem, goal, effort.share(_SHORTAGE_TIME_SHARE))
+    return replace(further, timed_out=True)  # the clock chose its start
 
 
 def _search(

@@ -27,7 +27,7 @@ def options_page(options: Sequence[Option], folder: Path, source: Path) -> bytes
         headline=summary.headline(options),
         cautions=summary.cautions(options),
         outlook=options[0].proposal.outlook,
-        has_release=options[0].proposal.follows_a_release,
+        has_release=summary.has_release(options),
         options=options,
         knee=summary.knee_of(options),
         suggested=summary.suggested(options),

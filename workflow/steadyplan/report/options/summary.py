@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from steadyplan.planner.options import Option
 from steadyplan.planner.summary import title
 from steadyplan.simulation.paper.figure1 import knee
-from steadyplan.wording import amount, fixed, listed, percent, quantity
+from steadyplan.wording import amount, fixed, listed, percent
 
 _SHORTAGES_LISTED = 5
 
@@ -21,19 +21,24 @@ def suggested(options: Sequence[Option]) -> Option:
     return knee_of(options) or min(options, key=lambda option: option.change)
 
 
+def has_release(options: Sequence[Option]) -> bool:
+    """With `anchor=all`, an older release may cover what the last one does not."""
+    return options[0].proposal.follows_a_release or options[0].change > 0
+
+
 def options_title(options: Sequence[Option]) -> str:
     return title(options[0].proposal).replace("Plan", "Options", 1)
 
 
 def headline(options: Sequence[Option]) -> str:
     cheapest, best = options[0], suggested(options)
-    if not cheapest.proposal.follows_a_release:
+    if not has_release(options):
         nothing = "No released plan covers these periods"
         if not cheapest.proposal.outlook.past:
             nothing = "Nothing has been released yet"
         return f"{nothing}, so there is no change to trade against cost."
     if not cheapest.change:
-        return "The cheapest plan already has no change to buy off."
+        return "The cheapest plan's change is already 0, so a budget has nothing to buy."
     if best is cheapest:
         return "None of these budgets bought a calmer plan than the cheapest."
     extra = best.proposal.stability_cost
@@ -63,11 +68,11 @@ def figures(option: Option) -> dict[str, str]:
     """An option's row, by heading."""
     plan = option.proposal.plan
     return {
-        "Cost": fixed(option.cost),
         "Extra cost": fixed(option.proposal.stability_cost or 0.0),
         "Change": amount(option.change),
         "Changes": f"{len(option.proposal.changes):,}",
-        "Shortage": quantity(plan.shortage),
+        "Cost": fixed(option.cost),
+        "Shortage": amount(plan.shortage),
         "Status": "optimal" if plan.status == "optimal" else f"gap {percent(plan.decision.gap, 1)}",
     }
 
