@@ -52,7 +52,7 @@ def check_options_folder(folder: Path, budgets: Sequence[float], source: Path) -
         _check_is_ours(folder / name, opening)
     others = [place for place in sorted(folder.glob("budget-*")) if place not in places]
     stale = [place for place in others if _is_an_option(place, source)]
-    return [place / name for place in stale for name in _PLAN_FILES]
+    return [path for place in stale for name in _PLAN_FILES if (path := place / name).is_file()]
 
 
 def _row(option: Option) -> tuple[object, ...]:

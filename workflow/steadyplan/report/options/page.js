@@ -2,7 +2,7 @@
 
 const ITEMS_TO_A_PAGE = 50;
 const LETTERS_ACROSS_PAPER = 90;
-const SIDES = ["above right", "below left", "above left", "below right"];
+const SIDES = ["above right", "below left", "above left", "below right", "above"];
 const ARROWS = { ArrowLeft: 1, ArrowUp: 1, ArrowRight: -1, ArrowDown: -1 };
 
 const byId = (id) => document.getElementById(id);

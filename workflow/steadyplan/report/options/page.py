@@ -35,6 +35,7 @@ def options_page(options: Sequence[Option], folder: Path, source: Path) -> bytes
         twins={option.name: _twin(option, options) for option in options},
         commands={option.name: release_command(folder / option.name, source) for option in options},
         figures=summary.figures,
+        shortages=summary.shortages,
         headlines=headlines,
         data=_data(options),
         script=script,

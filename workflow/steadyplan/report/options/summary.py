@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 
 from steadyplan.planner.options import Option
-from steadyplan.planner.summary import title
+from steadyplan.planner.promises import making_late
+from steadyplan.planner.summary import _listed, title
 from steadyplan.simulation.paper.figure1 import knee
 from steadyplan.wording import amount, fixed, listed, percent
-
-_SHORTAGES_LISTED = 5
 
 
 def knee_of(options: Sequence[Option]) -> Option | None:
@@ -87,15 +86,14 @@ def options_text(options: Sequence[Option]) -> str:
     for name, *numbers, folder in rows:
         cells = [name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:]), folder]
         lines.append("  " + "  ".join(cells))
-    return "\n".join([*lines, "", headline(options), *cautions(options), *_shortages(options)])
+    lines += ["", headline(options), *cautions(options)]
+    # All serve demand equally well, so one plan's lists stand for the others'.
+    shown = suggested(options)
+    lines += _listed(f"Shortages in {shown.name}", shortages(shown))
+    lines += _listed(f"Warnings in {shown.name}", shown.proposal.warnings)
+    return "\n".join(lines)
 
 
-def _shortages(options: Sequence[Option]) -> list[str]:
-    option = next((o for o in (suggested(options), *options) if o.proposal.plan.shortages), None)
-    if option is None:
-        return []
-    shortages = option.proposal.plan.shortages
-    lines = [f"  {shortage}" for shortage in shortages[:_SHORTAGES_LISTED]]
-    if rest := len(shortages) - len(lines):
-        lines.append(f"  and {rest:,} more, in plan.xlsx and plan.json")
-    return ["", f"Shortages in {option.name}", *lines]
+def shortages(option: Option) -> list[str]:
+    proposal = option.proposal
+    return [f"{s}{making_late(proposal.made_late_by(s))}" for s in proposal.plan.shortages]
