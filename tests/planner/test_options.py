@@ -149,3 +149,27 @@ def test_ctrl_c_keeps_what_was_found_for_the_budgets_that_are_left():
     options = options_of(SMALL, [0.01, 0.05], effort=effort)
     assert points(options) == [(1000, 100), (1010, 80), (1010, 80)]
     assert [option.proposal.plan.status for option in options] == ["optimal", "optimal", "feasible"]
+
+
+def test_time_that_is_left_goes_to_a_search_that_was_cut_short(monkeypatch):
+    searched, usual = [], Anchored.decide
+
+    def decide(policy, request):
+        searched.append(policy.budget)
+        if len(searched) == 1:
+            return replace(request.cheapest, gap=0.2, timed_out=True)
+        return usual(policy, request)
+
+    monkeypatch.setattr(Anchored, "decide", decide)
+    options = options_of(SMALL, [0.01, 0.05])
+    assert searched == [0.01, 0.05, 0.01]
+    assert points(options) == [(1000, 100), (1010, 80), (1050, 25)]
+
+
+def test_a_second_search_that_finds_nothing_loses_no_proof(monkeypatch):
+    gaps = iter([0.1, 0.7])
+    monkeypatch.setattr(
+        Anchored, "decide", lambda _, asked: replace(asked.cheapest, gap=next(gaps), timed_out=True)
+    )
+    assert options_of(SMALL, [0.01])[1].proposal.plan.decision.gap == 0.1
+    assert not list(gaps)

@@ -4,7 +4,7 @@ A search may be cut short, so none is trusted to beat the one before it. All the
 found are pooled, and each budget takes one with no more change than the budget before it has.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -121,19 +121,29 @@ def _search(
     """Each budget's own plan, and the cheapest plan as these searches leave it."""
     problem = request.problem
     cheapness = Goal((*service(problem), COST))
-    found: list[Decision] = []
-    for done, policy in enumerate(policies):
-        effort = request.effort.share(1 / (len(policies) - done))
-        news = f"budget {_title(policy.budget)} ({done + 1} of {len(policies)})"
-        starts = tuple(decision.production for decision in found[-1:])
-        own = policy.decide(
-            replace(request, effort=_reporting(effort, news), cheapest=cheapest, starts=starts)
-        )
-        found.append(own)
+    found: dict[int, Decision] = {}
+    for turn, effort in _turns(len(policies), found, request.effort):
+        policy = policies[turn]
+        effort = _reporting(effort, f"budget {_title(policy.budget)}")
+        starts = tuple(found[near].production for near in (turn - 1, turn) if near in found)
+        own = policy.decide(replace(request, effort=effort, cheapest=cheapest, starts=starts))
+        if turn in found and np.array_equal(own.production, found[turn].production):
+            own = min(own, found[turn], key=lambda decision: decision.gap)  # the better proof
+        found[turn] = own
         if cheapness.prefers(problem, own.production, cheapest.production):
             gap = relative_gap(cost(problem, own.production), cheapest.bound or 0.0)
             cheapest = replace(cheapest, production=own.production, gap=max(gap, cheapest.gap))
-    return cheapest, found
+    return cheapest, list(found.values())
+
+
+def _turns(count: int, found: dict[int, Decision], effort: Effort) -> Iterator[tuple[int, Effort]]:
+    """Equal parts of the time. What is left at the end goes to the searches that were cut short."""
+    for turn in range(count):
+        yield turn, effort.share(1 / (count - turn))
+    again = [turn for turn, decision in found.items() if decision.timed_out]
+    for done, turn in enumerate(again):
+        if effort.seconds_left:
+            yield turn, effort.share(1 / (len(again) - done))
 
 
 def _best(problem: Problem, goal: Goal, decisions: Sequence[Decision]) -> Decision:

@@ -26,7 +26,7 @@ _OPENINGS = {
 
 def write_options(options: Sequence[Option], folder: Path, source: Path) -> None:
     """`source` is where the tables were read from."""
-    contents = {}
+    contents: dict[Path, bytes] = {}
     for option in options:
         contents |= _plan_files(option, folder / option.name)
     contents[folder / OPTIONS_CSV] = csv_bytes(COLUMNS, map(_row, options))

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import math
 import os
 import shlex
 from collections.abc import Sequence
@@ -83,6 +84,5 @@ def _data(options: Sequence[Option]) -> dict[str, Any]:
 
 def _cells(values: Floats) -> list[list[float | None]]:
     """JSON has no NaN and no infinity, so both are null."""
-    cells: list[list[float | None]]
-    cells = np.where(np.isfinite(values), rounded(values).astype(object), np.array(None)).tolist()
-    return cells
+    rows = rounded(values).tolist()
+    return [[value if math.isfinite(value) else None for value in row] for row in rows]
