@@ -162,6 +162,13 @@ def test_on_a_phone_nothing_runs_off_and_no_labels_overlap(visit, small):
     assert overlaps.sum() == len(labels) >= 4  # each with itself alone
 
 
+def test_on_a_desk_the_table_of_options_is_never_cut_off(visit, small):
+    page = visit(small)
+    for width in (900, 1100, 1300):
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.get_by_role("radiogroup").evaluate("box => box.scrollWidth <= box.clientWidth")
+
+
 def test_a_large_plant_is_shown_a_page_at_a_time_and_can_be_searched(visit, large):
     page, items = visit(large), "#lots tbody th"
     assert large.stat().st_size < 1_000_000
