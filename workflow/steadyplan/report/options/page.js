@@ -129,7 +129,7 @@ function placeLabels() {
     Math.min(a.right - b.left, b.right - a.left, a.bottom - b.top, b.bottom - a.top) <= slack;
   const isFree = (label) =>
     label.left >= 0 &&
-    label.right <= document.documentElement.clientWidth &&
+    label.right <= box(byId("plot").parentElement).right + 12 &&
     taken.every((other, index) => apart(label, other, index < points.length ? 4 : 0));
   const rank = (point) => 2 * point.matches(".knee") + (point.ariaPressed === "true");
   for (const point of [...points].sort((a, b) => rank(b) - rank(a))) {
