@@ -1,0 +1,160 @@
+"""What calm costs this week: the cheapest plan, and `anchored`'s at several budgets.
+
+A search may be cut short, so none is trusted to beat the one before it. All the plans that were
+found are pooled, and each budget takes one with no more change than the budget before it has.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from steadyplan.files.csv_output import number_text
+from steadyplan.model.goal import COST, Goal, service
+from steadyplan.model.plan import cost
+from steadyplan.model.problem import DECIMALS, Floats, Problem
+from steadyplan.model.terms import Deviation
+from steadyplan.model.window import Window
+from steadyplan.planner.proposal import Cheapest, Proposal
+from steadyplan.planning.plan import CheckedPlan, make_plan
+from steadyplan.plant.outlook import Outlook
+from steadyplan.policies.anchored import Anchored
+from steadyplan.policies.base import Decision, Request, pursue
+from steadyplan.policies.f1 import F1
+from steadyplan.solving.effort import Effort, relative_gap
+
+# Of the time limit. Every budget is drawn from the cheapest plan's cost, so that gets the most.
+_CHEAPEST_TIME_SHARE = 0.35
+# Of the time then left, where that plan is short and further than this from its bound.
+_SHORTAGE_TIME_SHARE, _GAP_OF_A_DOUBT = 0.8, 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    budget: float | None  # None for the cheapest plan, which pays no heed to the release
+    proposal: Proposal
+    change: float  # what `anchored` minimises
+    spare_stock_given_up: bool = False
+
+    @property
+    def name(self) -> str:
+        return option_name(self.budget)
+
+    @property
+    def title(self) -> str:
+        return _title(self.budget)
+
+    @property
+    def cost(self) -> float:
+        return round(self.proposal.plan.cost, DECIMALS)
+
+
+def option_name(budget: float | None) -> str:
+    """The name of an option's folder."""
+    return "cheapest" if budget is None else f"budget-{number_text(budget)}"
+
+
+def _title(budget: float | None) -> str:
+    return "cheapest" if budget is None else f"{number_text(100 * budget)}%"
+
+
+def find_options(
+    outlook: Outlook, label: str, policy: Anchored, budgets: Iterable[float], effort: Effort
+) -> list[Option]:
+    """The cheapest plan first, and then one for each budget from the smallest up."""
+    window, problem = outlook.window, outlook.window.problem
+    shares = sorted({float(number_text(budget)) for budget in budgets})
+    policies = [replace(policy, budget=share) for share in shares]
+    request = Request.of(window, outlook.past, effort)
+    # With no release there is no change, so no plan is given to stand in for one.
+    change = policy.change(request, np.full(problem.shape, np.nan))
+
+    is_all_to_solve = np.isnan(request.earlier).all() and not policy.cover
+    first = _cheapest(window, effort, 1.0 if is_all_to_solve else _CHEAPEST_TIME_SHARE)
+    cheapest, found = _search(request, policies, first)
+    f1 = CheckedPlan(window, F1(), cheapest)
+
+    def option(budget: float | None, plan: CheckedPlan, given_up: bool = False) -> Option:
+        details = {**plan.decision.details, "option": option_name(budget)}
+        proposal = Proposal(
+            replace(plan, decision=replace(plan.decision, details=details)),
+            F1.name if budget is None else label,
+            outlook,
+            Cheapest(f1.cost, f1.status == "optimal"),
+        )
+        return Option(budget, proposal, _measured(change, problem, plan.production), given_up)
+
+    options = [option(None, f1)]
+    for anchored, own in zip(policies, found, strict=True):
+        budget = anchored.draw_up_budget(replace(request, cheapest=cheapest), 0.0)
+        goal = Goal((*service(problem), (change,), COST), limits=(budget.limit,))
+        # The option before is among these, and a larger budget admits it too.
+        calm_enough = [
+            decision
+            for decision in (own, *found, cheapest)
+            if _measured(change, problem, decision.production) <= options[-1].change
+        ]
+        taken = _best(problem, goal, calm_enough)
+        if (policy.cover or policy.min_change) and own in calm_enough:
+            # These settings accept more change for something else, which the pool must not undo.
+            taken = _best(problem, replace(goal, objectives=service(problem)), [own, taken])
+        decision = budget.spent_on(replace(own, production=taken.production).after(taken))
+        given_up = bool(policy.cover) and own not in calm_enough
+        options.append(option(anchored.budget, CheckedPlan(window, anchored, decision), given_up))
+    return options
+
+
+def _cheapest(window: Window, effort: Effort, time_share: float) -> Decision:
+    """Demand comes before calm, so a shortage that may be the clock's fault gets more time."""
+    effort = _reporting(effort, "cheapest plan")
+    plan = make_plan(window, (), F1(), effort.share(time_share))
+    if not (plan.shortage and plan.decision.timed_out and plan.decision.gap > _GAP_OF_A_DOUBT):
+        return plan.decision
+    goal = Goal((*service(window.problem), COST), starts=(plan.production,))
+    further = pursue(window.problem, goal, effort.share(_SHORTAGE_TIME_SHARE))
+    return replace(further, timed_out=True)  # the clock chose its start
+
+
+def _search(
+    request: Request, policies: Sequence[Anchored], cheapest: Decision
+) -> tuple[Decision, list[Decision]]:
+    """Each budget's own plan, and the cheapest plan as these searches leave it."""
+    problem = request.problem
+    cheapness = Goal((*service(problem), COST))
+    found: dict[int, Decision] = {}
+    for turn, effort in _turns(len(policies), found, request.effort):
+        policy = policies[turn]
+        effort = _reporting(effort, f"budget {_title(policy.budget)}")
+        starts = tuple(found[near].production for near in (turn - 1, turn) if near in found)
+        own = policy.decide(replace(request, effort=effort, cheapest=cheapest, starts=starts))
+        if turn in found and np.array_equal(own.production, found[turn].production):
+            own = min(own, found[turn], key=lambda decision: decision.gap)  # the better proof
+        found[turn] = own
+        if cheapness.prefers(problem, own.production, cheapest.production):
+            gap = relative_gap(cost(problem, own.production), cheapest.bound or 0.0)
+            cheapest = replace(cheapest, production=own.production, gap=max(gap, cheapest.gap))
+    return cheapest, list(found.values())
+
+
+def _turns(count: int, found: dict[int, Decision], effort: Effort) -> Iterator[tuple[int, Effort]]:
+    """Equal parts of the time. What is left at the end goes to the searches that were cut short."""
+    for turn in range(count):
+        yield turn, effort.share(1 / (count - turn))
+    again = [turn for turn, decision in found.items() if decision.timed_out]
+    for done, turn in enumerate(again):
+        if effort.seconds_left:
+            yield turn, effort.share(1 / (len(again) - done))
+
+
+def _best(problem: Problem, goal: Goal, decisions: Sequence[Decision]) -> Decision:
+    best = goal.best_of(problem, [decision.production for decision in decisions])
+    return next(decision for decision in decisions if decision.production is best)
+
+
+def _measured(change: Deviation, problem: Problem, production: Floats) -> float:
+    return round(change.total(problem, production), DECIMALS)
+
+
+def _reporting(effort: Effort, step: str) -> Effort:
+    effort.progress(step)
+    return replace(effort, progress=lambda news: effort.progress(f"{step}: {news}"))
