@@ -7,8 +7,12 @@ import openpyxl
 import pytest
 
 from steadyplan.errors import InputError
+from steadyplan.planner.proposal import propose
+from steadyplan.plant.outlook import outlook_of
 from steadyplan.plant.reading.read import read_tables
 from steadyplan.plant.windows import cut_cycles, newest_window
+from steadyplan.policies.f1 import F1
+from steadyplan.solving.effort import Effort
 
 ITEMS = "item,holding_cost,setup_cost\nA,1,50\nB,2,80\n"
 FORECAST = "item,period,demand\nA,1,10\nA,2,20\nB,1,30\nB,2,40\n"
@@ -47,8 +51,11 @@ def forecast_over(periods):
     return "item,period,demand\n" + "".join(rows)
 
 
-def workbook(path, **sheets):
-    """A sheet is a list of rows, or CSV text whose whole numbers become number cells."""
+def workbook(path, merges=(), **sheets):
+    """A sheet is a list of rows, or CSV text whose whole numbers become number cells.
+
+    `merges` are ranges of the first sheet.
+    """
     book = openpyxl.Workbook()
     book.remove(book.active)
     for name, rows in sheets.items():
@@ -58,6 +65,8 @@ def workbook(path, **sheets):
             rows = [[int(cell) if cell.isdigit() else cell for cell in row] for row in split]
         for row in rows:
             sheet.append(row)
+    for cells in merges:
+        book.worksheets[0].merge_cells(cells)
     book.save(path)
     return path
 
@@ -72,6 +81,13 @@ def window(tables):
 
 def demand(tables):
     return window(tables).problem.demand.tolist()
+
+
+def made(tables):
+    """The first item's lots in the cheapest plan, which must have no shortage."""
+    plan = propose(outlook_of(tables), "f1", F1(), Effort()).plan
+    assert not plan.shortages
+    return plan.production[0].tolist()
 
 
 def cut(tables, horizon=8, interval=1, start=None, cycles=None, carry_stock=False):

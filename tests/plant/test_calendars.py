@@ -20,7 +20,7 @@ from tests.plant.folders import demand, faults, forecast_over, newest, read, win
         ("2026-01-01 2026-04-01 2026-07-01", "3 months each"),
         ("2026-12-20 2026-12-27 2027-01-03", "weeks from Sunday"),
         ("2026-12-07 2026-12-21 2027-01-04", "2 weeks each, from Monday"),
-        ("2026-12-17 2026-12-18 2026-12-21", "days: Mon, Thu, Fri"),
+        ("2026-12-17 2026-12-18 2026-12-21", "days: Mon, Tue, Wed, Thu, Fri"),
     ],
 )
 def test_periods_are_ordered_by_time_and_written_as_they_came(tmp_path, periods, description):

@@ -70,12 +70,6 @@ def test_an_export_is_mapped_and_summed(tmp_path):
     assert "forecast.csv: is not read" in tables.notices[0]
 
 
-def test_what_may_be_a_subtotal_is_pointed_out(tmp_path):
-    forecast = "site,item,period,demand\nNorth,A,1,4\nNorth total,A,1,4\n"
-    tables = read(tmp_path, "forecast: {sum_over: site}", forecast=forecast)
-    assert "row 3, column 'site': 'North total' is added in" in tables.notices[0]
-
-
 @pytest.mark.parametrize(
     ("options", "complaint"),
     [

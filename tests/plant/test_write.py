@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from steadyplan.plant.outlook import outlook_of
 from steadyplan.plant.reading.read import read_tables, tables_from_frames
 from steadyplan.plant.write import table_files
 from tests.plant.folders import FORECAST, ITEMS, assert_same_window, cut, read
@@ -40,6 +41,9 @@ def random_frames(periods, seed):
         "actuals": frame(by_period, "demand"),
         "receipts": pd.concat([frame(by_period, "quantity") for _ in range(3)]),
         "stock": frame(by_period, "quantity")[::2],
+        "orders": frame(by_period | {"order": ["", "007", "=1"]}, "quantity"),
+        "firm": frame(by_period, "production")[::5],
+        "targets": frame(by_period, "safety_stock")[::4],
     }
 
 
@@ -66,6 +70,37 @@ def test_written_tables_give_the_same_windows(tmp_path, periods, period_type):
         assert_same_window(one.outcome, other.outcome)
 
 
+@pytest.mark.parametrize(
+    ("periods", "options"),
+    [
+        (["2026-12-05", "2026-12-08", "2026-12-16"], {"period_type": "week"}),
+        (["2026-W52", "2026-W53", "2027-W01"], {}),
+        (["2026-12-07", "2026-12-21", "2027-01-04"], {}),
+        (["2026-11-01", "2026-12-01", "2027-01-01"], {"plan_by": "week"}),
+        (["2026-12-07", "2026-12-14", "2026-12-21"], {"period_type": "day"}),
+    ],
+)
+@pytest.mark.parametrize("week_start", [None, "sunday"])
+def test_the_options_of_an_export_need_not_be_given_again(tmp_path, periods, options, week_start):
+    frames = random_frames(periods, seed=5)
+    frames["forecast"]["unit"] = "case"
+    frames["units"] = pd.DataFrame({"item": NAMES, "unit": "case", "factor": 1 / 3})
+    frames["days_off"] = pd.DataFrame(
+        {"date": ["2026-12-22", "2026-12-15"], "resource": ["", "@r"]}
+    )
+    tables = tables_from_frames(frames, week_start=week_start, **options)
+    again = read_back(tables, tmp_path)
+    assert again.calendar == tables.calendar
+    assert table_files(again) == table_files(tables)
+    assert_same_window(outlook_of(tables).window, outlook_of(again).window)
+
+
+def test_an_order_that_comes_to_equal_the_others_is_still_an_order(tmp_path):
+    orders = "order,item,period,quantity\n,A,1,12\n1,A,1,10\n,A,1,18\n2,A,1,20\n"
+    again = read_back(read(tmp_path, orders=orders), tmp_path)
+    assert again.frames["orders"]["quantity"].tolist() == [30, 10, 20]
+
+
 def test_the_order_of_rows_and_columns_changes_nothing():
     frames = random_frames([1, 2, 3], seed=2)
     shuffled = {
@@ -86,6 +121,10 @@ def test_the_files_are_clean_and_always_the_same(tmp_path):
         "actuals.csv": "item,period,demand\n",
         "receipts.csv": "item,period,quantity\n",
         "stock.csv": "item,period,quantity\n",
+        "orders.csv": "item,period,order,customer,quantity\n",
+        "firm.csv": "item,period,production\n",
+        "targets.csv": "item,period,safety_stock,max_stock\n",
+        "days_off.csv": "date,resource\n",
         "tables.yaml": "format: 1\nperiod_type: number\n",
     }
 

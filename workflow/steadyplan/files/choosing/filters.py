@@ -36,7 +36,7 @@ def unwanted(table: RawTable, findings: Findings) -> Iterator[tuple[str, Flags]]
             findings.alarms += _slips(column, key, wanted, cells)
             failing = matches if key == "where_not" else ~matches
             shown = [quoted(column.distinct[at]) for at in np.flatnonzero(failing)]
-            yield f"{header} is {listed(shown, most=5)} (`{key}`)", failing[column.inverse]
+            yield f"`{key}` drops {header} {listed(shown, most=5)}", failing[column.inverse]
 
 
 def _slips(column: RawColumn, key: str, wanted: set[str], cells: list[str]) -> list[str]:

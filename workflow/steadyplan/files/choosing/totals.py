@@ -14,7 +14,7 @@ from steadyplan.files.choosing.sums import group_numbers, key_groups, parts_adde
 from steadyplan.files.column_kinds import holds_measurements
 from steadyplan.files.findings import Findings
 from steadyplan.files.raw import RawColumn, RawTable
-from steadyplan.files.spelling import folded, quoted
+from steadyplan.files.spelling import folded, quoted, words
 from steadyplan.files.table_spec import Kind
 from steadyplan.files.values.names import Register
 from steadyplan.files.values.numbers import DASHES, read_numbers
@@ -52,6 +52,10 @@ def _other_columns(table: RawTable) -> dict[str, RawColumn]:
 
 def _named_total(table: RawTable, name: str, register: Register | None) -> Flags:
     column = table.columns[name]
+    if name == "period":
+        return column.where(
+            lambda cell: may_be_total(cell) and any(map(is_total, [cell, *words(cell)]))
+        )
     totals = column.where(lambda cell: is_total(cell) and not (register and register.holds(cell)))
     if register or name not in ("item", "resource") or not totals.any():
         return totals

@@ -42,7 +42,7 @@ class Grid:
     widths: Ints | None = None
     # Whether 1.234 has a decimal point, where no other number tells.
     expects_point: bool = False
-    # A workbook's cells, by row number and position. Those merged down a column, with their top row:
+    # A workbook's cells, by row number and position. Those merged downwards, with their top row:
     merges: Mapping[tuple[int, int], int] = field(default_factory=dict)
     # And those that may be formulas that were never calculated:
     doubtful: frozenset[tuple[int, int]] = frozenset()

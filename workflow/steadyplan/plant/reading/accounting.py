@@ -8,6 +8,7 @@ import pandas as pd
 from steadyplan.files.choosing.leaving import row_numbers
 from steadyplan.files.raw import RawTable
 from steadyplan.files.spelling import quoted
+from steadyplan.files.values.names import Register
 from steadyplan.model.problem import DECIMALS
 from steadyplan.plant.accounts import Account, Omission
 from steadyplan.plant.calendar.calendars import Calendar
@@ -19,6 +20,7 @@ def account_of(
     frame: pd.DataFrame,
     steps: Mapping[str, float],
     calendar: Calendar | None,
+    items: Register | None,
     converted: bool,
 ) -> Account:
     spec = table.spec
@@ -34,7 +36,9 @@ def account_of(
         for each in table.left_out
         if len(each.rows)
     )
-    parts = _parts(frame, spec.quantity, calendar) if spec.quantity and len(frame) else []
+    parts = list(_parts(frame, spec.quantity, calendar)) if spec.quantity and len(frame) else []
+    if spec.name == "released" and items and (gone := ~frame["item"].isin(items.names)).any():
+        parts.append(("left out, as not in the items table", frame["production"][gone].sum()))
     return Account(
         spec.name,
         table.grid.place,

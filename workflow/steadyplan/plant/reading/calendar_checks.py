@@ -10,9 +10,10 @@ import pandas as pd
 from steadyplan.files.findings import Findings
 from steadyplan.files.raw import RawColumn, RawTable
 from steadyplan.files.values.periods import Label, as_date, read_label
+from steadyplan.model.problem import Floats
 from steadyplan.plant.calendar.calendars import WEEKDAYS, Calendar, Dated, Days
 from steadyplan.plant.reading.options import CalendarOptions
-from steadyplan.wording import listed
+from steadyplan.wording import counted, listed
 
 _A_SERIES = 3  # Christmas and New Year's Day are two Fridays in a row
 
@@ -30,39 +31,38 @@ def days_of(column: RawColumn, date_order: str | None) -> list[date | None]:
 
 
 def check_capacity_dates(
-    table: RawTable, calendar: Calendar | None, date_order: str | None, findings: Findings
+    table: RawTable, capacity: Floats, calendar: Dated, date_order: str | None, findings: Findings
 ) -> None:
     """A row replaces its whole period's capacity, so one for a holiday would close the week."""
-    if not isinstance(calendar, Dated) or (column := table.columns.get("period")) is None:
-        return
+    column = table.columns["period"]
     days = {
-        day: cell
-        for day, cell in zip(days_of(column, date_order), column.distinct, strict=True)
+        day: index
+        for index, day in enumerate(days_of(column, date_order))
         # The forecast's own date for a period names all of it.
         if day and (calendar.pattern or day != calendar.day(calendar.holding(day)))
     }
-    unit = calendar.period_type or "period"
-    if unit == "day":
-        complaint = (
-            "is no working day, and would replace the capacity of the day before. Take it out"
-        )
-        findings.add((column.fault(cell, complaint) for cell in days.values()), len(days))
-        return
-    series = _is_series(sorted(days), calendar)
-    for at, (day, cell) in enumerate(sorted(days.items())):
-        position = calendar.holding(day)
+    unit, series = calendar.period_type or "period", _is_series(sorted(days), calendar)
+    faults, doubts = [], []
+    for day, index in sorted(days.items()):
+        position, cell = calendar.holding(day), column.distinct[index]
         one_day = f"is one day, a {WEEKDAYS[day.weekday()]}"
         readings = (
             f"If the row is for the whole {unit}, write {calendar.label(position)}. If only that "
             "day is lost, take the row out and list the date in the days_off table"
         )
-        if not series and day != calendar.first_day(position):
-            findings.faults.append(
-                column.fault(cell, f"{one_day}, in a plan by {unit}s. {readings}")
-            )
-        elif not (series and at):
-            said = f"{one_day}, and is read as its WHOLE {unit.upper()}. {readings}"
-            findings.notices.append(column.fault(cell, said))
+        closes = (capacity[column.inverse == index] == 0).any()
+        if unit == "day":
+            said = f"is no working day, and would set the capacity of {calendar.label(position)}"
+            faults.append(column.fault(cell, f"{said}. Take the row out"))
+        elif closes and not series and day != calendar.first_day(position):
+            faults.append(column.fault(cell, f"{one_day}, but would close its {unit}. {readings}"))
+        else:
+            said = f"{one_day}, and is read as its WHOLE {unit.upper()}"
+            doubts.append(column.fault(cell, f"{said}. {readings}"))
+    findings.add(faults, len(faults))
+    if doubts:
+        more = f". The same goes for {counted(len(doubts) - 1, 'other date')}" * (len(doubts) > 1)
+        (findings.notices if series else findings.alarms).append(doubts[0] + more)
 
 
 def _is_series(days: list[date], calendar: Dated) -> bool:
@@ -89,15 +89,15 @@ def calendar_notices(
         within = range(calendar.first, min(calendar.last, calendar.first + 7))
         if idle := sorted({calendar.day(period).weekday() for period in within} - seen):
             yield (
-                f"forecast: {listed([WEEKDAYS[day] + 's' for day in idle])} have no demand, and are "
-                "taken for working days. List in the days_off table any on which the plant is closed"
+                f"forecast: {listed([WEEKDAYS[day] + 's' for day in idle])} have no demand, and "
+                "are taken for working days. If the plant is closed then, list them in days_off"
             )
     if not options.week_start:
         return
     if not isinstance(calendar, Days) or calendar.period_type == "day":
-        yield "week_start has no effect, as the periods are not weeks. Set `period_type` or `plan_by`"
+        yield "week_start has no effect, as the periods are not weeks. Set period_type or plan_by"
     elif calendar.pattern and options.first_weekday:
         yield (
-            f"forecast: weeks keep their ISO numbers, so {calendar.label(calendar.first)} starts on "
-            f"{calendar.day(calendar.first)}. If yours are numbered otherwise, write dates"
+            f"forecast: weeks keep their ISO numbers, so {calendar.label(calendar.first)} starts "
+            f"on {calendar.day(calendar.first)}. If yours are numbered otherwise, write dates"
         )

@@ -87,7 +87,11 @@ class Cleaner:
             if len(table.rows)
             else (empty_frame(table.spec), {})
         )
-        self.accounts.append(account_of(table, frame, steps, self.calendar, bool(self.factors)))
+        self.accounts.append(
+            account_of(
+                table, frame, steps, self.calendar, self.registers.get("item"), bool(self.factors)
+            )
+        )
         return frame
 
     def _cleaned(
@@ -110,9 +114,10 @@ class Cleaner:
             for column in spec.columns
             if column.is_key
         }
-        if spec.name == "capacity":
-            check_capacity_dates(table, calendar, date_order, self.findings)
         amounts = Quantities(table, self.findings)
+        if spec.name == "capacity" and "period" in table.columns and isinstance(calendar, Dated):
+            capacity = amounts.numbers["capacity"]
+            check_capacity_dates(table, capacity, calendar, date_order, self.findings)
         if "item" in keys:
             amounts.convert(keys["item"].values, keys["item"].ranks, self.factors)
         frame, kept = self._one_to_a_key(table, keys, amounts.numbers, calendar, date_order)

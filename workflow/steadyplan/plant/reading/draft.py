@@ -98,7 +98,7 @@ def _headed(where: dict[str, str], name: str, grid: Grid) -> Iterator[_Found]:
 
 
 def _assigned(found: list[_Found], entries: dict[str, dict[str, Any]]) -> dict[str, _Found]:
-    """By tables.yaml, then by their names, and for the tables that must be there, by their headers."""
+    """By tables.yaml, then by their names, and the required tables also by their headers."""
     tables: dict[str, _Found] = {}
     for name in TABLE_SPECS:
         said = {

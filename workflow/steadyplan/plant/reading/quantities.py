@@ -89,8 +89,9 @@ class Quantities:
         for item, unit in pairs:
             if unit and seen.setdefault(item, unit) != unit:
                 self._findings.alarms.append(
-                    f"{self._table.grid.place}: {quoted(item)} has rows in {quoted(seen[item])} and "
-                    f"in {quoted(unit)}, which are NOT CONVERTED. Add a units table (item, unit, factor)"
+                    f"{self._table.grid.place}: {quoted(item)} has rows in {quoted(seen[item])} "
+                    f"and in {quoted(unit)}, which are NOT CONVERTED. Add a units table, with the "
+                    "columns item, unit and factor"
                 )
                 return
 
@@ -108,7 +109,7 @@ class Quantities:
         if (below := rounded(net.to_numpy(dtype=float)) < 0).any():
             self._note(step := "for returns beyond their period's quantity", left)
             self._findings.notices.append(
-                f"{self._table.grid.place}: returns of {quantity(self.steps[step])} are left out, as "
-                "they are more than their period holds "
+                f"{self._table.grid.place}: returns of {quantity(self.steps[step])} are left out, "
+                "as they are more than their period holds "
                 f"({listed(list(map(quoted, frame['item'][below].unique())))})"
             )

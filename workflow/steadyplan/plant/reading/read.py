@@ -135,8 +135,8 @@ class _Reading:
             place = next(each.place for each in cleaner.accounts if each.table == "days_off")
             findings.faults.append(
                 f"{place}: its days can't be placed, since the forecast's periods are numbered and "
-                "have no dates. Write them as dates, weeks or months, or give those periods rows in "
-                "the capacity table"
+                "have no dates. Write them as dates, weeks or months, or give those periods rows "
+                "in the capacity table"
             )
         findings.raise_faults()
         assert calendar is not None
@@ -173,7 +173,7 @@ def _loose_ends(frames: Mapping[str, pd.DataFrame], resources: tuple[str, ...]) 
     items = frames["items"]
     if capped := list(map(quoted, items["item"][items["max_stock"] == 0])):
         notices.append(
-            f"items: a max_stock of 0 allows NO STOCK of {listed(capped)}. An empty cell is no limit"
+            f"items: a max_stock of 0 allows NO STOCK of {listed(capped)}. Empty is no limit"
         )
     known = set(items["item"])
     if gone := [quoted(item) for item in frames["released"]["item"].unique() if item not in known]:

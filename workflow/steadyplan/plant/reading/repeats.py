@@ -76,10 +76,10 @@ class Repeats:
     def _added_up(self, pairs: Ints) -> str:
         table, (first, second) = self.table, pairs[0]
         telling = listed(list(map(quoted, self._telling(first, second))))
+        lines = counted(len(np.unique(table.rows[pairs[:, 1]])), "repeated line")
         return (
-            f"{table.grid.place}: {counted(len(np.unique(table.rows[pairs[:, 1]])), 'repeated line')} "
-            f"added up, such as row {table.rows[second]} with row {table.rows[first]}"
-            + (f", which differ in column {telling}" if telling else "")
+            f"{table.grid.place}: {lines} added up, such as row {table.rows[second]} with row "
+            f"{table.rows[first]}" + (f", which differ in column {telling}" if telling else "")
         )
 
     def _sums_of_days(self, values: Floats) -> Ints:
@@ -96,8 +96,8 @@ class Repeats:
     def _subtotal_fault(self, at: int) -> str:
         period = self.table.columns["period"]
         return (
-            f"{period.place(at)}: {quoted(period.cell(at))} holds the sum of the rows for its days. "
-            "Take the total out, or leave it out in tables.yaml with `where_not` or `ignore`"
+            f"{period.place(at)}: {quoted(period.cell(at))} holds the sum of the rows for its "
+            "days. Take the total out, or drop it in tables.yaml with `where_not` or `ignore`"
         )
 
     def _faults(self, pairs: Ints) -> Iterator[str]:

@@ -44,9 +44,10 @@ def without_foreign_columns(table: RawTable, findings: Findings) -> RawTable:
             foreign.add(name)
             place, title = table.grid.place, table.titles[table.positions[name]]
             findings.alarms.append(
-                f"{place}: column {quoted(title)} is NOT READ, so NO ITEM has a {name}: {reasons(place, Findings(faults))}. "
-                f"If it is the {name}, correct it; {table.spec.name}: {{{name}: {title}}} in "
-                "tables.yaml makes such faults errors. If it is something else, list it under `ignore`"
+                f"{place}: column {quoted(title)} is NOT READ, so NO ITEM has a {name}: "
+                f"{reasons(place, Findings(faults))}. If it is the {name}, correct it; "
+                f"`{table.spec.name}: {{{name}: {title}}}` in tables.yaml makes such faults "
+                "errors. If it is something else, list it under `ignore`"
             )
     return _without(table, foreign)
 
