@@ -55,7 +55,7 @@ def test_totals_wherever_they_stand(tmp_path, rows, right):
     ("rows", "right", "notice"),
     [
         (["N,1,10", "S,1,20", "Total,1,5"], [35], "'Total' is ADDED IN"),
-        (["Total,1,5", "Total,2,6"], [5, 6], "'Total' is ADDED IN"),
+        (["Total,1,5", "Total,2,6"], [5, 6], None),
         (["N,1,10", "Total,1,10", "N,2,20", "Total,2,5"], [20, 25], "'Total' is ADDED IN"),
         (["N,1,10", "Total Oil,1,10"], [20], "'Total Oil' is added in"),
         (["N,1,10", ",1,10"], [20], "'' is added in"),

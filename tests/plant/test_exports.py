@@ -16,7 +16,7 @@ from tests.plant.folders import (
 )
 
 HUNDRED = "item,period,demand\nA,1,100\n"
-UNITS = "item,unit,factor\nA,case,12\nA,each,1\n"
+UNITS = "item,unit,factor\nA,case,12\nA,each,1\nNot planned,case,6\n"
 MIXED = "site,item,period,demand,unit\nN,A,1,3,Case\nS,A,1,6,each\n"
 STATUSES = "item,period,quantity,Status\nA,1,30,open\nA,1,50,cancelled\n"
 MONTHS = "item,period,demand\nA,2027-02,200\nA,2027-03,230\n"
@@ -112,6 +112,8 @@ def test_a_week_from_sunday_to_thursday_gets_no_friday(tmp_path):
         ("receipts: {minus: Delivered}", {"receipts": STATUSES}, "no column 'Delivered' to subtr"),
         ("receipts: {minus: Status}", {"receipts": STATUSES}, "row 2, column 'Status': 'open' is"),
         ("forecast: {where: {item: Z}}", {}, "needs at least one. Left out is 4 rows, holding 100"),
+        ("receipts: {minus: quantity}", {"receipts": STATUSES}, "no column 'quantity' to subtract"),
+        ("forecast: {sum_over: site}", {"forecast": MIXED.replace("S,", "N,")}, "a units table"),
         ("forecast: {where: [a]}", {}, "needs headers with their values"),
         ("forecast: {where: {item: []}}", {}, "needs headers with their values"),
         ("forecast: {period: [a, b, c]}", {}, "needs one header, or two"),
@@ -164,8 +166,19 @@ def test_faults(tmp_path, options, tables, complaint):
         (
             "forecast: {sum_over: site}",
             {"forecast": "site,item,period,demand,po\nN,A,1,1,7\nN,A,1,1,8\n"},
-            "1 repeated line added up, such as row 3 with row 2, which differ in column 'po'",
+            "1 repeated line added up, such as row 3 with row 2",
         ),
+        (
+            "forecast: {sum_over: site}",
+            {"forecast": "site,item,period,demand,Type\nN,A,1,1,plan\nN,A,1,1,sold\n"},
+            "although they DIFFER in column 'Type'",
+        ),
+        (
+            "",
+            {"forecast": "item,1,UoM\nA,3,case\n", "units": UNITS},
+            "NOT CONVERTED by column 'UoM'",
+        ),
+        ("forecast: {unit: U}", {"forecast": "item,1,U\nA,3,case\n"}, "there is no units table"),
         (
             "forecast: {sum_over: site}",
             {"forecast": "site,item,period,demand\nN,A,1,3\nS,A,1,-5\n"},

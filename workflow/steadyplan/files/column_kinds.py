@@ -25,7 +25,9 @@ def _says(header: str, vocabulary: str) -> bool:
 def holds_measurements(header: str, column: RawColumn) -> bool:
     """Numbers are measurements, unless the header says that they are names, as plant 1000 is."""
     cells = [cell for cell in column.distinct[:_SAMPLE] if cell != ""]
-    numbers = sum(is_number(cell) or is_number(str(cell).split()[0].rstrip("%")) for cell in cells)
+    numbers = sum(
+        is_number(cell) or is_number(str(cell).partition(" ")[0].rstrip("%")) for cell in cells
+    )
     if numbers <= len(cells) / 2:
         return False
     return _says(header, _MEASURES) or not names_things(header)

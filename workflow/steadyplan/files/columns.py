@@ -13,12 +13,14 @@ from steadyplan.files.formats.grid import Grid, Unreadable
 from steadyplan.files.spelling import folded, near_miss, quoted
 from steadyplan.files.table_spec import UNIT, TableOptions, TableSpec
 from steadyplan.files.values.total_words import Wording, is_total, wording
+from steadyplan.model.problem import Flags
 from steadyplan.wording import listed
 
 # Headers that merely hold these words are common and mean other things: cycle time, net weight.
 _COMMON_WORDS = ("cycle", "weight")
 # These only name an order, so a column that is headed almost like them is merely unused.
 _LABELS = ("order", "customer")
+_TO_CHOOSE = "to choose rows by"
 
 
 def expected_headers(spec: TableSpec, options: TableOptions) -> dict[str, str]:
@@ -51,7 +53,7 @@ class Header:
         # What each header that an option names is wanted for.
         self._named = (
             dict.fromkeys(options.sum_over, "to sum over")
-            | dict.fromkeys([*options.where, *options.where_not], "to choose rows by")
+            | dict.fromkeys([*options.where, *options.where_not], _TO_CHOOSE)
             | ({options.minus: "to subtract"} if options.minus else {})
             | ({options.unit: "for the unit"} if options.unit else {})
         )
@@ -91,8 +93,8 @@ class Header:
         )
 
     @cached_property
-    def _filled(self) -> list[bool]:
-        return list(self.grid.codes[self.last + 1 :].any(axis=0))
+    def _filled(self) -> Flags:
+        return np.asarray(self.grid.codes[self.last + 1 :].any(axis=0))
 
     @property
     def extras(self) -> list[int]:
@@ -178,10 +180,15 @@ class Header:
         if parts and self.across != "period":
             wanted.pop("period", None)
             wanted |= {part: quoted(part) for part in parts if folded(part) not in self.names}
+        # Rows may be chosen by any column, but an item or a quantity has no second use.
+        names = {*self.names, *self.ours}
+        others = {self.names[at] for at in self.extras}
+        for name in self.ours.keys() & set(_LABELS):
+            others |= {name, self.names[self.ours[name]]}
         wanted |= {
             f"{purpose} {name}": f"{quoted(name)} {purpose}"
             for name, purpose in self._named.items()
-            if folded(name) not in self.names and name not in self.ours
+            if folded(name) not in (names if purpose == _TO_CHOOSE else others)
         }
         if spec.needs_one_of and not self.ours.keys() & set(spec.needs_one_of):
             wanted["one of"] = " or ".join(spec.needs_one_of)

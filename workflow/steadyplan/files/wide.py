@@ -7,7 +7,7 @@ import numpy as np
 from steadyplan.files.columns import Header
 from steadyplan.files.formats.grid import BLANK, Grid
 from steadyplan.files.raw import LeftOut, RawColumn, RawTable
-from steadyplan.files.split_periods import stacked_header
+from steadyplan.files.split_periods import Stacked, stacked_header
 from steadyplan.files.values.names import Register
 from steadyplan.files.values.periods import looks_like_period
 from steadyplan.files.values.total_words import Wording, wording
@@ -23,7 +23,9 @@ def periods_across(header: Header, period_type: str | None, notices: list[str]) 
     if "period" in header.ours:
         return None
     keys = [at for name, at in header.ours.items() if name != spec.quantity]
-    stacked = stacked_header(grid, header.last, keys, measure, period_type)
+    stacked = Stacked(list(header.titles), header.last)
+    if "item" in header.ours:
+        stacked = stacked_header(grid, header.last, keys, measure, period_type)
     wide = Header(grid, stacked.titles, stacked.last, spec, options)
     wide.spread = [at for at in wide.free if looks_like_period(wide.titles[at])]
     if spec.quantity in wide.ours or not wide.spread:

@@ -31,4 +31,8 @@ def leave_out(table: RawTable, chosen: Flags, reason: str) -> RawTable:
 
 
 def row_numbers(rows: Ints) -> str:
-    return f"row {ranges(np.unique(rows).tolist(), most=_SHOWN_RANGES)}"
+    rows = np.flatnonzero(np.bincount(rows))
+    ends = np.flatnonzero(np.diff(rows) > 1) + 1
+    shown = rows[: ends[_SHOWN_RANGES - 1]] if len(ends) >= _SHOWN_RANGES else rows
+    more = f" and {len(rows) - len(shown):,} more" if len(shown) < len(rows) else ""
+    return f"row {ranges(shown.tolist())}{more}"

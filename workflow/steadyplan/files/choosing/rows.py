@@ -57,20 +57,20 @@ def chosen_rows(table: RawTable, registers: dict[str, Register], findings: Findi
 
 def _row_of_units(table: RawTable, registers: dict[str, Register], findings: Findings) -> Flags:
     """Words such as pcs or EUR right under the header, in a row that is of no item or period."""
-    first = table.rows == (table.rows[0] if len(table.rows) else 0)
+    first: Flags = table.rows == (table.rows[0] if len(table.rows) else 0)
     row = table.take(first)
     numeric = [each.name for each in table.spec.columns if not each.is_key]
     cells = [cell for name in numeric if name in row.columns for cell in row.columns[name].distinct]
     units = [cell for cell in cells if cell != "" and cell not in DASHES]
     if not units or not all(isinstance(cell, str) and not is_number(cell) for cell in units):
-        return first & False
+        return np.zeros_like(first)
     keys = {key: row.columns[key].cell(0) for key in table.spec.keys if key in row.columns}
     keys.pop(table.across or "", None)
     undated = "period" in keys and keys["period"] != "" and not looks_like_period(keys["period"])
     for key, cell in keys.items():
         is_known = registers[key].holds(cell) if key in registers else looks_like_period(cell)
         if is_known or not (undated or _NO_NAME.fullmatch(str(cell))):
-            return first & False
+            return np.zeros_like(first)
     findings.notices.append(
         f"{table.grid.place}, row {row.rows[0]}: is taken for a row of units "
         f"({listed(list(map(quoted, dict.fromkeys(units))))}) and left out. Numbers are not "
@@ -88,8 +88,9 @@ def _closed(table: RawTable) -> Flags:
 
 def _point_out_doubtful_cells(table: RawTable, findings: Findings) -> None:
     cells = [(row, at) for row, at in sorted(table.grid.doubtful) if at not in table.unused]
-    used = np.isin([row for row, _ in cells], table.rows)
-    if cells := [cell for cell, is_used in zip(cells, used, strict=True) if is_used]:
+    # A wide table's periods are in its header.
+    used = {row for raw in table.columns.values() for row in raw.rows.tolist()} if cells else set()
+    if cells := [(row, at) for row, at in cells if row in used]:
         row, position = cells[0]
         more = f" So may {counted(len(cells) - 1, 'other cell')}." if len(cells) > 1 else ""
         findings.alarms.append(

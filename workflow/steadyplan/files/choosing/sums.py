@@ -44,7 +44,7 @@ def parts_added(values: Floats, marked: Flags, groups: Ints) -> Ints:
     found = np.zeros(len(values), dtype=np.int64)
     # There is no run 0, so that stands for nothing above.
     for members, chosen in ((group, group), (run, run), (run, np.where(starts, 0, run - 1))):
-        added = np.bincount(members, parts)[chosen]
+        added = np.bincount(members, parts)[chosen].astype(float)
         count = np.bincount(members, parts != 0)[chosen].astype(np.int64)
         found[order] = np.maximum(found[order], count * (mark & agrees(own, added, count)))
     return found

@@ -4,25 +4,31 @@ Neither a label nor a sum is proof: a customer may be called Total, and one site
 as the two others. So a label is judged by how often its rows add up.
 """
 
-from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 
 from steadyplan.files.choosing.leaving import quantities, row_numbers
 from steadyplan.files.choosing.sums import group_numbers, key_groups, parts_added, parts_of_the_rest
-from steadyplan.files.column_kinds import holds_measurements
+from steadyplan.files.choosing.total_labels import (
+    Labels,
+    key_wordings,
+    labels_of,
+    other_columns,
+    wordings,
+)
 from steadyplan.files.findings import Findings
-from steadyplan.files.raw import RawColumn, RawTable
-from steadyplan.files.spelling import folded, quoted, words
+from steadyplan.files.raw import RawTable
+from steadyplan.files.spelling import quoted, words
 from steadyplan.files.table_spec import Kind
 from steadyplan.files.values.names import Register
-from steadyplan.files.values.numbers import DASHES, read_numbers
-from steadyplan.files.values.total_words import Wording, is_total, may_be_total, wording
+from steadyplan.files.values.numbers import read_numbers
+from steadyplan.files.values.total_words import Wording, is_total, may_be_total
 from steadyplan.model.problem import Flags, Floats, Ints
 
 _KEYS = ("cycle", "item", "period")
 _ENOUGH_LONE_FITS = 3  # a row that equals one other row is often chance
+_CHANCE = 0.05  # the share of a name's rows that may happen to be sums
 _MOST_NAMED = 3  # labels of a column that get a second try, or a message
 
 
@@ -37,17 +43,11 @@ def total_rows(
         if column.is_key and column.kind is not Kind.LABEL and column.name in table.columns:
             totals |= _named_total(table, column.name, registers.get(column.name))
     if (nameless := table.names.blank).any():
-        for raw in _other_columns(table).values():
+        for raw in other_columns(table).values():
             totals |= raw.where(is_total) & nameless
     if table.spec.quantity:
         totals |= _Search(table, wanted, totals, registers.get("item"), findings).totals()
     return totals
-
-
-def _other_columns(table: RawTable) -> dict[str, RawColumn]:
-    labels = [each.name for each in table.spec.columns if each.kind is Kind.LABEL]
-    ours = {str(table.titles[at]): name for name, at in table.positions.items() if name in labels}
-    return {title: table.columns[name] for title, name in ours.items()} | table.extras
 
 
 def _named_total(table: RawTable, name: str, register: Register | None) -> Flags:
@@ -68,25 +68,6 @@ def _named_total(table: RawTable, name: str, register: Register | None) -> Flags
     return totals
 
 
-def _wordings(column: RawColumn, more_names: list[object]) -> Ints:
-    """Each row's `Wording`."""
-    levels = np.array([cell == "" or cell in DASHES for cell in column.distinct], dtype=np.int64)
-    if suspects := [at for at, cell in enumerate(column.distinct) if may_be_total(cell)]:
-        names = {folded(cell) for cell in (*column.distinct, *more_names)}
-        levels[suspects] = [wording(column.distinct[at], names) for at in suspects]
-    return levels[column.inverse]
-
-
-@dataclass(frozen=True, eq=False)
-class _Labels:
-    """A column that tells apart rows of the same item and period."""
-
-    header: str
-    column: RawColumn
-    levels: Ints
-    adds_up: bool
-
-
 class _Search:
     def __init__(
         self,
@@ -96,9 +77,9 @@ class _Search:
         items: Register | None,
         findings: Findings,
     ) -> None:
-        self.table, self.wanted, self.items, self.findings = table, wanted, items, findings
-        self.labels = self._labels()
-        self.key_levels = self._key_levels()
+        self.table, self.wanted, self.findings = table, wanted, findings
+        self.labels = labels_of(table)
+        self.key_levels = key_wordings(table, items)
         self.levels = np.maximum.reduce([self.key_levels, *(each.levels for each in self.labels)])
         self.found = known.copy()
 
@@ -110,39 +91,6 @@ class _Search:
     def cells(self) -> Ints:
         """Rows of the same version, item and period."""
         return key_groups(self.table, *_KEYS)
-
-    def _labels(self) -> list[_Labels]:
-        table = self.table
-        summed = list(table.summed.values())
-        # Whoever picks rows by a column's values may want just the totals.
-        picked = [table.headed(header) for header in table.options.where]
-        columns = {
-            header: column
-            for header, column in _other_columns(table).items()
-            if column in summed
-            or not holds_measurements(header, column)
-            or column.where(is_total).any()
-        }
-        labels = []
-        for header, column in columns.items():
-            levels = _wordings(column, table.names.distinct) * (column not in picked)
-            adds_up = column in summed or table.spec.lines
-            empty = levels == Wording.EMPTY
-            if empty.any():
-                # A row with an order number of its own is an order, though it has no customer.
-                levels[empty & _has_own_label(list(columns.values()), empty)] = Wording.NONE
-            if not adds_up or empty.all():
-                levels[levels < Wording.WORD] = Wording.NONE
-            labels.append(_Labels(header, column, levels, adds_up))
-        return labels
-
-    def _key_levels(self) -> Ints:
-        """The wording of rows that lack a proper item or period, and so are totals or faults."""
-        names, periods = self.table.columns["item"], self.table.columns["period"]
-        levels = _wordings(names, [])
-        if levels.any():
-            levels *= ~names.where(self.items.holds) if self.items else names.blank
-        return np.maximum(levels, _wordings(periods, []))
 
     def totals(self) -> Flags:
         if self.levels.any():
@@ -160,7 +108,10 @@ class _Search:
         readings = [values] if self.wanted.all() else [values, values * self.wanted]
         keyless = self.key_levels > 0
         # The less a label says, the nearer the rows must be that add up to it.
-        anywhere = keyless | (self.levels >= Wording.WORD)
+        levels = np.maximum.reduce(
+            [keyless * Wording.WORD, *(each.levels for each in self.labels if each.adds_up)]
+        )
+        anywhere = levels >= Wording.WORD
         scopes = [(self.cells, marked)]
         if len(self.labels) > 1:
             scopes += [
@@ -169,7 +120,7 @@ class _Search:
             ]
         near = len(scopes)
         for keys, allowed in (
-            (("cycle", "item"), keyless | (self.levels >= Wording.HINT)),
+            (("cycle", "item"), levels >= Wording.HINT),
             (("cycle", "period"), anywhere),
             (("cycle",), anywhere),
         ):
@@ -198,9 +149,9 @@ class _Search:
             adds_up &= worded
         # Total Oil, if the items table lacks it, may well equal one other row.
         unsure = (self.key_levels == Wording.HINT) & ~self._by_row(fits > 1)
-        return np.asarray(keyless & adds_up & ~(unsure & (_wordings(self.table.names, []) > 0)))
+        return np.asarray(keyless & adds_up & ~(unsure & (wordings(self.table.names, []) > 0)))
 
-    def _judge(self, labels: _Labels, fits: Ints) -> None:
+    def _judge(self, labels: Labels, fits: Ints) -> None:
         open_rows = np.flatnonzero((labels.levels > 0) & (self.key_levels == 0) & ~self.found)
         codes = labels.column.inverse[open_rows]
         order = np.argsort(codes, kind="stable")
@@ -224,7 +175,7 @@ class _Search:
         for rows, parts in doubts[:_MOST_NAMED]:
             self._doubt(labels, rows, parts)
 
-    def _are_totals(self, labels: _Labels, rows: Ints, fits: Ints, has_totals: bool) -> bool:
+    def _are_totals(self, labels: Labels, rows: Ints, fits: Ints, has_totals: bool) -> bool:
         level, parts = labels.levels[rows[0]], fits[rows]
         fitting = np.count_nonzero(parts)
         missing = np.count_nonzero(np.nan_to_num(self.values[rows][parts == 0]))
@@ -238,7 +189,7 @@ class _Search:
         )
         return bool(convincing and fitting > missing)
 
-    def _take(self, labels: _Labels, rows: Ints, fits: Ints) -> None:
+    def _take(self, labels: Labels, rows: Ints, fits: Ints) -> None:
         odd = rows[(fits[rows] == 0) & (np.nan_to_num(self.values[rows]) != 0)]
         unlabelled = labels.levels[rows[0]] == Wording.EMPTY
         if unlabelled:
@@ -253,16 +204,19 @@ class _Search:
                 "Does the export lack rows?"
             )
 
-    def _doubt(self, labels: _Labels, rows: Ints, parts: Ints) -> None:
+    def _doubt(self, labels: Labels, rows: Ints, parts: Ints) -> None:
         at, level = int(rows[parts.argmax()]), labels.levels[rows[0]]
         start = f"{labels.column.place(at)}: {quoted(labels.column.cell(at))}"
         cure = self._cure(labels.header, labels.column.cell(at))
-        if 2 * np.count_nonzero(parts > 1) == np.count_nonzero(self.values[rows]) > 0:
+        sums, filled = np.count_nonzero(parts > 1), np.count_nonzero(self.values[rows])
+        if not filled or (len(labels.column.distinct) == 1 and not sums):
+            return
+        if 2 * sums == filled:
             self.findings.faults.append(
                 f"{start} is the sum of other rows here, and not in "
                 f"{row_numbers(self.table.rows[rows[parts == 0]])}. {cure}"
             )
-        elif parts.max() > 1 or (labels.adds_up and level >= Wording.WORD):
+        elif sums > _CHANCE * filled or (labels.adds_up and level >= Wording.WORD):
             how = "only here and there" if parts.any() else "nowhere"
             self.findings.alarms.append(
                 f"{start} is ADDED IN: it is the sum of other rows {how}. {cure}"
@@ -298,12 +252,3 @@ class _Search:
                     messages = self.findings.alarms if fitting[name] > 1 else self.findings.notices
                     messages.append(column.fault(cell, f"{said}. {self._cure(header, cell)}"))
                     return
-
-
-def _has_own_label(columns: list[RawColumn], rows: Flags) -> Flags:
-    """Whether a row has a label that only these rows have."""
-    own = np.zeros(len(rows), dtype=bool)
-    for column in columns:
-        shared = np.bincount(column.inverse, ~rows, minlength=len(column.distinct)) > 0
-        own |= ~shared[column.inverse] & (_wordings(column, []) == Wording.NONE)
-    return own

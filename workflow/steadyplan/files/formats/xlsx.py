@@ -78,7 +78,8 @@ class Package:
             if (name := dict(links.values()).get(kind, _plain(f"xl/{kind}.xml"))) in self._names:
                 parts[f"xl/{kind}.xml"] = self._part(name)
         self._sheets: dict[str, bytes] = {}
-        sheet_links, unpacked = {}, {}
+        sheet_links = {}
+        unpacked: dict[str, str] = {}
         for sheet in book.iterfind("{*}sheets/{*}sheet"):
             for link in (
                 link for key, link in sheet.attrib.items() if key.endswith("}id") and link
@@ -135,7 +136,8 @@ class Package:
             inside = xml[cell.end() : end.start() if end else cell.end()]
             found, formula = _VALUE.search(inside), _FORMULA.search(inside)
             # Only a formula that gives text can give nothing.
-            value = found[1].decode(errors="replace") if found and (typed or found[1]) else None
+            value = found[1].decode(errors="replace").strip() if found else None
+            value = value if typed else value or None
             is_error = bool(typed and typed[1] == b"e")
             if not reference:
                 if is_error or (formula and value is None):

@@ -39,7 +39,7 @@ class Wording(IntEnum):
 
 def is_total(cell: object) -> bool:
     """Whether the cell is a word for a total, and for nothing else."""
-    return isinstance(cell, str) and _PLAIN.fullmatch(folded(cell)) is not None
+    return may_be_total(cell) and _PLAIN.fullmatch(folded(cell)) is not None
 
 
 def may_be_total(cell: object) -> bool:

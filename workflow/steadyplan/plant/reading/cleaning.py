@@ -233,8 +233,9 @@ class Cleaner:
     def _names(self, table: RawTable, noun: str) -> list[str | None]:
         raw = table.columns[noun]
         if known := self.registers.get(noun):
-            is_history = table.spec.name == "released"
-            return raw.parse(known.read_past if is_history else known.read, self.findings)
+            # These may well hold items that are not planned.
+            lenient = table.spec.name in ("released", "units")
+            return raw.parse(known.read_past if lenient else known.read, self.findings)
         _check_count(table, noun, raw, _NAME_LIMITS[noun])
         names = raw.parse(read_name, self.findings)
         register = Register(filter(None, names), table.spec.name)

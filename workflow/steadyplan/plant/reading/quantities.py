@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from steadyplan.files.column_kinds import names_units
 from steadyplan.files.findings import Findings
 from steadyplan.files.raw import RawTable
 from steadyplan.files.spelling import quoted
@@ -21,7 +22,8 @@ def unit_name(cell: object) -> str:
     return appearance(read_name(cell)).casefold()
 
 
-def factors_of(units: pd.DataFrame) -> Factors:
+def factors_of(units: pd.DataFrame, items: pd.DataFrame) -> Factors:
+    units = units[units["item"].isin(items["item"])]
     keys = zip(units["item"], units["unit"], strict=True)
     return dict(zip(keys, units["factor"], strict=True))
 
@@ -53,6 +55,8 @@ class Quantities:
         """To each item's own unit. `ranks` are each row's index into `items`, or negative."""
         table, findings = self._table, self._findings
         if (column := table.unit) is None:
+            if factors and table.spec.takes_units:
+                self._point_out_unread()
             return
         units = [
             unit or "" for unit in column.parse(unit_name, findings if factors else Findings())
@@ -64,6 +68,9 @@ class Quantities:
             (items[ranks[at]] if ranks[at] >= 0 else "", units[column.inverse[at]]) for at in firsts
         ]
         if not factors:
+            if table.options.unit:
+                said = "is NOT CONVERTED, since there is no units table"
+                findings.alarms.append(f"{table.grid.place}: {said}")
             self._point_out_mixed(pairs)
             return
         unknown = [
@@ -83,6 +90,15 @@ class Quantities:
             if each.kind is Kind.QUANTITY:
                 self.numbers[each.name] = as_written(rounded(self.numbers[each.name] * by_row))
         self._note("by converting units")
+
+    def _point_out_unread(self) -> None:
+        table = self._table
+        unknown = (str(table.titles[at]) for at, noticed in table.unused.items() if noticed)
+        self._findings.alarms += [
+            f"{table.grid.place}: is NOT CONVERTED by column {quoted(title)}. To have that done, "
+            f"name it in tables.yaml ({table.spec.name}: {{unit: {title}}})"
+            for title in filter(names_units, unknown)
+        ]
 
     def _point_out_mixed(self, pairs: list[tuple[str, str]]) -> None:
         seen: dict[str, str] = {}

@@ -83,8 +83,8 @@ class _Reading:
                     self._frames[name] = self._frame(name, self._grids(name), cleaner)
                 if name == "capacity":
                     cleaner.registers.setdefault("resource", Register([], name))
-            if name == "units":
-                cleaner.factors = factors_of(self._frames[name])
+            if name == "units" and len(self._frames[name]):
+                cleaner.factors = factors_of(self._frames[name], self._frames["items"])
 
     def _try(self, name: str, place: str) -> None:
         """Read a table, or leave all of it out."""

@@ -1,6 +1,6 @@
 """Rows with the same key: lines that add up, or a mistake."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -45,7 +45,7 @@ class Repeats:
         faulty = self._never_add_up(pairs) if table.summed else np.ones(len(pairs), dtype=bool)
         findings.add(self._faults(pairs[faulty]), int(faulty.sum()))
         if len(lines := pairs[~faulty]):
-            findings.notices.append(self._added_up(lines))
+            self._point_out(lines, findings)
         if values is not None and spec.flows:
             subtotals = self._sums_of_days(values)
             findings.add(map(self._subtotal_fault, subtotals), len(subtotals))
@@ -58,12 +58,13 @@ class Repeats:
         return np.column_stack([first[later], later])
 
     def _never_add_up(self, pairs: Ints) -> Flags:
-        """Two versions of a forecast, or one place's stock on two days."""
-        apart = [raw.codes for title, raw in self._others().items() if kinds.names_versions(title)]
-        differ = np.zeros(len(pairs), dtype=bool)
-        for codes in [*apart, self.days]:
-            differ |= codes[pairs[:, 0]] != codes[pairs[:, 1]]
-        return differ
+        """Two versions of a forecast, cases and pieces, or one place's stock on two days."""
+        apart = [
+            raw.inverse
+            for title, raw in self._others().items()
+            if kinds.names_versions(title) or kinds.names_units(title)
+        ]
+        return _differ(pairs, [*apart, self.days])
 
     def _others(self) -> dict[str, RawColumn]:
         summed = list(self.table.summed.values())
@@ -73,14 +74,30 @@ class Repeats:
         others = self._others().items()
         return [title for title, raw in others if raw.codes[first] != raw.codes[second]]
 
-    def _added_up(self, pairs: Ints) -> str:
-        table, (first, second) = self.table, pairs[0]
-        telling = listed(list(map(quoted, self._telling(first, second))))
+    def _point_out(self, pairs: Ints, findings: Findings) -> None:
+        """Lines that differ in a column such as Type may be unlike things."""
+        table = self.table
+        unknown = {table.titles[at] for at, noticed in table.unused.items() if noticed}
+        doubtful = {
+            title: raw.inverse
+            for title, raw in self._others().items()
+            if title in unknown
+            and not (kinds.names_things(title) or kinds.holds_measurements(title, raw))
+        }
+        unlike = _differ(pairs, doubtful.values())
+        first, second = pairs[unlike.argmax()]
         lines = counted(len(np.unique(table.rows[pairs[:, 1]])), "repeated line")
-        return (
+        said = (
             f"{table.grid.place}: {lines} added up, such as row {table.rows[second]} with row "
-            f"{table.rows[first]}" + (f", which differ in column {telling}" if telling else "")
+            f"{table.rows[first]}"
         )
+        if telling := [quoted(each) for each in self._telling(first, second) if each in doubtful]:
+            findings.alarms.append(
+                f"{said}, although they DIFFER in column {listed(telling)}. If that is right, name "
+                "it under `sum_over`; if not, choose the rows with `where`"
+            )
+        else:
+            findings.notices.append(said)
 
     def _sums_of_days(self, values: Floats) -> Ints:
         """Rows for a whole period that equal the rows for its days."""
@@ -122,7 +139,7 @@ class Repeats:
         if not (telling := self._telling(first, second)):
             return "Keep one of them"
         names = [each for each in telling if not kinds.holds_measurements(each, table.extras[each])]
-        advice = "Keep one of them"
+        advice, may_be_cycle = "Keep one of them", any(map(kinds.names_versions, telling))
         if version := next(filter(kinds.names_versions, telling), None):
             advice = f"Choose one in tables.yaml ({name}: {{where: {{{version}: [VALUE]}}}})"
         elif status := next(filter(kinds.names_statuses, telling), None):
@@ -132,10 +149,17 @@ class Repeats:
                 "Keep one of them or, if they are unlike amounts, convert them with a units table"
             )
         elif names and table.spec.summable:
-            summed = max(names, key=kinds.names_things)
+            summed, may_be_cycle = max(names, key=kinds.names_things), True
             advice = (
                 f"To add such rows up, name it in tables.yaml ({name}: {{sum_over: [{summed}]}})"
             )
-        if name == "forecast" and "cycle" not in table.columns and (names or version):
+        if name == "forecast" and "cycle" not in table.columns and may_be_cycle:
             advice += ". If it tells versions apart, name it there as `cycle`"
         return f"They differ in column {listed(list(map(quoted, telling)))}. {advice}"
+
+
+def _differ(pairs: Ints, columns: Iterable[Ints]) -> Flags:
+    differ = np.zeros(len(pairs), dtype=bool)
+    for codes in columns:
+        differ |= codes[pairs[:, 0]] != codes[pairs[:, 1]]
+    return differ
