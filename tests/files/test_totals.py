@@ -120,6 +120,12 @@ def test_an_order_of_its_own_is_no_total_for_lack_of_a_customer(tmp_path):
     assert total_of(read(tmp_path, orders=orders), "orders") == 60
 
 
+@pytest.mark.parametrize(("header", "right"), [("Beleg", 30), ("Price", 60)])
+def test_a_total_lacks_a_document_s_number_but_a_line_may_lack_a_price(tmp_path, header, right):
+    receipts = f"{header},Netto,item,period,quantity\n4711,1,A,1,10\n4712,2,A,1,20\n,3,A,1,30\n"
+    assert total_of(read(tmp_path, receipts=receipts), "receipts") == right
+
+
 def test_a_total_covers_the_rows_that_a_filter_drops(tmp_path):
     receipts = "po,status,item,period,quantity\n1,open,A,1,10\n2,gone,A,1,20\n,,A,1,30\n"
     tables = read(tmp_path, "receipts: {where_not: {status: gone}}", receipts=receipts)

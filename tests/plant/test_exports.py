@@ -208,6 +208,7 @@ def test_notices(tmp_path, options, tables, notice):
     ("name", "content", "units"),
     [
         ("forecast", FORECAST, ",,pcs"),
+        ("forecast", FORECAST, ",,-"),
         ("forecast", FORECAST, "[-],[week],[1000 kg]"),
         ("forecast", FORECAST, "Material,Calendar week,ST"),
         ("forecast", "item,1,2\nA,10,20\nB,30,40\n", ",PC,PC"),

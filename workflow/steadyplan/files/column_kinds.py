@@ -30,7 +30,11 @@ def holds_measurements(header: str, column: RawColumn) -> bool:
     )
     if numbers <= len(cells) / 2:
         return False
-    return _says(header, _MEASURES) or not names_things(header)
+    return names_measures(header) or not names_things(header)
+
+
+def names_measures(header: str) -> bool:
+    return _says(header, _MEASURES)
 
 
 def names_things(header: str) -> bool:

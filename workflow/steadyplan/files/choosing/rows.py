@@ -13,7 +13,7 @@ from steadyplan.files.findings import Findings
 from steadyplan.files.raw import RawTable
 from steadyplan.files.spelling import quoted
 from steadyplan.files.values.names import Register
-from steadyplan.files.values.numbers import DASHES, is_number, read_numbers
+from steadyplan.files.values.numbers import is_number, read_numbers
 from steadyplan.files.values.periods import looks_like_period
 from steadyplan.model.problem import Flags
 from steadyplan.wording import counted, listed
@@ -61,7 +61,7 @@ def _row_of_units(table: RawTable, registers: dict[str, Register], findings: Fin
     row = table.take(first)
     numeric = [each.name for each in table.spec.columns if not each.is_key]
     cells = [cell for name in numeric if name in row.columns for cell in row.columns[name].distinct]
-    units = [cell for cell in cells if cell != "" and cell not in DASHES]
+    units = [cell for cell in cells if cell != ""]
     if not units or not all(isinstance(cell, str) and not is_number(cell) for cell in units):
         return np.zeros_like(first)
     keys = {key: row.columns[key].cell(0) for key in table.spec.keys if key in row.columns}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyplan.files.column_kinds import holds_measurements
+from steadyplan.files.column_kinds import holds_measurements, names_measures
 from steadyplan.files.raw import RawColumn, RawTable
 from steadyplan.files.spelling import folded
 from steadyplan.files.table_spec import Kind
@@ -43,12 +43,16 @@ def labels_of(table: RawTable) -> list[Labels]:
     summed = list(table.summed.values())
     # Whoever picks rows by a column's values may want just the totals.
     picked = [table.headed(header) for header in table.options.where]
+    others = other_columns(table)
+    numeric = [raw for header, raw in others.items() if holds_measurements(header, raw)]
+    naming = [raw for raw in others.values() if raw in summed or raw not in numeric]
+    # Numbers under a header that we don't know may well be those of documents.
     columns = {
-        header: column
-        for header, column in other_columns(table).items()
-        if column in summed
-        or not holds_measurements(header, column)
-        or column.where(is_total).any()
+        header: raw
+        for header, raw in others.items()
+        if raw in naming
+        or raw.where(is_total).any()
+        or not (names_measures(header) or header == table.options.minus)
     }
     labels = []
     for header, column in columns.items():
@@ -57,7 +61,7 @@ def labels_of(table: RawTable) -> list[Labels]:
         empty = levels == Wording.EMPTY
         if empty.any():
             # A row with an order number of its own is an order, though it has no customer.
-            levels[empty & _has_own_label(list(columns.values()), empty)] = Wording.NONE
+            levels[empty & _has_own_label(naming, empty)] = Wording.NONE
         if not adds_up or empty.all():
             levels[levels < Wording.WORD] = Wording.NONE
         labels.append(Labels(header, column, levels, adds_up))

@@ -15,7 +15,7 @@ from steadyplan.files.limits import MAX_CYCLES, MAX_ITEMS, MAX_RESOURCES
 from steadyplan.files.raw import BadCell, RawColumn, RawTable
 from steadyplan.files.spelling import natural_key, quoted
 from steadyplan.files.table_spec import UNIT, Column, Kind, TableSpec
-from steadyplan.files.values.names import Register, read_name
+from steadyplan.files.values.names import Register, appearance, read_name
 from steadyplan.files.values.numbers import as_written
 from steadyplan.files.values.periods import as_date, proven_date_order, read_label
 from steadyplan.model.problem import Flags, Floats, Ints, rounded
@@ -208,7 +208,7 @@ class Cleaner:
         if column.kind is Kind.NAME:
             parsed = self._names(table, column.name)
         elif column.kind is Kind.LABEL:
-            parsed = raw.parse(unit_name if column.name == UNIT else read_name, self.findings)
+            parsed = raw.parse(unit_name if column.name == UNIT else _label, self.findings)
         elif column.kind is Kind.DAY:
             parsed = raw.parse(partial(_day, date_order), self.findings)
         elif column.kind is Kind.CYCLE:
@@ -257,6 +257,10 @@ class Cleaner:
             complaint = f"is a number, and {quoted(cells[False])} a date. Use one kind of cycle"
             self.findings.faults.append(raw.fault(cells[True], complaint))
         return names
+
+
+def _label(cell: object) -> str:
+    return appearance(read_name(cell))
 
 
 def _day(date_order: str | None, cell: object) -> str:
