@@ -10,7 +10,7 @@ from steadyplan.plant.reading.read import read_tables
 from steadyplan.report.workbook.inputs import add_inputs
 from tests.plant.folders import DEMAND, ITEMS, demand, workbook, write
 
-OPTIONS = "receipts: {where: {Status: [open, '']}, minus: In}"
+OPTIONS = "receipts: {where: {Status: [open]}, minus: In}"
 RECEIPTS = """Open purchase orders
 
 PO,item,period,quantity,In,Status,unit,Buyer
@@ -58,7 +58,8 @@ def test_every_row_is_accounted_for(folder):
         "  total quantity  66 (54 as written, -21 for In, +33 by converting units)\n"
     ) in result.stdout
     assert "orders: orders.csv\n  NOT READ " in result.stdout
-    assert not (folder / "released.csv").exists()
+    assert "# orders:\n#   # Its headers: id\n" in result.stdout
+    assert result.stdout.splitlines()[-1].startswith("WARNING: orders.csv: is NOT READ")
 
 
 def test_the_inputs_sheet(folder):

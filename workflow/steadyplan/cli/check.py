@@ -1,6 +1,6 @@
 """`check`: what the tables hold, to be held against the system that they came from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import typer
@@ -34,9 +34,12 @@ def check(tables: options.TablesPath) -> None:
     except InputError as error:
         # The tables may be meant for a backtest, or for a plan with --start or --horizon.
         notices = [*plant.notices, *(f"for `plan`: {fault}" for fault in error.faults)]
-    typer.echo("".join(f"\nNotice: {notice}" for notice in notices), nl=bool(notices))
-    if any(account.not_read for account in plant.accounts):
-        _show_draft(tables)
+    # Last, where the eye falls.
+    lines = [f"Notice: {notice}" for notice in notices if notice not in plant.alarms]
+    lines += [f"WARNING: {alarm}" for alarm in plant.alarms]
+    if unread := [account.table for account in plant.accounts if account.not_read]:
+        _show_draft(tables, unread)
+    typer.echo("".join(f"\n{line}" for line in lines), nl=bool(lines))
 
 
 def _lines(account: Account) -> Iterator[str]:
@@ -45,10 +48,12 @@ def _lines(account: Account) -> Iterator[str]:
         yield f"  {label:<16}{text}"
 
 
-def _show_draft(tables: Path) -> None:
+def _show_draft(tables: Path, unread: Sequence[str] = ()) -> None:
+    """With `unread`, only if it says something of one of those tables."""
     from steadyplan.plant.reading.draft import draft_options
 
-    if draft := draft_options(tables):
-        typer.echo(
-            f"\n# A draft of tables.yaml, guessed from the headers. Check each line.\n{draft}"
-        )
+    draft = draft_options(tables) or ""
+    entries = {line.removeprefix("# ").removesuffix(":") for line in draft.splitlines()}
+    if draft and (not unread or entries.intersection(unread)):
+        title = "# A draft of tables.yaml, guessed from the headers. Check each line."
+        typer.echo(f"\n{title}\n{draft}")

@@ -24,3 +24,5 @@ class Tables:
     frames: Mapping[str, pd.DataFrame]
     notices: list[str]
     accounts: tuple[Account, ...] = ()
+    # The first notices: something that was probably meant for the plan is not in it, or twice.
+    alarms: tuple[str, ...] = ()

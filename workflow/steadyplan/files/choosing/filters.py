@@ -24,8 +24,8 @@ def _plain(cell: object) -> str:
     return whole.lstrip("0") or "0" if whole.isdigit() else text
 
 
-def unwanted(table: RawTable, findings: Findings) -> Iterator[tuple[str, Flags]]:
-    """For each condition, the rows that fail it, and the reason in words."""
+def unwanted(table: RawTable, findings: Findings) -> Iterator[tuple[str, str, Flags]]:
+    """For each condition: its key, its header, and the rows that fail it."""
     for key, conditions in (("where", table.options.where), ("where_not", table.options.where_not)):
         for header, values in conditions.items():
             column = table.headed(header)
@@ -35,8 +35,13 @@ def unwanted(table: RawTable, findings: Findings) -> Iterator[tuple[str, Flags]]
             matches = np.array([cell in wanted for cell in cells], dtype=bool)
             findings.alarms += _slips(column, key, wanted, cells)
             failing = matches if key == "where_not" else ~matches
-            shown = [quoted(column.distinct[at]) for at in np.flatnonzero(failing)]
-            yield f"`{key}` drops {header} {listed(shown, most=5)}", failing[column.inverse]
+            yield key, header, failing[column.inverse]
+
+
+def dropped_values(table: RawTable, header: str, rows: Flags) -> str:
+    column = table.headed(header)
+    assert column, "the header was checked"
+    return f"{header} {listed(list(map(quoted, column.take(rows).distinct)), most=5)}"
 
 
 def _slips(column: RawColumn, key: str, wanted: set[str], cells: list[str]) -> list[str]:

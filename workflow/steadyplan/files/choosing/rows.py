@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from steadyplan.files.choosing.filters import unwanted
+from steadyplan.files.choosing.filters import dropped_values, unwanted
 from steadyplan.files.choosing.leaving import leave_out, row_numbers
 from steadyplan.files.choosing.merged_cells import merged_repeats
 from steadyplan.files.choosing.totals import total_rows
@@ -33,21 +33,22 @@ def chosen_rows(table: RawTable, registers: dict[str, Register], findings: Findi
         table = leave_out(table, repeats, "its quantity is merged with the row above")
     conditions = list(unwanted(table, findings))
     wanted = np.ones(len(table.rows), dtype=bool)
-    for _, failing in conditions:
+    for *_, failing in conditions:
         wanted &= ~failing
     totals = total_rows(table, wanted, registers, findings)
     if (totals & wanted).any():
         rows = row_numbers(table.rows[totals & wanted])
         findings.notices.append(f"{place}: totals are left out ({rows})")
     table, kept = leave_out(table, totals, "a total"), ~totals
-    for reason, failing in conditions:
-        before, table = table, leave_out(table, failing[kept], reason)
-        if table is not before:
-            count = counted(len(table.left_out[-1].rows), "row")
-            said = findings.notices if len(table.rows) else findings.alarms
-            said.append(
-                f"{place}: {count if len(table.rows) else 'ALL ROWS'} left out, as {reason}"
-            )
+    for key, header, failing in conditions:
+        if failing[kept].any():
+            reason = f"`{key}` drops {dropped_values(table, header, failing[kept])}"
+            table = leave_out(table, failing[kept], reason)
+            if len(table.rows):
+                count = counted(len(table.left_out[-1].rows), "row")
+                findings.notices.append(f"{place}: {count} left out, as {reason}")
+            else:
+                findings.alarms.append(f"{place}: ALL ROWS left out, as {reason}")
         kept &= ~failing
     if table.options.minus and table.spec.lines:
         table = leave_out(table, _closed(table), f"nothing is left after {table.options.minus}")

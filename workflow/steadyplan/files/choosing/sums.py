@@ -9,7 +9,7 @@ from steadyplan.files.raw import RawTable
 from steadyplan.model.problem import RESOLUTION, Flags, Floats, Ints
 
 # An export rounds each part by up to half a unit, which is never much of their total.
-_ROUNDING, _MOST_ROUNDING = 0.5, 0.005
+_ROUNDING, _MOST_ROUNDING = 0.5, 0.02
 
 
 def group_numbers(columns: Iterable[Ints], rows: int) -> Ints:

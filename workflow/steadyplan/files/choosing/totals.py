@@ -181,6 +181,8 @@ class _Search:
         missing = np.count_nonzero(np.nan_to_num(self.values[rows][parts == 0]))
         if level == Wording.CERTAIN and labels.adds_up and not self.levels.all():
             return True
+        if level >= Wording.WORD and labels.adds_up and np.isnan(self.values[rows]).all():
+            return True
         convincing = (
             level >= Wording.WORD
             or (level == Wording.HINT and has_totals)
@@ -217,10 +219,8 @@ class _Search:
                 f"{row_numbers(self.table.rows[rows[parts == 0]])}. {cure}"
             )
         elif sums > _CHANCE * filled or (labels.adds_up and level >= Wording.WORD):
-            how = "only here and there" if parts.any() else "nowhere"
-            self.findings.alarms.append(
-                f"{start} is ADDED IN: it is the sum of other rows {how}. {cure}"
-            )
+            how = "few of its rows are sums" if parts.any() else "it is no sum of other rows"
+            self.findings.alarms.append(f"{start} is ADDED IN: {how}. {cure}")
         elif (parts.any() and len(rows) < _ENOUGH_LONE_FITS) or (
             level == Wording.HINT and labels.column in self.table.summed.values()
         ):

@@ -81,8 +81,8 @@ def calendar_notices(
     """What was assumed of the calendar."""
     if written_in and written_in != calendar:
         yield (
-            f"forecast: its {written_in.describe()}, are planned by week. Capacity, holding costs "
-            "and lead times are taken to be for weeks"
+            f"forecast: is spread over weeks, from {written_in.describe()}. Capacity, holding "
+            "costs and lead times are taken to be for weeks"
         )
     if isinstance(calendar, Days) and calendar.period_type == "day":
         seen = {calendar.day(int(period)).weekday() for period in forecast["period"].unique()}

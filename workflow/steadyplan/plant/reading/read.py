@@ -157,6 +157,7 @@ class _Reading:
             frames,
             [notice.removeprefix(folder) for notice in dict.fromkeys(notices)],
             tuple(replace(each, place=each.place.removeprefix(folder)) for each in accounts),
+            tuple(alarm.removeprefix(folder) for alarm in dict.fromkeys(findings.alarms)),
         )
 
 

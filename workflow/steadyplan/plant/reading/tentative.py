@@ -22,9 +22,9 @@ def reasons(place: str, trial: Findings) -> str:
 
 def table_alarm(name: str, place: str, why: str) -> str:
     return (
-        f"{place}: is NOT READ, so the plan has {WITHOUT[name]}. As the {name} table it fails "
-        f"({why}). If it is that table, correct it; `{name}: {{}}` in tables.yaml makes such faults "
-        "errors. If it is something else, give it another name"
+        f"{place}: is NOT READ, so the plan has {WITHOUT[name]} ({why}). If it is the {name} "
+        f"table, correct it; `{name}: {{}}` in tables.yaml makes such faults errors. If it is "
+        "something else, give it another name"
     )
 
 
