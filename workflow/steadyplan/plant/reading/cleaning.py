@@ -15,7 +15,7 @@ from steadyplan.files.limits import MAX_CYCLES, MAX_ITEMS, MAX_RESOURCES
 from steadyplan.files.raw import BadCell, RawColumn, RawTable
 from steadyplan.files.spelling import natural_key, quoted
 from steadyplan.files.table_spec import UNIT, Column, Kind, TableSpec
-from steadyplan.files.values.names import Register, read_name
+from steadyplan.files.values.names import Register, appearance, read_name
 from steadyplan.files.values.numbers import as_written
 from steadyplan.files.values.periods import as_date, proven_date_order, read_label
 from steadyplan.model.problem import Flags, Floats, Ints, rounded
@@ -87,7 +87,11 @@ class Cleaner:
             if len(table.rows)
             else (empty_frame(table.spec), {})
         )
-        self.accounts.append(account_of(table, frame, steps, self.calendar, bool(self.factors)))
+        self.accounts.append(
+            account_of(
+                table, frame, steps, self.calendar, self.registers.get("item"), bool(self.factors)
+            )
+        )
         return frame
 
     def _cleaned(
@@ -110,9 +114,10 @@ class Cleaner:
             for column in spec.columns
             if column.is_key
         }
-        if spec.name == "capacity":
-            check_capacity_dates(table, calendar, date_order, self.findings)
         amounts = Quantities(table, self.findings)
+        if spec.name == "capacity" and "period" in table.columns and isinstance(calendar, Dated):
+            capacity = amounts.numbers["capacity"]
+            check_capacity_dates(table, capacity, calendar, date_order, self.findings)
         if "item" in keys:
             amounts.convert(keys["item"].values, keys["item"].ranks, self.factors)
         frame, kept = self._one_to_a_key(table, keys, amounts.numbers, calendar, date_order)
@@ -203,7 +208,7 @@ class Cleaner:
         if column.kind is Kind.NAME:
             parsed = self._names(table, column.name)
         elif column.kind is Kind.LABEL:
-            parsed = raw.parse(unit_name if column.name == UNIT else read_name, self.findings)
+            parsed = raw.parse(unit_name if column.name == UNIT else _label, self.findings)
         elif column.kind is Kind.DAY:
             parsed = raw.parse(partial(_day, date_order), self.findings)
         elif column.kind is Kind.CYCLE:
@@ -228,8 +233,9 @@ class Cleaner:
     def _names(self, table: RawTable, noun: str) -> list[str | None]:
         raw = table.columns[noun]
         if known := self.registers.get(noun):
-            is_history = table.spec.name == "released"
-            return raw.parse(known.read_past if is_history else known.read, self.findings)
+            # These may well hold items that are not planned.
+            lenient = table.spec.name in ("released", "units")
+            return raw.parse(known.read_past if lenient else known.read, self.findings)
         _check_count(table, noun, raw, _NAME_LIMITS[noun])
         names = raw.parse(read_name, self.findings)
         register = Register(filter(None, names), table.spec.name)
@@ -251,6 +257,10 @@ class Cleaner:
             complaint = f"is a number, and {quoted(cells[False])} a date. Use one kind of cycle"
             self.findings.faults.append(raw.fault(cells[True], complaint))
         return names
+
+
+def _label(cell: object) -> str:
+    return appearance(read_name(cell))
 
 
 def _day(date_order: str | None, cell: object) -> str:

@@ -22,9 +22,9 @@ def reasons(place: str, trial: Findings) -> str:
 
 def table_alarm(name: str, place: str, why: str) -> str:
     return (
-        f"{place}: is NOT READ, so the plan has {WITHOUT[name]}. As the {name} table it fails: "
-        f"{why}. If it is that table, correct it; `{name}: {{}}` in tables.yaml makes such faults "
-        "errors. If it is something else, give it another name"
+        f"{place}: is NOT READ, so the plan has {WITHOUT[name]} ({why}). If it is the {name} "
+        f"table, correct it; `{name}: {{}}` in tables.yaml makes such faults errors. If it is "
+        "something else, give it another name"
     )
 
 
@@ -44,9 +44,10 @@ def without_foreign_columns(table: RawTable, findings: Findings) -> RawTable:
             foreign.add(name)
             place, title = table.grid.place, table.titles[table.positions[name]]
             findings.alarms.append(
-                f"{place}: column {quoted(title)} is NOT READ, so NO ITEM has a {name}: {reasons(place, Findings(faults))}. "
-                f"If it is the {name}, correct it; {table.spec.name}: {{{name}: {title}}} in "
-                "tables.yaml makes such faults errors. If it is something else, list it under `ignore`"
+                f"{place}: column {quoted(title)} is NOT READ, so NO ITEM has a {name}: "
+                f"{reasons(place, Findings(faults))}. If it is the {name}, correct it; "
+                f"`{table.spec.name}: {{{name}: {title}}}` in tables.yaml makes such faults "
+                "errors. If it is something else, list it under `ignore`"
             )
     return _without(table, foreign)
 
