@@ -5,7 +5,7 @@ from steadyplan.model.problem import Problem
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.base import Decision
 from steadyplan.policies.f1 import F1
-from tests.policies.deciding import request_for
+from tests.policies.deciding import plan_of, request_for
 
 
 @pytest.mark.parametrize(
@@ -19,3 +19,8 @@ def test_what_a_gap_leaves_in_doubt_is_not_spent(monkeypatch, bound, limit):
     request = request_for(Problem.of([100], production_cost=10))
     budget = Anchored(budget_base="total").draw_up_budget(request, time_share=1)
     assert budget.limit.most == pytest.approx(limit)
+
+
+def test_a_budget_beyond_all_measure_keeps_the_release():
+    problem = Problem.of([10, 10], holding_cost=1, setup_cost=100)
+    assert plan_of(Anchored(1e308), problem, earlier=[[10, 10]]) == [[10, 10]]

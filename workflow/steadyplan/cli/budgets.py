@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from steadyplan.cli import options as flags
-from steadyplan.cli.planner import SHORTAGE, _notify
+from steadyplan.cli.planner import SHORTAGE, notify
 from steadyplan.errors import InputError
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ def options(
     )
     check_options_folder(out, shares, tables)  # before the solve, so that no wait is in vain
     typer.echo(f"Calendar: {plant.calendar.describe()}", err=True)
-    _notify(outlook.notices)
+    notify(outlook.notices)
 
     found = watch(
         lambda effort: find_options(outlook, label, anchored, shares, effort),
@@ -90,11 +90,11 @@ def _shares(budgets: str) -> list[float]:
     shares = []
     for text in map(str.strip, budgets.split(",")):
         try:
-            shares.append(share := flags._share(text))
+            shares.append(share := flags.read_share(text))
         except typer.BadParameter as error:
             raise InputError(f"--budgets: {error.message} Put commas between them.") from error
         if share >= 1 and "%" not in text:
-            _notify([f"{text} in --budgets means {share:.0%}. For {text}%, write the % sign."])
+            notify([f"{text} in --budgets means {share:.0%}. For {text}%, write the % sign."])
     return shares
 
 

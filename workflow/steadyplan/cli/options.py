@@ -26,7 +26,7 @@ def _number(text: str | float, right: str) -> float:
     return number
 
 
-def _share(given: str | float) -> float:
+def read_share(given: str | float) -> float:
     text = str(given).strip()
     number = _number(text.removesuffix("%"), "a share of 0 or more, such as 0.05 or 5%")
     # In decimal, so that 0.7% and 0.007 are the same number.
@@ -34,7 +34,7 @@ def _share(given: str | float) -> float:
 
 
 def _budget(given: str | float) -> float:
-    share = _share(given)
+    share = read_share(given)
     if share >= 1 and "%" not in str(given):
         meant = f"For {share:g}%, write {share:g}% or {share / 100:g}."
         typer.echo(f"Notice: --budget {given} means {share:.0%}. {meant}", err=True)
@@ -42,7 +42,7 @@ def _budget(given: str | float) -> float:
 
 
 def _gap(given: str | float) -> float:
-    share = _share(given)
+    share = read_share(given)
     if share >= 1:
         raise typer.BadParameter(f"'{given}' is not a share below 1, such as 0.001 or 0.1%.")
     return share

@@ -91,7 +91,7 @@ def plan(
     )
     check_folder(out, tables)  # before the solve, so that no wait is in vain
     typer.echo(f"Calendar: {plant.calendar.describe()}", err=True)
-    _notify(outlook.notices)
+    notify(outlook.notices)
 
     proposal = watch(
         lambda effort: propose(outlook, label, chosen, effort),
@@ -119,7 +119,7 @@ def release(
     plan_csv = plan_csv_in(folder)
     notices = check_before_release(plan_csv, tables)
     done = add_to_released(plan_csv, tables)
-    _notify(notices)
+    notify(notices)
     if not done.added:
         typer.echo(f"Already released: this plan is cycle {done.cycle}. Nothing was added.")
         return
@@ -128,6 +128,6 @@ def release(
         typer.echo(f"It supersedes cycle {done.supersedes}, which opens in the same period.")
 
 
-def _notify(notices: Iterable[str]) -> None:
+def notify(notices: Iterable[str]) -> None:
     for notice in notices:
         typer.echo(f"Notice: {notice}", err=True)

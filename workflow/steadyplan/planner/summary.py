@@ -39,15 +39,15 @@ def summary_text(proposal: Proposal) -> str:
     lines = [title(proposal)]
     lines += [f"  {label:<12} {text}" for label, text in headlines(proposal).items()]
     shortages = proposal.plan.shortages
-    lines += _listed(
+    lines += short_list(
         "Shortages", [f"{s}{making_late(proposal.made_late_by(s))}" for s in shortages]
     )
-    lines += _listed("Nearest changes", proposal.changes)
-    lines += _listed("Warnings", proposal.warnings)
+    lines += short_list("Nearest changes", proposal.changes)
+    lines += short_list("Warnings", proposal.warnings)
     return "\n".join(lines)
 
 
-def _listed(heading: str, entries: Sequence[object]) -> list[str]:
+def short_list(heading: str, entries: Sequence[object]) -> list[str]:
     lines = [f"  {entry}" for entry in entries[:_LINES_OF_A_LIST]]
     if rest := len(entries) - len(lines):
         lines.append(f"  and {rest:,} more, in plan.xlsx and plan.json")

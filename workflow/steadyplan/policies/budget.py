@@ -15,6 +15,7 @@ from steadyplan.solving.effort import OPTIMAL_GAP
 BudgetBase = Literal["total", "avoidable"]
 
 _MOST_HELD_BACK = 0.1  # of the budget; a wider gap says more about the bound than about the plan
+_AS_GOOD_AS_NONE = 1e6  # a larger budget would only pass what a solver can hold
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,11 @@ class BudgetedPolicy(Policy):
         base = spent
         if self.budget_base == "avoidable":
             base = max(spent - unavoidable_cost(request.problem, cheapest.production), 0.0)
-        allowed = self.budget * base
+        share = min(self.budget, _AS_GOOD_AS_NONE)
+        allowed = share * base
         if cheapest.gap > OPTIMAL_GAP:
             # A longer search could still lower z(F1), and the budget with it.
-            in_doubt = (1 + self.budget) * (spent - (cheapest.bound or 0.0))
+            in_doubt = (1 + share) * (spent - (cheapest.bound or 0.0))
             allowed -= min(in_doubt, _MOST_HELD_BACK * allowed)
         return Budget(cheapest, spent, Limit(COST, spent + allowed))
 

@@ -26,13 +26,17 @@ def plan_table(proposal: Proposal) -> pd.DataFrame:
     return table.assign(atp=proposal.atp.ravel())
 
 
-def write_folder(proposal: Proposal, folder: Path, source: Path | None) -> None:
-    """`source` is where the tables were read from, if from files."""
+def folder_files(proposal: Proposal, folder: Path) -> dict[Path, bytes]:
     table = plan_table(proposal)
     check_result(PLAN, table, folder / PLAN_CSV)
     text = csv_bytes(table.columns.tolist(), table.itertuples(index=False))
     contents = plan_files(proposal.plan, proposal.label, folder / PLAN_CSV, _facts(proposal), text)
-    contents[folder / PLAN_WORKBOOK] = workbook_bytes(proposal)
+    return {**contents, folder / PLAN_WORKBOOK: workbook_bytes(proposal)}
+
+
+def write_folder(proposal: Proposal, folder: Path, source: Path | None) -> None:
+    """`source` is where the tables were read from, if from files."""
+    contents = folder_files(proposal, folder)
     check_folder(folder, source)
     write_whole(contents)
 

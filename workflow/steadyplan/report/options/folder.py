@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from steadyplan.config.paths import PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK
 from steadyplan.errors import InputError, SteadyplanError
@@ -11,7 +10,7 @@ from steadyplan.files.csv_output import csv_bytes
 from steadyplan.files.writing import remove_empty_folders, write_whole
 from steadyplan.planner.options import Option, option_name
 from steadyplan.report.options.page import options_page
-from steadyplan.report.plan_folder import check_folder, write_folder
+from steadyplan.report.plan_folder import check_folder, folder_files
 
 OPTIONS_CSV, OPTIONS_PAGE = "options.csv", "options.html"
 COLUMNS = ("budget", "cost", "change", "changes", "shortage", "folder")
@@ -28,7 +27,7 @@ def write_options(options: Sequence[Option], folder: Path, source: Path) -> None
     """`source` is where the tables were read from."""
     contents: dict[Path, bytes] = {}
     for option in options:
-        contents |= _plan_files(option, folder / option.name)
+        contents |= folder_files(option.proposal, folder / option.name)
     contents[folder / OPTIONS_CSV] = csv_bytes(COLUMNS, map(_row, options))
     contents[folder / OPTIONS_PAGE] = options_page(options, folder, source)
     budgets = [option.budget for option in options if option.budget is not None]
@@ -58,18 +57,6 @@ def check_options_folder(folder: Path, budgets: Sequence[float], source: Path) -
 def _row(option: Option) -> tuple[object, ...]:
     plan, changes = option.proposal.plan, len(option.proposal.changes)
     return option.budget or 0.0, option.cost, option.change, changes, plan.shortage, option.name
-
-
-def _plan_files(option: Option, place: Path) -> dict[Path, bytes]:
-    """Made aside, so that all the folders can then be written as one."""
-    try:
-        with TemporaryDirectory() as aside:
-            write_folder(option.proposal, Path(aside), None)
-            return {place / name: Path(aside, name).read_bytes() for name in _PLAN_FILES}
-    except OSError as error:
-        raise SteadyplanError(
-            f"{place}: could not be written: {error.strerror}. The earlier files are as they were."
-        ) from error
 
 
 def _check_is_ours(path: Path, opening: bytes) -> None:
