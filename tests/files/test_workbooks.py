@@ -32,6 +32,19 @@ def test_a_workbook_with_a_sheet_for_each_table(path):
     assert demand(read_tables(path)) == DEMAND
 
 
+def test_a_sheet_that_is_a_chart_is_passed_over(path):
+    with xlsxwriter.Workbook(path) as book:
+        chart = book.add_chart({"type": "line"})
+        chart.add_series({"values": "=forecast!C2:C5"})
+        book.add_chartsheet("orders").set_chart(chart)
+        for name, table in (("forecast", FORECAST), ("items", ITEMS)):
+            sheet = book.add_worksheet(name)
+            for row, line in enumerate(table.splitlines()):
+                sheet.write_row(row, 0, line.split(","))
+    tables = read_tables(path)
+    assert (demand(tables), tables.notices) == (DEMAND, [])
+
+
 def test_a_folder_may_mix_workbooks_and_text(tmp_path):
     workbook(write(tmp_path, forecast=None) / "Forecast.XLSX", Sheet1=FORECAST, Sheet2=[])
     assert demand(read_tables(tmp_path)) == DEMAND

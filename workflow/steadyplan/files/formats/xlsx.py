@@ -85,6 +85,8 @@ class Package:
                 link for key, link in sheet.attrib.items() if key.endswith("}id") and link
             ):
                 kind, name = links[link]
+                # Charts, dialogs and macros hold no table, and calamine knows only some of them.
+                kind = kind if kind == "worksheet" else "chartsheet"
                 if name not in unpacked:
                     unpacked[name] = f"{kind}s/sheet{len(unpacked) + 1}.xml"
                     parts[f"xl/{unpacked[name]}"] = self._part(name)
