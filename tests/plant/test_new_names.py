@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+import steadyplan
 from steadyplan.errors import InputError
 from steadyplan.plant.reading.read import read_tables, tables_from_frames
 from tests.plant.folders import (
@@ -28,20 +29,29 @@ def items_with(header, one, other=""):
 @pytest.mark.parametrize(
     ("name", "content", "complaint"),
     [
-        ("orders", "id,total\n1,5\n", "there is no column 'item'"),
         ("orders", ORDERS + "Z,1,5\n", "row 3, column 'item': 'Z' is not in the items table"),
         ("orders", ORDERS + "A,1,-5\n", "'-5' is negative"),
-        ("orders", b"\0\1\2", "not"),
         ("firm", "item,period,production\nA,1,5\nA,1,6\n", "is also in row 2"),
-        ("targets", "item,period,sales\nA,1,5\n", "no column safety_stock or max_stock"),
         ("days_off", "date\n2027-W01\n", "'2027-W01' is not a date"),
         ("days_off", "date,resource\n2027-01-04,Ann\n", "'Ann' is not in the capacity table"),
-        ("units", "unit,manager\nEast,Ann\n", "there is no column 'item'"),
         ("units", "item,unit,factor\nA,case,0\n", "'0' must be above 0"),
         ("units", "item,unit,factor\nA,case,6\nA,CASE,12\n", "is also in row 2"),
     ],
 )
-def test_a_file_that_does_not_read_as_ours(tmp_path, name, content, complaint):
+def test_a_fault_in_a_file_that_has_our_columns_is_an_error(tmp_path, name, content, complaint):
+    assert complaint in faults(tmp_path, **{name: content})
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "complaint"),
+    [
+        ("orders", "id,total\n1,5\n", "there is no column 'item'"),
+        ("orders", b"\0\1\2", "not"),
+        ("targets", "item,period,sales\nA,1,5\n", "no column safety_stock or max_stock"),
+        ("units", "unit,manager\nEast,Ann\n", "there is no column 'item'"),
+    ],
+)
+def test_a_file_that_only_shares_a_name_is_left_out(tmp_path, name, content, complaint):
     tables = read(tmp_path, prices="", **{name: content})
     assert demand(tables) == DEMAND
     assert tables.frames[name].empty
@@ -97,6 +107,11 @@ def test_two_files_of_a_new_name_or_one_that_cannot_be_opened(tmp_path):
         "orders.xlsx",
         "firm.ods",
     ]
+
+
+def test_a_plans_summary_says_what_was_left_out(tmp_path):
+    summary = str(steadyplan.plan(write(tmp_path, orders="id,total\n1,5\n")))
+    assert "CHECK THESE. orders.csv: is NOT READ" in summary
 
 
 def test_a_table_that_is_named_must_be_there(tmp_path):

@@ -8,7 +8,7 @@ import numpy as np
 from steadyplan.planner.changes import KINDS
 from steadyplan.planner.promises import making_late
 from steadyplan.planner.proposal import Proposal
-from steadyplan.wording import counted, quantity
+from steadyplan.wording import counted, first_few, quantity
 
 _LINES_OF_A_LIST = 5
 
@@ -21,7 +21,7 @@ def title(proposal: Proposal) -> str:
 
 
 def headlines(proposal: Proposal) -> dict[str, str]:
-    plan = proposal.plan
+    plan, alarms = proposal.plan, proposal.outlook.alarms
     lots = counted(int(np.count_nonzero(plan.production)), "lot")
     parts = ", ".join(f"{kind} {cost:,.2f}" for kind, cost in proposal.cost_parts.items() if cost)
     return {
@@ -32,6 +32,7 @@ def headlines(proposal: Proposal) -> dict[str, str]:
         "Changes": _changes(proposal),
         "Status": _status(proposal),
         "Shortage": _shortage(proposal),
+        **({"Tables": f"CHECK THESE. {first_few(alarms, 2)}"} if alarms else {}),
     }
 
 

@@ -22,6 +22,7 @@ class Outlook:
     accounts: Sequence[Account] = ()  # what was read of each table
     orders: OrderBook | None = None  # None where demand is the forecast alone
     closed: Sequence[int] = ()  # the window's periods, from 0, in which the whole plant is off
+    alarms: Sequence[str] = ()  # the notices that probably change the plan
     # The keywords of `outlook_of` that give this demand and these lot rules again.
     flags: Mapping[str, Any] = field(default_factory=dict)
 
@@ -57,6 +58,7 @@ def outlook_of(
         tables.accounts,
         orders,
         DaysOff(tables).closed(periods).nonzero()[0].tolist(),
+        tables.alarms,
         {
             "demand_fence": rule.fence,
             "consume": f"{rule.back}/{rule.forward}",

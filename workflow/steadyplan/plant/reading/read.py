@@ -11,6 +11,7 @@ from steadyplan.errors import InputError
 from steadyplan.files.findings import Findings
 from steadyplan.files.formats.grid import Grid, grid_of_frame
 from steadyplan.files.headers import find_table
+from steadyplan.files.raw import RawTable
 from steadyplan.files.spelling import near_miss, quoted
 from steadyplan.files.values.names import Register
 from steadyplan.plant.accounts import Account
@@ -77,42 +78,38 @@ class _Reading:
         cleaner = self._cleaner
         for name in _ORDER:
             with self._findings.collecting():
-                if name in tentative:
-                    self._try(name, file_of(name))
-                else:
-                    self._frames[name] = self._frame(name, self._grids(name), cleaner)
+                grids = self._ours(name, file_of(name)) if name in tentative else self._grids(name)
+                self._frames[name] = self._frame(name, grids)
                 if name == "capacity":
                     cleaner.registers.setdefault("resource", Register([], name))
             if name == "units" and len(self._frames[name]):
                 cleaner.factors = factors_of(self._frames[name], self._frames["items"])
 
-    def _try(self, name: str, place: str) -> None:
-        """Read a table, or leave all of it out."""
+    def _ours(self, name: str, place: str) -> list[Grid]:
+        """A file without the table's columns only shares its name, and is left out."""
         trial = Findings()
-        cleaner = replace(self._cleaner, findings=trial, accounts=[])
-        grids, frame = [], self._frames[name]
         with trial.collecting():
-            grids = self._grids(name)
-            frame = self._frame(name, grids, cleaner)
-        if trial.faults:
-            place = grids[0].place if grids else place
-            why = reasons(place, trial)
-            trial = Findings(alarms=[table_alarm(name, place, why)])
-            cleaner.accounts = [Account(name, place, not_read=why)]
-        else:
-            self._frames[name] = frame
-        self._findings.alarms += trial.alarms
-        self._findings.notices += trial.notices
-        self._cleaner.accounts += cleaner.accounts
+            for grid in (grids := self._grids(name)):
+                place = grid.place
+                self._table(name, grid, trial)
+        if not trial.faults:
+            return grids
+        why = reasons(place, trial)
+        self._findings.alarms.append(table_alarm(name, place, why))
+        self._cleaner.accounts.append(Account(name, place, not_read=why))
+        return []
 
-    def _frame(self, name: str, grids: list[Grid], cleaner: Cleaner) -> pd.DataFrame:
-        spec, findings = TABLE_SPECS[name], cleaner.findings
-        calendar = cleaner.written_in
-        period_type = calendar.period_type if calendar else cleaner.options.period_type
+    def _table(self, name: str, grid: Grid, findings: Findings) -> RawTable | None:
+        cleaner, options = self._cleaner, self._options.tables[name]
+        period_type = (cleaner.written_in or cleaner.options).period_type
         items = cleaner.registers.get("item")
+        return find_table(grid, TABLE_SPECS[name], options, findings, items, period_type)
+
+    def _frame(self, name: str, grids: list[Grid]) -> pd.DataFrame:
+        spec, cleaner, findings = TABLE_SPECS[name], self._cleaner, self._findings
         frames = {}
         for grid in grids:
-            table = find_table(grid, spec, self._options.tables[name], findings, items, period_type)
+            table = self._table(name, grid, findings)
             if table is None:
                 findings.notices.append(f"{grid.place}: is empty, so there is no {name} table")
                 cleaner.accounts.append(Account(name, grid.place))

@@ -1,6 +1,7 @@
 """Tables and columns whose names users' files may have had before they meant anything here.
 
-One that does not read as ours is left out. That may hide a real mistake, so its notice is loud.
+A table without our columns, or a column without our values, is left out.
+That may hide a real mistake, so its notice is loud.
 """
 
 from dataclasses import replace
@@ -23,7 +24,7 @@ def reasons(place: str, trial: Findings) -> str:
 def table_alarm(name: str, place: str, why: str) -> str:
     return (
         f"{place}: is NOT READ, so the plan has {WITHOUT[name]} ({why}). If it is the {name} "
-        f"table, correct it; `{name}: {{}}` in tables.yaml makes such faults errors. If it is "
+        "table, name its columns in tables.yaml: `steadyplan check` drafts that. If it is "
         "something else, give it another name"
     )
 
