@@ -63,6 +63,7 @@ def _data(options: Sequence[Option]) -> dict[str, Any]:
     proposal = options[0].proposal
     window, problem = proposal.plan.window, proposal.plan.window.problem
     plans = {option.name: option.proposal.plan.production for option in options}
+    has_news = problem.may_start | (proposal.released > 0)
     return {
         "items": window.items,
         "periods": window.periods,
@@ -74,7 +75,7 @@ def _data(options: Sequence[Option]) -> dict[str, Any]:
         "loadTolerance": load_tolerance(problem).ravel().tolist(),
         "plans": {
             name: {
-                "lots": _cells(np.where(problem.covered, lots, np.nan)),
+                "lots": _cells(np.where(has_news | (lots > 0), lots, np.nan)),
                 "load": _cells(load(problem, lots)),
             }
             for name, lots in plans.items()

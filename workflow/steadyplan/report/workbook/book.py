@@ -62,7 +62,7 @@ def _add_summary(book: Workbook, proposal: Proposal) -> None:
         "Cost": round(plan.cost, 6),
         "Warnings": counted(warnings, "warning") if warnings else "none",
     }
-    _write_facts(sheet, facts, "Shortage" if plan.shortages else None)
+    _write_facts(sheet, facts, ("Tables", "Shortage") if plan.shortages else ("Tables",))
     costs = {kind.capitalize(): round(cost, 6) for kind, cost in proposal.cost_parts.items()}
     for heading, section in (("Cost by kind", costs), ("Terms", _TERMS)):
         for column, text in enumerate((heading, None)):
@@ -71,8 +71,10 @@ def _add_summary(book: Workbook, proposal: Proposal) -> None:
         _write_facts(sheet, {**section})
 
 
-def _write_facts(sheet: Sheet, facts: dict[str, str | float], alarming: str | None = None) -> None:
+def _write_facts(
+    sheet: Sheet, facts: dict[str, str | float], alarming: tuple[str, ...] = ()
+) -> None:
     for label, fact in facts.items():
-        style = ALARM if label == alarming else {}
+        style = ALARM if label in alarming else {}
         sheet.make_room(str(fact), _TEXT_WIDTH)
         sheet.append([(label, style | {"bold": True}), (fact, style | _FACT)])
