@@ -220,3 +220,64 @@ def test_a_quantity_merged_over_unlike_rows_is_refused(tmp_path, second, options
     merged(tmp_path, "receipts", f"item,period,quantity,in\nA,1,30,1\n{second}", "C2:C3")
     message = faults(tmp_path, options)
     assert "row 2, column 'quantity': '30' is one cell, merged down to row 3" in message
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "right"),
+    [
+        ("po,supplier", ["1,20,PO1,Shell", "1,20,PO2,Total"], 40),
+        ("po,supplier", ["1,20,4501,Shell", "1,10,4502,BP", "2,30,4503,Total"], 60),
+        ("po,supplier", ["1,20,PO1,Shell", "1,20,PO1,Total"], 20),
+        ("po,supplier", ["1,20,PO1,Shell", "1,10,PO2,BP", "1,30,2 orders,Total"], 30),
+        ("line,po", ["1,10,1,PO1", "1,20,2,PO2", "1,30,3,Total"], 30),
+        ("line,po", ["1,10,1,PO1", "1,20,2,PO2", "1,30,3,"], 30),
+        ("note", ["1,10,late", "1,20,rush", "1,30,"], 60),
+        ("note", ["1,10,", "1,20,", "2,30,all confirmed"], 60),
+        ("flag", ["1,10,", "1,20,", "2,30,*"], 60),
+    ],
+)
+def test_an_order_of_its_own_is_no_total(tmp_path, header, rows, right):
+    receipts = f"item,period,quantity,{header}\n" + "".join(f"A,{row}\n" for row in rows)
+    assert total_of(read(tmp_path, receipts=receipts), "receipts") == right
+
+
+def test_an_undated_order_is_refused_though_it_adds_up(tmp_path):
+    receipts = "item,period,po,quantity\nA,1,P1,30\nA,2,P2,20\nA,,P3,50\n"
+    assert "row 4, column 'period': is empty" in faults(tmp_path, receipts=receipts)
+
+
+def test_two_customers_with_the_same_flat_forecast(tmp_path):
+    rows = (f"{name},{period},10" for period in (1, 2, 3) for name in ("N", "Total Wine"))
+    tables = read(tmp_path, BY_SITE, forecast=sites(*rows))
+    assert demand(tables)[0] == [20, 20, 20]
+    assert "'Total Wine' is ADDED IN" in tables.alarms[0]
+
+
+def test_a_likely_name_that_is_not_always_a_sum_is_refused(tmp_path):
+    rows = (
+        f"{name},{period},{amount}"
+        for period, last in enumerate((30, 30, 7), start=1)
+        for name, amount in (("N", 10), ("S", 20), ("Total Wine", last))
+    )
+    assert "and not in row 10" in faults(tmp_path, BY_SITE, forecast=sites(*rows))
+
+
+@pytest.mark.parametrize("rows", [["N,1,30", "Soma,1,30"], ["N,1,10", "S,1,20", "All Saints,1,30"]])
+def test_a_total_that_may_be_chance_is_warned_of(tmp_path, rows):
+    tables = read(tmp_path, BY_SITE, forecast=sites(*rows))
+    assert demand(tables)[0] == [30]
+    assert "is LEFT OUT as a total" in tables.alarms[0]
+
+
+@pytest.mark.parametrize("label", ["Total", "", "NULL"])
+def test_a_total_in_the_items_own_unit(tmp_path, label):
+    forecast = f"item,period,site,unit,demand\nA,1,N,case,3\nA,1,S,each,6\nA,1,{label},each,42\n"
+    units = "item,unit,factor\nA,case,12\nA,each,1\n"
+    assert demand(read(tmp_path, BY_SITE, forecast=forecast, units=units))[0] == [42]
+
+
+def test_unlabelled_totals_of_a_weeks_days(tmp_path):
+    first = ["N,2027-01-04,10", "N,2027-01-05,20", ",2027-01-04,30"]
+    second = ["N,2027-01-11,7", "N,2027-01-12,8", ",2027-01-11,15"]
+    tables = read(tmp_path, f"period_type: week\n{BY_SITE}", forecast=sites(*first, *second))
+    assert demand(tables)[0] == [30, 15]

@@ -1,4 +1,4 @@
-"""What a column that is none of ours seems to hold. Advice rests on this, and no quantity."""
+"""What a column that is none of ours seems to hold."""
 
 from steadyplan.files.raw import RawColumn
 from steadyplan.files.spelling import folded, words
@@ -8,10 +8,12 @@ _MEASURES = (
     "qty quantity amount value price cost weight volume sales revenue demand forecast orders "
     "ordered delivered shipped received total menge wert preis"
 )
+_DOCUMENTS = "order po batch lot document doc reference ref beleg auftrag bestellung"
 _IDENTIFIERS = (
     "id no nr number code line site plant store shop branch warehouse location bin depot dc center "
-    "centre region channel customer client supplier vendor order po batch lot werk lager kunde"
+    f"centre region channel customer client supplier vendor werk lager kunde {_DOCUMENTS}"
 )
+_NOTES = "note notes comment comments remark remarks memo flag bemerkung kommentar notiz"
 _VERSIONS = "version cycle scenario snapshot revision asof keyfigure measure"
 _STATUSES = "status state"
 _UNITS = "unit units uom einheit"
@@ -39,6 +41,14 @@ def names_measures(header: str) -> bool:
 
 def names_things(header: str) -> bool:
     return _says(header, _IDENTIFIERS)
+
+
+def names_documents(header: str) -> bool:
+    return _says(header, _DOCUMENTS)
+
+
+def names_notes(header: str) -> bool:
+    return _says(header, _NOTES)
 
 
 def names_versions(header: str) -> bool:

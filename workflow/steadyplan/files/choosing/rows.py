@@ -1,6 +1,7 @@
 """From all the rows under a header to those that are data."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -15,14 +16,20 @@ from steadyplan.files.spelling import quoted
 from steadyplan.files.values.names import Register
 from steadyplan.files.values.numbers import is_number, read_numbers
 from steadyplan.files.values.periods import looks_like_period
-from steadyplan.model.problem import Flags
+from steadyplan.model.problem import Flags, Floats
 from steadyplan.wording import counted, listed
 
 # What a row of units has where the other rows have a name.
 _NO_NAME = re.compile(r"[-–—#]?|[\[(].*[\])]|units?|uom|einheit|text|string|name|id|code", re.I)
 
 
-def chosen_rows(table: RawTable, registers: dict[str, Register], findings: Findings) -> RawTable:
+def chosen_rows(
+    table: RawTable,
+    registers: dict[str, Register],
+    factors: Callable[[RawTable], Floats],
+    findings: Findings,
+) -> RawTable:
+    """`factors` gives each row's factor to its item's own unit."""
     place = table.grid.place
     table = leave_out(table, _row_of_units(table, registers, findings), "a row of units")
     if (repeats := merged_repeats(table, findings)).any():
@@ -35,7 +42,7 @@ def chosen_rows(table: RawTable, registers: dict[str, Register], findings: Findi
     wanted = np.ones(len(table.rows), dtype=bool)
     for *_, failing in conditions:
         wanted &= ~failing
-    totals = total_rows(table, wanted, registers, findings)
+    totals = total_rows(table, wanted, factors(table), registers, findings)
     if (totals & wanted).any():
         rows = row_numbers(table.rows[totals & wanted])
         findings.notices.append(f"{place}: totals are left out ({rows})")

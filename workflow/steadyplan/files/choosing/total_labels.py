@@ -1,10 +1,11 @@
 """What each row's cells say of its being a total, before any arithmetic."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
-from steadyplan.files.column_kinds import holds_measurements, names_measures
+from steadyplan.files import column_kinds as kinds
 from steadyplan.files.raw import RawColumn, RawTable
 from steadyplan.files.spelling import folded
 from steadyplan.files.table_spec import Kind
@@ -12,6 +13,8 @@ from steadyplan.files.values.names import Register
 from steadyplan.files.values.numbers import DASHES
 from steadyplan.files.values.total_words import Wording, is_total, may_be_total, wording
 from steadyplan.model.problem import Flags, Ints
+
+_NO_LABEL = ("", "NULL", "\\N", *DASHES)  # a database marks its subtotals with NULL
 
 
 def other_columns(table: RawTable) -> dict[str, RawColumn]:
@@ -22,7 +25,7 @@ def other_columns(table: RawTable) -> dict[str, RawColumn]:
 
 def wordings(column: RawColumn, more_names: list[object]) -> Ints:
     """Each row's `Wording`."""
-    levels = np.array([cell == "" or cell in DASHES for cell in column.distinct], dtype=np.int64)
+    levels = np.array([cell in _NO_LABEL for cell in column.distinct], dtype=np.int64)
     if suspects := [at for at, cell in enumerate(column.distinct) if may_be_total(cell)]:
         names = {folded(cell) for cell in (*column.distinct, *more_names)}
         levels[suspects] = [wording(column.distinct[at], names) for at in suspects]
@@ -44,24 +47,26 @@ def labels_of(table: RawTable) -> list[Labels]:
     # Whoever picks rows by a column's values may want just the totals.
     picked = [table.headed(header) for header in table.options.where]
     others = other_columns(table)
-    numeric = [raw for header, raw in others.items() if holds_measurements(header, raw)]
-    naming = [raw for raw in others.values() if raw in summed or raw not in numeric]
+    naming = _naming_columns(table)
     # Numbers under a header that we don't know may well be those of documents.
     columns = {
         header: raw
         for header, raw in others.items()
         if raw in naming
         or raw.where(is_total).any()
-        or not (names_measures(header) or header == table.options.minus)
+        or not (kinds.names_measures(header) or header == table.options.minus)
     }
     labels = []
     for header, column in columns.items():
-        levels = wordings(column, table.names.distinct) * (column not in picked)
-        adds_up = column in summed or table.spec.lines
+        # Total for Bolt, All sites.
+        about = [*table.names.distinct, header, f"{header}s"]
+        levels = wordings(column, about) * (column not in picked)
+        adds_up = column in summed or (table.spec.lines and not kinds.names_notes(header))
         empty = levels == Wording.EMPTY
         if empty.any():
             # A row with an order number of its own is an order, though it has no customer.
             levels[empty & _has_own_label(naming, empty)] = Wording.NONE
+        levels[_are_documents(table, levels)] = Wording.NONE
         if not adds_up or empty.all():
             levels[levels < Wording.WORD] = Wording.NONE
         labels.append(Labels(header, column, levels, adds_up))
@@ -74,7 +79,41 @@ def key_wordings(table: RawTable, items: Register | None) -> Ints:
     levels = wordings(names, [])
     if levels.any():
         levels *= ~names.where(items.holds) if items else names.blank
-    return np.maximum(levels, wordings(periods, []))
+    levels = np.maximum(levels, wordings(periods, []))
+    return levels * ~_are_documents(table, levels)
+
+
+def _naming_columns(table: RawTable) -> list[RawColumn]:
+    summed = list(table.summed.values())
+    return [
+        raw
+        for header, raw in other_columns(table).items()
+        if raw in summed or not (kinds.holds_measurements(header, raw) or _counts_rows(header, raw))
+    ]
+
+
+def _counts_rows(header: str, column: RawColumn) -> bool:
+    """A report's running number is given to its totals too."""
+    count = len(column.distinct)
+    if kinds.names_documents(header) or count != len(np.unique(column.rows)):
+        return False
+    numbers = {str(cell).removesuffix(".0") for cell in column.distinct}
+    return any(numbers == set(map(str, range(first, first + count))) for first in (0, 1))
+
+
+def _are_documents(table: RawTable, levels: Ints) -> Flags:
+    """Rows with a number of their own that is written as the others' are: PO7 among PO5 and PO6.
+
+    No total has one, so that is an order, though its supplier be Total.
+    """
+    suspects = (levels > Wording.NONE) & (levels < Wording.CERTAIN)
+    found = np.zeros_like(suspects)
+    for column in _naming_columns(table) if table.spec.lines and suspects.any() else []:
+        if (own := suspects & _has_own_label([column], levels > Wording.NONE)).any():
+            shapes = np.array([re.sub(r"\d+", "0", str(cell)) for cell in column.distinct])
+            usual = set(shapes[column.inverse[levels == Wording.NONE]])
+            found |= own & np.isin(shapes, [each for each in usual if "0" in each])[column.inverse]
+    return found
 
 
 def _has_own_label(columns: list[RawColumn], rows: Flags) -> Flags:

@@ -33,9 +33,16 @@ _MOST_NAMED = 3  # labels of a column that get a second try, or a message
 
 
 def total_rows(
-    table: RawTable, wanted: Flags, registers: dict[str, Register], findings: Findings
+    table: RawTable,
+    wanted: Flags,
+    factors: Floats,
+    registers: dict[str, Register],
+    findings: Findings,
 ) -> Flags:
-    """An export totals all its rows, so those that are not `wanted` are still there."""
+    """An export totals all its rows, so those that are not `wanted` are still there.
+
+    It may do so in one unit, to which `factors` convert each row.
+    """
     totals = np.zeros(len(table.rows), dtype=bool)
     if table.options.totals == "none" or not len(totals):
         return totals
@@ -46,7 +53,7 @@ def total_rows(
         for raw in other_columns(table).values():
             totals |= raw.where(is_total) & nameless
     if table.spec.quantity:
-        totals |= _Search(table, wanted, totals, registers.get("item"), findings).totals()
+        totals |= _Search(table, wanted, factors, totals, registers.get("item"), findings).totals()
     return totals
 
 
@@ -73,11 +80,13 @@ class _Search:
         self,
         table: RawTable,
         wanted: Flags,
+        factors: Floats,
         known: Flags,
         items: Register | None,
         findings: Findings,
     ) -> None:
         self.table, self.wanted, self.findings = table, wanted, findings
+        self.factors = factors
         self.labels = labels_of(table)
         self.key_levels = key_wordings(table, items)
         self.levels = np.maximum.reduce([self.key_levels, *(each.levels for each in self.labels)])
@@ -106,6 +115,8 @@ class _Search:
         """For each marked row, how many others add up to it."""
         table, values = self.table, self.values
         readings = [values] if self.wanted.all() else [values, values * self.wanted]
+        if (self.factors != 1).any():
+            readings += [reading * self.factors for reading in readings]
         keyless = self.key_levels > 0
         # The less a label says, the nearer the rows must be that add up to it.
         levels = np.maximum.reduce(
@@ -131,7 +142,17 @@ class _Search:
             for reading in readings:
                 parts = parts_added(reading, marked, groups)
                 fits = np.maximum(fits, parts * (allowed & ((at < near) | keyless | (parts > 1))))
-        return fits
+        return np.maximum(fits, self._unlabelled_fits(marked))
+
+    def _unlabelled_fits(self, marked: Flags) -> Ints:
+        """A week's total may have one date, and its parts several. Once would be chance."""
+        empty = np.zeros_like(marked)
+        for column in self.table.summed.values():
+            empty |= marked & (wordings(column, []) == Wording.EMPTY)
+        if not empty.any():
+            return empty.astype(np.int64)
+        parts = parts_added(self.values, marked, key_groups(self.table, "cycle", "item")) * empty
+        return parts * (np.count_nonzero(parts > 1) > 1)
 
     def _by_row(self, flags: Flags) -> Flags:
         """Whether any cell of the same row has the flag. A wide table's row has many."""
@@ -169,6 +190,7 @@ class _Search:
                 own = np.maximum(fits, self._fits(marked))
             if self._are_totals(labels, rows, own, has_totals):
                 self._take(labels, rows, own)
+                self._point_out_chance(labels, rows, own, fits[open_rows].max())
             elif self.wanted[rows].any():
                 doubts.append((rows, own[rows]))
         doubts.sort(key=lambda doubt: -doubt[1].max())
@@ -187,9 +209,23 @@ class _Search:
             level >= Wording.WORD
             or (level == Wording.HINT and has_totals)
             or parts.max() > 1
-            or fitting >= _ENOUGH_LONE_FITS
+            # Total Wine and one other customer may have the same flat forecast.
+            or (level == Wording.EMPTY and fitting >= _ENOUGH_LONE_FITS)
         )
-        return bool(convincing and fitting > missing)
+        # Where the label proves little, the sums must prove all.
+        return bool(convincing and fitting > missing and not (missing and level == Wording.HINT))
+
+    def _point_out_chance(self, labels: Labels, rows: Ints, fits: Ints, most_parts: int) -> None:
+        """A real name whose rows happen to add up would lose its quantities."""
+        level, parts, cell = labels.levels[rows[0]], fits[rows], labels.column.cell(rows[0])
+        lone = level == Wording.WORD and max(most_parts, parts.max()) == 1
+        rare = level == Wording.HINT and len(rows) < _ENOUGH_LONE_FITS
+        if (lone or rare) and self.wanted[rows].any():
+            how = "only one other row" if lone else "the sum of other rows"
+            self.findings.alarms.append(
+                f"{labels.column.place(rows[0])}: {quoted(cell)} is LEFT OUT as a total, and "
+                f"equals {how}. {self._cure(labels.header, cell)}"
+            )
 
     def _take(self, labels: Labels, rows: Ints, fits: Ints) -> None:
         odd = rows[(fits[rows] == 0) & (np.nan_to_num(self.values[rows]) != 0)]
@@ -213,11 +249,13 @@ class _Search:
         sums, filled = np.count_nonzero(parts > 1), np.count_nonzero(self.values[rows])
         if not filled or (len(labels.column.distinct) == 1 and not sums):
             return
-        if 2 * sums == filled:
+        if 2 * sums >= filled:
             self.findings.faults.append(
                 f"{start} is the sum of other rows here, and not in "
                 f"{row_numbers(self.table.rows[rows[parts == 0]])}. {cure}"
             )
+        elif level == Wording.HINT and parts.all() and len(rows) >= _ENOUGH_LONE_FITS:
+            self.findings.alarms.append(f"{start} is ADDED IN, though it equals other rows. {cure}")
         elif sums > _CHANCE * filled or (labels.adds_up and level >= Wording.WORD):
             how = "few of its rows are sums" if parts.any() else "it is no sum of other rows"
             self.findings.alarms.append(f"{start} is ADDED IN: {how}. {cure}")

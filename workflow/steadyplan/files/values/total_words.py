@@ -18,7 +18,7 @@ _VAGUE = (
 _EVERYTHING = "all|alle|tous|toutes|todos|todas|tutti|ialt"
 _CERTAIN = re.compile(
     rf"(?:grand|sub|overall|sous|zwischen|gesamt|end|eind|tussen|del)(?:{_TOTAL}|ergebnis|result)"
-    rf"|(?:{_TOTAL}|résultat)(?:g[eé]n[eé]rale?|geral|global|complessivo|parziale)"
+    rf"|subtot|(?:{_TOTAL}|résultat)(?:g[eé]n[eé]rale?|geral|global|complessivo|parziale)"
 )
 _PLAIN = re.compile(f"{_TOTAL}|{_CERTAIN.pattern}")
 _WORD = re.compile(f"{_PLAIN.pattern}|{_VAGUE}")
@@ -32,7 +32,7 @@ class Wording(IntEnum):
 
     NONE = 0
     EMPTY = 1
-    HINT = 2  # Total Oil, All sites
+    HINT = 2  # Total Oil, All Saints
     WORD = 3  # Total, Result, and North total where North is a name
     CERTAIN = 4  # Subtotal, Grand total: nothing is called so
 
@@ -60,5 +60,6 @@ def wording(cell: object, names: Container[str] = ()) -> Wording:
     if len(rest) < len(parts):
         stems = "".join(rest), "".join(part for part in rest if part not in _FILLERS)
         return Wording.WORD if any(stem in names for stem in stems) else Wording.HINT
-    starts_with_all = bool(parts) and re.fullmatch(_EVERYTHING, parts[0])
-    return Wording.HINT if starts_with_all or str(cell).startswith("*") else Wording.NONE
+    if parts and re.fullmatch(_EVERYTHING, parts[0]):
+        return Wording.WORD if "".join(parts[1:]) in names else Wording.HINT
+    return Wording.HINT if str(cell).startswith("*") else Wording.NONE

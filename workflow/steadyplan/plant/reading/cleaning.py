@@ -27,7 +27,7 @@ from steadyplan.plant.calendar.spreading import spread, weeks_over
 from steadyplan.plant.reading.accounting import account_of
 from steadyplan.plant.reading.calendar_checks import check_capacity_dates, labels_of
 from steadyplan.plant.reading.options import CalendarOptions
-from steadyplan.plant.reading.quantities import Factors, Quantities, unit_name
+from steadyplan.plant.reading.quantities import Factors, Quantities, row_factors, unit_name
 from steadyplan.plant.reading.repeats import Repeats
 from steadyplan.plant.reading.tentative import without_foreign_columns
 from steadyplan.plant.reading.validation import validate
@@ -80,7 +80,8 @@ class Cleaner:
 
     def clean(self, table: RawTable, *, sets_calendar: bool = False) -> pd.DataFrame:
         """The frame is sound only if no fault was found."""
-        table = chosen_rows(table, self.registers, self.findings)
+        factors = partial(row_factors, self.factors, self.registers.get("item"))
+        table = chosen_rows(table, self.registers, factors, self.findings)
         table = without_foreign_columns(table, self.findings)
         frame, steps = (
             self._cleaned(table, sets_calendar)

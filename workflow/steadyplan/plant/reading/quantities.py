@@ -10,7 +10,7 @@ from steadyplan.files.findings import Findings
 from steadyplan.files.raw import RawTable
 from steadyplan.files.spelling import quoted
 from steadyplan.files.table_spec import Kind
-from steadyplan.files.values.names import appearance, read_name
+from steadyplan.files.values.names import Register, appearance, read_name
 from steadyplan.files.values.numbers import as_written, read_numbers
 from steadyplan.model.problem import Floats, Ints, rounded
 from steadyplan.wording import counted, listed, quantity
@@ -26,6 +26,19 @@ def factors_of(units: pd.DataFrame, items: pd.DataFrame) -> Factors:
     units = units[units["item"].isin(items["item"])]
     keys = zip(units["item"], units["unit"], strict=True)
     return dict(zip(keys, units["factor"], strict=True))
+
+
+def row_factors(factors: Factors | None, items: Register | None, table: RawTable) -> Floats:
+    """1 where there is none. Faults are named later, in the rows that are kept."""
+    if not (factors and items and (column := table.unit)):
+        return np.ones(len(table.rows))
+    names = [items.find(name or "") for name in table.names.parse(read_name, Findings())]
+    units = column.parse(unit_name, Findings())
+    pairs, inverse = np.unique(
+        table.names.inverse * len(units) + column.inverse, return_inverse=True
+    )
+    keys = ((names[pair // len(units)] or "", units[pair % len(units)] or "") for pair in pairs)
+    return np.array([factors.get(key, 1.0) for key in keys])[inverse]
 
 
 class Quantities:
@@ -61,9 +74,7 @@ class Quantities:
         units = [
             unit or "" for unit in column.parse(unit_name, findings if factors else Findings())
         ]
-        _, firsts, inverse = np.unique(
-            ranks * len(units) + column.inverse, return_index=True, return_inverse=True
-        )
+        firsts = np.unique(ranks * len(units) + column.inverse, return_index=True)[1]
         pairs = [
             (items[ranks[at]] if ranks[at] >= 0 else "", units[column.inverse[at]]) for at in firsts
         ]
@@ -85,7 +96,7 @@ class Quantities:
                 f"{column.place(blank[0])}: is empty, so the quantity is not converted "
                 f"({counted(len(blank), 'row')})"
             )
-        by_row = np.array([factors.get(pair, 1.0) for pair in pairs])[inverse]
+        by_row = row_factors(factors, Register(items, "items"), table)
         for each in table.spec.columns:
             if each.kind is Kind.QUANTITY:
                 self.numbers[each.name] = as_written(rounded(self.numbers[each.name] * by_row))
