@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from steadyplan.plant.reading.read import read_tables
-from tests.plant.folders import ITEMS, demand, faults, read, window, workbook, write
+from tests.plant.folders import ITEMS, demand, faults, read, refusal, window, workbook, write
 
 BY_SITE = "forecast: {sum_over: [site]}"
 BY_REGION = "forecast: {sum_over: [region, site]}"
@@ -281,3 +281,13 @@ def test_unlabelled_totals_of_a_weeks_days(tmp_path):
     second = ["N,2027-01-11,7", "N,2027-01-12,8", ",2027-01-11,15"]
     tables = read(tmp_path, f"period_type: week\n{BY_SITE}", forecast=sites(*first, *second))
     assert demand(tables)[0] == [30, 15]
+
+
+def test_a_merged_quantity_of_which_a_filter_wants_only_a_part(tmp_path):
+    forecast = "item,period,site,demand\nA,1,N,30\nA,1,S,\nA,2,S,5"
+    book = workbook(tmp_path / "plant.xlsx", ["D2:D3"], forecast=forecast, items=ITEMS)
+    options = tmp_path / "tables.yaml"
+    options.write_text("forecast: {where: {site: [S]}}")
+    assert "row 2, column 'demand': '30' is one cell" in refusal(book)
+    options.write_text("forecast: {where: {site: [N, S]}}")
+    assert demand(read_tables(book))[0] == [30, 5]

@@ -11,15 +11,17 @@ from steadyplan.files.spelling import quoted
 from steadyplan.model.problem import Flags
 
 
-def merged_repeats(table: RawTable, findings: Findings) -> Flags:
+def merged_repeats(table: RawTable, wanted: Flags, findings: Findings) -> Flags:
     """The later rows of each such cell. One that is shared by unlike rows is a fault."""
     repeats = np.zeros(len(table.rows), dtype=bool)
     if not (table.grid.merges and table.spec.quantity):
         return repeats
     quantity = table.columns[table.spec.quantity]
     minus = table.headed(table.options.minus) if table.options.minus else None
-    alike = [table.columns[key] for key in ("cycle", "item", "period") if key in table.columns]
-    alike += filter(None, [table.unit])
+    alike = [
+        table.columns[key].codes for key in ("cycle", "item", "period") if key in table.columns
+    ]
+    alike += [table.unit.codes] if table.unit else []
     values = quantities(table)
     sharing = _sharing(quantity)
     shared_minus = _sharing(minus) if minus else sharing
@@ -31,7 +33,7 @@ def merged_repeats(table: RawTable, findings: Findings) -> Flags:
         for rows in groups:
             if column is None or not np.nan_to_num(values[list(rows)]).any():
                 continue
-            if rows in others and all(len(set(raw.codes[list(rows)])) == 1 for raw in alike):
+            if rows in others and all(len(set(each[list(rows)])) == 1 for each in (*alike, wanted)):
                 repeats[list(rows[1:])] = True
             else:
                 faults.append(

@@ -32,16 +32,18 @@ def chosen_rows(
     """`factors` gives each row's factor to its item's own unit."""
     place = table.grid.place
     table = leave_out(table, _row_of_units(table, registers, findings), "a row of units")
-    if (repeats := merged_repeats(table, findings)).any():
+    conditions = list(unwanted(table, findings))
+    wanted = np.ones(len(table.rows), dtype=bool)
+    for *_, failing in conditions:
+        wanted &= ~failing
+    if (repeats := merged_repeats(table, wanted, findings)).any():
         rows = row_numbers(table.rows[repeats])
         findings.notices.append(
             f"{place}: a merged quantity is counted once, and not again in {rows}"
         )
         table = leave_out(table, repeats, "its quantity is merged with the row above")
-    conditions = list(unwanted(table, findings))
-    wanted = np.ones(len(table.rows), dtype=bool)
-    for *_, failing in conditions:
-        wanted &= ~failing
+        conditions = [(key, header, failing[~repeats]) for key, header, failing in conditions]
+        wanted = wanted[~repeats]
     totals = total_rows(table, wanted, factors(table), registers, findings)
     if (totals & wanted).any():
         rows = row_numbers(table.rows[totals & wanted])
