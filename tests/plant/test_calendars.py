@@ -121,3 +121,9 @@ def test_a_label_from_another_calendar_is_refused(tmp_path, label):
     calendar = read(tmp_path, forecast=forecast_over(["2026-W52"])).calendar
     with pytest.raises(InputError, match=f"The period '{label}' is not"):
         calendar.position(label)
+
+
+def test_a_bare_year_among_months(tmp_path):
+    message = faults(tmp_path, forecast="item,Jan 2027,Feb 2027,2027\nA,1,2,3\n")
+    assert "'2027' is not on the forecast's calendar" in message
+    assert "such as 2027-01" in message

@@ -28,6 +28,8 @@ from steadyplan.plant.calendar.calendars import (
     Numbers,
 )
 
+_EXAMPLE = date(2026, 12, 1)
+
 
 class _Doubt(Exception):
     def __init__(self, label: Label, complaint: str) -> None:
@@ -176,6 +178,9 @@ def _stride(indices: list[int]) -> tuple[int, int]:
 def _bounded(calendar: Calendar, labels: list[Label]) -> Calendar:
     placed = {}
     complaints = []
+    if isinstance(calendar, Dated):
+        # A complaint shows the first period as an example, and there is no year 0.
+        calendar = replace(calendar, first=calendar.holding(_EXAMPLE))
     for label in labels:
         try:
             placed[calendar.place(label)] = label
