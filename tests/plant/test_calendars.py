@@ -127,3 +127,10 @@ def test_a_bare_year_among_months(tmp_path):
     message = faults(tmp_path, forecast="item,Jan 2027,Feb 2027,2027\nA,1,2,3\n")
     assert "'2027' is not on the forecast's calendar" in message
     assert "such as 2027-01" in message
+
+
+def test_months_to_be_spread_are_not_read_as_weeks(tmp_path):
+    forecast = "item,period,demand\nA,2027-02-01,200\nA,2027-03-01,230\n"
+    options = "plan_by: week\nperiod_type: "
+    assert "set period_type: month" in faults(tmp_path, options + "week", forecast=forecast)
+    assert demand(read(tmp_path, options + "month", forecast=forecast))[0] == [50] * 8 + [30]

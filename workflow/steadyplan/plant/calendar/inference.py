@@ -128,7 +128,7 @@ def _unit(parts: list[YearPart]) -> str:
 def _dated(labels: dict[date, datetime], period_type: str | None) -> Dated:
     days = sorted(labels)
     weekdays = Counter(day.weekday() for day in days)
-    day_of_month = _day_of_month(days)
+    day_of_month = common_day_of_month(days)
     if period_type == "month":
         return Months(day_of_month=day_of_month or 1)
     if period_type == "week":
@@ -162,7 +162,7 @@ def _working_week(seen: set[int]) -> tuple[int, ...]:
     )
 
 
-def _day_of_month(days: list[date]) -> int | None:
+def common_day_of_month(days: list[date]) -> int | None:
     if all((day + timedelta(1)).day == 1 for day in days):
         return MONTH_END
     return days[0].day if all(day.day == days[0].day <= 28 for day in days) else None

@@ -7,11 +7,13 @@ from itertools import pairwise
 
 import pandas as pd
 
+from steadyplan.errors import InputError
 from steadyplan.files.findings import Findings
 from steadyplan.files.raw import RawColumn, RawTable
 from steadyplan.files.values.periods import Label, as_date, read_label
 from steadyplan.model.problem import Floats
 from steadyplan.plant.calendar.calendars import WEEKDAYS, Calendar, Dated, Days
+from steadyplan.plant.calendar.inference import common_day_of_month
 from steadyplan.plant.reading.options import CalendarOptions
 from steadyplan.wording import counted, listed
 
@@ -28,6 +30,16 @@ def days_of(column: RawColumn, date_order: str | None) -> list[date | None]:
     return [
         day.date() if (day := as_date(label)) else None for label in labels_of(column, date_order)
     ]
+
+
+def check_not_monthly(column: RawColumn, date_order: str | None) -> None:
+    """Read as weeks, a month's demand would fall in one of them, with nothing left to spread."""
+    days = sorted(set(filter(None, days_of(column, date_order))))
+    if len(days) > 1 and common_day_of_month(days):
+        raise InputError(
+            f"{column.grid.place}: its dates are months apart, and period_type: week would put each "
+            "month's demand in one week. For plan_by to spread it, set period_type: month"
+        )
 
 
 def check_capacity_dates(

@@ -25,7 +25,11 @@ from steadyplan.plant.calendar.cycles import cycle_name, cycle_order, is_numbere
 from steadyplan.plant.calendar.inference import infer_calendar
 from steadyplan.plant.calendar.spreading import spread, weeks_over
 from steadyplan.plant.reading.accounting import account_of
-from steadyplan.plant.reading.calendar_checks import check_capacity_dates, labels_of
+from steadyplan.plant.reading.calendar_checks import (
+    check_capacity_dates,
+    check_not_monthly,
+    labels_of,
+)
 from steadyplan.plant.reading.options import CalendarOptions
 from steadyplan.plant.reading.quantities import Factors, Quantities, row_factors, unit_name
 from steadyplan.plant.reading.repeats import Repeats
@@ -186,6 +190,8 @@ class Cleaner:
         calendar = infer_calendar(column, labels, options.period_type, options.first_weekday)
         self.calendar = self.written_in = replace(calendar, date_order=date_order)
         if options.plan_by and table.spec.name == "forecast":
+            if options.period_type == "week":
+                check_not_monthly(column, date_order)
             self.calendar = weeks_over(self.written_in, options.first_weekday)
 
     def _calendar_of(self, table: RawTable, date_order: str | None) -> Calendar | None:
