@@ -98,3 +98,10 @@ def test_an_empty_cell_of_wide_firm_lots_is_free(tmp_path):
 )
 def test_faults(tmp_path, forecast, options, complaint):
     assert complaint in faults(tmp_path, options, forecast=forecast)
+
+
+def test_a_pivot_table_with_a_total_for_each_year(tmp_path):
+    forecast = ",2026,,2026 Total,2027,2027 Total,Grand Total\nitem,Nov,Dec,,Jan,,\nA,1,2,3,4,4,7\n"
+    tables = read(tmp_path, forecast=forecast)
+    assert demand(tables)[0] == [1, 2, 4]
+    assert not tables.notices

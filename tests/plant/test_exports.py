@@ -307,3 +307,9 @@ def test_actuals_are_spread_only_if_they_are_by_month(tmp_path, period, right):
     tables = read(tmp_path, "plan_by: week", forecast=MONTHS, actuals=actuals)
     assert tables.frames["actuals"]["demand"].tolist() == right
     assert tables.calendar.describe() == "9 periods (ISO weeks): 2027-W05 to 2027-W13"
+
+
+def test_a_period_of_three_digits_beside_its_year(tmp_path):
+    forecast = "item,Year,Month,demand\nA,2026,012,5\nA,2027,001,6\n"
+    tables = read(tmp_path, "forecast: {period: [Year, Month]}", forecast=forecast)
+    assert demand(tables)[0] == [5, 6]

@@ -12,7 +12,7 @@ from steadyplan.files.findings import Findings
 from steadyplan.files.formats.grid import Grid, Unreadable
 from steadyplan.files.spelling import folded, near_miss, quoted
 from steadyplan.files.table_spec import UNIT, TableOptions, TableSpec
-from steadyplan.files.values.total_words import Wording, is_total, wording
+from steadyplan.files.values.total_words import Wording, holds_total, is_total, wording
 from steadyplan.model.problem import Flags
 from steadyplan.wording import listed
 
@@ -118,10 +118,15 @@ class Header:
         return {
             at: at not in self.ignored
             and self.names[at] not in self.spec.passed_over
-            and not (self.across and is_total(self.titles[at]))
+            and not self._heads_totals(self.titles[at])
             for at in self.extras
             if self.names[at] not in named or at in self.ignored
         }
+
+    def _heads_totals(self, title: object) -> bool:
+        return (
+            holds_total(title) if self.across == "period" else bool(self.across) and is_total(title)
+        )
 
     @property
     def _absent(self) -> list[str]:
@@ -224,6 +229,8 @@ class Header:
             title = self.titles[at]
             if title == "":
                 return first < at <= last + 1
+            if self._heads_totals(title):
+                return False
             # A header that comes again and again is another measure, under a period in a row above.
             if wording(title) >= Wording.WORD or measures[self.names[at]] == len(self.spread) > 1:
                 return isinstance(title, Unreadable)

@@ -18,7 +18,7 @@ _UNIT_WORDS = {
     "week": ("w", "wk", "week", "weeknum", "isoweek", "kw", "cw", "woche", "semaine", "semana"),
     "month": ("m", "mth", "month", "monat", "mois", "mes", "mese", "maand"),
 }
-_PART = re.compile(r"([^\W\d_]*)[ ._]*([0-9]{1,2})")
+_PART = re.compile(r"([^\W\d_]*)[ ._]*0?([0-9]{1,2})")
 _LABELS = {"week": "{}-W{:02}", "month": "{}-M{:02}", None: "{}{:02}"}
 
 

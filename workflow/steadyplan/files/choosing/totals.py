@@ -19,11 +19,11 @@ from steadyplan.files.choosing.total_labels import (
 )
 from steadyplan.files.findings import Findings
 from steadyplan.files.raw import RawTable
-from steadyplan.files.spelling import quoted, words
+from steadyplan.files.spelling import quoted
 from steadyplan.files.table_spec import Kind
 from steadyplan.files.values.names import Register
 from steadyplan.files.values.numbers import read_numbers
-from steadyplan.files.values.total_words import Wording, is_total, may_be_total
+from steadyplan.files.values.total_words import Wording, holds_total, is_total
 from steadyplan.model.problem import Flags, Floats, Ints
 
 _KEYS = ("cycle", "item", "period")
@@ -60,9 +60,7 @@ def total_rows(
 def _named_total(table: RawTable, name: str, register: Register | None) -> Flags:
     column = table.columns[name]
     if name == "period":
-        return column.where(
-            lambda cell: may_be_total(cell) and any(map(is_total, [cell, *words(cell)]))
-        )
+        return column.where(holds_total)
     totals = column.where(lambda cell: is_total(cell) and not (register and register.holds(cell)))
     if register or name not in ("item", "resource") or not totals.any():
         return totals

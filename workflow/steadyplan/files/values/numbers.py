@@ -178,7 +178,8 @@ def _read_value(column: Column, mark: str | None, expects_point: bool, cell: obj
     if value <= 0 and column.positive:
         raise BadCell("must be above 0" + ("" if column.required else ", or empty for no limit"))
     if value < 0 and not column.signed:
-        raise BadCell(f"is negative. Write a {column.name} of 0 or more")
+        noun = "quantity" if column.name == "minus" else column.name
+        raise BadCell(f"is negative. Write a {noun} of 0 or more")
     if column.kind in (Kind.QUANTITY, Kind.DURATION) and _currency(cell):
         raise BadCell(f"is money. Write the {column.name} as a plain number")
     if column.kind is Kind.DURATION and (value > MAX_PERIODS or not value.is_integer()):

@@ -42,6 +42,11 @@ def is_total(cell: object) -> bool:
     return may_be_total(cell) and _PLAIN.fullmatch(folded(cell)) is not None
 
 
+def holds_total(cell: object) -> bool:
+    """Whether such a word is among the cell's, as in 2026 Total. No period is called so."""
+    return may_be_total(cell) and any(map(is_total, [cell, *words(cell)]))
+
+
 def may_be_total(cell: object) -> bool:
     """A quick test, which passes all that `wording` takes for more than empty."""
     return isinstance(cell, str) and _ANYWHERE.search(cell.casefold()) is not None
