@@ -37,8 +37,8 @@ def check_not_monthly(column: RawColumn, date_order: str | None) -> None:
     days = sorted(set(filter(None, days_of(column, date_order))))
     if len(days) > 1 and common_day_of_month(days):
         raise InputError(
-            f"{column.grid.place}: its dates are months apart, and period_type: week would put each "
-            "month's demand in one week. For plan_by to spread it, set period_type: month"
+            f"{column.grid.place}: its dates are months apart, and period_type: week would put "
+            "each month's demand in one week. For plan_by to spread it, set period_type: month"
         )
 
 
