@@ -68,7 +68,7 @@ def labels_of(table: RawTable) -> list[Labels]:
             levels[empty & _has_own_label(naming, empty)] = Wording.NONE
         levels[_are_documents(table, levels)] = Wording.NONE
         if not adds_up or empty.all():
-            levels[levels < Wording.WORD] = Wording.NONE
+            levels[levels < (Wording.HINT if table.spec.lines else Wording.WORD)] = Wording.NONE
         labels.append(Labels(header, column, levels, adds_up))
     return labels
 
@@ -101,6 +101,12 @@ def _counts_rows(header: str, column: RawColumn) -> bool:
     return any(numbers == set(map(str, range(first, first + count))) for first in (0, 1))
 
 
+def _shape(cell: object) -> str:
+    """PO9 is written as PO10 is, but a count of 2 not as order 4501."""
+    text = str(cell)
+    return re.sub(r"\d+" if any(map(str.isalpha, text)) else r"\d", "0", text)
+
+
 def _are_documents(table: RawTable, levels: Ints) -> Flags:
     """Rows with a number of their own that is written as the others' are: PO7 among PO5 and PO6.
 
@@ -108,9 +114,14 @@ def _are_documents(table: RawTable, levels: Ints) -> Flags:
     """
     suspects = (levels > Wording.NONE) & (levels < Wording.CERTAIN)
     found = np.zeros_like(suspects)
-    for column in _naming_columns(table) if table.spec.lines and suspects.any() else []:
+    if not (table.spec.lines and suspects.any()):
+        return found
+    for header, column in other_columns(table).items():
+        if kinds.names_documents(header):
+            suspects &= wordings(column, []) < Wording.HINT
+    for column in _naming_columns(table):
         if (own := suspects & _has_own_label([column], levels > Wording.NONE)).any():
-            shapes = np.array([re.sub(r"\d+", "0", str(cell)) for cell in column.distinct])
+            shapes = np.array(list(map(_shape, column.distinct)))
             usual = set(shapes[column.inverse[levels == Wording.NONE]])
             found |= own & np.isin(shapes, [each for each in usual if "0" in each])[column.inverse]
     return found
