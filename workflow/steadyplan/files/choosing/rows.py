@@ -1,6 +1,7 @@
 """From all the rows under a header to those that are data."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -15,27 +16,35 @@ from steadyplan.files.spelling import quoted
 from steadyplan.files.values.names import Register
 from steadyplan.files.values.numbers import is_number, read_numbers
 from steadyplan.files.values.periods import looks_like_period
-from steadyplan.model.problem import Flags
+from steadyplan.model.problem import Flags, Floats
 from steadyplan.wording import counted, listed
 
 # What a row of units has where the other rows have a name.
 _NO_NAME = re.compile(r"[-–—#]?|[\[(].*[\])]|units?|uom|einheit|text|string|name|id|code", re.I)
 
 
-def chosen_rows(table: RawTable, registers: dict[str, Register], findings: Findings) -> RawTable:
+def chosen_rows(
+    table: RawTable,
+    registers: dict[str, Register],
+    factors: Callable[[RawTable], Floats],
+    findings: Findings,
+) -> RawTable:
+    """`factors` gives each row's factor to its item's own unit."""
     place = table.grid.place
     table = leave_out(table, _row_of_units(table, registers, findings), "a row of units")
-    if (repeats := merged_repeats(table, findings)).any():
+    conditions = list(unwanted(table, findings))
+    wanted = np.ones(len(table.rows), dtype=bool)
+    for *_, failing in conditions:
+        wanted &= ~failing
+    if (repeats := merged_repeats(table, wanted, findings)).any():
         rows = row_numbers(table.rows[repeats])
         findings.notices.append(
             f"{place}: a merged quantity is counted once, and not again in {rows}"
         )
         table = leave_out(table, repeats, "its quantity is merged with the row above")
-    conditions = list(unwanted(table, findings))
-    wanted = np.ones(len(table.rows), dtype=bool)
-    for *_, failing in conditions:
-        wanted &= ~failing
-    totals = total_rows(table, wanted, registers, findings)
+        conditions = [(key, header, failing[~repeats]) for key, header, failing in conditions]
+        wanted = wanted[~repeats]
+    totals = total_rows(table, wanted, factors(table), registers, findings)
     if (totals & wanted).any():
         rows = row_numbers(table.rows[totals & wanted])
         findings.notices.append(f"{place}: totals are left out ({rows})")

@@ -25,9 +25,13 @@ from steadyplan.plant.calendar.cycles import cycle_name, cycle_order, is_numbere
 from steadyplan.plant.calendar.inference import infer_calendar
 from steadyplan.plant.calendar.spreading import spread, weeks_over
 from steadyplan.plant.reading.accounting import account_of
-from steadyplan.plant.reading.calendar_checks import check_capacity_dates, labels_of
+from steadyplan.plant.reading.calendar_checks import (
+    check_capacity_dates,
+    check_not_monthly,
+    labels_of,
+)
 from steadyplan.plant.reading.options import CalendarOptions
-from steadyplan.plant.reading.quantities import Factors, Quantities, unit_name
+from steadyplan.plant.reading.quantities import Factors, Quantities, row_factors, unit_name
 from steadyplan.plant.reading.repeats import Repeats
 from steadyplan.plant.reading.tentative import without_foreign_columns
 from steadyplan.plant.reading.validation import validate
@@ -80,7 +84,8 @@ class Cleaner:
 
     def clean(self, table: RawTable, *, sets_calendar: bool = False) -> pd.DataFrame:
         """The frame is sound only if no fault was found."""
-        table = chosen_rows(table, self.registers, self.findings)
+        factors = partial(row_factors, self.factors, self.registers.get("item"))
+        table = chosen_rows(table, self.registers, factors, self.findings)
         table = without_foreign_columns(table, self.findings)
         frame, steps = (
             self._cleaned(table, sets_calendar)
@@ -185,6 +190,8 @@ class Cleaner:
         calendar = infer_calendar(column, labels, options.period_type, options.first_weekday)
         self.calendar = self.written_in = replace(calendar, date_order=date_order)
         if options.plan_by and table.spec.name == "forecast":
+            if options.period_type == "week":
+                check_not_monthly(column, date_order)
             self.calendar = weeks_over(self.written_in, options.first_weekday)
 
     def _calendar_of(self, table: RawTable, date_order: str | None) -> Calendar | None:
