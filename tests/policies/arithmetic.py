@@ -108,11 +108,19 @@ def within_stock_limits(problem, made, slack):
     arrives = np.arange(problem.shape[1]) >= problem.lead_time[:, None]
     needed = np.maximum.accumulate((-without).clip(0) * arrives, axis=1)
     step = problem.yield_[:, None]
+    for item, t in np.argwhere((without + needed > limit + 1e-9) & (needed > 0)):
+        needed[item, t] = step[item, 0] * in_lots(problem, item, needed[item, t] / step[item, 0])
     needed = np.where(problem.whole[:, None], np.ceil(needed / step - 1e-9) * step, needed)
-    added, over = closing - without, closing > limit + slack
-    # A later period over its limit makes this one's lots too many as well.
-    tight = np.flip(np.minimum.accumulate(np.flip(limit - without, -1), axis=-1), -1)
-    return (~over & (added <= tight + slack)) | (added <= needed + slack)
+    return (closing <= limit + slack) | (closing - without <= needed + slack)
+
+
+def in_lots(problem, item, quantity):
+    """The least that some number of lots can add up to, if it is to hold the quantity."""
+    step = problem.lot_multiple[item] or 1e-9
+    smallest = np.ceil(problem.min_lot[item] / step - 1e-9) * step
+    largest = np.floor(problem.max_lot[item] / step + 1e-9) * step
+    count = max(np.ceil(quantity / largest - 1e-9), 1) if largest else 1
+    return max(np.ceil(quantity / step - 1e-9) * step, count * smallest)
 
 
 def least_in_order(columns):

@@ -27,6 +27,15 @@ def lot_at_most(problem: Problem, quantity: Floats) -> Floats:
     return np.where(lot >= problem.min_lot[:, None], lot, 0.0)
 
 
+def total_at_least(problem: Problem, quantity: Floats) -> Floats:
+    """The smallest sum of lots that holds the quantity."""
+    largest = lot_at_most(problem, lot_at_least(problem, quantity))
+    enough = quantity - RESOLUTION / 2
+    count = np.ceil(np.divide(enough, largest, out=np.zeros(quantity.shape), where=largest > 0))
+    smallest = lot_at_least(problem, np.full(quantity.shape, RESOLUTION))
+    return np.maximum(lot_at_least(problem, quantity), rounded(count * smallest))
+
+
 def breaks_lot_rules(problem: Problem, production: Floats) -> Flags:
     multiple = problem.lot_multiple[:, None]
     step = _step(problem)

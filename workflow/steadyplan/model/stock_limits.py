@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from steadyplan.model.lots import total_at_least
 from steadyplan.model.plan import QUANTITY_TOLERANCE, started_for
 from steadyplan.model.problem import Flags, Floats, Problem
 
@@ -18,15 +19,17 @@ def usable_stock(problem: Problem) -> Floats:
 def most_started(problem: Problem) -> Floats:
     """The total that may have started by each period.
 
-    Supply that is already on its way may pass the limits. Only what demand needs is then added.
+    Supply that is already on its way may pass the limits. Only what demand needs is then added,
+    in lots that can be made.
     """
     if not problem.has_stock_limits.any():
         return np.full(problem.shape, np.inf)
     cap = np.minimum(problem.max_stock, usable_stock(problem))
     room = np.where(problem.covered, started_for(problem, cap), np.inf)
-    room = np.minimum.accumulate(room[:, ::-1], axis=1)[:, ::-1]
     needed = np.maximum.accumulate(started_for(problem, 0.0).clip(0), axis=1)
-    return np.maximum(room, np.where(problem.whole[:, None], np.ceil(needed), needed))
+    needed = np.where(room < needed, total_at_least(problem, needed), needed)
+    most = np.maximum(room, np.where(problem.whole[:, None], np.ceil(needed), needed))
+    return np.minimum.accumulate(most[:, ::-1], axis=1)[:, ::-1]
 
 
 def breaks_stock_limits(problem: Problem, production: Floats) -> Flags:
