@@ -47,3 +47,12 @@ def lots(plan):
 def test_later_supply_above_the_largest_stock_leaves_no_demand_short(items, rules, supply, right):
     plan = planned(items, [10] * 4, {"max_stock": 50, **rules}, **supply)
     assert (lots(plan), plan.shortage) == (right, 0)
+
+
+def test_a_freeze_that_gives_way_to_the_largest_stock_says_so():
+    released = planned(1, [10] * 3, {"setup_cost": 100}).table
+    plan = planned(1, [10] * 3, {"max_stock": 15}, released=released, policy="frozen")
+    assert plan.warnings[0] == (
+        "A0 is 5 outside its freeze or fence in period 1, "
+        "to fit capacity, lot rules and its largest stock or shelf life"
+    )

@@ -34,15 +34,17 @@ def _overridden_fences(window: Window, decision: Decision) -> list[str]:
         return []
     (lowest, highest), production = decision.fence, decision.production
     outside = np.maximum(lowest - production, production - highest)
-    is_firm = ~np.isnan(window.problem.firm)
+
+    def reason(item: int, period: int) -> str:
+        if not np.isnan(window.problem.firm[item, period]):
+            return "for a firm lot or a closure"
+        if window.problem.has_stock_limits[item]:
+            return "to fit capacity, lot rules and its largest stock or shelf life"
+        return "to fit capacity and lot rules"
+
     return [
         f"{window.items[item]} is {quantity(outside[item, period])} outside its freeze or fence "
-        f"in period {window.periods[period]}, "
-        + (
-            "for a firm lot or a closure"
-            if is_firm[item, period]
-            else "to fit capacity and lot rules"
-        )
+        f"in period {window.periods[period]}, {reason(item, period)}"
         for period, item in np.argwhere(outside.T > QUANTITY_TOLERANCE)
     ]
 
