@@ -1,11 +1,14 @@
 """Lot rules as arithmetic. Quantities have the shape (items, periods)."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
 from steadyplan.model.plan import QUANTITY_TOLERANCE
 from steadyplan.model.problem import DECIMALS, RESOLUTION, Flags, Floats, Problem, rounded
+
+_FINEST_PART = 1000  # of a unit, that a lot multiple may be a rounding of
 
 
 def has_lot_rules(problem: Problem) -> Flags:
@@ -40,6 +43,7 @@ def breaks_lot_rules(problem: Problem, production: Floats) -> Flags:
     multiple = problem.lot_multiple[:, None]
     step = _step(problem)
     off_multiple = np.abs(production - np.round(production / step) * step) > QUANTITY_TOLERANCE
+    off_multiple |= problem.whole[:, None] & (rounded(production) % 1 > 0)
     too_small = production < problem.min_lot[:, None] - QUANTITY_TOLERANCE
     too_large = production > problem.max_lot[:, None] + QUANTITY_TOLERANCE
     return (production > 0) & (too_small | too_large | (off_multiple & (multiple > 0)))
@@ -47,9 +51,15 @@ def breaks_lot_rules(problem: Problem, production: Floats) -> Flags:
 
 def in_whole_units(problem: Problem) -> Problem:
     """With the least lot multiples that are whole numbers: 1 for none, and 5 for 2.5."""
-    steps = np.round(problem.lot_multiple / RESOLUTION).astype(np.int64)
-    multiple = np.maximum(steps // np.gcd(steps, 10**DECIMALS), 1).astype(float)
-    return replace(problem, lot_multiple=multiple, whole=multiple == 1)
+    multiple = np.array([max(_as_fraction(each).numerator, 1.0) for each in problem.lot_multiple])
+    return replace(problem, lot_multiple=multiple.astype(float), whole=multiple > 0)
+
+
+def _as_fraction(multiple: float) -> Fraction:
+    """0.333333 is a third. Taken at its word, it would ask for lots of 333,333."""
+    exact = Fraction(round(multiple / RESOLUTION), 10**DECIMALS)
+    simple = exact.limit_denominator(_FINEST_PART)
+    return simple if abs(simple - exact) <= RESOLUTION / 2 else exact
 
 
 def _step(problem: Problem) -> Floats:

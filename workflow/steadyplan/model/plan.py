@@ -60,7 +60,7 @@ def arrivals(problem: Problem, production: Floats) -> Floats:
 
 def inventory(problem: Problem, production: Floats) -> Floats:
     """Closing stock, (7). Negative is a backlog."""
-    return rounded(problem.idle_stock + np.cumsum(yielded(problem, production), axis=1))
+    return problem.as_stock(problem.idle_stock + np.cumsum(yielded(problem, production), axis=1))
 
 
 def load(problem: Problem, production: Floats) -> Floats:

@@ -65,7 +65,7 @@ class Problem:
     shelf_life: Floats  # the periods in which a lot can be used, its arrival included
     firm: Floats  # lots that are settled, and 0 in a closed period; NaN where the plan decides
     yield_: Floats  # the share of a started lot that arrives
-    whole: Flags  # its lot multiple of 1 only asks for whole units, and may be met by rounding
+    whole: Flags  # its lots are whole numbers to the last decimal
     min_lot: Floats
     max_lot: Floats
     lot_multiple: Floats  # 0 where any quantity will do
@@ -113,6 +113,11 @@ class Problem:
         return np.where(np.isnan(self.stock_target), self.safety_stock[:, None], self.stock_target)
 
     @cached_property
+    def may_round(self) -> Flags:
+        """The items whose lot multiple only asks for whole units, and may be met by rounding."""
+        return np.asarray(self.whole & (self.lot_multiple == 1))
+
+    @cached_property
     def has_stock_limits(self) -> Flags:
         return np.isfinite(self.shelf_life) | np.isfinite(self.max_stock).any(axis=1)
 
@@ -133,7 +138,25 @@ class Problem:
     @cached_property
     def idle_stock(self) -> Floats:
         """Closing stock if nothing were made."""
-        return rounded(self.opening_stock[:, None] + np.cumsum(self.receipts - self.demand, axis=1))
+        change = np.cumsum(self.receipts - self.demand, axis=1)
+        stock = self.as_stock(self.opening_stock[:, None] + change)
+        if not self.whole.any():
+            return stock
+        # Three times 66.666667 is a need of 200 whole units, not of 201.
+        whole = rounded(np.round(stock / self.yield_[:, None]) * self.yield_[:, None])
+        is_near = rounded(np.abs(stock - whole)) <= RESOLUTION
+        return np.where(self.whole[:, None] & is_near, whole, stock)
+
+    def as_stock(self, balance: Floats) -> Floats:
+        """Rounded. With a yield or whole units, one step from 0 is only left over from rounding."""
+        stock = rounded(balance)
+        if self._inexact.any():
+            stock[self._inexact[:, None] & (np.abs(stock) <= RESOLUTION)] = 0.0
+        return stock
+
+    @cached_property
+    def _inexact(self) -> Flags:
+        return (self.yield_ < 1) | self.whole
 
     @cached_property
     def net_need(self) -> Floats:

@@ -42,7 +42,7 @@ def available_to_promise(outlook: Outlook, production: Floats) -> Floats:
     problem = outlook.window.problem
     ordered = outlook.orders.ordered if outlook.orders else 0.0
     free = problem.opening_stock[:, None] + np.cumsum(arrivals(problem, production) - ordered, 1)
-    return rounded(np.minimum.accumulate(free[:, ::-1], axis=1)[:, ::-1])
+    return problem.as_stock(np.minimum.accumulate(free[:, ::-1], axis=1)[:, ::-1])
 
 
 def late_orders(outlook: Outlook, production: Floats) -> LateOrders:

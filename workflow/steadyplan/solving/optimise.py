@@ -25,7 +25,7 @@ def optimise(problem: Problem, goal: Goal, effort: Effort) -> Solution:
         return solve_as_one(problem, goal, effort)
 
     tiny, alone = problem.covered.sum() <= TINY, None
-    if not tiny and problem.lot_multiple[problem.whole].any():
+    if not tiny and problem.may_round.any():
         from steadyplan.solving.large.whole_units import solve_by_rounding
 
         return solve_by_rounding(problem, goal, effort, optimise)

@@ -6,8 +6,10 @@ import numpy as np
 
 from steadyplan.model.check import breaks_own_rules
 from steadyplan.model.goal import Goal, Limit, Objective, service, tolerance, value
-from steadyplan.model.plan import lacking, load, load_tolerance
+from steadyplan.model.plan import at_arrival, cost, lacking, load, load_tolerance
 from steadyplan.model.problem import RESOLUTION, Floats, Problem, rounded
+from steadyplan.model.stock_limits import most_started
+from steadyplan.model.terms import Lateness
 from steadyplan.solving.effort import Effort, Search, Solution
 from steadyplan.solving.large.formulation.compact import Compact
 from steadyplan.solving.large.formulation.lexicographic import Lexicographic
@@ -19,7 +21,7 @@ NODES = 300
 TRIES = 16
 FEW_CELLS = 200  # items × periods
 COMPANY = 12  # items with whole lots that may make room for those that are rounded
-CLOSE_ENOUGH = 0.01  # of a shortage that fractions have too
+CLOSE_ENOUGH = 0.01  # of the shortage and the cost that fractions have
 
 
 def solve_by_rounding(problem: Problem, goal: Goal, effort: Effort, search: Search) -> Solution:
@@ -34,7 +36,11 @@ def solve_by_rounding(problem: Problem, goal: Goal, effort: Effort, search: Sear
     found = search(loose, replace(goal, limits=limits, starts=starts), effort.share(0.8))
     incumbent = Incumbent(problem, goal, effort, start)
     incumbent.timed_out = found.timed_out
-    if not (_round(incumbent, found.production) and _serves_as_well(incumbent, found.production)):
+    if not (
+        _round(incumbent, found.production)
+        and _serves_as_well(incumbent, found.production)
+        and _costs_as_little(incumbent, loose, found.production)
+    ):
         searched = solve_large(problem, replace(goal, starts=(incumbent.production,)), effort, None)
         return replace(searched, timed_out=searched.timed_out or incumbent.timed_out)
 
@@ -42,19 +48,40 @@ def solve_by_rounding(problem: Problem, goal: Goal, effort: Effort, search: Sear
     raised, served = float(np.sum(problem.idle_stock - loose.idle_stock)), len(service(problem))
     offsets = [offset(objective, incumbent.production) for objective in goal.objectives]
     offsets[:served] = [-raised] * served
-    bounds = np.clip(np.add(found.bounds, offsets), 0.0, incumbent.values)
+    if any(incumbent.values[:served]):
+        # That bound is weak. What no plan can avoid, as within a lead time, is known exactly.
+        restrictions(incumbent, Lexicographic.of(problem, goal))
+    if incumbent.closed < served:
+        # Another plan may be short in other periods, and hold none of the raised demand there.
+        offsets = [min(each, 0.0) for each in offsets]
+    bounds = np.clip(np.add(found.bounds, offsets), incumbent.bounds, incumbent.values)
     return Solution(incumbent.production, tuple(bounds.tolist()), incumbent.timed_out)
 
 
 def _in_fractions(problem: Problem) -> Problem:
-    """Demand is raised to make each need whole, so only a binding limit leaves a fraction."""
-    need = rounded(lacking(problem, problem.stock_floor)).clip(0) * problem.whole[:, None]
-    raised = (np.ceil(need) - need) * problem.yield_[:, None]
-    return replace(
+    """Needs and stock limits are made whole, so only capacity or a budget leaves a fraction."""
+    whole, yields = problem.may_round[:, None], problem.yield_[:, None]
+    # Where a plan may choose to be late, more demand would overstate its cost, and so the bound.
+    binding = Lateness.counts(problem) | (problem.stock_floor > 0)
+    need = rounded(lacking(problem, problem.stock_floor)).clip(0) * (whole & binding)
+    loose = replace(
         problem,
-        demand=problem.demand + np.diff(raised, prepend=0.0),
-        lot_multiple=np.where(problem.whole, 0.0, problem.lot_multiple),
+        demand=problem.demand + np.diff((np.ceil(need) - need) * yields, prepend=0.0),
+        lot_multiple=np.where(problem.may_round, 0.0, problem.lot_multiple),
     )
+    most = at_arrival(problem, np.floor(most_started(problem) + RESOLUTION))
+    can_arrive = at_arrival(problem, np.ones(problem.shape)) > 0
+    cap = np.where(can_arrive, loose.idle_stock + yields * most, np.inf)
+    return replace(
+        loose,
+        max_stock=np.where(whole, cap, problem.max_stock),
+        shelf_life=np.where(problem.may_round, np.inf, problem.shelf_life),
+    )
+
+
+def _costs_as_little(incumbent: Incumbent, loose: Problem, fractions: Floats) -> bool:
+    """Where lots are of a few units, the best setups for fractions may be poor for whole lots."""
+    return cost(loose, incumbent.production) <= (1 + CLOSE_ENOUGH) * cost(loose, fractions)
 
 
 def _serves_as_well(incumbent: Incumbent, fractions: Floats) -> bool:
@@ -99,9 +126,9 @@ def _by_search(model: Lexicographic, fractions: Floats, effort: Effort) -> Float
 def _by_margins(model: Lexicographic, fractions: Floats, effort: Effort) -> Floats | None:
     """Round the totals up. Where that passes a limit, leave room for it and solve again."""
     problem = model.space.problem
-    in_fractions = np.where(problem.whole, 0.0, problem.lot_multiple)
-    free = model.space.with_choices(~problem.whole[:, None], fractions)
-    most = np.where(problem.whole[:, None], np.floor(free.most + RESOLUTION), free.most)
+    in_fractions = np.where(problem.may_round, 0.0, problem.lot_multiple)
+    free = model.space.with_choices(~problem.may_round[:, None], fractions)
+    most = np.where(problem.may_round[:, None], np.floor(free.most + RESOLUTION), free.most)
     capacity, ceilings, lots = problem.capacity, model.ceilings, None
     for margin in 2.0 ** np.arange(TRIES):
         narrowed = replace(problem, capacity=capacity, lot_multiple=in_fractions)
@@ -110,7 +137,7 @@ def _by_margins(model: Lexicographic, fractions: Floats, effort: Effort) -> Floa
         if lots is None:
             break
         totals = np.ceil(np.cumsum(lots, axis=1) - 10 * RESOLUTION)
-        lots = np.where(problem.whole[:, None], np.diff(totals, prepend=0.0), lots)
+        lots = np.where(problem.may_round[:, None], np.diff(totals, prepend=0.0), lots)
         overload = (load(problem, lots) - problem.available).clip(0)
         excess = [max(model.value(each.rates, lots) - each.most, 0.0) for each in model.ceilings]
         if (overload <= load_tolerance(problem)).all() and not any(excess):
