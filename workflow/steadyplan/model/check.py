@@ -11,23 +11,21 @@ from steadyplan.model.window import Window
 
 
 def is_feasible(problem: Problem, production: Floats) -> bool:
-    return not any(
-        fault.any() for faults in _faults(problem, production) for fault in faults.values()
-    )
+    of_items, overloaded = _faults(problem, production)
+    return not any(fault.any() for fault in (*of_items.values(), overloaded))
 
 
 def violations(window: Window, production: Floats) -> list[str]:
     """Every broken constraint, by name."""
-    of_items, of_resources = _faults(window.problem, production)
+    of_items, overloaded = _faults(window.problem, production)
     return [
         f"item {window.items[item]}, period {window.periods[period]}: "
         f"{production[item, period]:g} {fault}"
         for fault, where in of_items.items()
         for item, period in np.argwhere(where)
     ] + [
-        f"resource {window.resources[resource]}, period {window.periods[period]}: {fault}"
-        for fault, where in of_resources.items()
-        for resource, period in np.argwhere(where)
+        f"resource {window.resources[resource]}, period {window.periods[period]}: over capacity"
+        for resource, period in np.argwhere(overloaded)
     ]
 
 
@@ -36,8 +34,8 @@ def breaks_own_rules(problem: Problem, production: Floats) -> Flags:
     return np.asarray(np.any(list(_faults(problem, production)[0].values()), axis=(0, 2)))
 
 
-def _faults(problem: Problem, production: Floats) -> tuple[dict[str, Flags], dict[str, Flags]]:
-    """Of items, and of resources. Firm lots are the planner's own, and answer to no rule."""
+def _faults(problem: Problem, production: Floats) -> tuple[dict[str, Flags], Flags]:
+    """Those of items, and overloads. Firm lots are the planner's own, and answer to no rule."""
     rest, planned = around_firm_lots(problem), np.where(np.isnan(problem.firm), production, 0.0)
     of_items = {
         "is not a quantity": ~np.isfinite(production) | (production < 0),
@@ -46,7 +44,7 @@ def _faults(problem: Problem, production: Floats) -> tuple[dict[str, Flags], dic
         "passes the largest stock or the shelf life": breaks_stock_limits(rest, planned),
         "would arrive after the window": (planned > 0) & ~problem.covered,
     }
-    return of_items, {"over capacity": _overloaded(rest, planned)}
+    return of_items, _overloaded(rest, planned)
 
 
 def _overloaded(problem: Problem, production: Floats) -> Flags:

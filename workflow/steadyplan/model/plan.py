@@ -17,6 +17,11 @@ def tidy(production: Floats) -> Floats:
     return rounded(np.diff(totals, axis=1, prepend=0.0))
 
 
+def least_ahead(values: Floats) -> Floats:
+    """In each period, an item's least value from then to the window's end."""
+    return np.minimum.accumulate(values[:, ::-1], axis=1)[:, ::-1]
+
+
 def at_arrival(problem: Problem, by_start: Floats) -> Floats:
     """Move each item's values later by its lead time, dropping those that leave the window."""
     if not problem.lead_time.any():

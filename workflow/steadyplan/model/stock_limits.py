@@ -3,7 +3,7 @@
 import numpy as np
 
 from steadyplan.model.lots import total_at_least
-from steadyplan.model.plan import QUANTITY_TOLERANCE, started_for
+from steadyplan.model.plan import QUANTITY_TOLERANCE, least_ahead, started_for
 from steadyplan.model.problem import Flags, Floats, Problem
 
 
@@ -29,7 +29,7 @@ def most_started(problem: Problem) -> Floats:
     needed = np.maximum.accumulate(started_for(problem, 0.0).clip(0), axis=1)
     needed = np.where(room < needed, total_at_least(problem, needed), needed)
     most = np.maximum(room, np.where(problem.whole[:, None], np.ceil(needed), needed))
-    return np.minimum.accumulate(most[:, ::-1], axis=1)[:, ::-1]
+    return least_ahead(most)
 
 
 def breaks_stock_limits(problem: Problem, production: Floats) -> Flags:

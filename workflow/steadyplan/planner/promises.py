@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyplan.model.plan import QUANTITY_TOLERANCE, arrivals
+from steadyplan.model.plan import QUANTITY_TOLERANCE, arrivals, least_ahead
 from steadyplan.model.problem import Floats, Problem, rounded
 from steadyplan.plant.outlook import Outlook
 from steadyplan.wording import first_few, quantity
@@ -42,7 +42,7 @@ def available_to_promise(outlook: Outlook, production: Floats) -> Floats:
     problem = outlook.window.problem
     ordered = outlook.orders.ordered if outlook.orders else 0.0
     free = problem.opening_stock[:, None] + np.cumsum(arrivals(problem, production) - ordered, 1)
-    return problem.as_stock(np.minimum.accumulate(free[:, ::-1], axis=1)[:, ::-1])
+    return problem.as_stock(least_ahead(free))
 
 
 def late_orders(outlook: Outlook, production: Floats) -> LateOrders:

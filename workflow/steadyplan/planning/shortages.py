@@ -7,7 +7,7 @@ import numpy as np
 
 from steadyplan.model.firm import around_firm_lots, firm_lots
 from steadyplan.model.lots import lot_at_least, lot_at_most
-from steadyplan.model.plan import QUANTITY_TOLERANCE, late_units, load
+from steadyplan.model.plan import QUANTITY_TOLERANCE, late_units, least_ahead, load
 from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem
 from steadyplan.model.stock_limits import most_started
 from steadyplan.model.window import Window
@@ -92,7 +92,7 @@ def _ceilings(problem: Problem, decision: Decision) -> dict[Cause, Floats]:
 def _passes_stock_limits(more: Floats, problem: Problem, production: Floats) -> Flags:
     """Whether that much more in a period would be too much stock, then or later."""
     room = most_started(around_firm_lots(problem)) - np.cumsum(production - firm_lots(problem), 1)
-    return more > np.minimum.accumulate(room[:, ::-1], axis=1)[:, ::-1]
+    return more > least_ahead(room)
 
 
 def _no_room_for(more: Floats, problem: Problem, production: Floats) -> Flags:
