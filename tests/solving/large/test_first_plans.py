@@ -7,12 +7,18 @@ import pytest
 
 from benchmarks.plants.family import FEATURES, Recipe, draw
 from benchmarks.plants.large import a_period_later, draw_plant
+from steadyplan.model.check import is_feasible
+from steadyplan.model.firm import around_firm_lots
+from steadyplan.model.problem import Problem
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.f1 import F1
 from steadyplan.policies.f2 import F2
+from steadyplan.solving import supply
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.large import search
+from steadyplan.solving.large.formulation.lexicographic import Lexicographic
 from steadyplan.solving.large.levels import construct
+from steadyplan.solving.large.levels.level_turns import LevelTurns
 from tests.policies import arithmetic as exact
 from tests.policies.deciding import request_for
 from tests.solving.large.goals import cheapest, values
@@ -42,6 +48,47 @@ def test_no_shortage_is_false_and_the_bound_is_below_the_witness(recipe):
     *shortages, spent = values(problem, cheapest(problem), decision.production)
     assert shortages == pytest.approx([0] * len(shortages), abs=1e-3)
     assert 0.85 * spent <= decision.bound <= spent < values(problem, cheapest(problem), witness)[-1]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_turns_alone_keep_every_rule_of_a_bill_with_no_shortage(seed):
+    """Components have smallest lots and multiples, and may not keep what is left of those."""
+    problem = around_firm_lots(draw(Recipe(seed, 120, 20, 3, 0.1, FEATURES))[0])
+    goal = cheapest(problem)
+    model = Lexicographic.of(problem, goal).holding(*[0.0] * (len(goal.objectives) - 1))
+    turns = LevelTurns(model, np.zeros(problem.shape))
+    turns.settle(8, 0.03, Effort())
+    turns.fit(40, 2.0, Effort())
+    assert is_feasible(problem, turns.production)
+    *shortages, _ = values(problem, goal, turns.production)
+    assert shortages == pytest.approx([0] * len(shortages), abs=1e-3)
+
+
+def test_a_parent_uses_up_a_lot_that_its_component_may_not_keep():
+    """The component comes in 300s and lasts one period, so the parent makes 300 at a time."""
+    problem = Problem.of(
+        [[100] * 6, [0] * 6],
+        parent=[0],
+        component=[1],
+        draw=1,
+        holding_cost=[[5], [1]],
+        setup_cost=10,
+        lot_multiple=[0, 300],
+        shelf_life=[np.inf, 1],
+    )
+    turns = LevelTurns(Lexicographic.of(problem, cheapest(problem)).holding(0), np.zeros((2, 6)))
+    turns.settle(1, 0.03, Effort())
+    turns.fit(40, 2.0, Effort())
+    assert turns.production.tolist() == [[300, 0, 0, 300, 0, 0]] * 2
+
+
+def test_a_repair_that_has_no_time_for_small_cuts_is_feasible_all_the_same(monkeypatch):
+    problem, _ = draw(Recipe(5, 120, 20, 3, 0.1, ("bill", "lot rules", "stock rules")))
+    gently = search.first_plan(problem, goal := cheapest(problem))
+    monkeypatch.setattr(supply, "GENTLE_WORK", 0)
+    at_once = search.first_plan(problem, goal)
+    assert is_feasible(problem, at_once)
+    assert 0 < at_once.sum() < gently.sum()
 
 
 def test_turns_close_a_gap_with_the_same_plan_on_any_cores():

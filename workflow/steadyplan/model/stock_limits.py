@@ -85,11 +85,25 @@ def _limits_of(
 
 def breaks_stock_limits(problem: Problem, production: Floats) -> Flags:
     too_much = np.cumsum(production, axis=1) > most_started(problem) + QUANTITY_TOLERANCE
-    if (problem.is_component & problem.has_stock_limits).any():
-        item, lot, since, until, most, _ = component_limits(problem)
-        arrived = np.cumsum(yielded(problem, production), axis=1)
-        old = inventory(problem, production)[item, until] - arrived[item, until]
-        noise = QUANTITY_TOLERANCE + 2 * problem.stock_noise[item, 0]
-        broken = old + arrived[item, since] > most + noise
-        too_much[item[broken], lot[broken]] = True
+    limits = component_limits(problem)
+    noise = QUANTITY_TOLERANCE + 2 * problem.stock_noise[limits.item, 0]
+    broken = _excess(problem, production) > noise
+    too_much[limits.item[broken], limits.lot[broken]] = True
     return (production > 0) & too_much
+
+
+def stock_over_limits(problem: Problem, production: Floats) -> Floats:
+    """How much more of a component must be drawn by each period, for its lots to keep them."""
+    limits, over = component_limits(problem), np.full(problem.shape, -np.inf)
+    np.maximum.at(over, (limits.item, limits.until), _excess(problem, production))
+    return over
+
+
+def _excess(problem: Problem, production: Floats) -> Floats:
+    """Over each of the `component_limits`. One with no lot can't be passed."""
+    item, lot, since, until, most, _ = component_limits(problem)
+    if not item.size:
+        return most
+    arrived = np.cumsum(yielded(problem, production), axis=1)
+    old = inventory(problem, production)[item, until] - arrived[item, until]
+    return np.where(production[item, lot] > 0, old + arrived[item, since] - most, -np.inf)

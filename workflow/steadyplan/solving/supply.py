@@ -15,9 +15,12 @@ from steadyplan.model.plan import (
     load_tolerance,
     tidy,
 )
-from steadyplan.model.problem import RESOLUTION, Floats, Ints, Problem, rounded
+from steadyplan.model.problem import RESOLUTION, Flags, Floats, Ints, Problem, rounded
 from steadyplan.model.requirements import room_for, running_need
 from steadyplan.model.stock_limits import breaks_stock_limits, most_started
+
+# Items × periods × passes that cut one lot at a time. After that, a component loses all its lots.
+GENTLE_WORK = 1_000_000
 
 
 def within_supply(problem: Problem, wished: Floats) -> Floats:
@@ -31,13 +34,22 @@ def within_supply(problem: Problem, wished: Floats) -> Floats:
     reserved = np.maximum(to_come - least_ahead(to_come - claimed), claimed)
     lots = _as_supplied(Stores(rest, reserved), lots, may_wait=True)
     # Parents that are cut may leave too much of a component, whose lots are then cut in turn.
+    passes_left = GENTLE_WORK // lots.size
     while (too_much := breaks_stock_limits(rest, lots)).any():
-        room = most_started(exploded(rest, lots)) - (np.cumsum(lots, axis=1) - lots)
-        first = too_much & (np.cumsum(too_much, axis=1) == 1)
-        cut = lot_at_most(rest, room.clip(0, lots))
-        lots = np.where(first, np.where(cut < 0.99 * lots, cut, 0.0), lots)
+        if (passes_left := passes_left - 1) > 0:
+            lots = _with_first_cut(rest, lots, too_much)
+        else:
+            lots[too_much.any(axis=1)] = 0.0
         lots = _as_supplied(Stores(rest, reserved), lots, may_wait=False)
     return lots + firm
+
+
+def _with_first_cut(problem: Problem, lots: Floats, too_much: Flags) -> Floats:
+    """A lot that would lose next to nothing is dropped, so that the cuts come to an end."""
+    room = most_started(exploded(problem, lots)) - (np.cumsum(lots, axis=1) - lots)
+    first = too_much & (np.cumsum(too_much, axis=1) == 1)
+    cut = lot_at_most(problem, room.clip(0, lots))
+    return np.where(first, np.where(cut < 0.99 * lots, cut, 0.0), lots)
 
 
 def _as_supplied(stores: "Stores", wished: Floats, *, may_wait: bool) -> Floats:

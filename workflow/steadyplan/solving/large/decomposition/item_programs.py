@@ -1,5 +1,6 @@
 """A search space and its cost rates, as each item's dynamic program takes them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -18,6 +19,12 @@ from steadyplan.solving.large.formulation.search_space import SearchSpace
 MOST_GRAINS = 1e15  # a float holds whole numbers exactly up to 9e15
 
 
+class Hinge(NamedTuple):
+    quantity: Floats
+    below: Floats  # the price of a unit below it
+    above: Floats
+
+
 class ItemPrograms(NamedTuple):
     """All in grains."""
 
@@ -28,7 +35,8 @@ class ItemPrograms(NamedTuple):
     steps: Floats
 
     @classmethod
-    def of(cls, space: SearchSpace, rates: CostRates) -> Self:
+    def of(cls, space: SearchSpace, rates: CostRates, fines: Sequence[Hinge] = ()) -> Self:
+        """`fines` are further charges on totals."""
         problem, breaks = space.problem, space.breaks
         finest = 10 ** np.ceil(np.log10((space.reach[:, -1:] / MOST_GRAINS).clip(RESOLUTION)))
         grain = np.maximum(problem.lot_multiple[:, None], finest)
@@ -68,6 +76,7 @@ class ItemPrograms(NamedTuple):
             for level, price in zip(breaks.levels[1:], rates.short[1:], strict=True)
             if price.any()
         ]
+        on_total += fines
         steps = rates.step * grain
         return cls(grain, np.stack(terms, axis=-1), hinges(*on_lot), hinges(*on_total), steps)
 

@@ -4,7 +4,7 @@ A resource's price rises with its load at once, so that items don't all crowd in
 period, and a lasting overload raises it for good. That is the method of multipliers.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from itertools import islice
@@ -16,7 +16,7 @@ from steadyplan.model.lots import lot_at_least
 from steadyplan.model.plan import load, load_tolerance
 from steadyplan.model.problem import RESOLUTION, Flags, Floats, Ints, rounded
 from steadyplan.solving.effort import Effort
-from steadyplan.solving.large.decomposition.item_programs import ItemPrograms
+from steadyplan.solving.large.decomposition.item_programs import Hinge, ItemPrograms
 from steadyplan.solving.large.decomposition.pricing import Prices
 from steadyplan.solving.large.decomposition.tariff import Tariff
 from steadyplan.solving.large.formulation.cost_rates import CostRates
@@ -133,13 +133,22 @@ class Turns:
         return Tariff(space, self._rates(), self.production, prices, stiffness, fine, margin)
 
     def _take_turns(self, items: Ints, tariff: Tariff) -> None:
-        self._replan(items, self.model.space, self._rates(), tariff)
-
-    def _replan(self, items: Ints, space: SearchSpace, rates: CostRates, tariff: Tariff) -> None:
         if items.size:
-            lots, own = self.production[items], space.for_items(items).reachable()
-            programs = ItemPrograms.of(_corridor(own, lots), rates.for_items(items))
-            self.production[items] = rounded(tariff.take_turns(items, programs, lots))
+            space, rates = self.model.space.for_items(items), self._rates().for_items(items)
+            self._replan(items, space, rates, tariff)
+
+    def _replan(
+        self,
+        items: Ints,
+        space: SearchSpace,
+        rates: CostRates,
+        tariff: Tariff,
+        fines: Sequence[Hinge] = (),
+    ) -> None:
+        """The space, rates and fines are those of these items alone."""
+        lots = self.production[items]
+        programs = ItemPrograms.of(_corridor(space.reachable(), lots), rates, fines)
+        self.production[items] = rounded(tariff.take_turns(items, programs, lots))
 
 
 def _corridor(space: SearchSpace, production: Floats) -> SearchSpace:

@@ -17,7 +17,6 @@ from steadyplan.solving.large.levels.earlier_plan import keep_to_earlier_plan
 from steadyplan.solving.large.levels.echelon import echelon_bound
 from steadyplan.solving.large.levels.fitting import offer_fitted, offer_repaired
 from steadyplan.solving.large.levels.level_turns import LevelTurns
-from steadyplan.solving.large.levels.mending import mended
 from steadyplan.solving.large.restrictions import restrictions
 from steadyplan.solving.workers import Workers
 
@@ -27,6 +26,7 @@ CELLS, MOST_MORE = 15_000, 12  # a plant that is so many times smaller gets that
 # In those, a long fit would add setups that a linear program can do without.
 LOOSE = Round(16, 0.015, 1.5, sweeps=4)
 LONG_COVERS = 10  # periods
+MOST_RELAXED = 50_000  # items × periods, up to which a linear program can end in minutes
 
 
 def plan_all_levels(incumbent: Incumbent, model: Lexicographic) -> Lexicographic:
@@ -45,9 +45,9 @@ def plan_all_levels(incumbent: Incumbent, model: Lexicographic) -> Lexicographic
         workers.ask(partial(_root_of_the_search, left.first(), incumbent.production))
         if left.objectives[0].deviation.any():
             keep_to_earlier_plan(incumbent, left)
+        _bound_by_echelons(incumbent, left.first())
         more = min(CELLS // incumbent.production.size, MOST_MORE)
         _in_turns(incumbent, left.served_like(incumbent.production), ROUNDS + more * (LOOSE,))
-        _bound_by_echelons(incumbent, left.first())
         root = workers.take()
     incumbent.add_bound(left.held, root.bound)
     incumbent.timed_out |= root.cut_short
@@ -56,6 +56,8 @@ def plan_all_levels(incumbent: Incumbent, model: Lexicographic) -> Lexicographic
 
 def _root_of_the_search(model: Lexicographic, production: Floats, effort: Effort) -> Outcome:
     """A bound from the linear program in echelon stock, and the solver's own cuts."""
+    if production.size > MOST_RELAXED:
+        return Outcome()
     program = Compact(model.eased(production), cover_span=LONG_COVERS)
     bound = program.relax(effort).bound
     if program.cover_span:
@@ -64,7 +66,7 @@ def _root_of_the_search(model: Lexicographic, production: Floats, effort: Effort
 
 
 def _bound_by_echelons(incumbent: Incumbent, model: Lexicographic) -> None:
-    effort = incumbent.effort.share(0.25)
+    effort = incumbent.effort.share(0.5)
     incumbent.add_bound(model.held, echelon_bound(model, effort))
     incumbent.has_time(effort)
     incumbent.report("capacity and components priced")
@@ -75,7 +77,7 @@ def _in_turns(incumbent: Incumbent, model: Lexicographic, rounds: tuple[Round, .
     blend, effort = model.blended(), incumbent.effort.share(0.4)
     with closing(in_rounds(LevelTurns(blend, incumbent.production), rounds, effort)) as forks:
         for fork in forks:
-            offer_repaired(incumbent, mended(incumbent, fork.production, effort))
+            offer_repaired(incumbent, fork.production)
             if incumbent.production.size <= FEW_CELLS:
                 offer_fitted(incumbent, blend, fork.production > 0)
             if incumbent.is_finished or not incumbent.has_time(effort):
