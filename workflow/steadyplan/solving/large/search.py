@@ -59,7 +59,9 @@ def _construct(incumbent: Incumbent, model: Lexicographic) -> Floats:
         return (incumbent.production > 0).astype(float)
 
     def may_be_short() -> bool:
-        return incumbent.closed < len(ladder[-1].held)
+        return incumbent.closed < len(ladder[-1].held) and (
+            model.objectives[incumbent.closed].is_service
+        )
 
     apart = plan_items_apart(incumbent, ladder[-1])
     # Turns can't price steps. Mixtures give the best bound, but their program grows fast.

@@ -7,7 +7,7 @@ import numpy as np
 from steadyplan.model.problem import RESOLUTION, Floats, Ints
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.large.decomposition.master import Master
-from steadyplan.solving.large.decomposition.pricing import Prices, Pricing
+from steadyplan.solving.large.decomposition.pricing import ExactPricing, Prices, Pricing
 from steadyplan.solving.large.formulation.lexicographic import Lexicographic
 from steadyplan.solving.large.formulation.search_space import SearchSpace
 
@@ -79,12 +79,16 @@ class Columns:
                 master.price_excess(8 * master.excess_price)
         return master.solve(effort)
 
-    def _price(self, prices: Prices, effort: Effort) -> bool:
+    def price_exactly(self, effort: Effort) -> bool:
+        return self._price(self.master.prices, effort, ExactPricing(self._own))
+
+    def _price(self, prices: Prices, effort: Effort, pricing: Pricing | None = None) -> bool:
         """Add the items' best plans at these prices, and say whether any can help the master."""
+        pricing = pricing or self._pricing
         model, master, own, items = self.model, self.master, self._own, self.priced
         rates = prices.rates(model)
         offered = rates.for_items(items)
-        if not self._pricing or not (plans := self._pricing.best_plans(offered, effort)):
+        if not pricing or not (plans := pricing.best_plans(offered, effort)):
             return False
         lots, setups = plans.production, (plans.production > 0) | own.set_up
         credit = prices.credit(model, rates)

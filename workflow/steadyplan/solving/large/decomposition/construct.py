@@ -16,6 +16,8 @@ from steadyplan.solving.large.incumbent import Incumbent
 from steadyplan.solving.repair import repaired
 
 ROUNDS = 80  # of column generation
+EXACT_ROUNDS = 2  # of those, with every step charged
+SHORT, MOST_EXACT = 10, 100_000  # periods, and items × periods³
 PRECISION = 1e-5  # of what is at stake
 
 
@@ -74,11 +76,21 @@ def _mix(incumbent: Incumbent, ladder: list[Lexicographic]) -> tuple[Lexicograph
         columns.start(incumbent.production, effort)
         columns.converge(effort, ROUNDS, _precision(restriction))
         if len(restriction.objectives) == 1:
+            for _ in range(EXACT_ROUNDS * _has_few_steps(restriction) * columns.fits):
+                if not columns.price_exactly(effort):
+                    break
+                columns.converge(effort, ROUNDS, _precision(restriction))
             incumbent.add_bound(restriction.held, columns.bound)
         if not incumbent.has_time(effort) or columns.fits:
             break
     bound_by_prices(incumbent, restriction, columns.prices)
     return restriction, columns
+
+
+def _has_few_steps(model: Lexicographic) -> bool:
+    """Few enough to search each item, but too many to prove the whole at once."""
+    items, periods = model.space.problem.shape
+    return bool(model.aim.step.any() and periods > SHORT and items * periods**3 <= MOST_EXACT)
 
 
 def _offer_cores(

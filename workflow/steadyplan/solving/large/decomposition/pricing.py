@@ -13,6 +13,7 @@ from steadyplan.model.plan import load
 from steadyplan.model.problem import Floats
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.large.decomposition.beam import Beam
+from steadyplan.solving.large.decomposition.exact_steps import searched
 from steadyplan.solving.large.decomposition.item_programs import ItemPrograms
 from steadyplan.solving.large.formulation.cost_rates import CostRates
 from steadyplan.solving.large.formulation.lexicographic import Lexicographic
@@ -107,6 +108,22 @@ class Pricing:
         if len(found) < len(self.blocks):
             return None
         return ItemPlans(*map(np.concatenate, zip(*found, strict=True)))
+
+
+class ExactPricing(Pricing):
+    """For a few items, it then searches each one's plans with every step charged."""
+
+    def __init__(self, space: SearchSpace) -> None:
+        super().__init__(space)
+        self.space = space
+
+    def best_plans(
+        self, rates: CostRates, effort: Effort, *, for_bound: bool = False
+    ) -> ItemPlans | None:
+        if not (rough := super().best_plans(rates, effort)):
+            return None
+        production, least = searched(self.space, rates, rough.production, effort)
+        return ItemPlans(production, np.maximum(least, rough.least))
 
 
 def _best_plans(
