@@ -12,7 +12,7 @@ from steadyplan.solving.effort import Effort
 from steadyplan.solving.large.formulation.compact import Compact, Outcome, quantities
 from steadyplan.solving.large.formulation.lexicographic import Ceiling, Lexicographic
 from steadyplan.solving.large.incumbent import Incumbent
-from steadyplan.solving.large.neighbourhoods import HARD, Neighbourhoods, Patch
+from steadyplan.solving.large.neighbourhoods import Neighbourhoods, Patch
 from steadyplan.solving.workers import Workers
 
 PATIENCE = 12  # patches in a row that leave service as it is
@@ -35,7 +35,7 @@ def fix_and_optimise(
             while len(workers) < under_way and 2 * neighbourhoods.size < choices:
                 patch = neighbourhoods.draw(left, incumbent.production)
                 part = _model_for(left, patch, incumbent.production)
-                workers.ask(partial(_attempt, part, patch))
+                workers.ask(partial(_attempt, part, patch, neighbourhoods.most_nodes))
             if not len(workers):
                 return
             patch, outcome = workers.take()
@@ -73,12 +73,14 @@ def _model_for(model: Lexicographic, patch: Patch, production: Floats) -> Lexico
     return part.blended()
 
 
-def _attempt(model: Lexicographic, patch: Patch, effort: Effort) -> tuple[Patch, Outcome]:
+def _attempt(
+    model: Lexicographic, patch: Patch, nodes: int, effort: Effort
+) -> tuple[Patch, Outcome]:
     if not effort.seconds_left:
         return patch, Outcome()
     space = model.space.with_choices(~patch.opened, patch.before).with_needs_passed_down()
     program = Compact(replace(model, space=space).eased(patch.before))
-    return patch, program.search(effort, patch.before, HARD)
+    return patch, program.search(effort, patch.before, nodes)
 
 
 def _adopt(incumbent: Incumbent, model: Lexicographic, patch: Patch, after: Floats | None) -> bool:

@@ -10,7 +10,7 @@ from steadyplan.model.problem import Flags, Floats, Ints
 from steadyplan.solving.large.formulation.lexicographic import Lexicographic
 
 CELLS = 900  # items × periods whose quantities may move in one patch
-EASY, HARD = 10, 200  # nodes
+EASY = 10  # nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +26,7 @@ class Neighbourhoods(ABC):
 
     first_size: ClassVar[int]  # choices
     growth: ClassVar[float]  # after an easy patch that brought nothing
+    most_nodes: ClassVar[int]
 
     def __init__(self) -> None:
         self.size = float(self.first_size)
@@ -39,7 +40,7 @@ class Neighbourhoods(ABC):
 
     def learn(self, nodes: int, improved: bool, choices: int) -> None:
         """Grow patches that bring nothing: fast while they are easy, and at least by the sweep."""
-        if nodes >= HARD and improved:
+        if nodes >= self.most_nodes and improved:
             self.size = max(0.9 * self.size, self.first_size)
         elif not improved:
             self.size *= self.growth if nodes <= EASY else 1.25 ** (self.size / choices / 2)
@@ -61,7 +62,7 @@ class Neighbourhoods(ABC):
 class AroundDoubts(Neighbourhoods):
     """Any items, but above all those whose setups differ from the best mixture of plans."""
 
-    first_size, growth = 36, 1.1
+    first_size, growth, most_nodes = 14, 1.05, 600
 
     def __init__(self, guide: Floats) -> None:
         super().__init__()

@@ -25,7 +25,7 @@ MARGIN = 3  # periods before and after the choices in which they may
 
 
 class AlongLinks(Neighbourhoods):
-    first_size, growth = 50, 1.02
+    first_size, growth, most_nodes = 50, 1.02, 200
 
     def __init__(self, problem: Problem) -> None:
         super().__init__()
