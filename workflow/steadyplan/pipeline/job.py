@@ -3,6 +3,7 @@
 Start-up is most of a small job's time, so this module imports next to nothing.
 """
 
+import gc
 import json
 import sys
 import time
@@ -51,6 +52,7 @@ class Job:
 def run_job(work: Callable[[Job], Files], snakemake: Any) -> None:
     job, log, started = Job(snakemake), Path(snakemake.log[0]), time.monotonic()
     outcome, exit_code = "failed", 1
+    gc.set_threshold(30_000)  # imports make many objects that last, and sweeps of them are wasted
     try:
         _carry_out(work, job, step=Path(sys.modules[work.__module__].__file__ or "").stem)
         outcome, exit_code = "made", 0
@@ -64,6 +66,7 @@ def run_job(work: Callable[[Job], Files], snakemake: Any) -> None:
     seconds = time.monotonic() - started
     heading = f"{time.strftime('%Y-%m-%d %H:%M:%S')}, {seconds:.2f} s: {outcome} {job.outputs()[0]}"
     _log(log, [heading, *job.notices])
+    gc.freeze()  # and so is the sweep at exit
     sys.exit(exit_code)
 
 
