@@ -21,7 +21,7 @@ from steadyplan.solving.large.formulation.lexicographic import Lexicographic
 from steadyplan.solving.large.incumbent import Incumbent
 from steadyplan.solving.large.levels import construct
 from steadyplan.solving.large.levels.along_links import AlongLinks
-from steadyplan.solving.large.levels.echelon import echelon_bound
+from steadyplan.solving.large.levels.echelon import price_components
 from steadyplan.solving.repair import as_needed
 from tests.plants import random_earlier, with_bill
 from tests.policies.deciding import REFERENCE, decide, request_for
@@ -72,7 +72,7 @@ def test_prices_on_components_bound_the_optimum_nearly_as_the_linear_program_doe
     optimum = cost(problem, decide(F1(), problem, REFERENCE).production)
     model = Lexicographic.of(problem, cheapest(problem)).holding(*[0.0] * len(service(problem)))
     linear = Compact(model, cover_span=6).relax(Effort()).bound
-    assert 0.95 * linear <= echelon_bound(model, Effort()) <= optimum * (1 + 1e-9)
+    assert 0.95 * linear <= price_components(model, Effort()).bound <= optimum * (1 + 1e-9)
 
 
 def test_the_first_plans_serve_demand_and_beat_planning_level_by_level(every_step):

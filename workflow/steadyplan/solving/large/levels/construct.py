@@ -14,7 +14,7 @@ from steadyplan.solving.large.formulation.lexicographic import Lexicographic
 from steadyplan.solving.large.incumbent import Incumbent
 from steadyplan.solving.large.levels.along_links import AlongLinks
 from steadyplan.solving.large.levels.earlier_plan import keep_to_earlier_plan
-from steadyplan.solving.large.levels.echelon import echelon_bound
+from steadyplan.solving.large.levels.echelon import price_components
 from steadyplan.solving.large.levels.fitting import offer_fitted, offer_repaired
 from steadyplan.solving.large.levels.level_turns import LevelTurns
 from steadyplan.solving.large.restrictions import restrictions
@@ -32,7 +32,8 @@ MOST_RELAXED = 50_000  # items × periods, up to which a linear program can end 
 def plan_all_levels(incumbent: Incumbent, model: Lexicographic) -> Lexicographic:
     """Returns the model, without the shortages that the best service is proved never to have."""
     tightest = restrictions(incumbent, model)[-1]
-    if incumbent.closed < len(tightest.held) and tightest.space.undecided.sum() > FEW_CHOICES:
+    has_a_start = incumbent.goal.settled and incumbent.closed >= len(tightest.held)
+    if not has_a_start and tightest.space.undecided.sum() > FEW_CHOICES:
         _in_turns(incumbent, tightest, ROUNDS[:2])
         serve_by_patches(incumbent, model, AlongLinks(incumbent.problem))
     model, served = _serve(incumbent, model)
@@ -45,7 +46,7 @@ def plan_all_levels(incumbent: Incumbent, model: Lexicographic) -> Lexicographic
         workers.ask(partial(_root_of_the_search, left.first(), incumbent.production))
         if left.objectives[0].deviation.any():
             keep_to_earlier_plan(incumbent, left)
-        _bound_by_echelons(incumbent, left.first())
+        _price_components(incumbent, left)
         more = min(CELLS // incumbent.production.size, MOST_MORE)
         _in_turns(incumbent, left.served_like(incumbent.production), ROUNDS + more * (LOOSE,))
         root = workers.take()
@@ -65,17 +66,33 @@ def _root_of_the_search(model: Lexicographic, production: Floats, effort: Effort
     return Outcome(bound=bound, cut_short=not effort.seconds_left)
 
 
-def _bound_by_echelons(incumbent: Incumbent, model: Lexicographic) -> None:
+def _price_components(incumbent: Incumbent, model: Lexicographic) -> None:
+    """The prices give a bound, and draw parents' lots to where their components are made."""
     effort = incumbent.effort.share(0.5)
-    incumbent.add_bound(model.held, echelon_bound(model, effort))
+    echelons = price_components(model.first(), effort)
     incumbent.has_time(effort)
+    if not echelons:
+        return
+    incumbent.add_bound(model.held, echelons.bound)
     incumbent.report("capacity and components priced")
+    if len(model.objectives) == 1:
+        _in_turns(
+            incumbent, model.served_like(incumbent.production), ROUNDS[:2], echelons.draw_prices
+        )
 
 
-def _in_turns(incumbent: Incumbent, model: Lexicographic, rounds: tuple[Round, ...]) -> None:
+def _in_turns(
+    incumbent: Incumbent,
+    model: Lexicographic,
+    rounds: tuple[Round, ...],
+    guide: Floats | None = None,
+) -> None:
     """In a small plant, a linear program then finds each round's best quantities."""
     blend, effort = model.blended(), incumbent.effort.share(0.4)
-    with closing(in_rounds(LevelTurns(blend, incumbent.production), rounds, effort)) as forks:
+    if incumbent.is_finished:
+        return
+    turns = LevelTurns(blend, incumbent.production, guide)
+    with closing(in_rounds(turns, rounds, effort)) as forks:
         for fork in forks:
             offer_repaired(incumbent, fork.production)
             if incumbent.production.size <= FEW_CELLS:

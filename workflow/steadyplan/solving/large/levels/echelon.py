@@ -6,6 +6,7 @@ follow the mean excess of the plans so far: the volume algorithm of Barahona and
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,11 +22,17 @@ PATIENCE = 5  # rounds with no gain, after which steps get shorter
 HOPE = 0.05  # steps aim this far above the best bound
 
 
-def echelon_bound(model: Lexicographic, effort: Effort) -> float:
+class Echelons(NamedTuple):
+    bound: float
+    draw_prices: Floats  # of a unit of each component, in each period
+
+
+def price_components(model: Lexicographic, effort: Effort) -> Echelons | None:
+    """The best bound found, or nothing if time runs out before the first."""
     dual = _Dual(model)
     tried = [(found, start) for start in dual.starts() if (found := dual.at(start, effort))]
     if not tried:
-        return -np.inf
+        return None
     (bound, direction), best = max(tried, key=lambda each: each[0][0])
     hope, length, stalled = 1.2 * abs(bound), 0.1, 0
     for done in range(ROUNDS):
@@ -43,7 +50,7 @@ def echelon_bound(model: Lexicographic, effort: Effort) -> float:
             length = min(1.1 * length, 2.0) if uphill @ excess >= 0 else length
         elif (stalled := stalled + 1) == PATIENCE:
             length, stalled = 0.66 * length, 0
-    return bound
+    return Echelons(bound, -to_the_end(dual.split(best)[1]))
 
 
 class _Dual:

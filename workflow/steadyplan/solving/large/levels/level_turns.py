@@ -28,8 +28,12 @@ from steadyplan.solving.large.levels.disputes import Disputes
 
 
 class LevelTurns(Turns):
-    def __init__(self, model: Lexicographic, production: Floats) -> None:
+    def __init__(
+        self, model: Lexicographic, production: Floats, guide: Floats | None = None
+    ) -> None:
+        """`guide` is other prices for components, which count for half."""
         super().__init__(model, production)
+        self._guide = guide
         usual_lot = np.where(model.space.usual_lot > 0, model.space.usual_lot, np.inf)
         unit_stakes = model.space.stakes(model.aim).mean(axis=1, keepdims=True) / usual_lot
         self._disputes = Disputes(model.space, production, unit_stakes)
@@ -60,6 +64,8 @@ class LevelTurns(Turns):
         problem, rates = self._problem, self._rates()
         with_load = self.prices._replace(capacity=self.prices.capacity + tariff.fines)
         draw_prices = self._marginal_costs(with_load.rates(self.model))
+        if self._guide is not None:
+            draw_prices = (draw_prices + self._guide) / 2
         return replace(
             rates,
             unit=rates.unit + self._paid(draw_prices),
