@@ -9,13 +9,16 @@ from benchmarks.plants.family import FEATURES, Recipe, draw
 from benchmarks.plants.large import a_period_later, draw_plant
 from steadyplan.model.check import is_feasible
 from steadyplan.model.firm import around_firm_lots
+from steadyplan.model.goal import Goal, service
 from steadyplan.model.problem import Problem
+from steadyplan.model.terms import Cost, Unevenness
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.f1 import F1
 from steadyplan.policies.f2 import F2
 from steadyplan.solving import supply
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.large import search
+from steadyplan.solving.large.decomposition import construct as mixtures
 from steadyplan.solving.large.formulation.lexicographic import Lexicographic
 from steadyplan.solving.large.levels import construct
 from steadyplan.solving.large.levels.level_turns import LevelTurns
@@ -120,6 +123,17 @@ def test_a_release_that_fills_the_capacity_is_kept_to_a_period_later():
     later = a_period_later(problem, released, random)
     earlier = np.pad(released[:, 1:], [(0, 0), (0, 1)], constant_values=np.nan)
     assert Anchored().decide(request_for(later, Effort(gap=0.25), earlier[None])).gap <= 0.25
+
+
+def test_a_bound_on_a_few_items_counts_the_steps_between_their_lots(monkeypatch):
+    problem = draw_plant(np.random.default_rng(1), 6, 11, 1)
+    goal = Goal((*service(problem), (Cost(), Unevenness(1.0))))
+    searched = search.solve_large(problem, goal, Effort(), None)
+    monkeypatch.setattr(mixtures, "EXACT_ROUNDS", 0)
+    rough = search.solve_large(problem, goal, Effort(), None)
+    assert (
+        1.01 * rough.bounds[-1] < searched.bounds[-1] < values(problem, goal, rough.production)[-1]
+    )
 
 
 def test_prices_bound_unevenness():

@@ -11,7 +11,7 @@ from steadyplan.model.requirements import running_need
 from steadyplan.model.terms import BelowStock, Cost, Deviation, Holding, SetupChange, Unevenness
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.large.decomposition import pricing
-from steadyplan.solving.large.decomposition.pricing import Pricing
+from steadyplan.solving.large.decomposition.pricing import ExactPricing, Pricing
 from steadyplan.solving.large.formulation.lexicographic import Lexicographic
 from steadyplan.solving.optimise import optimise
 from steadyplan.solving.repair import repaired
@@ -56,6 +56,20 @@ def test_item_plans_obey_lot_rules_and_are_the_cheapest(seed):
     )
     assert plans.least.sum() == pytest.approx(least)
     assert exact.cost(problem, plans.production) == pytest.approx(least)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_exact_pricing_charges_every_step(seed):
+    plant = random_problem(seed, items=4, periods=6)
+    problem = replace(plant, capacity=plant.capacity + np.inf)
+    goal = Goal((*service(problem), (Cost(), Unevenness(3.0))))
+    *served, optimum = values(problem, goal, optimise(problem, goal, REFERENCE).production)
+    model = Lexicographic.of(problem, goal).holding(*served)
+    rough = Pricing(model.space).best_plans(model.aim, Effort(), for_bound=True)
+    plans = ExactPricing(model.space).best_plans(model.aim, Effort())
+    assert rough.least.sum() < 0.999 * optimum
+    assert plans.least.sum() == pytest.approx(optimum)
+    assert model.value(model.aim, plans.production) == pytest.approx(optimum)
 
 
 def test_pricing_in_blocks_gives_the_same_bounds(monkeypatch):

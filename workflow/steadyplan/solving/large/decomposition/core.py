@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from steadyplan.model.problem import RESOLUTION, Flags, Floats
+from steadyplan.model.problem import Floats
 from steadyplan.solving.effort import Effort
-from steadyplan.solving.large.decomposition.dive import is_hedged, mixture
+from steadyplan.solving.large.decomposition.dive import in_doubt, mixture
 from steadyplan.solving.large.decomposition.dynamic_program import LARGEST, NO_LOT
 from steadyplan.solving.large.decomposition.item_programs import ItemPrograms
 from steadyplan.solving.large.decomposition.master import Master
@@ -26,7 +26,7 @@ NODES = 200
 
 def search_cores(master: Master, effort: Effort) -> Iterator[Floats]:
     """A plan from each of some ever larger cores. Items with no part in one keep their mixture."""
-    model, mean, differ = master.model, mixture(master), _in_doubt(master)
+    model, mean, differ = master.model, mixture(master), in_doubt(master)
     is_large = differ.sum() > MOST_IN_DOUBT or mean.size * mean.shape[1] > MOST_WORK
     if is_large or not effort.seconds_left:
         return
@@ -43,14 +43,6 @@ def search_cores(master: Master, effort: Effort) -> Iterator[Floats]:
             production = mean.copy()
             production[items] = found
             yield production
-
-
-def _in_doubt(master: Master) -> Flags:
-    """Where an item's plans can't be averaged: they differ in a setup, or a count of multiples."""
-    setups, lots = master.mixed(master.setups), master.mixed(master.lots)
-    spread = master.mixed(np.abs(master.lots - lots[master.owner]))
-    counted = master.model.space.problem.lot_multiple[:, None] > 0
-    return is_hedged(setups) | (counted & (spread > RESOLUTION))
 
 
 def _regrets(model: Lexicographic, prices: Prices) -> Floats:

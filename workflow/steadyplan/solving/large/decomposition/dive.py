@@ -6,7 +6,7 @@ import numpy as np
 
 from steadyplan.model.lots import lot_at_most
 from steadyplan.model.plan import tidy
-from steadyplan.model.problem import Flags, Floats
+from steadyplan.model.problem import RESOLUTION, Flags, Floats
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.large.decomposition.columns import Columns
 from steadyplan.solving.large.decomposition.master import Master
@@ -41,7 +41,7 @@ def dive(columns: Columns, effort: Effort, precision: float) -> Floats:
     weight = space.problem.unit_time.sum(axis=1) * space.usual_lot[:, 0]
     free = np.argsort(weight + space.problem.setup_time.sum(axis=1), kind="stable")
     production = mixture(master)
-    while (mixed := _mixed_items(master) & space.undecided.any(axis=1)).any():
+    while (mixed := np.asarray(in_doubt(master).any(axis=1) & space.undecided.any(axis=1))).any():
         settled = free[~mixed[free]]
         leaving = settled[int(STILL_FREE * len(settled)) :]
         free = free[~np.isin(free, leaving)]
@@ -68,14 +68,12 @@ def is_hedged(setups: Floats) -> Flags:
     return (setups > 1 - SURE) & (setups < SURE)
 
 
-def _mixed_items(master: Master) -> Flags:
-    """Items whose plans can't be averaged: they differ in setups, or come in multiples."""
-    setups = master.mixed(master.setups)
-    heaviest = np.zeros(master.items)
-    np.maximum.at(heaviest, master.owner, master.shares)
-    in_multiples = master.model.space.problem.lot_multiple > 0
-    differ = is_hedged(setups).any(axis=1)
-    return np.asarray(differ | (in_multiples & (heaviest < SURE)))
+def in_doubt(master: Master) -> Flags:
+    """Where an item's plans can't be averaged: they differ in a setup, or a count of multiples."""
+    setups, lots = master.mixed(master.setups), master.mixed(master.lots)
+    spread = master.mixed(np.abs(master.lots - lots[master.owner]))
+    counted = master.model.space.problem.lot_multiple[:, None] > 0
+    return is_hedged(setups) | (counted & (spread > RESOLUTION))
 
 
 def _rounded(master: Master, space: SearchSpace, mixed: Flags) -> SearchSpace:
