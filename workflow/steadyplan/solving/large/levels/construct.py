@@ -34,7 +34,9 @@ def plan_all_levels(incumbent: Incumbent, model: Lexicographic) -> Lexicographic
     tightest = restrictions(incumbent, model)[-1]
     has_a_start = incumbent.goal.settled and incumbent.closed >= len(tightest.held)
     if not has_a_start and tightest.space.undecided.sum() > FEW_CHOICES:
-        _in_turns(incumbent, tightest, ROUNDS[:2])
+        _in_turns(incumbent, tightest, ROUNDS[:1], share=0.8)
+        if incumbent.closed < len(tightest.held):
+            _in_turns(incumbent, tightest, ROUNDS[1:2])
         serve_by_patches(incumbent, model, AlongLinks(incumbent.problem))
     model, served = _serve(incumbent, model)
     if incumbent.is_finished or served == len(model.objectives):
@@ -76,21 +78,22 @@ def _price_components(incumbent: Incumbent, model: Lexicographic) -> None:
     incumbent.add_bound(model.held, echelons.bound)
     incumbent.report("capacity and components priced")
     if len(model.objectives) == 1:
-        _in_turns(
-            incumbent, model.served_like(incumbent.production), ROUNDS[:2], echelons.draw_prices
-        )
+        served = model.served_like(incumbent.production)
+        _in_turns(incumbent, served, ROUNDS[:2], guide=echelons.draw_prices)
 
 
 def _in_turns(
     incumbent: Incumbent,
     model: Lexicographic,
     rounds: tuple[Round, ...],
+    *,
     guide: Floats | None = None,
+    share: float = 0.4,
 ) -> None:
     """In a small plant, a linear program then finds each round's best quantities."""
-    blend, effort = model.blended(), incumbent.effort.share(0.4)
     if incumbent.is_finished:
         return
+    blend, effort = model.blended(), incumbent.effort.share(share)
     turns = LevelTurns(blend, incumbent.production, guide)
     with closing(in_rounds(turns, rounds, effort)) as forks:
         for fork in forks:

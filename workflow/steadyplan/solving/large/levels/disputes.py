@@ -37,10 +37,11 @@ class Disputes:
         """The components that may leave their parents short, to keep another limit."""
         return self._with_parents(self._fines > 0) & self._problem.is_component
 
-    def escalate(self, production: Floats, had_a_turn: Flags) -> None:
+    def escalate(self, production: Floats) -> None:
+        """Past the highest fine, a component's other fines fall instead."""
         self._open = self._found_in(production)
-        heard = self._open & had_a_turn[:, None]
-        self._fines[heard] = np.minimum(GROWTH * self._fines[heard] + FIRST_FINE, MOST_FINE)
+        self._fines[self._open] = GROWTH * self._fines[self._open] + FIRST_FINE
+        self._fines /= (self._fines.max(axis=(0, 2))[:, None] / MOST_FINE).clip(1)
 
     def own_fines(self, items: Ints) -> tuple[Floats, Floats]:
         """For a total below the item's need, and for one above its room."""

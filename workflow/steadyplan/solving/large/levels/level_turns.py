@@ -57,7 +57,7 @@ class LevelTurns(Turns):
                 self._replan(due, space, rates.for_items(due), tariff, fines)
             has_changed = (self.production != before).any(axis=1)
             is_due[problem.component[has_changed[problem.parent]]] = True
-        self._disputes.escalate(self.production, is_due)
+        self._disputes.escalate(self.production)
 
     def _on_one_level(self, tariff: Tariff) -> CostRates:
         """The rates, with a component's stock as its own and with each lot's components paid."""
