@@ -67,15 +67,16 @@ def test_turns_alone_keep_every_rule_of_a_bill_with_no_shortage(seed):
     assert shortages == pytest.approx([0] * len(shortages), abs=1e-3)
 
 
-def test_a_parent_uses_up_a_lot_that_its_component_may_not_keep():
+@pytest.mark.parametrize("price", [1, 0])
+def test_a_parent_uses_up_a_lot_that_its_component_may_not_keep(price):
     """The component comes in 300s and lasts one period, so the parent makes 300 at a time."""
     problem = Problem.of(
         [[100] * 6, [0] * 6],
         parent=[0],
         component=[1],
         draw=1,
-        holding_cost=[[5], [1]],
-        setup_cost=10,
+        holding_cost=[[5], [price]],
+        setup_cost=[[10], [10 * price]],
         lot_multiple=[0, 300],
         shelf_life=[np.inf, 1],
     )

@@ -58,10 +58,12 @@ def _construct(incumbent: Incumbent, model: Lexicographic) -> Floats:
     if incumbent.is_finished:
         return (incumbent.production > 0).astype(float)
 
+    def has_a_penalty() -> bool:
+        """A shortage, or a change, that is not yet proved to be needed."""
+        return incumbent.closed < len(ladder[-1].held)
+
     def may_be_short() -> bool:
-        return incumbent.closed < len(ladder[-1].held) and (
-            model.objectives[incumbent.closed].is_service
-        )
+        return has_a_penalty() and model.objectives[incumbent.closed].is_service
 
     apart = plan_items_apart(incumbent, ladder[-1])
     # Turns can't price steps. Mixtures give the best bound, but their program grows fast.
@@ -75,7 +77,7 @@ def _construct(incumbent: Incumbent, model: Lexicographic) -> Floats:
     if mixes_first and not has_steps and not incumbent.is_finished:
         branch_and_price(incumbent, model)
     is_left_to_mix = not (mixes_first or incumbent.is_finished) and _can_mix(problem)
-    if is_left_to_mix and (may_be_short() or incumbent.open_gap > WIDE):
+    if is_left_to_mix and (has_a_penalty() or incumbent.open_gap > WIDE):
         priced = plan_by_mixtures(incumbent, ladder) or priced
     if incumbent.is_finished or not priced:
         return (incumbent.production > 0).astype(float)

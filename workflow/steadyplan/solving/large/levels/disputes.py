@@ -2,16 +2,16 @@
 
 Its stock is then too low or too high. For as long as that lasts, the parents are fined ever more
 for leaving it so, given the component's lots as they are. A parent that is itself a component
-passes the dispute up once that costs it less. This is the breakout method of Morris (1993).
+passes the dispute up once that costs it less.
 """
 
 import numpy as np
 
 from steadyplan.model.plan import QUANTITY_TOLERANCE, at_start
-from steadyplan.model.problem import Flags, Floats, Ints
+from steadyplan.model.problem import Flags, Floats, Ints, Problem
 from steadyplan.model.stock_limits import stock_over_limits
 from steadyplan.solving.large.decomposition.item_programs import Hinge
-from steadyplan.solving.large.formulation.search_space import SearchSpace
+from steadyplan.solving.large.formulation.lexicographic import Lexicographic
 
 # Fines are for a unit in a period, as multiples of what the fined item has at stake in one.
 FIRST_FINE, GROWTH, MOST_FINE = 0.2, 4.0, 1e9
@@ -20,12 +20,19 @@ TOO_LOW, TOO_HIGH = range(2)
 
 
 class Disputes:
-    def __init__(self, space: SearchSpace, production: Floats, unit_stakes: Floats) -> None:
-        self._problem, self._components = space.problem, space.components
-        self._unit_stakes = unit_stakes
+    def __init__(self, model: Lexicographic, production: Floats) -> None:
+        self._model, space = model, model.space
+        usual_lot = np.where(space.usual_lot > 0, space.usual_lot, np.inf)
+        stakes = space.stakes(model.aim).mean(axis=1, keepdims=True) / usual_lot
+        # An item that costs nothing must feel a fine too.
+        self._unit_stakes = np.where(stakes > 0, stakes, stakes.mean() or 1.0)
         self._random = np.random.default_rng(0)
         self._open = self._found_in(production)
         self._fines = np.zeros(self._open.shape)
+
+    @property
+    def _problem(self) -> Problem:
+        return self._model.space.problem
 
     @property
     def parties(self) -> Flags:
@@ -85,13 +92,13 @@ class Disputes:
 
     def _spare(self, production: Floats) -> Floats:
         """How much more of each component may have been drawn by each period, and how much less."""
-        components = self._components
+        components = self._model.space.components
         over = stock_over_limits(self._problem, production)
         return np.array([components.stock(production) - components.least, -over])
 
     def _found_in(self, production: Floats) -> Flags:
         noise = QUANTITY_TOLERANCE + self._problem.stock_noise
-        return (self._spare(production) < -noise) & self._components.where
+        return (self._spare(production) < -noise) & self._problem.is_component[:, None]
 
     def _with_parents(self, disputed: Flags) -> Flags:
         items = np.array(disputed.any(axis=(0, 2)))

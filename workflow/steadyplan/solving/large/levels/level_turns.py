@@ -34,9 +34,7 @@ class LevelTurns(Turns):
         """`guide` is other prices for components, which count for half."""
         super().__init__(model, production)
         self._guide = guide
-        usual_lot = np.where(model.space.usual_lot > 0, model.space.usual_lot, np.inf)
-        unit_stakes = model.space.stakes(model.aim).mean(axis=1, keepdims=True) / usual_lot
-        self._disputes = Disputes(model.space, production, unit_stakes)
+        self._disputes = Disputes(model, production)
 
     @property
     def _problem(self) -> Problem:
