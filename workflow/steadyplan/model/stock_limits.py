@@ -85,15 +85,16 @@ def _limits_of(
 
 def breaks_stock_limits(problem: Problem, production: Floats) -> Flags:
     too_much = np.cumsum(production, axis=1) > most_started(problem) + QUANTITY_TOLERANCE
-    limits = component_limits(problem)
-    noise = QUANTITY_TOLERANCE + 2 * problem.stock_noise[limits.item, 0]
-    broken = _excess(problem, production) > noise
-    too_much[limits.item[broken], limits.lot[broken]] = True
+    if (problem.is_component & problem.has_stock_limits).any():
+        limits = component_limits(problem)
+        noise = QUANTITY_TOLERANCE + 2 * problem.stock_noise[limits.item, 0]
+        broken = _excess(problem, production) > noise
+        too_much[limits.item[broken], limits.lot[broken]] = True
     return (production > 0) & too_much
 
 
 def stock_over_limits(problem: Problem, production: Floats) -> Floats:
-    """How much more of a component must be drawn by each period, for its lots to keep them."""
+    """How much more of a component must be drawn by each period, to keep its stock limits."""
     limits, over = component_limits(problem), np.full(problem.shape, -np.inf)
     np.maximum.at(over, (limits.item, limits.until), _excess(problem, production))
     return over

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from steadyplan.model.problem import Floats
+from steadyplan.solving.effort import Effort
 from steadyplan.solving.large.bounds import bound_by_prices
 from steadyplan.solving.large.decomposition.columns import Columns
 from steadyplan.solving.large.decomposition.core import search_cores
@@ -76,15 +77,20 @@ def _mix(incumbent: Incumbent, ladder: list[Lexicographic]) -> tuple[Lexicograph
         columns.start(incumbent.production, effort)
         columns.converge(effort, ROUNDS, _precision(restriction))
         if len(restriction.objectives) == 1:
-            for _ in range(EXACT_ROUNDS * _has_few_steps(restriction) * columns.fits):
-                if not columns.price_exactly(effort):
-                    break
-                columns.converge(effort, ROUNDS, _precision(restriction))
+            if columns.fits and _has_few_steps(restriction):
+                _charge_every_step(columns, effort)
             incumbent.add_bound(restriction.held, columns.bound)
         if not incumbent.has_time(effort) or columns.fits:
             break
     bound_by_prices(incumbent, restriction, columns.prices)
     return restriction, columns
+
+
+def _charge_every_step(columns: Columns, effort: Effort) -> None:
+    for _ in range(EXACT_ROUNDS):
+        if not columns.price_exactly(effort):
+            return
+        columns.converge(effort, ROUNDS, _precision(columns.model))
 
 
 def _has_few_steps(model: Lexicographic) -> bool:

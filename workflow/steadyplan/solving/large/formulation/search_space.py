@@ -125,6 +125,10 @@ class SearchSpace(ByItem):
         needed = self.wanted[:, -1:] / self.need.shape[1]
         return np.asarray(np.maximum(needed, self.wished.mean(axis=1, keepdims=True)))
 
+    def per_usual_unit(self, of_a_lot: Floats) -> Floats:
+        """Spread over a usual lot. It is 0 for an item of which none is wanted."""
+        return np.asarray(of_a_lot / np.where(self.usual_lot > 0, self.usual_lot, np.inf))
+
     @cached_property
     def usual_load(self) -> Floats:
         return load(self.problem, np.broadcast_to(self.usual_lot, self.need.shape))

@@ -22,8 +22,7 @@ TOO_LOW, TOO_HIGH = range(2)
 class Disputes:
     def __init__(self, model: Lexicographic, production: Floats) -> None:
         self._model, space = model, model.space
-        usual_lot = np.where(space.usual_lot > 0, space.usual_lot, np.inf)
-        stakes = space.stakes(model.aim).mean(axis=1, keepdims=True) / usual_lot
+        stakes = space.per_usual_unit(space.stakes(model.aim).mean(axis=1, keepdims=True))
         # An item that costs nothing must feel a fine too.
         self._unit_stakes = np.where(stakes > 0, stakes, stakes.mean() or 1.0)
         self._random = np.random.default_rng(0)

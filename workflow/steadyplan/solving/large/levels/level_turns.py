@@ -75,7 +75,7 @@ class LevelTurns(Turns):
         """Of a unit drawn in each period: from an earlier lot, or from a new one of usual size."""
         space, problem = self.model.space, self._problem
         kept, made = to_the_end(rates.component_holding), self.production > 0
-        new_setup = rates.setup / np.where(space.usual_lot > 0, space.usual_lot, np.inf)
+        new_setup = space.per_usual_unit(rates.setup)
         extra = np.where(made, 0.0, np.where(space.largest > 0, new_setup, np.inf))
         own = rates.unit + per_unit_started(problem, kept)
         has_arrived = at_arrival(problem, np.cumsum(made, axis=1, dtype=float)) > 0
