@@ -3,17 +3,17 @@ format: 1
 
 seed: 2009 # the paper's own seed is unknown
 solver: highs # highs, cbc or glpk
-method: auto # `reference` hands the solver the plain PuLP models, with no short cut
+method: auto # `reference` solves the plain PuLP models instead of using the faster methods
 
 scenarios:
   paper:
     cycles: 52
-    horizon: 8 # periods in a window, n
+    horizon: 8 # periods in each plan, n
     interval: 1 # periods between cycles, Δt
     carry_stock: false # every cycle starts from no stock, as in the paper
-    budget: 0.05 # δ: how much more than the cheapest plan a steadier one may cost
+    budget: 0.05 # δ: how much more than the cheapest plan a more stable one may cost
     policies: [f1, f2]
-    generate: # Table 2. A pair is a uniform range.
+    generate: # The paper's Table 2. A pair is the range of a uniform distribution.
       items: 2
       resources: 1
       demand: [100, 140]
@@ -25,8 +25,8 @@ scenarios:
       capacity: 150 # or a range, or {utilisation: 0.85}
       error_size: 1 # c, in the forecast error U[0, c·j]
       error_kind: upward # or mean-zero: U[−c·j, c·j]
-      error_index: position # j is the position in the window; or the absolute `period`
-      actuals: forecast # the last forecast comes true; or `error`, one more error away
+      error_index: position # j counts from the plan's start; with `period`, from period 1
+      actuals: forecast # actual demand is the last forecast; `error` adds one more error to it
 
   # A scenario on your own tables:
   # plant:
@@ -38,10 +38,11 @@ scenarios:
 figure1:
   cycle: 9
 
-# `snakemake --cores 8 study`: the policies compared. docs/study.md lists every key.
+# `snakemake --cores 8 study` compares the policies. docs/study.md lists every key.
+# A cell is one kind of plant. The grid has a cell for each error size, error kind and capacity.
 study:
-  replications: 4 # draws in each cell of the grid
-  main_replications: 12 # draws in its first cell, which the report leads on
+  replications: 4 # random plants in each cell
+  main_replications: 12 # random plants in the first cell, which gives the report's main finding
   error_sizes: [1, 5] # c
   error_kinds: [mean-zero, upward]
   capacities:
@@ -58,7 +59,7 @@ study:
     - wagner-whitin:add=0.5:cancel=0.5:change=0.5:label=wagner-whitin-priced
     - iterated
     - reference-plan
-  main_policies: # in its first cell alone
+  main_policies: # only in the first cell
     - change-cost
     - silver-meal
     - wagner-whitin
@@ -67,7 +68,7 @@ study:
     - buffered:cover=0.02:label=buffered-thin
     - anchored:anchor=latest:label=anchored-latest
     - anchored:anchor=all:cover=0.01:taper=1:label=anchored-tuned
-  more_cells: # each is like the first cell, but for what it sets
+  more_cells: # each has the first cell's plant, except for what it sets
     unbiased:
       generate: {error_kind: multiplicative, error_size: 5}
       policies: &learning
@@ -86,11 +87,11 @@ study:
       generate: {items: 1, depth: 3}
       policies: [f1, mrp, f2, "anchored:anchor=all:label=anchored-all"]
       horizon: 4
-    chain-horizon-8: # without f2, which would take minutes for a draw
+    chain-horizon-8: # without f2, which would take minutes for each random plant
       generate: {items: 1, depth: 3}
       policies: &levels [f1, mrp, "anchored:anchor=all:label=anchored-all"]
     shared-components:
       generate: {items: 2, depth: 3, sharing: 0.5}
       policies: *levels
       horizon: 4
-  paper_seeds: 20 # Table 3 is repeated on so many seeds, for each reading of the error index
+  paper_seeds: 20 # Table 3 is repeated on this many seeds, for each value of `error_index`

@@ -2,9 +2,9 @@
 executor: slurm
 jobs: 100 # Slurm jobs in the queue at once
 cores: 1 # for each Slurm job: the plugin runs the members of a group in turn
-local-cores: 1 # for the rules marked `localrule`, which take less time than a submission
-latency-wait: 60 # seconds for a node's files to show on a shared file system
-keep-going: true # one failed run should not hold up the other draws
+local-cores: 1 # for the rules marked `localrule`, which run faster than they could be submitted
+latency-wait: 60 # seconds to wait for a node's files to appear on a shared file system
+keep-going: true # one failed run should not stop the others
 
 default-resources:
   mem_mb: 1000
@@ -19,8 +19,8 @@ set-resources:
   study_paper: {runtime: 30}
   study_report: {mem_mb: 2000}
 
-# A plan takes less than a second, so jobs travel together: a draw with every policy's run on it,
-# and plans that don't wait for each other by the dozen.
+# A plan takes less than a second, so jobs are grouped. One Slurm job generates a random plant and
+# runs every policy on it, or solves 24 plans that don't depend on each other.
 groups:
   study_draw: draw
   study_run: draw
