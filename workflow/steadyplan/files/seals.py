@@ -25,9 +25,13 @@ def json_bytes(document: dict[str, Any]) -> bytes:
     return (json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode()
 
 
+def seal_of(document: dict[str, Any]) -> str:
+    return digest(json_bytes(document))
+
+
 def sealed(document: dict[str, Any]) -> bytes:
     """The document as JSON that holds its own digest, so that an edit shows."""
-    return json_bytes({**document, "seal": digest(json_bytes(document))})
+    return json_bytes({**document, "seal": seal_of(document)})
 
 
 def read_sealed(path: Path, newest_format: int) -> dict[str, Any]:

@@ -1,9 +1,11 @@
 """Writing files whole or not at all."""
 
 import contextlib
+import glob
 import os
 import shutil
-from collections.abc import Iterable, Sequence
+import sys
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from steadyplan.errors import SteadyplanError
@@ -55,6 +57,31 @@ def sync_folder(folder: Path) -> None:
             os.fsync(handle)
         finally:
             os.close(handle)
+
+
+@contextlib.contextmanager
+def only_writer(folder: Path) -> Iterator[None]:
+    """Wait for other writers, where the system can lock a folder. This leaves no lock file."""
+    with contextlib.ExitStack() as held:
+        if sys.platform != "win32":
+            import fcntl
+
+            with contextlib.suppress(OSError):
+                folder.mkdir(parents=True, exist_ok=True)
+                held.callback(os.close, handle := os.open(folder, os.O_RDONLY))
+                fcntl.flock(handle, fcntl.LOCK_EX)
+        yield
+
+
+def partials_of(path: Path) -> list[Path]:
+    """What killed writers of this file left beside it."""
+    return list(path.parent.glob(f".{glob.escape(path.name)}.*{PARTIAL_SUFFIX}"))
+
+
+def remove_partials_of(paths: Iterable[Path]) -> None:
+    for path in paths:
+        for partial in partials_of(path):
+            _discard(partial)
 
 
 def remove_partials(project: Path, near: Iterable[Path]) -> None:

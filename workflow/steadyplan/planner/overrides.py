@@ -1,4 +1,4 @@
-"""Before a release: is plan.csv as it was written, overridden by hand, or cut short?"""
+"""Before a release: is plan.csv as it was written, overridden, cut short, or of another plan?"""
 
 from pathlib import Path
 from typing import Any
@@ -8,8 +8,9 @@ import pandas as pd
 from steadyplan.config.paths import PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files.formats.text_files import read_bytes
-from steadyplan.files.formats.xlsx import was_saved_again
-from steadyplan.files.seals import digest, read_sealed
+from steadyplan.files.formats.xlsx import seal_in, was_saved_again
+from steadyplan.files.seals import digest, read_sealed, seal_of
+from steadyplan.files.writing import partials_of
 from steadyplan.model.plan import QUANTITY_TOLERANCE
 from steadyplan.planner.consequences import consequences
 from steadyplan.planner.release import read_plan_rows
@@ -28,6 +29,11 @@ def plan_csv_in(place: Path) -> Path:
     """The plan in a folder. Naming one of its three files will do as well."""
     folder = place.parent if place.name in (PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK) else place
     path = folder / PLAN_CSV
+    if not path.is_file() and ((folder / PLAN_JSON).is_file() or partials_of(path)):
+        raise InputError(
+            f"{folder}: holds only part of a plan. {PLAN_CSV} is missing, perhaps because the "
+            f"command that wrote it was interrupted. {_AGAIN}."
+        )
     if not path.is_file():
         raise InputError(
             f"{path}: there is no such file. Give the folder that `steadyplan plan --out` wrote, "
@@ -50,8 +56,13 @@ def check_before_release(plan_csv: Path, source: Path) -> list[str]:
         )
         return [unchecked, *consequences(*_as_edited(plan_csv, source), {})]
 
-    notices = []
-    if was_saved_again(book := plan_csv.with_name(PLAN_WORKBOOK)):
+    book, notices = plan_csv.with_name(PLAN_WORKBOOK), []
+    if seal_in(book) not in (None, seal_of(facts)):
+        raise InputError(
+            f"{book.parent}: holds files of two different plans. {PLAN_WORKBOOK} was not written "
+            f"with {PLAN_JSON}, so it may not show what would be released. {_AGAIN}."
+        )
+    if was_saved_again(book):
         notices = [f"{book}: has been saved since it was written. Edits count only in {PLAN_CSV}"]
     if digest(content) == facts["csv_sha256"]:
         return notices + _shortage(facts)
@@ -112,9 +123,11 @@ def _overrides(plan_csv: Path, planned: Lots, edited: Lots) -> list[str]:
             "To cancel a lot, keep its row and set its production to 0"
         )
     if missing:
-        return [
-            f"{plan_csv}: is not the plan that {PLAN_JSON} describes. It is released as it stands"
-        ]
+        raise InputError(
+            f"{plan_csv.parent}: holds files of two different plans. {PLAN_CSV} has other items or "
+            f"periods than {PLAN_JSON}. {_AGAIN}, or delete {PLAN_JSON} to release {PLAN_CSV} "
+            "unchecked."
+        )
     changed = [
         f"{item} in {period}, {quantity(was)} to {quantity(lot)}"
         for (item, period), lot in edited.items()

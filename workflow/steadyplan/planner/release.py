@@ -1,6 +1,5 @@
 """Adding a plan to the `released` table, so that the next plan is held to it."""
 
-import glob
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -20,7 +19,7 @@ from steadyplan.files.raw import BadCell, RawTable
 from steadyplan.files.table_spec import TableOptions
 from steadyplan.files.values.names import Register
 from steadyplan.files.values.periods import read_label
-from steadyplan.files.writing import PARTIAL_SUFFIX, write_whole
+from steadyplan.files.writing import remove_partials_of, write_whole
 from steadyplan.planner.appending import appended
 from steadyplan.plant.calendar.calendars import Calendar, Dated
 from steadyplan.plant.calendar.cycles import release_numbers
@@ -80,8 +79,7 @@ def _locked(path: Path) -> Iterator[None]:
     lock = FileLock(path.with_name(f".{path.name}.lock"), timeout=_WAIT_SECONDS)
     try:
         with lock:
-            for left_by_a_kill in path.parent.glob(f".{glob.escape(path.name)}.*{PARTIAL_SUFFIX}"):
-                left_by_a_kill.unlink()
+            remove_partials_of([path])
             yield
     except Timeout as error:
         raise SteadyplanError(f"{path}: another release is still at work. Try again") from error

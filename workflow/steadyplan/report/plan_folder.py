@@ -1,5 +1,10 @@
-"""The folder that a plan is written to: plan.csv, plan.json and plan.xlsx, all three or none."""
+"""The folder that a plan is written to: plan.csv, plan.json and plan.xlsx.
 
+The earlier files all go before a new one comes, so a kill never leaves files of two plans. plan.csv
+goes first and comes last, so `release` finds it only in a folder that is whole.
+"""
+
+import json
 import os
 from dataclasses import asdict
 from pathlib import Path
@@ -10,7 +15,7 @@ import pandas as pd
 from steadyplan.config.paths import PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files.csv_output import csv_bytes
-from steadyplan.files.writing import write_whole
+from steadyplan.files.writing import only_writer, remove_partials_of, write_whole
 from steadyplan.planner.proposal import Proposal
 from steadyplan.planning.shortages import Shortage
 from steadyplan.plant.plan_files import (
@@ -38,18 +43,33 @@ def plan_table(proposal: Proposal) -> pd.DataFrame:
 
 
 def folder_files(proposal: Proposal, folder: Path) -> dict[Path, bytes]:
+    """In the order in which they are to be written."""
     table = plan_table(proposal)
     check_result(PLAN, table, folder / PLAN_CSV)
     text = csv_bytes(table.columns.tolist(), table.itertuples(index=False))
     contents = plan_files(proposal.plan, proposal.label, folder / PLAN_CSV, _facts(proposal), text)
-    return {**contents, folder / PLAN_WORKBOOK: workbook_bytes(proposal)}
+    facts = contents[folder / PLAN_JSON]
+    return {
+        folder / PLAN_JSON: facts,
+        folder / PLAN_WORKBOOK: workbook_bytes(proposal, json.loads(facts)["seal"]),
+        folder / PLAN_CSV: contents[folder / PLAN_CSV],
+    }
+
+
+def earlier_files(folder: Path) -> list[Path]:
+    """In the order in which they are to go. A workbook left alone would pass for the user's."""
+    if (folder / PLAN_JSON).exists():
+        return [folder / PLAN_CSV, folder / PLAN_WORKBOOK, folder / PLAN_JSON]
+    return [folder / PLAN_WORKBOOK, folder / PLAN_CSV, folder / PLAN_JSON]
 
 
 def write_folder(proposal: Proposal, folder: Path, source: Path | None) -> None:
     """`source` is where the tables were read from, if from files."""
     contents = folder_files(proposal, folder)
     check_folder(folder, source)
-    write_whole(contents)
+    with only_writer(folder):
+        write_whole(contents, remove_first=earlier_files(folder))
+        remove_partials_of(contents)
 
 
 def check_folder(folder: Path, source: Path | None) -> None:

@@ -8,6 +8,7 @@ import io
 import posixpath
 import re
 import zipfile
+import zlib
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import Enum, auto
@@ -23,6 +24,8 @@ Cell = tuple[int, int]  # row and column, counted from 0
 
 # The format wants a date, and today's would make the same plan a different file.
 CREATED = datetime(2000, 1, 1)
+# The document property that names a workbook's plan. Spreadsheets keep it when they save.
+SEAL_PROPERTY = "steadyplan seal"
 
 _FILLED_CELL = re.compile(rb"<(?:\w+:)?c(\s[^<>]*)?(?<!/)>(?=\s*<(?:\w+:)?(f|v|is)\b)")
 _CELL_END = re.compile(rb"</(?:\w+:)?c>")
@@ -200,6 +203,16 @@ def was_saved_again(path: Path) -> bool:
     try:
         with zipfile.ZipFile(path) as archive:
             properties = archive.read("docProps/core.xml")
-    except (OSError, KeyError, zipfile.BadZipFile):
+    except (OSError, KeyError, zipfile.BadZipFile, zlib.error):
         return False
     return f"{CREATED.isoformat()}Z</dcterms:modified>".encode() not in properties
+
+
+def seal_in(path: Path) -> str | None:
+    """None if it can't be read, or has none: the first releases wrote none."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            properties = ElementTree.fromstring(archive.read("docProps/custom.xml"))
+    except (OSError, KeyError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError):
+        return None
+    return properties.findtext(f"{{*}}property[@name='{SEAL_PROPERTY}']/*")

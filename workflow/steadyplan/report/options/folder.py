@@ -4,18 +4,29 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from steadyplan.config.paths import PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK
+from steadyplan.config.paths import PLAN_JSON
 from steadyplan.errors import InputError
 from steadyplan.files.csv_output import csv_bytes
-from steadyplan.files.writing import remove_empty_folders, write_whole
+from steadyplan.files.writing import (
+    only_writer,
+    partials_of,
+    remove_empty_folders,
+    remove_partials_of,
+    write_whole,
+)
 from steadyplan.planner.options import Option, option_name
 from steadyplan.report.options.page import options_page
-from steadyplan.report.plan_folder import check_folder, check_writable, folder_files, opening_of
+from steadyplan.report.plan_folder import (
+    check_folder,
+    check_writable,
+    earlier_files,
+    folder_files,
+    opening_of,
+)
 
 OPTIONS_CSV, OPTIONS_PAGE = "options.csv", "options.html"
 COLUMNS = ("budget", "cost", "change", "changes", "shortage", "folder")
 
-_PLAN_FILES = (PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK)
 # How our own files open. A spreadsheet may have saved the table with other separators and quotes.
 _OPENINGS = {
     OPTIONS_CSV: rb"\A\W*" + rb"\W+".join(map(str.encode, COLUMNS)),
@@ -31,27 +42,30 @@ def write_options(options: Sequence[Option], folder: Path, source: Path) -> None
     contents[folder / OPTIONS_CSV] = csv_bytes(COLUMNS, map(_row, options))
     contents[folder / OPTIONS_PAGE] = options_page(options, folder, source)
     budgets = [option.budget for option in options if option.budget is not None]
-    stale = check_options_folder(folder, budgets, source)
-    # The table and the page go first and come last, so a kill never leaves them beside other plans.
-    gone = [folder / OPTIONS_CSV, folder / OPTIONS_PAGE, *stale]
-    new = [path for path in contents if not path.parent.exists()]
-    try:
-        write_whole(contents, remove_first=gone)
-    finally:
-        for path in (*stale, *new):
-            remove_empty_folders(folder, path.relative_to(folder))
+    with only_writer(folder):
+        stale = check_options_folder(folder, budgets, source)
+        places = [*(folder / option.name for option in options), *stale]
+        # The table and the page go first and come last, so they are never beside other plans.
+        gone = [folder / OPTIONS_CSV, folder / OPTIONS_PAGE]
+        gone += [path for place in places for path in earlier_files(place)]
+        new = [place for place in places if not place.exists()]
+        try:
+            write_whole(contents, remove_first=gone)
+            remove_partials_of(gone)
+        finally:
+            for place in (*stale, *new):
+                remove_empty_folders(folder, Path(place.name, PLAN_JSON))
 
 
 def check_options_folder(folder: Path, budgets: Sequence[float], source: Path) -> list[Path]:
-    """Refuse a folder that can't take the options. Return the files of options that are to go."""
+    """Refuse a folder that can't take the options. Return the folders of options that are to go."""
     places = [folder / option_name(budget) for budget in (None, *budgets)]
     for place in places:
         check_folder(place, source)
     for name, opening in _OPENINGS.items():
         _check_is_ours(folder / name, opening)
     others = [place for place in sorted(folder.glob("budget-*")) if place not in places]
-    stale = [place for place in others if _is_an_option(place, source)]
-    return [path for place in stale for name in _PLAN_FILES if (path := place / name).is_file()]
+    return [place for place in others if _is_an_option(place, source)]
 
 
 def _row(option: Option) -> tuple[object, ...]:
@@ -76,5 +90,6 @@ def _is_an_option(place: Path, source: Path) -> bool:
         check_folder(place, source)
     except InputError:
         return False
-    facts = place / PLAN_JSON
-    return not facts.exists() or f'"option": "{place.name}"'.encode() in facts.read_bytes()
+    if (facts := place / PLAN_JSON).exists():
+        return f'"option": "{place.name}"'.encode() in facts.read_bytes()
+    return any(path.exists() or partials_of(path) for path in earlier_files(place))

@@ -4,7 +4,7 @@ import io
 
 from xlsxwriter import Workbook
 
-from steadyplan.files.formats.xlsx import CREATED
+from steadyplan.files.formats.xlsx import CREATED, SEAL_PROPERTY
 from steadyplan.planner.proposal import Proposal
 from steadyplan.planner.summary import headlines, title
 from steadyplan.report.workbook.bill import add_levels, add_pegging, add_purchases
@@ -32,10 +32,13 @@ _TERMS = {
 }
 
 
-def workbook_bytes(proposal: Proposal) -> bytes:
+def workbook_bytes(proposal: Proposal, seal: str | None = None) -> bytes:
+    """`seal` is that of the plan.json which it goes with."""
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"title": title(proposal), "created": CREATED})
+        if seal:
+            book.set_custom_property(SEAL_PROPERTY, seal)
         for add_sheet in (
             _add_summary,
             add_schedule,
