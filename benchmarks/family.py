@@ -7,7 +7,8 @@ from benchmarks.harness import Bench, Figure, Planned, WrongResultError, memory_
 from benchmarks.plants.family import HELD_OUT_SEED, Recipe, draw, recipes
 from benchmarks.plants.tables import write_tables
 from benchmarks.scaling import TENFOLD, growth
-from steadyplan.model.plan import cost
+from steadyplan.model.cost import cost
+from steadyplan.model.plan import Plan
 
 GAP = 0.01
 SECONDS, SECONDS_IF_LARGE = 15, 45
@@ -47,7 +48,7 @@ def _planned(bench: Bench, recipe: Recipe, seconds: float) -> Planned:
     folder = bench.scratch / f"{recipe.seed}-{recipe.items}"
     write_tables(problem, folder / "tables")
     planned = plan(folder / "tables", folder / "plan", "f1", seconds, may_be_short=True, gap=GAP)
-    if not planned.facts["shortage"] and planned.facts["bound"] > cost(problem, witness):
+    if not planned.facts["shortage"] and planned.facts["bound"] > cost(problem, Plan.of(witness)):
         raise WrongResultError(f"{recipe}: the witness costs less than the bound")
     if planned.facts["shortage_bound"]:
         raise WrongResultError(f"{recipe}: the witness avoids an unavoidable shortage")

@@ -14,8 +14,10 @@ import numpy as np
 from benchmarks.plants.large import draw_plant
 from steadyplan.cli.options import usable_cores
 from steadyplan.model.check import violations
-from steadyplan.model.plan import cost, late_units
+from steadyplan.model.cost import cost
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats
+from steadyplan.model.stock import late_units
 from steadyplan.model.window import Window
 from steadyplan.plant.plan_files import read_plan
 from steadyplan.plant.reading.read import read_tables
@@ -125,12 +127,12 @@ def plan(
 
 def checked_cost(window: Window, production: Floats, shortage: float = 0.0) -> float:
     """The cost of a plan that keeps every constraint and leaves no more than this short."""
-    faults = violations(window, production)
+    faults = violations(window, Plan.of(production))
     if (short := late_units(window.problem, production).sum()) > shortage + 1e-3:
         faults.append(f"{short:g} units short")
     if faults:
         raise WrongResultError(f"cycle {window.cycle}: {faults[0]}")
-    return cost(window.problem, production)
+    return cost(window.problem, Plan.of(production))
 
 
 def gap_within(what: str, gap: float, most: float) -> Figure:

@@ -12,8 +12,8 @@ from benchmarks.harness import Bench, Figure, Planned, checked_cost, plan
 from steadyplan.files.csv_output import csv_bytes
 from steadyplan.files.writing import write_whole
 from steadyplan.model.measures import measures
-from steadyplan.model.plan import arrivals, inventory
 from steadyplan.model.problem import Floats
+from steadyplan.model.stock import arrivals, inventory
 
 SEED, SECONDS = 2009, 60
 # Measured beforehand in the same time: the better of the textbook model and a plain

@@ -11,8 +11,8 @@ from itertools import product
 import highspy
 import numpy as np
 
-from steadyplan.model.plan import tidy
 from steadyplan.model.problem import Floats, Problem
+from steadyplan.model.stock import tidy
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,10 +10,12 @@ import numpy as np
 from numpy.random import Generator
 
 from benchmarks.plants.large import draw_plant
+from steadyplan.model.capacity import load
 from steadyplan.model.level_codes import low_level_codes
 from steadyplan.model.lots import lot_at_least
-from steadyplan.model.plan import at_arrival, drawn, exploded, inventory, load
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats, Problem
+from steadyplan.model.stock import at_arrival, drawn, exploded, inventory
 from steadyplan.model.stock_limits import usable_stock
 
 # The search may be tuned on the first draw. The second is only ever reported.
@@ -71,7 +73,9 @@ def draw(recipe: Recipe) -> tuple[Problem, Floats]:
     for feature, fit in _AROUND_THE_WITNESS.items():
         if feature in recipe.features:
             problem = fit(problem, witness, random)
-    highest = np.ceil((1 + recipe.slack) * load(problem, witness).max(axis=1, keepdims=True))
+    highest = np.ceil(
+        (1 + recipe.slack) * load(problem, Plan.of(witness)).max(axis=1, keepdims=True)
+    )
     return replace(problem, capacity=np.repeat(highest, recipe.periods, axis=1)), witness
 
 

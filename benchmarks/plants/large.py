@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from steadyplan.model.plan import inventory, load
+from steadyplan.model.capacity import load
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Problem
+from steadyplan.model.stock import inventory
 
 
 def draw_plant(
@@ -30,7 +32,7 @@ def draw_plant(
     )
     padded = np.pad(demand, [(0, 0), (0, 2)])
     every_third = (demand + padded[:, 1:-1] + padded[:, 2:]) * (since_first % 3 == 0)
-    highest = load(problem, every_third).max(axis=1, keepdims=True)
+    highest = load(problem, Plan.of(every_third)).max(axis=1, keepdims=True)
     return replace(problem, capacity=np.repeat(highest, periods, axis=1))
 
 

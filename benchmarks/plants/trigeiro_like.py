@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.plants.large import draw_demand
-from steadyplan.model.plan import load
+from steadyplan.model.capacity import load
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Problem
 
 TUNING_SEED, HELD_OUT_SEED = 1, 1989
@@ -42,7 +43,7 @@ def _draw(
         between_orders = np.sqrt(2 * problem.setup_cost[:, :1] / (holding * usual)).clip(1)
         capacity = ((usual + problem.setup_time / between_orders).sum() / utilisation).round()
         problem = replace(problem, capacity=np.full((1, periods), capacity))
-        if (load(problem, witness := _from_the_end(problem)) <= capacity).all():
+        if (load(problem, Plan.of(witness := _from_the_end(problem))) <= capacity).all():
             return problem, witness
 
 

@@ -9,6 +9,7 @@ import pytest
 from benchmarks.plants import family, large, trigeiro_like
 from benchmarks.plants.tables import write_tables
 from steadyplan.model.check import is_feasible
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem
 from steadyplan.plant.reading.read import read_tables
 from steadyplan.plant.windows import newest_window
@@ -30,8 +31,8 @@ def assert_serves_all(problem, witness):
     assert (stock >= problem.safety_stock[:, None] - 1e-6).all()
     assert (stock <= problem.max_stock + 1e-6).all()
     # Firm lots too must fit, though the model would keep them in any case.
-    assert is_feasible(replace(problem, firm=np.full(problem.shape, np.nan)), witness)
-    assert is_feasible(problem, witness)
+    assert is_feasible(replace(problem, firm=np.full(problem.shape, np.nan)), Plan.of(witness))
+    assert is_feasible(problem, Plan.of(witness))
 
 
 @pytest.mark.parametrize("recipe", [*SMALL, EVERYTHING], ids=str)

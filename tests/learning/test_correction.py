@@ -4,8 +4,8 @@ from scipy import stats
 
 from steadyplan.learning.correction import corrected
 from steadyplan.learning.lessons import Lessons
-from steadyplan.model.plan import dependent_demand
 from steadyplan.model.problem import Problem
+from steadyplan.model.stock import dependent_demand
 from steadyplan.model.window import Window
 
 

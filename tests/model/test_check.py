@@ -3,6 +3,7 @@ import pytest
 
 from steadyplan.model.check import is_feasible, violations
 from steadyplan.model.lots import lot_at_least, lot_at_most
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem
 from steadyplan.model.window import Window
 
@@ -38,8 +39,8 @@ OVERLOAD = "resource press, period May: over capacity"
 )
 def test_each_broken_constraint_is_named(lots, expected):
     production = np.array([lots], dtype=float)
-    assert violations(WINDOW, production) == expected
-    assert is_feasible(PLANT, production) == (not expected)
+    assert violations(WINDOW, Plan.of(production)) == expected
+    assert is_feasible(PLANT, Plan.of(production)) == (not expected)
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,16 @@
 import numpy as np
 import pytest
 
-from steadyplan.model.goal import COST, LATENESS, Goal, Limit
+from steadyplan.model.goal import Goal
+from steadyplan.model.limits import Limit
+from steadyplan.model.objective import COST, LATENESS
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem
 from steadyplan.model.terms import Unevenness
 
-ON_TIME, LATE, IN_ONE_LOT = (np.array([lots]) for lots in ([10.0, 10], [0.0, 20], [20.0, 0]))
+ON_TIME, LATE, IN_ONE_LOT = (
+    Plan.of(np.array([lots])) for lots in ([10.0, 10], [0.0, 20], [20.0, 0])
+)
 
 
 def window(currency=1.0):
@@ -22,13 +27,15 @@ def test_plans_are_ranked_by_each_objective_in_turn(currency):
 @pytest.mark.parametrize("currency", [1e-9, 1, 1e9])
 def test_a_limit_forgives_rounding_and_no_more(currency):
     limit = Limit(COST, 8 * currency)
-    assert limit.holds(window(currency), np.array([[10.000001, 9.999999]]))
-    assert not limit.holds(window(currency), np.array([[10.00001, 9.99999]]))
+    assert limit.holds(window(currency), Plan.of(np.array([[10.000001, 9.999999]])))
+    assert not limit.holds(window(currency), Plan.of(np.array([[10.00001, 9.99999]])))
 
 
 def test_a_difference_that_rounding_explains_is_left_to_the_next_objective():
     goal = Goal(((Unevenness(),), COST))
-    assert goal.prefers(window(), np.array([[10.000001, 10]]), np.array([[11.0, 11]]))
+    assert goal.prefers(
+        window(), Plan.of(np.array([[10.000001, 10]])), Plan.of(np.array([[11.0, 11]]))
+    )
 
 
 def test_the_best_plan_obeys_the_limits():

@@ -8,6 +8,7 @@ import pytest
 
 from steadyplan.model.check import is_feasible
 from steadyplan.model.goal import Goal, service
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem
 from steadyplan.planner.options import find_options
 from steadyplan.plant.outlook import Outlook
@@ -45,13 +46,15 @@ def finding(plans, **settings):
     class CutShort(Anchored):
         def decide(self, request):
             lots = np.array([plans[self.budget]], dtype=float)
-            return Decision(lots, {"change": 0.5}, timed_out=True)
+            return Decision(Plan.of(lots), {"change": 0.5}, timed_out=True)
 
     return CutShort(budget_base="total", **settings)
 
 
 def f1_finds(monkeypatch, lots):
-    cut_short = Decision(np.array([lots], dtype=float), {"cost": 1.0}, timed_out=True, bound=0.0)
+    cut_short = Decision(
+        Plan.of(np.array([lots], dtype=float)), {"cost": 1.0}, timed_out=True, bound=0.0
+    )
     monkeypatch.setattr(F1, "decide", lambda *_: cut_short)
 
 
@@ -78,8 +81,10 @@ def test_the_promises_hold_with_any_settings_and_with_no_time(seed):
         lots = option.proposal.plan.production
         assert option.change <= before.change
         assert option.cost <= cheapest.cost * (1 + option.budget) + 1e-3
-        assert is_feasible(problem, lots)
-        assert not Goal(service(problem)).prefers(problem, cheapest.proposal.plan.production, lots)
+        assert is_feasible(problem, Plan.of(lots))
+        assert not Goal(service(problem)).prefers(
+            problem, cheapest.proposal.plan.decision.plan, Plan.of(lots)
+        )
 
 
 @pytest.mark.parametrize("settings", [{}, {"min_change": 0.1}, {"cover": 0.1}])

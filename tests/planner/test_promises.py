@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from steadyplan.model.plan import late_units
+from steadyplan.model.stock import late_units
 from steadyplan.planner.promises import available_to_promise, late_orders
 from steadyplan.plant.outlook import outlook_of
 from steadyplan.plant.reading.read import tables_from_frames

@@ -3,6 +3,7 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
+from steadyplan.model.plan import Plan
 from steadyplan.planner.summary import headlines, summary_text
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.base import Decision, Policy
@@ -81,7 +82,9 @@ class CutShort(Policy):
     name = "cut-short"
 
     def decide(self, request):
-        return Decision(np.array([[40.0]]), {"lateness": 0.00004, "cost": 0.0}, timed_out=True)
+        return Decision(
+            Plan.of(np.array([[40.0]])), {"lateness": 0.00004, "cost": 0.0}, timed_out=True
+        )
 
 
 def test_an_unproved_shortage_is_not_passed_off_as_unavoidable():

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from steadyplan.model.plan import Plan
 from steadyplan.planning.notices import notices
 from steadyplan.planning.plan import make_plan
 from steadyplan.planning.rules import broken_rules
@@ -101,14 +102,14 @@ def test_components_whose_setups_fit_only_one_at_a_time():
 
 def test_a_component_with_room_is_not_blamed_for_a_search_that_stopped():
     tight = plant(CHAIN, (10, 0), **LINE, unit_time=[[0], [1], [0]])
-    [short] = shortages(tight, Decision(np.array([[4.0, 0]] * 3), timed_out=True))
+    [short] = shortages(tight, Decision(Plan.of(np.array([[4.0, 0]] * 3)), timed_out=True))
     assert (short.cause, short.path) == ("search limit", ())
 
 
 def test_stock_that_is_held_back_for_a_parent_is_blamed_on_what_keeps_more_from_coming():
     given = {"opening_stock": [0, 10], "lead_time": [0, 1], "unit_time": [[0], [1]]}
     tight = pair([[0, 10], [10, 0]], resources=["Line"], capacity=0, **given)
-    [short] = shortages(tight, Decision(np.array([[0, 10.0], [0, 0]])))
+    [short] = shortages(tight, Decision(Plan.of(np.array([[0, 10.0], [0, 0]]))))
     assert str(short) == "B is 10 short in period 1: resource Line is full"
 
 
@@ -146,7 +147,7 @@ def test_a_path_follows_the_bill_and_a_lead_time_that_is_blamed_is_one(seed):
     ],
 )
 def test_a_components_notices_count_what_its_parent_draws(lots, given, expected):
-    decision = Decision(np.array([[10, 10], lots], dtype=float))
+    decision = Decision(Plan.of(np.array([[10, 10], lots], dtype=float)))
     said = notices(pair([[10, 10], [0, 0]], draw=2, **given), decision)
     assert len(said) == len(expected)
     assert all(map(str.startswith, said, expected))

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from steadyplan.model.plan import inventory
+from steadyplan.model.plan import Plan
+from steadyplan.model.stock import inventory
 from steadyplan.model.window import Window
 from steadyplan.planning.plan import make_plan
 from steadyplan.planning.shortages import Shortage, shortages
@@ -71,7 +72,7 @@ def test_a_freeze_is_not_blamed_for_the_free_periods_after_it():
 
 
 def test_a_shortage_that_nothing_forces_is_laid_to_the_search():
-    [short] = shortages(window([50], **LINE), Decision(np.array([[20.0]]), timed_out=True))
+    [short] = shortages(window([50], **LINE), Decision(Plan.of(np.array([[20.0]])), timed_out=True))
     assert short == Shortage("A", "1", 30, "search limit")
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from steadyplan.errors import SolverError, SteadyplanError
 from steadyplan.files.writing import write_whole
+from steadyplan.model.plan import Plan
 from steadyplan.planning.plan import make_plan
 from steadyplan.plant.plan_files import plan_files, read_plan
 from steadyplan.policies.base import Decision, Policy
@@ -68,11 +69,11 @@ def test_a_damaged_file_is_named(tmp_path, name, damage, complaint):
     [({}, "optimal"), ({"gaps": {"cost": 0.001}}, "feasible"), ({"timed_out": True}, "feasible")],
 )
 def test_only_a_proved_plan_is_optimal(proof, status):
-    policy = Given(Decision(np.array([[10.0]]), **proof))
+    policy = Given(Decision(Plan.of(np.array([[10.0]])), **proof))
     assert make_plan(window([10]), (), policy, Effort()).status == status
 
 
 def test_a_plan_that_breaks_a_constraint_is_never_passed_on():
-    policy = Given(Decision(np.array([[10.0]])))
+    policy = Given(Decision(Plan.of(np.array([[10.0]]))))
     with pytest.raises(SolverError, match="item A, period 1: 10 breaks the lot rules"):
         make_plan(window([10], min_lot=20), (), policy, Effort())

@@ -5,10 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from steadyplan.model import plan
+from steadyplan.model import cost as costs
+from steadyplan.model.bom import BILL
 from steadyplan.model.check import is_feasible
-from steadyplan.model.goal import service, value
+from steadyplan.model.goal import service
+from steadyplan.model.objective import value
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem
+from steadyplan.model.stock import backlog, late_units, on_hand
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.f1 import F1
 from steadyplan.policies.mrp import Mrp
@@ -82,7 +86,7 @@ def test_components_are_there_when_a_lot_starts(policy, problem, lots, effort):
 def test_all_levels_at_once_are_cheaper_than_one_after_another(policy, lots, cost):
     problem = chain([10, 10], setup_cost=[[10], [100]], holding_cost=[[2], [1.5]])
     assert plan_of(policy, problem) == lots
-    assert plan.cost(problem, np.array(lots)) == cost
+    assert costs.cost(problem, Plan.of(np.array(lots))) == cost
 
 
 @for_every_policy
@@ -113,9 +117,9 @@ def test_a_component_that_a_later_lot_needs_is_held_back_from_customers():
     given = {"parent": [0], "component": [1], "draw": 0.1, "holding_cost": 1, "max_lot": [100, 0.5]}
     problem = Problem.of([[0, 100], [10, 0]], opening_stock=[0, 10], **given)
     lots = np.array([[0.0, 100.0], [0.0, 0.0]])
-    assert plan.backlog(problem, lots).tolist() == [[0, 0], [10, 10]]
-    assert plan.on_hand(problem, lots).tolist() == [[0, 0], [10, 0]]
-    assert plan.late_units(problem, lots).tolist() == [[0, 0], [10, 0]]
+    assert backlog(problem, lots).tolist() == [[0, 0], [10, 10]]
+    assert on_hand(problem, lots).tolist() == [[0, 0], [10, 0]]
+    assert late_units(problem, lots).tolist() == [[0, 0], [10, 0]]
 
 
 @for_every_policy
@@ -133,7 +137,7 @@ def test_a_firm_lot_has_the_first_claim_on_components_and_is_kept_without_them(p
     made = decide(policy, problem).production
     assert made[0].tolist() == [4, 30, 0]
     assert made[1, :2].tolist() == [0, 0]
-    assert plan.lacking_for_firm_lots(problem, made)[2].tolist() == [4, 0, 0]
+    assert BILL.lacking(problem, Plan.of(made))[2].tolist() == [4, 0, 0]
 
 
 def mixed_plant(seed, items=4, periods=4):
@@ -145,7 +149,7 @@ def mixed_plant(seed, items=4, periods=4):
 
 
 def served(problem, made):
-    return [*(value(objective, problem, made) for objective in service(problem)), 0.0][:2]
+    return [*(value(objective, problem, Plan.of(made)) for objective in service(problem)), 0.0][:2]
 
 
 def plain_model_beside(problem, made):
@@ -153,7 +157,7 @@ def plain_model_beside(problem, made):
     model = PlainModel(problem)
     best = model.least_in_order(model.lateness(), model.missing_stock())
     for item in np.unique(problem.parent):
-        model.lp += model.stock[item, -1] <= plan.on_hand(problem, made)[item, -1] + 1e-5
+        model.lp += model.stock[item, -1] <= on_hand(problem, made)[item, -1] + 1e-5
     return best, model
 
 
@@ -163,7 +167,9 @@ def test_f1_is_the_plain_models_optimum(seed):
     made = decide(F1(), problem).production
     best, model = plain_model_beside(problem, made)
     assert served(problem, made) == pytest.approx(best, abs=1e-3)
-    assert [plan.cost(problem, made)] == pytest.approx(model.least_in_order(model.cost()), abs=0.02)
+    assert [costs.cost(problem, Plan.of(made))] == pytest.approx(
+        model.least_in_order(model.cost()), abs=0.02
+    )
 
 
 @pytest.mark.parametrize("seed", range(16, 22))
@@ -186,10 +192,10 @@ def test_anchored_makes_the_plain_models_least_change_on_all_levels(seed):
 def test_the_plain_model_allows_every_policys_plan_at_its_cost(policy, seed):
     problem = mixed_plant(seed, items=3)
     made = decide(policy, problem, earlier=random_earlier(problem, seed)).production
-    assert is_feasible(problem, made)
+    assert is_feasible(problem, Plan.of(made))
     model = PlainModel(problem)
     for cell in np.ndindex(made.shape):
         model.lp += model.lot[cell] >= made[cell] - 1e-5
         model.lp += model.lot[cell] <= made[cell] + 1e-5 * (made[cell] > 0)
     [_, cost] = model.least_in_order(model.late.sum(), model.cost())
-    assert plan.cost(problem, made) == pytest.approx(cost, abs=0.02)
+    assert costs.cost(problem, Plan.of(made)) == pytest.approx(cost, abs=0.02)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.base import Decision
@@ -14,7 +15,7 @@ from tests.policies.deciding import plan_of, request_for
     ids=["none", "small", "wide"],
 )
 def test_what_a_gap_leaves_in_doubt_is_not_spent(monkeypatch, bound, limit):
-    stopped_early = Decision(np.array([[100.0]]), {"cost": 1 - bound / 1000}, bound=bound)
+    stopped_early = Decision(Plan.of(np.array([[100.0]])), {"cost": 1 - bound / 1000}, bound=bound)
     monkeypatch.setattr(F1, "decide", lambda *_: stopped_early)
     request = request_for(Problem.of([100], production_cost=10))
     budget = Anchored(budget_base="total").draw_up_budget(request, time_share=1)

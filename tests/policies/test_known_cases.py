@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
-from steadyplan.model.plan import cost, late_units
+from steadyplan.model.cost import cost
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem
+from steadyplan.model.stock import late_units
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.f1 import F1
 from steadyplan.policies.f2 import F2
@@ -28,14 +30,14 @@ def test_f1_on_the_paper_sized_window(effort):
         [235, 0, 126, 255, 0, 231, 0, 113],
         [102, 254, 0, 128, 246, 0, 235, 0],
     ]
-    assert cost(PAPER_WINDOW, decision.production) == 398486
+    assert cost(PAPER_WINDOW, decision.plan) == 398486
     assert decision.bound == pytest.approx(398486, rel=1e-6)
 
 
 def test_lambda_max_on_the_paper_sized_window(effort):
     decision = decide(PAPER_F2, PAPER_WINDOW, effort)
     assert decision.production.tolist() == PAPER_F2_PLAN
-    assert cost(PAPER_WINDOW, decision.production) == 416914
+    assert cost(PAPER_WINDOW, decision.plan) == 416914
     assert (decision.details["lambda"], decision.details["saturated"]) == (14, False)
 
 
@@ -51,14 +53,14 @@ def test_the_continuous_search_reports_a_lambda_inside_the_plans_interval(effort
 )
 def test_the_cost_steps_of_the_paper_sized_window(effort, price, expected):
     decision = decide(F2(lambda_=price), PAPER_WINDOW, effort)
-    assert cost(PAPER_WINDOW, decision.production) == pytest.approx(expected, abs=0.01)
+    assert cost(PAPER_WINDOW, decision.plan) == pytest.approx(expected, abs=0.01)
 
 
 def test_of_tied_plans_the_most_level_within_budget_is_taken(effort):
     """At λ = 14 the plans of cost 410838 and 416914 tie, and 4% pays for the first alone."""
     decision = decide(F2(0.04, "total", lambda_step=1), PAPER_WINDOW, effort)
     assert decision.details["lambda"] == 14
-    assert cost(PAPER_WINDOW, decision.production) == pytest.approx(410838, abs=0.01)
+    assert cost(PAPER_WINDOW, decision.plan) == pytest.approx(410838, abs=0.01)
 
 
 def test_a_tie_that_the_budget_cuts_in_two_is_levelled_as_far_as_it_pays(effort):
@@ -71,15 +73,15 @@ def test_a_tie_that_the_budget_cuts_in_two_is_levelled_as_far_as_it_pays(effort)
 
 def test_f2_makes_more_than_is_needed_to_stay_level(effort):
     problem = window([100, 100, 100, 10], production_cost=1)
-    assert cost(problem, decide(F2(lambda_=1), problem, effort).production) == 310
+    assert cost(problem, decide(F2(lambda_=1), problem, effort).plan) == 310
     level = decide(F2(lambda_=3), problem, effort).production
-    assert (level.tolist(), cost(problem, level)) == ([[100] * 4], 490)
+    assert (level.tolist(), cost(problem, Plan.of(level))) == ([[100] * 4], 490)
 
 
 def test_a_saturated_search_ends_at_the_first_lambda_that_gives_the_level_plan(effort):
     problem = window([100] * 4, production_cost=1, setup_cost=101)
     decision = decide(PAPER_F2, problem, effort)
-    assert (decision.details["f1_cost"], cost(problem, decision.production)) == (802, 804)
+    assert (decision.details["f1_cost"], cost(problem, decision.plan)) == (802, 804)
     assert (decision.details["lambda"], decision.details["saturated"]) == (1, True)
 
 
@@ -122,7 +124,7 @@ def test_the_cheapest_plan(effort, problem, plan, expected):
     production = decide(F1(), problem, effort).production
     assert production.tolist() == plan
     assert not np.signbit(production).any()
-    assert cost(problem, production) == expected
+    assert cost(problem, Plan.of(production)) == expected
     assert not late_units(problem, production).any()
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from steadyplan.model.plan import inventory
 from steadyplan.model.problem import Problem
+from steadyplan.model.stock import inventory
 from steadyplan.model.window import PastPlan, Window
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.base import Request

@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 from steadyplan.model.check import is_feasible
-from steadyplan.model.goal import service, value
+from steadyplan.model.goal import service
+from steadyplan.model.objective import value
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem
 from steadyplan.model.window import Cycle, Window
 from steadyplan.policies.f1 import F1
@@ -175,7 +177,7 @@ def test_with_capacity_to_spare_wagner_whitin_is_as_cheap_as_any_plan(seed):
     problem = random_problem(seed)
     problem = replace(problem, capacity=problem.capacity + 1e4)
     made, cheapest = (decide(policy, problem).production for policy in (WagnerWhitin(), F1()))
-    assert exact.cost(problem, made) == pytest.approx(exact.cost(problem, cheapest))
+    assert exact.cost(problem, made) == pytest.approx(exact.cost(problem, Plan.of(cheapest)))
 
 
 @for_each(CALM)
@@ -195,10 +197,10 @@ def test_with_a_bill_it_serves_as_well_as_f1(policy, seed):
     problem = with_bill(with_stock_rules(random_problem(seed, 3, 4), seed), seed)
     earlier = random_earlier(problem, seed)
     made, cheapest = (decide(each, problem, earlier=earlier).production for each in (policy, F1()))
-    assert is_feasible(problem, made)
+    assert is_feasible(problem, Plan.of(made))
     for objective in service(problem):
-        best = value(objective, problem, cheapest)
-        assert value(objective, problem, made) == pytest.approx(best, abs=1e-3)
+        best = value(objective, problem, Plan.of(cheapest))
+        assert value(objective, problem, Plan.of(made)) == pytest.approx(best, abs=1e-3)
 
 
 @for_each(RULES)

@@ -9,12 +9,12 @@ from steadyplan.policies.f1 import F1
 from steadyplan.policies.f2 import F2
 from steadyplan.policies.lot_for_lot import LotForLot
 from steadyplan.solving.effort import Effort
-from steadyplan.solving.firm import solve_around_firm_lots
-from steadyplan.solving.large.search import solve_large
+from steadyplan.solving.search import solve_large
+from steadyplan.solving.transforms.firm_lots import solve_around_firm_lots
 from tests.plants import random_earlier, random_problem, with_stock_rules
 from tests.policies import arithmetic as exact
 from tests.policies.deciding import AUTO, REFERENCE, decide, for_every_policy, plan_of, request_for
-from tests.solving.large.goals import goals_of, values
+from tests.solving.goals import goals_of, values
 
 FREE = np.nan
 KNOWN = {
@@ -73,15 +73,14 @@ def test_each_kind_of_goal_is_met_as_by_the_best_of_all_plans(seed):
 @pytest.mark.parametrize("seed", [5, 27, 38, 55])
 @for_every_policy
 def test_the_method_for_large_plants_reaches_the_references_optimum(policy, seed):
-    def large(problem, goal, effort):
-        return solve_large(problem, goal, effort, None)
-
     problem = with_stock_rules(random_problem(seed), seed)
     for goal, optimal in goals_of(policy, problem, random_earlier(problem, seed))[:2]:
-        solution = solve_around_firm_lots(problem, goal, Effort(), large)
+        solution = solve_around_firm_lots(problem, goal, Effort(), solve_large)
         assert exact.feasible(problem, optimal)
-        assert exact.feasible(problem, solution.production)
-        reached, best = (values(problem, goal, plan) for plan in (solution.production, optimal))
+        assert exact.feasible(problem, solution.plan.production)
+        reached, best = (
+            values(problem, goal, plan) for plan in (solution.plan.production, optimal)
+        )
         assert reached == pytest.approx(best, rel=2e-6, abs=1e-3)
         assert solution.bounds == pytest.approx(best, rel=2e-6, abs=1e-3)
 

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 from benchmarks.plants.family import Recipe, draw
-from steadyplan.model.plan import lacking_for_firm_lots
+from steadyplan.model.bom import BILL
 from steadyplan.model.problem import Problem
 from steadyplan.policies import base
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.f1 import F1
 from steadyplan.policies.f2 import F2
 from steadyplan.policies.iterated import Iterated
-from steadyplan.solving import highs_model
+from steadyplan.solving.backends.highs import LinearProgram
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.optimise import optimise
 from tests.plants import PAPER_WINDOW
@@ -61,14 +61,14 @@ def test_highs_is_given_a_whole_start_and_no_solve_outlasts_the_deadline(monkeyp
     problem = replace(hard_plant().for_items(np.arange(2)), lot_multiple=np.full(2, 10.0))
     effort, seen = Effort(method="reference", gap=0.9).within(600), []
 
-    def run(highs, given, **how):
+    def search(program, given, whole, start=None, *, long=False):
         assert given.deadline < effort.deadline + 1
-        if how.get("long"):
-            seen.append(np.isfinite(highs.getSolution().col_value).all())
-        return usual(highs, given, **how)
+        if long:
+            seen.append(start is not None and np.array_equal(start[0], program.columns))
+        return usual(program, given, whole, start, long=long)
 
-    usual = highs_model.run
-    monkeypatch.setattr(highs_model, "run", run)
+    usual = LinearProgram.search
+    monkeypatch.setattr(LinearProgram, "search", search)
     assert exact.feasible(problem, F1().decide(request_for(problem, effort)).production)
     assert seen
     assert all(seen)
@@ -114,4 +114,4 @@ def test_an_inexact_lambda_search_stays_within_its_budget(budget):
 def test_a_search_that_is_cut_short_still_supplies_firm_lots_first():
     problem, _ = draw(Recipe(5, 30, 10, 2, 0.2, ("firm lots", "bill", "lead times")))
     decision = F1().decide(request_for(problem, Effort().within(0)))
-    assert not lacking_for_firm_lots(problem, decision.production).any()
+    assert not BILL.lacking(problem, decision.plan).any()

@@ -1,7 +1,55 @@
-"""Needs, passed down a bill of materials."""
+"""The bill of materials as a constraint: a lot starts only if its components are there."""
 
-from steadyplan.model.plan import at_start, drawn
-from steadyplan.model.problem import Floats, Problem
+import numpy as np
+
+from steadyplan.model.linking import LinkingConstraint
+from steadyplan.model.plan import Plan
+from steadyplan.model.problem import RESOLUTION, Floats, Problem
+from steadyplan.model.rates import Rates
+from steadyplan.model.stock import (
+    at_start,
+    drawn,
+    per_unit_started,
+    summed_by,
+    to_the_end,
+    yielded,
+)
+
+
+class Bill(LinkingConstraint):
+    """A row for each component and period: what has been drawn by then, less what has arrived.
+
+    Outside demand for a component can wait, so the limit is its opening stock and its receipts.
+    """
+
+    name = "components"
+
+    def limit(self, problem: Problem) -> Floats:
+        return np.where(problem.is_component[:, None], problem.idle_stock + problem.owed, np.inf)
+
+    def usage(self, problem: Problem, plan: Plan) -> Floats:
+        taken = drawn(problem, plan.production) - yielded(problem, plan.production)
+        return np.cumsum(taken, axis=1)
+
+    def rates(self, problem: Problem, multipliers: Floats) -> Rates:
+        prices = to_the_end(multipliers)
+        return Rates(unit=paid_for_components(problem, prices) - per_unit_started(problem, prices))
+
+    def tolerance(self, problem: Problem, plan: Plan | None = None) -> Floats:
+        """It is the same for every plan."""
+        return problem.stock_noise + RESOLUTION / 2
+
+    def lacking(self, problem: Problem, plan: Plan) -> Floats:
+        """What lots have drawn and is not there. Only a planner's own lots can leave any."""
+        return problem.as_stock(-self.slack(problem, plan)).clip(0)
+
+
+BILL = Bill()
+
+
+def paid_for_components(problem: Problem, prices: Floats) -> Floats:
+    """For a unit of each parent, at these prices for a unit of a component that is drawn."""
+    return summed_by(problem.parent, problem.draw * prices[problem.component], problem)
 
 
 def gross_demand(problem: Problem) -> Floats:

@@ -5,16 +5,18 @@ from functools import singledispatch
 from pulp import LpAffineExpression, lpSum
 
 from steadyplan.model.formulation import Formulation, cells
-from steadyplan.model.plan import lacking
+from steadyplan.model.limits import RowUsage
+from steadyplan.model.linking import LinkingConstraint
 from steadyplan.model.problem import rounded
+from steadyplan.model.stock import lacking
 from steadyplan.model.terms import (
     BelowStock,
     Cost,
     Deviation,
     Holding,
     Lateness,
-    Leftover,
     SetupChange,
+    StockPenalty,
     Term,
     Unevenness,
 )
@@ -24,6 +26,19 @@ from steadyplan.model.terms import (
 def expression(term: Term, model: Formulation) -> LpAffineExpression:
     """The term in the model's variables. Adds the helper variables that it needs."""
     raise NotImplementedError(f"{type(term).__name__} has no PuLP expression")
+
+
+@singledispatch
+def row_expression(
+    constraint: LinkingConstraint, row: tuple[int, ...], model: Formulation
+) -> LpAffineExpression:
+    """The usage of one row, for a constraint that reaches the model as a goal's limits."""
+    raise NotImplementedError(f"{type(constraint).__name__} has no PuLP expression")
+
+
+@expression.register
+def row_usage(term: RowUsage, model: Formulation) -> LpAffineExpression:
+    return row_expression(term.constraint, term.row, model)
 
 
 @expression.register
@@ -46,7 +61,7 @@ def holding(term: Holding, model: Formulation) -> LpAffineExpression:
 
 
 @expression.register
-def leftover(term: Leftover, model: Formulation) -> LpAffineExpression:
+def stock_penalty(term: StockPenalty, model: Formulation) -> LpAffineExpression:
     return lpSum(model.stock[cell] * float(term.price[cell]) for cell in cells(term.price > 0))
 
 

@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from steadyplan.model.plan import dependent_demand, load, yielded
+from steadyplan.model.capacity import with_capacity_left
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Problem
+from steadyplan.model.stock import dependent_demand, yielded
 
 
 def firm_lots(problem: Problem) -> Floats:
-    """A plan of the firm lots alone."""
+    """The production of the firm lots alone."""
     return np.nan_to_num(problem.firm)
 
 
@@ -18,12 +20,11 @@ def around_firm_lots(problem: Problem) -> Problem:
     lots = firm_lots(problem)
     if not lots.any():
         return problem
-    spare = problem.capacity - load(problem, lots)
+    draws = dependent_demand(problem, lots)
     return replace(
-        problem,
+        with_capacity_left(problem, Plan.of(lots)),
         firm=0 * problem.firm,
-        demand=problem.demand + dependent_demand(problem, lots),
+        demand=problem.demand + draws,
+        firm_draws=problem.firm_draws + draws,
         receipts=problem.receipts + yielded(problem, lots),
-        capacity=spare.clip(0),
-        overtime=(problem.overtime + np.minimum(spare, 0.0)).clip(0),
     )

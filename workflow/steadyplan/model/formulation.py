@@ -9,10 +9,12 @@ from itertools import count
 import numpy as np
 from pulp import LpAffineExpression, LpBinary, LpInteger, LpProblem, LpVariable, lpSum
 
-from steadyplan.model.goal import LATENESS, Goal
-from steadyplan.model.plan import lacking
+from steadyplan.model.capacity import room_for
+from steadyplan.model.goal import Goal
+from steadyplan.model.objective import LATENESS
 from steadyplan.model.problem import Flags, Problem, rounded
-from steadyplan.model.requirements import largest_useful_lot, room_for, running_need
+from steadyplan.model.requirements import largest_useful_lot, running_need
+from steadyplan.model.stock import lacking
 from steadyplan.model.stock_limits import component_limits, most_started
 from steadyplan.model.terms import Lateness
 

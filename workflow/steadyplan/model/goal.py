@@ -4,31 +4,19 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from steadyplan.model.check import is_feasible
-from steadyplan.model.problem import RESOLUTION, Floats, Ints, Problem
-from steadyplan.model.terms import BelowStock, Cost, Lateness, MissingForFirmLots, Term
-
-Objective = tuple[Term, ...]  # summed
-
-COST: Objective = (Cost(),)
-LATENESS: Objective = (Lateness(),)
-
-
-def value(objective: Objective, problem: Problem, production: Floats) -> float:
-    return sum(term.total(problem, production) for term in objective)
-
-
-def name_of(objective: Objective) -> str:
-    return " plus ".join(dict.fromkeys(term.name for term in objective))
-
-
-def rounding_error(objective: Objective, problem: Problem, production: Floats) -> float:
-    """In the objective's own unit, so that no comparison depends on the currency."""
-    return sum(term.rounding_error(problem, production) for term in objective)
-
-
-def tolerance(size: float, rounding: float = 5 * RESOLUTION) -> float:
-    """Two values of about this size that differ by less are taken as equal."""
-    return rounding + 1e-9 * abs(size)
+from steadyplan.model.limits import Limit
+from steadyplan.model.objective import (
+    LATENESS,
+    Objective,
+    rates_of,
+    rounding_error,
+    tolerance,
+    value,
+)
+from steadyplan.model.plan import Plan
+from steadyplan.model.problem import Ints, Problem
+from steadyplan.model.rates import Rates
+from steadyplan.model.terms import BelowStock, MissingForFirmLots
 
 
 def service(problem: Problem) -> tuple[Objective, ...]:
@@ -41,20 +29,6 @@ def service(problem: Problem) -> tuple[Objective, ...]:
     return tuple(objectives)
 
 
-@dataclass(frozen=True)
-class Limit:
-    objective: Objective
-    most: float
-
-    def holds(self, problem: Problem, production: Floats) -> bool:
-        excess = value(self.objective, problem, production) - self.most
-        return excess <= 0 or excess <= self.leeway(problem, production)
-
-    def leeway(self, problem: Problem, production: Floats) -> float:
-        """How far rounding may have carried a plan past the limit."""
-        return tolerance(self.most, rounding_error(self.objective, problem, production))
-
-
 @dataclass(frozen=True, eq=False)
 class Goal:
     """Minimise each objective in turn, never giving up what an earlier one gained."""
@@ -62,32 +36,29 @@ class Goal:
     objectives: tuple[Objective, ...]
     limits: tuple[Limit, ...] = ()
     # Plans to start from. With limits, at least one must be feasible and obey them.
-    starts: tuple[Floats, ...] = ()
+    starts: tuple[Plan, ...] = ()
     # How many of the first objectives the best start has already brought as low as they go.
     settled: int = 0
 
-    @property
-    def terms(self) -> list[Term]:
-        limited = [limit.objective for limit in self.limits]
-        return [term for objective in (*self.objectives, *limited) for term in objective]
+    def rates(self, problem: Problem) -> Rates:
+        """Every price that an objective or a limit puts on a plan."""
+        return rates_of(sum((*self.objectives, *(x.objective for x in self.limits)), ()), problem)
 
-    def admits(self, problem: Problem, production: Floats) -> bool:
-        return is_feasible(problem, production) and all(
-            limit.holds(problem, production) for limit in self.limits
-        )
+    def admits(self, problem: Problem, plan: Plan) -> bool:
+        return is_feasible(problem, plan) and all(x.holds(problem, plan) for x in self.limits)
 
-    def prefers(self, problem: Problem, production: Floats, other: Floats) -> bool:
-        """Whether the first plan is truly better than the other."""
+    def prefers(self, problem: Problem, plan: Plan, other: Plan) -> bool:
+        """Whether the first plan is better than the other by more than rounding explains."""
         for objective in self.objectives:
-            mine, theirs = value(objective, problem, production), value(objective, problem, other)
+            mine, theirs = value(objective, problem, plan), value(objective, problem, other)
             if mine == theirs:
                 continue
-            worse = production if mine > theirs else other
+            worse = plan if mine > theirs else other
             if abs(mine - theirs) > tolerance(theirs, rounding_error(objective, problem, worse)):
                 return mine < theirs
         return False
 
-    def best_of(self, problem: Problem, plans: list[Floats]) -> Floats:
+    def best_of(self, problem: Problem, plans: list[Plan]) -> Plan:
         """The best admissible plan, and the first of equals."""
         admitted = [plan for plan in plans if self.admits(problem, plan)]
         if not admitted:
@@ -106,6 +77,6 @@ class Goal:
                 tuple(term.for_items(items) for term in objective) for objective in self.objectives
             ),
             limits=(),
-            starts=tuple(start[items] for start in self.starts),
+            starts=tuple(start.for_items(items) for start in self.starts),
             settled=0,
         )

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from steadyplan.model.plan import QUANTITY_TOLERANCE
 from steadyplan.model.problem import DECIMALS, RESOLUTION, Flags, Floats, Problem, rounded
+from steadyplan.model.stock import QUANTITY_TOLERANCE, tidy
 
 _FINEST_PART = 1000  # of a unit, that a lot multiple may be a rounding of
 
@@ -28,6 +28,12 @@ def lot_at_most(problem: Problem, quantity: Floats) -> Floats:
     step = _step(problem)
     lot = rounded(np.floor((size + RESOLUTION / 2) / step) * step)
     return np.where(lot >= problem.min_lot[:, None], lot, 0.0)
+
+
+def to_nearest_multiple(problem: Problem, lots: Floats) -> Floats:
+    """A solver's lots, as quantities that a plan can hold."""
+    multiple = problem.lot_multiple[:, None]
+    return np.where(multiple > 0, lot_at_most(problem, lots + multiple / 2), tidy(lots))
 
 
 def total_at_least(problem: Problem, quantity: Floats) -> Floats:

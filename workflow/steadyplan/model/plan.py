@@ -1,201 +1,36 @@
-"""What follows from a plan's quantities: stock, load, lateness and cost.
+"""A plan: what is made, and where a setup is paid."""
 
-Everything that is reported about a plan comes from here, never from a solver's objective.
-"""
-
-from dataclasses import replace
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from steadyplan.model.problem import RESOLUTION, Floats, Ints, Problem, rounded
-
-# Rounding moves a quantity by up to one step of the resolution; the second covers solver noise.
-QUANTITY_TOLERANCE = 2 * RESOLUTION
+from steadyplan.model.problem import ByItem, Flags, Floats, Ints
+from steadyplan.model.stock import QUANTITY_TOLERANCE
 
 
-def tidy(production: Floats) -> Floats:
-    """Round the running totals, not the lots, so that rounding never adds up to a shortage."""
-    totals = rounded(np.cumsum(np.maximum(production, 0.0), axis=1))
-    return rounded(np.diff(totals, axis=1, prepend=0.0))
+@dataclass(frozen=True, eq=False)
+class Plan(ByItem):
+    """Stock follows from `production` alone. Load and cost need the `setups` too.
 
-
-def least_ahead(values: Floats) -> Floats:
-    """In each period, an item's least value from then to the window's end."""
-    return np.minimum.accumulate(values[:, ::-1], axis=1)[:, ::-1]
-
-
-def to_the_end(values: Floats) -> Floats:
-    """In each period, the sum of an item's values from then to the window's end."""
-    return np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
-
-
-def at_arrival(problem: Problem, by_start: Floats) -> Floats:
-    """Move each item's values later by its lead time, dropping those that leave the window."""
-    if not problem.lead_time.any():
-        return by_start.astype(float)
-    start = np.arange(problem.shape[1]) - problem.lead_time[:, None]
-    return np.where(start >= 0, np.take_along_axis(by_start, np.maximum(start, 0), axis=1), 0.0)
-
-
-def at_start(problem: Problem, by_arrival: Floats) -> Floats:
-    """Move each item's values earlier by its lead time. Uncovered periods get 0."""
-    if not problem.lead_time.any():
-        return by_arrival.astype(float)
-    periods = problem.shape[1]
-    arrival = np.minimum(np.arange(periods) + problem.lead_time[:, None], periods - 1)
-    return np.where(problem.covered, np.take_along_axis(by_arrival, arrival, axis=1), 0.0)
-
-
-def started_for(problem: Problem, stock: Floats | float) -> Floats:
-    """The total that, started by each period, brings closing stock to this level on arrival."""
-    return at_start(problem, rounded(lacking(problem, stock)))
-
-
-def lacking(problem: Problem, stock: Floats | float) -> Floats:
-    """What closing stock lacks of this level if nothing is made, in units started."""
-    return (stock - problem.idle_stock) / problem.yield_[:, None]
-
-
-def per_unit_started(problem: Problem, of_stock: Floats) -> Floats:
-    """Prices of a unit in stock, as prices of a unit of the total started."""
-    return at_start(problem, of_stock * problem.yield_[:, None])
-
-
-def yielded(problem: Problem, production: Floats) -> Floats:
-    """What the lots add to stock, by the period in which they arrive."""
-    return problem.yield_[:, None] * at_arrival(problem, production)
-
-
-def arrivals(problem: Problem, production: Floats) -> Floats:
-    return rounded(problem.receipts + yielded(problem, production))
-
-
-def summed_by(items: Ints, by_link: Floats, problem: Problem) -> Floats:
-    """(items, periods): each link's values, added up at one of its ends."""
-    periods = problem.shape[1]
-    cells = (items[:, None] * periods + np.arange(periods)).ravel()
-    sums = np.bincount(cells, by_link.ravel(), problem.demand.size)
-    return sums.astype(float, copy=False).reshape(problem.shape)
-
-
-def drawn(problem: Problem, production: Floats) -> Floats:
-    """What the lots take of each component, in the periods in which they start."""
-    return summed_by(problem.component, problem.draw * production[problem.parent], problem)
-
-
-def dependent_demand(problem: Problem, production: Floats) -> Floats:
-    return tidy(drawn(problem, production))
-
-
-def inventory(problem: Problem, production: Floats) -> Floats:
-    """Closing stock, (7), net of any backlog."""
-    change = yielded(problem, production)
-    if not problem.is_linked:
-        return problem.as_stock(problem.idle_stock + np.cumsum(change, axis=1))
-    stock = problem.idle_stock + np.cumsum(change - drawn(problem, production), axis=1)
-    on_floor = np.abs(stock - problem.stock_floor) <= problem.stock_noise
-    return problem.as_stock(np.where(on_floor, problem.stock_floor, stock))
-
-
-def stock_and_backlog(problem: Problem, production: Floats) -> tuple[Floats, Floats]:
-    """What is in the store at each period's end, and what is late.
-
-    A component can have both: what a later lot must draw is held back from outside demand.
-    A firm lot draws as a customer does, since it is kept whether or not its components are there.
+    The two are kept apart because neither decides the other: a search may pay for a setup whose
+    lot then comes out as 0.
     """
-    stock = inventory(problem, production)
-    late = np.maximum(-stock, 0.0)
-    if problem.is_linked and late[problem.is_component].any():
-        owed = problem.owed + np.cumsum(drawn(problem, np.nan_to_num(problem.firm)), axis=1)
-        undelivered = problem.as_stock(owed - least_ahead(stock + owed).clip(0))
-        late = np.where(problem.is_component[:, None], np.maximum(late, undelivered), late)
-    return stock + late, late
 
+    production: Floats  # x, by item and by the period in which the lot starts
+    setups: Flags  # y
 
-def on_hand(problem: Problem, production: Floats) -> Floats:
-    return stock_and_backlog(problem, production)[0]
+    @classmethod
+    def of(cls, production: Floats) -> Self:
+        """The plan that pays one setup for each lot."""
+        return cls(production, production > 0)
 
+    def keeps(self, released: Floats) -> Flags:
+        """Where the quantity is the released one. Where nothing is released (NaN), it is not."""
+        return np.asarray(np.abs(self.production - released) <= QUANTITY_TOLERANCE)
 
-def backlog(problem: Problem, production: Floats) -> Floats:
-    return stock_and_backlog(problem, production)[1]
-
-
-def lacking_for_firm_lots(problem: Problem, production: Floats) -> Floats:
-    """What lots have drawn and is not there. Only a planner's own lots can leave any."""
-    missing = problem.as_stock(-inventory(problem, production) - problem.owed).clip(0)
-    return np.where(problem.is_component[:, None], missing, 0.0)
-
-
-def load(problem: Problem, production: Floats) -> Floats:
-    """The left side of (9), by resource and period."""
-    return problem.unit_time.T @ production + problem.setup_time.T @ (production > 0)
-
-
-def load_tolerance(problem: Problem) -> Floats:
-    """How far rounding the quantities can move a resource's load."""
-    unit_times: Floats = problem.unit_time.sum(axis=0)
-    return QUANTITY_TOLERANCE * (1 + unit_times[:, None])
-
-
-def overtime_used(problem: Problem, production: Floats) -> Floats:
-    excess = load(problem, production) - problem.capacity
-    return np.where(excess > load_tolerance(problem), np.minimum(excess, problem.overtime), 0.0)
-
-
-def cost_parts(problem: Problem, production: Floats) -> dict[str, Floats]:
-    """Each item's cost by kind: (6) on positive stock, and priced backlog."""
-    stock, late = stock_and_backlog(problem, production)
-    return {
-        "production": (problem.production_cost * production).sum(axis=1),
-        "setup": (problem.setup_cost * (production > 0)).sum(axis=1),
-        "holding": (problem.holding_cost * stock).sum(axis=1),
-        "backlog": problem.backlog_price * late.sum(axis=1),
-    }
-
-
-def item_costs(problem: Problem, production: Floats) -> Floats:
-    return sum(cost_parts(problem, production).values(), start=np.zeros(problem.shape[0]))
-
-
-def overtime_cost(problem: Problem, production: Floats) -> float:
-    return float((problem.overtime_cost * overtime_used(problem, production)).sum())
-
-
-def cost(problem: Problem, production: Floats) -> float:
-    return float(item_costs(problem, production).sum()) + overtime_cost(problem, production)
-
-
-def late_units(problem: Problem, production: Floats) -> Floats:
-    """The shortage, by item and the period in which it falls due.
-
-    Where lateness has a price, only what is still owed when the window ends is short.
-    """
-    late = backlog(problem, production)
-    if problem.is_linked:
-        late = np.minimum(late, rounded(problem.owed))
-    newly_late = np.minimum(late, problem.demand)
-    newly_late[:, 0] = late[:, 0]  # an opening backlog falls due at once
-    newly_late[problem.lateness_priced] = 0.0
-    newly_late[problem.lateness_priced, -1] = late[problem.lateness_priced, -1]
-    return newly_late
-
-
-def surplus(problem: Problem, production: Floats) -> Floats:
-    """Each item's production beyond the window's need."""
-    need = exploded(problem, production).net_need
-    extra = rounded(np.maximum(production.sum(axis=1) - need, 0.0))
-    return np.where(extra * problem.yield_ > problem.stock_noise[:, 0], extra, 0.0)
-
-
-def exploded(problem: Problem, production: Floats) -> Problem:
-    """The same plant on one level, where what these lots draw is demand like any other."""
-    if not (problem.is_linked or problem.level.any()):
-        return problem
-    return replace(
-        problem,
-        demand=rounded(problem.demand + dependent_demand(problem, production)),
-        parent=problem.parent[:0],
-        component=problem.component[:0],
-        draw=problem.draw[:0],
-        level=0 * problem.level,
-    )
+    def with_items(self, items: Ints, part: "Plan") -> Self:
+        """This plan, with a plan for some items in place of theirs."""
+        production, setups = self.production.copy(), self.setups.copy()
+        production[items], setups[items] = part.production, part.setups
+        return type(self)(production, setups)

@@ -20,6 +20,7 @@ RESOLUTION = 10.0**-DECIMALS
 # Each field's axes (item, period, resource, link), and its value where the user gives none.
 AXES_AND_DEFAULTS = {
     "demand": ("it", 0.0),
+    "firm_draws": ("it", 0.0),
     "receipts": ("it", 0.0),
     "opening_stock": ("i", 0.0),
     "production_cost": ("it", 0.0),
@@ -60,6 +61,7 @@ class Problem:
     """What a window asks for and allows, with the symbols of Herrera and Thomas (2009)."""
 
     demand: Floats  # d
+    firm_draws: Floats  # the part of the demand that firm lots draw, once they are taken out
     receipts: Floats  # firm supply, lots already under way included
     opening_stock: Floats  # s_0; negative is a backlog
     production_cost: Floats  # p̄

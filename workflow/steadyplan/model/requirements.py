@@ -6,18 +6,29 @@ from functools import reduce
 import numpy as np
 
 from steadyplan.model.bom import gross_demand
+from steadyplan.model.capacity import room_for
 from steadyplan.model.goal import Goal
 from steadyplan.model.lots import lot_at_least, lot_at_most
-from steadyplan.model.plan import drawn, started_for
+from steadyplan.model.objective import rates_of
 from steadyplan.model.problem import DECIMALS, RESOLUTION, Flags, Floats, Problem
+from steadyplan.model.rates import Rates
+from steadyplan.model.stock import drawn, started_for
 from steadyplan.model.stock_limits import most_started
-from steadyplan.model.terms import BelowStock, Deviation, Unevenness
 
 
 def highest_floor(problem: Problem, goal: Goal) -> Floats:
     """The highest floor that the goal puts under each closing stock."""
-    floors = [term.floor for term in goal.terms if isinstance(term, BelowStock)]
+    floors = (floor.level for floor in goal.rates(problem).floors)
     return reduce(np.maximum, floors, np.zeros(problem.shape))
+
+
+def split_off_service(problem: Problem, goal: Goal) -> tuple[Flags, list[Rates]]:
+    """Where the goal's first objectives count lateness, and the rates of those that follow them."""
+    on_time = np.zeros(problem.shape, dtype=bool)
+    own = [rates_of(objective, problem) for objective in goal.objectives]
+    while len(own) > 1 and own[0].is_service:
+        on_time |= np.greater(own.pop(0).backlog, 0)
+    return on_time, own
 
 
 def running_need(problem: Problem, floor: Floats | float, binding: Flags | bool = True) -> Floats:
@@ -32,9 +43,9 @@ def largest_useful_lot(problem: Problem, goal: Goal, surely_made: Floats) -> Flo
     `surely_made` is the total that any plan has started before each period.
     """
     useful = np.maximum(
-        with_noise(problem, most_needed(problem, goal) - surely_made), _wished(goal)
+        with_noise(problem, most_needed(problem, goal) - surely_made), wished_lots(problem, goal)
     )
-    if _levels_lots(goal):
+    if goal.rates(problem).prices_steps:
         # A level plan may go on making what is no longer needed.
         useful = np.broadcast_to(useful.max(axis=1, keepdims=True), problem.shape)
     # Rounded up, so that the bound never cuts off a lot that exactly fills a resource.
@@ -52,9 +63,9 @@ def most_needed(problem: Problem, goal: Goal) -> Floats:
         return needed
     own = np.max(started_for(problem, floor), axis=1, where=problem.covered, initial=-1e300)
     smallest = lot_at_least(problem, np.full(needed.shape, RESOLUTION)).round(DECIMALS - 1)
-    wished = (_wished(goal) * problem.may_start).sum(axis=1, keepdims=True)
+    wished = (wished_lots(problem, goal) * problem.may_start).sum(axis=1, keepdims=True)
     usual = gross_demand(problem).sum(axis=1, keepdims=True) / problem.yield_[:, None] + needed
-    level = _levels_lots(goal) * problem.shape[1] * (usual + smallest)
+    level = goal.rates(problem).prices_steps * problem.shape[1] * (usual + smallest)
     heaviest = replace(problem, draw=problem.draw.max(axis=1, keepdims=True) + 0 * problem.draw)
     for _ in problem.stages[1:]:
         useful = np.maximum(needed + smallest * (needed > 0) + wished, level)
@@ -70,22 +81,7 @@ def with_noise(problem: Problem, needed: Floats) -> Floats:
     return np.where(needed > noise / 100, needed + noise, 0.0)
 
 
-def _wished(goal: Goal) -> Floats | float:
+def wished_lots(problem: Problem, goal: Goal) -> Floats:
     """The largest lot that an earlier plan asks for."""
-    lows = [term.low.max(axis=0) for term in goal.terms if isinstance(term, Deviation)]
-    return reduce(np.maximum, lows) if lows else 0.0
-
-
-def _levels_lots(goal: Goal) -> bool:
-    return any(isinstance(term, Unevenness) for term in goal.terms)
-
-
-def room_for(problem: Problem, spare: Floats) -> Floats:
-    """The largest new lot of each item that fits in spare capacity (resources, periods)."""
-    after_setup = spare - problem.setup_time[:, :, None]
-    unit_time = np.broadcast_to(problem.unit_time[:, :, None], after_setup.shape)
-    units = np.divide(
-        after_setup, unit_time, out=np.full(after_setup.shape, np.inf), where=unit_time > 0
-    )
-    units[(after_setup < 0) & (unit_time + problem.setup_time[:, :, None] > 0)] = 0.0
-    return np.asarray(units.min(axis=1, initial=np.inf))
+    lows = (each.low for each in goal.rates(problem).ranges)
+    return reduce(np.maximum, lows, np.zeros(problem.shape))

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from steadyplan.model.lots import total_at_least
-from steadyplan.model.plan import QUANTITY_TOLERANCE, inventory, least_ahead, started_for, yielded
 from steadyplan.model.problem import Flags, Floats, Ints, Problem
+from steadyplan.model.stock import QUANTITY_TOLERANCE, inventory, least_ahead, started_for, yielded
 
 
 def usable_stock(problem: Problem) -> Floats:

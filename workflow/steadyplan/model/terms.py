@@ -1,7 +1,7 @@
-"""The things that a policy can minimise or limit, each as arithmetic on a plan.
+"""The things that a policy can minimise or limit.
 
-`expressions.py` states the same terms in PuLP. A policy only combines them, so every way of
-solving serves every policy.
+A term is stated three times, each for its own reader. Its `value` judges and reports a plan, its
+`rates` are all that the search knows of it, and `expressions.py` has it for the reference model.
 """
 
 from abc import ABC, abstractmethod
@@ -10,10 +10,11 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from steadyplan.model import plan
+from steadyplan.model.cost import cost
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import ByItem, Flags, Floats, Problem
-
-Prices = Floats | Flags
+from steadyplan.model.rates import Floor, Range, Rates, distance
+from steadyplan.model.stock import backlog, drawn, inventory, on_hand
 
 
 class Term(ByItem, ABC):
@@ -22,90 +23,63 @@ class Term(ByItem, ABC):
     name: ClassVar[str]  # in the planner's words
 
     @abstractmethod
-    def by_item(self, problem: Problem, production: Floats) -> Floats: ...
+    def value(self, problem: Problem, plan: Plan) -> float: ...
 
-    def total(self, problem: Problem, production: Floats) -> float:
-        return float(self.by_item(problem, production).sum())
-
-    def rounding_error(self, problem: Problem, production: Floats) -> float:
-        """How much of the total may be owed to rounding the quantities."""
-        return 0.0
+    @abstractmethod
+    def rates(self, problem: Problem) -> Rates:
+        """The prices at which every plan is charged its value."""
 
     def around_firm_lots(self, problem: Problem) -> tuple["Term", ...]:
         """Terms that come to the same, but for a constant, once firm lots count as receipts."""
         return (self,)
 
 
-class Priced(Term):
-    """A term that puts a price on each unit of something."""
-
-    @abstractmethod
-    def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
-        """Arrays that end in (items, periods), or broadcast to that."""
-
-    def by_item(self, problem: Problem, production: Floats) -> Floats:
-        prices, units = self.prices_and_units(problem, production)
-        return np.asarray(np.sum(prices * units, axis=(*range(units.ndim - 2), -1)))
-
-    def rounding_error(self, problem: Problem, production: Floats) -> float:
-        return _rounding_error(*self.prices_and_units(problem, production))
-
-
-class OnStock(Priced):
-    """A term whose units are of stock, which the rounding of its parents' lots moves too."""
-
-    def rounding_error(self, problem: Problem, production: Floats) -> float:
-        return _rounding_error(*self.prices_and_units(problem, production), problem.stock_noise)
-
-
-def _rounding_error(prices: Prices, units: Floats, noise: Floats | float = 0.0) -> float:
-    return float(np.sum(prices * np.minimum(units, plan.QUANTITY_TOLERANCE + noise)))
-
-
 @dataclass(frozen=True)
 class Cost(Term):
-    """(6), with priced backlog and overtime. Overtime belongs to no item."""
+    """(6), with priced backlog and overtime."""
 
     name = "cost"
 
-    def by_item(self, problem: Problem, production: Floats) -> Floats:
-        return plan.item_costs(problem, production)
+    def value(self, problem: Problem, plan: Plan) -> float:
+        return cost(problem, plan)
 
-    def total(self, problem: Problem, production: Floats) -> float:
-        return plan.cost(problem, production)
-
-    def rounding_error(self, problem: Problem, production: Floats) -> float:
-        stock = plan.inventory(problem, production)
-        stock_prices = np.where(stock > 0, problem.holding_cost, problem.backlog_price[:, None])
-        full = (problem.overtime > 0) & (plan.load(problem, production) > problem.capacity)
-        return (
-            _rounding_error(problem.production_cost, production)
-            + _rounding_error(stock_prices, np.abs(stock), problem.stock_noise)
-            + float(np.sum(problem.overtime_cost * full * plan.load_tolerance(problem)))
+    def rates(self, problem: Problem) -> Rates:
+        return Rates(
+            unit=problem.production_cost,
+            setup=problem.setup_cost,
+            holding=problem.holding_cost,
+            backlog=problem.backlog_price[:, None],
+            overtime=1.0,
         )
 
 
 @dataclass(frozen=True)
-class Holding(OnStock):
+class Holding(Term):
     name = "holding cost"
 
-    def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
-        return problem.holding_cost, plan.on_hand(problem, production)
+    def value(self, problem: Problem, plan: Plan) -> float:
+        return _total(problem.holding_cost * on_hand(problem, plan.production))
+
+    def rates(self, problem: Problem) -> Rates:
+        return Rates(holding=problem.holding_cost)
 
 
 @dataclass(frozen=True, eq=False)
-class Leftover(OnStock):
+class StockPenalty(Term):
     """A further price on stock, where costs alone would reward making what nobody needs."""
 
-    name = "leftovers"
+    name = "end-of-horizon stock"
     price: Floats
 
-    def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
-        return self.price, plan.on_hand(problem, production)
+    def value(self, problem: Problem, plan: Plan) -> float:
+        return _total(self.price * on_hand(problem, plan.production))
+
+    def rates(self, problem: Problem) -> Rates:
+        return Rates(holding=self.price)
 
 
 @dataclass(frozen=True)
-class Lateness(OnStock):
+class Lateness(Term):
     """Unit-periods of unpriced backlog, and any backlog at the window's end."""
 
     name = "lateness"
@@ -115,12 +89,15 @@ class Lateness(OnStock):
         periods = problem.shape[1]
         return ~problem.lateness_priced[:, None] | (np.arange(periods) >= periods - 1)
 
-    def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
-        return self.counts(problem), plan.backlog(problem, production)
+    def value(self, problem: Problem, plan: Plan) -> float:
+        return _total(self.counts(problem) * backlog(problem, plan.production))
+
+    def rates(self, problem: Problem) -> Rates:
+        return Rates(backlog=self.counts(problem))
 
 
 @dataclass(frozen=True, eq=False)
-class BelowStock(OnStock):
+class BelowStock(Term):
     """Unit-periods by which closing stock falls below a floor, where the floor is above 0."""
 
     name = "missing stock"
@@ -130,8 +107,11 @@ class BelowStock(OnStock):
     def binds(self) -> Flags:
         return self.floor > 0
 
-    def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
-        return self.binds, np.maximum(self.floor - plan.inventory(problem, production), 0.0)
+    def value(self, problem: Problem, plan: Plan) -> float:
+        return _total(self.binds * (self.floor - inventory(problem, plan.production)).clip(0))
+
+    def rates(self, problem: Problem) -> Rates:
+        return Rates(floors=(Floor(self.floor, self.binds),))
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,8 +123,8 @@ class MissingForFirmLots(BelowStock):
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        drawn = np.cumsum(plan.drawn(problem, np.nan_to_num(problem.firm)), axis=1) > 0
-        return cls(-problem.owed * drawn, drawn)
+        is_drawn = np.cumsum(drawn(problem, np.nan_to_num(problem.firm)), axis=1) > 0
+        return cls(-problem.owed * is_drawn, is_drawn)
 
     @property
     def binds(self) -> Flags:
@@ -152,7 +132,7 @@ class MissingForFirmLots(BelowStock):
 
 
 @dataclass(frozen=True, eq=False)
-class Unevenness(Priced):
+class Unevenness(Term):
     """price · weight_i · Σ_t |x_{t+1} − x_t| over covered periods: F2's penalty, with price λ."""
 
     name = "unevenness"
@@ -162,8 +142,13 @@ class Unevenness(Priced):
     def step_prices(self, problem: Problem) -> Floats:
         return self.price * problem.weight[:, None] * (problem.covered[:, 1:] & self.counted)
 
-    def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
-        return self.step_prices(problem), np.abs(production[:, 1:] - production[:, :-1])
+    def value(self, problem: Problem, plan: Plan) -> float:
+        return _total(self.step_prices(problem) * np.abs(np.diff(plan.production, axis=1)))
+
+    def rates(self, problem: Problem) -> Rates:
+        step = np.zeros(problem.shape)
+        step[:, 1:] = self.step_prices(problem)
+        return Rates(step=step)
 
     def around_firm_lots(self, problem: Problem) -> tuple[Term, ...]:
         """A step to or from a firm lot is a distance from that lot."""
@@ -177,7 +162,7 @@ class Unevenness(Priced):
 
 
 @dataclass(frozen=True, eq=False)
-class Deviation(Priced):
+class Deviation(Term):
     """The priced distance of each quantity from one or more ranges.
 
     All three arrays have the shape (ranges, items, periods). A price of 0 leaves a period free.
@@ -198,15 +183,14 @@ class Deviation(Priced):
             price=np.where(free, 0.0, price),
         )
 
-    def prices_and_units(self, problem: Problem, production: Floats) -> tuple[Prices, Floats]:
-        return self.price, distance(production, self.low, self.high)
+    def value(self, problem: Problem, plan: Plan) -> float:
+        return _total(self.price * distance(plan.production, self.low, self.high))
+
+    def rates(self, problem: Problem) -> Rates:
+        return Rates(ranges=tuple(map(Range, self.low, self.high, self.price)))
 
     def around_firm_lots(self, problem: Problem) -> tuple[Term, ...]:
         return (replace(self, price=np.where(problem.firm > 0, 0.0, self.price)),)
-
-
-def distance(lots: Floats, low: Floats, high: Floats) -> Floats:
-    return np.maximum(np.maximum(low - lots, lots - high), 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -217,5 +201,13 @@ class SetupChange(Term):
     with_setup: Floats
     without_setup: Floats
 
-    def by_item(self, problem: Problem, production: Floats) -> Floats:
-        return np.asarray(np.where(production > 0, self.with_setup, self.without_setup).sum(axis=1))
+    def value(self, problem: Problem, plan: Plan) -> float:
+        return _total(np.where(plan.setups, self.with_setup, self.without_setup))
+
+    def rates(self, problem: Problem) -> Rates:
+        return Rates(fixed=self.without_setup, setup=self.with_setup - self.without_setup)
+
+
+def _total(charges: Floats) -> float:
+    """Item by item, as cost is summed."""
+    return float(charges.sum(axis=(*range(charges.ndim - 2), -1)).sum())

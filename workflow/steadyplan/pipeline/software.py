@@ -50,7 +50,7 @@ def solver_version(solver: Solver) -> dict[str, str]:
     """For a solver that is no Python package. Raises if it is missing."""
     if solver == "highs":
         return {}
-    from steadyplan.solving.external import require
+    from steadyplan.solving.backends.external import require
 
     require(solver)
     if solver == "cbc":

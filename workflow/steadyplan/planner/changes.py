@@ -7,8 +7,8 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from steadyplan.model.plan import QUANTITY_TOLERANCE
 from steadyplan.model.problem import Floats
+from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.model.window import PastPlan, Window
 from steadyplan.wording import listed, quantity
 

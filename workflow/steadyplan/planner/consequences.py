@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from steadyplan.errors import InputError
-from steadyplan.model.plan import QUANTITY_TOLERANCE, inventory, late_units
 from steadyplan.model.problem import Floats
+from steadyplan.model.stock import QUANTITY_TOLERANCE, inventory, late_units
 from steadyplan.model.window import Window
 from steadyplan.planner.promises import late_at_a_price, late_orders, making_late
 from steadyplan.planning.rules import broken_rules

@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from steadyplan.files.csv_output import number_text
-from steadyplan.model.goal import COST, Goal, service
-from steadyplan.model.plan import cost
-from steadyplan.model.problem import DECIMALS, Floats, Problem
+from steadyplan.model.cost import cost
+from steadyplan.model.goal import Goal, service
+from steadyplan.model.objective import COST
+from steadyplan.model.problem import DECIMALS, Problem
 from steadyplan.model.terms import Cost, Deviation
 from steadyplan.model.window import Window
 from steadyplan.planner.proposal import Cheapest, Proposal
@@ -82,7 +83,7 @@ def find_options(
             outlook,
             Cheapest(f1.cost, f1.status == "optimal"),
         )
-        return Option(budget, proposal, _measured(change, problem, plan.production), given_up)
+        return Option(budget, proposal, _measured(change, problem, plan.decision), given_up)
 
     options = [option(None, f1)]
     for anchored, own in zip(policies, found, strict=True):
@@ -92,13 +93,13 @@ def find_options(
         calm_enough = [
             decision
             for decision in (own, *found, cheapest)
-            if _measured(change, problem, decision.production) <= options[-1].change
+            if _measured(change, problem, decision) <= options[-1].change
         ]
         taken = _best(problem, goal, calm_enough)
         if (policy.cover or policy.min_change) and own in calm_enough:
             # These settings accept more change for something else, which the pool must not undo.
             taken = _best(problem, replace(goal, objectives=service(problem)), [own, taken])
-        decision = budget.spent_on(replace(own, production=taken.production).after(taken))
+        decision = budget.spent_on(replace(own, plan=taken.plan).after(taken))
         given_up = bool(policy.cover) and own not in calm_enough
         plan = replace(f1, policy=anchored, decision=decision)
         options.append(option(anchored.budget, plan, given_up))
@@ -111,7 +112,7 @@ def _cheapest(window: Window, effort: Effort, time_share: float) -> CheckedPlan:
     plan = make_plan(window, (), F1(), effort.share(time_share))
     if not (plan.shortage and plan.decision.timed_out and plan.decision.gap > _GAP_OF_A_DOUBT):
         return plan
-    goal = Goal((*service(window.problem), COST), starts=(plan.production,))
+    goal = Goal((*service(window.problem), COST), starts=(plan.decision.plan,))
     further = pursue(window.problem, goal, effort.share(_SHORTAGE_TIME_SHARE))
     return replace(plan, decision=replace(further, timed_out=True))  # the clock chose its start
 
@@ -126,16 +127,14 @@ def _search(
     for turn, effort in _turns(len(policies), found, request.effort):
         policy = policies[turn]
         effort = effort.reporting(f"budget {_title(policy.budget)}")
-        starts = tuple(found[near].production for near in (turn - 1, turn) if near in found)
+        starts = tuple(found[near].plan for near in (turn - 1, turn) if near in found)
         own = policy.decide(replace(request, effort=effort, cheapest=cheapest, starts=starts))
         if turn in found and np.array_equal(own.production, found[turn].production):
             own = min(own, found[turn], key=lambda decision: decision.gap)  # the better proof
         found[turn] = own
-        if cheapness.prefers(problem, own.production, cheapest.production):
-            gap = relative_gap(cost(problem, own.production), cheapest.bound or 0.0)
-            cheapest = replace(cheapest, production=own.production).after(
-                Decision(own.production, {Cost.name: gap})
-            )
+        if cheapness.prefers(problem, own.plan, cheapest.plan):
+            gap = relative_gap(cost(problem, own.plan), cheapest.bound or 0.0)
+            cheapest = replace(cheapest, plan=own.plan).after(Decision(own.plan, {Cost.name: gap}))
     return cheapest, list(found.values())
 
 
@@ -150,9 +149,9 @@ def _turns(count: int, found: dict[int, Decision], effort: Effort) -> Iterator[t
 
 
 def _best(problem: Problem, goal: Goal, decisions: Sequence[Decision]) -> Decision:
-    best = goal.best_of(problem, [decision.production for decision in decisions])
-    return next(decision for decision in decisions if decision.production is best)
+    best = goal.best_of(problem, [decision.plan for decision in decisions])
+    return next(decision for decision in decisions if decision.plan is best)
 
 
-def _measured(change: Deviation, problem: Problem, production: Floats) -> float:
-    return round(change.total(problem, production), DECIMALS)
+def _measured(change: Deviation, problem: Problem, decision: Decision) -> float:
+    return round(change.value(problem, decision.plan), DECIMALS)

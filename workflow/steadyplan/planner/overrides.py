@@ -11,7 +11,7 @@ from steadyplan.files.formats.text_files import read_bytes
 from steadyplan.files.formats.xlsx import seal_in, was_saved_again
 from steadyplan.files.seals import digest, read_sealed, seal_of
 from steadyplan.files.writing import partials_of
-from steadyplan.model.plan import QUANTITY_TOLERANCE
+from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.planner.consequences import consequences
 from steadyplan.planner.release import read_plan_rows
 from steadyplan.plant.plan_files import FORMAT

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from steadyplan.model.plan import QUANTITY_TOLERANCE, exploded, inventory
 from steadyplan.model.problem import Flags, Floats, Ints, Problem, rounded
+from steadyplan.model.stock import QUANTITY_TOLERANCE, exploded, inventory
 from steadyplan.planner.promises import delivered_to_orders
 from steadyplan.planning.shortages import delivered
 from steadyplan.plant.outlook import Outlook

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyplan.model.plan import QUANTITY_TOLERANCE, arrivals, dependent_demand, least_ahead
 from steadyplan.model.problem import Floats, Problem, rounded
+from steadyplan.model.stock import QUANTITY_TOLERANCE, arrivals, dependent_demand, least_ahead
 from steadyplan.planning.shortages import delivered
 from steadyplan.plant.outlook import Outlook
 from steadyplan.wording import first_few, quantity

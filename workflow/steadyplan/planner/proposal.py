@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from steadyplan.model.goal import COST, Goal, service, tolerance
+from steadyplan.model.cost import cost_parts, overtime_cost
+from steadyplan.model.goal import Goal, service
 from steadyplan.model.measures import measures
-from steadyplan.model.plan import cost_parts, overtime_cost
+from steadyplan.model.objective import COST, tolerance
 from steadyplan.model.problem import Floats
 from steadyplan.planner.changes import Change, as_released, changes
 from steadyplan.planner.promises import (
@@ -59,10 +60,10 @@ class Proposal:
 
     @cached_property
     def cost_parts(self) -> dict[str, float]:
-        problem, production = self.plan.window.problem, self.plan.production
-        by_item = cost_parts(problem, production)
+        problem, plan = self.plan.window.problem, self.plan.decision.plan
+        by_item = cost_parts(problem, plan)
         parts = {kind: float(costs.sum()) for kind, costs in by_item.items()}
-        return {**parts, "overtime": overtime_cost(problem, production)}
+        return {**parts, "overtime": overtime_cost(problem, plan)}
 
     @property
     def stability_cost(self) -> float | None:
@@ -159,5 +160,5 @@ def _cheapest_beside(plan: CheckedPlan, effort: Effort) -> Cheapest | None:
     problem = plan.window.problem
     f1 = make_plan(plan.window, (), F1(), effort.reporting("cheapest plan, to compare"))
     # A search that a limit cut short may not even have reached the plan in hand.
-    outdone = Goal((*service(problem), COST)).prefers(problem, plan.production, f1.production)
+    outdone = Goal((*service(problem), COST)).prefers(problem, plan.decision.plan, f1.decision.plan)
     return Cheapest(plan.cost if outdone else f1.cost, f1.status == "optimal")

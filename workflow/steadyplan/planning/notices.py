@@ -5,8 +5,8 @@ import numpy as np
 from steadyplan.learning.notices import drastic_lessons, no_history
 from steadyplan.model.firm import firm_lots
 from steadyplan.model.lots import lot_at_least
-from steadyplan.model.plan import QUANTITY_TOLERANCE, backlog, exploded, inventory, surplus
 from steadyplan.model.problem import Flags
+from steadyplan.model.stock import QUANTITY_TOLERANCE, backlog, exploded, inventory, surplus
 from steadyplan.model.window import Window
 from steadyplan.planning.rules import broken_rules
 from steadyplan.policies.base import Decision

@@ -7,14 +7,15 @@ from typing import Literal
 
 from steadyplan.errors import SolverError
 from steadyplan.model.check import violations
-from steadyplan.model.plan import cost, late_units
+from steadyplan.model.cost import cost
 from steadyplan.model.problem import Floats, rounded
+from steadyplan.model.stock import late_units
 from steadyplan.model.window import PastPlan, Window
 from steadyplan.planning.notices import notices
 from steadyplan.planning.shortages import Shortage, shortages
 from steadyplan.policies.base import Decision, Policy, Request
+from steadyplan.solving.bounds.unavoidable.bound import least_shortage
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort
-from steadyplan.solving.unavoidable.bound import least_shortage
 
 _POLICY_SHARE = 0.95  # of the time. The rest is to prove a shortage, should one remain
 
@@ -37,7 +38,7 @@ class CheckedPlan:
 
     @cached_property
     def cost(self) -> float:
-        return cost(self.window.problem, self.production)
+        return cost(self.window.problem, self.decision.plan)
 
     @cached_property
     def shortage(self) -> float:
@@ -57,9 +58,9 @@ def make_plan(
 ) -> CheckedPlan:
     """The policy's plan, given the earlier plans oldest first."""
     decision = policy.decide(Request.of(window, past, effort.share(_POLICY_SHARE)))
-    if faults := violations(window, decision.production):
+    if faults := violations(window, decision.plan):
         raise SolverError(
             f"Cycle {window.cycle}: {policy.name} gave a plan that breaks a constraint: {faults[0]}"
         )
-    bound = least_shortage(window.problem, decision.production, effort)
+    bound = least_shortage(window.problem, decision.plan, effort)
     return CheckedPlan(window, policy, decision, bound)

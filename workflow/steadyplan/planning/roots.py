@@ -8,8 +8,8 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from steadyplan.model.lots import lot_at_most
-from steadyplan.model.plan import QUANTITY_TOLERANCE, inventory, least_ahead, yielded
 from steadyplan.model.problem import Floats, Problem
+from steadyplan.model.stock import QUANTITY_TOLERANCE, inventory, least_ahead, yielded
 
 Limit = TypeVar("Limit")
 

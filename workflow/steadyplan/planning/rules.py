@@ -2,16 +2,11 @@
 
 import numpy as np
 
+from steadyplan.model.capacity import CAPACITY
 from steadyplan.model.lots import breaks_lot_rules
-from steadyplan.model.plan import (
-    QUANTITY_TOLERANCE,
-    backlog,
-    exploded,
-    inventory,
-    load,
-    load_tolerance,
-)
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats, Problem
+from steadyplan.model.stock import QUANTITY_TOLERANCE, backlog, exploded, inventory
 from steadyplan.model.stock_limits import usable_stock
 from steadyplan.model.window import Window
 from steadyplan.planning.shortages import delivered
@@ -50,12 +45,12 @@ def _missing_components(window: Window, production: Floats) -> list[str]:
 
 
 def _overloads(window: Window, production: Floats) -> list[str]:
-    problem = window.problem
-    excess = load(problem, production) - problem.available
+    problem, plan = window.problem, Plan.of(production)
+    excess = -CAPACITY.slack(problem, plan)
     return [
         f"{window.resources[r]} is loaded {quantity(excess[r, t])} beyond its capacity"
         f"{' and overtime' * bool(problem.overtime[r, t])} in period {window.periods[t]}"
-        for t, r in np.argwhere((excess > load_tolerance(problem)).T)
+        for t, r in np.argwhere(CAPACITY.is_broken(problem, plan).T)
     ]
 
 

@@ -5,19 +5,19 @@ from typing import Literal
 
 import numpy as np
 
+from steadyplan.model.capacity import CAPACITY
 from steadyplan.model.firm import around_firm_lots, firm_lots
 from steadyplan.model.lots import lot_at_least, lot_at_most
-from steadyplan.model.plan import (
+from steadyplan.model.plan import Plan
+from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem
+from steadyplan.model.stock import (
     QUANTITY_TOLERANCE,
     backlog,
     exploded,
     late_units,
     least_ahead,
-    load,
-    load_tolerance,
     on_hand,
 )
-from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem
 from steadyplan.model.stock_limits import most_started
 from steadyplan.model.window import Window
 from steadyplan.planning.roots import Roots
@@ -167,14 +167,14 @@ def _no_room_for(more: Floats, problem: Problem, production: Floats) -> Flags:
     """By item, resource and period: whether that much more would overload the resource."""
     extra = problem.unit_time[:, :, None] * more[:, None, :]
     extra += problem.setup_time[:, :, None] * (production == 0)[:, None, :]
-    spare = problem.available - load(problem, production)
+    spare = CAPACITY.slack(problem, Plan.of(production))
     return (extra > 0) & (extra > spare)
 
 
 def _room_on_resources(problem: Problem, production: Floats) -> Floats:
     """By item, resource and period: how much more fits."""
     setups = problem.setup_time[:, :, None] * (production == 0)[:, None, :]
-    spare = (problem.available - load(problem, production) - load_tolerance(problem)).clip(0)
+    spare = (CAPACITY.slack(problem, Plan.of(production)) - CAPACITY.tolerance(problem)).clip(0)
     time, unit_time = spare - setups, problem.unit_time[:, :, None]
     untimed = np.where(time < 0, 0.0, np.inf)
     return np.asarray(np.divide(time.clip(0), unit_time, out=untimed, where=unit_time > 0))

@@ -13,8 +13,8 @@ from steadyplan.errors import SteadyplanError
 from steadyplan.files.csv_output import csv_bytes
 from steadyplan.files.seals import digest, read_sealed, sealed
 from steadyplan.learning.correction import CorrectedWindow
-from steadyplan.model.plan import arrivals, dependent_demand, inventory, surplus
 from steadyplan.model.problem import Floats, rounded
+from steadyplan.model.stock import arrivals, dependent_demand, inventory, surplus
 from steadyplan.model.window import Window
 from steadyplan.planning.plan import CheckedPlan
 from steadyplan.policies.registry import settings_of

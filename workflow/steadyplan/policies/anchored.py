@@ -5,9 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from steadyplan.model.goal import COST, Goal, Objective, service
-from steadyplan.model.plan import at_arrival
+from steadyplan.model.goal import Goal, service
+from steadyplan.model.objective import COST, Objective
 from steadyplan.model.problem import Floats, rounded
+from steadyplan.model.stock import at_arrival
 from steadyplan.model.terms import BelowStock, Deviation
 from steadyplan.policies.base import Decision, Request, pursue, require_non_negative
 from steadyplan.policies.budget import BudgetedPolicy
@@ -46,7 +47,7 @@ class Anchored(BudgetedPolicy):
         goal = Goal(
             (*served, *spare, (self.change(request, cheapest),), COST),
             limits=(budget.limit,),
-            starts=(cheapest, *request.starts, np.nan_to_num(request.last_plan)),
+            starts=(budget.cheapest.plan, *request.starts, request.last_as_start),
             settled=len(served),
         )
         if self.min_change:

@@ -10,7 +10,9 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from steadyplan.model.bom import gross_demand
-from steadyplan.model.goal import COST, Goal, Objective, name_of, service
+from steadyplan.model.goal import Goal, service
+from steadyplan.model.objective import COST, Objective, name_of
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Problem
 from steadyplan.model.window import PastPlan, Window
 from steadyplan.solving.effort import Effort
@@ -26,7 +28,7 @@ class Request:
     effort: Effort = field(default_factory=Effort)
     # Where one window is planned several times: F1's plan, and other plans to start from.
     cheapest: "Decision | None" = None
-    starts: tuple[Floats, ...] = ()
+    starts: tuple[Plan, ...] = ()
 
     @classmethod
     def of(cls, window: Window, past: Sequence[PastPlan], effort: Effort) -> Self:
@@ -41,6 +43,11 @@ class Request:
         return self.earlier[-1] if len(self.earlier) else np.full(self.problem.shape, np.nan)
 
     @property
+    def last_as_start(self) -> Plan:
+        """That plan, with no lots in the periods that it does not cover."""
+        return Plan.of(np.nan_to_num(self.last_plan))
+
+    @property
     def mean_demand(self) -> Floats:
         """Each item's mean demand in the window, its parents' included, as a column."""
         return np.asarray(gross_demand(self.problem).mean(axis=1, keepdims=True))
@@ -50,13 +57,17 @@ class Request:
 class Decision:
     """A policy's plan, and how far it is proved."""
 
-    production: Floats
+    plan: Plan
     # By objective's name: the largest that any search behind the plan left open.
     gaps: dict[str, float] = field(default_factory=dict)
     timed_out: bool = False
     bound: float | None = None  # no plan that serves demand as well costs less
     details: dict[str, Any] = field(default_factory=dict)  # kept in the plan's JSON
     fence: tuple[Floats, Floats] | None = None  # the lowest and highest quantities asked for
+
+    @property
+    def production(self) -> Floats:
+        return self.plan.production
 
     @property
     def gap(self) -> float:
@@ -95,7 +106,7 @@ class Policy(ABC):
 def pursue(problem: Problem, goal: Goal, effort: Effort) -> Decision:
     solution = optimise(problem, goal, effort)
     return Decision(
-        solution.production,
+        solution.plan,
         gaps=_widest(zip(map(name_of, goal.objectives), solution.gaps(problem, goal), strict=True)),
         timed_out=solution.timed_out,
         bound=solution.bounds[-1] if goal.objectives[len(service(problem)) :] == (COST,) else None,

@@ -5,9 +5,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from steadyplan.model.goal import COST, Goal, Limit, service
-from steadyplan.model.plan import cost, exploded
+from steadyplan.model.cost import cost
+from steadyplan.model.goal import Goal, service
+from steadyplan.model.limits import Limit
+from steadyplan.model.objective import COST
 from steadyplan.model.problem import Floats, Problem
+from steadyplan.model.stock import exploded
 from steadyplan.model.terms import Cost
 from steadyplan.policies.base import Decision, Policy, Request, pursue, require_non_negative
 from steadyplan.policies.f1 import F1
@@ -35,7 +38,7 @@ class Budget:
         }
         if Cost.name in decision.gaps:
             # However little its search has proved of cost, the cheapest plan's bound holds.
-            most = gap_left(COST, self.problem, decision.production, self.cheapest.bound or 0.0)
+            most = gap_left(COST, self.problem, decision.plan, self.cheapest.bound or 0.0)
             gaps = decision.gaps | {Cost.name: min(decision.gaps[Cost.name], most)}
             decision = replace(decision, gaps=gaps)
         return replace(
@@ -58,7 +61,7 @@ class BudgetedPolicy(Policy):
         cheapest = request.cheapest or _no_worse_than_released(
             request, F1().decide(replace(request, effort=effort.reporting("cheapest plan")))
         )
-        spent = cost(request.problem, cheapest.production)
+        spent = cost(request.problem, cheapest.plan)
         base = spent
         if self.budget_base == "avoidable":
             base = max(spent - unavoidable_cost(request.problem, cheapest.production), 0.0)
@@ -80,17 +83,17 @@ def _no_worse_than_released(request: Request, found: Decision) -> Decision:
     if found.gap <= OPTIMAL_GAP or np.isnan(released).all():
         return found
     served = service(problem)
-    goal = Goal((*served, COST), starts=(np.nan_to_num(released),))
+    goal = Goal((*served, COST), starts=(request.last_as_start,))
     kept = pursue(problem, goal, Effort().within(0))
-    plan = kept.production
-    if not goal.prefers(problem, plan, found.production):
+    plan = kept.plan
+    if not goal.prefers(problem, plan, found.plan):
         return found
-    if any(Goal((each,)).prefers(problem, found.production, plan) for each in served):
+    if any(Goal((each,)).prefers(problem, found.plan, plan) for each in served):
         return replace(kept, timed_out=found.timed_out)
     # It serves as well in every way, so what the search has proved holds for it too.
     gaps = {name: min(gap, found.gaps[name]) for name, gap in kept.gaps.items()}
     gaps[Cost.name] = gap_left(COST, problem, plan, found.bound or 0.0)
-    return replace(found, production=plan, gaps=gaps)
+    return replace(found, plan=plan, gaps=gaps)
 
 
 def unavoidable_cost(problem: Problem, cheapest: Floats) -> float:

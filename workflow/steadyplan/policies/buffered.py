@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyplan.model.goal import COST, Objective
+from steadyplan.model.objective import COST, Objective
 from steadyplan.model.problem import rounded
 from steadyplan.model.terms import BelowStock
 from steadyplan.policies.base import Decision, Policy, Request, require_non_negative, serve_then

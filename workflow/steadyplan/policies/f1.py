@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from steadyplan.model.goal import COST
+from steadyplan.model.objective import COST
 from steadyplan.policies.base import Decision, Policy, Request, serve_then
 
 

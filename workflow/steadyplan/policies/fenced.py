@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from steadyplan.model.goal import COST, Goal, service
+from steadyplan.model.goal import Goal, service
+from steadyplan.model.objective import COST
 from steadyplan.model.terms import Deviation
 from steadyplan.policies.base import Decision, Policy, Request, pursue, require_non_negative
 from steadyplan.policies.f1 import F1
@@ -31,6 +32,6 @@ class Fenced(Policy):
 
         # The fence comes before demand, and gives way only to what no plan can break.
         outside = Deviation.around(last[None], problem.positive_weight, leeway)
-        goal = Goal(((outside,), *service(problem), COST), starts=(np.nan_to_num(last),))
+        goal = Goal(((outside,), *service(problem), COST), starts=(request.last_as_start,))
         decision = pursue(problem, goal, request.effort)
         return replace(decision, fence=(last - leeway, last + leeway))

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from steadyplan.model.goal import COST, Goal, service
+from steadyplan.model.goal import Goal, service
 from steadyplan.model.measures import ratio
-from steadyplan.model.plan import QUANTITY_TOLERANCE
+from steadyplan.model.objective import COST
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Ints
+from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.model.terms import Deviation
 from steadyplan.policies.base import Decision, Policy, Request, pursue, require_non_negative
 from steadyplan.policies.f1 import F1
@@ -35,8 +37,9 @@ class Iterated(Policy):
         plans = [F1().decide(replace(request, effort=effort.share(0.3)))]
         limited = np.zeros(problem.shape[0], dtype=bool)
         while True:
-            plan, rounds_left = plans[-1].production, max(_ROUNDS + 1 - len(plans), 1)
-            unstable = self._least_stable_first(np.abs(plan - last) * ~limited[:, None], scale)
+            plan, rounds_left = plans[-1].plan, max(_ROUNDS + 1 - len(plans), 1)
+            change = np.abs(plan.production - last) * ~limited[:, None]
+            unstable = self._least_stable_first(change, scale)
             if not (unstable.size and effort.seconds_left):
                 account = {"rounds": len(plans) - 1, "limited_items": int(limited.sum())}
                 return Decision(plan, timed_out=bool(unstable.size), details=account).after(*plans)
@@ -44,7 +47,7 @@ class Iterated(Policy):
             limited[unstable[: math.ceil(len(unstable) / rounds_left)]] = True
             held = np.where(limited[:, None], last, np.nan)
             beyond = Deviation.around(held[None], problem.positive_weight, self.limit * scale)
-            starts = (plan, np.where(np.isnan(held), plan, held))
+            starts = (plan, Plan.of(np.where(np.isnan(held), plan.production, held)))
             goal = Goal((*served, (beyond,), COST), starts=starts, settled=len(served))
             plans.append(pursue(problem, goal, effort.share(0.8 / rounds_left)))
 

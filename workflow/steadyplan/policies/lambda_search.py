@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from steadyplan.model.goal import Limit
+from steadyplan.model.limits import Limit
 from steadyplan.policies.levelling import Levelling, Trial
 
 

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from steadyplan.model.goal import COST, Goal, Limit, Objective, service, tolerance
+from steadyplan.model.goal import Goal, service
+from steadyplan.model.limits import Limit
+from steadyplan.model.objective import COST, Objective, rounding_error, tolerance
 from steadyplan.model.problem import Problem
 from steadyplan.model.terms import Cost, Unevenness
 from steadyplan.policies.base import Decision, pursue
@@ -73,13 +75,13 @@ class Levelling:
     ) -> Trial:
         effort = self.effort.share(time_share).reporting(f"levelling at λ = {price:.4g}")
         served = service(self.problem)
-        starts = tuple(trial.decision.production for trial in self.trials)
+        starts = tuple(trial.decision.plan for trial in self.trials)
         goal = Goal((*served, *objectives), limits, starts, settled=len(served))
         return self._keep(price, pursue(self.problem, goal, effort))
 
     def _keep(self, price: float, decision: Decision) -> Trial:
-        plan, terms = decision.production, (Cost(), Unevenness())
-        totals = [term.total(self.problem, plan) for term in terms]
-        errors = [term.rounding_error(self.problem, plan) for term in terms]
+        plan, terms = decision.plan, (Cost(), Unevenness())
+        totals = [term.value(self.problem, plan) for term in terms]
+        errors = [rounding_error((term,), self.problem, plan) for term in terms]
         self.trials.append(Trial(price, decision, *totals, *errors))
         return self.trials[-1]

@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from steadyplan.model.capacity import with_capacity_left
 from steadyplan.model.firm import firm_lots
-from steadyplan.model.plan import drawn, exploded, load
+from steadyplan.model.plan import Plan
+from steadyplan.model.stock import drawn, exploded
 from steadyplan.policies.base import Decision, Request
 from steadyplan.policies.nearest import nearest_plan
-from steadyplan.solving.supply import within_supply
+from steadyplan.solving.repair.supply import within_supply
 
 
 def level_by_level(request: Request, decide: Callable[[Request], Decision]) -> Decision:
@@ -24,16 +26,14 @@ def level_by_level(request: Request, decide: Callable[[Request], Decision]) -> D
     production, steps, by_level = firm_lots(problem), [], request.effort.share(0.6)
     for done, items in enumerate(problem.stages):
         production[items] = 0.0
-        spare = problem.capacity - load(problem, production)
         is_drawn = drawn(problem, production).any(axis=1)
         one_level = replace(
-            exploded(problem, production),
+            with_capacity_left(exploded(problem, production), Plan.of(production)),
             backlog_cost=np.where(is_drawn, np.nan, problem.backlog_cost),
-            capacity=spare.clip(0),
-            overtime=(problem.overtime + np.minimum(spare, 0.0)).clip(0),
         )
         effort = by_level.share(len(items) / sum(map(len, problem.stages[done:])))
         earlier = request.earlier[:, items]
         steps.append(decide(Request(one_level.for_items(items), earlier, request.interval, effort)))
         production[items] = steps[-1].production
-    return nearest_plan(request, Decision(within_supply(problem, production)).after(*steps))
+    supplied = within_supply(problem, production, request.effort.parameters.repair)
+    return nearest_plan(request, Decision(Plan.of(supplied)).after(*steps))

@@ -9,9 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from steadyplan.model.check import is_feasible
-from steadyplan.model.goal import COST, Goal
-from steadyplan.model.plan import QUANTITY_TOLERANCE
+from steadyplan.model.goal import Goal
+from steadyplan.model.objective import COST
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats
+from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.policies.base import Decision, Request, pursue
 
 _ROUNDS = 6
@@ -28,19 +30,19 @@ def without_petty_cuts(request: Request, goal: Goal, min_change: float) -> Decis
         if start is None:
             steps.append(replace(first, timed_out=True))
             break
-        if not (petty := start != plans[-1].production).any():
+        if not (petty := start.production != plans[-1].production).any():
             break
         held = replace(held, firm=np.where(petty, released, held.firm))
         if not goal.admits(held, start):
             cheapest = Goal((*served.objectives, COST), starts=(start,))
             steps.append(pursue(held, cheapest, effort.share(0.3)))
-            start = steps[-1].production
-        if not goal.admits(problem, start) or served.prefers(problem, first.production, start):
+            start = steps[-1].plan
+        if not goal.admits(problem, start) or served.prefers(problem, first.plan, start):
             break
         plans.append(pursue(held, replace(goal, starts=(start,)), effort.share(0.5)))
 
-    def changed(plan: Decision) -> int:
-        return int(np.sum(np.abs(plan.production - released) > QUANTITY_TOLERANCE))
+    def changed(decision: Decision) -> int:
+        return int(np.sum(~decision.plan.keeps(released) & ~np.isnan(released)))
 
     no_busier = (plan for plan in plans if changed(plan) <= changed(first))
     best = min(no_busier, key=lambda plan: _petty(plan.production, released, min_change).sum())
@@ -52,7 +54,7 @@ def _petty(production: Floats, released: Floats, share: float) -> Flags:
     return (cut > QUANTITY_TOLERANCE) & (cut < share * released)
 
 
-def _restored(request: Request, production: Floats, share: float) -> Floats | None:
+def _restored(request: Request, production: Floats, share: float) -> Plan | None:
     """With each petty cut undone that the constraints don't call for, the smallest first.
 
     It gives nothing if the time runs out.
@@ -64,6 +66,6 @@ def _restored(request: Request, production: Floats, share: float) -> Floats | No
             return None
         trial = production.copy()
         trial[cell] = released[cell]
-        if is_feasible(problem, trial):
+        if is_feasible(problem, Plan.of(trial)):
             production = trial
-    return production
+    return Plan.of(production)

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from steadyplan.model.capacity import load
 from steadyplan.model.firm import around_firm_lots, firm_lots
 from steadyplan.model.goal import Goal, service
 from steadyplan.model.lots import lot_at_least
-from steadyplan.model.plan import load
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Problem, rounded
 from steadyplan.model.requirements import running_need
 from steadyplan.model.terms import Cost, Deviation, Unevenness
@@ -45,7 +46,7 @@ class ReferencePlan(Policy):
         totals = self._steady_totals(request, need, size)
         under = self._under(problem, totals.production, need, size)
         changed = Deviation.around(last[None], self.change * problem.holding_cost)
-        goal = Goal((*service(problem), (Cost(), changed)), starts=(np.nan_to_num(last),))
+        goal = Goal((*service(problem), (Cost(), changed)), starts=(request.last_as_start,))
         return pursue(under, goal, request.effort).after(totals)
 
     def _steady_totals(self, request: Request, need: Floats, size: Floats) -> Decision:
@@ -58,7 +59,7 @@ class ReferencePlan(Policy):
             resources=len(problem.capacity),
             holding_cost=_DISCOUNT ** np.arange(problem.shape[1]),
             firm=np.where(is_open, np.nan, rounded(size @ firm_lots(problem))),
-            unit_time=load(problem, need).sum(axis=1) / total_need.sum(),
+            unit_time=load(problem, Plan.of(need)).sum(axis=1) / total_need.sum(),
             capacity=problem.available,
         )
         reference = size @ np.where(np.isnan(last), need, last)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from steadyplan.model.firm import firm_lots
+from steadyplan.model.plan import Plan
 from steadyplan.policies.base import Decision, Request
 from steadyplan.policies.lot_sizing_rule import LotSizingRule
 from steadyplan.policies.spans import TIE, Spans
@@ -24,4 +25,4 @@ class SilverMeal(LotSizingRule):
             taken_on = np.logical_and.accumulate(~rises, axis=1).sum(axis=1)
             is_due = lot[:, 0] > 0
             lots[is_due, start] = lot[is_due, taken_on[is_due]]
-        return Decision(lots + firm_lots(problem))
+        return Decision(Plan.of(lots + firm_lots(problem)))

@@ -6,9 +6,9 @@ import numpy as np
 
 from steadyplan.model.firm import around_firm_lots
 from steadyplan.model.lots import lot_at_least, lot_at_most
-from steadyplan.model.plan import least_ahead, per_unit_started
 from steadyplan.model.problem import Floats, rounded
 from steadyplan.model.requirements import running_need
+from steadyplan.model.stock import least_ahead, per_unit_started
 from steadyplan.model.stock_limits import most_started
 from steadyplan.policies.base import Request
 from steadyplan.policies.change_cost import ChangeCost

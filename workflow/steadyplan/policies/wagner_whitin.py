@@ -4,7 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from steadyplan.model.capacity import uncapacitated
 from steadyplan.model.firm import firm_lots
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats
 from steadyplan.policies.base import Decision, Request
 from steadyplan.policies.f1 import F1
@@ -19,10 +21,8 @@ class WagnerWhitin(LotSizingRule):
     def own_lots(self, request: Request) -> Decision:
         problem = request.problem
         if any((self.add, self.cancel, self.change)) and not np.isnan(request.last_plan).all():
-            return Decision(_cheapest_spans(Spans(request, self)) + firm_lots(problem))
-        endless = replace(
-            problem, capacity=problem.capacity + np.inf, overtime=0 * problem.overtime
-        )
+            return Decision(Plan.of(_cheapest_spans(Spans(request, self)) + firm_lots(problem)))
+        endless = uncapacitated(problem)
         return F1().decide(replace(request, problem=endless, effort=request.effort.share(0.5)))
 
 

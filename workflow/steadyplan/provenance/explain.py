@@ -11,9 +11,11 @@ from steadyplan.config.paths import lessons_of
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files.seals import file_digest
 from steadyplan.learning.correction import CorrectedWindow, own_forecast
-from steadyplan.model.goal import tolerance
+from steadyplan.model.cost import cost, cost_parts, overtime_cost
 from steadyplan.model.measures import mean_change
-from steadyplan.model.plan import cost, cost_parts, dependent_demand, overtime_cost
+from steadyplan.model.objective import tolerance
+from steadyplan.model.plan import Plan
+from steadyplan.model.stock import dependent_demand
 from steadyplan.provenance.finished_run import FinishedRun, manifests_in
 from steadyplan.simulation.paper.planned_cycle import PlannedCycle
 from steadyplan.simulation.paper.readings import (
@@ -138,9 +140,9 @@ def _costs(f1: PlannedCycle, f2: PlannedCycle) -> str:
     for side in (f1, f2):
         problem, production = side.window.problem, side.plan.production
         rows[side.label] = {
-            **{kind: part.sum() for kind, part in cost_parts(problem, production).items()},
-            "overtime": overtime_cost(problem, production),
-            "total": cost(problem, production),
+            **{kind: part.sum() for kind, part in cost_parts(problem, Plan.of(production)).items()},
+            "overtime": overtime_cost(problem, Plan.of(production)),
+            "total": cost(problem, Plan.of(production)),
             "status": side.plan.facts["status"],
         }
     quotient = _quotient(rows[f2.label]["total"], rows[f1.label]["total"])

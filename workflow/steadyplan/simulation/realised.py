@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from steadyplan.learning.correction import own_forecast
-from steadyplan.model import plan
+from steadyplan.model.cost import cost
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Problem, rounded
+from steadyplan.model.stock import arrivals, backlog, inventory
 from steadyplan.model.window import Cycle
 from steadyplan.simulation.rolling import State, carried_out
 
@@ -21,11 +23,11 @@ def realised_rows(cycles: Sequence[Cycle], plans: Sequence[Floats]) -> Iterator[
         if not (outcome := cycle.outcome):
             continue
         made, actual = carried_out(outcome, production), outcome.problem.demand
-        stock = plan.inventory(outcome.problem, made)
-        happened = np.stack([actual, made, plan.arrivals(outcome.problem, made), stock])
+        stock = inventory(outcome.problem, made)
+        happened = np.stack([actual, made, arrivals(outcome.problem, made), stock])
         forecast = carried_out(outcome, own_forecast(cycle.window))
         # Older backlog is served first, so what is still owed falls on the newest demand.
-        on_time = rounded(np.clip(actual - plan.backlog(outcome.problem, made), 0.0, actual))
+        on_time = rounded(np.clip(actual - backlog(outcome.problem, made), 0.0, actual))
         for t, period in enumerate(outcome.periods):
             for i, item in enumerate(outcome.items):
                 yield item, period, *happened[:, i, t], outcome.cycle, forecast[i, t], on_time[i, t]
@@ -43,7 +45,7 @@ def realised_costs(cycles: Sequence[Cycle], plans: Sequence[Floats]) -> list[flo
     unit_worth = _unit_worth([outcome.problem for outcome in outcomes])
     spent, worth, state = [], [0.0], State()
     for cycle, outcome, production in zip(cycles, outcomes, plans, strict=True):
-        spent.append(plan.cost(outcome.problem, carried_out(outcome, production)))
+        spent.append(cost(outcome.problem, Plan.of(carried_out(outcome, production))))
         state = state.after(cycle, production)
         worth.append(float(np.sum(unit_worth * state.position)))
     return (np.array(spent) - np.diff(worth)).tolist()  # type: ignore[no-any-return]

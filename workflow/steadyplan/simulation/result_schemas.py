@@ -7,7 +7,7 @@ import pandas as pd
 import pandera.pandas as pa
 
 from steadyplan.errors import InputError, SteadyplanError
-from steadyplan.model.plan import QUANTITY_TOLERANCE
+from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.plant.reading.validation import validate
 
 # Rounding a parent's lot moves a component's stock by as many times more as the parent takes of it.

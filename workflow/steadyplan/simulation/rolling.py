@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from steadyplan.model.plan import inventory
 from steadyplan.model.problem import Floats, rounded
+from steadyplan.model.stock import inventory
 from steadyplan.model.window import Cycle, PastPlan, Window
 from steadyplan.planning.plan import CheckedPlan, make_plan
 from steadyplan.policies.base import Policy, Request

@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from steadyplan.model import plan
+from steadyplan.model.capacity import CAPACITY
+from steadyplan.model.cost import cost, cost_parts, item_costs, overtime_cost
 from steadyplan.model.measures import MEASURES, measures
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, rounded
+from steadyplan.model.stock import dependent_demand, late_units
 from steadyplan.model.window import Cycle, Window
 from steadyplan.planning.shortages import Shortage
 from steadyplan.plant.plan_files import StoredPlan, plan_columns, plan_rows
@@ -59,7 +62,7 @@ def score(label: str, cycles: Sequence[Cycle], plans: Sequence[StoredPlan]) -> R
 def _metric_rows(window: Window, production: Floats, state: State) -> list[Row]:
     problem = window.problem
     values = measures(np.where(problem.covered, production, np.nan), state.earlier(window))
-    columns = [plan.item_costs(problem, production), *(values[name] for name in MEASURES)]
+    columns = [item_costs(problem, Plan.of(production)), *(values[name] for name in MEASURES)]
     return [(window.cycle, *row) for row in zip(window.items, *columns, strict=True)]
 
 
@@ -68,7 +71,7 @@ def _realised(cycles: Sequence[Cycle], plans: Sequence[Floats]) -> pd.DataFrame:
     level = cycles[0].window.problem.level
     if level.any() and len(table):
         drawn = [
-            plan.dependent_demand(cycle.outcome.problem, carried_out(cycle.outcome, production))
+            dependent_demand(cycle.outcome.problem, carried_out(cycle.outcome, production))
             for cycle, production in zip(cycles, plans, strict=True)
             if cycle.outcome
         ]
@@ -80,7 +83,7 @@ def _realised(cycles: Sequence[Cycle], plans: Sequence[Floats]) -> pd.DataFrame:
 def _load_rows(cycle: Cycle, production: Floats) -> list[Row]:
     done = cycle.outcome or cycle.window
     problem = done.problem
-    load = rounded(plan.load(problem, carried_out(done, production)))
+    load = rounded(CAPACITY.usage(problem, Plan.of(carried_out(done, production))))
     capacity = np.where(np.isfinite(problem.capacity), problem.capacity, np.nan)
     return [
         (resource, period, load[r, t], capacity[r, t], problem.overtime[r, t])
@@ -95,12 +98,12 @@ def _cycle_row(cycle: Cycle, stored: StoredPlan, realised_cost: float) -> dict[s
     return {
         "cycle": cycle.window.cycle,
         "period": cycle.window.periods[0],
-        "cost": plan.cost(problem, stored.production),
+        "cost": cost(problem, Plan.of(stored.production)),
         "realised_cost": realised_cost,
         "status": facts["status"],
         "gap": facts["gap"],
         "replayable": facts["replayable"],
-        "shortage": float(rounded(plan.late_units(problem, stored.production).sum())),
+        "shortage": float(rounded(late_units(problem, stored.production).sum())),
         "lambda": facts.get("lambda", np.nan),
         "saturated": facts.get("saturated", False),
         "note": first_few(short, _SHORTAGES_IN_A_NOTE),
@@ -123,6 +126,6 @@ def avoidable_cost(cycle: Cycle, production: Floats) -> float:
     if not (outcome := cycle.outcome):
         return np.nan
     made = carried_out(outcome, production)
-    parts = plan.cost_parts(outcome.problem, made)
+    parts = cost_parts(outcome.problem, Plan.of(made))
     by_item = parts["setup"] + parts["holding"] + parts["backlog"]
-    return float(by_item.sum()) + plan.overtime_cost(outcome.problem, made)
+    return float(by_item.sum()) + overtime_cost(outcome.problem, Plan.of(made))

@@ -1,4 +1,4 @@
-"""How hard to search, and what a search has to show for it."""
+"""How hard to search, and what a search returns."""
 
 import math
 import threading
@@ -6,15 +6,20 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
-from steadyplan.model.goal import Goal, Objective, rounding_error, tolerance, value
-from steadyplan.model.problem import RESOLUTION, Floats, Problem
+from steadyplan.model.goal import Goal
+from steadyplan.model.objective import Objective, rounding_error, tolerance, value
+from steadyplan.model.plan import Plan
+from steadyplan.model.problem import RESOLUTION, Problem
 from steadyplan.solving.clock import CLOCK
+from steadyplan.solving.parameters import Parameters
 
 Solver = Literal["highs", "cbc", "glpk"]
 Method = Literal["auto", "reference"]
 
 # A plan this close to its bound is optimal: solvers' own tolerances prove nothing finer.
 OPTIMAL_GAP = 1e-6
+
+_TUNED = Parameters()
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,7 @@ class Effort:
     deadline: float = math.inf  # on the CLOCK
     stop: threading.Event = field(default_factory=threading.Event)  # set to end the search now
     progress: Callable[[str], None] = lambda _: None
+    parameters: Parameters = _TUNED
 
     @property
     def is_reference(self) -> bool:
@@ -54,32 +60,32 @@ class Effort:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    production: Floats
+    plan: Plan
     # For each objective, a proven lower bound among plans as good as this on the earlier ones.
     bounds: tuple[float, ...]
     # The clock, not the data alone, decided where some part of the search ended.
     timed_out: bool = False
 
     @classmethod
-    def unproved(cls, production: Floats, goal: Goal, *, timed_out: bool = False) -> Self:
-        return cls(production, (0.0,) * len(goal.objectives), timed_out)
+    def unproved(cls, plan: Plan, goal: Goal, *, timed_out: bool = False) -> Self:
+        return cls(plan, (0.0,) * len(goal.objectives), timed_out)
 
     def gaps(self, problem: Problem, goal: Goal) -> list[float]:
         return [
-            gap_left(objective, problem, self.production, bound)
+            gap_left(objective, problem, self.plan, bound)
             for objective, bound in zip(goal.objectives, self.bounds, strict=True)
         ]
 
 
-Search = Callable[[Problem, Goal, Effort], Solution]
+Solve = Callable[[Problem, Goal, Effort], Solution]
 
 
-def gap_left(objective: Objective, problem: Problem, production: Floats, bound: float) -> float:
+def gap_left(objective: Objective, problem: Problem, plan: Plan, bound: float) -> float:
     """The share of a plan's value that lies above a bound, unless rounding explains it."""
-    reached = value(objective, problem, production)
+    reached = value(objective, problem, plan)
     if reached <= bound:
         return 0.0
-    return relative_gap(reached, bound, rounding_error(objective, problem, production))
+    return relative_gap(reached, bound, rounding_error(objective, problem, plan))
 
 
 def relative_gap(reached: float, bound: float, rounding: float = 5 * RESOLUTION) -> float:

@@ -6,8 +6,10 @@ import numpy as np
 
 from steadyplan.learning.correction import corrected_cycles
 from steadyplan.model.check import violations
-from steadyplan.model.goal import tolerance
-from steadyplan.model.plan import cost, late_units
+from steadyplan.model.cost import cost
+from steadyplan.model.objective import tolerance
+from steadyplan.model.plan import Plan
+from steadyplan.model.stock import late_units
 from steadyplan.plant.history import lessons_for
 from steadyplan.plant.plan_files import read_plan
 from steadyplan.plant.reading.read import read_tables
@@ -66,10 +68,10 @@ def plan_faults(replay: Replay) -> list[str]:
         replay.stored.facts,
     )
     worked_out = {
-        "cost": cost(problem, production),
+        "cost": cost(problem, Plan.of(production)),
         "shortage": float(late_units(problem, production).sum()),
     }
-    faults = violations(replay.window, production) + [
+    faults = violations(replay.window, Plan.of(production)) + [
         f"{name} is given as {facts[name]}, and works out at {value}"
         for name, value in worked_out.items()
         if not same(facts[name], value)

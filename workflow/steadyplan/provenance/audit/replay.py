@@ -9,7 +9,7 @@ import numpy as np
 
 from steadyplan.config.config_file import Config
 from steadyplan.config.scenario import Scenario
-from steadyplan.model.plan import QUANTITY_TOLERANCE
+from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.model.window import Cycle, PastPlan, Window
 from steadyplan.planning.plan import make_plan
 from steadyplan.plant.plan_files import StoredPlan

@@ -12,8 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from steadyplan.model.plan import QUANTITY_TOLERANCE, load, load_tolerance
+from steadyplan.model.capacity import CAPACITY, load
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, rounded
+from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.planner.options import Option
 from steadyplan.planner.summary import by_level, headlines
 from steadyplan.report.options import summary
@@ -76,11 +78,11 @@ def _data(options: Sequence[Option]) -> dict[str, Any]:
         "capacity": _cells(problem.capacity),
         "available": _cells(problem.available),
         "lotTolerance": QUANTITY_TOLERANCE,
-        "loadTolerance": load_tolerance(problem).ravel().tolist(),
+        "loadTolerance": CAPACITY.tolerance(problem).ravel().tolist(),
         "plans": {
             name: {
                 "lots": _cells(np.where(has_news | (lots > 0), lots, np.nan)[shown]),
-                "load": _cells(load(problem, lots)),
+                "load": _cells(load(problem, Plan.of(lots))),
             }
             for name, lots in plans.items()
         },

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from xlsxwriter import Workbook
 
-from steadyplan.model.plan import (
+from steadyplan.model.problem import Flags, Floats, rounded
+from steadyplan.model.stock import (
     QUANTITY_TOLERANCE,
     backlog,
     dependent_demand,
@@ -13,7 +14,6 @@ from steadyplan.model.plan import (
     inventory,
     surplus,
 )
-from steadyplan.model.problem import Flags, Floats, rounded
 from steadyplan.model.stock_limits import usable_stock
 from steadyplan.model.window import Window
 from steadyplan.planner.proposal import Proposal

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from xlsxwriter import Workbook
 
+from steadyplan.model.capacity import load, overtime_used
 from steadyplan.model.measures import ratio
-from steadyplan.model.plan import load, overtime_used
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import rounded
 from steadyplan.planner.proposal import Proposal
 from steadyplan.report.workbook.sheet import (
@@ -35,7 +36,10 @@ def add_load(book: Workbook, proposal: Proposal) -> None:
         note = "The tables name no resource, so this plan has no capacity limit."
     sheet = Sheet(book, "Load", "Load against capacity", note)
 
-    used, overtime = rounded(load(problem, production)), rounded(overtime_used(problem, production))
+    used, overtime = (
+        rounded(load(problem, Plan.of(production))),
+        rounded(overtime_used(problem, Plan.of(production))),
+    )
     capacity = np.where(np.isfinite(problem.capacity), problem.capacity, np.nan)
     figures = np.stack([used, capacity, capacity + problem.overtime, overtime], axis=1)
     width = max(width_for(figures), width_of(window.periods))

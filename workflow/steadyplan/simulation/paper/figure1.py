@@ -9,10 +9,12 @@ import numpy as np
 
 from steadyplan.config.paths import RunFolder
 from steadyplan.files.csv_output import csv_bytes
-from steadyplan.model.goal import tolerance
+from steadyplan.model.cost import cost
 from steadyplan.model.measures import mean_change, ratio
-from steadyplan.model.plan import QUANTITY_TOLERANCE, cost
+from steadyplan.model.objective import tolerance
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats
+from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.policies.base import Request
 from steadyplan.policies.f2 import F2
 from steadyplan.simulation.paper.planned_cycle import PlannedCycle
@@ -57,7 +59,7 @@ def tradeoff(adopted: PlannedCycle, plans: dict[int, Floats], measure: str) -> l
     """One row for each λ, measured against the plans that F2 adopted in earlier cycles."""
     window, facts, (step, at_max) = adopted.window, adopted.plan.facts, _grid(adopted)
     solved = sorted(plans)
-    costs = [cost(window.problem, plans[index]) for index in solved]
+    costs = [cost(window.problem, Plan.of(plans[index])) for index in solved]
     covered = (np.where(window.problem.covered, plans[index], np.nan) for index in solved)
     values = [
         mean_change(changes(measure, plan, adopted.earlier, window.cycle)) for plan in covered

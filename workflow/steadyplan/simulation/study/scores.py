@@ -58,7 +58,7 @@ def share_where_capacity_binds(cycles: Sequence[Cycle]) -> float:
         problem = cycle.window.problem
         unlimited = replace(problem, capacity=np.full_like(problem.capacity, np.inf))
         cheapest = F1().decide(Request.of(replace(cycle.window, problem=unlimited), (), Effort()))
-        return not is_feasible(problem, cheapest.production)
+        return not is_feasible(problem, cheapest.plan)
 
     return float(np.mean([binds(cycle) for cycle in cycles]))
 

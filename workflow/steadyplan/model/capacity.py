@@ -1,0 +1,85 @@
+"""Capacity, (9). Only this module knows how a lot loads a resource."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from steadyplan.model.linking import LinkingConstraint
+from steadyplan.model.plan import Plan
+from steadyplan.model.problem import Flags, Floats, Ints, Problem
+from steadyplan.model.rates import Rates
+from steadyplan.model.stock import QUANTITY_TOLERANCE
+
+
+class Coefficients(NamedTuple):
+    """(items, resources): what an item puts on a resource's row, in the period of its lot."""
+
+    per_unit: Floats
+    per_setup: Floats
+
+
+class Capacity(LinkingConstraint):
+    """A row for each resource and period. Its limit includes all of the overtime."""
+
+    name = "capacity"
+
+    def limit(self, problem: Problem) -> Floats:
+        return problem.available
+
+    def usage(self, problem: Problem, plan: Plan) -> Floats:
+        return problem.unit_time.T @ plan.production + problem.setup_time.T @ plan.setups
+
+    def rates(self, problem: Problem, multipliers: Floats) -> Rates:
+        return Rates(unit=problem.unit_time @ multipliers, setup=problem.setup_time @ multipliers)
+
+    def tolerance(self, problem: Problem, plan: Plan | None = None) -> Floats:
+        """It is the same for every plan."""
+        unit_times: Floats = problem.unit_time.sum(axis=0)
+        return QUANTITY_TOLERANCE * (1 + unit_times[:, None])
+
+    def coefficients(self, problem: Problem) -> Coefficients:
+        return Coefficients(problem.unit_time, problem.setup_time)
+
+    def users(self, problem: Problem) -> Flags:
+        """(items, resources): which items use which resources."""
+        return problem.unit_time + problem.setup_time > 0
+
+    def usage_of_lots(
+        self, problem: Problem, items: Ints | int, sizes: ArrayLike, with_setup: ArrayLike = True
+    ) -> Floats:
+        """(lots, resources): the usage of one lot of each of these items."""
+        running = problem.unit_time[items] * np.asarray(sizes)[..., None]
+        return np.asarray(running + problem.setup_time[items] * np.asarray(with_setup)[..., None])
+
+
+CAPACITY = Capacity()
+load = CAPACITY.usage
+
+
+def overtime_used(problem: Problem, plan: Plan) -> Floats:
+    excess = load(problem, plan) - problem.capacity
+    return np.where(excess > CAPACITY.tolerance(problem), np.minimum(excess, problem.overtime), 0.0)
+
+
+def room_for(problem: Problem, spare: Floats) -> Floats:
+    """The largest new lot of each item that fits in spare capacity (resources, periods)."""
+    after_setup = spare - problem.setup_time[:, :, None]
+    unit_time = np.broadcast_to(problem.unit_time[:, :, None], after_setup.shape)
+    units = np.divide(
+        after_setup, unit_time, out=np.full(after_setup.shape, np.inf), where=unit_time > 0
+    )
+    units[(after_setup < 0) & CAPACITY.users(problem)[:, :, None]] = 0.0
+    return np.asarray(units.min(axis=1, initial=np.inf))
+
+
+def with_capacity_left(problem: Problem, plan: Plan) -> Problem:
+    """The problem with the capacity, and then the overtime, that this plan leaves unused."""
+    spare = problem.capacity - load(problem, plan)
+    overtime = (problem.overtime + np.minimum(spare, 0.0)).clip(0)
+    return replace(problem, capacity=spare.clip(0), overtime=overtime)
+
+
+def uncapacitated(problem: Problem) -> Problem:
+    return replace(problem, capacity=problem.capacity + np.inf, overtime=0 * problem.overtime)

@@ -1,0 +1,50 @@
+"""What a plan pays at given rates, and how much of that may come from rounding its quantities."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from steadyplan.model.capacity import CAPACITY, load
+from steadyplan.model.plan import Plan
+from steadyplan.model.problem import Floats, Problem
+from steadyplan.model.rates import Price, Rates, distance, steps
+from steadyplan.model.stock import QUANTITY_TOLERANCE, inventory, stock_and_backlog
+
+
+def item_charges(rates: Rates, problem: Problem, plan: Plan) -> Floats:
+    """What each item pays. Overtime belongs to no item."""
+    priced = (*_on_lots(rates, plan), *_on_stock(rates, problem, plan))
+    whatever_the_size = rates.fixed + rates.setup * plan.setups
+    return np.asarray(sum((price * units for price, units in priced), whatever_the_size).sum(1))
+
+
+def rounding_error(rates: Rates, problem: Problem, plan: Plan) -> float:
+    """In the unit of the rates, so that no comparison depends on the currency."""
+
+    def error(priced: Iterator[tuple[Price, Floats]], noise: Floats | float) -> float:
+        return sum(
+            float(np.sum(abs(1.0 * price) * units.clip(0, noise))) for price, units in priced
+        )
+
+    total = error(_on_lots(rates, plan), QUANTITY_TOLERANCE)
+    total += error(_on_stock(rates, problem, plan), QUANTITY_TOLERANCE + problem.stock_noise)
+    if rates.overtime and problem.overtime.any():
+        full = (problem.overtime > 0) & (load(problem, plan) > problem.capacity)
+        total += rates.overtime * np.sum(problem.overtime_cost * full * CAPACITY.tolerance(problem))
+    return float(total)
+
+
+def _on_lots(rates: Rates, plan: Plan) -> Iterator[tuple[Price, Floats]]:
+    yield rates.unit, plan.production
+    if rates.prices_steps:
+        yield rates.step, steps(plan)
+    for low, high, price in rates.ranges:
+        yield price, distance(plan.production, low, high)
+
+
+def _on_stock(rates: Rates, problem: Problem, plan: Plan) -> Iterator[tuple[Price, Floats]]:
+    if np.any(rates.holding) or np.any(rates.backlog):
+        on_hand, late = stock_and_backlog(problem, plan.production)
+        yield from ((rates.holding, on_hand), (rates.backlog, late))
+    for level, price in rates.floors:
+        yield price, np.maximum(level - inventory(problem, plan.production), 0.0)

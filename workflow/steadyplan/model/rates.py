@@ -1,0 +1,75 @@
+"""The prices of which every objective is made. They are all that the search knows of a term."""
+
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from steadyplan.model.plan import Plan
+from steadyplan.model.problem import Flags, Floats
+
+Price = Floats | Flags | float  # anything that broadcasts to (items, periods)
+
+
+class Floor(NamedTuple):
+    """A price for each unit by which closing stock, net of backlog, is below a level."""
+
+    level: Floats
+    price: Price
+
+
+class Range(NamedTuple):
+    """A price for each unit by which a lot lies outside a range."""
+
+    low: Floats
+    high: Floats
+    price: Price
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    """Prices by item and period. Only those of a setup may be negative in an objective."""
+
+    fixed: Price = 0.0  # paid whatever the plan is
+    unit: Price = 0.0  # for a unit that is started
+    setup: Price = 0.0
+    holding: Price = 0.0  # for a unit on hand at the period's end
+    backlog: Price = 0.0  # for a unit that is late then
+    step: Price = 0.0  # for a unit of difference from the lot of the period before
+    overtime: float = 0.0  # times the plant's own cost of overtime
+    floors: tuple[Floor, ...] = ()
+    ranges: tuple[Range, ...] = ()
+
+    def __add__(self, other: "Rates") -> Self:
+        return type(self)(**{name: own + vars(other)[name] for name, own in vars(self).items()})
+
+    def __rmul__(self, factor: float) -> Self:
+        def scaled(own: Any) -> Any:
+            if isinstance(own, tuple):
+                return tuple(each._replace(price=factor * each.price) for each in own)
+            return factor * own
+
+        return type(self)(**{name: scaled(own) for name, own in vars(self).items()})
+
+    def has_only(self, *names: str) -> bool:
+        """Whether these are the only kinds of price, so that a method for them may be used."""
+        others = (getattr(self, each.name) for each in fields(self) if each.name not in names)
+        return not any(len(own) if isinstance(own, tuple) else np.any(own) for own in others)
+
+    @property
+    def is_service(self) -> bool:
+        """Whether it prices nothing but lateness and missing stock."""
+        return self.has_only("backlog", "floors")
+
+    @property
+    def prices_steps(self) -> bool:
+        return bool(np.any(self.step))
+
+
+def distance(lots: Floats, low: Floats, high: Floats) -> Floats:
+    return np.maximum(np.maximum(low - lots, lots - high), 0.0)
+
+
+def steps(plan: Plan) -> Floats:
+    """How far each lot differs from that of the period before."""
+    return np.abs(np.diff(plan.production, axis=1, prepend=0.0))

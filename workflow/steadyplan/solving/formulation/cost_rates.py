@@ -1,0 +1,175 @@
+"""An objective's rates, restated on the lots and their running totals, as the search needs them.
+
+Periods are those in which lots start. An item's `total` is all that it has started so far.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Self
+
+import numpy as np
+
+from steadyplan.model.charges import item_charges
+from steadyplan.model.plan import Plan
+from steadyplan.model.problem import ByItem, Floats, Problem, rounded
+from steadyplan.model.rates import Price, Rates, distance, steps
+from steadyplan.model.stock import QUANTITY_TOLERANCE, at_start, lacking, per_unit_started
+from steadyplan.solving.formulation.components import Components
+
+# A rate for each unit of something, or one that is charged only when a target is missed.
+_PER_UNIT, _PENALTY = {"per unit": True}, {"per unit": True, "penalty": True}
+
+
+@dataclass(frozen=True, eq=False)
+class Breakpoints(ByItem):
+    """The quantities at which a goal's prices change."""
+
+    # (levels, items, periods): the totals that put stock at 0, and then on each floor.
+    levels: Floats
+    # (ranges, items, periods): the lots that count as unchanged.
+    low: Floats
+    high: Floats
+    components: Components | None = None  # where there are any
+
+
+@dataclass(frozen=True, eq=False)
+class CostRates(ByItem):
+    constant: Floats  # (items, 1)
+    unit: Floats
+    setup: Floats
+    overtime: float  # times the problem's overtime cost
+    holding: Floats = field(metadata=_PER_UNIT)  # a unit of total above the first level
+    step: Floats = field(metadata=_PER_UNIT)  # a unit of difference from the lot before
+    short: Floats = field(metadata=_PENALTY)  # a unit of total below each level
+    deviation: Floats = field(metadata=_PENALTY)  # a unit of lot outside each range
+    # A component's stock has these in place of `holding` and `short`. With none, they are empty.
+    component_holding: Floats = field(metadata=_PER_UNIT)
+    component_short: Floats = field(metadata=_PENALTY)
+
+    def plus(self, others: Iterable[tuple[float, "CostRates"]]) -> Self:
+        """These rates and a weighted sum of others."""
+        sums = dict(vars(self))
+        for weight, other in others:
+            if weight:
+                sums = {name: sums[name] + weight * price for name, price in vars(other).items()}
+        return replace(self, **sums)
+
+    def plus_on_lots(self, rates: Rates) -> Self:
+        """With further prices on units and setups, such as a linking constraint's."""
+        assert rates.has_only("unit", "setup")
+        return replace(self, unit=self.unit + rates.unit, setup=self.setup + rates.setup)
+
+    @property
+    def only_penalises(self) -> bool:
+        """Whether it is constant wherever levels are reached and lots are in range."""
+        others = (each.name for each in fields(self) if "penalty" not in each.metadata)
+        return not any(np.any(vars(self)[name]) for name in others if name != "constant")
+
+    @property
+    def prices_change(self) -> bool:
+        """Whether it draws the lots towards those of an earlier plan."""
+        return bool(self.deviation.any())
+
+    @property
+    def prices_steps(self) -> bool:
+        return bool(self.step.any())
+
+    @property
+    def is_service(self) -> bool:
+        return self.only_penalises and not self.prices_change
+
+    @property
+    def per_unit(self) -> list[Floats]:
+        """Every price of a unit of stock or of change, each as (items, periods)."""
+        prices = (vars(self)[each.name] for each in fields(self) if "per unit" in each.metadata)
+        return [
+            layer for each in prices if each.size for layer in each.reshape(-1, *each.shape[-2:])
+        ]
+
+    @property
+    def lowest_price(self) -> float:
+        prices = np.array(self.per_unit)
+        return float(prices[prices > 0].min()) if prices.any() else 0.0
+
+    def charges(self, breaks: Breakpoints, plan: Plan) -> Floats:
+        """What each item pays for a plan. Overtime belongs to no item."""
+        return np.asarray(self.constant[:, 0] + self.by_period(breaks, plan).sum(axis=1))
+
+    def by_period(self, breaks: Breakpoints, plan: Plan) -> Floats:
+        priced = self._prices_and_units(breaks, plan)
+        return sum((price * units for price, units in priced), start=self.setup * plan.setups)
+
+    def rounding_error(self, breaks: Breakpoints, plan: Plan) -> float:
+        """How much of a plan's charges may come from rounding its quantities."""
+        noise = breaks.components.problem.stock_noise if breaks.components else 0.0
+        priced = self._prices_and_units(breaks, plan)
+        most = QUANTITY_TOLERANCE + noise
+        return float(sum(np.sum(price * units.clip(0, most)) for price, units in priced))
+
+    def _prices_and_units(self, breaks: Breakpoints, plan: Plan) -> Iterator[tuple[Floats, Floats]]:
+        totals = np.cumsum(plan.production, axis=1)
+        yield self.unit, plan.production
+        yield self.holding, np.maximum(totals - breaks.levels[0], 0.0)
+        yield from zip(self.short, np.maximum(breaks.levels - totals, 0.0), strict=True)
+        if self.prices_change:
+            outside = distance(plan.production, breaks.low, breaks.high)
+            yield from zip(self.deviation, outside, strict=True)
+        if self.prices_steps:
+            yield self.step, steps(plan)
+        if breaks.components and (self.component_holding.any() or self.component_short.any()):
+            on_hand, lacking = breaks.components.units(plan)
+            yield self.component_holding, on_hand
+            yield from zip(self.component_short, lacking, strict=True)
+
+
+def cost_rates_of(problem: Problem, given: Sequence[Rates]) -> tuple[Breakpoints, list[CostRates]]:
+    """Several objectives' rates, all against the same breakpoints."""
+    floors = [np.zeros(problem.shape), *(each.level for rates in given for each in rates.floors)]
+    ranges = [each for rates in given for each in rates.ranges]
+    breaks = Breakpoints(
+        np.array([at_start(problem, lacking(problem, floor)) for floor in floors]),
+        _layers(problem, [each.low for each in ranges]),
+        _layers(problem, [each.high for each in ranges]),
+        Components.of(problem, np.array(floors)) if problem.is_linked else None,
+    )
+    restated = []
+    for own in given:
+        # The floors and ranges of the other objectives cost this one nothing.
+        on_floors = [each.price * (rates is own) for rates in given for each in rates.floors]
+        on_ranges = [each.price * (rates is own) for rates in given for each in rates.ranges]
+        short, deviation = _layers(problem, [own.backlog, *on_floors]), _layers(problem, on_ranges)
+        restated.append(_restated(problem, breaks, own, short, deviation))
+    # A yield may put a level between two quantities that a plan can hold.
+    return replace(breaks, levels=rounded(breaks.levels)), restated
+
+
+def _restated(
+    problem: Problem, breaks: Breakpoints, rates: Rates, short: Floats, deviation: Floats
+) -> CostRates:
+    nothing, unit, setup, holding, step = _layers(
+        problem, [0.0, rates.unit, rates.setup, rates.holding, rates.step]
+    )
+    is_component, periods = problem.is_component[:, None], slice(None if breaks.components else 0)
+    restated = CostRates(
+        constant=nothing[:, :1],
+        unit=unit,
+        setup=setup,
+        overtime=rates.overtime,
+        holding=per_unit_started(problem, holding * ~is_component),
+        step=step,
+        short=np.array([per_unit_started(problem, each * ~is_component) for each in short]),
+        deviation=deviation,
+        component_holding=(holding * is_component)[..., periods],
+        component_short=(short * is_component)[..., periods],
+    )
+    # What no lot can change, such as stock inside the lead time, is the same in every plan.
+    idle = Plan.of(nothing)
+    constant = item_charges(rates, problem, idle) - restated.charges(breaks, idle)
+    return replace(restated, constant=constant[:, None])
+
+
+def _layers(problem: Problem, prices: Sequence[Price]) -> Floats:
+    layers = np.zeros((len(prices), *problem.shape))
+    for layer, price in zip(layers, prices, strict=True):
+        layer += price
+    return layers

@@ -1,0 +1,234 @@
+"""The plans that a search may choose from, item by item."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from steadyplan.model.capacity import load, room_for
+from steadyplan.model.goal import Goal
+from steadyplan.model.lots import breaks_lot_rules, lot_at_least, lot_at_most
+from steadyplan.model.plan import Plan
+from steadyplan.model.problem import RESOLUTION, ByItem, Flags, Floats, Problem
+from steadyplan.model.requirements import largest_useful_lot, most_needed, wished_lots, with_noise
+from steadyplan.model.stock import before, least_ahead
+from steadyplan.model.stock_limits import most_started
+from steadyplan.solving.formulation.components import Components
+from steadyplan.solving.formulation.cost_rates import Breakpoints, CostRates
+
+
+@dataclass(frozen=True, eq=False)
+class SearchSpace(ByItem):
+    problem: Problem
+    breaks: Breakpoints
+    need: Floats  # the least total
+    most: Floats  # the total that stock limits allow
+    smallest: Floats  # the least lot: above 0, a lot must be made
+    largest: Floats
+    set_up: Flags  # the setup is decided and paid for, even if the lot then comes out as 0
+    wished: Floats  # a lot of this size can be worth making when nothing is needed
+    enough: Floats  # (items, 1): of a component, the total that its parents can have use for
+
+    @classmethod
+    def of(cls, problem: Problem, goal: Goal, breaks: Breakpoints) -> Self:
+        nothing = np.zeros(problem.shape)
+        largest = largest_useful_lot(problem, goal, nothing)
+        fits = room_for(problem, problem.available)
+        largest = np.where(_has_multiple(problem), largest, np.minimum(largest, fits.clip(0)))
+        wished = largest if goal.rates(problem).prices_steps else wished_lots(problem, goal)
+        most, enough = most_started(problem), most_needed(problem, goal)
+        space = cls(problem, breaks, nothing, most, nothing, largest, nothing > 0, wished, enough)
+        if not (components := breaks.components):
+            return space
+        # A component's levels have no price. They only say how much of it is wanted.
+        wanted = space._passed_down(space.wanted, components.floors.max(axis=0))
+        breaks = replace(breaks, levels=np.where(components.where, wanted, breaks.levels))
+        return replace(space, breaks=breaks, most=np.minimum(most, space._supplied()))
+
+    @property
+    def components(self) -> Components:
+        """Of a problem that has links."""
+        assert self.breaks.components
+        return self.breaks.components
+
+    def reachable(self) -> Self:
+        """With no more need than can be met."""
+        return replace(self, need=np.minimum(self.need, self.reach))
+
+    @cached_property
+    def reach(self) -> Floats:
+        """The greatest total."""
+        totals = np.cumsum(self.largest, axis=1)
+        return totals + np.minimum.accumulate(np.minimum(self.most - totals, 0.0), axis=1)
+
+    @cached_property
+    def wanted(self) -> Floats:
+        """The total that keeps stock on every floor."""
+        highest = np.minimum(self.breaks.levels.max(axis=0), self.most)
+        return np.maximum.accumulate(np.maximum(highest, self.need), axis=1)
+
+    @cached_property
+    def undecided(self) -> Flags:
+        """Where a whole-number choice is left: a setup, or a count of multiples."""
+        counted = _has_multiple(self.problem) & (self.smallest < self.largest)
+        return (self.largest > 0) & (~self.set_up | counted)
+
+    @cached_property
+    def _fills_a_resource(self) -> Flags:
+        return self.largest >= room_for(self.problem, self.problem.available)
+
+    def plan_of(self, production: Floats) -> Plan:
+        """With a setup for each lot, and those that are decided."""
+        return Plan(production, (production > 0) | self.set_up)
+
+    def allows(self, production: Floats) -> Flags:
+        """Whose lots obey every rule but capacity, which is for the whole plan to meet."""
+        too_large = (production > self.largest + RESOLUTION) & ~self._fills_a_resource
+        too_small = production < self.smallest - RESOLUTION
+        too_large |= np.cumsum(production, axis=1) > self.most + RESOLUTION
+        broken = too_large | too_small | breaks_lot_rules(self.problem, production)
+        return np.asarray(~broken.any(axis=1))
+
+    @property
+    def is_empty(self) -> bool:
+        slack = RESOLUTION / 2
+        return bool(
+            (self.smallest > self.largest + slack).any() or (self.need > self.reach + slack).any()
+        )
+
+    def least(self, rates: CostRates) -> float:
+        """A first lower bound: what is charged whatever the plan."""
+        levels = self.breaks.levels
+        charged = float(
+            rates.constant.sum()
+            + np.sum(rates.short * np.maximum(levels - self.reach, 0.0))
+            + np.sum(rates.holding * np.maximum(self.need - levels[0], 0.0))
+            + np.minimum(rates.setup, 0.0).sum()
+        )
+        if self.breaks.components:
+            charged += float(np.sum(rates.component_short * self._surely_lacking()))
+        return max(charged, 0.0)  # no objective is negative, but for noise
+
+    def typical_value(self, rates: CostRates) -> float:
+        """An objective's order of magnitude, for setting one against another."""
+        return float(self.typical_charges(rates).sum() or np.sum(rates.unit * self.usual_lot) or 1)
+
+    def typical_charges(self, rates: CostRates) -> Floats:
+        """By item and period: a setup, and a usual lot at every price that a choice can avoid."""
+        for_setups = np.abs(rates.setup) * (self.largest > 0)
+        return np.asarray(for_setups + sum(rates.per_unit) * self.usual_lot)
+
+    @cached_property
+    def usual_lot(self) -> Floats:
+        """(items, 1): a period's share of what is wanted."""
+        needed = self.wanted[:, -1:] / self.need.shape[1]
+        return np.asarray(np.maximum(needed, self.wished.mean(axis=1, keepdims=True)))
+
+    def per_usual_unit(self, of_a_lot: Floats) -> Floats:
+        """Spread over a usual lot. It is 0 for an item of which none is wanted."""
+        return np.asarray(of_a_lot / np.where(self.usual_lot > 0, self.usual_lot, np.inf))
+
+    @cached_property
+    def usual_load(self) -> Floats:
+        return load(self.problem, Plan.of(np.broadcast_to(self.usual_lot, self.need.shape)))
+
+    def without_penalty(self, rates: CostRates) -> Self:
+        """The plans that bring an objective which `only_penalises` down to its `least`."""
+        problem, breaks, priced = self.problem, self.breaks, rates.deviation > 0
+        space = self
+        if priced.any():
+            low = np.max(breaks.low, axis=0, where=priced, initial=0.0)
+            high = np.min(breaks.high, axis=0, where=priced, initial=np.inf)
+            largest = np.minimum(self.largest, lot_at_most(problem, np.minimum(high, 1e300)))
+            space = self._with_lots(np.maximum(self.smallest, lot_at_least(problem, low)), largest)
+
+        levels = np.max(breaks.levels, axis=0, where=rates.short > 0, initial=0.0)
+        # Every total is a sum of lots, so it obeys the smallest lot and the multiple too.
+        need = np.minimum(lot_at_least(problem, levels), self.reach)
+        return space._needing(need, rates, self._surely_lacking() if breaks.components else None)
+
+    def served_like(self, rates: CostRates, plan: Plan) -> Self:
+        """The plans that leave no item shorter than this one does, where that has a price."""
+        levels = np.max(self.breaks.levels, axis=0, where=rates.short > 0, initial=0.0)
+        lacking = self.breaks.components.units(plan)[1] if self.breaks.components else None
+        return self._needing(np.minimum(levels, np.cumsum(plan.production, axis=1)), rates, lacking)
+
+    def with_needs_passed_down(self) -> Self:
+        """A component must have started what its parents' needs draw: its echelon need."""
+        if not (components := self.breaks.components):
+            return self
+        need = self._passed_down(self.need, components.least)
+        return replace(self, need=np.minimum(need, np.maximum(self.reach, need - 1e-3)))
+
+    def _needing(self, need: Floats, rates: CostRates, lacking: Floats | None) -> Self:
+        space = replace(self, need=np.maximum.accumulate(np.maximum(need, self.need), axis=1))
+        enough = self.wanted[:, -1:]
+        if (components := self.breaks.components) and lacking is not None:
+            components = components.no_shorter(rates.component_short, lacking)
+            space = replace(space, breaks=replace(self.breaks, components=components))
+            space = space.with_needs_passed_down()
+            enough = np.where(self.problem.is_component[:, None], self.enough, enough)
+        useful = np.maximum(
+            with_noise(self.problem, enough - before(space.need)),
+            np.maximum(self.wished, self.smallest),
+        )
+        return replace(space, largest=np.minimum(self.largest, lot_at_least(self.problem, useful)))
+
+    def _passed_down(self, totals: Floats, floor: Floats) -> Floats:
+        """These totals, with those that keep components on a floor while their parents draw."""
+        components = self.components
+        least_draw, possible = components.least_draw(self.largest > 0), self.largest.cumsum(axis=1)
+        for _ in self.problem.stages:
+            needed = components.started_for(floor, components.least_taken(totals, least_draw))
+            totals = np.maximum.accumulate(np.maximum(totals, needed * components.where), axis=1)
+            # What later lots can't make up must have been made before.
+            totals = np.maximum(totals, possible - least_ahead(possible - totals.clip(0, possible)))
+        return totals
+
+    def _supplied(self) -> Floats:
+        """The greatest total for which an item's components can be there."""
+        components, reach, most = self.components, self.reach, self.most
+        least_draw = components.least_draw(self.largest > 0)
+        for _ in self.problem.stages[1:]:
+            supply = components.supply(reach)[self.problem.component].clip(0)
+            units = np.divide(supply, least_draw, out=supply + np.inf, where=least_draw > 0)
+            most = least_ahead(components.scarcest(units))
+            reach = replace(self, most=np.minimum(self.most, most)).reach
+        return np.where(most < self.reach, most, np.inf)
+
+    def _surely_lacking(self) -> Floats:
+        components = self.components
+        taken = components.least_taken(self.need, components.least_draw(self.largest > 0))
+        return np.maximum(
+            components.floors - components.least - components.supply(self.reach) + taken, 0.0
+        )
+
+    def with_setups(self, decided: Flags, setups: Flags) -> Self:
+        """The plans that have these setups where they are decided."""
+        on = decided & setups & (self.largest > 0)
+        least = lot_at_least(self.problem, on * self.problem.min_lot[:, None])
+        space = self._with_lots(
+            np.maximum(self.smallest, least), np.where(decided & ~setups, 0.0, self.largest)
+        )
+        return replace(space, set_up=space.set_up | on)
+
+    def with_lots(self, decided: Flags, production: Floats) -> Self:
+        """The plans that have these very lots where they are decided."""
+        return self._with_lots(
+            np.where(decided, production, self.smallest),
+            np.where(decided, production, self.largest),
+        )
+
+    def with_choices(self, decided: Flags, plan: Plan) -> Self:
+        """The plans that share this one's whole-number choices where they are decided."""
+        counted = decided & _has_multiple(self.problem)
+        return self.with_setups(decided, plan.setups).with_lots(counted, plan.production)
+
+    def _with_lots(self, smallest: Floats, largest: Floats) -> Self:
+        set_up = (self.set_up | (smallest > 0)) & (largest > 0)
+        return replace(self, smallest=smallest, largest=largest, set_up=set_up)
+
+
+def _has_multiple(problem: Problem) -> Flags:
+    return problem.lot_multiple[:, None] > 0

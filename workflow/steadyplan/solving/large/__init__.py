@@ -1,1 +1,0 @@
-"""Problems too large or too tight for one program. `search.py` gives the steps in order."""

@@ -1,1 +1,0 @@
-"""Dantzig–Wolfe decomposition by item: price capacity, mix the items' plans, and round the mix."""

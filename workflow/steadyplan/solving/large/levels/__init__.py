@@ -1,1 +1,0 @@
-"""First plans and bounds where a bill of materials ties the items together."""

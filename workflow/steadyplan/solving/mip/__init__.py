@@ -1,0 +1,1 @@
+"""Mixed-integer programs: the reference model, the compact model, and searches with them."""

@@ -1,0 +1,46 @@
+"""A feasible plan at once and with no solver, so that even the shortest time limit has one."""
+
+import numpy as np
+
+from steadyplan.model.capacity import with_capacity_left
+from steadyplan.model.goal import Goal
+from steadyplan.model.plan import Plan
+from steadyplan.model.problem import Floats, Problem
+from steadyplan.model.requirements import highest_floor, running_need
+from steadyplan.model.stock import exploded
+from steadyplan.solving.effort import Effort
+from steadyplan.solving.parameters import RepairParameters
+from steadyplan.solving.repair.capacity import within_capacity
+from steadyplan.solving.repair.supply import within_supply
+
+
+def first_plan(problem: Problem, goal: Goal, effort: Effort) -> Plan:
+    """The best of the starts, the last one repaired for today's need, and making just the need."""
+    wishes = [start.production for start in goal.starts[-1:]]
+    if not goal.settled:  # otherwise a start serves demand as well as any plan can
+        wishes.append(np.zeros(problem.shape))
+    plans = (Plan.of(repaired(problem, goal, lots, effort.parameters.repair)) for lots in wishes)
+    return goal.best_of(problem, [*goal.starts, *plans])
+
+
+def as_needed(problem: Problem, goal: Goal, parameters: RepairParameters) -> Plan:
+    """Make each period's need in that period, as far as capacity and lot rules allow."""
+    return Plan.of(repaired(problem, goal, np.zeros(problem.shape), parameters, fill_gaps=True))
+
+
+def repaired(
+    problem: Problem,
+    goal: Goal,
+    wished: Floats,
+    parameters: RepairParameters,
+    *,
+    fill_gaps: bool = False,
+) -> Floats:
+    """Feasible lots near the wished ones, raised from the top level down to the goal's floors."""
+    floor, production = highest_floor(problem, goal), np.zeros(problem.shape)
+    for items in problem.stages:
+        left = with_capacity_left(exploded(problem, production), Plan.of(production))
+        level = left.for_items(items)
+        need = running_need(level, floor[items])
+        production[items] = within_capacity(level, wished[items], need, parameters, fill_gaps)
+    return within_supply(problem, production, parameters) if problem.is_linked else production

@@ -1,0 +1,167 @@
+"""The search for a large problem: one table of stages, which `docs/solving.md` describes.
+
+The stages run in order. Each runs if its conditions hold, and the search ends as soon as the gap
+is closed or the time is up.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from steadyplan.model.goal import Goal
+from steadyplan.model.problem import Problem
+from steadyplan.solving.bounds import linear
+from steadyplan.solving.dual import master_plans, rounds, volume
+from steadyplan.solving.dual.branch_and_price import branch_and_price
+from steadyplan.solving.effort import Effort, Solution
+from steadyplan.solving.incumbent import Incumbent
+from steadyplan.solving.mip import branch_and_bound, fix_and_optimise
+from steadyplan.solving.repair import earlier_plan
+from steadyplan.solving.repair.first_plan import first_plan
+from steadyplan.solving.search_state import SearchState
+
+Condition = Callable[[SearchState], bool]
+
+
+class Stage(NamedTuple):
+    name: str
+    run: Callable[[SearchState], None]
+    conditions: tuple[Condition, ...] = ()
+
+
+def on_one_level(state: SearchState) -> bool:
+    return not state.problem.is_linked
+
+
+def under_a_bill(state: SearchState) -> bool:
+    return state.problem.is_linked
+
+
+def no_steps_priced(state: SearchState) -> bool:
+    """The augmented Lagrangian can't price the step from one lot to the next."""
+    return not any(objective.prices_steps for objective in state.model.objectives)
+
+
+def few_items_or_steps(state: SearchState) -> bool:
+    """Column generation gives the best bound, but its master program grows fast."""
+    return state.problem.shape[0] <= state.parameters.stages.few_items or not no_steps_priced(state)
+
+
+def many_items_within_reach(state: SearchState) -> bool:
+    size = state.problem.shape[0] * np.isfinite(state.problem.capacity).sum()
+    return not few_items_or_steps(state) and size <= state.parameters.stages.largest_master
+
+
+def unpriced_or_short(state: SearchState) -> bool:
+    return state.dual is None or state.has_unproved_shortage
+
+
+def priced(state: SearchState) -> bool:
+    return state.dual is not None
+
+
+def nothing_binds(state: SearchState) -> bool:
+    return state.dual is not None and not any(map(np.any, state.dual.multipliers))
+
+
+def change_is_next(state: SearchState) -> bool:
+    return state.model.objectives[state.incumbent.closed].prices_change
+
+
+def change_or_steps_are_next(state: SearchState) -> bool:
+    return change_is_next(state) or state.model.objectives[state.incumbent.closed].prices_steps
+
+
+def wide_gap(state: SearchState) -> bool:
+    return state.incumbent.open_gap > state.parameters.stages.wide_gap
+
+
+def unproved_penalty(state: SearchState) -> bool:
+    return state.has_unproved_penalty
+
+
+def unproved_penalty_or_wide_gap(state: SearchState) -> bool:
+    return unproved_penalty(state) or wide_gap(state)
+
+
+def no_good_start(state: SearchState) -> bool:
+    return not state.incumbent.goal.settled or unproved_penalty(state)
+
+
+def many_choices(state: SearchState) -> bool:
+    """With fewer, branch and bound needs no help."""
+    model = state.after_service or state.tightest
+    return bool(model.space.undecided.sum() > state.parameters.stages.few_choices)
+
+
+def served(state: SearchState) -> bool:
+    return state.after_service is not None and many_choices(state)
+
+
+def change_follows_service(state: SearchState) -> bool:
+    return state.after_service is not None and state.after_service.objectives[0].prices_change
+
+
+def components_priced(state: SearchState) -> bool:
+    return state.component_prices is not None
+
+
+STAGES = (
+    Stage("each item alone", master_plans.plan_items_alone, (on_one_level,)),
+    Stage("column generation", master_plans.plan_by_columns, (on_one_level, few_items_or_steps)),
+    Stage(
+        "augmented Lagrangian",
+        rounds.plan_on_one_level,
+        (on_one_level, no_steps_priced, unpriced_or_short),
+    ),
+    Stage(
+        "branch and price",
+        branch_and_price,
+        (on_one_level, no_steps_priced, few_items_or_steps, change_is_next),
+    ),
+    Stage(
+        "column generation for many items",
+        master_plans.plan_by_columns,
+        (on_one_level, many_items_within_reach, unproved_penalty_or_wide_gap),
+    ),
+    Stage("a proof for each item", branch_and_bound.prove_each_item, (nothing_binds,)),
+    Stage("linear bound", linear.bound_linearly, (priced, wide_gap, change_or_steps_are_next)),
+    Stage(
+        "first plan by levels", rounds.serve_hastily, (under_a_bill, many_choices, no_good_start)
+    ),
+    Stage(
+        "second plan by levels",
+        rounds.serve_carefully,
+        (under_a_bill, many_choices, unproved_penalty),
+    ),
+    Stage("subproblems for service", fix_and_optimise.serve, (under_a_bill, many_choices)),
+    Stage("linear programs for service", linear.serve_linearly, (under_a_bill,)),
+    Stage("echelon bound", linear.start_echelon_bound, (served,)),
+    Stage("the earlier plan", earlier_plan.keep_to_earlier_plan, (served, change_follows_service)),
+    Stage("volume algorithm", volume.price_components, (served,)),
+    Stage("plans at those prices", rounds.plan_at_component_prices, (components_priced,)),
+    Stage("plans by levels", rounds.plan_by_levels, (served,)),
+    Stage("wait for the echelon bound", SearchState.wait_for_bounds, (served,)),
+    Stage("fix and optimise", fix_and_optimise.improve),
+    Stage("branch and bound", branch_and_bound.prove),
+)
+
+
+def solve_large(
+    problem: Problem, goal: Goal, effort: Effort, alone: Solution | None = None
+) -> Solution:
+    """`alone` is the best plan with no limit on capacity, if that is known already."""
+    stages = {stage.name: stage for stage in STAGES}
+    for name in effort.parameters.stages.left_out:
+        del stages[name]
+    incumbent = Incumbent(problem, goal, effort, first_plan(problem, goal, effort))
+    if alone:
+        incumbent.take(alone, relaxed=True)
+    if incumbent.is_finished:
+        return incumbent.solution()
+    with SearchState(incumbent) as state:
+        for stage in stages.values():
+            if not incumbent.is_finished and all(holds(state) for holds in stage.conditions):
+                stage.run(state)
+    return incumbent.solution()

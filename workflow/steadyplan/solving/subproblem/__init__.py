@@ -1,0 +1,1 @@
+"""The best plan of one item by itself, at given prices."""

@@ -1,0 +1,72 @@
+"""The end-of-horizon stock penalty: no parent is made just to use up its components' stock.
+
+A unit that nobody needs is left when the window ends. So the search charges a parent's closing
+stock a little more than making it could ever have saved. Where it can save nothing, that is 0.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from steadyplan.model.bom import paid_for_components
+from steadyplan.model.goal import Goal
+from steadyplan.model.limits import Limit
+from steadyplan.model.lots import has_lot_rules
+from steadyplan.model.objective import Objective, rates_of, value
+from steadyplan.model.problem import Flags, Floats, Problem
+from steadyplan.model.rates import Rates
+from steadyplan.model.stock import at_arrival, at_start, to_the_end
+from steadyplan.model.terms import StockPenalty
+from steadyplan.solving.effort import Effort, Solution, Solve
+
+MARGIN = 1e-3  # of the saving, so that a tie goes against it
+
+
+def solve_with_stock_penalty(
+    problem: Problem, goal: Goal, effort: Effort, solve: Solve
+) -> Solution:
+    """The bounds hold among the plans that end the window with no more of the parents."""
+    spare = _may_be_spare(problem, goal)
+
+    def charges(objective: Objective) -> Objective:
+        if not np.any((rates := rates_of(objective, problem)).holding):
+            return ()
+        price = _closing_prices(problem, spare, rates)
+        return (StockPenalty(price),) if price.any() else ()
+
+    extras, limits = [charges(objective) for objective in goal.objectives], list(goal.limits)
+    for limit in goal.limits:
+        if extra := charges(limit.objective):  # nor may using up stock make room under a limit
+            so_far = value(extra, problem, goal.best_of(problem, list(goal.starts)))
+            limits.append(Limit((*limit.objective, *extra), limit.most + so_far))
+    objectives = tuple((*own, *extra) for own, extra in zip(goal.objectives, extras, strict=True))
+    found = solve(problem, replace(goal, objectives=objectives, limits=tuple(limits)), effort)
+    bounds = (
+        max(bound - value(extra, problem, found.plan), 0.0)
+        for bound, extra in zip(found.bounds, extras, strict=True)
+    )
+    return replace(found, bounds=tuple(bounds))
+
+
+def _closing_prices(problem: Problem, spare: Flags, rates: Rates) -> Floats:
+    """From the bottom up: the most that drawing one more unit in a period can save."""
+    kept = to_the_end(rates.holding + np.zeros(problem.shape))
+    saving, price = np.zeros((2, *problem.shape))
+    for _ in problem.stages:
+        below = paid_for_components(problem, saving)
+        gain = ((1 + MARGIN) * below - rates.unit) / problem.yield_[:, None]
+        pays = problem.may_start & (below > 0)
+        reward = np.where(pays, gain - at_start(problem, kept), -kept[:, :1])
+        price[:, -1] = reward.max(axis=1).clip(0)
+        arrived = np.arange(problem.shape[1]) >= problem.lead_time[:, None]
+        made = np.where(arrived, at_arrival(problem, np.maximum.accumulate(reward, 1)), -np.inf)
+        saving = (kept + np.where(spare[:, None], price[:, -1:], made)).clip(0)
+    return price
+
+
+def _may_be_spare(problem: Problem, goal: Goal) -> Flags:
+    """The items of which there may be more than their parents need."""
+    if (rates := goal.rates(problem)).ranges or rates.prices_steps:
+        return np.ones(problem.shape[0], dtype=bool)
+    supplied = (problem.receipts > 0) | (problem.firm > 0) | ~np.isnan(problem.stock_target)
+    return np.asarray(supplied.any(axis=1) | (problem.opening_stock > 0) | has_lot_rules(problem))

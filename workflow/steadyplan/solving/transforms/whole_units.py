@@ -1,0 +1,143 @@
+"""Whole units by rounding: search among fractions, which is far quicker, and keep those setups."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from steadyplan.model.check import breaks_own_rules
+from steadyplan.model.cost import cost
+from steadyplan.model.goal import Goal, service
+from steadyplan.model.limits import Limit
+from steadyplan.model.objective import Objective, tolerance, value
+from steadyplan.model.plan import Plan
+from steadyplan.model.problem import RESOLUTION, Floats, Problem, rounded
+from steadyplan.model.stock import at_arrival, lacking
+from steadyplan.model.stock_limits import most_started
+from steadyplan.model.terms import Lateness
+from steadyplan.solving.effort import Effort, Solution, Solve
+from steadyplan.solving.formulation.lexicographic import Lexicographic
+from steadyplan.solving.incumbent import Incumbent
+from steadyplan.solving.mip.compact import Compact
+from steadyplan.solving.repair.first_plan import first_plan
+from steadyplan.solving.repair.offer import offer_with_more_setups
+from steadyplan.solving.repair.rounding import holding_back
+from steadyplan.solving.search import solve_large
+from steadyplan.solving.search_state import restrictions
+
+
+def solve_by_rounding(problem: Problem, goal: Goal, effort: Effort, solve: Solve) -> Solution:
+    """The bounds are those among fractions, so the gap includes what rounding costs."""
+    start, loose = first_plan(problem, goal, effort), _in_fractions(problem)
+
+    def offset(objective: Objective, plan: Plan) -> float:
+        return value(objective, problem, plan) - value(objective, loose, plan)
+
+    limits = tuple(Limit(x.objective, x.most - offset(x.objective, start)) for x in goal.limits)
+    starts = (start, *goal.starts)
+    found = solve(loose, replace(goal, limits=limits, starts=starts), effort.share(0.8))
+    incumbent = Incumbent(problem, goal, effort, start)
+    if found.timed_out:
+        incumbent.note_cut_short()
+    if not (_round(incumbent, found.plan) and _is_nearly_as_good(incumbent, loose, found.plan)):
+        known = incumbent.solution()
+        searched = solve_large(problem, replace(goal, starts=(known.plan,)), effort)
+        return replace(searched, timed_out=searched.timed_out or known.timed_out)
+
+    # Where stock is missing, the raised demand overstates that by a part of a unit.
+    raised, served = float(np.sum(problem.idle_stock - loose.idle_stock)), len(service(problem))
+    offsets = [offset(objective, incumbent.plan) for objective in goal.objectives]
+    offsets[:served] = [-raised] * served
+    if any(incumbent.values[:served]):
+        # That bound is weak. What no plan can avoid, as within a lead time, is known exactly.
+        restrictions(incumbent, Lexicographic.of(problem, goal))
+    if incumbent.closed < served:
+        # Another plan may be short in other periods, and hold none of the raised demand there.
+        offsets = [min(each, 0.0) for each in offsets]
+    bounds = np.clip(np.add(found.bounds, offsets), incumbent.bounds, incumbent.values)
+    return replace(incumbent.solution(), bounds=tuple(bounds.tolist()))
+
+
+def _in_fractions(problem: Problem) -> Problem:
+    """Needs and stock limits are made whole, so only capacity or a budget leaves a fraction."""
+    # What is needed of a component depends on the plan, so it stays as it is.
+    of_the_top = problem.may_round & ~problem.is_component
+    whole, yields = of_the_top[:, None], problem.yield_[:, None]
+    # Where a plan may choose to be late, more demand would overstate its cost, and so the bound.
+    binding = Lateness.counts(problem) | (problem.stock_floor > 0)
+    need = rounded(lacking(problem, problem.stock_floor)).clip(0) * (whole & binding)
+    loose = replace(
+        problem,
+        demand=problem.demand + np.diff((np.ceil(need) - need) * yields, prepend=0.0),
+        lot_multiple=np.where(problem.may_round, 0.0, problem.lot_multiple),
+        whole=problem.whole & ~(problem.may_round & problem.is_component),
+    )
+    most = at_arrival(problem, np.floor(most_started(problem) + RESOLUTION))
+    can_arrive = at_arrival(problem, np.ones(problem.shape)) > 0
+    cap = np.where(can_arrive, loose.idle_stock + yields * most, np.inf)
+    return replace(
+        loose,
+        max_stock=np.where(whole, cap, problem.max_stock),
+        shelf_life=np.where(of_the_top, np.inf, problem.shelf_life),
+    )
+
+
+def _is_nearly_as_good(incumbent: Incumbent, loose: Problem, fractions: Plan) -> bool:
+    """Where lots are of a few units, the best setups for fractions may be poor for whole lots."""
+    problem, whole = incumbent.problem, incumbent.plan
+    most = 1 + incumbent.effort.parameters.rounding.close_enough
+    return cost(loose, whole) <= most * cost(loose, fractions) and all(
+        value(each, problem, whole) <= most * value(each, problem, fractions) + tolerance(0.0)
+        for each in service(problem)
+    )
+
+
+def _round(incumbent: Incumbent, fractions: Plan) -> bool:
+    """Offer whole quantities for these setups, and say whether there are any."""
+    problem, goal = incumbent.problem, incumbent.goal
+    if goal.admits(problem, fractions):
+        incumbent.offer(fractions)
+        return True
+    models = reversed(restrictions(incumbent, Lexicographic.of(problem, goal)))
+    if problem.is_linked:
+        return any(offer_with_more_setups(incumbent, x.weighted(), fractions) for x in models)
+    broken, parameters = breaks_own_rules(problem, fractions), incumbent.effort.parameters.rounding
+    items = np.sort(np.argsort(~broken, kind="stable")[: broken.sum() + parameters.other_items])
+    own = fractions.for_items(items)
+    # A search finds the best rounding, but takes long to find any among many items.
+    ways = [_by_search, _by_holding_back][:: 1 if own.setups.size <= parameters.few_cells else -1]
+    for model in models:
+        part = model.part(items, fractions)
+        space = part.space.with_setups(np.ones(own.setups.shape, dtype=bool), own.setups)
+        for way in () if space.is_empty else ways:
+            with incumbent.time_share(0.6) as effort:
+                lots = way(replace(part, space=space).weighted(), own, effort)
+            if lots is None:
+                continue
+            if goal.admits(problem, whole := fractions.with_items(items, Plan.of(lots))):
+                incumbent.offer(whole)
+                return True
+    return False
+
+
+def _by_search(model: Lexicographic, fractions: Plan, effort: Effort) -> Floats | None:
+    return Compact(model, effort).search(fractions, effort.parameters.rounding.nodes, 1e-5).values
+
+
+def _by_holding_back(model: Lexicographic, fractions: Plan, effort: Effort) -> Floats | None:
+    """Round the totals up."""
+    problem = model.problem
+    in_fractions = np.where(problem.may_round, 0.0, problem.lot_multiple)
+    free = model.space.with_choices(~problem.may_round[:, None], fractions)
+    most = np.where(problem.may_round[:, None], np.floor(free.most + RESOLUTION), free.most)
+    space = replace(free, problem=replace(problem, lot_multiple=in_fractions), most=most)
+
+    def rounded_up(narrowed: Lexicographic) -> Floats | None:
+        if (lots := Compact(narrowed, effort).relax().values) is None:
+            return None
+        totals = np.ceil(np.cumsum(lots, axis=1) - 10 * RESOLUTION)
+        return np.where(problem.may_round[:, None], np.diff(totals, prepend=0.0), lots)
+
+    *_, last = holding_back(
+        replace(model, space=space), rounded_up, effort.parameters.rounding.tries
+    )
+    return last
