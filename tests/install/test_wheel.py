@@ -14,7 +14,9 @@ ENVIRONMENT = "un environnement déplacé"
 
 
 def call(folder, *command):
-    clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    # Bytecode is kept as modules are imported, which is far less work than compiling them all.
+    unset = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
+    clean = {name: value for name, value in os.environ.items() if name not in unset}
     done = subprocess.run(command, cwd=folder, env=clean, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
@@ -27,8 +29,7 @@ def installed(tmp_path_factory):
         uv = (sys.executable, "-m", "uv")
         call(path, *uv, "build", "--python", sys.executable, "--out-dir", ".", CHECKOUT)
         call(path, *uv, "venv", "--python", sys.executable, ENVIRONMENT)
-        as_pip_does = ("pip", "install", "--compile-bytecode")
-        call(path, *uv, *as_pip_does, "--python", ENVIRONMENT, *path.glob("*.whl"))
+        call(path, *uv, "pip", "install", "--python", ENVIRONMENT, *path.glob("*.whl"))
 
     return built_once(tmp_path_factory, "installed", install).path
 
