@@ -3,7 +3,7 @@ DATA ?= ../shared/data
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: all setup test lint bench reference lock
+.PHONY: all setup test pytest lint bench reference lock
 
 # The paper's study.
 all: $(READY)
@@ -22,7 +22,9 @@ $(READY): requirements.lock pyproject.toml
 	@touch $@
 
 # `snakemake --lint` is among the tests, which leave out its advice on conda and containers.
-test: lint
+test: lint pytest
+
+pytest: $(READY)
 	$(BIN)/pytest -n auto --dist worksteal
 
 lint: $(READY)
