@@ -4,11 +4,13 @@ import re
 import shutil
 import subprocess
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import yaml
 from filelock import FileLock
+
+from tests.warm.python import warm_python
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 
@@ -23,6 +25,7 @@ SMALL = {
 class Project:
     path: Path
     code: Path = CHECKOUT
+    is_warm: bool = True
 
     @classmethod
     def new(cls, path, config=SMALL):
@@ -32,14 +35,18 @@ class Project:
         return project
 
     def copy_to(self, path):
-        return Project(shutil.copytree(self.path, path), self.code)
+        return replace(self, path=shutil.copytree(self.path, path))
+
+    def cold(self):
+        """The same project, with every process started as a user's is. See `warm/python.py`."""
+        return replace(self, is_warm=False)
 
     def with_own_code(self):
         """Give the project a copy of the code, as a clone has, so that a test can edit it."""
         for name in ("workflow", "scripts", "profiles"):
             shutil.copytree(CHECKOUT / name, self.path / name)
         shutil.copy(CHECKOUT / "Snakefile", self.path)
-        return Project(self.path, code=self.path)
+        return Project(self.path, code=self.path).cold()
 
     def write_config(self, config):
         (self.path / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
@@ -88,6 +95,8 @@ class Project:
         return {path.relative_to(root).as_posix(): path.read_bytes() for path in files}
 
     def _call(self, command, expect, options):
+        if self.is_warm:
+            command = [warm_python(), *command[1:]]
         done = subprocess.run(command, cwd=self.path, capture_output=True, text=True, **options)
         assert done.returncode == expect, done.stdout + done.stderr
         return done

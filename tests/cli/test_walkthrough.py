@@ -1,10 +1,9 @@
 """The commands of docs/planner.md, run by a shell, print what the page shows."""
 
-import os
 import re
+import shlex
 import shutil
 import subprocess
-import sysconfig
 from pathlib import Path
 
 import openpyxl
@@ -12,6 +11,7 @@ import pytest
 
 from steadyplan.planner.example.plant import THIS_WEEKS_STATE
 from tests.planner_tools import facts, read_csv
+from tests.warm.python import warm_python
 
 PAGE = (Path(__file__).parents[2] / "docs/planner.md").read_text(encoding="utf-8")
 BLOCKS = re.findall(r"```(sh|text)\n(.*?)```", PAGE, flags=re.DOTALL)
@@ -23,11 +23,11 @@ pytestmark = pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX sh
 def walk(tmp_path_factory):
     folder = tmp_path_factory.mktemp("walk")
     script = "".join(text for kind, text in BLOCKS if kind == "sh")
-    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    # The installed command has a test of its own, with the wheel.
+    command = f'steadyplan() {{ {shlex.quote(warm_python())} -m steadyplan "$@"; }}\n'
     run = subprocess.run(
-        ["sh", "-ec", script],
+        ["sh", "-ec", command + script],
         cwd=folder,
-        env={**os.environ, "PATH": path},
         capture_output=True,
         text=True,
         check=False,

@@ -26,14 +26,14 @@ def little_room():
 def test_a_job_with_no_room_for_its_file(small):
     before = small.contents()
     assert len(before["report.html"]) > ROOM
-    done = small.snakemake("--forcerun", "report", expect=1, preexec_fn=little_room)
+    done = small.cold().snakemake("--forcerun", "report", expect=1, preexec_fn=little_room)
     assert_told(done, "results/report.html: could not be written: File too large")
     assert small.contents() == before
 
 
 def test_a_restore_with_no_room(small):
     before = visible_files(small.path)
-    done = small.steadyplan("restore", "latest~1", expect=1, preexec_fn=little_room)
+    done = small.cold().steadyplan("restore", "latest~1", expect=1, preexec_fn=little_room)
     assert_told(done, "could not be written: File too large", "earlier files are as they were")
     assert visible_files(small.path) == before
 

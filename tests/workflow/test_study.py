@@ -56,7 +56,7 @@ def test_a_plain_run_leaves_the_study_out(study):
 
 def test_a_run_job_loads_no_pandas(study, monkeypatch):
     monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")  # names every module that is imported
-    said = study.snakemake("--force", f"results/study/plans/{CELL}/f1/001.csv").stderr
+    said = study.cold().snakemake("--force", f"results/study/plans/{CELL}/f1/001.csv").stderr
     modules = [line.rpartition("|")[2].strip() for line in said.splitlines()]
     in_the_job = set(modules[modules.index("site", modules.index("site") + 1) :])
     assert "steadyplan.simulation.rolling" in in_the_job

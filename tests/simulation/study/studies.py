@@ -25,8 +25,10 @@ def new_study(path):
 
 
 def finished_study(tmp_path_factory):
-    """For reading only."""
-    return built_once(tmp_path_factory, "study", lambda path: new_study(path).snakemake("study"))
+    """For reading only. It runs cold, so that each script is seen to import what it needs."""
+    return built_once(
+        tmp_path_factory, "study", lambda path: new_study(path).cold().snakemake("study")
+    )
 
 
 def scores(*cells):
