@@ -10,7 +10,8 @@ import openpyxl
 import pytest
 
 from steadyplan.planner.example.plant import THIS_WEEKS_STATE
-from tests.planner_tools import facts, read_csv
+from tests.planner_tools import Run, facts, read_csv
+from tests.projects import built_once
 from tests.warm.python import warm_python
 
 PAGE = (Path(__file__).parents[2] / "docs/planner.md").read_text(encoding="utf-8")
@@ -19,31 +20,31 @@ BLOCKS = re.findall(r"```(sh|text)\n(.*?)```", PAGE, flags=re.DOTALL)
 pytestmark = pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX shell")
 
 
-@pytest.fixture(scope="module")
-def walk(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("walk")
+def follow_the_page(folder):
+    folder.mkdir()
     script = "".join(text for kind, text in BLOCKS if kind == "sh")
     # The installed command has a test of its own, with the wheel.
     command = f'steadyplan() {{ {shlex.quote(warm_python())} -m steadyplan "$@"; }}\n'
-    run = subprocess.run(
-        ["sh", "-ec", command + script],
-        cwd=folder,
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    assert run.returncode == 0, run.stderr
-    return folder / "demo", run
+    run = subprocess.run(["sh", "-ec", command + script], cwd=folder, capture_output=True)
+    assert run.returncode == 0, run.stderr.decode()
+    (folder / "out.txt").write_bytes(run.stdout)
+    (folder / "err.txt").write_bytes(run.stderr)
+
+
+@pytest.fixture
+def walk(tmp_path_factory):
+    folder = built_once(tmp_path_factory, "walk", follow_the_page).path
+    return folder / "demo", Run(0, *((folder / f"{s}.txt").read_text() for s in ("out", "err")))
 
 
 def test_each_line_that_the_page_shows_is_printed_in_that_order(walk):
     folder, run = walk
-    printed = iter(run.stdout.splitlines())
+    printed = iter(run.out.splitlines())
     shown = [line for kind, text in BLOCKS if kind == "text" for line in text.splitlines() if line]
     assert len(shown) > 10
     for line in shown:
-        assert line in printed, run.stdout
-    assert "Notice:" not in run.stderr
+        assert line in printed, run.out
+    assert "Notice:" not in run.err
     assert (folder / "backtest/report.html").is_file()
 
 
