@@ -145,7 +145,7 @@ def test_f1_is_solved_once_and_each_search_starts_from_the_last_within_one_limit
     options_of(SMALL, [0.01, 0.05], effort=effort)
     names, requests = zip(*asked, strict=True)
     assert names == ("f1", "anchored", "anchored")
-    assert requests[2].starts[0].tolist() == [[60, 15, 25]]
+    assert requests[2].starts[0].production.tolist() == [[60, 15, 25]]
     deadlines = [request.effort.deadline for request in requests]
     assert deadlines[0] < deadlines[1] < deadlines[2] == pytest.approx(effort.deadline, abs=1)
 
