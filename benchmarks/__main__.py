@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from benchmarks import (
+    deep,
     family,
     intel,
     intel_anchored,
@@ -28,6 +29,7 @@ BENCHMARKS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
     "multiples": large_plant.with_multiples,
     "year-long": large_plant.year_long,
     "family": family.run,
+    "deep": deep.run,
     "tempelmeier": levels.tempelmeier,
     "willems": levels.willems,
     "willems-later": levels.a_period_later,

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from benchmarks import deep
 from benchmarks.harness import Bench, Figure, Planned, WrongResultError, memory_within, plan
+from benchmarks.plants.deep import deep_recipes, draw_deep
 from benchmarks.plants.family import HELD_OUT_SEED, Recipe, draw, recipes
 from benchmarks.plants.tables import write_tables
 from benchmarks.scaling import TENFOLD, growth
@@ -31,6 +33,17 @@ def run(bench: Bench) -> Iterator[Figure]:
     yield Figure("most time past the limit, with reading and writing", f"{max(*beyond, 0):.1f} s")
     yield memory_within("the worst", max(each.timing.peak_bytes for each in plans))
     yield from _ten_times_the_items(bench)
+    yield from deep_bills(bench)
+
+
+def deep_bills(bench: Bench, seed: int = HELD_OUT_SEED) -> Iterator[Figure]:
+    for recipe in deep_recipes(seed):
+        problem, witness = draw_deep(recipe)
+        folder = bench.scratch / f"deep-{recipe.seed}"
+        write_tables(problem, folder / "tables")
+        planned = plan(folder / "tables", folder / "plan", "f1", deep.SECONDS, may_be_short=True)
+        _check_bounds(str(recipe), planned, cost(problem, Plan.of(witness)))
+        yield deep.against_witness(str(recipe), planned, witness)
 
 
 def _ten_times_the_items(bench: Bench) -> Iterator[Figure]:
@@ -48,11 +61,15 @@ def _planned(bench: Bench, recipe: Recipe, seconds: float) -> Planned:
     folder = bench.scratch / f"{recipe.seed}-{recipe.items}"
     write_tables(problem, folder / "tables")
     planned = plan(folder / "tables", folder / "plan", "f1", seconds, may_be_short=True, gap=GAP)
-    if not planned.facts["shortage"] and planned.facts["bound"] > cost(problem, Plan.of(witness)):
-        raise WrongResultError(f"{recipe}: the witness costs less than the bound")
-    if planned.facts["shortage_bound"]:
-        raise WrongResultError(f"{recipe}: the witness avoids an unavoidable shortage")
+    _check_bounds(str(recipe), planned, cost(problem, Plan.of(witness)))
     return planned
+
+
+def _check_bounds(plant: str, planned: Planned, witness_cost: float) -> None:
+    if not planned.facts["shortage"] and planned.facts["bound"] > witness_cost:
+        raise WrongResultError(f"{plant}: the witness costs less than the bound")
+    if planned.facts["shortage_bound"]:
+        raise WrongResultError(f"{plant}: the witness avoids an unavoidable shortage")
 
 
 def _outcome(recipe: Recipe, planned: Planned) -> Figure:

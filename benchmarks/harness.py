@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.plants.deep import DeepRecipe, draw_deep
 from benchmarks.plants.large import draw_plant
 from steadyplan.cli.options import usable_cores
 from steadyplan.model.check import violations
@@ -155,9 +156,10 @@ def time_within(what: str, seconds: float, most: float) -> Figure:
 
 def compile_the_search() -> None:
     """That happens once on a machine, and belongs in no benchmark's time."""
-    problem = draw_plant(np.random.default_rng(0), 160, 6, 1)
-    request = Request(problem, np.zeros((0, *problem.shape)), effort=Effort().within(5))
-    F2(lambda_=1).decide(request)
+    on_one_level = draw_plant(np.random.default_rng(0), 160, 6, 1)
+    for problem in (on_one_level, draw_deep(DeepRecipe(0, 20, 4, 10))[0]):
+        request = Request(problem, np.zeros((0, *problem.shape)), effort=Effort().within(5))
+        F2(lambda_=1).decide(request)
 
 
 def machine() -> str:
