@@ -139,6 +139,30 @@ class BalanceParameters:
 
 
 @dataclass(frozen=True)
+class AnnealingParameters:
+    time_share: float = 0.5
+    sweeps: tuple[int, ...] = (15, 40, 100, 250)  # moves for each cell, in one run after another
+    most_moves: int = 600_000  # of a run. A longer one is left out
+    overrun: int = 3  # a run that has no plan yet may take so many times its length
+    batch: int = 400  # moves, after which the penalties change
+    # The temperature and the penalties are in the typical charge for an item in a period.
+    first_temperature: float = 0.5
+    cooling: float = 0.06  # the last temperature, as a share of the first
+    growth: float = 1.8  # of the penalty of a broken limit
+    decay: float = 0.99  # of any other penalty
+    most_penalty: float = 1e9
+    # Shares of the moves:
+    focus: float = 0.7  # near a broken limit
+    with_components: float = 0.5  # that change the components' cycles likewise
+    with_extra: float = 0.08  # that set an extra quantity
+    most_extra: float = 1.6  # in usual lots
+    least_extra: float = 0.01  # as a share of the most
+    # What is left of the chance of a move near a broken limit, one step further from it.
+    to_parent: float = 0.47
+    to_next_period: float = 0.6
+
+
+@dataclass(frozen=True)
 class VolumeParameters:
     time_share: float = 0.5
     rounds: int = 150
@@ -235,6 +259,7 @@ class Parameters:
     rounds: RoundParameters = RoundParameters()
     lagrangian: LagrangianParameters = LagrangianParameters()
     balance: BalanceParameters = BalanceParameters()
+    annealing: AnnealingParameters = AnnealingParameters()
     volume: VolumeParameters = VolumeParameters()
     compact: CompactParameters = CompactParameters()
     linear_bound: LinearBoundParameters = LinearBoundParameters()

@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from steadyplan.model.goal import Goal
+from steadyplan.model.lots import has_lot_rules
 from steadyplan.model.problem import Problem
+from steadyplan.solving.annealing.runs import plan_by_annealing
 from steadyplan.solving.bounds import linear
 from steadyplan.solving.dual import master_plans, rounds, volume
 from steadyplan.solving.dual.branch_and_price import branch_and_price
@@ -36,6 +38,14 @@ def on_one_level(state: SearchState) -> bool:
 
 def under_a_bill(state: SearchState) -> bool:
     return state.problem.is_linked
+
+
+def item_rules(state: SearchState) -> bool:
+    """Without them, a component can make just what its parents draw, and multipliers do well."""
+    problem = state.problem
+    return bool(
+        (has_lot_rules(problem) | problem.has_stock_limits).any() or (problem.firm == 0).any()
+    )
 
 
 def no_steps_priced(state: SearchState) -> bool:
@@ -127,6 +137,11 @@ STAGES = (
     ),
     Stage("a proof for each item", branch_and_bound.prove_each_item, (nothing_binds,)),
     Stage("linear bound", linear.bound_linearly, (priced, wide_gap, change_or_steps_are_next)),
+    Stage(
+        "simulated annealing",
+        plan_by_annealing,
+        (under_a_bill, item_rules, many_choices, no_good_start),
+    ),
     Stage(
         "first plan by levels", rounds.serve_hastily, (under_a_bill, many_choices, no_good_start)
     ),
