@@ -1,4 +1,4 @@
-"""Gather the jobs' records into the manifest, and remove what the config no longer calls for."""
+"""Gather the jobs' records into the manifest, and remove results that are no longer wanted."""
 
 from pathlib import Path
 
@@ -16,13 +16,13 @@ def main(job: Job) -> Files:
     records = records_behind([job.input("settings"), *job.inputs("results")], root, Path())
     manifest = Manifest.gather(list(records.values()), root, **job.settings)
     job.notices += [
-        f"{root / name} was edited by hand: these results are a what-if."
+        f"{root / name} was edited by hand: these results come from the edited table."
         for name in manifest.edited_inputs
     ]
 
     wanted = {path, record_of(path), *records, *(root / name for name in manifest.artifacts)}
     leftovers = made_files(Path(), [root], wanted) - wanted
-    # Records last: after a kill, they tell the next run what is left to remove.
+    # Remove records last, so that after a kill they tell the next run what is left to remove.
     for leftover in sorted(leftovers, key=lambda leftover: RECORDS in leftover.parts):
         leftover.unlink()
         remove_empty_folders(Path(), leftover)

@@ -16,7 +16,11 @@ def main(job: Job) -> Files:
             f"{error}\nThe results are complete, but not recorded. Put {PRIVATE} back from a "
             "backup, or move it aside to start a new history, and run again."
         ) from error
-    news = f"Recorded version {version.id}." if version else "The results equal the latest version."
+    news = (
+        f"Recorded version {version.id}."
+        if version
+        else ("The results are the same as the latest version.")
+    )
     job.notices.append(news)
     return {job.output("receipt"): f"{news}\n".encode()}
 

@@ -35,7 +35,7 @@ def test_the_table_the_knee_and_a_release(tmp_path):
 def test_with_nothing_released_there_are_still_plans_to_release(tmp_path):
     tables, out = small_plant(tmp_path / "tables", released=False), tmp_path / "out"
     run = command("options", tables, "--out", out, "--policy", "anchored:cover=0.1")
-    assert "Nothing has been released yet, so there is no change to trade" in run.out
+    assert "Nothing has been released yet, so there is no change to reduce" in run.out
     assert list(table(out)["budget"]) == [0, 0, 0.01, 0.02, 0.05, 0.1]
     assert not table(out)[["change", "changes"]].any(axis=None)
     assert command("release", out / "budget-0.05", tables).code == 0

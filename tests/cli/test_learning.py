@@ -119,7 +119,10 @@ def test_the_commands_show_the_work_and_release_what_was_learned(tmp_path):
         assert facts(tmp_path / option)["settings"]["service"] == 0.9
 
     folder = tmp_path / "plan"
-    assert "600 units in all become 300" in command("plan", tables, "--out", folder, *flags).out
+    assert (
+        "the total forecast of 600 units becomes 300"
+        in command("plan", tables, "--out", folder, *flags).out
+    )
     assert facts(folder)["settings"]["learn"] is True
     rows = openpyxl.load_workbook(folder / "plan.xlsx")["Learning"].iter_rows(4, values_only=True)
     assert [(row[1], row[-1]) for row in rows][:4] == [

@@ -48,7 +48,7 @@ def test_a_shortage_is_planned_named_and_exits_3(plan):
     run = plan(frames({"A": [50, 200]}, capacity=100, setup_cost=10))
     assert (run.code, run.lots, run.facts["shortage"]) == (3, {"A": [100, 100]}, 50)
     assert "A is 50 short in period 2: resource Line is full" in run.out
-    assert "Unavoidable  all of the shortage is proved: no plan has less" in run.out
+    assert "Unavoidable  all of the shortage: no plan has less" in run.out
     assert (run.facts["shortage_bound"], run.facts["gaps"]) == (50, {"lateness": 0, "cost": 0})
     assert run.facts["shortages"] == [
         {"item": "A", "period": "2", "quantity": 50, "cause": "resource", "resource": "Line"}

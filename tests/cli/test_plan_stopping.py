@@ -96,7 +96,7 @@ def test_ctrl_c_on_a_terminal_gives_the_best_plan_so_far(start, tables, tmp_path
     out, _ = process.communicate(timeout=120)
     stated = assert_unproved(tmp_path)
     assert process.returncode == (3 if stated["shortage"] else 0)
-    assert "the search was cut short" in out
+    assert "the search stopped early" in out
 
 
 @posix_only

@@ -99,7 +99,7 @@ def test_edits_in_the_workbook_are_not_lost_in_silence(desk):
     book = openpyxl.load_workbook(desk.out / "plan.xlsx")
     book["Schedule"]["B4"] = 999
     book.save(desk.out / "plan.xlsx")
-    assert "Edits count only in plan.csv" in desk.release().err
+    assert "Only edits in plan.csv are released" in desk.release().err
 
 
 def test_a_damaged_json_stops_the_release_until_it_is_deleted(desk):

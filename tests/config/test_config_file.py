@@ -81,7 +81,7 @@ def test_a_policy_goes_by_its_name_or_by_a_label_where_it_runs_twice():
 @pytest.mark.parametrize(
     ("choices", "words"),
     [
-        (["f1", "f1"], "two policies go by 'f1'"),
+        (["f1", "f1"], "two policies are called 'f1'"),
         (["f1:label=a/b"], "the label 'a/b'"),
         (["frozen:period=2"], "Did you mean periods?"),
         (["frozen:periods=1.5"], "periods is '1.5'"),

@@ -28,7 +28,7 @@ def test_a_second_run_is_told_so_and_harms_nothing(nearly_done):
         assert_told(project.steadyplan("run", "--config", "seed=8", expect=1), "Another run")
         assert_told(project.steadyplan("restore", "latest~1", expect=1), "Another run")
         os.killpg(first.pid, signal.SIGCONT)
-        wait_for(first, "The results equal the latest version")
+        wait_for(first, "The results are the same as the latest version")
         first.communicate()
     assert first.returncode == 0
     assert visible_files(project.path) == before

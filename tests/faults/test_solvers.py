@@ -71,7 +71,7 @@ def test_a_job_that_outlives_its_run_does_not_write_into_restored_results(finish
             gate.unlink()
         run.stdout.read()  # ends when the job does
     log = small.path / "logs/paper/plans/f1/cycle-001.log"
-    assert "the run that asked for it is over" in log.read_text()
+    assert "the run that started this job has ended" in log.read_text()
     assert visible_files(small.path) == visible_files(finished.path)
 
 

@@ -79,7 +79,7 @@ def test_an_empty_cell_of_wide_firm_lots_is_free(tmp_path):
     ("forecast", "options", "complaint"),
     [
         ("period,A,Bb\n1,1,1\n", None, "row 1, column 'Bb': 'Bb' is not in the items table"),
-        ("period,A,,B\n1,1,1,1\n", None, "column 3: '' stands among the items"),
+        ("period,A,,B\n1,1,1,1\n", None, "column 3: '' heads a column of numbers among the items"),
         ("period,A,A\n1,1,1\n", None, "more than one column is headed 'A'"),
         ("period,A\n1,1\n1,2\n", None, "is also in row 2"),
         ("Year,Week,A\n2026,53,1\n", None, "there is no column 'period'"),

@@ -66,7 +66,7 @@ def test_a_shortage_leads_from_the_component_to_the_order(tmp_path):
     orders = "item,period,quantity,order\nA,1,10,SO-1\n"
     write_tables(tmp_path, plant([10, 10], lead_time=[0, 1]), orders=orders)
     run = command("plan", tmp_path, "--out", tmp_path / "out", "--cores", 1)
-    assert "lead time is too long (B > A). It makes late: SO-1 (10 late, until 2)" in run.out
+    assert "lead time is too long (B > A). Late as a result: SO-1 (10 late, until 2)" in run.out
     [short] = facts(tmp_path / "out")["shortages"]
     assert (short["cause"], short["component"], short["path"]) == ("lead time", "B", ["B", "A"])
     assert sheet(tmp_path / "out", "Shortages") == [
@@ -116,9 +116,7 @@ def test_an_edited_release_names_the_components_that_it_lacks(tmp_path):
     path = tmp_path / "out/plan.csv"
     read_csv(path).assign(production=[14, 6, 20, 20]).to_csv(path, index=False)
     said = command("release", tmp_path / "out", tmp_path).err.splitlines()
-    assert said[1:] == [
-        "Notice: as it stands, component B is 8 short in period 1, for the lot of A"
-    ]
+    assert said[1:] == ["Notice: as written, component B is 8 short in period 1, for the lot of A"]
 
 
 def test_options_can_be_released_and_their_page_has_levels_and_no_phantom(tmp_path):

@@ -36,10 +36,10 @@ def release(tmp_path):
         ([140, 90], {"capacity": 150}, SOUND),
         ([160, 70], {"capacity": 150}, "Line is loaded 10 beyond its capacity in period 1"),
         ([200, 30], {"min_lot": 50}, "the lot of 30 in period 2 is 20 below its smallest lot"),
-        ([200, 30], {"max_stock": 50}, "stock in period 1 is 20 above its largest stock"),
+        ([200, 30], {"max_stock": 50}, "stock in period 1 is 20 above its maximum stock"),
         ([135, 105], {"safety_stock": 10}, "A is 5 below its safety stock in period 1"),
         ([120, 100], {}, "A is 10 short in period 1, and short in 1 later period. It makes"),
-        ([120, 110], {}, "A is 10 short in period 1. It makes late: SO-1 (10 late, until 2)"),
+        ([120, 110], {}, "A is 10 short in period 1. Late as a result: SO-1 (10 late, until 2)"),
     ],
 )
 def test_it_says_what_breaks_and_releases_all_the_same(release, lots, items, words):

@@ -129,7 +129,8 @@ def test_a_shortage_names_its_orders_everywhere(plan, tmp_path):
     done = plan([150, 0], items={"capacity": 100}, orders=orders, code=3)
     named = "SO-10 for Elm (20 late, until 2)"
     assert (
-        f"A is 50 short in period 1: resource Line is full. It makes late: {named}" in done["out"]
+        f"A is 50 short in period 1: resource Line is full. Late as a result: {named}"
+        in done["out"]
     )
     assert done["atp"] == [-20, 30]
     [[late]] = [shortage["orders"] for shortage in facts(tmp_path / "out")["shortages"]]

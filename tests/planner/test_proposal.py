@@ -89,17 +89,17 @@ class CutShort(Policy):
 
 def test_an_unproved_shortage_is_not_passed_off_as_unavoidable():
     made = proposal(window([50]), policy=CutShort())
-    assert made.warnings == ["The search was cut short, so a plan with less shortage may exist"]
-    assert headlines(made)["Status"] == "feasible, gap 0.004%: the search was cut short"
-    assert headlines(made)["Gaps"] == "lateness may fall by up to 0.004%; cost is proved least"
+    assert made.warnings == ["The search stopped early, so a plan with less shortage may exist"]
+    assert headlines(made)["Status"] == "feasible, gap 0.004%: the search stopped early"
+    assert headlines(made)["Gaps"] == "lateness may fall by up to 0.004%; cost is proved optimal"
 
 
 @pytest.mark.parametrize(
     ("capacity", "words", "doubts"),
     [
-        (50, "none of the shortage is proved: another plan may have less", 1),
-        (44, "60% of the shortage is proved: no plan has less than 6 units", 1),
-        (40, "all of the shortage is proved: no plan has less", 0),
+        (50, "none of the shortage is proved unavoidable: another plan may have less", 1),
+        (44, "at least 60% of the shortage: no plan has less than 6 units", 1),
+        (40, "all of the shortage: no plan has less", 0),
     ],
 )
 def test_the_summary_says_how_much_of_a_shortage_is_proved(capacity, words, doubts):

@@ -40,13 +40,13 @@ def test_a_freeze_that_capacity_overrides():
 def test_surplus_that_a_policy_chose():
     given = {"production_cost": 1}
     assert notices([100, 100, 100, 10], F2(lambda_=3), **given) == [
-        "A: 90 more is made than the window needs"
+        "A: 90 more is made than the planned periods need"
     ]
 
 
 def test_surplus_from_lot_rules_is_one_notice_for_all_items():
     assert notices([[10], [20], [30], [40], [50]], lot_multiple=50) == [
-        "Lot rules make more than the window needs: A by 40; B by 30; C by 20; and 1 more"
+        "Lot rules make more than the planned periods need: A by 40; B by 30; C by 20; and 1 more"
     ]
 
 
@@ -60,7 +60,7 @@ def test_firm_lots_that_break_rules_are_kept_and_measured():
 
 def test_stock_on_hand_that_passes_its_limits():
     assert notices([10, 10, 10], opening_stock=30, max_stock=15, shelf_life=2) == [
-        "A: stock in period 1 is 5 above its largest stock",
+        "A: stock in period 1 is 5 above its maximum stock",
         "A: stock in period 1 is 10 more than can be used within its shelf life, and the plan "
         "counts on it",
     ]
@@ -76,6 +76,6 @@ def test_a_tiny_lot_is_named_with_its_cure():
 def test_an_edit_to_a_firm_lot_or_a_closed_period():
     edited = np.array([[5.0, 20.0]])
     assert broken_rules(window([0, 0], firm=[0, 25]), edited) == [
-        "A: the lot of 5 in period 1 is in a period closed to it",
+        "A: the lot of 5 in period 1 is in a closed period",
         "A: the lot of 20 in period 2 was firm at 25",
     ]

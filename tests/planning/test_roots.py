@@ -136,11 +136,11 @@ def test_a_path_follows_the_bill_and_a_lead_time_that_is_blamed_is_one(seed):
         ([40, 0], {"shelf_life": [np.inf, 1]}, ["B: stock in period 1 is 20 more than can be"]),
         ([40, 0], {"max_stock": [[np.inf], [15]]}, ["B: stock in period 1 is 5 above its largest"]),
         ([39, 1], {}, ["Lots under a tenth of the item's mean demand: 1 of B in period 2"]),
-        ([20, 25], {}, ["B: 5 more is made than the window needs"]),
+        ([20, 25], {}, ["B: 5 more is made than the planned periods need"]),
         (
             [50, 0],
             {"lot_multiple": [0, 25]},
-            ["Lot rules make more than the window needs: B by 10"],
+            ["Lot rules make more than the planned periods need: B by 10"],
         ),
         ([20, 20], {"safety_stock": [0, 5]}, ["B is below its safety stock in 2 of 2 periods"]),
         ([20, 5], {}, ["component B is 15 short in period 2, for the lot of A"]),

@@ -87,7 +87,7 @@ def test_a_freeze_that_gives_way_to_the_largest_stock_says_so():
     plan = planned(1, [10] * 3, {"max_stock": 15}, released=released, policy="frozen")
     assert plan.warnings[0] == (
         "A0 is 5 outside its freeze or fence in period 1, "
-        "to fit capacity, lot rules and its largest stock or shelf life"
+        "to fit capacity, lot rules and its maximum stock or shelf life"
     )
 
 

@@ -119,7 +119,7 @@ def test_faults(tmp_path, rows, complaint):
 
 def test_a_top_item_s_per_is_not_lost(tmp_path):
     said = faults(tmp_path, **PLANT, bom=export("0,A,50,50 1,B,4,", ",per"))
-    assert "row 2, column 'per': '50' stands beside a top item" in said
+    assert "row 2, column 'per': '50' is in a top item's row" in said
 
 
 def test_an_unknown_sub_assembly_is_named_once(tmp_path):

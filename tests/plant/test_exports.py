@@ -91,7 +91,7 @@ def test_what_is_made(tmp_path, options, tables, right):
         ("receipts: {where: {State: open}}", {"receipts": STATUSES}, "no column 'State' to choose"),
         ("receipts: {minus: Delivered}", {"receipts": STATUSES}, "no column 'Delivered' to subtr"),
         ("receipts: {minus: Status}", {"receipts": STATUSES}, "row 2, column 'Status': 'open' is"),
-        ("forecast: {where: {item: Z}}", {}, "needs at least one. Left out is 4 rows, holding 100"),
+        ("forecast: {where: {item: Z}}", {}, "needs at least one. Left out: 4 rows, holding 100"),
         ("receipts: {minus: quantity}", {"receipts": STATUSES}, "no column 'quantity' to subtract"),
         ("forecast: {sum_over: site}", {"forecast": MIXED.replace("S,", "N,")}, "a units table"),
         ("forecast: {where: [a]}", {}, "needs headers with their values"),
@@ -198,7 +198,7 @@ def test_notices(tmp_path, options, tables, notice):
 def test_a_row_of_units_is_skipped(tmp_path, name, content, units):
     tables = read(tmp_path, **{name: content.replace("\n", f"\n{units}\n", 1)})
     assert (tables.items, demand(tables)) == (("A", "B"), DEMAND)
-    assert f"{name}.csv, row 2: is taken for a row of units" in tables.notices[0]
+    assert f"{name}.csv, row 2: is treated as a row of units" in tables.notices[0]
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ def items_with(header, one, other=""):
         ("days_off", "date\n2027-W01\n", "'2027-W01' is not a date"),
         ("days_off", "date,resource\n2027-01-04,Ann\n", "'Ann' is not in the capacity table"),
         ("units", "item,unit,factor\nA,case,0\n", "'0' must be above 0"),
-        ("orders", "item,1,2x,3\nA,5,6,7\n", "'2x' stands among the periods"),
+        ("orders", "item,1,2x,3\nA,5,6,7\n", "'2x' heads a column of numbers among the periods"),
         ("orders", "item,period,quantity,quantity\nA,1,5,6\n", "more than one column is headed"),
         ("days_off", "date,resorce\n2027-01-04,R\n", "did you mean resource?"),
         ("units", "item,unit,factor\nA,case,6\nA,CASE,12\n", "is also in row 2"),

@@ -93,7 +93,7 @@ def test_a_resource_without_a_limit_still_stops(tmp_path):
                 "usage": PLANT["usage"],
                 "capacity": "resource,period,capacity\nline,,5\noven,,5\noven,2027-W01,4\n",
             },
-            "also come off the capacity that 'oven' has for period 2027-W01",
+            "also reduce the capacity that 'oven' has for period 2027-W01",
         ),
     ],
 )

@@ -112,8 +112,16 @@ def test_a_long_list_of_faults_is_cut_short(tmp_path):
         ("forecast", "cycle,item,1\n1,A,1\n2026-01-05,A,1\n", "Use one kind of cycle"),
         ("forecast", "cycle,item,1\n" + "".join(f"{n},A,1\n" for n in range(1001)), "1,001 cycles"),
         ("forecast", "item,1,2,2\nA,1,1,1\n", "more than one column is headed '2'"),
-        ("forecast", "item,1,,3\nA,1,1,1\n", "column 3: '' stands among the periods"),
-        ("forecast", "item,2026-W01,2026-W0Z\nA,1,1\n", "'2026-W0Z' stands among the periods"),
+        (
+            "forecast",
+            "item,1,,3\nA,1,1,1\n",
+            "column 3: '' heads a column of numbers among the periods",
+        ),
+        (
+            "forecast",
+            "item,2026-W01,2026-W0Z\nA,1,1\n",
+            "'2026-W0Z' heads a column of numbers among the periods",
+        ),
         ("forecast", "item,1,2\nA,1,x\n", "row 2, column '2': 'x' is not a number"),
         ("released", "cycle,item,period,production\n1,A,1,1\n1,A,999,1\n", "spans 999 periods"),
     ],

@@ -164,7 +164,7 @@ def test_the_releases_that_count(tmp_path):
     np.testing.assert_array_equal(past[0].production, [[10, 0, 30], [NAN, NAN, NAN]])
     np.testing.assert_array_equal(past[1].production, [[20, 0, 0], [0, 7, NAN]])
     assert "'gone' are left out" in tables.notices[0]
-    assert "period 3 is after this plan's start" in notices[0]
+    assert "period 3 is ignored, because this plan starts earlier" in notices[0]
 
 
 @pytest.mark.parametrize(

@@ -116,7 +116,7 @@ def test_a_config_that_has_moved_on_is_noted(project):
     project.set("seed", 5)
     verdict = audit(project.path)
     assert verdict.faults == []
-    assert "made with another seed" in verdict.notices[0]
+    assert "made with a different seed" in verdict.notices[0]
 
 
 def test_what_the_first_release_passed_over_does_not_fail_its_results(tmp_path):

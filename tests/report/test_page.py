@@ -43,7 +43,7 @@ def test_no_demand_and_no_resources():
     words = words_of([scenario], papers_of(scenario))
     assert "exactly as steady as f1, with the same realised cost." in words
     assert "no resources, so there is no load to show" in words
-    assert "no ratios to set beside the paper's Table 3" in words
+    assert "no ratios to compare with the paper's Table 3" in words
 
 
 def test_weeks_keep_the_calendars_order_and_shortages_give_their_cause():
@@ -64,7 +64,7 @@ def test_several_scenarios_each_have_a_finding_and_a_what_if_comes_first():
     second = replace(scored({"frozen": steady(1, 1)}), name="other", notices=["Mind the gap."])
     words = words_of([first, second], (), replace(PROVENANCE, edited=["forecast.csv"]))
     in_order = [
-        "This is a what-if: forecast.csv was edited by hand",
+        "Note that forecast.csv was edited by hand",
         "cut nervousness by 75%",
         "Policy frozen had a realised cost of 12",
         "Mind the gap.",

@@ -109,8 +109,8 @@ def test_a_plant_with_no_demand_and_no_changes_keeps_f1():
     [
         ((90, 0.99, 3), "better", "Run anchored:label=calm."),
         ((110, 0.99, 3), "trade-off", "cost 100 more than f1"),
-        ((90, 0.95, 3), "trade-off", "filled 95.00% of demand on time, short of 98.50%"),
-        ((100, 0.99, [0] * 9 + [90]), "too-short", "may be chance"),
+        ((90, 0.95, 3), "trade-off", "met 95.00% of demand on time, below the required 98.50%"),
+        ((100, 0.99, [0] * 9 + [90]), "too-short", "may be due to chance"),
     ],
 )
 def test_the_verdict(later, kind, words):
@@ -146,4 +146,4 @@ def test_a_history_in_which_no_plan_changes_is_no_case_for_f1(later_na, warned):
     still = (100, 0.99, 0)
     advice = written(advise(f1=still, calm=still, later={"f1": (100, 0.99, later_na)}))
     assert advice["label"] == "f1"
-    assert any("keep to the default, anchored" in each for each in advice["cautions"]) == warned
+    assert any("use the default, anchored" in each for each in advice["cautions"]) == warned

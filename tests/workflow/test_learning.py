@@ -35,7 +35,10 @@ def test_it_learns_from_before_its_start_and_passes_its_audit(replayed):
         [100, 50, 100, 100], abs=2
     )
     assert set(pd.read_csv(replayed.path / "past/realised.csv")["forecast"]) == {100}
-    assert "Corrected by what was known" in (replayed.path / "past/report.html").read_text()
+    assert (
+        "After correction, using only what was known"
+        in (replayed.path / "past/report.html").read_text()
+    )
     assert "6 plans came out the same" in command("audit", replayed.path / "past", "--resolve").out
 
 

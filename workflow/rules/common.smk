@@ -22,7 +22,7 @@ RESULTS = run_folder.root
 SCENARIO = run_folder.scenario("{scenario}").path
 SCENARIO_LOGS = Path("logs", settings.scenario_name({}) if run_folder.flat else "{scenario}")
 
-# Snakemake can't follow a chain of hundreds of jobs, so a long one goes on ten cycles at a time.
+# Snakemake fails on a chain of hundreds of jobs, so from this cycle on, a job solves ten cycles.
 FIRST_BLOCK = 70
 
 
@@ -38,11 +38,11 @@ def folder_of(wildcards):
 
 
 def own_tables(wildcards):
-    """The settings hold their digests, so their time stamps don't count."""
+    """The settings file holds their digests, so their time stamps are ignored."""
     source = checked.scenarios[settings.scenario_name(wildcards)].tables
     with plain_errors():
         paths = map(str, source_files(Path(source)) if source else [])
-    return [ancient(path) for path in paths if "{" not in path]  # it would pass for a wildcard
+    return [ancient(path) for path in paths if "{" not in path]  # { would start a wildcard
 
 
 def calendar(wildcards):
@@ -51,12 +51,12 @@ def calendar(wildcards):
 
 
 def after_windows(wildcards):
-    """A plan follows from its own window, and not from the calendar."""
+    """Run after the checkpoint, but don't run again when only the calendar has changed."""
     return ancient(str(calendar(wildcards)))
 
 
 def cycles(wildcards):
-    """As many as the config says, or else as the tables hold."""
+    """The cycle numbers: as many as the config says, or else as many as the tables hold."""
     count = checked.scenarios[settings.scenario_name(wildcards)].cycles
     return range(1, 1 + (count or read_sealed(Path(calendar(wildcards)), 1)["cycles"]))
 
@@ -104,7 +104,8 @@ def is_in_block(wildcards, cycle):
 def this_block(wildcards):
     first = int(wildcards["tens"]) * 10
     if not is_in_block(wildcards, first):
-        raise WorkflowError("These cycles are no block.")  # so Snakemake turns to rule plan
+        # This makes Snakemake fall back on rule plan.
+        raise WorkflowError("These cycles are solved one by one, not as a block of ten.")
     return range(first, first + 10)
 
 

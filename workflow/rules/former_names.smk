@@ -1,6 +1,6 @@
 # The first release had rules for each scenario and policy: tables.paper, windows.paper,
-# plan.paper.f2, plan_block.paper.f2.65 and measures.paper. Where a command line or a profile names
-# one, it is defined here, as the general rule with those wildcards filled in, and takes its jobs.
+# plan.paper.f2, plan_block.paper.f2.65 and measures.paper. If a command line or a profile names
+# one, it is defined here, as the general rule with those wildcards filled in, and runs those jobs.
 
 import glob
 import os

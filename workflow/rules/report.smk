@@ -24,7 +24,7 @@ rule table3:
 
 
 rule figure1_data:
-    """Solve F2 along λ in one cycle. Apart from drawing, so that a new style solves nothing."""
+    """Solve F2 along λ in one cycle. Drawing is a separate rule, so restyling solves nothing."""
     input:
         settings=RESULTS / ".settings/figure1_data.json",
         windows=figure1_windows,
@@ -59,7 +59,7 @@ rule figure1:
 
 
 rule figures:
-    """Heat maps of the plans and, with the paper's parameters, our ratios beside its own."""
+    """Heat maps of the plans and, with the paper's parameters, our ratios beside the paper's."""
     input:
         settings=RESULTS / ".settings/figures.json",
         measures=compared_measures,

@@ -5,7 +5,7 @@ wildcard_constraints:
 
 
 rule study_draw:
-    """Draw one replication of one cell, for every policy to meet."""
+    """Draw one replication of one cell, which all of its policies then run on."""
     input:
         settings="results/study/.settings/study_draw/cell={cell}.json",
     output:
@@ -37,7 +37,7 @@ rule study_run:
 
 
 rule study_scores:
-    """Score one replication in every cell. A job for each run would be all start-up."""
+    """Score one replication in every cell. A job for each run would be mostly start-up time."""
     input:
         settings="results/study/.settings/study_scores/replication={replication}.json",
         runs=runs_of_replication,

@@ -1,7 +1,7 @@
 """A quiet run: `--logger steadyplan`, which profiles/default sets. Snakemake finds it by name.
 
-Once jobs run, it shows progress, what their logs have to tell, and warnings. A dry run and
---verbose show all that Snakemake says, and so does the full log in .snakemake/log/.
+Once jobs run, it shows progress, the notices in their logs, and warnings. A dry run and --verbose
+show all of Snakemake's output, and so does the full log in .snakemake/log/.
 """
 
 import logging
@@ -31,7 +31,8 @@ class LogHandler(LogHandlerBase):
         self._logs: dict[int, list[str]] = {}  # by job
         self._notices: set[str] = set()
         self._failures: set[str] = set()
-        logging.raiseExceptions = False  # or a full disk buries its message under Snakemake's own
+        # otherwise logging errors would hide the message about a full disk
+        logging.raiseExceptions = False
 
     def emit(self, record: Any) -> None:
         event = getattr(record, "event", None)
@@ -95,7 +96,7 @@ def _lines(log: str) -> list[str]:
 
 
 def _told(log: str) -> list[str]:
-    """A job's log has a heading, and then what it has to tell."""
+    """The notices in a job's log, which follow its heading."""
     return _lines(log)[1:]
 
 

@@ -1,4 +1,4 @@
-"""Master production schedules that stay put."""
+"""Master production schedules that change little from week to week."""
 
 from typing import TYPE_CHECKING
 
@@ -10,10 +10,10 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = ["InputError", "Plan", "SolverError", "SteadyplanError", "measure", "plan"]
 
-if not TYPE_CHECKING:  # or a type checker would take any misspelt name for an export
+if not TYPE_CHECKING:  # otherwise a type checker would accept any misspelt name
 
     def __getattr__(name: str) -> object:
-        """Every solve job imports this package, so pandas is loaded only when it is called for."""
+        """Every solve job imports this package, so load pandas only when the API is used."""
         if name not in __all__:
             raise AttributeError(f"module 'steadyplan' has no attribute '{name}'")
         from steadyplan import api

@@ -1,4 +1,4 @@
-"""What `import steadyplan` offers: tables in and a plan out, and the measures of any plans."""
+"""The public API: make a plan from tables, and measure the nervousness of any plans."""
 
 import math
 import os
@@ -40,7 +40,7 @@ class Plan:
 
     @property
     def gap(self) -> float:
-        """The share by which a longer search might still improve on the policy's aim."""
+        """The share by which a longer search might still improve the policy's objective."""
         return self._plan.decision.gap
 
     @property
@@ -59,12 +59,12 @@ class Plan:
 
     @property
     def shortage_bound(self) -> float:
-        """So many units are proved to be late in every plan."""
+        """The number of units that are proved to be late in every plan."""
         return self._plan.shortage_bound
 
     @property
     def warnings(self) -> list[str]:
-        """About the plan, and then about the tables."""
+        """The warnings about the plan, followed by those about the tables."""
         return [*self._proposal.warnings, *self._proposal.outlook.notices]
 
     @property
@@ -89,10 +89,11 @@ class Plan:
 
     @property
     def shortages(self) -> pd.DataFrame:
-        """item, period, quantity, cause and resource, nearest first.
+        """item, period, quantity, cause and resource, earliest first.
 
-        Where the tables hold orders, `orders` names those that each shortage makes late. With a
-        bill, `component` is the one whose limit the cause is, and `path` leads from it to the item.
+        If the tables have orders, `orders` names those that each shortage makes late. With a bill
+        of materials, `component` is the item that the cause applies to, and `path` leads from it to
+        the item that is short.
         """
         frame = _frame(Shortage, self._plan.shortages, self._plan.window)
         if not self._proposal.outlook.orders:
@@ -102,9 +103,9 @@ class Plan:
 
     @property
     def changes(self) -> pd.DataFrame:
-        """item, period, kind, released, planned and moved_to, nearest first.
+        """item, period, kind, released, planned and moved_to, earliest first.
 
-        With a bill, `follows` names the parents whose draws on the lot have changed too.
+        With a bill of materials, `follows` names the parents whose use of the lot has changed too.
         """
         return _frame(Change, self._proposal.changes, self._plan.window)
 
@@ -137,8 +138,8 @@ def plan(
 ) -> Plan:
     """Plan the newest forecast, as `steadyplan plan` does.
 
-    `tables` is a folder, a workbook, or DataFrames by table name, for which `options` stands in
-    for tables.yaml. A shortage raises nothing: see `Plan.shortage`.
+    `tables` is a folder, a workbook, or DataFrames by table name. With DataFrames, `options` gives
+    what tables.yaml would. A shortage does not raise an error: check `Plan.shortage`.
     """
     _check_arguments(time_limit, gap, horizon, cores, demand_fence, whole_units)
     defaults = {"budget": budget, "budget_base": budget_base}
@@ -164,10 +165,11 @@ def measure(
     lead_times: Mapping[str, int] | None = None,
     options: Mapping[str, object] | None = None,
 ) -> pd.DataFrame:
-    """Score plans from any system: cycle, item, period and production in, a row an item out.
+    """Measure plans from any system, given with the columns cycle, item, period and production.
 
-    The columns are cycle, item, mei, mai, nf, na and ns. A plan is measured against the earlier
-    ones that still stand: of those that open in the same period, the last.
+    The result has a row for each cycle and item, with mei, mai, nf, na and ns. Each plan is
+    compared with the earlier plans. If several of those start in the same period, only the last
+    counts.
     """
     _check_frame("plans", plans)
     items, by_cycle = plans_from_frame(plans, lead_times, **(options or {}))

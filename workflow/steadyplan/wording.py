@@ -1,4 +1,4 @@
-"""Numbers and lists as they stand in a sentence."""
+"""Format numbers, lists and comparisons for use in sentences."""
 
 import difflib
 import math
@@ -15,14 +15,14 @@ def fixed(value: float, decimals: int = 2) -> str:
 
 
 def amount(value: float, digits: int = 3) -> str:
-    """At least so many significant digits, and never an exponent."""
+    """With at least `digits` significant digits, and never an exponent."""
     if not math.isfinite(value) or value == round(value):
         return fixed(value, 0)
     return fixed(value, max(digits - 1 - math.floor(math.log10(abs(value))), 0))
 
 
 def percent(share: float, decimals: int = 0) -> str:
-    """A share, with the digits it takes not to pass for none or all when it is neither."""
+    """A percentage, with extra decimals if it would otherwise round to 0% or 100%."""
     if not math.isfinite(share):
         return EMPTY
     value = round(100 * share, 6)
@@ -51,7 +51,7 @@ def points(difference: float) -> str:
 
 
 def same(one: float, other: float) -> bool:
-    """Equal but for rounding."""
+    """Equal apart from rounding error."""
     return math.isclose(one, other, rel_tol=1e-7)
 
 

@@ -106,7 +106,7 @@ def test_the_users_own_files_stay_even_if_a_record_lists_them(tmp_path, first):
 @pytest.mark.parametrize("name", ["../outside.csv", "results/reference/a.csv", ".git/config"])
 def test_a_version_that_would_write_where_no_result_belongs_is_refused(tmp_path, name):
     Store(tmp_path / "project").add({Path(name): b""}, "not ours", finished=True)
-    with pytest.raises(SteadyplanError, match="which is no result"):
+    with pytest.raises(SteadyplanError, match="which is not a result file"):
         restore(tmp_path / "project", "latest")
     assert not (tmp_path / "project" / name).exists()
 
@@ -148,4 +148,4 @@ def test_a_study_that_was_made_with_other_settings_is_pointed_out(tmp_path):
     record(tmp_path, {"runs.csv": "1"}, STUDY, seed=1)
     record(tmp_path, {"a.csv": "1"}, seed=2)
     (notice,) = restore(tmp_path, "latest").notices
-    assert "results/study/ was made with another seed" in notice
+    assert "results/study/ was made with a different seed" in notice

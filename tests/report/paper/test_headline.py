@@ -14,8 +14,9 @@ from steadyplan.report.paper.headline import paper_headline
             "f1,40,20,1000\nlevel,10,30,1041",
             "2,0.2,0.3,1.000,0.4\n3,0.9,,0.998,1",
             "Against f1, policy level had 75% less nervousness, 50% more first-period nervousness "
-            "and 4.1% more planned cost. Measured as the paper's Table 3 likely was, which favours "
-            "level, the median “NF” ratio is 0.30, and 75% of the “NA” ratios are 1.00.",
+            "and 4.1% more planned cost. The paper's Table 3 was probably measured in another way, "
+            "which favours level. In that way, the median "
+            "“NF” ratio is 0.30, and 75% of the “NA” ratios are 1.00.",
         ),
         (
             "f1,0,,0\nlevel,1,,0",

@@ -22,13 +22,13 @@ def found(outcomes, **more):
         (
             steady(100, 40),
             steady(88, 50),
-            "No policy was steadier than f1: f2 was 25% more nervous, with 12% less realised cost "
+            "No policy was more stable than f1: f2 was 25% more nervous, with 12% less realised cost "
             "and the same fill rate.",
         ),
         (
             steady(100, 0),
             steady(100, 5),
-            "No policy was steadier than f1: f2 was more nervous, since f1 never changed a plan, "
+            "No policy was more stable than f1: f2 was more nervous, since f1 never changed a plan, "
             "with the same realised cost and the same fill rate.",
         ),
         (
@@ -75,7 +75,7 @@ def test_a_difference_that_may_be_chance_is_called_so():
     costs = [60] * 6 + [138] * 6
     result = found({"f1": steady(100, 40), "f2": (costs, [10] * 12, 1)})
     assert "1.0% less realised cost" in result.headline
-    assert result.details[0].startswith("The difference in cost may be chance")
+    assert result.details[0].startswith("The difference in cost may be due to chance")
 
 
 def test_one_policy_is_compared_with_nothing():
@@ -93,7 +93,7 @@ def test_a_biased_forecast_is_pointed_out_with_what_it_means_for_the_budget(fore
     outcomes = {"f1": steady(100, 40), "anchored": steady(108.8, 10)}
     (caution,) = found(outcomes, forecast=forecast).cautions
     assert words in caution
-    assert "does not bind the outcome" in caution
+    assert "does not limit the realised cost" in caution
     assert "5% of total cost on each plan, and its realised cost came to +8.8%" in caution
 
 
@@ -116,5 +116,5 @@ def test_every_short_or_unproved_cycle_is_named():
     assert [row[1] for row in late_table.rows[1:]] == [str(cycle) for cycle in range(6, 26)]
     assert late_table.caption.endswith("under f2, 1–3, 5.")
     assert gap_table.rows[1:] == [
-        ["f1", "7", "7", "1.2%", "stopped by the clock, so a rerun may differ"]
+        ["f1", "7", "7", "1.2%", "stopped by the time limit, so a rerun may differ"]
     ]

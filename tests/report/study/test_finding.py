@@ -24,7 +24,7 @@ def test_it_leads_with_the_steadiest_and_sets_it_against_each_baseline():
         content({"f1": F1, "f2": f2, "anchored": STEADY}, baselines=["f1", "f2"])
     )
     assert finding.headline == (
-        "Policy anchored was the steadiest. Against f1, it had 80% less nervousness, 10% less "
+        "Policy anchored was the most stable. Against f1, it had 80% less nervousness, 10% less "
         "realised cost and a fill rate 1.0 points higher."
     )
     assert finding.details[0].startswith("Against f2, it had 60% less nervousness, 12% more")
@@ -35,9 +35,9 @@ def test_it_leads_with_the_steadiest_and_sets_it_against_each_baseline():
 def test_a_steadier_policy_that_pays_for_it_is_named_but_does_not_lead():
     lean = {"na": [4.0, 5, 6], "fill_rate": [0.85] * 3}
     finding = study_finding(content({"f1": F1, "lot-for-lot": lean, "anchored": STEADY}))
-    assert finding.headline.startswith("Policy anchored was the steadiest of those that beat f1")
+    assert finding.headline.startswith("Policy anchored was the most stable of those that beat f1")
     assert finding.details[0].startswith(
-        "Policy lot-for-lot was steadier still. Against f1, it had 90% less nervousness, a fill "
+        "Policy lot-for-lot was more stable still. Against f1, it had 90% less nervousness, a fill "
         "rate 5.0 points lower"
     )
 
@@ -51,7 +51,7 @@ def test_a_difference_within_its_interval_is_not_claimed():
 def test_it_says_when_nothing_beats_f1_even_if_f1_never_changes():
     study = content({"f1": {"na": [0.0] * 3}, "frozen": {"na": [1.0] * 3}})
     assert study_finding(study).headline.startswith(
-        "No policy was steadier than f1, and frozen came nearest. Against f1, it had more nerv"
+        "No policy was more stable than f1, and frozen came nearest. Against f1, it had more nerv"
     )
     assert "Efficient: f1." in cell_section(study, study.main).blocks[0].alt
 
@@ -63,7 +63,7 @@ def test_it_says_where_the_lead_loses_and_a_rival_wins():
     words = " ".join(study_finding(study).details)
     assert "In the other 2 cells, the nervousness of anchored was 100% of f1's." in words
     assert "It clearly cost more than f1 with loose capacity, upward errors, c = 2;" in words
-    assert "The steadiest on average: frozen in 2 and anchored in 1 of the 3 cells." in words
+    assert "The most stable on average: frozen in 2 and anchored in 1 of the 3 cells." in words
     _, f1, anchored, _ = overview_sections(study)[0].blocks[0].rows
     assert (f1[0].text, anchored[1:]) == ("f1", ["−80%", "±0%", "±0%"])
 
@@ -85,7 +85,7 @@ def test_the_terminal_gets_the_headline_from_the_files(tmp_path):
     for name, table in content({"f1": F1, "anchored": STEADY}).tables.items():
         (tmp_path / f"{name}.csv").write_bytes(table_bytes(table))
     assert study_headline(StudyFolder(tmp_path)) == (
-        "Policy anchored was the steadiest. Against f1, it had 80% less nervousness, 10% less "
+        "Policy anchored was the most stable. Against f1, it had 80% less nervousness, 10% less "
         "realised cost and a fill rate 1 point higher (loose capacity, upward errors, c = 1)."
     )
 
@@ -106,7 +106,7 @@ def test_it_says_which_published_figures_lie_among_the_seeds(reading, nf, na):
 def test_of_two_that_are_as_steady_the_cheaper_leads_and_neither_is_called_steadier():
     cheaper = STEADY | {"realised_cost": [8.0] * 3}
     finding = study_finding(content({"f1": F1, "frozen": STEADY, "anchored": cheaper}))
-    assert finding.headline.startswith("Policy anchored was the steadiest.")
+    assert finding.headline.startswith("Policy anchored was the most stable.")
     assert "steadier still" not in " ".join(finding.details)
 
 

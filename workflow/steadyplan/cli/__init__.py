@@ -13,7 +13,7 @@ from steadyplan.cli import advise, audit, budgets, check, history, planner, work
 from steadyplan.errors import SteadyplanError
 
 app = typer.Typer(
-    help="Master production schedules that stay put.",
+    help="Make master production schedules that change little from week to week.",
     epilog="Example: steadyplan init demo && steadyplan plan demo/tables --out demo/plan",
     no_args_is_help=True,
     add_completion=False,
@@ -60,10 +60,10 @@ def _options(
 
 
 def main() -> None:
-    # numpy's own threads would spin on the cores that the search has work for.
+    # numpy's own threads would compete with the search for the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
-        # Output that Windows redirects is in a code page, which may lack an item's letters.
+        # On Windows, redirected output uses a code page that may lack the letters in item names.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="steadyplan")

@@ -1,4 +1,4 @@
-"""`advise`: a backtest of a few candidates, and which of them to run."""
+"""`advise`: backtest a few candidate policies, and recommend one."""
 
 from pathlib import Path
 from typing import Annotated
@@ -17,8 +17,8 @@ def advise(
         str | None,
         typer.Option(
             metavar="LIST",
-            help="The candidates beside f1, each with any :SETTING=VALUE.  [default: anchored; "
-            "and f1, lot-for-lot and anchored with learning]",
+            help="The policies to compare with f1, separated by commas, each with any "
+            ":SETTING=VALUE.  [default: anchored; and f1, lot-for-lot and anchored with learning]",
         ),
     ] = None,
     budget: options.Budget = 0.05,
@@ -31,10 +31,11 @@ def advise(
     gap: options.Gap = 0,
     cores: options.Cores = None,
 ) -> None:
-    """Say which policy to run, from your own history.
+    """Recommend a policy, based on your own history.
 
-    It replays a few candidates, picks one on the first half of the cycles, and shows how that one
-    did in the second half beside plain f1. The folder is also a backtest's, and is cached like one.
+    It replays a few candidate policies and picks one on the earlier half of the history. It then
+    tests that one on the later half against f1, the policy that always makes the cheapest plan. As
+    in a backtest, the plans are cached in the output folder.
     """
     from steadyplan.cli.backtest_folder import replay
     from steadyplan.files.writing import write_whole

@@ -14,7 +14,7 @@ def audit(
     folder: Folder = Path(),
     resolve: Annotated[
         bool,
-        typer.Option("--resolve", help="Also make the tables and solve every plan again."),
+        typer.Option("--resolve", help="Also rebuild the input tables and solve every plan again."),
     ] = False,
 ) -> None:
     """Check the results against their manifest, and recompute every number in them."""

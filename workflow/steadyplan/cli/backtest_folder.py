@@ -23,7 +23,7 @@ def replay(
 ) -> None:
     """Run the workflow in the folder. If it refuses the tables, the earlier config is put back.
 
-    `to_follow` names the files that the caller will then write there.
+    `to_follow` names the files that the caller will write there afterwards.
     """
     _refuse_to_overwrite(tables, out, to_follow)
     config = _config_text(tables, out, scenario).encode()
@@ -40,7 +40,7 @@ def replay(
 
 
 def _config_text(tables: Path, out: Path, scenario: dict[str, Any]) -> str:
-    # From the folder, so that the two can be moved together.
+    # The path is relative, so that the results and the tables can be moved together.
     source = Path(os.path.relpath(tables.resolve(), out.resolve())).as_posix()
     given = {
         "format": FORMAT,

@@ -25,11 +25,11 @@ def summary_text(folder: ScenarioFolder) -> str:
     table = pd.DataFrame(columns, index=summary.index.rename(None))
     first, last = cycles["period"].iloc[[0, -1]]
     return (
-        f"{cycles['cycle'].max()} cycles, opening from {first} to {last}\n\n{table.to_string()}\n\n"
-        "Avoidable: what was spent on setups, holding, backlog and overtime.\n"
-        "NF and NA: the mean change from earlier plans, in units, in a plan's first period and in "
-        "all.\nNA share: NA over the mean planned quantity, since smaller lots change less.\n"
-        "Short and unproved: plans that were late for their forecast, or not proved optimal."
+        f"{cycles['cycle'].max()} cycles, starting from {first} to "
+        f"{last}\n\n{table.to_string()}\n\nAvoidable: what was spent on setups, holding, backlog "
+        "and overtime.\nNF and NA: the mean change from earlier plans, in units. NF is for the "
+        "first period.\nNA share: NA divided by the mean planned quantity.\nShort: plans that "
+        "could not meet their forecast. Unproved: plans not proved optimal."
     )
 
 

@@ -26,7 +26,7 @@ def options(
         str,
         typer.Option(
             metavar="SHARES",
-            help="How much more than the cheapest plan each option may cost, with commas between.",
+            help="How much more than the cheapest plan each option may cost, separated by commas.",
         ),
     ] = "0,1%,2%,5%,10%",
     policy: Annotated[
@@ -46,10 +46,10 @@ def options(
     gap: flags.Gap = 0,
     cores: flags.Cores = None,
 ) -> None:
-    """Show what a calmer plan costs, and choose one.
+    """Compare this week's plans at several budgets, and choose one.
 
-    It makes the cheapest plan, and for each budget the plan closest to the last release, all within
-    the one time limit. Open options.html to compare them. The exit code is 3 if they have a
+    It makes the cheapest plan, and for each budget the plan closest to the last release. All the
+    plans share one time limit. Open options.html to compare them. The exit code is 3 if they have a
     shortage.
     """
     from steadyplan.cli.waiting import watch
@@ -71,7 +71,7 @@ def options(
         whole_units=whole_units,
         service=anchored.aimed_fill_rate,
     )
-    check_options_folder(out, shares, tables)  # before the solve, so that no wait is in vain
+    check_options_folder(out, shares, tables)  # fail now, not after a long solve
     typer.echo(f"Calendar: {plant.calendar.describe()}", err=True)
     notify(outlook.notices)
 
@@ -108,7 +108,7 @@ def _anchored(policy: str, budget_base: str) -> tuple[str, "Anchored"]:
     [(label, chosen)] = choose_policies([policy], {"budget_base": budget_base}).items()
     if not isinstance(chosen, Anchored):
         raise InputError(
-            f"--policy {policy}: the options are anchored's plans. "
-            f"For a plan by {chosen.name}, use `steadyplan plan`"
+            f"--policy {policy}: this command works only with the anchored policy. For a plan by "
+            f"{chosen.name}, use `steadyplan plan`"
         )
     return label, chosen

@@ -1,4 +1,4 @@
-"""`check`: what the tables hold, to be held against the system that they came from."""
+"""`check`: show what was read from the tables, to compare with the system they came from."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -12,10 +12,10 @@ from steadyplan.wording import one_line
 
 
 def check(tables: options.TablesPath) -> None:
-    """Read the tables without planning, and account for every row.
+    """Read the tables without planning, and show what was read.
 
-    For each table it prints the rows read, those left out and why, the unused columns and the
-    total quantity. Where a table can't be read, it prints a draft of tables.yaml.
+    For each table it prints the rows read, the rows left out and why, the unused columns and the
+    total quantity. If a table can't be read, it prints a draft of tables.yaml.
     """
     from steadyplan.plant.outlook import outlook_of
     from steadyplan.plant.reading.read import read_tables
@@ -34,7 +34,7 @@ def check(tables: options.TablesPath) -> None:
     except InputError as error:
         # The tables may be meant for a backtest, or for a plan with --start or --horizon.
         notices = [*plant.notices, *(f"for `plan`: {fault}" for fault in error.faults)]
-    # Last, where the eye falls.
+    # Warnings come last, where they are most likely to be seen.
     lines = [f"Notice: {notice}" for notice in notices if notice not in plant.alarms]
     lines += [f"WARNING: {alarm}" for alarm in plant.alarms]
     if unread := [account.table for account in plant.accounts if account.not_read]:
@@ -49,7 +49,7 @@ def _lines(account: Account) -> Iterator[str]:
 
 
 def _show_draft(tables: Path, unread: Sequence[str] = ()) -> None:
-    """With `unread`, only if it says something of one of those tables."""
+    """If `unread` is given, the draft is shown only if it mentions one of those tables."""
     from steadyplan.plant.reading.draft import draft_options
 
     draft = draft_options(tables) or ""

@@ -9,7 +9,10 @@ if TYPE_CHECKING:
     from steadyplan.provenance.versions.store import Version
 
 
-_NAME_HELP = "An id from `history` or its start, `latest`, or `latest~N` for N before that."
+_NAME_HELP = (
+    "An id from `history` or its first characters, `latest`, or `latest~N` for the version N "
+    "before the latest."
+)
 
 Folder = Annotated[
     Path,
@@ -46,11 +49,13 @@ def restore(
     name: Annotated[str, typer.Argument(metavar="A", help=_NAME_HELP)],
     to: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Write the version there, and leave this folder alone."),
+        typer.Option(
+            metavar="DIR", help="Write the version to that folder, and leave this one unchanged."
+        ),
     ] = None,
     folder: Folder = Path(),
 ) -> None:
-    """Bring a version's config and results back. What they replace is recorded first."""
+    """Restore a version's config and results. Anything that they replace is saved first."""
     from steadyplan.provenance.versions import restoring
 
     done = restoring.restore_to(folder, name, to) if to else restoring.restore(folder, name)

@@ -12,14 +12,14 @@ from steadyplan.wording import first_few
 
 
 def create_project(folder: Path) -> None:
-    """Write the config and the examples. Whatever is there already stays, or stops us."""
+    """Write the config and the examples. If any of them exists already, write nothing."""
     files = {"config.yaml": (WORKFLOW / "config.yaml").read_bytes(), **example_files()}
     files |= bike_files()
     contents = {folder / name: content for name, content in files.items()}
     for parent in sorted({parent for path in contents for parent in path.parents}):
         if os.path.lexists(parent) and not parent.is_dir():
             raise InputError(f"{parent}: is a file. A project needs a folder there")
-    # A table of the user's among the example's would be read with them, so it counts too.
+    # Any other file in an example's folder would be read with its tables, so it is refused too.
     mixed_in = (path for name in ("tables", "bikes") for path in (folder / name).glob("[!.]*"))
     present = {*filter(os.path.lexists, contents), *mixed_in}
     if taken := [str(path.relative_to(folder)) for path in sorted(present)]:

@@ -1,4 +1,4 @@
-"""The options that the planning commands share, with their checks. Each command sets defaults."""
+"""The flags that the planning commands share, with their checks. Each command sets defaults."""
 
 import math
 import os
@@ -73,23 +73,23 @@ Budget = Annotated[
     typer.Option(
         parser=_budget,
         metavar="SHARE",
-        help="How much more than the cheapest plan stability may cost: 0.05 or 5%.",
+        help="How much more than the cheapest plan a more stable plan may cost: 0.05 or 5%.",
     ),
 ]
 BudgetBase = Annotated[
     Literal["avoidable", "total"],
     typer.Option(
-        help="What the budget is a share of. Avoidable cost leaves out what any plan must "
-        "spend on production.",
+        help="The cost that the budget is a share of. Avoidable cost leaves out the production "
+        "cost that every plan must pay.",
     ),
 ]
 Start = Annotated[
     str | None,
-    typer.Option(metavar="PERIOD", help="The first period, as the tables write it."),
+    typer.Option(metavar="PERIOD", help="The first period to plan, written as in the tables."),
 ]
 Cycles = Annotated[
     int | None,
-    typer.Option(min=1, metavar="K", help="How many cycles to replay.  [default: all]"),
+    typer.Option(min=1, metavar="K", help="How many planning cycles to replay.  [default: all]"),
 ]
 Horizon = Annotated[
     int | None,
@@ -97,14 +97,14 @@ Horizon = Annotated[
 ]
 DemandFence = Annotated[
     int,
-    typer.Option(min=0, metavar="N", help="In the first N periods, demand is the orders alone."),
+    typer.Option(min=0, metavar="N", help="In the first N periods, count only orders as demand."),
 ]
 Consume = Annotated[
     str,
     typer.Option(
         metavar="BACK/FORWARD",
-        help="Orders beyond their period's forecast use up the forecast of so many periods "
-        "before it, and then after it.",
+        help="Orders above their period's forecast use up the forecast of BACK earlier periods, "
+        "and then of FORWARD later periods.",
     ),
 ]
 WholeUnits = Annotated[
@@ -116,7 +116,7 @@ TimeLimit = Annotated[
     typer.Option(
         parser=_seconds,
         metavar="SECONDS",
-        help="Wall seconds of solving for one whole plan. Then the best so far is taken.",
+        help="Stop solving a plan after this many seconds, and use the best one found.",
     ),
 ]
 Gap = Annotated[
@@ -124,7 +124,8 @@ Gap = Annotated[
     typer.Option(
         parser=_gap,
         metavar="SHARE",
-        help="Stop this close to the proven bound: 0.001 or 0.1%.",
+        help="Stop when a plan is proved to be within this share of the best possible: 0.001 or "
+        "0.1%.",
     ),
 ]
 FillRate = Annotated[
@@ -132,8 +133,8 @@ FillRate = Annotated[
     typer.Option(
         parser=_fill_rate,
         metavar="SHARE",
-        help="The share of demand that must be met on time.  [default: 99%, or half a point "
-        "below f1's if that is less]",
+        help="The share of demand that must be met on time.  [default: 99%, or half a percentage "
+        "point below f1's if that is lower]",
     ),
 ]
 Cores = Annotated[

@@ -17,8 +17,8 @@ def init(
 ) -> None:
     """Start a project, with example tables.
 
-    It gets a commented config.yaml, and the tables of two small synthetic plants: tables/, and
-    bikes/, which has a bill of materials. No file is ever replaced.
+    The folder gets a commented config.yaml, and the tables of two small made-up plants: tables/,
+    and bikes/, which has a bill of materials. No existing file is replaced.
     """
     from steadyplan.cli.new_project import create_project
 
@@ -27,18 +27,18 @@ def init(
         f"Made {folder / 'config.yaml'}, and synthetic example tables in {folder / 'tables'}.\n"
         "\nNext:\n"
         f"  cd {shlex.quote(str(folder))}\n"
-        "  # This week's plan: open plan/plan.xlsx\n"
+        "  # Make this week's plan, then open plan/plan.xlsx\n"
         "  steadyplan plan tables --out plan --whole-units --policy anchored:min_change=0.05\n"
-        "  # Hold later plans to it\n"
+        "  # Release it, so that later plans stay close to it\n"
         "  steadyplan release plan tables\n"
-        "  # How each policy would have done\n"
+        "  # See how two policies would have done in the past\n"
         "  steadyplan backtest tables --out backtest --whole-units"
         " --policies f1,anchored:min_change=0.05\n"
-        "  # Which policy to run: open advice/advice.html\n"
+        "  # Have a policy recommended, then open advice/advice.html\n"
         "  steadyplan advise tables --out advice\n"
-        "  # A second plant, with a bill of materials\n"
+        "  # Plan a second plant, which has a bill of materials\n"
         "  steadyplan plan bikes --out bike-plan\n"
-        "  # The paper's study, from config.yaml\n"
+        "  # Reproduce the study of Herrera and Thomas (2009), from config.yaml\n"
         "  steadyplan run"
     )
 
@@ -53,9 +53,9 @@ def plan(
         str,
         typer.Option(
             metavar="NAME",
-            help="anchored, f1, f2, lot-for-lot, mrp, frozen, fenced, buffered, change-cost, "
-            "silver-meal, wagner-whitin, iterated or reference-plan, with "
-            "any settings, as in frozen:periods=3. Add :learn=true to correct the forecast by its "
+            help="One of anchored, f1, f2, lot-for-lot, mrp, frozen, fenced, buffered, "
+            "change-cost, silver-meal, wagner-whitin, iterated or reference-plan, with any "
+            "settings, as in frozen:periods=3. Add :learn=true to correct the forecast for its "
             "past errors.",
         ),
     ] = "anchored",
@@ -72,8 +72,9 @@ def plan(
 ) -> None:
     """Make one plan from the newest forecast.
 
-    It covers the whole forecast unless --start or --horizon says otherwise, and keeps as close to
-    the last release as the budget allows. The exit code is 3 if the plan has a shortage.
+    The plan covers the whole forecast, unless you give --start or --horizon. By default it stays as
+    close to the last released plan as the budget allows. The exit code is 3 if the plan has a
+    shortage.
     """
     from steadyplan.cli.waiting import watch
     from steadyplan.config.choices import choose_policies
@@ -96,7 +97,7 @@ def plan(
         whole_units=whole_units,
         service=chosen.aimed_fill_rate,
     )
-    check_folder(out, tables)  # before the solve, so that no wait is in vain
+    check_folder(out, tables)  # fail now, not after a long solve
     typer.echo(f"Calendar: {plant.calendar.describe()}", err=True)
     notify(outlook.notices)
 
@@ -115,10 +116,11 @@ def release(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that holds plan.csv.")],
     tables: options.TablesPath,
 ) -> None:
-    """Release a plan, so that the next one is held to it.
+    """Release a plan, so that the next plan stays close to it.
 
-    It is added to the released table, once. Quantities that you changed in plan.csv are released
-    as you left them, with a notice of what they break: capacity, lot rules or demand.
+    The plan is added to the released table, unless it is there already. If you edited quantities in
+    plan.csv, they are released as edited, with a notice of any overload, broken rule or shortage
+    that they cause.
     """
     from steadyplan.planner.overrides import check_before_release, plan_csv_in
     from steadyplan.planner.release import release as add_to_released
@@ -132,7 +134,7 @@ def release(
         return
     typer.echo(f"Released as cycle {done.cycle}, in {done.path}")
     if done.supersedes is not None:
-        typer.echo(f"It supersedes cycle {done.supersedes}, which opens in the same period.")
+        typer.echo(f"It supersedes cycle {done.supersedes}, which starts in the same period.")
 
 
 def notify(notices: Iterable[str]) -> None:

@@ -30,7 +30,10 @@ def watch(solve: Callable[[Effort], Result], effort: Effort) -> Result:
     news, pool = deque(["solving"], maxlen=1), ThreadPoolExecutor(1)
     limit = effort.seconds_left
     with _interrupts(effort.stop) as presses, _progress_line() as show:
-        typer.echo(f"Solving for up to {limit:.3g} s. Ctrl-C takes the best plan so far.", err=True)
+        typer.echo(
+            f"Solving for up to {limit:.3g} s. Press Ctrl-C to stop with the best plan so far.",
+            err=True,
+        )
         outcome = pool.submit(solve, replace(effort, progress=news.append))
         done = answered = False
         while not done and len(presses) < 2:
@@ -38,17 +41,17 @@ def watch(solve: Callable[[Effort], Result], effort: Effort) -> Result:
             if presses and not answered:
                 answered = True
                 typer.echo("Stopping with the best plan so far. Ctrl-C again aborts.", err=True)
-            doing = "compiling the search, this once" if CLOCK.is_paused else news[0]
+            doing = "compiling the search (only needed once)" if CLOCK.is_paused else news[0]
             show(f"{effort.seconds_left:.0f} s left: {doing}")
     if len(presses) > 1:
         typer.echo("Aborted. Nothing was written.", err=True)
-        os._exit(INTERRUPTED)  # Python can't shut down in order while a solver is running
+        os._exit(INTERRUPTED)  # Python can't shut down cleanly while a solver is running
     return outcome.result()
 
 
 @contextmanager
 def _interrupts(stop: threading.Event) -> Iterator[list[int]]:
-    """Each Ctrl-C asks the search to stop, and is listed."""
+    """Each Ctrl-C asks the search to stop, and is added to the list that this yields."""
     presses: list[int] = []
 
     def pressed(number: int, _: FrameType | None) -> None:
@@ -61,7 +64,7 @@ def _interrupts(stop: threading.Event) -> Iterator[list[int]]:
         yield presses
     finally:
         signal.signal(signal.SIGINT, usual)
-        stop.set()  # a search that nobody waits for would keep the process from ending
+        stop.set()  # otherwise an abandoned search would keep the process alive
 
 
 @contextmanager

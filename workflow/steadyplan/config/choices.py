@@ -14,7 +14,7 @@ from steadyplan.wording import suggestion
 
 Choice = str | Mapping[str, Any]
 
-# Labels and scenario names become folder names, and reach a shell.
+# Labels and scenario names are used as folder names and in shell commands.
 SAFE_NAME = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,79}"
 SAFE_NAME_RULE = "letters, digits, '-', '_' and '.', starting with a letter or a digit"
 
@@ -33,7 +33,7 @@ def choose_policies(choices: Sequence[Choice], defaults: Mapping[str, Any]) -> d
         if not re.fullmatch(SAFE_NAME, label):
             raise InputError(f"policy {name}: the label '{label}' must be {SAFE_NAME_RULE}")
         if label.lower() in map(str.lower, chosen):
-            raise InputError(f"two policies go by '{label}': drop one, or give it :label=NAME")
+            raise InputError(f"two policies are called '{label}': drop one, or give it :label=NAME")
         chosen[label] = policy
     return chosen
 
@@ -80,18 +80,18 @@ def _policy(name: str, given: Mapping[str, Any], defaults: Mapping[str, Any]) ->
             "below 1, such as 0.99"
         )
     if "service" in given and "learn" not in given:
-        raise InputError(f"policy {name}: service is what learning aims at. Add :learn=true")
+        raise InputError(f"policy {name}: service applies only to learning. Add :learn=true")
     return policy
 
 
 def _typed(value: Any, kind: Any) -> Any:
     if get_origin(kind) is tuple and not isinstance(value, list | tuple):
         value = str(value).split("/")
-    # Left to itself pydantic reads `true` as the number 1.
+    # pydantic would otherwise read `true` as the number 1.
     return TypeAdapter(kind).validate_python(str(value) if isinstance(value, bool) else value)
 
 
 def _label(name: str, given: Mapping[str, Any]) -> str:
-    """`frozen:periods=3` goes by frozen-periods-3."""
+    """The label of `frozen:periods=3` is frozen-periods-3."""
     parts = [f"{setting}-{value}" for setting, value in given.items()]
     return re.sub(r"[^A-Za-z0-9_.-]+", "-", "-".join([name, *parts])).strip("-")

@@ -1,4 +1,4 @@
-"""`config.yaml`, checked. A fault is refused by the name of its key."""
+"""`config.yaml`, checked. Each error names its key."""
 
 import re
 from collections.abc import Mapping
@@ -50,7 +50,7 @@ class Config(Settings):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.layout == "flat" and len(self.scenarios) > 1:
-            raise ValueError("layout is flat, which has room for one scenario only")
+            raise ValueError("layout is flat, which allows only one scenario")
         if self.table3.scenario not in (None, *self._scenarios_with_f1_and_f2()):
             raise ValueError(
                 f"table3.scenario is '{self.table3.scenario}', and must name a scenario that runs "

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-_PRICED = "add=0.5:cancel=0.5:change=0.5"  # as `change-cost` has them
+_PRICED = "add=0.5:cancel=0.5:change=0.5"  # the defaults of `change-cost`
 _ALL = "anchored:anchor=all:label=anchored-all"
 _PLANNER = "anchored:budget_base=avoidable:label=anchored-planner"
 

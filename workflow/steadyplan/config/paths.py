@@ -10,9 +10,9 @@ PRIVATE = Path(".steadyplan")  # versions, and the lock on a folder
 MANIFEST = "manifest.json"
 RECORDS = ".records"
 SETTINGS = ".settings"
-# Each has its own manifest, and is finished at its own time. The last is a backtest's.
+# Each has its own manifest, and finishes independently. The last is a backtest's.
 ROOTS = (STUDY, RESULTS, Path())
-# What a run shares with its jobs. Whoever takes the folder next clears it.
+# What a run shares with its jobs. The next run or restore that locks the folder clears it.
 RUN = Path(".snakemake/steadyplan")
 RUN_NOTE, RUN_REFUSED = RUN / "run.json", RUN / "refused"
 PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK = "plan.csv", "plan.json", "plan.xlsx"  # a planner's folder
@@ -43,7 +43,7 @@ def may_be_ours(path: Path) -> bool:
 
 
 def lessons_of(windows: Path) -> Path:
-    """Apart from the windows, so that a policy which does not learn is not planned again."""
+    """A separate file, so that a change in it does not rerun the policies that don't learn."""
     return windows.with_suffix(".lessons.json")
 
 
@@ -81,7 +81,7 @@ class ScenarioFolder:
         return [self.plan(label, cycle), self.plan(label, cycle).with_suffix(".json")]
 
     def state(self, label: str, cycle: int) -> Path:
-        """What that cycle hands to the next."""
+        """The state that this cycle passes to the next."""
         return self.path / "states" / label / f"{cycle_name(cycle)}.json"
 
     def result(self, table: str) -> Path:
@@ -123,7 +123,7 @@ class RunFolder:
 
     @property
     def receipt(self) -> Path:
-        """Says that a version was kept. It is no result, so it stays out of the versions."""
+        """Marks that a version was saved. It is not a result, so versions don't include it."""
         return PRIVATE / "receipts" / f"{self.root.name or 'backtest'}.txt"
 
     def record(self, output: Path) -> Path:

@@ -1,4 +1,4 @@
-"""What the generator draws from. The defaults are the paper's Table 2."""
+"""The parameters from which tables are generated. The defaults are the paper's Table 2."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -20,7 +20,7 @@ def _in_order(bounds: tuple[float, float]) -> tuple[float, float]:
     return bounds
 
 
-# U[lowest, highest]; one number is a range that holds only itself.
+# A uniform range [lowest, highest]. A single number is a constant.
 Range = Annotated[tuple[Amount, Amount], BeforeValidator(_as_pair), AfterValidator(_in_order)]
 ErrorKind = Literal["multiplicative", "upward", "mean-zero"]
 ErrorIndex = Literal["position", "period"]
@@ -59,7 +59,7 @@ class Recipe(Settings):
     error_index: ErrorIndex = "position"  # what j counts in (23)
     actuals: Literal["forecast", "error"] = "forecast"  # the last forecast, or one more error
     depth: Annotated[Whole, Field(ge=1, le=_MOST_LEVELS)] = 1  # levels, finished items included
-    sharing: Annotated[Amount, Field(le=1)] = 0.0  # the chance of also taking another's component
+    sharing: Annotated[Amount, Field(le=1)] = 0.0  # the chance of using another parent's component
     bias: Annotated[Number, Field(gt=-1, le=100)] = 0.0  # forecast = (1 + bias) · expected demand
 
     @model_validator(mode="after")

@@ -42,7 +42,9 @@ class Scenario(Settings):
     @model_validator(mode="before")
     @classmethod
     def _fill_in_for_the_source(cls, given: Any) -> Any:
-        """The paper's budget and λ grid suit its cost scale only."""
+        """The paper's budget base and λ step suit only its own costs, so other tables get other
+        defaults.
+        """
         if not isinstance(given, dict):
             return given
         defaults: dict[str, Any] = {"budget_base": "avoidable", "lambda_step": 0}
@@ -76,7 +78,7 @@ class Scenario(Settings):
 
     @property
     def cut(self) -> dict[str, Any]:
-        """All that decides how the tables are cut into windows."""
+        """Every setting that determines how the tables are split into windows."""
         keys = {"horizon", "interval", "start", "cycles", "carry_stock", "whole_units"}
         return self.model_dump(include=keys)
 
@@ -85,7 +87,7 @@ class Scenario(Settings):
         return choose_policies(self.policies, shared)
 
     def label_of(self, name: str) -> str:
-        """Of the first policy of that name, a plain one before one that learns; or nothing."""
+        """The label of the first policy of that name, preferring one that does not learn; or ""."""
         policies = self.chosen_policies()
         labels = (label for label, policy in policies.items() if policy.name == name)
         return min(labels, key=lambda label: policies[label].learn, default="")

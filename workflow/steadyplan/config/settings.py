@@ -45,7 +45,8 @@ def named_folders(given: Any, pattern: str, letters: str, reserved: Iterable[str
 
 class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
-    # Keys that the first release lacked. Left out at their defaults, they change no stored setting.
+    # Keys that the first release lacked. They are omitted at their defaults, so that stored
+    # settings stay the same.
     stored_only_if_used: ClassVar[tuple[str, ...]] = ()
 
     @model_serializer(mode="wrap")

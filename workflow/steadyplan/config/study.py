@@ -26,7 +26,7 @@ _SET_BY_THE_STUDY = {
     "error_size": "list its values in error_sizes",
     "error_kind": "list its values in error_kinds",
     "capacity": "name its values in capacities",
-    "actuals": "they are always one error away from the last forecast",
+    "actuals": "they are always the last forecast plus one more error",
 }
 
 Replications = Annotated[Whole, Field(ge=2, le=_MOST_REPLICATIONS)]
@@ -69,9 +69,9 @@ def policies_in(cells: Iterable[Cell]) -> dict[str, Policy]:
 
 
 def overridden(in_file: Any, merged: Any) -> Any:
-    """From the `study` of config.yaml, and the same with a `--configfile` merged over it.
+    """Take the `study` of config.yaml, and the same with a `--configfile` merged over it.
 
-    Overrides that name other policies inherit none of its `main_policies` and `more_cells`.
+    If the override changes `policies`, it inherits neither `main_policies` nor `more_cells`.
     """
     if not (isinstance(in_file, dict) and isinstance(merged, dict)):
         return merged
@@ -87,7 +87,7 @@ def overridden(in_file: Any, merged: Any) -> Any:
 
 
 class OwnCell(Settings):
-    """A cell beside the grid. It is like the grid's first in all that it does not set."""
+    """A cell outside the grid. Anything that it does not set is as in the grid's first cell."""
 
     generate: Recipe = Recipe()
     policies: Annotated[tuple[Any, ...], Field(min_length=2)] | None = None
@@ -116,7 +116,7 @@ class Study(Settings):
     stored_only_if_used = ("main_policies", "more_cells")
 
     replications: Replications = 4
-    main_replications: Replications = 12  # the least for the first cell, which the report leads on
+    main_replications: Replications = 12  # the minimum for the first, or main, cell
     paper_seeds: Annotated[Whole, Field(ge=0, le=_MOST_REPLICATIONS)] = 20
     error_sizes: Annotated[tuple[Amount, ...], Field(min_length=1)] = (1.0, 5.0)
     error_kinds: Annotated[tuple[ErrorKind, ...], Field(min_length=1)] = ("mean-zero", "upward")
@@ -124,7 +124,7 @@ class Study(Settings):
         default={"loose": (150.0, 150.0), "tight": Utilisation(utilisation=0.85)}, min_length=1
     )
     policies: Annotated[tuple[Any, ...], Field(min_length=2)] = POLICIES
-    main_policies: tuple[Any, ...] = ()  # more, for the first cell alone
+    main_policies: tuple[Any, ...] = ()  # extra policies for the first cell only
     more_cells: dict[str, OwnCell] = Field(default={})
     cycles: Annotated[Whole, Field(ge=2, le=MAX_CYCLES)] = PAPER_CYCLES
     horizon: Annotated[Whole, Field(ge=2, le=MAX_PERIODS)] = 8
@@ -138,7 +138,10 @@ class Study(Settings):
     @model_validator(mode="before")
     @classmethod
     def _fill_in_the_default_study(cls, given: Any) -> Any:
-        """A study that names its policies runs no others. Null stands for none."""
+        """A study that lists its policies gets no default extra policies or cells.
+
+        Null means none.
+        """
         if not isinstance(given, dict):
             return given
         usual = {"main_policies": MAIN_POLICIES, "more_cells": MORE_CELLS}
@@ -183,7 +186,7 @@ class Study(Settings):
             )
         grid = len(self.error_sizes) * len(self.error_kinds) * len(self.capacities)
         if (runs := grid * self.replications * len(self.policies)) > _MOST_RUNS:
-            raise ValueError(f"calls for {runs:,} runs, past the limit of {_MOST_RUNS:,}")
+            raise ValueError(f"needs {runs:,} runs, above the limit of {_MOST_RUNS:,}")
         cells = self.compared_cells()
         names = Counter(cell.name for cell in (*cells, *self.paper_cells()))
         for cell in reversed(cells):
@@ -200,7 +203,7 @@ class Study(Settings):
         return self
 
     def compared_cells(self) -> list[Cell]:
-        """The grid, and then the cells beside it."""
+        """The cells of the grid, and then the extra cells."""
         grid = self.cells()
         return grid + [self._own_cell(name, own, grid[0]) for name, own in self.more_cells.items()]
 

@@ -1,1 +1,1 @@
-"""Bytes to typed cells and back: encodings, workbooks, headers, numbers, labels, whole writes."""
+"""From bytes to typed cells and back: encodings, workbooks, headers, numbers and atomic writes."""

@@ -1,4 +1,4 @@
-"""What a column that is none of ours seems to hold."""
+"""Guess what a column holds, when it is not one of ours."""
 
 from steadyplan.files.raw import RawColumn
 from steadyplan.files.spelling import folded, words
@@ -26,7 +26,9 @@ def _says(header: str, vocabulary: str) -> bool:
 
 
 def holds_measurements(header: str, column: RawColumn) -> bool:
-    """Numbers are measurements, unless the header says that they are names, as plant 1000 is."""
+    """Numbers are measurements, unless the header says that they are identifiers, such as plant
+    1000.
+    """
     cells = [cell for cell in column.distinct[:_SAMPLE] if cell != ""]
     numbers = sum(
         is_number(cell) or is_number(str(cell).partition(" ")[0].rstrip("%")) for cell in cells

@@ -16,15 +16,15 @@ from steadyplan.files.values.total_words import Wording, holds_total, is_total, 
 from steadyplan.model.problem import Flags
 from steadyplan.wording import listed
 
-# Headers that merely hold these words are common and mean other things: cycle time, net weight.
+# Headers that only start with these words often mean other things, such as cycle time.
 _COMMON_WORDS = ("cycle", "weight", "per", "from", "level")
-# These only name an order, so a column that is headed almost like them is merely unused.
+# These only label an order, so a misspelt one is just an unused column, not an error.
 _LABELS = ("order", "customer")
 _TO_CHOOSE = "to choose rows by"
 
 
 def expected_headers(spec: TableSpec, options: TableOptions) -> dict[str, str]:
-    """Our column for each folded header. What tables.yaml maps comes before a name of ours."""
+    """Our column name for each folded header. A mapping in tables.yaml overrides our own names."""
     given = {*options.headers, *(["period"] if options.period_parts else [])}
     return (
         {folded(name): name for name in spec.names if name not in given}
@@ -107,7 +107,7 @@ class Header:
 
     @property
     def free(self) -> list[int]:
-        """The columns that nothing is said of, here or in tables.yaml."""
+        """The columns that neither we nor tables.yaml give a meaning."""
         named = set(map(folded, self._named))
         return [at for at in self.extras if at not in self.ignored and self.names[at] not in named]
 
@@ -170,7 +170,7 @@ class Header:
             if doubled and self.options.is_tentative(self._columns[name]):
                 del self.ours[name]
                 findings.alarms.append(
-                    f"{self.place}: {name} is NOT READ, since more than one column is headed so"
+                    f"{self.place}: {name} is NOT READ, since more than one column has that header"
                 )
 
     def _meant(self, header: object) -> str | None:
@@ -191,7 +191,7 @@ class Header:
         if parts and self.across != "period":
             wanted.pop("period", None)
             wanted |= {part: quoted(part) for part in parts if folded(part) not in self.names}
-        # Rows may be chosen by any column, but an item or a quantity has no second use.
+        # `where` may use any column, but the other options can't reuse an item or quantity column.
         names = {*self.names, *self.ours}
         others = {self.names[at] for at in self.extras}
         for name in self.ours.keys() & set(_LABELS):
@@ -237,7 +237,7 @@ class Header:
                 return first < at <= last + 1
             if self._heads_totals(title):
                 return False
-            # A header that comes again and again is another measure, under a period in a row above.
+            # A header that repeats under each period of the row above is another measure.
             if wording(title) >= Wording.WORD or measures[self.names[at]] == len(self.spread) > 1:
                 return isinstance(title, Unreadable)
             numbered = isinstance(title, Unreadable) or any(map(str.isdigit, self.names[at]))
@@ -248,8 +248,8 @@ class Header:
             + (
                 title.reason
                 if isinstance(title, Unreadable)
-                else f"stands among the {self.across}s, above numbers, but is not one. Correct it, "
-                "or list it under `ignore` in tables.yaml"
+                else f"heads a column of numbers among the {self.across}s, but is not one of them. "
+                "Correct it, or list it under `ignore` in tables.yaml"
             )
             for at, title in ((at, self.titles[at]) for at in unknown)
             if is_suspect(at) and self.holds_numbers(at)

@@ -10,7 +10,8 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def protect(text: str) -> str:
     """Put an apostrophe before text that a spreadsheet would run."""
-    # Looking past apostrophes keeps a name that itself starts with '= apart from a protected one.
+    # Skipping apostrophes first lets a name that itself starts with '= be told from a protected
+    # one.
     return f"'{text}" if text.lstrip("'").startswith(_FORMULA_STARTS) else text
 
 

@@ -1,4 +1,4 @@
-"""Collecting faults, so that a user hears of them all at once, and notices."""
+"""Collect faults and notices, so that the user sees them all at once."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -18,19 +18,19 @@ class Findings:
     notices: list[str] = field(default_factory=list)
     # Notices that are also shown with the faults, since a wrong guess may be what caused them.
     guesses: list[str] = field(default_factory=list)
-    # Notices that come first, since something that was probably meant for the plan is not in it.
+    # Notices that are shown first, because data that was probably meant for the plan is not in it.
     alarms: list[str] = field(default_factory=list)
     unlisted: int = 0
 
     def add(self, faults: Iterable[str], count: int) -> None:
-        """Take the first few of `count` faults of one kind. The others are never spelled out."""
+        """Keep the first few of `count` faults of one kind. The others are only counted."""
         shown = list(islice(faults, FAULTS_OF_A_KIND))
         self.faults += shown
         self.unlisted += count - len(shown)
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
-        """Note the faults that end this piece of work, and go on with the next."""
+        """Record the faults of an InputError raised in the block, and continue after it."""
         try:
             yield
         except InputError as error:

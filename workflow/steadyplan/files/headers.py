@@ -29,7 +29,7 @@ def find_table(
     items: Register | None = None,
     period_type: str | None = None,
 ) -> RawTable | None:
-    """None for a grid with nothing in it. `items` and `period_type` help to tell a wide header."""
+    """None for an empty grid. `items` and `period_type` help to recognise a wide header."""
     if not len(grid.rows):
         return None
     header, top = _header(grid, spec, options, items, period_type, findings.notices)
@@ -105,14 +105,14 @@ def _header(
 
 
 def _body(header: Header, top: int, findings: Findings) -> tuple[Ints, tuple[LeftOut, ...]]:
-    """The rows of data, and those that are none."""
+    """The rows of data, and the rows that are left out."""
     grid = header.grid
     body = np.arange(header.last + 1, len(grid.rows))
     notes = _footnotes(grid, header.last, has_dates="date" in header.ours)
     if len(notes):
         note = quoted(grid.cells[grid.codes[notes[0]].max()])
         findings.notices.append(
-            f"{grid.place}, row {grid.rows[notes[0]]}: {note} is taken for a note and left out"
+            f"{grid.place}, row {grid.rows[notes[0]]}: {note} is treated as a note and left out"
         )
     codes = grid.codes[header.last + 1 :]
     sure = [each.name for each in header.spec.columns if not header.options.is_tentative(each)]
@@ -155,12 +155,12 @@ def _spilled(grid: Grid, body: Ints, top: int, findings: Findings) -> Flags:
 
 
 def _footnotes(grid: Grid, top: int, has_dates: bool) -> Ints:
-    """Rows of one cell of words, in a block that empty rows set apart."""
+    """Rows with a single cell of text, in a block that empty rows separate from the data."""
     lone = np.count_nonzero(grid.codes, axis=1) == 1
     block = np.cumsum(np.diff(grid.rows, prepend=0) > 1)
     alone = np.flatnonzero(~np.isin(block, block[~lone]) & (np.arange(len(block)) > top))
     cells = [grid.cells[grid.codes[at].max()] for at in alone]
-    # Among days off, 24 Dec 2026 may stand alone and is no note.
+    # In days_off, a date such as 24 Dec 2026 may be alone in its row, and is not a note.
     alone = alone[[not (has_dates and looks_like_period(cell)) for cell in cells]]
     wordy = [" " in str(grid.cells[grid.codes[at].max()]) for at in alone]
     return alone[np.isin(block[alone], block[alone[np.array(wordy, dtype=bool)]])]

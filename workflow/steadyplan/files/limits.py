@@ -1,4 +1,4 @@
-"""How much input is taken. Anything past a limit is refused before it fills memory."""
+"""Limits on the size of the input. Anything larger is refused before it fills memory."""
 
 MAX_ITEMS = 5_000
 MAX_PERIODS = 260  # in one window; also the longest lead time, and the longest gap in a forecast

@@ -1,4 +1,4 @@
-"""Naming content by its digest, and JSON that holds its own."""
+"""Digests of content, and "sealed" JSON files that include their own digest."""
 
 import hashlib
 import json

@@ -26,10 +26,10 @@ def words(name: object) -> list[str]:
 
 
 def near_miss(name: object, wanted: Iterable[str]) -> str | None:
-    """The wanted name that this one is probably a slip for."""
+    """The wanted name that this one is probably a misspelling of."""
     typed = folded(name)
     candidates = {folded(each): each for each in wanted}
-    # People seldom get the first letter wrong, and height is no slip for weight.
+    # People seldom get the first letter wrong, and "height" is not a misspelling of "weight".
     same_start = [each for each in candidates if each[:1] == typed[:1]]
     matches = difflib.get_close_matches(typed, candidates, n=1, cutoff=0.9)
     matches = matches or difflib.get_close_matches(typed, same_start, n=1, cutoff=0.8)

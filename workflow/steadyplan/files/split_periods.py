@@ -113,7 +113,7 @@ def _years_and_parts(
         return None
     place = f"{grid.place}, row {grid.rows[year_row]}"
     numbers = [number for number, _ in parts.values()]
-    # Numbers that only rise are periods by themselves, and other tables may use them so.
+    # Numbers that keep rising are valid periods without a year, and other tables may use them so.
     stand_alone = part_row == top and all(looks_like_period(cells[at]) for at in parts)
     if stand_alone and numbers == sorted(set(numbers)) and period_type not in _UNIT_WORDS:
         advice = "To read weeks or months of that year, set `period_type` in tables.yaml"
@@ -149,7 +149,8 @@ def _periods_over_measures(
             periods[at] = period
     chosen = [at for at in periods if folded(titles[at]) == folded(measure)]
     if len(chosen) < 2:
-        # One date in a title, over a table that lacks its period column, is no such header.
+        # A single date in a title, above a table that lacks its period column, is not such a
+        # header.
         alike = len({titles[at] for at in periods}) == 1
         chosen = list(periods) if alike and len(set(periods.values())) > 1 else []
     for at in chosen:

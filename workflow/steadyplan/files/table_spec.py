@@ -47,11 +47,11 @@ class TableSpec:
     flows: bool = False
     wide: bool = False  # it may have a column for each period, or for each item
     summable: bool = False  # over sites or customers, with `sum_over`
-    lines: bool = False  # rows with the same key are separate lines, and no mistake
+    lines: bool = False  # rows with the same key are separate lines, not a mistake
     needs_one_of: tuple[str, ...] = ()  # optional columns that can't all be absent
     passed_over: tuple[str, ...] = ()  # columns that it often has, and that need no notice
-    # Users' folders had files of this name before it meant anything. Unless tables.yaml names it,
-    # one that does not read as ours is left out with a notice, and is no error.
+    # A user's folder may have an unrelated file of this name. Unless tables.yaml names the table, a
+    # file without our columns is left out with a notice, and is not an error.
     tentative: bool = False
 
     @property
@@ -74,7 +74,7 @@ class TableSpec:
 
     @property
     def clean(self) -> Self:
-        """With the columns that it has once it is read."""
+        """The spec with only the columns that the table has after it is read."""
         return replace(self, columns=tuple(each for each in self.columns if not each.stands_in_for))
 
 

@@ -44,7 +44,7 @@ def items_across(header: Header, items: Register) -> Header | None:
         return None
     wide = Header(grid, grid.row(top), top, spec, header.options)
     named = [at for at in wide.free if items.holds(wide.titles[at])]
-    # The corner may say `item`, of the row that it starts.
+    # The corner cell may say `item`, as a label for the header row.
     wide.ours.pop("item", None)
     if not named:
         return None
@@ -79,8 +79,8 @@ def lengthened(table: RawTable, header: Header, body: Ints) -> RawTable:
     assert header.across
     assert spec.quantity
     cells = grid.codes[:, header.spread][body]
-    # Without versions a period is in the forecast, even if its cells are empty. With them,
-    # as in other tables, empty cells are the periods that a row does not reach.
+    # Without versions, a period is in the forecast even if its cells are empty. With versions, as
+    # in other tables, an empty cell is a period that the row does not cover.
     keeps_blanks = spec.name == "forecast" and "cycle" not in table.columns
     row, column = np.nonzero((cells != BLANK) | keeps_blanks)
     positions = np.array(header.spread)[column]

@@ -1,1 +1,1 @@
-"""What past forecast errors say about a window: its bias, its error and the stock to cover it."""
+"""Estimate a forecast's bias and error from its history, and a safety stock to cover the error."""

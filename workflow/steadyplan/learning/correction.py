@@ -1,4 +1,4 @@
-"""A window as a learning policy sees it: its forecast corrected, and stock held for the error."""
+"""The window that a learning policy plans: a corrected forecast, with learned safety stock."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
@@ -13,17 +13,17 @@ from steadyplan.model.window import Cycle, Window
 
 @dataclass(frozen=True, eq=False)
 class CorrectedWindow(Window):
-    forecast: Floats  # the planner's own
+    forecast: Floats  # before correction
     lessons: Lessons
-    safety_stock: Floats  # what the errors call for; the problem has the planner's, if that is more
+    safety_stock: Floats  # the learned one; the problem has the planner's own if that is larger
 
 
 def corrected(
     window: Window, lessons: Lessons, service: float, booked: tuple[Floats, Floats] | None = None
 ) -> CorrectedWindow:
-    """The window's demand is the forecast alone.
+    """The window's demand must be the forecast alone, without orders.
 
-    With orders on hand, `booked` is those, and the demand that they make with the corrected
+    If there are open orders, `booked` holds them, and the demand after they consume the corrected
     forecast.
     """
     forecast = window.problem.demand
@@ -39,7 +39,7 @@ def corrected(
 def corrected_cycles(
     cycles: Iterable[Cycle], lessons: Iterable[Lessons], service: float
 ) -> list[Cycle]:
-    """What then happened stays as it is."""
+    """Correct each cycle's window. Its actual demand is unchanged."""
     return [
         replace(cycle, window=corrected(cycle.window, known, service))
         for cycle, known in zip(cycles, lessons, strict=True)

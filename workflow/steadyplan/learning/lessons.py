@@ -1,4 +1,4 @@
-"""What was known of the forecast's errors when a window opened."""
+"""What had been learned about the forecast's errors at the start of a window."""
 
 from dataclasses import dataclass
 
@@ -14,15 +14,16 @@ class Lessons:
     """`ratio` and `error` are (items, periods ahead). With no history they are 1 and 0."""
 
     ratio: Floats  # what the forecast is multiplied by
-    error: Floats  # the standard deviation of a period's demand, over its corrected forecast
-    periods: Ints  # by item: how many periods of its own record count
-    surprises: Flags  # by item: it has lately had demand in a period with no forecast
+    # the standard deviation of a period's demand, as a share of its corrected forecast
+    error: Floats
+    periods: Ints  # by item: how many periods of its own history were used
+    surprises: Flags  # by item: whether it recently had demand in a period with no forecast
 
     @property
     def has_history(self) -> bool:
         return bool(self.periods.any())
 
     def applied_to(self, forecast: Floats) -> Floats:
-        """Periods beyond the last are corrected as it is."""
+        """Periods beyond the last learned distance get that distance's correction."""
         ahead = np.arange(forecast.shape[1]).clip(max=self.ratio.shape[1] - 1)
         return rounded(forecast * self.ratio[:, ahead])

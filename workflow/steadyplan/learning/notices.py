@@ -1,4 +1,4 @@
-"""What a planner is told of the forecast's record."""
+"""Messages to the planner about the forecast's history."""
 
 from collections.abc import Sequence
 
@@ -10,9 +10,9 @@ from steadyplan.model.measures import ratio
 from steadyplan.model.window import Window
 from steadyplan.wording import amount, counted, first_few, fixed, ranges
 
-_MARKED = 0.1  # of an item's forecast, and of all the forecast that such items make up
+_MARKED = 0.1  # the bias worth a notice, and the share of the total forecast that must have it
 
-_DRASTIC = 8  # times the forecast, or periods of safety stock
+_DRASTIC = 8  # warn above this correction factor, or this many periods of safety stock
 
 _NEEDED = (
     f"Learning needs actuals, and old forecasts of them, for {LEAST_PERIODS} earlier periods, "
@@ -23,11 +23,11 @@ _NEEDED = (
 def no_history(window: Window) -> list[str]:
     if not isinstance(window, CorrectedWindow) or window.lessons.has_history:
         return []
-    return [f"There is no history to learn from, so the forecast is planned as it is. {_NEEDED}"]
+    return [f"There is no history to learn from, so the forecast is not corrected. {_NEEDED}"]
 
 
 def drastic_lessons(window: Window) -> list[str]:
-    """A placeholder in an old forecast, or a one-off order, is learned like anything else."""
+    """Warn of extreme corrections, often due to a placeholder forecast or a one-off order."""
     if not isinstance(window, CorrectedWindow):
         return []
     forecast, believed = (
@@ -51,8 +51,8 @@ def cycles_without_history(lessons: Sequence[Lessons]) -> list[str]:
     if not cycles:
         return []
     return [
-        f"There is no history to learn from in cycle {ranges(cycles)}, so the forecast is planned "
-        f"as it is. {_NEEDED}"
+        f"There is no history to learn from in cycle {ranges(cycles)}, so the forecast is not "
+        f"corrected. {_NEEDED}"
     ]
 
 
@@ -64,11 +64,14 @@ def what_was_learned(window: Window) -> str:
     believed = lessons.applied_to(window.forecast)
     bias = "no clear bias"
     if items := int((believed != window.forecast).any(axis=1).sum()):
-        totals = f"{amount(window.forecast.sum())} units in all become {amount(believed.sum())}"
+        totals = (
+            f"the total forecast of {amount(window.forecast.sum())} units becomes "
+            f"{amount(believed.sum())}"
+        )
         bias = f"a bias for {counted(items, 'item')}, so {totals}"
     stock = amount(window.safety_stock.sum(axis=0).mean())
     history = counted(int(lessons.periods.max()), "period")
-    return f"{history} show {bias}; the errors call for a safety stock of {stock} in all"
+    return f"{history} show {bias}; the learned safety stock totals {stock} units"
 
 
 def marked_bias(window: Window, lessons: Lessons) -> list[str]:

@@ -1,4 +1,4 @@
-"""The stock that a fill rate calls for, by the normal loss function."""
+"""The safety stock needed for a fill rate, by the normal loss function."""
 
 from statistics import NormalDist
 
@@ -12,23 +12,23 @@ from steadyplan.model.stock_limits import usable_stock
 _NEARBY = 4  # periods
 _NORMAL = NormalDist()
 _SAFETY_FACTORS = np.linspace(6, 0, 601)
-# By how much a standard normal variable is expected to exceed each.
+# The expected amount by which a standard normal variable exceeds each safety factor.
 _LOSSES = [_NORMAL.pdf(z) - z * _NORMAL.cdf(-z) for z in _SAFETY_FACTORS.tolist()]
 
 
 def safety_stock(
     problem: Problem, uncertain: Floats, lessons: Lessons, service: float, interval: int
 ) -> Floats:
-    """For each period's close: enough that a lot's expected shortage is 1 − service of it.
+    """The closing stock for each period that limits a lot's expected shortage to 1 − service of it.
 
-    `uncertain` is the demand that is not yet ordered. Stock must meet its errors until a lot of
-    the next plan can arrive.
+    `uncertain` is the demand that has not been ordered yet. The stock must cover its errors until a
+    lot from the next plan can arrive.
     """
     periods, usual = problem.shape[1], problem.demand.mean(axis=1)
     exposed = (_total_lead_time(problem) + interval)[:, None]
     size, variance = _size_of_demand(uncertain, lessons.surprises), np.zeros(problem.shape)
     for back in range(min(exposed.max(), periods)):
-        # How far ahead the period `back` before each close was, when the exposure began.
+        # How far ahead the period `back` periods before each closing was, when the exposure began.
         ahead = np.minimum((exposed - 1 - back).clip(0), np.arange(periods - back))
         errors = np.take_along_axis(lessons.error, ahead, axis=1) * size[:, : periods - back]
         variance[:, back:] += (back < exposed) * errors**2
@@ -41,7 +41,10 @@ def safety_stock(
 
 
 def _size_of_demand(demand: Floats, surprises: Flags) -> Floats:
-    """What errors are a share of. A dip in the forecast is no dip in its error."""
+    """The demand that errors are relative to.
+
+    It is smoothed, as errors don't dip with the forecast.
+    """
     nearby = [demand[:, t : t + _NEARBY].mean(axis=1) for t in range(demand.shape[1])]
     return np.where(
         (demand > 0) | surprises[:, None], np.maximum(demand, np.transpose(nearby)), 0.0
@@ -57,7 +60,7 @@ def _life_of_a_lot(problem: Problem, usual: Floats) -> Floats:
 
 
 def _total_lead_time(problem: Problem) -> Ints:
-    """An unplanned lot also waits for its components."""
+    """An item's lead time plus its components', since an unplanned lot must wait for them too."""
     total = problem.lead_time
     for _ in problem.stages[1:]:
         slowest = np.zeros_like(total)

@@ -1,8 +1,8 @@
-"""Running sums of forecasts against demand, and the bias and error that they show.
+"""Running sums of forecasts and demand, from which bias and error are estimated.
 
-A bias is the logarithm of demand over forecast, both summed with fading weights. An item has the
-whole plant's, and differs from it only as far as its own record proves. Each distance ahead is
-estimated by itself.
+A bias is the logarithm of demand divided by forecast, both summed with exponentially decaying
+weights. An item gets the whole plant's bias, except where its own history clearly differs. Each
+forecast distance (one period ahead, two, …) is estimated separately.
 """
 
 import numpy as np
@@ -11,27 +11,27 @@ from steadyplan.learning.lessons import LEAST_PERIODS, Lessons
 from steadyplan.model.measures import ratio
 from steadyplan.model.problem import Flags, Floats
 
-_MEMORY = 13  # a period's weight halves in so many more
+_MEMORY = 13  # the half-life of a period's weight, in periods
 _FADING = 0.5 ** (1 / _MEMORY)
 _FADING_FAST = 0.5 ** (1 / 4)
-_POOL_WEIGHT = 3  # the usual item's error counts for so many periods of an item's own
-_STANDARD_ERRORS = 2  # a bias within so many of none is put down to chance
+_POOL_WEIGHT = 3  # the weight of the median item's error, in periods of an item's own history
+_STANDARD_ERRORS = 2  # a bias within this many standard errors of 0 counts as 0
 _DECIMALS = 4
 
 
 class TrackRecord:
-    """Is told of each period in turn, so it can't know of a later one."""
+    """Periods are added one at a time, so an estimate can never use later information."""
 
     def __init__(self, items: int, distances: int) -> None:
         # After the items comes a row for the whole plant.
         self._sums = np.zeros((2, items + 1, distances))  # of forecast and of demand
         self._products = np.zeros((3, items + 1, distances))  # forecast², forecast · miss, miss²
-        self._recent = np.zeros_like(self._products)  # the same, fading fast
+        self._recent = np.zeros_like(self._products)  # the same, with a shorter half-life
         self._periods = np.zeros((items + 1, distances), dtype=np.int64)
         self._since_surprise = np.full(items, np.inf)  # periods since demand with no forecast
 
     def add(self, forecasts: Floats, demand: Floats) -> None:
-        """One period's demand, and its forecasts (items, distances): NaN where none stood."""
+        """Add one period's demand and its forecasts (items, distances), NaN where missing."""
         self._since_surprise += 1
         self._since_surprise[(forecasts[:, 0] == 0) & (demand > 0)] = 0
         stood = ~np.isnan(forecasts[0])
@@ -52,7 +52,10 @@ class TrackRecord:
         self._periods[:, stood] += (forecast > 0) | (actual > 0)
 
     def lessons(self, forecast: Floats) -> Lessons:
-        """For a window's forecast. A distance with too short a record is like the one before it."""
+        """Estimates for a window's forecast.
+
+        A distance with too little history uses the previous one's.
+        """
         factor, error = np.ones(forecast.shape), np.zeros(forecast.shape)
         coming = np.vstack([forecast, np.zeros(forecast.shape[1])])
         known = (self._sums**2 > 0).all(axis=0) & (self._products[0] > 0)
@@ -69,20 +72,21 @@ class TrackRecord:
         forecast, actual = self._sums[:, known, distance]
         products, coming = self._products[:, known, distance], coming[known]
         own = actual / forecast
-        periods = np.maximum(forecast**2 / products[0], 1.0)  # as if they weighed the same
+        periods = np.maximum(forecast**2 / products[0], 1.0)  # the effective sample size
         scatter = periods * _squared_misses(products, own) / (products[0] * own**2)
         variance = scatter / np.maximum(periods - 1, 1.0)
         seasoned = variance[:-1][periods[:-1] >= 2]
         usual = np.median(seasoned) if len(seasoned) else variance[-1]
         variance[:-1] = ((scatter + _POOL_WEIGHT * usual) / (periods - 1 + _POOL_WEIGHT))[:-1]
-        # A launch's first small orders say little of the volume that is to come.
+        # A new item's first small orders say little about its future volume.
         doubt = variance * np.maximum(1 / periods, coming.mean(axis=1) / forecast)
 
-        own[-1] = actual[:-1].sum() / forecast[:-1].sum()  # with the waits for first orders
+        own[-1] = actual[:-1].sum() / forecast[:-1].sum()  # includes items with no orders yet
         plant = _beyond_chance(np.log(own), doubt)[-1]
         taken = np.exp(plant + _beyond_chance(np.log(own) - plant, doubt))
 
-        # A forecast can fall away while orders go on. What that adds to the misses stays in units.
+        # A forecast can fall while orders continue. That extra error is kept in units, so it does
+        # not shrink with the forecast.
         recent = self._recent[:, known, distance]
         beyond = np.maximum(_squared_misses(recent, taken) - variance * taken**2 * recent[0], 0.0)
         added = ratio((1 - _FADING_FAST**2) * beyond, (taken * coming.max(axis=1)) ** 2)
@@ -94,12 +98,12 @@ class TrackRecord:
 
 
 def _squared_misses(products: Floats, factor: Floats) -> Floats:
-    """Of the forecast times this factor."""
+    """The sum of squared errors if the forecast were multiplied by this factor."""
     squares, mixed, misses = products
     return np.asarray(misses - 2 * (factor - 1) * mixed + (factor - 1) ** 2 * squares).clip(0)
 
 
 def _beyond_chance(estimate: Floats, variance: Floats) -> Floats:
-    """The non-negative garrote: 0 where chance explains it, and from there on with no jump."""
+    """Shrink by the non-negative garrote: 0 within two standard errors, and continuous beyond."""
     share = 1 - ratio(_STANDARD_ERRORS**2 * variance, estimate**2)
     return np.where(share > 0, estimate * share, 0.0)

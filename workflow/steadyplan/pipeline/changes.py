@@ -1,7 +1,7 @@
-"""Show Snakemake the changes that it can't see for itself, each as a new input file.
+"""Make Snakemake see changes that it would miss, by giving the rule a new input file for each.
 
-It remembers a rule's params only in .snakemake/, which a copy or a restore leaves behind. So they
-are also kept beside the results, in a settings file that the rule has as an input.
+Snakemake stores a rule's params only in .snakemake/, which a copy or a restore does not include. So
+they are also kept beside the results, in a settings file that is an input of the rule.
 """
 
 import tempfile
@@ -48,7 +48,7 @@ def if_files_differ(first_output: Path) -> list[Path]:
 
 @cache
 def _new_file(name: str) -> Path:
-    """Outside the project, which a dry run must leave as it is."""
+    """A fresh file outside the project, because a dry run must not change the project."""
     path = Path(_scratch().name, name)
     path.touch()
     return path

@@ -6,7 +6,7 @@ from steadyplan.report.paper.headline import paper_headline
 
 
 def finding(config: Config, finished: list[RunFolder]) -> str:
-    """Nothing for a run to a single file, or for a backtest, which prints its own summary."""
+    """Empty if the target is a single file, and for a backtest, which prints its own summary."""
     lines = []
     if (results := RunFolder(RESULTS)) in finished:
         places = [results.report]

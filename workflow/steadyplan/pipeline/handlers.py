@@ -36,15 +36,15 @@ _EARLIER = RUN / "earlier"
 class Run:
     @plain_errors()
     def start(self) -> None:
-        """Take the folder, tell the jobs which results were edited, and keep the results aside."""
+        """Lock the folder, tell the jobs which results were edited, and back up the results."""
         self._lock = lock_folder(Path())
         records = _records()
         results = [path for record in records for path in record.outputs]
         remove_partials(Path(), [*results, *(root / RECORDS for root in ROOTS)])
         note = {"run": uuid.uuid4().hex, "edited": _edited(records)}
         write_whole({RUN_NOTE: json_bytes(note)}, durable=False)
-        # Snakemake removes a job's outputs before it starts. Its `update` flag would keep them,
-        # but after a failure it rewrites them in place, and then takes them for new.
+        # Snakemake removes a job's outputs before it starts. Its `update` flag would keep them, but
+        # after a failure it rewrites them in place, and then treats them as up to date.
         for path in [*results, *(record_of(path) for path in results if SETTINGS in path.parts)]:
             with suppress(OSError):
                 (_EARLIER / path).parent.mkdir(parents=True, exist_ok=True)
@@ -56,7 +56,7 @@ class Run:
         return [folder for folder in map(RunFolder, ROOTS) if _is_new(folder.receipt)]
 
     def fail(self) -> None:
-        """Leave the files of each job that failed as they were, and the job still to be done."""
+        """Restore the earlier files of each failed job, and make sure that the job runs again."""
         records = _records()
         read = {pair for record in records for pair in record.inputs.items()}
         lost = []
@@ -81,7 +81,7 @@ def _records() -> list[Record]:
 
 
 def _edited(records: list[Record]) -> dict[str, str]:
-    """The digest of each result that no job wrote. Input tables may be edited, as a what-if."""
+    """The digest of each result that differs from what its job wrote. Input tables are exempt."""
     written = {pair for r in records if r.step != "tables" for pair in r.outputs.items()}
     found = {(path, digest) for path, _ in written if (digest := digest_if_any(path))}
     return {path.as_posix(): digest for path, digest in found - written}
@@ -101,7 +101,7 @@ def _put_back(path: Path) -> None:
 
 
 def _clean_metadata(outputs: list[Path]) -> None:
-    """Snakemake notes the inputs of a job that fails as if it had made its outputs from them."""
+    """Snakemake records a failed job's inputs as if it had succeeded, so remove that record."""
     (no_rules := RUN / "Snakefile").touch()
     command = [sys.executable, "-m", "snakemake", "-s", no_rules, "--cleanup-metadata", *outputs]
     subprocess.run([str(word) for word in command], capture_output=True, check=False)

@@ -1,6 +1,6 @@
 """What every script does around its work: check the inputs, then write outputs, record and log.
 
-Start-up is most of a small job's time, so this module imports next to nothing.
+Start-up is most of a small job's time, so this module imports as little as possible.
 """
 
 import gc
@@ -21,7 +21,7 @@ from steadyplan.provenance.records import Record, damage_error
 
 Files = dict[Path, bytes]
 
-# Inputs by these names order a job or call for it. What it makes does not follow from them.
+# Inputs with these names only order or trigger a job. Its outputs don't depend on them.
 _UNRECORDED = ("after", "changes", "source")
 
 
@@ -52,7 +52,7 @@ class Job:
 def run_job(work: Callable[[Job], Files], snakemake: Any) -> None:
     job, log, started = Job(snakemake), Path(snakemake.log[0]), time.monotonic()
     outcome, exit_code = "failed", 1
-    gc.set_threshold(30_000)  # imports make many objects that last, and sweeps of them are wasted
+    gc.set_threshold(30_000)  # imports create many long-lived objects, so collect garbage rarely
     try:
         _carry_out(work, job, step=Path(sys.modules[work.__module__].__file__ or "").stem)
         outcome, exit_code = "made", 0
@@ -62,11 +62,11 @@ def run_job(work: Callable[[Job], Files], snakemake: Any) -> None:
             with suppress(OSError):
                 RUN_REFUSED.touch()  # Snakemake's own exit code is 1 for any failure
     except Exception:
-        job.notices += [traceback.format_exc(), "This is a fault in steadyplan."]
+        job.notices += [traceback.format_exc(), "This is a bug in steadyplan."]
     seconds = time.monotonic() - started
     heading = f"{time.strftime('%Y-%m-%d %H:%M:%S')}, {seconds:.2f} s: {outcome} {job.outputs()[0]}"
     _log(log, [heading, *job.notices])
-    gc.freeze()  # and so is the sweep at exit
+    gc.freeze()  # skip the garbage collection at exit
     sys.exit(exit_code)
 
 
@@ -81,18 +81,18 @@ def _carry_out(work: Callable[[Job], Files], job: Job, step: str) -> None:
     made = work(job)
     job.notices += [f"{p} was edited by hand, and is now made again." for p in made if p in edited]
     written = {path: digest(content) for path, content in made.items()}
-    # A file that is already right keeps its time stamp, so that what follows from it stands.
+    # An unchanged file keeps its time stamp, so that the jobs that depend on it don't run again.
     files = {path: made[path] for path in made if digest_if_any(path) != written[path]}
     first, old_record = job.outputs()[0], []
-    if step != "version":  # its receipt is no result
+    if step != "version":  # its output is only a marker, not a result
         software = json.loads(job.input("settings").read_bytes()) if read else {}
         record = Record(step, job.settings, software.get("software", {}), read, written)
-        # The old record goes first and the new one comes last, so that after a crash in between
+        # Remove the old record first and write the new one last, so that after a crash in between
         # the outputs do not count as edited.
         old_record = [record_of(first)]
         files[old_record[0]] = record.to_bytes()
     if _run_note() != run:  # a job can outlive a killed Snakemake
-        raise SteadyplanError(f"{first}: not written: the run that asked for it is over.")
+        raise SteadyplanError(f"{first}: not written: the run that started this job has ended.")
     write_whole(files, remove_first=old_record, durable=False)
 
 

@@ -11,7 +11,7 @@ from steadyplan.pipeline.location import WORKFLOW
 
 
 def check_config_arguments(arguments: Sequence[str]) -> None:
-    """Snakemake reads these before our Snakefile, and answers a slip with a traceback."""
+    """Snakemake reads these before our Snakefile, and shows a traceback for any mistake in them."""
     option = ""
     for word in arguments:
         if word.startswith("-"):

@@ -1,4 +1,4 @@
-"""Each rule's slice of the config. A slice says no more than it must, so a change reruns little."""
+"""Each rule's slice of the config. Slices are minimal, so that a change reruns few jobs."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -102,7 +102,7 @@ class RunSettings:
         return ["heatmaps", "published"] if is_comparable else ["heatmaps"]
 
     def figure1_cycle(self, last: int) -> int:
-        """A run that is only shortened should not fail on the paper's cycle, which nobody chose."""
+        """If a run is too short for the default cycle, use its last one instead of failing."""
         cycle = self._config.figure1.cycle if self._config.figure1 else PAPER_FIGURE1_CYCLE
         if cycle > last and cycle != PAPER_FIGURE1_CYCLE:
             name = self._config.table3_scenario

@@ -1,4 +1,4 @@
-"""What a step runs on. Snakemake does not see an edit to an imported module, so we digest them."""
+"""The code and packages that a step uses. Snakemake misses edits to modules, so we digest them."""
 
 import re
 import subprocess
@@ -17,7 +17,7 @@ _PACKAGES = (
     *("highspy", "jinja2", "matplotlib", "numba", "numpy", "pandas"),
     *("pandera", "pulp", "scipy", "seaborn"),
 )
-# A pattern and not `ast`, which would add a second to every start. ruff keeps imports this plain.
+# A regular expression, because `ast` would add a second to every start. ruff keeps imports simple.
 _IMPORT = re.compile(r"^ *(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.MULTILINE)
 
 
@@ -47,7 +47,7 @@ def software_behind(steps: Sequence[str]) -> dict[str, str]:
 
 @cache
 def solver_version(solver: Solver) -> dict[str, str]:
-    """For a solver that is no Python package. Raises if it is missing."""
+    """The version of a solver that is not a Python package. Raises if it is missing."""
     if solver == "highs":
         return {}
     from steadyplan.solving.backends.external import require

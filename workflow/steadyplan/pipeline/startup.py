@@ -1,4 +1,4 @@
-"""What the Snakefile does as it is read. It writes nothing, and opens no table."""
+"""What the Snakefile does while it is being read. It writes nothing, and opens no table."""
 
 import os
 import shlex
@@ -46,7 +46,7 @@ def prepare_script_environment() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if not IS_INSTALLED:  # scripts use the code beside the Snakefile, whatever else is installed
         _put_first("PYTHONPATH", PACKAGE.parent)
-    # `script:` gives Python's path to a shell unquoted, so an awkward one goes by its name alone.
+    # `script:` gives Python's path to a shell unquoted, so if it needs quoting, use PATH instead.
     python = Path(sys.executable)
     if shlex.quote(python.as_posix()) != python.as_posix():
         _put_first("PATH", python.parent)

@@ -1,4 +1,4 @@
-"""Each study rule's slice of the config. A new replication or policy changes no other's."""
+"""Each study rule's slice of the config. Adding a replication or policy changes no other slice."""
 
 from functools import cache, cached_property
 

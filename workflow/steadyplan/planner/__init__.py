@@ -1,1 +1,1 @@
-"""A planner's week: a proposal, its changes, and its release."""
+"""The planner's weekly routine: propose a plan, list its changes, and release it."""

@@ -1,4 +1,4 @@
-"""Adding rows to a `released` file in its own spelling, with its bytes left as they are."""
+"""Append rows to a `released` file in the file's own format, without changing its old rows."""
 
 import codecs
 import csv
@@ -58,5 +58,5 @@ def _lines(rows: list[list[str]], separator: str, newline: str) -> str:
 
 def _number(quantity: float, mark: str) -> str:
     text = number_text(quantity).replace(".", mark)
-    # 1.234 could be taken for a thousand and more, and 1.2340 can't.
+    # 1.234 could be read as having a thousands mark, but 1.2340 can't.
     return text + "0" if is_ambiguous(text) else text

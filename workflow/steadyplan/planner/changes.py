@@ -1,4 +1,4 @@
-"""How a plan differs from the last release, lot by lot, in the words of the shop floor."""
+"""How a plan differs from the last release: new, cancelled, raised, lowered and moved lots."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ class Change:
     released: float
     planned: float
     moved_to: str | None = None
-    follows: tuple[str, ...] = ()  # the parents whose draws on this lot have changed too
+    follows: tuple[str, ...] = ()  # the parents whose use of this lot has changed too
 
     def __str__(self) -> str:
         was, now = quantity(self.released), quantity(self.planned)
@@ -40,7 +40,7 @@ class Change:
 def as_released(window: Window, release: PastPlan) -> Floats:
     """The release's quantities in the window: NaN where either plan does not cover."""
     released = release.seen_from(window.start, len(window.periods))
-    # The measures skip an item that the release lacks, but its lots are news on the shop floor.
+    # The measures skip an item that the release lacks, but here its lots count as new.
     lacking = np.isnan(release.production).all(axis=1, keepdims=True)
     reached = ~np.isnan(released).all(axis=0)
     released = np.where(lacking & reached, 0.0, released)
@@ -48,9 +48,9 @@ def as_released(window: Window, release: PastPlan) -> Floats:
 
 
 def changes(window: Window, released: Floats, production: Floats) -> list[Change]:
-    """Nearest first. A move is as near as the earlier of its two periods."""
+    """The changes, earliest first. A move is sorted by the earlier of its two periods."""
     problem, found = window.problem, []
-    # A parent's lot in a period that the release did not reach is news to its components.
+    # A parent's lot after the end of the release also changes its components' demand.
     more = (production - np.nan_to_num(released))[problem.parent]
     redrawn = (np.abs(more) > QUANTITY_TOLERANCE) & (problem.draw > 0)
     for i in range(len(window.items)):
@@ -66,7 +66,7 @@ def changes(window: Window, released: Floats, production: Floats) -> list[Change
 
 
 def _periods_served(released: Floats, planned: Floats, start: int, end: int, lead: int) -> slice:
-    """From a changed lot's arrival, until the next lot of both plans has arrived."""
+    """The periods from a changed lot's arrival until the next lot has arrived in both plans."""
     after = max(start, end) + 1
     following = (np.append(lots[after:] > 0, True).argmax() for lots in (released, planned))
     return slice(min(start, end) + lead, after + max(following) + lead)
@@ -92,9 +92,9 @@ def _differences(released: Floats, planned: Floats) -> Iterator[tuple[int, int]]
 
 
 def _moves(released: Floats, planned: Floats) -> dict[int, int]:
-    """Pair dropped lots with added ones: equal lots first, and the closest in time first.
+    """Pair cancelled lots with new ones: equal lots first, and then the closest in time.
 
-    Lots that differ are one move if neither is double the other and no kept lot lies between.
+    Unequal lots count as one move if neither is double the other and no kept lot lies between them.
     """
     had, has = released > 0, planned > 0
     dropped, added = np.flatnonzero(had & ~has).tolist(), np.flatnonzero(has & ~had).tolist()

@@ -21,7 +21,7 @@ _MOST_OF_A_KIND = 10
 
 
 def consequences(rows: pd.DataFrame, tables: Tables, flags: Mapping[str, Any]) -> list[str]:
-    """`rows` are the plan's, and `flags` those that it was planned with."""
+    """`rows` are the plan's rows, and `flags` are the flags that it was planned with."""
     first, last = int(rows["period"].min()), int(rows["period"].max())
     try:
         start = tables.calendar.label(first)
@@ -39,17 +39,19 @@ def consequences(rows: pd.DataFrame, tables: Tables, flags: Mapping[str, Any]) -
         _below_safety_stock(window, production),
     )
     if not any(kinds):
-        return ["as it stands, the plan keeps to capacity and lot rules, and meets demand"]
-    return [f"as it stands, {fault}" for faults in kinds for fault in _first(faults)]
+        return ["as written, the plan keeps to capacity and lot rules, and meets demand"]
+    return [f"as written, {fault}" for faults in kinds for fault in _first(faults)]
 
 
 def _first(faults: list[str]) -> list[str]:
     rest = len(faults) - _MOST_OF_A_KIND
-    return faults[:_MOST_OF_A_KIND] + [f"there are {rest:,} more such faults"] * (rest > 0)
+    return faults[:_MOST_OF_A_KIND] + [f"there are {rest:,} more problems of this kind"] * (
+        rest > 0
+    )
 
 
 def _shortages(outlook: Outlook, production: Floats) -> list[str]:
-    """One sentence for each item, since a lot that is cut leaves every later period short."""
+    """One sentence for each item, since reducing a lot can leave every later period short."""
     window, orders = outlook.window, late_orders(outlook, production)
     late = late_units(window.problem, production)
     short, sentences = late > QUANTITY_TOLERANCE, []
@@ -64,7 +66,7 @@ def _shortages(outlook: Outlook, production: Floats) -> list[str]:
 
 
 def _below_safety_stock(window: Window, production: Floats) -> list[str]:
-    """Each item's first such period. A backlog is told of as a shortage, or has its price."""
+    """The first such period of each item. Backlog is reported separately."""
     stock = inventory(window.problem, production)
     lacking = window.problem.stock_floor - stock
     below = (lacking > QUANTITY_TOLERANCE) & (stock >= 0)

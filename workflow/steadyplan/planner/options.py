@@ -1,7 +1,8 @@
-"""What calm costs this week: the cheapest plan, and `anchored`'s at several budgets.
+"""The cheapest plan, and `anchored`'s plans at several budgets.
 
-A search may be cut short, so none is trusted to beat the one before it. All the plans that were
-found are pooled, and each budget takes one with no more change than the budget before it has.
+A search may run out of time, so a larger budget might find a worse plan. To prevent that, each
+budget chooses among all the plans found, and takes one with no more change than the previous
+budget's.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -24,15 +25,15 @@ from steadyplan.policies.base import Decision, Request, pursue
 from steadyplan.policies.f1 import F1
 from steadyplan.solving.effort import Effort, relative_gap
 
-# Of the time limit. Every budget is drawn from the cheapest plan's cost, so that gets the most.
+# A share of the time limit. Every budget depends on the cheapest plan's cost, so it gets the most.
 _CHEAPEST_TIME_SHARE = 0.35
-# Of the time then left, where that plan is short and further than this from its bound.
+# If that plan has a shortage and a gap this wide, it also gets this share of the remaining time.
 _SHORTAGE_TIME_SHARE, _GAP_OF_A_DOUBT = 0.8, 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class Option:
-    budget: float | None  # None for the cheapest plan, which pays no heed to the release
+    budget: float | None  # None for the cheapest plan, which ignores the release
     proposal: Proposal
     change: float  # what `anchored` minimises
     spare_stock_given_up: bool = False
@@ -67,7 +68,7 @@ def find_options(
     shares = sorted({float(number_text(budget)) for budget in budgets})
     policies = [replace(policy, budget=share) for share in shares]
     request = Request.of(window, outlook.past, effort)
-    # With no release there is no change, so no plan is given to stand in for one.
+    # With no release the change is 0, so NaN is passed instead of the cheapest plan.
     change = policy.change(request, np.full(problem.shape, np.nan))
 
     is_all_to_solve = np.isnan(request.earlier).all() and not policy.cover
@@ -89,7 +90,7 @@ def find_options(
     for anchored, own in zip(policies, found, strict=True):
         budget = anchored.draw_up_budget(replace(request, cheapest=cheapest), 0.0)
         goal = Goal((*service(problem), (change,), COST), limits=(budget.limit,))
-        # The option before is among these, and a larger budget admits it too.
+        # This is never empty: the previous option qualifies, and fits the larger budget.
         calm_enough = [
             decision
             for decision in (own, *found, cheapest)
@@ -97,7 +98,7 @@ def find_options(
         ]
         taken = _best(problem, goal, calm_enough)
         if (policy.cover or policy.min_change) and own in calm_enough:
-            # These settings accept more change for something else, which the pool must not undo.
+            # These settings accept more change on purpose, so keep the plan that they gave.
             taken = _best(problem, replace(goal, objectives=service(problem)), [own, taken])
         decision = budget.spent_on(replace(own, plan=taken.plan).after(taken))
         given_up = bool(policy.cover) and own not in calm_enough
@@ -107,20 +108,20 @@ def find_options(
 
 
 def _cheapest(window: Window, effort: Effort, time_share: float) -> CheckedPlan:
-    """Demand comes before calm, so a shortage that may be the clock's fault gets more time."""
+    """If the time limit may have caused a shortage, search longer: demand matters most."""
     effort = effort.reporting("cheapest plan")
     plan = make_plan(window, (), F1(), effort.share(time_share))
     if not (plan.shortage and plan.decision.timed_out and plan.decision.gap > _GAP_OF_A_DOUBT):
         return plan
     goal = Goal((*service(window.problem), COST), starts=(plan.decision.plan,))
     further = pursue(window.problem, goal, effort.share(_SHORTAGE_TIME_SHARE))
-    return replace(plan, decision=replace(further, timed_out=True))  # the clock chose its start
+    return replace(plan, decision=replace(further, timed_out=True))  # started from a timed-out plan
 
 
 def _search(
     request: Request, policies: Sequence[Anchored], cheapest: Decision
 ) -> tuple[Decision, list[Decision]]:
-    """Each budget's own plan, and the cheapest plan as these searches leave it."""
+    """The cheapest plan, which these searches may improve, and the plan found for each budget."""
     problem = request.problem
     cheapness = Goal((*service(problem), COST))
     found: dict[int, Decision] = {}
@@ -130,7 +131,7 @@ def _search(
         starts = tuple(found[near].plan for near in (turn - 1, turn) if near in found)
         own = policy.decide(replace(request, effort=effort, cheapest=cheapest, starts=starts))
         if turn in found and np.array_equal(own.production, found[turn].production):
-            own = min(own, found[turn], key=lambda decision: decision.gap)  # the better proof
+            own = min(own, found[turn], key=lambda decision: decision.gap)  # the smaller gap
         found[turn] = own
         if cheapness.prefers(problem, own.plan, cheapest.plan):
             gap = relative_gap(cost(problem, own.plan), cheapest.bound or 0.0)
@@ -139,7 +140,7 @@ def _search(
 
 
 def _turns(count: int, found: dict[int, Decision], effort: Effort) -> Iterator[tuple[int, Effort]]:
-    """Equal parts of the time. What is left at the end goes to the searches that were cut short."""
+    """Split the time equally. Any that is left goes to the searches that timed out."""
     for turn in range(count):
         yield turn, effort.share(1 / (count - turn))
     again = [turn for turn, decision in found.items() if decision.timed_out]

@@ -26,7 +26,7 @@ _AGAIN = "Nothing was released. Make the plan again"
 
 
 def plan_csv_in(place: Path) -> Path:
-    """The plan in a folder. Naming one of its three files will do as well."""
+    """The path of plan.csv, given its folder or any of the plan's three files."""
     folder = place.parent if place.name in (PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK) else place
     path = folder / PLAN_CSV
     if not path.is_file() and ((folder / PLAN_JSON).is_file() or partials_of(path)):
@@ -46,13 +46,14 @@ def check_before_release(plan_csv: Path, source: Path) -> list[str]:
     """Notices about a plan that may be released. A planner may override any quantity."""
     content, facts = read_bytes(plan_csv), _facts(plan_csv.with_name(PLAN_JSON))
     ends_in_mid_row = not content.rstrip(b"\0").endswith((b"\n", b"\r"))
-    cut_short = InputError(f"{plan_csv}: is cut short, in the middle of a row. {_AGAIN}")
+    cut_short = InputError(f"{plan_csv}: is cut short in the middle of a row. {_AGAIN}")
     if ends_in_mid_row and _last_row_is_short(content):
         raise cut_short
     if facts is None:
         unchecked = (
-            f"{plan_csv}: has no {PLAN_JSON} beside it, so it is released unchecked for edits and "
-            "lost rows. Any demand fence or consumption that it was planned with is not known"
+            f"{plan_csv}: has no {PLAN_JSON} beside it, so it is released without a check for "
+            "edits or lost rows. The --demand-fence and --consume that it was planned with are not "
+            "known"
         )
         return [unchecked, *consequences(*_as_edited(plan_csv, source), {})]
 
@@ -63,7 +64,9 @@ def check_before_release(plan_csv: Path, source: Path) -> list[str]:
             f"with {PLAN_JSON}, so it may not show what would be released. {_AGAIN}."
         )
     if was_saved_again(book):
-        notices = [f"{book}: has been saved since it was written. Edits count only in {PLAN_CSV}"]
+        notices = [
+            f"{book}: has been saved since it was written. Only edits in {PLAN_CSV} are released"
+        ]
     if digest(content) == facts["csv_sha256"]:
         return notices + _shortage(facts)
     rows, tables = _as_edited(plan_csv, source)

@@ -13,11 +13,11 @@ from steadyplan.planner.promises import delivered_to_orders
 from steadyplan.planning.shortages import delivered
 from steadyplan.plant.outlook import Outlook
 
-# A common part serves thousands of demands. These bound the work, and then the list.
+# A common part can serve thousands of demands, so limit the pegs computed and the pegs listed.
 _MOST_PEGS, _MOST_LISTED = 2_000_000, 20_000
 
-# A lot is a cell of the plan, counted row by row. `parent` is the lot that draws, or -1.
-# Units that are `left` stay in the item's own stock.
+# `lot` is an index into the flattened plan. `parent` is the lot that uses the units, or -1. `left`
+# marks units that stay in the item's own stock.
 _PEG = np.dtype(
     [
         *((name, int) for name in ("lot", "parent", "demand")),
@@ -44,11 +44,14 @@ class Peg:
     parent: str | None
     parent_period: str | None
     demand: Demand
-    several: bool  # the units serve this parent and demand first, and then others
+    several: bool  # the units serve other demands too, after this one
 
 
 def pegging(outlook: Outlook, production: Floats, most: int = _MOST_LISTED) -> list[Peg]:
-    """Lot by lot. Past `most` pegs, the lots that have most of them share their last one."""
+    """The pegs of each lot.
+
+    To keep within `most`, the lots with most pegs have their last ones merged.
+    """
     window, problem = outlook.window, outlook.window.problem
     each = _MOST_PEGS // max(int(np.count_nonzero(production)), 1)
     demands: list[Demand] = []
@@ -82,11 +85,11 @@ def pegging(outlook: Outlook, production: Floats, most: int = _MOST_LISTED) -> l
     return [named(*peg) for peg in pegs.tolist()]
 
 
-_Uses = tuple[Ints, Pegs]  # the period in which each takes its units, and pegs without a lot
+_Uses = tuple[Ints, Pegs]  # the period of each use, and its peg with no lot set yet
 
 
 class _Outside:
-    """Each item's uses other than its parents. It lists their demands as it goes."""
+    """Each item's uses other than by its parents. Their demands are appended to `demands`."""
 
     def __init__(self, outlook: Outlook, production: Floats, demands: list[Demand]) -> None:
         self._window, self._demands, orders = outlook.window, demands, outlook.orders
@@ -102,7 +105,7 @@ class _Outside:
         self._to_orders = delivered_to_orders(problem, ordered, production)
         self._to_orders += np.minimum(total, self._backlog[:, None])
         self._to_forecast = total - self._to_orders
-        # A target stays in stock as far as no later demand takes it.
+        # Stock held for a target remains at the end, except for what later demand uses.
         taken = np.cumsum(exploded(problem, production).demand, axis=1)
         targets = np.fmax.reduce(problem.stock_target - (taken[:, -1:] - taken), axis=1)
         self._closing = inventory(problem, production)[:, -1].clip(0)
@@ -127,7 +130,7 @@ class _Outside:
         ]
 
     def _met(self, asked: Sequence[tuple[Demand, float]], totals: Floats) -> _Uses:
-        """Late demand takes its units in the period in which it gets them."""
+        """Late demand is placed in the period in which it is delivered."""
         return _shared_out(np.diff(totals, prepend=0.0).clip(0), self._listed(asked))
 
     def _listed(self, asked: Sequence[tuple[Demand, float]], left: bool = False) -> Pegs:
@@ -163,14 +166,14 @@ def _served(problem: Problem, production: Floats, item: int, uses: Pegs) -> Pegs
     source, pegs = _shared_out(supply.ravel(), uses)
     pegs["lot"] = item * periods + source // 2 - lead_time
     pegs["units"] /= share
-    # Rounding leaves slivers of one lot with the demand of the next.
+    # Drop the tiny pegs that rounding leaves between one lot and the next lot's demand.
     sliver = np.minimum(2 * problem.stock_noise[item, 0] / share, supply[source // 2, 1] / 2)
     pegs = pegs[(source % 2 == 1) & (pegs["units"] > sliver)]
     return _merged(pegs, np.unique(pegs[["lot", "parent", "demand"]], return_inverse=True)[1])
 
 
 def _shared_out(supply: Floats, uses: Pegs) -> _Uses:
-    """The uses, cut where one source runs out, each with the number of its source."""
+    """Split the uses wherever a source of supply runs out, and give each its source's index."""
     supplied, used = np.cumsum(supply), np.cumsum(uses["units"])
     cuts = np.union1d(supplied, used)
     cuts = cuts[cuts <= min(supplied[-1], used.max(initial=-1.0))]
@@ -182,7 +185,7 @@ def _shared_out(supply: Floats, uses: Pegs) -> _Uses:
 
 
 def _folded(pegs: Pegs, most: int) -> Pegs:
-    """With at most so many to a lot, and then its safety stock and surplus."""
+    """Merge pegs so that no lot has more than `most`, not counting safety stock and surplus."""
     place = np.arange(len(pegs))
     opens: Flags = np.diff(pegs["lot"], prepend=-1) != 0
     last = np.maximum.accumulate(np.where(opens, place, 0)) + max(most, 1) - 1
@@ -192,7 +195,7 @@ def _folded(pegs: Pegs, most: int) -> Pegs:
 
 
 def _merged(pegs: Pegs, groups: Ints) -> Pegs:
-    """Each group as its first peg, with all its units."""
+    """Replace each group by its first peg, which gets all the group's units."""
     first = np.sort(np.unique(groups, return_index=True)[1])
     merged = pegs[first]
     merged["units"] = np.bincount(groups, pegs["units"])[groups[first]]

@@ -17,7 +17,7 @@ _ORDERS_IN_A_SENTENCE = 5
 @dataclass(frozen=True)
 class LateOrder:
     item: str
-    period: str  # in which it is due: for an overdue order, one before the plan
+    period: str  # when it is due, which is before the plan for an overdue order
     order: str
     customer: str
     quantity: float  # the part that is late
@@ -33,15 +33,17 @@ class LateOrder:
         return f"{self.name}{whose} ({quantity(self.quantity)} late, {until})"
 
 
-# Oldest first, by the item and period of the shortage that makes them late. Where lateness has a
-# price, an order that is complete within the plan is no shortage, and has the period None.
+# Late orders, oldest first, keyed by the item and period of the shortage that causes them. With a
+# backlog cost, an order that is completed within the plan is not a shortage, and its period is
+# None.
 LateOrders = dict[tuple[str, str | None], list[LateOrder]]
 
 
 def available_to_promise(outlook: Outlook, production: Floats) -> Floats:
-    """Cumulative, with look-ahead: what a new order can have by each period, and none go late.
+    """The cumulative quantity that new orders can have by each period without making any order
+    late.
 
-    What parents will draw is promised to them.
+    Stock that parents will use is not available.
     """
     problem = outlook.window.problem
     ordered = outlook.orders.ordered if outlook.orders else 0.0
@@ -73,8 +75,8 @@ def late_orders(outlook: Outlook, production: Floats) -> LateOrders:
 
 
 def making_late(orders: Sequence[LateOrder]) -> str:
-    """What follows the sentence about a shortage."""
-    return f". It makes late: {_named(orders)}" if orders else ""
+    """The text to append to the sentence about a shortage."""
+    return f". Late as a result: {_named(orders)}" if orders else ""
 
 
 def late_at_a_price(late: LateOrders) -> list[str]:

@@ -27,7 +27,7 @@ from steadyplan.policies.budget import BudgetedPolicy
 from steadyplan.policies.f1 import F1
 from steadyplan.solving.effort import Effort
 
-# Of the time limit, for a policy that leaves the cheapest plan to be found afterwards.
+# The policy's share of the time limit, if the cheapest plan needs a separate search afterwards.
 _POLICY_TIME_SHARE = 0.75
 
 
@@ -56,7 +56,7 @@ class Proposal:
     plan: CheckedPlan
     label: str
     outlook: Outlook
-    cheapest: Cheapest | None  # None if the user stopped the search before it
+    cheapest: Cheapest | None  # None if the user interrupted before it was searched for
 
     @cached_property
     def cost_parts(self) -> dict[str, float]:
@@ -86,7 +86,7 @@ class Proposal:
 
     @cached_property
     def levels(self) -> list[Level]:
-        """From the top, without phantoms. There are none without a bill."""
+        """The levels from the top down, without phantoms. Empty without a bill of materials."""
         window, levels = self.plan.window, []
         problem, changed = window.problem, Counter(change.item for change in self.changes)
         for stage in problem.stages if problem.is_component.any() else ():
@@ -98,7 +98,7 @@ class Proposal:
 
     @cached_property
     def released(self) -> Floats:
-        """The last release in this window: NaN where it says nothing."""
+        """The last release's quantities in this window: NaN where it has none."""
         window, past = self.plan.window, self.outlook.past
         if not past:
             return np.full(window.problem.shape, np.nan)
@@ -129,7 +129,7 @@ class Proposal:
         notices = [*late_at_a_price(self.late_orders), *plan.notices]
         avoidable = any(short.cause in ("resource", "search limit") for short in plan.shortages)
         if avoidable and plan.status != "optimal" and plan.shortage_bound < plan.shortage:
-            doubt = "The search was cut short, so a plan with less shortage may exist"
+            doubt = "The search stopped early, so a plan with less shortage may exist"
             return [doubt, *notices]
         return notices
 
@@ -139,7 +139,7 @@ def _mean(values: Floats) -> float | None:
 
 
 def propose(outlook: Outlook, label: str, policy: Policy, effort: Effort) -> Proposal:
-    """The policy's plan and the cheapest plan's cost, both within the one effort."""
+    """Find the policy's plan and the cheapest plan's cost, within one shared time limit."""
     finds_cheapest = isinstance(policy, F1 | BudgetedPolicy)
     own_effort = effort if finds_cheapest else effort.share(_POLICY_TIME_SHARE)
     plan = make_plan(outlook.window, outlook.past, policy, own_effort)
@@ -159,6 +159,6 @@ def _cheapest_beside(plan: CheckedPlan, effort: Effort) -> Cheapest | None:
         return None
     problem = plan.window.problem
     f1 = make_plan(plan.window, (), F1(), effort.reporting("cheapest plan, to compare"))
-    # A search that a limit cut short may not even have reached the plan in hand.
+    # If that search timed out, the policy's own plan may be the cheaper one.
     outdone = Goal((*service(problem), COST)).prefers(problem, plan.decision.plan, f1.decision.plan)
     return Cheapest(plan.cost if outdone else f1.cost, f1.status == "optimal")

@@ -13,12 +13,15 @@ class Purchase:
     period: str  # in which to order
     due: str | None  # None if after the plan
     quantity: float  # 0 for an order that is cancelled
-    released: float  # NaN where the last release says nothing
+    released: float  # NaN if the last release does not cover this period
     change: str
 
 
 def purchases(proposal: Proposal) -> list[Purchase]:
-    """Nearest first. An item is bought if it has no components and uses no resource."""
+    """The purchases, earliest first.
+
+    An item is bought if it has no components and uses no resource.
+    """
     window, lots = proposal.plan.window, proposal.plan.production
     problem, periods = window.problem, window.periods
     is_made = problem.is_parent | (problem.unit_time + problem.setup_time).any(axis=1)

@@ -110,12 +110,12 @@ def _status(proposal: Proposal) -> str:
     plan = proposal.plan
     if plan.status == "optimal":
         return "optimal, gap 0%"
-    ending = "the search was cut short" if plan.decision.timed_out else "not proved any closer"
+    ending = "the search stopped early" if plan.decision.timed_out else "not proved optimal"
     return f"feasible, gap {_percent(plan.decision.gap)}: {ending}"
 
 
 def _gaps(plan: CheckedPlan) -> str:
-    """Each objective in its order of priority, unless all are proved."""
+    """Each objective's gap, in order of priority. Empty if the plan is proved optimal."""
     if plan.decision.gap <= OPTIMAL_GAP:
         return ""
     return "; ".join(f"{name} {_room_left(gap)}" for name, gap in plan.decision.gaps.items())
@@ -123,17 +123,17 @@ def _gaps(plan: CheckedPlan) -> str:
 
 def _room_left(gap: float) -> str:
     if gap <= OPTIMAL_GAP:
-        return "is proved least"
+        return "is proved optimal"
     return "has no bound yet" if gap == 1 else f"may fall by up to {_percent(gap)}"
 
 
 def _unavoidable(plan: CheckedPlan) -> str:
     if plan.shortage_bound >= plan.shortage:
-        return "all of the shortage is proved: no plan has less"
+        return "all of the shortage: no plan has less"
     if not plan.shortage_bound:
-        return "none of the shortage is proved: another plan may have less"
+        return "none of the shortage is proved unavoidable: another plan may have less"
     share, least = percent(plan.shortage_bound / plan.shortage), units(plan.shortage_bound)
-    return f"{share} of the shortage is proved: no plan has less than {least}"
+    return f"at least {share} of the shortage: no plan has less than {least}"
 
 
 def _shortage(proposal: Proposal) -> str:
@@ -149,6 +149,6 @@ def _shortage(proposal: Proposal) -> str:
 
 
 def _percent(share: float) -> str:
-    """Two figures at least, so that a small gap never reads as none."""
+    """Use significant digits, so that a small gap is never shown as 0%."""
     digits = np.format_float_positional(100 * share, 3, fractional=False, trim="-")
     return f"{digits}%"

@@ -1,1 +1,1 @@
-"""One window in, one checked and explained plan out. Solve jobs use this, so it has no pandas."""
+"""Make one checked and explained plan for one window. Solve jobs use this, so it avoids pandas."""

@@ -1,4 +1,4 @@
-"""What else a planner should know about a plan, the most pressing first."""
+"""Warnings about a plan, the most urgent first."""
 
 import numpy as np
 
@@ -40,9 +40,9 @@ def _overridden_fences(window: Window, decision: Decision) -> list[str]:
 
     def reason(item: int, period: int) -> str:
         if not np.isnan(window.problem.firm[item, period]):
-            return "for a firm lot or a closure"
+            return "because of a firm lot or a closed period"
         if window.problem.has_stock_limits[item]:
-            return "to fit capacity, lot rules and its largest stock or shelf life"
+            return "to fit capacity, lot rules and its maximum stock or shelf life"
         return "to fit capacity and lot rules"
 
     return [
@@ -53,7 +53,7 @@ def _overridden_fences(window: Window, decision: Decision) -> list[str]:
 
 
 def _spells(window: Window, where: Flags, what: str) -> list[str]:
-    """One notice for each item that is ever so, the nearest first."""
+    """One notice for each item that has a flagged period, earliest first."""
     first = where.argmax(axis=1)
     return [
         f"{window.items[item]} {what} in {where[item].sum()} of "
@@ -80,7 +80,7 @@ def _tiny_lots(window: Window, decision: Decision) -> list[str]:
 
 
 def _surplus(window: Window, decision: Decision) -> list[str]:
-    """Rounding up to a lot is routine, so those items share one notice and hide no other."""
+    """Surplus from rounding up to a lot size is normal, so those items share a single notice."""
     problem = exploded(window.problem, decision.production)
     extra = surplus(window.problem, decision.production)
     extra[problem.whole & (extra < 1)] = 0.0
@@ -89,9 +89,9 @@ def _surplus(window: Window, decision: Decision) -> list[str]:
     own, rounded_up = [], []
     for item, units, unavoidable in zip(window.items, extra, rounding, strict=True):
         if units > unavoidable + QUANTITY_TOLERANCE:
-            own.append(f"{item}: {quantity(units)} more is made than the window needs")
+            own.append(f"{item}: {quantity(units)} more is made than the planned periods need")
         elif units > QUANTITY_TOLERANCE:
             rounded_up.append(f"{item} by {quantity(units)}")
     if rounded_up:
-        own.append(f"Lot rules make more than the window needs: {first_few(rounded_up, 3)}")
+        own.append(f"Lot rules make more than the planned periods need: {first_few(rounded_up, 3)}")
     return own

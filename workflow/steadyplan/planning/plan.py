@@ -17,7 +17,7 @@ from steadyplan.policies.base import Decision, Policy, Request
 from steadyplan.solving.bounds.unavoidable.bound import least_shortage
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort
 
-_POLICY_SHARE = 0.95  # of the time. The rest is to prove a shortage, should one remain
+_POLICY_SHARE = 0.95  # of the time limit. The rest is for proving that any shortage is unavoidable
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Down the bill of materials, to the item whose own limit keeps a parent from making more."""
+"""Trace a shortage down the bill of materials, to the item whose own limit causes it."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -15,23 +15,24 @@ Limit = TypeVar("Limit")
 
 
 class _Reach(NamedTuple):
-    """How much more could be had of each item, if no other item took any of it."""
+    """How much more of each item could be supplied, if no other item competed for it."""
 
-    own: Floats  # started in each period, by the item's own limits
-    started: Floats  # the same, with its components' limits too
-    arrived: Floats  # by each period
-    free: Floats  # that, and the stock that is spare in that period
-    to_draw: Floats  # in each period, so that no later one lacks it
+    own: Floats  # extra that could start in each period, within the item's own limits
+    started: Floats  # the same, within its components' limits too
+    arrived: Floats  # extra that could have arrived by each period
+    free: Floats  # that, plus the spare stock in that period
+    to_draw: Floats  # what a parent could use in each period without leaving a later one short
 
 
 class Roots(Generic[Limit]):
-    """`rooms` are how much more each limit lets an item start, each on top of those before it."""
+    """`rooms` gives the extra that each item could start under each limit and all earlier ones."""
 
     def __init__(self, problem: Problem, production: Floats, rooms: Mapping[Limit, Floats]) -> None:
         self._problem, self._limits = problem, list(rooms)
         noise = problem.stock_noise + QUANTITY_TOLERANCE
         spare = (inventory(problem, production) - noise).clip(0)
-        any_size = replace(problem, max_lot=np.full(problem.shape[0], np.inf))  # that is a room
+        # `rooms` covers max_lot
+        any_size = replace(problem, max_lot=np.full(problem.shape[0], np.inf))
         self._reaches = [_reach(any_size, production, spare, room) for room in rooms.values()]
         self._links = cache(lambda item: np.flatnonzero(problem.parent == item))
 
@@ -40,10 +41,10 @@ class Roots(Generic[Limit]):
         return float(self._reaches[-1].arrived[item, period])
 
     def trace(self, item: int, period: int) -> tuple[Limit, list[int], int]:
-        """The first limit that allows no more than all do, for an item whose `more` is finite.
+        """Find the first limit that is as tight as all the limits together. `more` must be finite.
 
-        With it come the items from the one that it binds up to this one, and the number of that
-        one's first periods in which a lot would be in time.
+        Return that limit, the path from the item that it restricts up to this item, and the number
+        of periods in which a lot of the restricted item could start in time.
         """
         least = self.more(item, period) + QUANTITY_TOLERANCE
         step = next(k for k, r in enumerate(self._reaches) if r.arrived[item, period] <= least)
@@ -67,7 +68,7 @@ class Roots(Generic[Limit]):
 
 def _reach(problem: Problem, production: Floats, spare: Floats, own: Floats) -> _Reach:
     room = own.copy()
-    # Each round settles one more level, from the bottom.
+    # Each round completes one more level, from the bottom up.
     for stage in reversed(problem.stages):
         started = (lot_at_most(problem, production + room) - production).clip(0)
         started[started <= QUANTITY_TOLERANCE] = 0.0

@@ -1,4 +1,7 @@
-"""Where a plan breaks a rule, and by how much. Only a planner's own lots and supply can."""
+"""Where a plan breaks a rule, and by how much.
+
+Only firm lots, edits, stock or receipts cause this.
+"""
 
 import numpy as np
 
@@ -23,7 +26,7 @@ def broken_rules(window: Window, production: Floats) -> list[str]:
 
 
 def _missing_components(window: Window, production: Floats) -> list[str]:
-    """For each component, the first period. What outside demand is not owed, lots are."""
+    """The first period in which a component is missing: backlog that is not owed to customers."""
     problem, sentences = window.problem, []
     to_customers = problem.owed - delivered(problem, production)
     lacking = backlog(problem, production) - to_customers
@@ -62,7 +65,7 @@ def _broken_lots(window: Window, production: Floats) -> list[str]:
         lot, firm = production[item, t], problem.firm[item, t]
         kind, fault = "firm lot" if lot == firm else "lot", _lot_fault(problem, item, lot)
         if unsettled[item, t]:
-            fault = f"was firm at {quantity(firm)}" if firm else "is in a period closed to it"
+            fault = f"was firm at {quantity(firm)}" if firm else "is in a closed period"
         sentences.append(
             f"{window.items[item]}: the {kind} of {quantity(lot)} in period {window.periods[t]} "
             f"{fault}"
@@ -72,7 +75,7 @@ def _broken_lots(window: Window, production: Floats) -> list[str]:
 
 def _lot_fault(problem: Problem, item: int, lot: float) -> str:
     if problem.phantom[item]:
-        return "is of a phantom, which has no lots: it draws nothing, and no parent uses it"
+        return "is of a phantom, which has no lots: it uses no components, and no parent uses it"
     if (short := problem.min_lot[item] - lot) > QUANTITY_TOLERANCE:
         return f"is {quantity(short)} below its smallest lot"
     if (over := lot - problem.max_lot[item]) > QUANTITY_TOLERANCE:
@@ -89,8 +92,8 @@ def _too_much_stock(window: Window, production: Floats) -> list[str]:
     """For each item and limit, the worst period."""
     problem, stock = window.problem, inventory(window.problem, production)
     limits = {
-        "above its largest stock": problem.max_stock,
-        "more than can be used within its shelf life, and the plan counts on it": (
+        "above its maximum stock": problem.max_stock,
+        "more than can be used within its shelf life, and the plan still treats it as usable": (
             usable_stock(exploded(problem, production))
         ),
     }

@@ -1,4 +1,4 @@
-"""Which demand a plan leaves late, and what is to blame."""
+"""Which demand a plan leaves late, and the cause."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -30,7 +30,7 @@ Cause = Literal[
 
 _Blame = tuple[Cause, str | None, str | None, tuple[str, ...]]  # a shortage's last fields
 
-# No lot is larger, and rounding it to a multiple is still exact enough to compare with demand.
+# Larger than any lot, but small enough to round accurately to a lot multiple.
 _UNLIMITED = 1e15
 
 
@@ -41,11 +41,12 @@ class Shortage:
     quantity: float
     cause: Cause
     resource: str | None = None
-    component: str | None = None  # whose limit the cause is, if not the item's own
+    component: str | None = None  # the component that the cause applies to, if not the item itself
     path: tuple[str, ...] = ()  # from that component up to the item
 
     @property
     def reason(self) -> str:
+        """Don't reword this or `__str__`: `audit` compares them with the notes in cycles.csv."""
         return {
             "lead time": "its lead time is too long",
             "largest lot": "its largest lot is too small",
@@ -65,7 +66,7 @@ class Shortage:
 
 
 def shortages(window: Window, decision: Decision) -> list[Shortage]:
-    """Nearest first, each blamed on the limit that keeps the plan from doing better."""
+    """The shortages, earliest first, each with the limit that causes it."""
     problem, production = window.problem, decision.production
     late = late_units(problem, production)
     if not late.any():
@@ -94,7 +95,7 @@ def shortages(window: Window, decision: Decision) -> list[Shortage]:
         for cause, units in forced.items():
             if units[item, period] >= late[item, period] - QUANTITY_TOLERANCE:
                 return cause, None, None, ()
-        # Where stock is held back for a parent's lot, any lot in time for that one would help.
+        # If stock is reserved for a parent's lot, any lot that arrives in time for it would help.
         period += int(is_held_back[item, period:].argmin())
         extra = roots.more(item, period) if problem.is_parent[item] else np.inf
         if not extra and (root := traced(item, period))[-1]:
@@ -104,7 +105,7 @@ def shortages(window: Window, decision: Decision) -> list[Shortage]:
             return "resource", window.resources[_most_often_full(in_time)], None, ()
         if capped[item, : in_time.shape[1]].any():
             return "stock limit", None, None, ()
-        # Each level may have room on its own, and yet not all of them together.
+        # Each level may have spare capacity by itself, while all the levels together do not.
         if not extra or (np.isfinite(extra) and not decision.timed_out):
             return traced(item, period)
         return "search limit", None, None, ()
@@ -116,12 +117,12 @@ def shortages(window: Window, decision: Decision) -> list[Shortage]:
 
 
 def delivered(problem: Problem, production: Floats) -> Floats:
-    """The running total that outside demand gets, an opening backlog included."""
+    """The cumulative quantity delivered to external demand, including any opening backlog."""
     return np.maximum.accumulate((problem.owed - backlog(problem, production)).clip(0), axis=1)
 
 
 def _late_at(ceiling: Floats, problem: Problem, production: Floats) -> Floats:
-    """What would be late if an item made all that, and its parents what they do."""
+    """What would be late if each item made these maximum lots and its parents kept their lots."""
     late = np.zeros(problem.shape)
     for stage in problem.stages:
         lots = production.copy()
@@ -133,7 +134,7 @@ def _late_at(ceiling: Floats, problem: Problem, production: Floats) -> Floats:
 def _rooms(
     ceilings: dict[Cause, Floats], fits: Floats, capped: Flags, production: Floats
 ) -> dict[Cause, Floats]:
-    """How much more each limit lets an item start, on top of those before it."""
+    """The extra that each item could start, under each limit together with all the earlier ones."""
     rooms = {
         cause: np.where(most > _UNLIMITED / 2, np.inf, most - production)
         for cause, most in ceilings.items()
@@ -144,7 +145,7 @@ def _rooms(
 
 
 def _ceilings(problem: Problem, decision: Decision) -> dict[Cause, Floats]:
-    """The most that an item's own limits let it make, each on top of those before it."""
+    """Each item's maximum lots, under each of its own limits together with all the earlier ones."""
     unlimited = np.full(problem.shape, _UNLIMITED)
     ceilings: dict[Cause, Floats] = {
         "lead time": unlimited,

@@ -30,13 +30,13 @@ class Account:
     rows_used: int = 0
     left_out: tuple[Omission, ...] = ()
     unused_columns: tuple[str, ...] = ()
-    unknown_columns: tuple[str, ...] = ()  # those of them that nothing says to ignore
+    unknown_columns: tuple[str, ...] = ()  # the unused ones that nothing says to ignore
     # The sum of the rows used, as they are written, and what was then done to it.
     steps: tuple[tuple[str, float], ...] = ()
     total: float | None = None
-    parts: tuple[tuple[str, float], ...] = ()  # of the total, that a plan treats apart
+    parts: tuple[tuple[str, float], ...] = ()  # parts of the total that a plan treats separately
     not_read: str | None = None  # why all of it is left out
-    found: str = ""  # what its rows come to, where a total says little
+    found: str = ""  # a summary of its content, if a total says little
 
     def facts(self) -> Iterator[tuple[str, str]]:
         if self.not_read:
@@ -57,7 +57,7 @@ class Account:
 
     @property
     def workings(self) -> str:
-        """How the total comes about, and what is in it."""
+        """How the total was calculated, and what it includes."""
         first, *changes = self.steps or [("", 0.0)]
         steps = [f"{'+' * (change >= 0)}{quantity(change)} {step}" for step, change in changes]
         clauses = [", ".join([f"{quantity(first[1])} {first[0]}", *steps])] if steps else []

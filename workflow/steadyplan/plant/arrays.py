@@ -1,4 +1,4 @@
-"""The tables as arrays, from which any stretch of periods is cut quickly."""
+"""The tables as arrays, from which any range of periods can be taken quickly."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -158,6 +158,6 @@ class Plant:
 
 
 def _weights(items: pd.DataFrame) -> Floats:
-    """Holding cost stands in for an item's value, so that units and currency don't matter."""
+    """Holding cost is a proxy for an item's value, so that units and currency don't matter."""
     positive = items["holding_cost"].where(items["holding_cost"] > 0)
     return items["weight"].fillna(positive).fillna(positive.min()).fillna(1.0).to_numpy(dtype=float)

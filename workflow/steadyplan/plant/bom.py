@@ -1,4 +1,4 @@
-"""The bill of materials as arrays: its levels, and a window's links, which pass phantoms by."""
+"""The bill of materials as arrays: its levels, and a window's links, which skip over phantoms."""
 
 from functools import cached_property
 from itertools import pairwise
@@ -24,7 +24,7 @@ def path(names: list[str]) -> str:
 
 
 class Bill:
-    """The arrays have an entry for each line as it is written, but for `level` and `phantom`."""
+    """The arrays have an entry for each line as written. `level` and `phantom` are by item."""
 
     def __init__(self, tables: Tables) -> None:
         lines, items = tables.frames["bom"], pd.Index(tables.items, dtype="str")
@@ -38,7 +38,7 @@ class Bill:
         self.phantom: Flags = (tables.frames["items"]["phantom"] == 1).to_numpy()
 
     def fields(self, periods: range) -> dict[str, ArrayLike]:
-        """Those of a problem. Every window has the same links, in force or not."""
+        """The bill's fields of a `Problem`. Every window has the same links, in force or not."""
         if not len(self.draw):
             return {}
         draw = np.zeros((len(self.links), len(periods)))
@@ -70,7 +70,9 @@ class Bill:
         return [range(*ends) for ends in pairwise([periods.start, *map(int, within), periods.stop])]
 
     def _passed_through(self, draw: Floats) -> tuple[Ints, Floats]:
-        """The links between real items, and what each draws along all of its ways."""
+        """The links between real items, and each one's quantity summed over all paths through
+        phantoms.
+        """
         items, drawn = len(self.level), draw > 0
         if not self.phantom.any():
             pairs = (self.parent * items + self.component)[drawn]

@@ -40,7 +40,7 @@ def _made_from_nothing(plant: Plant, periods: range) -> Iterator[str]:
     if when:
         yield (
             f"bom: no line is in force for {_named(plant, np.flatnonzero(bare))} in period "
-            f"{spans(plant.tables.calendar, when)}, so a lot that starts then draws NO COMPONENTS"
+            f"{spans(plant.tables.calendar, when)}, so a lot that starts then uses NO COMPONENTS"
         )
 
 
@@ -56,8 +56,8 @@ def _overlapping_changes(plant: Plant, periods: range) -> Iterator[str]:
     if both := np.array(sorted(ends & starts)).T.tolist():
         yield (
             f"bom: for {_named(plant, np.unique(both[0]))}, one line ends in the period in which "
-            f"another starts ({spans(plant.tables.calendar, both[1])}), so BOTH are drawn then. "
-            "If one replaces the other, end it a period earlier"
+            f"another starts ({spans(plant.tables.calendar, both[1])}), so BOTH are used then. If "
+            "one replaces the other, end it a period earlier"
         )
 
 
@@ -81,8 +81,8 @@ def _beyond_the_horizon(window: Window) -> Iterator[str]:
     yield (
         f"bom: the lead times of {path([window.items[item] for item in chain])} add up to "
         f"{total[chain[0]]}, and a plan has only {counted(length, 'period')}, so no lot of "
-        f"{quoted(window.items[chain[-1]])} can reach {quoted(window.items[chain[0]])} in it."
-        f"{others} Plan further ahead, or what must be started now is missed"
+        f"{quoted(window.items[chain[-1]])} can reach {quoted(window.items[chain[0]])} in "
+        f"it.{others} Plan further ahead, or the plan may miss lots that must start now"
     )
 
 

@@ -1,4 +1,4 @@
-"""What the days off leave of each period's working time."""
+"""The share of each period's working time that remains after the days off."""
 
 from datetime import date
 

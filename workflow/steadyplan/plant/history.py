@@ -13,7 +13,7 @@ from steadyplan.plant.arrays import Series
 from steadyplan.plant.forecasts import Version, forecast_versions
 from steadyplan.plant.tables import Tables
 
-# After a period in which so many items were ordered, one with no rows is a hole in the table.
+# After a period with demand for this many items, a period with no rows counts as missing data.
 _BUSY = 5
 
 
@@ -35,7 +35,7 @@ def lessons_for(tables: Tables, windows: Sequence[Window]) -> Iterator[Lessons]:
 
 
 def _forecasts_of(period: int, versions: list[Version], distances: int, nothing: Floats) -> Floats:
-    """(items, distances): what the newest version said of the period, so long before it."""
+    """(items, distances): the forecast for this period in the newest version at each distance."""
     forecasts = np.full((len(nothing), distances), np.nan)
     for ahead in range(distances):
         opened = bisect_right(versions, period - ahead, key=lambda version: version.opens)

@@ -1,4 +1,4 @@
-"""Notices about rows that miss the planned periods, or that count in a way that may surprise."""
+"""Notices about rows outside the planned periods, or whose effect may surprise the user."""
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def rows_outside(plant: Plant, version: Version, periods: range) -> list[str]:
 
 
 def _skipped_demand(tables: Tables, version: Version, start: int) -> list[str]:
-    """The forecast of periods whose actuals are in is history."""
+    """Forecast for periods that already have actuals is history, and needs no notice."""
     known = _actual_periods(tables)
     first = int(known[known < start].max(initial=version.opens - 1)) + 1
     if not (skipped := version.demand.between(first, start)).values.any():
@@ -41,7 +41,7 @@ def _skipped_demand(tables: Tables, version: Version, start: int) -> list[str]:
 def actuals_outside(tables: Tables, start: int) -> list[str]:
     """For a plan that learns, which can use only those before its start."""
     known, label = _actual_periods(tables), tables.calendar.label
-    if len(later := known[known > start]):  # the running period's are often in already
+    if len(later := known[known > start]):  # the current period's are often entered already
         return [
             f"actuals: those from the plan's first period on, {label(start)}, are not learned "
             f"from. They go up to {label(int(later.max()))}: to plan what follows, give --start"
@@ -108,7 +108,7 @@ def _firm_lots_outside(plant: Plant, periods: range) -> list[str]:
 
 
 def _targets_outside(tables: Tables, periods: range) -> list[str]:
-    """Rows that have gone by are routine, unless no other row is left."""
+    """Past rows are normal, and get a notice only if there are no others."""
     targets = Series.of(tables.frames["targets"], "period", tables.items)
     if len(later := targets.between(periods.stop, None)):
         return [
@@ -130,7 +130,7 @@ def _days_off_without_effect(plant: Plant, periods: range) -> list[str]:
     notices = []
     working = {day for period in periods for day in calendar.working_days(period)}
     if idle := [day for day in dates if first <= day < stop and day not in working]:
-        notices.append(f"days_off: {listed(idle)} takes no capacity, since it is no working day")
+        notices.append(f"days_off: {listed(idle)} takes no capacity, since it is not a working day")
     if not plant.tables.resources:
         part = {calendar.holding(day) for day in working.intersection(dates)}
         if part := part - set(np.array(periods)[plant.days_off.closed(periods)].tolist()):
@@ -142,7 +142,7 @@ def _days_off_without_effect(plant: Plant, periods: range) -> list[str]:
 
 
 def _days_off_on_top(plant: Plant, periods: range) -> list[str]:
-    """A short week may have been given both ways."""
+    """The user may have entered a short week both as days off and as a capacity row."""
     tables = plant.tables
     rows = Series.of(tables.frames["capacity"], "capacity", tables.resources)
     rows = rows.between(periods.start, periods.stop).positive()
@@ -151,7 +151,7 @@ def _days_off_on_top(plant: Plant, periods: range) -> list[str]:
         return []
     resources = listed([quoted(tables.resources[each]) for each in np.unique(both.owners)])
     return [
-        f"days_off: they also come off the capacity that {resources} has for period "
+        f"days_off: they also reduce the capacity that {resources} has for period "
         f"{spans(tables.calendar, both.periods)} in a row of its own. If that row already allows "
         "for them, remove it"
     ]

@@ -19,8 +19,8 @@ from steadyplan.plant.tables import Tables
 class Consumption:
     """How orders and forecast make up demand. All three are numbers of periods."""
 
-    fence: int = 0  # in the first so many, only orders count
-    back: int = 0  # how far orders beyond their period's forecast reach for more
+    fence: int = 0  # in this many first periods, only orders count
+    back: int = 0  # how many periods back an excess of orders may consume forecast
     forward: int = 0
 
     @classmethod
@@ -36,10 +36,10 @@ class Consumption:
         return cls(int(fence), int(reach[1]), int(reach[2]))
 
     def demand(self, forecast: Floats, ordered: Floats) -> Floats:
-        """The orders, and the forecast that they leave.
+        """The orders, plus the forecast that they have not consumed.
 
-        Each period's orders take its own forecast first. Then, from the first period on, an
-        excess takes what is left before it and then after it, the nearest first.
+        Each period's orders consume its own forecast first. Then, period by period, any excess
+        consumes the remaining forecast before it and then after it, nearest first.
         """
         left, excess = np.maximum(forecast - ordered, 0.0), np.maximum(ordered - forecast, 0.0)
         for period in np.flatnonzero(excess.any(axis=0)).tolist():
@@ -79,7 +79,8 @@ class OrderBook:
             row=indices(orders["item"], tables.items),
             column=np.maximum(orders["period"].to_numpy(dtype=np.int64) - periods.start, 0),
         ).sort_values(["row", "period"], kind="stable")
-        # Orders just past the window reach back into it, so a shorter horizon changes no demand.
+        # Orders just after the window can consume forecast in it, so the horizon doesn't affect
+        # demand.
         expected = forecast.over(np.zeros(len(tables.items)), periods.start, length + rule.back)
         near, ordered = lines[lines["column"] < expected.shape[1]], np.zeros(expected.shape)
         np.add.at(ordered, (near["row"], near["column"]), near["quantity"].to_numpy(dtype=float))

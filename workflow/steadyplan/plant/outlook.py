@@ -1,4 +1,4 @@
-"""From the tables and a planner's flags to all that a plan is made from."""
+"""Everything that a plan is made from, built from the tables and the planner's flags."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -27,7 +27,7 @@ class Outlook:
     orders: OrderBook | None = None  # None where demand is the forecast alone
     closed: Sequence[int] = ()  # the window's periods, from 0, in which the whole plant is off
     alarms: Sequence[str] = ()  # the notices that probably change the plan
-    # The keywords of `outlook_of` that give this demand and these lot rules again.
+    # The keyword arguments of `outlook_of` that reproduce this demand and these lot rules.
     flags: Mapping[str, Any] = field(default_factory=dict)
 
     @property

@@ -24,5 +24,6 @@ class Tables:
     frames: Mapping[str, pd.DataFrame]
     notices: list[str]
     accounts: tuple[Account, ...] = ()
-    # The first notices: something that was probably meant for the plan is not in it, or twice.
+    # The most important notices: data that was probably meant for the plan is missing or counted
+    # twice.
     alarms: tuple[str, ...] = ()

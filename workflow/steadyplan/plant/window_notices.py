@@ -13,7 +13,7 @@ from steadyplan.wording import listed
 
 
 def spans(calendar: Calendar, positions: Iterable[int]) -> str:
-    """Periods in words, with neighbours run together."""
+    """Periods as text, with consecutive ones joined into ranges."""
     ordered = np.array(sorted(set(positions)))
     runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
     return listed([calendar.span(int(run[0]), int(run[-1])) for run in runs])
@@ -58,7 +58,7 @@ def unused_actuals(plant: Plant, stop: int) -> list[str]:
     if (last := int(plant.actuals.periods[-1])) < stop:
         return []
     span = plant.tables.calendar.span(stop, last)
-    return [f"actuals: period {span} is not replayed, since no forecast opens then"]
+    return [f"actuals: period {span} is not replayed, since no forecast version starts then"]
 
 
 def unlimited_capacity(calendar: Calendar, windows: list[Window]) -> list[str]:
@@ -91,7 +91,7 @@ def lots_without_receipts(plant: Plant, start: int, releases: list[PastPlan]) ->
     notices = []
     for item in np.flatnonzero(plant.lead_time):
         lead_time = int(plant.lead_time[item])
-        # What was started in a period is what the newest release at the time said.
+        # The lot started in a period is taken from the newest release at that time.
         started = {
             period: plan.production[item, period - plan.start]
             for plan in releases

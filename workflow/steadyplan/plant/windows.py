@@ -129,8 +129,8 @@ def newest_window(
     notices += say.lots_without_receipts(plant, first, whole)
     if later := [plan.start for plan in whole if plan.start > first]:
         notices.append(
-            f"released: what opens in period {say.spans(calendar, later)} is after this plan's "
-            "start, and does not count"
+            f"released: a release that starts in period {say.spans(calendar, later)} is ignored, "
+            "because this plan starts earlier"
         )
     past = [plan for plan in _standing_releases(tables, plant.lead_time) if plan.start <= first]
     return window, past, notices + left_out.rows_outside(plant, version, opening.periods(horizon))

@@ -1,4 +1,4 @@
-"""Writing tables clean and long, so that reading them back gives the same windows."""
+"""Write cleaned tables in long form, so that reading them back gives the same windows."""
 
 import pandas as pd
 

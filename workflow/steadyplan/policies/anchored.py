@@ -14,7 +14,7 @@ from steadyplan.policies.base import Decision, Request, pursue, require_non_nega
 from steadyplan.policies.budget import BudgetedPolicy
 from steadyplan.policies.petty_cuts import without_petty_cuts
 
-_STEEPEST_TAPER = 2  # beyond it, a long window's last periods weigh less than a solver can see
+_STEEPEST_TAPER = 2  # above this, a long window's last weights fall below solver tolerances
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,8 @@ class Anchored(BudgetedPolicy):
     uses_earlier_plans = True
 
     anchor: Literal["latest", "all"] = "latest"
-    cover: float = 0.0  # spare stock behind a lot about to be made, of the item's mean demand
+    # spare stock after a lot that is about to be made, as a share of mean demand
+    cover: float = 0.0
     taper: float = 0.0  # a change in the window's t-th period counts 1 / t^taper
     min_change: float = 0.0  # a released lot is not cut by less than this share of it
 
@@ -60,17 +61,18 @@ class Anchored(BudgetedPolicy):
         """What the policy minimises."""
         problem, anchors = request.problem, self._anchors(request)
         weight = problem.weight[:, None] / np.arange(1, problem.shape[1] + 1) ** self.taper
-        # With no earlier plan F1's stands in, so that planning again after a release moves nothing.
+        # With no earlier plan, stay close to F1's, so that replanning after a release changes
+        # nothing.
         return Deviation.around(cheapest[None] if np.isnan(anchors).all() else anchors, weight)
 
     def _anchors(self, request: Request) -> Floats:
         return request.earlier if self.anchor == "all" else request.earlier[-1:]
 
     def _spare_stock(self, request: Request, held: Floats) -> tuple[Objective, ...]:
-        """A margin until the next lot, behind each lot that is about to be made.
+        """Ask for spare stock from each lot that is about to be made until the next lot.
 
-        A lot that is made can't be raised, so the least rise in demand would take a new setup.
-        Lots that are further off, or followed at once by another, can wait for the next cycle.
+        Once a lot is made it can't be raised, so any rise in demand would need a new setup. Later
+        lots, and lots that another follows at once, can be adjusted in the next cycle instead.
         """
         problem, interval = request.problem, request.interval
         lots_so_far = np.cumsum(held > 0, axis=1)

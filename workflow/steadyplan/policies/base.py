@@ -39,7 +39,7 @@ class Request:
 
     @property
     def last_plan(self) -> Floats:
-        """The plan that the shop floor holds: all NaN if there is none."""
+        """The most recent earlier plan: all NaN if there is none."""
         return self.earlier[-1] if len(self.earlier) else np.full(self.problem.shape, np.nan)
 
     @property
@@ -49,7 +49,7 @@ class Request:
 
     @property
     def mean_demand(self) -> Floats:
-        """Each item's mean demand in the window, its parents' included, as a column."""
+        """Each item's mean demand in the window, including dependent demand, as a column."""
         return np.asarray(gross_demand(self.problem).mean(axis=1, keepdims=True))
 
 
@@ -58,7 +58,7 @@ class Decision:
     """A policy's plan, and how far it is proved."""
 
     plan: Plan
-    # By objective's name: the largest that any search behind the plan left open.
+    # By objective name: the largest gap of any search that was used for the plan.
     gaps: dict[str, float] = field(default_factory=dict)
     timed_out: bool = False
     bound: float | None = None  # no plan that serves demand as well costs less
@@ -74,7 +74,7 @@ class Decision:
         return max(self.gaps.values(), default=0.0)
 
     def after(self, *steps: "Decision") -> Self:
-        """This decision, proved no further than the steps that led to it."""
+        """This decision, with the largest gaps and any timeout of the steps that led to it."""
         return replace(
             self,
             gaps=_widest(chain(self.gaps.items(), *(step.gaps.items() for step in steps))),
@@ -90,13 +90,13 @@ class Policy(ABC):
     # Without earlier plans or carried stock, cycles can be solved in any order, one to a job.
     uses_earlier_plans: ClassVar[bool] = False
 
-    # These two decide the window that the policy is given, and not what it does with it.
+    # These two change the window that the policy is given, not how it plans it.
     learn: bool = False
     service: float = 0.997  # the fill rate that a learned safety stock aims at
 
     @property
     def aimed_fill_rate(self) -> float | None:
-        """None for a policy that takes the forecast as it stands."""
+        """None for a policy that does not learn."""
         return self.service if self.learn else None
 
     @abstractmethod

@@ -18,8 +18,8 @@ from steadyplan.solving.effort import OPTIMAL_GAP, Effort, gap_left
 
 BudgetBase = Literal["total", "avoidable"]
 
-_MOST_HELD_BACK = 0.1  # of the budget; a wider gap says more about the bound than about the plan
-_AS_GOOD_AS_NONE = 1e6  # a larger budget would only pass what a solver can hold
+_MOST_HELD_BACK = 0.1  # of the budget; a wider gap usually means a weak bound, not a poor plan
+_AS_GOOD_AS_NONE = 1e6  # a larger budget is in effect unlimited, and would overflow a solver
 
 
 @dataclass(frozen=True)
@@ -30,14 +30,14 @@ class Budget:
     limit: Limit
 
     def spent_on(self, decision: Decision, details: dict[str, Any] | None = None) -> Decision:
-        """The decision, with the account of its budget."""
+        """The decision, with the details of its budget added."""
         account = {
             "f1_cost": self.cheapest_cost,
             "f1_proved": self.cheapest.gap <= OPTIMAL_GAP,
             "cost_limit": self.limit.most,
         }
         if Cost.name in decision.gaps:
-            # However little its search has proved of cost, the cheapest plan's bound holds.
+            # The cheapest plan's lower bound also applies to this plan, and may be tighter.
             most = gap_left(COST, self.problem, decision.plan, self.cheapest.bound or 0.0)
             gaps = decision.gaps | {Cost.name: min(decision.gaps[Cost.name], most)}
             decision = replace(decision, gaps=gaps)
@@ -75,9 +75,9 @@ class BudgetedPolicy(Policy):
 
 
 def _no_worse_than_released(request: Request, found: Decision) -> Decision:
-    """A search that ended early may not have got as far as the release, repaired for today.
+    """If F1's search stopped early, the repaired release may be better than the plan that it found.
 
-    The search itself can't start from the release, which would then break its ties.
+    The search can't simply start from the release, because the release would then decide its ties.
     """
     problem, released = request.problem, request.last_plan
     if found.gap <= OPTIMAL_GAP or np.isnan(released).all():
@@ -90,7 +90,7 @@ def _no_worse_than_released(request: Request, found: Decision) -> Decision:
         return found
     if any(Goal((each,)).prefers(problem, found.plan, plan) for each in served):
         return replace(kept, timed_out=found.timed_out)
-    # It serves as well in every way, so what the search has proved holds for it too.
+    # Its service is at least as good on every objective, so the search's bounds apply to it too.
     gaps = {name: min(gap, found.gaps[name]) for name, gap in kept.gaps.items()}
     gaps[Cost.name] = gap_left(COST, problem, plan, found.bound or 0.0)
     return replace(found, plan=plan, gaps=gaps)
@@ -98,6 +98,6 @@ def _no_worse_than_released(request: Request, found: Decision) -> Decision:
 
 def unavoidable_cost(problem: Problem, cheapest: Floats) -> float:
     """Each item's net need at its lowest production cost in the window."""
-    # Need that no plan can make costs nothing, and would otherwise wipe out the whole budget.
+    # Leave out requirements that can't be made. Counting them could reduce the budget to 0.
     made = np.minimum(exploded(problem, cheapest).net_need, cheapest.sum(axis=1))
     return float(made @ problem.production_cost.min(axis=1))

@@ -24,7 +24,7 @@ class Buffered(Policy):
 
 
 def below_buffer(request: Request, cover: float) -> Objective:
-    """An objective of its own, so that a buffer gives way before anyone's safety stock does."""
+    """A separate objective, so that every item's safety stock has priority over the buffers."""
     problem = request.problem
     buffer = cover * request.mean_demand * (np.arange(problem.shape[1]) >= request.interval)
     return (BelowStock(np.where(buffer > 0, rounded(problem.stock_floor + buffer), 0)),)

@@ -22,8 +22,8 @@ class ChangeCost(Policy):
         require_non_negative(add=self.add, cancel=self.cancel, change=self.change)
         if self.cancel > 1:
             raise ValueError(
-                f"cancel is {self.cancel:g}, and can be at most 1: above that, a token lot is "
-                "cheaper than cancelling"
+                f"cancel is {self.cancel:g}, and can be at most 1: above that, keeping a tiny lot "
+                "is cheaper than cancelling"
             )
 
     def decide(self, request: Request) -> Decision:

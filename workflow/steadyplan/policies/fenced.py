@@ -30,7 +30,7 @@ class Fenced(Policy):
         if np.isnan(leeway).all():
             return F1().decide(request)
 
-        # The fence comes before demand, and gives way only to what no plan can break.
+        # The fence has priority over demand, and is broken only where hard constraints force it.
         outside = Deviation.around(last[None], problem.positive_weight, leeway)
         goal = Goal(((outside,), *service(problem), COST), starts=(request.last_as_start,))
         decision = pursue(problem, goal, request.effort)

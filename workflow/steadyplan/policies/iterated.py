@@ -15,7 +15,7 @@ from steadyplan.model.terms import Deviation
 from steadyplan.policies.base import Decision, Policy, Request, pursue, require_non_negative
 from steadyplan.policies.f1 import F1
 
-_ROUNDS = 3  # over which the unstable items are spread; more only if limits unsettle other items
+_ROUNDS = 3  # the rounds over which unstable items are limited; more run if others become unstable
 
 
 @dataclass(frozen=True)

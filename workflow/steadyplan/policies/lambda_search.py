@@ -1,8 +1,9 @@
 """Find λ_max in a few solves.
 
-F2's optimal value is concave and piecewise linear in λ, each piece the line of one plan. Solving
-where two known lines cross either shows a new piece or proves that the crossing is a breakpoint
-(Eisner and Severance, 1976). λ_max lies at or just before the breakpoint that passes the budget.
+F2's optimal value is concave and piecewise linear in λ, and each piece belongs to one plan. Solving
+where two known lines cross either finds a new piece or proves that the crossing is a breakpoint
+(Eisner and Severance, 1976). λ_max is at or just before the breakpoint where the budget is first
+exceeded.
 """
 
 import math
@@ -19,7 +20,7 @@ class Choice:
     price: float
     trial: Trial
     saturated: bool = False
-    # With the chosen trial, these prove the choice. The others only showed the way to it.
+    # The trials that, with the chosen one, prove the choice. Only their gaps are reported.
     proofs: tuple[Trial, ...] = ()
 
 
@@ -58,7 +59,7 @@ def _just_before(levelling: Levelling, found: Breakpoint, budget: Limit, step: f
     if (price := _tie_on_grid(within, beyond, passes_budget, step)) is not None:
         return Choice(price, levelling.most_level_at(price, (budget,)))
     price = _grid_value(math.floor(passes_budget / step), step)
-    # Optimal both below this λ and above it, a plan is the only kind that is optimal at it.
+    # A plan that is optimal both below and above this λ is also optimal at it, with no real tie.
     inner = _last_before(levelling, price, budget)
     if inner.price < price and not within.beats(inner, passes_budget):
         return Choice(price, inner)

@@ -1,4 +1,4 @@
-"""F2, (14)–(20), at any λ: the trade of cost against unevenness in one window."""
+"""Solve F2, (14)–(20), at any λ, trading cost against unevenness in one window."""
 
 from dataclasses import dataclass
 
@@ -21,7 +21,7 @@ class Trial:
     decision: Decision
     cost: float
     unevenness: float
-    cost_error: float  # what rounding the quantities may have done to the two above
+    cost_error: float  # the most that rounding the quantities can have changed the value
     unevenness_error: float
 
     def objective_at(self, price: float) -> float:
@@ -31,7 +31,7 @@ class Trial:
         return self.cost <= budget.most + tolerance(budget.most, self.cost_error)
 
     def beats(self, other: "Trial", price: float) -> bool:
-        """Whether this plan is truly the better at that λ."""
+        """Whether this plan is better at that λ, by more than rounding error."""
         theirs = other.objective_at(price)
         error = sum(trial.cost_error + price * trial.unevenness_error for trial in (self, other))
         return self.objective_at(price) < theirs - tolerance(theirs, error / 2)

@@ -1,4 +1,4 @@
-"""Planning a bill of materials from the top down, each level for what those above it draw."""
+"""Plan a bill of materials from the top down, each level for the needs of the levels above."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,10 +15,10 @@ from steadyplan.solving.repair.supply import within_supply
 
 
 def level_by_level(request: Request, decide: Callable[[Request], Decision]) -> Decision:
-    """Each level has the capacity that is left, and a lot waits for its components.
+    """Each level uses the capacity that is left, and a lot is delayed until its components arrive.
 
-    A level's lots may be more than those below can serve. All levels then give way as little
-    as they can, so that no demand is late that need not be.
+    Lower levels may be unable to supply a level's lots. All levels are then changed as little as
+    possible to avoid any unnecessary lateness.
     """
     problem = request.problem
     if not problem.is_linked:

@@ -19,7 +19,7 @@ class LotSizingRule(ChangeCost):
 
     @abstractmethod
     def own_lots(self, request: Request) -> Decision:
-        """Each item's lots, firm ones included, as if capacity had no end."""
+        """Each item's lots, including firm ones, ignoring capacity."""
 
     def decide(self, request: Request) -> Decision:
         return level_by_level(request, lambda level: nearest_plan(level, self.own_lots(level)))

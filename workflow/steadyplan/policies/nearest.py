@@ -1,4 +1,4 @@
-"""From a rule's own lots to the nearest plan that fits, and that serves demand as well as any."""
+"""Adjust a lot-sizing rule's lots to the nearest feasible plan with the best service."""
 
 import numpy as np
 
@@ -24,7 +24,7 @@ def nearest_plan(request: Request, wished: Decision) -> Decision:
 
 
 def _serve_best(problem: Problem, plan: Plan) -> bool:
-    """Whether it is plain, with no search, that no plan serves better."""
+    """Whether it is clear without a search that no plan has better service."""
     if problem.is_linked:
         return not any(value(objective, problem, plan) for objective in service(problem))
     floor = problem.stock_floor

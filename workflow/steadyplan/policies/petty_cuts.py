@@ -1,7 +1,7 @@
-"""A change must be worth a phone call.
+"""Avoid small reductions of released lots, for `anchored`'s `min_change`.
 
-Where the budget binds, the least change shaves a few units off a lot or two. Those lots are then
-held as released, and the rest is planned again.
+When the budget is tight, the plan with the least change often takes a few units off some lots. Hold
+each lot that would fall by less than `min_change` at its released quantity, and solve again.
 """
 
 from dataclasses import replace
@@ -20,7 +20,9 @@ _ROUNDS = 6
 
 
 def without_petty_cuts(request: Request, goal: Goal, min_change: float) -> Decision:
-    """Of the plans that change no more lots than the goal's best, one with the fewest such cuts."""
+    """Of the plans that change no more lots than the goal's optimum, the one with fewest small
+    cuts.
+    """
     problem, effort, released = request.problem, request.effort, request.last_plan
     served, held = Goal(goal.objectives[: goal.settled]), problem
     first = pursue(problem, goal, effort.share(0.5))
@@ -55,10 +57,7 @@ def _petty(production: Floats, released: Floats, share: float) -> Flags:
 
 
 def _restored(request: Request, production: Floats, share: float) -> Plan | None:
-    """With each petty cut undone that the constraints don't call for, the smallest first.
-
-    It gives nothing if the time runs out.
-    """
+    """Undo each small cut that the constraints allow, smallest first. None if time runs out."""
     problem, released = request.problem, request.last_plan
     cuts = map(tuple, np.argwhere(_petty(production, released, share)))
     for cell in sorted(cuts, key=lambda cell: 1 - production[cell] / released[cell]):

@@ -1,4 +1,4 @@
-"""A steady total for each period first, then the items under it, after Thomas et al. (2008)."""
+"""Plan a stable total for each period, and then the items within it, after Thomas et al. (2008)."""
 
 from dataclasses import dataclass, replace
 
@@ -16,7 +16,7 @@ from steadyplan.policies.base import Decision, Policy, Request, pursue, require_
 from steadyplan.policies.f1 import F1
 
 _MEAN_TOTAL = 1000.0  # sets the family's unit, so that no currency or item's unit matters
-_DISCOUNT = 0.99  # on each later period's holding, which leaves no two sets of totals tied
+_DISCOUNT = 0.99  # on each later period's holding cost, to break ties between totals
 
 
 @dataclass(frozen=True)
@@ -24,10 +24,10 @@ class ReferencePlan(Policy):
     name = "reference-plan"
     uses_earlier_plans = True
 
-    # In periods of holding a unit:
+    # Penalties, as multiples of the cost of holding a unit for one period:
     change: float = 2.0  # for each unit more or less than last planned, in a total or a lot
     step: float = 4.0  # for each unit between one period's total and the next
-    # For a unit above the total: so many times its share of a setup and its holding in all periods.
+    # For a unit above the total, as a multiple of its share of a setup plus holding in all periods.
     excess: float = 2.0
 
     def __post_init__(self) -> None:
@@ -72,7 +72,7 @@ class ReferencePlan(Policy):
         return pursue(family, Goal((*service(family), steady)), request.effort.share(0.2))
 
     def _under(self, problem: Problem, totals: Floats, need: Floats, size: Floats) -> Problem:
-        """The totals as one more resource, with dear overtime enough for any plan that serves."""
+        """Add the totals as a resource, with enough expensive overtime to meet any demand."""
         held_throughout = problem.holding_cost.sum(axis=1, keepdims=True) * need
         at_stake = np.sum(problem.setup_cost * (need > 0) + held_throughout)
         price = self.excess * at_stake / np.sum(size @ need)

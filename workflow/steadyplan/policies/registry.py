@@ -46,7 +46,7 @@ def setting_fields(kind: type[Policy]) -> dict[str, str]:
 
 
 def settings_of(policy: Policy) -> dict[str, Any]:
-    """Those of learning only where the policy learns."""
+    """The learning settings are included only if the policy learns."""
     return {
         name: getattr(policy, field)
         for name, field in setting_fields(type(policy)).items()

@@ -1,4 +1,4 @@
-"""Silver and Meal's rule: a lot takes on further periods until its cost a period would rise."""
+"""Silver and Meal's rule: extend a lot by one period at a time until its cost per period rises."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The lots that the classic rules choose among: each meets the need of a span of whole periods."""
+"""The candidate lots of the classic rules. Each covers the need of a span of whole periods."""
 
 from typing import NamedTuple
 
@@ -33,7 +33,7 @@ class Spans:
         self.most = most_started(problem)
         self.holding = per_unit_started(problem, problem.holding_cost)
 
-        # A span goes on through the closed periods that follow it, since no other lot can.
+        # A span extends through any closed periods after it, since no other lot can cover them.
         may_end = np.ones(problem.shape, dtype=bool)
         may_end[:, :-1] = (problem.may_start | ~problem.covered)[:, 1:]
         self.end = least_ahead(np.where(may_end, np.arange(problem.shape[1]), np.inf)).astype(int)
@@ -45,7 +45,7 @@ class Spans:
         self.without_lot = prices.cancel * problem.setup_cost * (last > 0)
 
     def starting(self, start: int, made: Floats) -> Choices:
-        """The lots that can start in this period, once each item has made so much (a column)."""
+        """The lots that can start in this period, given what each item has made (a column)."""
         problem, now, ahead = self.problem, np.s_[:, start : start + 1], np.s_[:, start:]
 
         def at_end(values: Floats) -> Floats:
@@ -61,7 +61,7 @@ class Spans:
         first = self.with_lot[now] + self.per_unit_changed[now] * np.abs(lot - self.last[now])
         cost = held + summed(dropped) + (lot > 0) * (first - dropped[now])
 
-        # The shortest span is always a choice: what of it is too much must be made earlier.
+        # The shortest span is always allowed. If its lot is too large, the excess is moved earlier.
         largest = np.maximum(lot_at_most(problem, self.most[now] - made), lot[:, :1])
         allowed = (lot <= largest) & (problem.may_start[now] | (self.end[ahead] == self.end[now]))
         return Choices(lot, np.where(allowed, cost, np.inf), summed(problem.covered.astype(float)))

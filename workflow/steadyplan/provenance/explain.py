@@ -124,14 +124,14 @@ def _search(facts: dict[str, Any]) -> str:
     if settings["lambda"] is not None:
         ending = "fixed by the config"
     elif facts["saturated"]:
-        ending = "saturated: the first value that gives the most level plan, which is within budget"
+        ending = "the first value that gives the most level plan, which is within budget"
     elif not settings["lambda_step"]:
         ending = "inside the interval of the last plan that is within budget"
     return (
         f"The budget is {_number(facts['f1_cost'])} + {settings['budget']:g} of the "
-        f"{settings['budget_base']} cost = {_number(limit)}. The plans met, by λ:\n"
-        f"{_text(tried.sort_values('lambda').set_index('lambda').rename(index=_number))}\n"
-        f"λ = {_number(facts['lambda'])}: {ending}."
+        f"{settings['budget_base']} cost = {_number(limit)}. The plans that the search found, by "
+        f"λ:\n{_text(tried.sort_values('lambda').set_index('lambda').rename(index=_number))}\nλ = "
+        f"{_number(facts['lambda'])}: {ending}."
     )
 
 

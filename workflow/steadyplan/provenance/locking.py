@@ -22,12 +22,12 @@ def lock_folder(folder: Path) -> AbstractContextManager[object]:
         raise SteadyplanError(
             f"Another run is already working in {folder.resolve()}. Wait for it to finish."
         ) from error
-    shutil.rmtree(folder / RUN, ignore_errors=True)  # which stops a dead run's jobs from writing
+    shutil.rmtree(folder / RUN, ignore_errors=True)  # this stops a killed run's jobs from writing
     return lock
 
 
 def lock_versions(folder: Path) -> AbstractContextManager[object]:
-    """Wait for the turn to record a version: a run and its study can finish at the same time."""
+    """Wait for the lock on the versions, since a run and its study can finish at the same time."""
     return _acquire(folder / PRIVATE / "versions.lock", seconds=-1)
 
 

@@ -21,7 +21,7 @@ class Manifest:
     config: dict[str, Any]  # as resolved: with defaults, and with --config applied
     versions: dict[str, str]
     artifacts: dict[str, dict[str, Any]]  # sha256, step, inputs
-    # Input tables changed by hand, as a what-if: no longer what the seed or the source gives.
+    # Input tables that were edited by hand, and so differ from what the seed or the source gives.
     edited_inputs: list[str]
     not_replayable: list[str]  # plans that a time limit stopped
 
@@ -59,7 +59,10 @@ class Manifest:
 
 
 def _edited_tables(records: Sequence[Record], on_disk: dict[Path, str | None]) -> list[Path]:
-    """Input tables may differ from what was written. Nothing may differ from what was read."""
+    """Only input tables may differ from what their job wrote.
+
+    No file may differ from what a job read.
+    """
     edited: list[Path] = []
     for record in records:
         changed = [path for path, digest in record.outputs.items() if on_disk[path] != digest]
@@ -69,8 +72,8 @@ def _edited_tables(records: Sequence[Record], on_disk: dict[Path, str | None]) -
         for path, digest in record.inputs.items():
             if on_disk[path] != digest:
                 raise SteadyplanError(
-                    f"{next(iter(record.outputs))}: was made from another {path} than is there "
-                    "now. Delete it to have it rebuilt."
+                    f"{next(iter(record.outputs))}: was made from a different version of {path}. "
+                    "Delete it to have it rebuilt."
                 )
     return edited
 

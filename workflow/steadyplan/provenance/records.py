@@ -1,4 +1,4 @@
-"""The sealed record that each job leaves of what went in and what came out."""
+"""The record that each job writes of its inputs and outputs, protected by a digest."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -43,9 +43,10 @@ class Record:
 
 
 def records_behind(results: Iterable[Path], root: Path, project: Path) -> dict[Path, Record]:
-    """The records of these results and of all that went into them, each after its sources.
+    """The records of these results and of everything that they depend on, inputs first.
 
-    A record is named after its job's first output, which must come before the job's others.
+    A record is named after its job's first output, which must be listed before the job's other
+    outputs.
     """
     records, covered = {}, set()
 

@@ -13,7 +13,7 @@ from steadyplan.wording import listed
 
 
 def source_settings(config: Config, name: str) -> dict[str, Any]:
-    """All that decides a scenario's input tables."""
+    """Everything that determines a scenario's input tables."""
     scenario = config.scenarios[name]
     if scenario.tables is None:
         drawn_from = {"generate", "cycles", "horizon", "interval"}

@@ -27,12 +27,14 @@ class ScenarioContent:
 
     @property
     def names(self) -> dict[str, str]:
-        """The kind of policy behind each label."""
+        """The policy name for each label."""
         return {label: self.policies[label]["name"] for label in self.labels}
 
     @property
     def baseline(self) -> str:
-        """What the others are compared with: F1, plain if it ran so, or else the first policy."""
+        """The policy that the others are compared with: F1, preferably without learning, or else
+        the first.
+        """
         f1s = (label for label, name in self.names.items() if name == "f1")
         return min(f1s, key=self.learners.__contains__, default=self.labels[0])
 
@@ -43,7 +45,7 @@ class ScenarioContent:
 
 @dataclass(frozen=True, eq=False)
 class PaperContent:
-    """The paper's exhibits on one reading."""
+    """The paper's Table 3 and Figure 1, on one reading of its measures."""
 
     scenario: str
     f1: str  # labels
@@ -51,7 +53,8 @@ class PaperContent:
     table3: pd.DataFrame
     summary: dict[str, float]
     figure1: pd.DataFrame | None
-    comparable: bool  # generated with the paper's parameters, so its figures belong beside ours
+    # it has the paper's parameters, so it can be compared with the published figures
+    comparable: bool
     reading: Reading = AS_DEFINED
 
     @property
@@ -69,7 +72,7 @@ def paper_contents(
     comparable: bool,
     figure1: Sequence[pd.DataFrame | None] = (None, None),
 ) -> list[PaperContent]:
-    """One for each reading, in the order of `READINGS`, as are Figure 1's data."""
+    """One for each reading. The result and `figure1` are both in the order of `READINGS`."""
     results = with_one_history(results, cycles, f1, f2)
     return [
         PaperContent(
@@ -91,7 +94,7 @@ class Provenance:
     settings: dict[str, Any]  # the resolved config
     versions: dict[str, str]  # of steadyplan, its code and its packages
     files: dict[str, str]  # each input table's SHA-256
-    edited: list[str]  # input tables changed by hand, as a what-if
+    edited: list[str]  # input tables that were edited by hand
 
 
 def items_in(table: pd.DataFrame, measure: str) -> list[str]:

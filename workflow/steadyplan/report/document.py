@@ -25,7 +25,7 @@ class Picture:
 
 @dataclass(frozen=True)
 class Cell:
-    """A table cell that is more than its text."""
+    """A table cell with a second line or a colour swatch."""
 
     text: str
     aside: str = ""  # smaller, on a line of its own: an interval, or a policy's settings
@@ -39,7 +39,7 @@ Row = dict[str | Cell, str | Cell]  # by heading
 class Table:
     rows: Sequence[Sequence[str | Cell]]  # the header first
     caption: str = ""
-    words: Sequence[int] = (0,)  # the columns that hold words; numbers are set to the right
+    words: Sequence[int] = (0,)  # the columns that hold text; all others are aligned to the right
     halved: bool = False  # a long, narrow table, set as two halves side by side
 
     @classmethod
@@ -90,6 +90,6 @@ def page_bytes(
     chapters: Mapping[str, Sequence[Section]],
     alerts: Sequence[str] = (),
 ) -> bytes:
-    """One file that asks for nothing else. Alerts stand above the findings."""
+    """One self-contained HTML file. Alerts are shown above the findings."""
     page = template("base.html")
     return page.render(title=title, findings=findings, chapters=chapters, alerts=alerts).encode()

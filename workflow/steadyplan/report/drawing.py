@@ -1,4 +1,4 @@
-"""What all figures share: one style, a layout in inches, and files that repeat byte for byte."""
+"""What all figures share: one style, a layout in inches, and reproducible files."""
 
 import io
 import math
@@ -62,7 +62,7 @@ _THOUSANDS = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """Decorates whatever draws or saves a figure. The user's matplotlibrc has no say."""
+    """Use this on anything that draws or saves a figure. It ignores the user's matplotlibrc."""
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         yield
@@ -79,7 +79,7 @@ class Sheet:
         axes = self.figure.add_axes(
             (left / across, 1 - (top + height) / down, width / across, height / down)
         )
-        # Fixed places again spare the measuring of tick labels.
+        # Fixed label positions save matplotlib from measuring the tick labels.
         axes.xaxis.set_label_coords(0.5, -0.26 / height)
         axes.yaxis.set_label_coords(-0.48 / width, 0.5)
         return axes
@@ -97,7 +97,10 @@ def figure_bytes(figure: Figure, suffix: str) -> bytes:
 
 
 def shortened(text: str, most: int = 24) -> str:
-    """A user's text as a label. Names tend to differ at their ends, so the middle goes."""
+    """Shorten a user's text for a label.
+
+    Names tend to differ at their ends, so remove the middle.
+    """
     text = one_line(text)
     return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - (most + 1) // 2 :]}"
 
@@ -109,13 +112,16 @@ def number_ticks(axis: Axis, most: int = 4, unit: str = "") -> None:
 
 
 def name_ticks(axis: Axis, names: Sequence[str], inches: float, overhang: float = 0.5) -> None:
-    """Ticks at 0, 1, … with as many of the names as fit. None overhangs the ends by more."""
+    """Put ticks at 0, 1, … with as many names as fit.
+
+    No name extends past the axis by over `overhang`.
+    """
     shown = [shortened(name, 12) for name in names]
     widest, apart = _LETTER * max(map(len, shown)), inches / len(names)
     edge = min(max(math.ceil((widest / 2 - overhang) / apart - 0.5), 0), (len(names) - 1) // 2)
     places = range(edge, len(names) - edge)
     step = next((s for s in _ROUND_STEPS if s * apart >= widest + 0.2), len(names))
-    # Where the names are numbers, the round ones.
+    # If the names are numbers, prefer the round ones.
     rounds = [n for n in places if names[n].isdecimal() and not int(names[n]) % step]
     ticks = range(rounds[0] if rounds else edge, places.stop, step)
     axis.set_ticks(ticks, [shown[place] for place in ticks])

@@ -22,15 +22,15 @@ _MOST_LEVELS_IN_A_TABLE = 5
 _MOST_TICKS = 10
 _NAMES_ACROSS = 4
 _HOW_TO_READ = (
-    "Level 0 holds the finished items. Components are often made in larger numbers, so only NA as "
-    "a share of a level's mean planned quantity compares one level with another."
+    "Level 0 holds the finished items. Components are often made in larger numbers, so compare "
+    "levels by NA as a share of their mean planned quantity, not by NA in units."
 )
 
 
 @dataclass(frozen=True, eq=False)
 class Levels:
     rows: pd.DataFrame  # policy, level, na, na_share; and from a study, growth with its interval
-    names: Mapping[str, str]  # the kind of policy behind each label
+    names: Mapping[str, str]  # the policy name for each label
 
     @classmethod
     def of(cls, rows: pd.DataFrame, names: Mapping[str, str]) -> Self | None:
@@ -75,7 +75,7 @@ class Levels:
         return "rose" if final > first else "fell"
 
     def _growth(self, label: str) -> Estimate:
-        """The last level's share over the first's."""
+        """The last level's NA share divided by the first level's."""
         if "growth" in self.rows:
             ends = (self._by_level(f"growth{end}") for end in ("", "_low", "_high"))
             return Estimate(*(table[label][self.shares.index[-1]] for table in ends))

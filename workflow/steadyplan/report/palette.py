@@ -17,7 +17,7 @@ _BY_NAME = {
     "fenced": ("#cc79a7", "P"),
     "change-cost": ("#e69f00", "X"),
     "lot-for-lot": ("#999933", "p"),  # olive, since their yellow is too pale for a line
-    # They have no more colours, so the rest differ mainly by shape.
+    # Okabe and Ito's palette has no more colours, so the rest differ mainly by shape.
     "mrp": ("#882255", "*"),
     "silver-meal": ("#44aa99", "<"),
     "wagner-whitin": ("#117733", ">"),
@@ -40,7 +40,7 @@ def look_of(name: str) -> Look:
 
 
 def looks(names: Mapping[str, str]) -> dict[str, Look]:
-    """By label, from each label's policy. One policy's settings differ in their dashes."""
+    """The look of each label. Labels of the same policy differ in their dashes."""
     seen: Counter[str] = Counter()
     by_label = {}
     for label, name in names.items():

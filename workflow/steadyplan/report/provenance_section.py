@@ -9,11 +9,12 @@ from steadyplan.report.document import Bullets, Cell, Listing, Section, Table
 from steadyplan.wording import listed
 
 _TERMS = (
-    "A cycle is one planning run. It plans a window of periods, and the first are carried out.",
-    "Nervousness is how much a plan changes what earlier plans said. NA is the mean change in "
-    "units, over every period that two plans share. NF counts only the period about to be made. "
-    "NS is the share of those comparisons in which a setup was added or cancelled. Items are "
-    "averaged in their own units, so those of large volume count most.",
+    "A cycle is one planning run. It plans a window of periods, and only the first of them are "
+    "carried out before the next cycle.",
+    "Nervousness is how much a plan differs from the earlier plans. NA is the mean change in "
+    "units, over every period that two plans share. NF counts only the period about to be made. NS "
+    "is the share of those comparisons in which a setup was added or cancelled. Items are averaged "
+    "in their own units, so those of large volume count most.",
     "Instability is how uneven one plan is. MEI is the mean difference between its periods, and "
     "MAI the largest mean difference between a period and those after it.",
     "Planned cost is what a whole window would cost if the forecast came true. Realised cost is "
@@ -49,6 +50,6 @@ def provenance_alerts(provenance: Provenance) -> list[str]:
         return []
     verb = "was" if len(provenance.edited) == 1 else "were"
     return [
-        f"This is a what-if: {listed(provenance.edited)} {verb} edited by hand, so these are not "
-        "the results that the settings alone give."
+        f"Note that {listed(provenance.edited)} {verb} edited by hand, so the settings alone do "
+        "not reproduce these results."
     ]

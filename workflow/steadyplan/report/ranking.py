@@ -1,4 +1,4 @@
-"""Policies set against a baseline, in one run or over the draws of a study's cell."""
+"""Policies compared with a baseline, in one run or over the draws of a study's cell."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,17 +11,20 @@ from steadyplan.simulation.estimate import Estimate
 
 @dataclass(frozen=True)
 class Standing:
-    """How one policy did. Cost is realised where stock is carried, and otherwise a plan's mean."""
+    """One policy's results.
+
+    Cost is the realised cost if stock is carried, or else a plan's mean.
+    """
 
     label: str
     cost: Estimate
     na: Estimate
     fill_rate: float
-    # Over the baseline's:
+    # Ratios to the baseline:
     cost_ratio: Estimate
     na_ratio: Estimate
     nf_ratio: Estimate
-    fill_rate_gain: Estimate | None = None  # less the baseline's, where there are draws to tell
+    fill_rate_gain: Estimate | None = None  # the difference from the baseline; only in a study
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +35,7 @@ class Ranking:
 
     @property
     def rivals(self) -> list[Standing]:
-        """All but the baseline, the steadiest first, and of equals the cheapest."""
+        """All policies but the baseline, sorted by nervousness and then by cost."""
         others = [standing for standing in self.standings.values() if standing is not self.baseline]
         return sorted(others, key=lambda s: (np.nan_to_num(s.na.value), s.cost.value))
 

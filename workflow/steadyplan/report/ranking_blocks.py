@@ -19,15 +19,15 @@ _IN_A_FEW_WORDS = {
     "f2": "levels production",
     "lot-for-lot": "holds the least stock",
     "frozen": "keeps the first periods",
-    "fenced": "limits near changes",
+    "fenced": "limits changes in the first periods",
     "buffered": "holds spare stock",
-    "change-cost": "prices each change",
+    "change-cost": "penalises each change",
     "anchored": "keeps close to earlier plans",
     "mrp": "plans level by level",
     "silver-meal": "sizes lots by their cost per period",
     "wagner-whitin": "makes each item's own cheapest lots",
     "iterated": "limits the least stable items",
-    "reference-plan": "steadies each period's total",
+    "reference-plan": "keeps each period's total stable",
 }
 
 
@@ -50,9 +50,9 @@ def key_figures(ranking: Ranking, lead: Standing) -> list[KeyFigure]:
 
 
 def tradeoff_picture(ranking: Ranking, names: Mapping[str, str], note: str) -> Picture:
-    """`names` gives the kind of policy behind each label, and `note` ends the caption."""
+    """`names` gives the policy name for each label, and `note` is added to the caption."""
     base, beaten = ranking.baseline, ranking.beaten_by
-    # Nothing can be a share of a baseline of 0, so such an axis keeps its own unit.
+    # If the baseline's value is 0, the axis shows absolute values instead of percentages.
     cost_is_share, na_is_share = base.cost.value > 0, base.na.value > 0
     points = pd.DataFrame(
         {
@@ -78,12 +78,12 @@ def tradeoff_picture(ranking: Ranking, names: Mapping[str, str], note: str) -> P
         f"{counted(len(beaten), 'policy', 'policies')}. Efficient: {efficient}. "
         "The table below gives the figures."
     )
-    caption = f"Lower is cheaper, and further left is steadier. {note}"
+    caption = f"Lower is cheaper, and further left is more stable. {note}"
     return Picture.of(figure, alt, caption.strip())
 
 
 def standings_table(ranking: Ranking, policies: Mapping[str, Cell], with_nf: bool = False) -> Table:
-    """`policies` opens each label's row. For want of room, NF takes the place of cost in money."""
+    """`policies` gives each row's first cell. To save space, `with_nf` drops the absolute cost."""
     base, versus = ranking.baseline, f"against {ranking.baseline.label}"
     cost = Cell(ranking.cost_name.capitalize(), "in all" if ranking.carry_stock else "a plan")
 

@@ -1,4 +1,4 @@
-"""Which policy to run: picked on the first half of a backtest, and tried on the second."""
+"""Which policy to run: picked on the earlier half of a backtest, and tested on the later half."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -22,14 +22,14 @@ from steadyplan.simulation.rolling import replay
 from steadyplan.simulation.scoring import avoidable_cost
 
 _LEARNERS = ("f1", "lot-for-lot", "anchored")
-# Where no fill rate is asked for: this one, or so much below f1's if that is less.
+# The default fill rate to reach, or this much below f1's if that is lower.
 _USUAL_FILL_RATE, _BELOW_F1 = 0.99, 0.005
-# Candidates that differ by less than these shares of f1's NA and avoidable cost are equals.
+# Candidates that differ by less than these shares of f1's NA and avoidable cost count as equal.
 SAME_NA, SAME_COST = 0.05, 0.01
 
 
 def grid(fill_rate: float | None) -> list[str]:
-    """The simplest first. The last allows a fifth of the shortage, in case the aim is missed."""
+    """The default candidates, simplest first. The last aims at a fifth as much shortage."""
     service = Policy.service if fill_rate is None else fill_rate
     learn = "learn=true" if fill_rate is None else f"learn=true:service={service!r}"
     safer = f"anchored:learn=true:service={round(1 - (1 - service) / 5, 12)!r}"
@@ -41,14 +41,14 @@ def candidates(choices: Sequence[str]) -> dict[str, str]:
     policies = choose_policies(choices, {}).values()
     plain = [choice for choice, policy in zip(choices, policies, strict=True) if policy == F1()]
     if len(plain) == len(choices):
-        raise InputError("--policies names only f1. Add a policy to set against it")
+        raise InputError("--policies names only f1. Add a policy to compare it with")
     baseline = plain[0] if plain else F1.name
     in_order = [baseline, *(choice for choice in choices if choice != baseline)]
     return dict(zip(choose_policies(in_order, {}), in_order, strict=True))
 
 
 def outcomes(folder: ScenarioFolder) -> pd.DataFrame:
-    """Of a backtest, by policy and cycle: the sums that any stretch's figures are made of."""
+    """A backtest's sums by policy and cycle, from which any range of cycles can be summarised."""
     results, keys = read_results(folder, carry_stock=True), ["policy", "cycle"]
     table = results.cycles.set_index(keys)[["period", "realised_cost", "status"]]
     table[["on_time", "actual"]] = results.realised.groupby(keys)[["on_time", "actual"]].sum()
@@ -62,7 +62,7 @@ def outcomes(folder: ScenarioFolder) -> pd.DataFrame:
         table.loc[label, "avoidable_cost"] = list(map(avoidable_cost, met, plans))
         table.loc[label, "planned"] = list(map(np.sum, lots))
         table.loc[label, "lots"] = list(map(len, lots))
-        # The run values stock at the mean cost of all its periods, the later ones included.
+        # Recompute these, because the run values stock at a mean cost that includes the later half.
         earlier = realised_costs(met[:half], plans[:half])
         table.loc[(label, numbers[:half]), "realised_cost"] = earlier
     return table.reset_index()
@@ -80,7 +80,7 @@ class Stretch:
 
     @property
     def periods(self) -> list[str]:
-        """In which its cycles open."""
+        """The period in which each of its cycles starts."""
         return list(self.rows["period"].unique())
 
     @cached_property
@@ -102,7 +102,7 @@ class Stretch:
 class Advice:
     choices: Mapping[str, str]  # by label, plain f1 first
     earlier: Stretch
-    later: Stretch  # has no say in the pick
+    later: Stretch  # does not influence the pick
     asked_fill_rate: float | None
     budget: float
     budget_base: BudgetBase
@@ -138,7 +138,7 @@ class Advice:
 
     @cached_property
     def affordable(self) -> list[str]:
-        """Within the budget over f1, or over the cheapest of the punctual if that costs more."""
+        """Those within the budget above f1, or above the cheapest punctual one if it costs more."""
         totals = self.earlier.totals
         costs = totals["realised_cost"][self.punctual]
         reference = max(self.baseline, str(costs.idxmin()), key=totals["realised_cost"].__getitem__)
@@ -147,21 +147,21 @@ class Advice:
 
     @cached_property
     def calmest(self) -> list[str]:
-        """Of the affordable, with its equals."""
+        """The affordable candidates whose NA is the lowest, or close to it."""
         na = self.earlier.totals["na"].fillna(0.0)
         most = na[self.affordable].min() + SAME_NA * na[self.baseline]
         return [label for label in self.affordable if na[label] <= most]
 
     @cached_property
     def pick(self) -> str:
-        """The cheapest of the calmest, and of equals the first."""
+        """The cheapest of the most stable candidates. Of nearly equal ones, the first."""
         totals = self.earlier.totals
         costs = totals["realised_cost"][self.calmest]
         most = costs.min() + SAME_COST * totals["avoidable_cost"][self.baseline]
         return str(costs.index[costs <= most][0])
 
     def outcome(self, label: str) -> str:
-        """How that candidate fared in the earlier half."""
+        """Why that candidate was rejected, or "picked". These values are stored in advice.json."""
         hurdles = {
             "too often late": self.punctual,
             "too dear": self.affordable,

@@ -1,4 +1,4 @@
-"""A cycle, and the state between two cycles, as JSON that gives back the very same numbers."""
+"""A cycle, and the state between two cycles, as JSON that reads back to the same numbers."""
 
 import json
 from collections.abc import Iterable
@@ -25,7 +25,7 @@ def cycle_bytes(cycle: Cycle) -> bytes:
 
 
 def read_cycle(path: Path, service: float | None = None) -> Cycle:
-    """With a fill rate, as a policy that learns sees it."""
+    """If `service` is given, the cycle is corrected as for a policy that learns."""
     return _as_seen([_cycle(_read(path))], path, service)[0]
 
 
@@ -75,7 +75,7 @@ def _cycle(stored: dict[str, Any]) -> Cycle:
 
 def _window_data(window: Window) -> dict[str, Any]:
     names = {f.name: getattr(window, f.name) for f in fields(window) if f.name != "problem"}
-    # What is left out has its default, so a field that is added later needs no new format.
+    # Fields at their defaults are omitted, so adding a field later needs no new format.
     problem = {
         name: _listed(getattr(window.problem, name))
         for name, (_, default) in AXES_AND_DEFAULTS.items()

@@ -10,9 +10,10 @@ from steadyplan.wording import same
 
 
 def beaten_by(outcomes: Mapping[str, ArrayLike]) -> dict[str, list[str]]:
-    """From each policy's cost, nervousness and fill rate: those as good on all, and better on one.
+    """For each policy, those that are at least as good on every measure and better on one.
 
-    A policy that none beats is efficient.
+    `outcomes` gives each policy's cost, nervousness and fill rate. A policy that no other beats is
+    efficient.
     """
     losses = {label: np.nan_to_num(outcome) * [1, 1, -1] for label, outcome in outcomes.items()}
 
@@ -27,6 +28,6 @@ def beaten_by(outcomes: Mapping[str, ArrayLike]) -> dict[str, list[str]]:
 
 
 def best_of(values: Mapping[str, float], best: Callable[[Iterable[float]], float]) -> list[str]:
-    """The policies that share the best value, `min` or `max`. None, if all do."""
+    """The policies that share the best value, by `min` or `max`. Empty if all are equal."""
     winners = [label for label, value in values.items() if same(value, best(values.values()))]
     return winners if len(winners) < len(values) else []

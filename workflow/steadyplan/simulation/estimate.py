@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class Estimate(NamedTuple):
-    """A value and its 95% interval. Any of them is NaN where it can't be had."""
+    """A value and its 95% interval. Any of them is NaN if it can't be calculated."""
 
     value: float = math.nan
     low: float = math.nan

@@ -1,4 +1,4 @@
-"""The bill of materials of a generated plant, and what it passes down to the components."""
+"""The bill of materials of a generated plant, with its components' demand and costs."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -15,10 +15,11 @@ _COMPONENTS_SHARE = 0.7  # of a parent's cost. The rest is the value that making
 
 @dataclass(frozen=True, eq=False)
 class GeneratedBill:
-    """Every level has as many items, and they are numbered level by level, from the top."""
+    """Every level has `width` items. They are numbered level by level, from the top."""
 
     width: int
-    # Both (parents, 2): an item's own component, and another's, of which it may take 0.
+    # Both are (parents, 2): a parent's own component, and another parent's, whose quantity may be
+    # 0.
     component: np.ndarray
     quantity: Floats
 
@@ -39,7 +40,7 @@ class GeneratedBill:
         ]
 
     def gross(self, demand: Floats) -> Floats:
-        """A row for every item, from one for each finished item: what making just that takes."""
+        """Explode the finished items' demand into the gross requirement of every item."""
         gross = self._below(demand, 0.0)
         for parent, component, quantity in self.links:
             gross[component] += quantity * gross[parent]

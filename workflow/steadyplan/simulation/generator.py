@@ -16,7 +16,7 @@ from steadyplan.config.recipe import Range, Recipe, Utilisation
 from steadyplan.model.problem import Floats, Ints
 from steadyplan.simulation.generated_bill import DRAWS_PER_PARENT, GeneratedBill
 
-_DECIMALS = 4  # enough not to tie, and few enough to read in a table
+_DECIMALS = 4  # enough to avoid ties, and few enough to read in a table
 
 
 class _Stream(IntEnum):
@@ -61,7 +61,7 @@ class Generator:
             "holding_cost": self._unit_costs(self._draw(_Stream.HOLDING_COST, recipe.holding_cost)),
             "setup_cost": self._draw_all(_Stream.SETUP_COST, recipe.setup_cost, self.periods),
         }
-        # A component that is made in larger numbers is as much quicker to make.
+        # Scale by volume, so that every level puts a similar load on the resources.
         unit_time = self._draw_all(_Stream.UNIT_TIME, recipe.unit_time, recipe.resources)
         unit_time = self._rounded(unit_time / self._volumes)
         setup_time = self._draw_all(_Stream.SETUP_TIME, recipe.setup_time, recipe.resources)
@@ -115,13 +115,16 @@ class Generator:
         return self._rounded(self._bill.costs(of_finished))
 
     def _rounded(self, by_item: Floats) -> Floats:
-        """With a decimal more on each level, since a unit there is so much smaller."""
+        """Round to one more decimal on each level down, since the values there are smaller."""
         finished, *below = np.split(by_item, self.recipe.depth)
         rounded = (rows.round(_DECIMALS + level) for level, rows in enumerate(below, start=1))
         return np.vstack([finished, *rounded])
 
     def _forecasts(self) -> Floats:
-        """(21)–(24), as (cycles, items, horizon). A period is drawn once, then gathers errors."""
+        """(21)–(24), as (cycles, items, horizon).
+
+        Each period is drawn once, then accumulates errors.
+        """
         newest = self._draw(_Stream.DEMAND, self.recipe.demand)
         known = self.horizon - self.interval
         shares = self._shares(_Stream.FORECAST_ERROR, self.recipe.items, self.cycles * known)

@@ -1,4 +1,4 @@
-"""What happened when plans met actual demand. Cycles are as the plant met them."""
+"""The results of carrying plans out against actual demand. Cycles include their carried stock."""
 
 from collections.abc import Iterator, Sequence
 
@@ -26,7 +26,7 @@ def realised_rows(cycles: Sequence[Cycle], plans: Sequence[Floats]) -> Iterator[
         stock = inventory(outcome.problem, made)
         happened = np.stack([actual, made, arrivals(outcome.problem, made), stock])
         forecast = carried_out(outcome, own_forecast(cycle.window))
-        # Older backlog is served first, so what is still owed falls on the newest demand.
+        # Older backlog is served first, so any backlog that remains belongs to the newest demand.
         on_time = rounded(np.clip(actual - backlog(outcome.problem, made), 0.0, actual))
         for t, period in enumerate(outcome.periods):
             for i, item in enumerate(outcome.items):
@@ -34,7 +34,7 @@ def realised_rows(cycles: Sequence[Cycle], plans: Sequence[Floats]) -> Iterator[
 
 
 def realised_costs(cycles: Sequence[Cycle], plans: Sequence[Floats]) -> list[float]:
-    """Each cycle's part of the realised cost: what it spent, less the worth of the stock it added.
+    """Each cycle's part of the realised cost: what it spent, minus the value of the stock it added.
 
     The parts add up to the money spent + p̄ · (closing backlog − closing stock − lots under way),
     so that policies which end with different stock compare fairly.

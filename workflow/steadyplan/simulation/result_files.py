@@ -12,7 +12,7 @@ from steadyplan.files.csv_output import csv_bytes, unprotect
 from steadyplan.simulation.realised import REALISED_COLUMNS
 from steadyplan.simulation.results import Results
 
-_DECIMALS = 9  # drops the noise of subtracting quantities, and nothing else
+_DECIMALS = 9  # removes only floating-point noise
 _TEXT = (
     *("policy", "item", "period", "resource", "status", "note"),
     *("cell", "capacity_name", "error_kind", "error_index", "baseline", "measure", "statistic"),

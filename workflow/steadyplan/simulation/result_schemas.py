@@ -1,4 +1,4 @@
-"""pandera schemas for what we write. A failure here is our fault, not the user's."""
+"""pandera schemas for what we write. A failure here is a bug, not a user's mistake."""
 
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.plant.reading.validation import validate
 
-# Rounding a parent's lot moves a component's stock by as many times more as the parent takes of it.
+# Rounding a parent's lot changes a component's stock by that amount times the quantity per parent.
 _COMPONENT_NOISE = 1e-4
 
 _FINITE = pa.Check(np.isfinite, error="finite")

@@ -1,4 +1,4 @@
-"""What a run of cycles came to, as the tables that reports and audits read."""
+"""The results of a run of cycles, as the tables that reports and audits read."""
 
 from dataclasses import dataclass, field, fields
 from typing import Self

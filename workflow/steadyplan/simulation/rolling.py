@@ -16,7 +16,7 @@ from steadyplan.solving.effort import Effort
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """What one cycle hands to the next. At the start of a run it holds nothing."""
+    """What one cycle passes to the next. It is empty at the start of a run."""
 
     past: tuple[PastPlan, ...] = ()  # the plans that reach into the next window, oldest first
     stock: Floats | None = None  # None until a cycle has been carried out
@@ -34,7 +34,7 @@ class State:
         return Request.of(window, self.past, Effort()).earlier
 
     def applied_to(self, cycle: Cycle) -> Cycle:
-        """The cycle as the plant meets it: with the stock left to it, and the lots on their way."""
+        """The cycle with the carried stock and the lots under way filled in."""
         return Cycle(self._stocked(cycle.window), cycle.outcome and self._stocked(cycle.outcome))
 
     def after(self, cycle: Cycle, production: Floats) -> Self:
@@ -89,7 +89,7 @@ def roll(
 
 
 def replay(cycles: Iterable[Cycle], plans: Iterable[Floats]) -> Iterator[tuple[Cycle, State]]:
-    """Each cycle as the plant met it under known plans, with the state that it opened in."""
+    """Replay known plans, yielding each cycle with its carried stock, and its opening state."""
     state = State()
     for cycle, production in zip(cycles, plans, strict=True):
         met = state.applied_to(cycle)
@@ -98,7 +98,7 @@ def replay(cycles: Iterable[Cycle], plans: Iterable[Floats]) -> Iterator[tuple[C
 
 
 def _first(quantities: Floats | None, items: int, periods: int) -> Floats:
-    """So many periods of the quantities, with 0 past their end."""
+    """The first `periods` columns of the quantities, padded with 0."""
     first = np.zeros((items, periods))
     if quantities is not None:
         first[:, : quantities.shape[1]] = quantities[:, :periods]

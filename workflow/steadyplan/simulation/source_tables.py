@@ -27,7 +27,7 @@ def source_tables(settings: dict[str, Any]) -> tuple[Tables, list[str]]:
 def draw_files(
     settings: dict[str, Any], replication: int, path: Path
 ) -> tuple[dict[Path, bytes], list[str]]:
-    """One draw of a study's cell, as its cycles and their lessons; and notices."""
+    """The files of one draw of a study's cell (its cycles and what is learned), and notices."""
     tables, notices = source_tables(settings | {"seed": seed_of(settings["seed"], replication)})
     cycles, more = cut_cycles(tables, **settings["cut"])
     lessons = lessons_for(tables, [cycle.window for cycle in cycles])

@@ -16,7 +16,7 @@ _SEARCHED = 1_000
 
 
 def _plain(cell: object) -> str:
-    """The same for values that a person would call the same: Open and open, 0010 and 10.0."""
+    """Normalise a value, so that Open equals open, and 0010 equals 10.0."""
     if isinstance(cell, datetime) and cell.time() == time():
         cell = cell.date()
     text = appearance(f"{cell:.15g}" if isinstance(cell, float) else str(cell)).casefold().strip()
@@ -45,7 +45,7 @@ def dropped_values(table: RawTable, header: str, rows: Flags) -> str:
 
 
 def _slips(column: RawColumn, key: str, wanted: set[str], cells: list[str]) -> list[str]:
-    """A value may be absent this week, but hardly while one almost like it is there."""
+    """Warn if a wanted value is in no row but a very similar value is, as that suggests a typo."""
     others = [cell for cell in cells[:_SEARCHED] if cell not in wanted and not cell.isdigit()]
     return [
         column.fault(

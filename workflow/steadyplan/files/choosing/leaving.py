@@ -1,4 +1,4 @@
-"""Leaving rows out, so that they are still accounted for."""
+"""Leave rows out while recording them, so that every row is accounted for."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ _SHOWN_RANGES = 6
 
 
 def quantities(table: RawTable) -> Floats:
-    """As far as they can be read. Faults are named later, in the rows that are kept."""
+    """The quantities that can be read. Faults are reported later, for the rows that are kept."""
     assert table.spec.quantity
     signed = replace(table, options=replace(table.options, sum_over=("",)))
     return read_numbers(signed, Findings())[table.spec.quantity]

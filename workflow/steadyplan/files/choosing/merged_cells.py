@@ -12,7 +12,7 @@ from steadyplan.model.problem import Flags
 
 
 def merged_repeats(table: RawTable, wanted: Flags, findings: Findings) -> Flags:
-    """The later rows of each such cell. One that is shared by unlike rows is a fault."""
+    """The later rows of each such cell. It is a fault if its rows have different keys."""
     repeats = np.zeros(len(table.rows), dtype=bool)
     if not (table.grid.merges and table.spec.quantity):
         return repeats

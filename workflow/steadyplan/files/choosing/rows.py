@@ -66,7 +66,7 @@ def chosen_rows(
 
 
 def _row_of_units(table: RawTable, registers: dict[str, Register], findings: Findings) -> Flags:
-    """Words such as pcs or EUR right under the header, in a row that is of no item or period."""
+    """Words such as pcs or EUR right under the header, in a row with no real item or period."""
     first: Flags = table.rows == (table.rows[0] if len(table.rows) else 0)
     row = table.take(first)
     numeric = [each.name for each in table.spec.columns if not each.is_key]
@@ -82,7 +82,7 @@ def _row_of_units(table: RawTable, registers: dict[str, Register], findings: Fin
         if is_known or not (undated or _NO_NAME.fullmatch(str(cell))):
             return np.zeros_like(first)
     findings.notices.append(
-        f"{table.grid.place}, row {row.rows[0]}: is taken for a row of units "
+        f"{table.grid.place}, row {row.rows[0]}: is treated as a row of units "
         f"({listed(list(map(quoted, dict.fromkeys(units))))}) and left out. Numbers are not "
         "converted by it"
     )
@@ -111,7 +111,7 @@ def _point_out_doubtful_cells(table: RawTable, findings: Findings) -> None:
 
 
 def _with_zeros(table: RawTable, findings: Findings) -> RawTable:
-    """A wide forecast's empty cells are no demand."""
+    """A wide forecast's empty cells mean a demand of 0."""
     assert table.spec.quantity
     raw = table.columns[table.spec.quantity]
     if not (blanks := int(raw.blank.sum())):

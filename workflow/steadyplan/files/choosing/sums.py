@@ -10,7 +10,7 @@ from steadyplan.files.raw import RawTable
 from steadyplan.files.values import periods
 from steadyplan.model.problem import RESOLUTION, Flags, Floats, Ints
 
-# An export rounds each part by up to half a unit, which is never much of their total.
+# An export may round each part by up to half a unit, but never by much of the total.
 _ROUNDING, _MOST_ROUNDING = 0.5, 0.02
 
 

@@ -1,4 +1,4 @@
-"""What each row's cells say of its being a total, before any arithmetic."""
+"""What each row's labels suggest about its being a total, before any arithmetic."""
 
 import re
 from dataclasses import dataclass
@@ -44,11 +44,11 @@ class Labels:
 
 def labels_of(table: RawTable) -> list[Labels]:
     summed = list(table.summed.values())
-    # Whoever picks rows by a column's values may want just the totals.
+    # A user who filters on a column's values may want only the totals.
     picked = [table.headed(header) for header in table.options.where]
     others = other_columns(table)
     naming = _naming_columns(table)
-    # Numbers under a header that we don't know may well be those of documents.
+    # Numbers under an unknown header may well be document numbers.
     columns = {
         header: raw
         for header, raw in others.items()
@@ -93,7 +93,7 @@ def _naming_columns(table: RawTable) -> list[RawColumn]:
 
 
 def _counts_rows(header: str, column: RawColumn) -> bool:
-    """A report's running number is given to its totals too."""
+    """Whether the column just numbers the rows. A report numbers its total rows too."""
     count = len(column.distinct)
     if kinds.names_documents(header) or count != len(np.unique(column.rows)):
         return False
@@ -102,15 +102,15 @@ def _counts_rows(header: str, column: RawColumn) -> bool:
 
 
 def _shape(cell: object) -> str:
-    """PO9 is written as PO10 is, but a count of 2 not as order 4501."""
+    """The pattern of a cell: PO9 has the same as PO10, but a count of 2 differs from order 4501."""
     text = str(cell)
     return re.sub(r"\d+" if any(map(str.isalpha, text)) else r"\d", "0", text)
 
 
 def _are_documents(table: RawTable, levels: Ints) -> Flags:
-    """Rows with a number of their own that is written as the others' are: PO7 among PO5 and PO6.
+    """Rows with their own document number in the same pattern as the others: PO7 among PO5 and PO6.
 
-    No total has one, so that is an order, though its supplier be Total.
+    A total has no such number, so the row is an order even if its supplier is called Total.
     """
     suspects = (levels > Wording.NONE) & (levels < Wording.CERTAIN)
     found = np.zeros_like(suspects)

@@ -40,9 +40,9 @@ def total_rows(
     registers: dict[str, Register],
     findings: Findings,
 ) -> Flags:
-    """An export totals all its rows, so those that are not `wanted` are still there.
+    """An export's totals include all its rows, so `table` still has those that are not `wanted`.
 
-    It may do so in one unit, to which `factors` convert each row.
+    The totals may be in one common unit, to which `factors` convert each row.
     """
     totals = np.zeros(len(table.rows), dtype=bool)
     if table.options.totals == "none" or not len(totals):
@@ -65,7 +65,7 @@ def _named_total(table: RawTable, name: str, register: Register | None) -> Flags
     totals = column.where(lambda cell: is_total(cell) and not (register and register.holds(cell)))
     if register or name not in ("item", "resource") or not totals.any():
         return totals
-    # Here names are defined, and an item may be called Total. Only the numbers can tell.
+    # This table defines the names, and an item may be called Total, so only the numbers can tell.
     numbers = read_numbers(table, Findings())
     required = [each.name for each in table.spec.columns if each.required and not each.is_key]
     for values in map(numbers.__getitem__, required):
@@ -118,7 +118,7 @@ class _Search:
         if (self.factors != 1).any():
             readings += [reading * self.factors for reading in readings]
         keyless = self.key_levels > 0
-        # The less a label says, the nearer the rows must be that add up to it.
+        # The weaker a label's evidence, the closer the rows that add up to it must be.
         levels = np.maximum.reduce(
             [keyless * Wording.WORD, *(each.levels for each in self.labels if each.adds_up)]
         )
@@ -145,7 +145,10 @@ class _Search:
         return np.maximum(fits, self._unlabelled_fits(marked))
 
     def _unlabelled_fits(self, marked: Flags) -> Ints:
-        """A week's total may have one date, and its parts several. Once would be chance."""
+        """A week's total may have one date and its parts several.
+
+        A single such match may be chance.
+        """
         empty = np.zeros_like(marked)
         for column in self.table.summed.values():
             empty |= marked & (wordings(column, []) == Wording.EMPTY)
@@ -162,7 +165,7 @@ class _Search:
         return np.asarray((fits == 0) & (np.nan_to_num(self.values) != 0))
 
     def _keyless(self, fits: Ints) -> Flags:
-        """Those that are not found here are refused later, for what they lack."""
+        """Totals that lack an item or period. Other rows that lack one are refused later."""
         keyless, worded = self.key_levels > 0, self.levels >= Wording.HINT
         adds_up = ~self._by_row(self._misses(fits)) & (worded | self._by_row(fits > 1))
         bare = keyless & ~worded & ~self.found
@@ -178,7 +181,7 @@ class _Search:
         order = np.argsort(codes, kind="stable")
         groups = np.split(open_rows[order], np.flatnonzero(np.diff(codes[order])) + 1)
         groups = sorted((rows for rows in groups if len(rows)), key=len, reverse=True)
-        # Once one label has shown that the column holds subtotals, less is asked of the others.
+        # Once one label shows that the column has subtotals, the others need less evidence.
         has_totals = any(self._are_totals(labels, rows, fits, False) for rows in groups)
         doubts = []
         for at, rows in enumerate(groups):
@@ -212,7 +215,7 @@ class _Search:
             # Total Wine and one other customer may have the same flat forecast.
             or (level == Wording.EMPTY and fitting >= _ENOUGH_LONE_FITS)
         )
-        # Where the label proves little, the sums must prove all.
+        # If the label is weak evidence, every row must be a sum.
         return bool(convincing and fitting > missing and not (missing and level == Wording.HINT))
 
     def _point_out_chance(self, labels: Labels, rows: Ints, fits: Ints, most_parts: int) -> None:
@@ -235,7 +238,7 @@ class _Search:
             rows = rows[~np.isin(self.table.rows[rows], self.table.rows[odd])]
         self.found[rows] = True
         if len(odd := odd[self.wanted[odd]]):
-            fate = "is ADDED IN" if unlabelled else "is LEFT OUT as a total all the same"
+            fate = "is ADDED IN" if unlabelled else "is LEFT OUT as a total anyway"
             self.findings.alarms.append(
                 f"{labels.column.place(odd[0])}: {quoted(labels.column.cell(odd[0]))} is not the "
                 f"sum of other rows here, and {fate} ({row_numbers(self.table.rows[odd])}). "
@@ -257,7 +260,7 @@ class _Search:
         elif level == Wording.HINT and parts.all() and len(rows) >= _ENOUGH_LONE_FITS:
             self.findings.alarms.append(f"{start} is ADDED IN, though it equals other rows. {cure}")
         elif sums > _CHANCE * filled or (labels.adds_up and level >= Wording.WORD):
-            how = "few of its rows are sums" if parts.any() else "it is no sum of other rows"
+            how = "few of its rows are sums" if parts.any() else "it is not a sum of other rows"
             self.findings.alarms.append(f"{start} is ADDED IN: {how}. {cure}")
         elif (parts.any() and len(rows) < _ENOUGH_LONE_FITS) or (
             level == Wording.HINT and labels.column in self.table.summed.values()
@@ -303,7 +306,7 @@ class _Search:
         for groups in (self.cells, key_groups(table, "item"), np.zeros_like(at)):
             ends = pd.Series(at[counts]).groupby(groups[counts]).agg(["min", "max"])
             suspects |= np.isin(at, ends) & (parts_of_the_rest(values, groups) > 1)
-        # A line with an item and period of its own is no total.
+        # A line with its own item and period is not a total.
         suspects &= np.bincount(self.cells, counts)[self.cells] > 1
         if suspects.any():
             assert table.spec.quantity

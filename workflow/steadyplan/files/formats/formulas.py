@@ -1,4 +1,4 @@
-"""Telling a formula's result from the 0 or the nothing that stands in for one."""
+"""Distinguish a formula's real result from the 0 or empty value stored for an uncalculated one."""
 
 import ast
 import operator
@@ -43,8 +43,8 @@ def judge_formulas(
     for first, formula in formulas.items():
         if formula.last == first or formula.value == "":
             continue
-        # The later cells of an array formula hold only its results. Empty text is one, if the
-        # workbook was calculated.
+        # The other cells of an array formula hold only its results. Empty text is a real result if
+        # the workbook was calculated.
         later = {cell: stored(cell) for cell in _between(first, formula.last) if cell != first}
         if first in lacking or (awaited and not any(later.values())):
             lacking |= later.keys()

@@ -21,7 +21,7 @@ _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\x1a"
 
 @dataclass(frozen=True)
 class Unreadable:
-    """A workbook's cell that has no value, and must not pass for an empty one."""
+    """A workbook's cell that has no value, and must not be mistaken for an empty one."""
 
     shown: str
     reason: str

@@ -148,7 +148,7 @@ def _split(place: str, text: str, separator: str) -> Grid:
     try:
         return grid_of_rows(place, _rows(place, text, separator))
     except InputError:
-        # Spaces after a closing quote are the one kind of bad quoting with a plain meaning.
+        # Spaces after a closing quote are the only quoting error whose meaning is clear.
         mark = re.escape(separator)
         mended, spaces = re.subn(rf'(?<=") +(?={mark}|\r?$)', "", text, flags=re.MULTILINE)
         if not spaces:

@@ -96,7 +96,7 @@ class Workbook:
             yield
         except (InputError, KeyboardInterrupt, SystemExit):
             raise
-        # Zip, XML and calamine each fail in their own way, and a Rust panic is no Exception.
+        # Zip, XML and calamine each raise different errors, and a Rust panic is not an Exception.
         except BaseException as error:
             raise InputError(
                 f"{self.path}: can't be read as a workbook ({error}). If it has a password, "

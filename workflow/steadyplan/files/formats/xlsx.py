@@ -1,7 +1,7 @@
-"""What calamine does not tell of an .xlsx file: its size before it is loaded, and its formulas.
+"""What calamine does not report about an .xlsx file: its size before loading, and its formulas.
 
 Calamine reads #N/A, and a formula that was never calculated, as an empty cell. In an optional
-column that would pass for the default.
+column that would be mistaken for the default.
 """
 
 import io
@@ -22,7 +22,7 @@ from steadyplan.files.limits import MAX_FILE_BYTES, MAX_FILE_MB
 
 Cell = tuple[int, int]  # row and column, counted from 0
 
-# The format wants a date, and today's would make the same plan a different file.
+# The format requires a date, and using today's would make the same plan a different file.
 CREATED = datetime(2000, 1, 1)
 # The document property that names a workbook's plan. Spreadsheets keep it when they save.
 SEAL_PROPERTY = "steadyplan seal"
@@ -67,7 +67,7 @@ class Survey:
 
 
 class Package:
-    """A workbook may call its parts what it likes. `content` has them where calamine looks."""
+    """A workbook may name its parts freely. `content` has them under the names calamine expects."""
 
     def __init__(self, place: str, content: bytes) -> None:
         self._zip = zipfile.ZipFile(io.BytesIO(content))
@@ -122,7 +122,9 @@ class Package:
         return links
 
     def is_large(self, sheet: str) -> bool:
-        """Whether it has too many numbers to be loaded only to see that it is not empty."""
+        """Whether the sheet is large and has numbers, so that it need not be loaded to see if it is
+        empty.
+        """
         return len(self._sheets[sheet]) > _LARGE and bool(_NUMBER.search(self._sheets[sheet]))
 
     def survey(self, sheet: str) -> Survey:

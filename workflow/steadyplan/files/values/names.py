@@ -36,7 +36,7 @@ def read_name(cell: object) -> str:
 
 
 def appearance(name: str) -> str:
-    """The same for names that look the same: é in one code point or two, any kind of space."""
+    """Normalise a name, so that both Unicode forms of é, and all kinds of space, compare equal."""
     return re.sub("[\u00a0\u202f]", " ", unicodedata.normalize("NFC", name))
 
 

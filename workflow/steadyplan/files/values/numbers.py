@@ -119,7 +119,7 @@ def read_numbers(table: RawTable, findings: Findings) -> dict[str, Floats]:
     for each in present:
         marks = each.marks or in_table
         mark = min(marks) if len(marks) == 1 else None
-        # The option settles doubts. A column that leaves none may use the other mark.
+        # The option applies to ambiguous cells. A column that has none may use the other mark.
         if table.options.decimal and (mark is None or any(map(is_ambiguous, each.odd.distinct))):
             mark = table.options.decimal
         numbers[each.column.name] = each.read(
@@ -130,7 +130,7 @@ def read_numbers(table: RawTable, findings: Findings) -> dict[str, Floats]:
 
 
 class _Numbers:
-    """One column. Plain numbers are taken at once, and only the odd ones get a closer look."""
+    """One column. Plain numbers are read directly, and only the others are parsed in full."""
 
     def __init__(self, column: Column, raw: RawColumn) -> None:
         self.column, self.raw = column, raw
@@ -193,7 +193,7 @@ def _read_value(column: Column, mark: str | None, expects_point: bool, cell: obj
 
 
 def _read_share(column: Column, cell: object) -> float:
-    """No share has a thousands mark, so either decimal mark will do."""
+    """A share never has a thousands mark, so either decimal mark is accepted."""
     in_percent = isinstance(cell, str) and cell.endswith("%")
     number = str(cell).removesuffix("%").strip().replace(",", ".")
     value = read_number(number, ".") / (100 if in_percent else 1)

@@ -68,7 +68,7 @@ _CLOCK = re.compile(
 
 
 class FarYear(BadCell):
-    """A year that no plan is for."""
+    """A year outside the supported range."""
 
     def __init__(self, year: int) -> None:
         super().__init__(f"is in the year {year}. Write a year from {FIRST_YEAR} to {LAST_YEAR}")

@@ -34,7 +34,7 @@ class Wording(IntEnum):
     EMPTY = 1
     HINT = 2  # Total Oil, All Saints
     WORD = 3  # Total, Result, and North total where North is a name
-    CERTAIN = 4  # Subtotal, Grand total: nothing is called so
+    CERTAIN = 4  # Subtotal, Grand total: never a real name
 
 
 def is_total(cell: object) -> bool:
@@ -43,12 +43,12 @@ def is_total(cell: object) -> bool:
 
 
 def holds_total(cell: object) -> bool:
-    """Whether such a word is among the cell's, as in 2026 Total. No period is called so."""
+    """Whether the cell includes a word for a total, as in 2026 Total. No period's label does."""
     return may_be_total(cell) and any(map(is_total, [cell, *words(cell)]))
 
 
 def may_be_total(cell: object) -> bool:
-    """A quick test, which passes all that `wording` takes for more than empty."""
+    """A quick filter, which is true for every cell that `wording` could rate as a total."""
     return isinstance(cell, str) and _ANYWHERE.search(cell.casefold()) is not None
 
 

@@ -5,7 +5,7 @@ _NOTE = """\
 
 These tables are synthetic. A workshop builds two bicycles, and the wheels that they share. It buys
 rims, which take two weeks, and brakes, which take one. The brake kit is a phantom, and its rim
-brakes give way to disc brakes in 2026-W47. Times are in minutes.
+brakes are replaced by disc brakes in 2026-W47. Times are in minutes.
 
     steadyplan plan bikes --out bike-plan
 """

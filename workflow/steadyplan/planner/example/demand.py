@@ -1,4 +1,4 @@
-"""Forecasts that are revised week after week, and the orders that then came."""
+"""Example forecasts that are revised each week, and the actual demand that followed."""
 
 import random
 from dataclasses import dataclass
@@ -6,18 +6,19 @@ from dataclasses import dataclass
 from steadyplan.planner.example.plant import CHRISTMAS, HORIZON, NEWS, THIS_WEEK, Product
 
 _SEED = 2009
-_WEEK_TO_WEEK, _REVISION, _SURPRISE = 0.15, 0.10, 0.10  # each up or down, as a share
+# each is the largest relative change, up or down
+_WEEK_TO_WEEK, _REVISION, _SURPRISE = 0.15, 0.10, 0.10
 _CHANCE_OF_A_REVISION = 0.25
 
 
 @dataclass(frozen=True)
 class History:
-    forecasts: list[list[int]]  # by version, then by week from the version's own
+    forecasts: list[list[int]]  # by version, then by week, counted from the version's first
     actuals: list[int]
 
 
 def history(product: Product) -> History:
-    """One version more than the tables hold, for next week."""
+    """This has one more version than the tables hold, which is next week's forecast."""
     # Python promises the same stream from random() in every version, which numpy does not.
     draw = random.Random(f"{_SEED} {product.name}").random
 

@@ -1,4 +1,4 @@
-"""The open orders in a given week: the regular customers', and a few that no forecast saw."""
+"""The open orders in a given week: regular ones, and a few one-offs that were not forecast."""
 
 from collections.abc import Iterator, Mapping
 
@@ -7,7 +7,7 @@ from steadyplan.planner.example.plant import CHRISTMAS, THIS_WEEK, Product, week
 
 ORDER_COLUMNS = ("order", "customer", "item", "period", "quantity")
 
-# Each takes a share of every product's forecast, and orders so many weeks ahead.
+# For each customer: its share of every product's forecast, and how many weeks ahead it orders.
 _REGULARS = {"Northgate Stores": (0.4, 2), "Valley Wholesale": (0.3, 1), "Corner Deli": (0.15, 0)}
 # The week in which it was placed, the week in which it is due, customer, product and cases.
 _ONE_OFFS = (

@@ -68,7 +68,7 @@ THIS_WEEKS_STATE = {
 }
 
 
-# By this share, this week's sales differ from the forecast, and so does next week's forecast.
+# The share by which this week's sales, and next week's forecast, differ from this week's forecast.
 NEWS = {"Garlic mayonnaise": 0.2, "Sweet chilli sauce": 0.15, "Ketchup 1 l": -0.02}
 
 

@@ -37,9 +37,9 @@ all go through one filling line. Times are in minutes, and holding costs are for
 | capacity.csv | a usual week, with its overtime |
 | days_off.csv | the shutdown from Christmas Eve to New Year's Day |
 | usage.csv | the time that a case and a setup take on each resource |
-| stock.csv | the count at the start of {week_label(THIS_WEEK)}, which `plan` opens with |
+| stock.csv | the count at the start of {week_label(THIS_WEEK)}, where `plan` starts |
 | receipts.csv | lots that are already on their way |
-| actuals.csv | what was ordered in each past week, which only a backtest reads |
+| actuals.csv | what was ordered in each past week, for backtests and learning |
 
 `../next-week/` holds the forecast, orders, stock and receipts of a week later, if the first plan
 is carried out. To plan your own plant, replace the rows, and delete the files that you don't need:
@@ -79,7 +79,7 @@ def example_files() -> dict[str, bytes]:
 def _items() -> bytes:
     rows = []
     for number, product in enumerate(PRODUCTS):
-        # Enough to outlast the lead time, and staggered, as in a plant that is already running.
+        # Enough stock to cover the lead time, varied between items as in a plant that is running.
         weeks = product.lead_time + 0.5 + number % 3
         stock = product.safety_stock + round(weeks * product.weekly_demand)
         rows.append([product.name, stock, *(getattr(product, name) for name in _ITEM_COLUMNS)])

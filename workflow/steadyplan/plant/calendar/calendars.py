@@ -26,7 +26,10 @@ WORKING_WEEK = (0, 1, 2, 3, 4)
 
 @dataclass(frozen=True, kw_only=True)
 class Calendar(ABC):
-    """`first` and `last` are the forecast's ends. Positions go on beyond them, both ways."""
+    """`first` and `last` are the forecast's ends.
+
+    Positions continue beyond them in both directions.
+    """
 
     first: int = 0
     last: int = 0
@@ -35,7 +38,7 @@ class Calendar(ABC):
     @property
     @abstractmethod
     def period_type(self) -> str | None:
-        """The option with which this calendar's labels give this calendar again."""
+        """The `period_type` with which this calendar's labels read back as this calendar."""
 
     @abstractmethod
     def label(self, position: int) -> str: ...
@@ -95,7 +98,7 @@ class Numbers(Calendar):
 
 @dataclass(frozen=True, kw_only=True)
 class Dated(Calendar):
-    # Writes a week or month from its year and its number. Without it, labels are dates.
+    # The format of a week or month, from its year and its number. If None, labels are dates.
     pattern: str | None = None
 
     @abstractmethod
@@ -154,7 +157,7 @@ class Dated(Calendar):
 
 @dataclass(frozen=True, kw_only=True)
 class Days(Dated):
-    """A period starts on each of `weekdays` (0 is Monday) in every so many `weeks`."""
+    """A period starts on each of `weekdays` (0 is Monday), once every `weeks` weeks."""
 
     weekdays: tuple[int, ...]
     weeks: int = 1
@@ -189,7 +192,7 @@ class Days(Dated):
 
 @dataclass(frozen=True, kw_only=True)
 class Months(Dated):
-    """Periods of so many `months`. They start on `day_of_month`, or end on it if it is 31."""
+    """Periods of `months` months. They start on `day_of_month`, or end on it if it is 31."""
 
     day_of_month: int = 1
     months: int = 1

@@ -34,7 +34,7 @@ def is_numbered(name: str) -> bool:
 
 
 def cycle_order(name: str) -> tuple[int, int, str]:
-    """Oldest first. Our numbered releases follow any dated ones that the user brought."""
+    """Oldest first. Our numbered releases come after any dated ones that the user supplied."""
     return (1, int(name), "") if is_numbered(name) else (0, 0, name)
 
 

@@ -1,4 +1,4 @@
-"""Working out the calendar from the forecast's periods, and asking where they leave a doubt."""
+"""Infer the calendar from the forecast's periods, and ask for an option if they are ambiguous."""
 
 from collections import Counter
 from dataclasses import replace
@@ -143,7 +143,7 @@ def _dated(labels: dict[date, datetime], period_type: str | None) -> Dated:
     daily = Days(weekdays=tuple(sorted(weekdays)))
     steps = [daily.holding(after) - daily.holding(before) for before, after in pairwise(days)]
     gaps = sorted((after - before).days for before, after in pairwise(days))
-    # Weeks with one date moved for a holiday must not pass for a calendar of two weekdays.
+    # Weeks with one date moved for a holiday must not be mistaken for a calendar of two weekdays.
     if period_type is None and (gaps[len(gaps) // 2] > 5 or steps.count(1) < len(steps) / 2):
         odd = min(days, key=lambda day: weekdays[day.weekday()])
         raise _Doubt(
@@ -155,7 +155,7 @@ def _dated(labels: dict[date, datetime], period_type: str | None) -> Dated:
 
 
 def _working_week(seen: set[int]) -> tuple[int, ...]:
-    """Monday to Friday are worked with or without demand, unless five other days in a row are."""
+    """Monday to Friday always count as working days, unless five other consecutive days do."""
     in_a_row = sum((weekday + 1) % 7 not in seen for weekday in seen) == 1
     return tuple(
         sorted(seen if in_a_row and len(seen) >= len(WORKING_WEEK) else {*seen, *WORKING_WEEK})

@@ -46,7 +46,7 @@ def spread(frame: pd.DataFrame, calendar: Calendar, weeks: Dated) -> pd.DataFram
         raise InputError(f"plan_by: week would give more than the limit of {MAX_CELLS:,} rows")
     keys = [key for key in ("cycle", "item") if key in frame]
     rows = frame.merge(pd.concat(shares).astype({"period": "Int64", "week": "Int64"}), on="period")
-    # Rounding the running total, and not each week, keeps the whole.
+    # Round the running total, not each week, so that the total is preserved.
     until, before = (
         rounded((rows["demand"] * rows[end]).to_numpy()) for end in ("until", "before")
     )

@@ -1,1 +1,1 @@
-"""The one reader of input tables. `read.py` is its door."""
+"""The reader of input tables. Its entry points are in `read.py`."""

@@ -1,4 +1,4 @@
-"""Drawing up a table's account."""
+"""Build a table's account: which rows were used or left out, and their totals."""
 
 from collections.abc import Iterator, Mapping, Sequence
 

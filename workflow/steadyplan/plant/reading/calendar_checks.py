@@ -1,4 +1,4 @@
-"""Where a table's dates, once placed on the calendar, might not mean what they seem to."""
+"""Check for dates that may not mean what they seem to, once placed on the calendar."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -17,7 +17,7 @@ from steadyplan.plant.calendar.inference import common_day_of_month
 from steadyplan.plant.reading.options import CalendarOptions
 from steadyplan.wording import counted, listed
 
-_A_SERIES = 3  # Christmas and New Year's Day are two Fridays in a row
+_A_SERIES = 3  # two are not enough: Christmas and New Year's Day are a week apart
 
 
 def labels_of(column: RawColumn, date_order: str | None) -> list[Label | None]:
@@ -50,7 +50,7 @@ def check_capacity_dates(
     days = {
         day: index
         for index, day in enumerate(days_of(column, date_order))
-        # The forecast's own date for a period names all of it.
+        # The forecast's own date for a period means the whole period.
         if day and (calendar.pattern or day != calendar.day(calendar.holding(day)))
     }
     unit, series = calendar.period_type or "period", _is_series(sorted(days), calendar)
@@ -64,7 +64,7 @@ def check_capacity_dates(
         )
         closes = (capacity[column.inverse == index] == 0).any()
         if unit == "day":
-            said = f"is no working day, and would set the capacity of {calendar.label(position)}"
+            said = f"is not a working day, and would set the capacity of {calendar.label(position)}"
             faults.append(column.fault(cell, f"{said}. Take the row out"))
         elif closes and not series and day != calendar.first_day(position):
             faults.append(column.fault(cell, f"{one_day}, but would close its {unit}. {readings}"))
@@ -102,7 +102,7 @@ def calendar_notices(
         if idle := sorted({calendar.day(period).weekday() for period in within} - seen):
             yield (
                 f"forecast: {listed([WEEKDAYS[day] + 's' for day in idle])} have no demand, and "
-                "are taken for working days. If the plant is closed then, list them in days_off"
+                "are treated as working days. If the plant is closed then, list them in days_off"
             )
     if not options.week_start:
         return

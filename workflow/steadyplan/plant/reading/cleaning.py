@@ -1,4 +1,4 @@
-"""From a table's cells to a clean frame: typed, checked, one row to a key, in one order."""
+"""From a table's cells to a clean frame: typed, checked, sorted, and with one row for each key."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -81,11 +81,11 @@ class Cleaner:
     # Under `plan_by`, the calendar that the forecast is written in.
     written_in: Calendar | None = None
     accounts: list[Account] = field(default_factory=list)
-    # Each table's rows of data, for the faults that show only between tables.
+    # Each table's rows of data, for checks that involve more than one table.
     rows: dict[str, RawTable] = field(default_factory=dict)
 
     def clean(self, table: RawTable, *, sets_calendar: bool = False) -> pd.DataFrame:
-        """The frame is sound only if no fault was found."""
+        """The frame is valid only if no fault was found."""
         factors = partial(row_factors, self.factors, self.registers.get("item"))
         table = chosen_rows(table, self.registers, factors, self.findings)
         table = self.rows[table.spec.name] = without_foreign_columns(table, self.findings)
@@ -137,8 +137,9 @@ class Cleaner:
             frame = spread(frame, calendar, self.calendar)
             if spec.name == "actuals":
                 self.findings.notices.append(
-                    "actuals: they are spread evenly over weeks, which hides each week's surprise "
-                    "from a backtest and from learning. Give them by week or by date if you can"
+                    "actuals: they are spread evenly over weeks, which hides each week's forecast "
+                    "error from a backtest and from learning. Give them by week or by date if you "
+                    "can"
                 )
         return frame, amounts.steps
 
@@ -192,7 +193,7 @@ class Cleaner:
             self.calendar = weeks_over(self.written_in, options.first_weekday)
 
     def _calendar_of(self, table: RawTable, date_order: str | None) -> Calendar | None:
-        """Actuals that name their periods as the forecast does are spread over weeks as it is."""
+        """Actuals written in the forecast's periods are spread over weeks in the same way."""
         written_in = self.written_in
         if written_in is self.calendar or table.spec.quantity != "demand":
             return self.calendar

@@ -41,7 +41,7 @@ class _Found:
 
 
 def draft_options(source: Path) -> str | None:
-    """It keeps what the present tables.yaml says. None where no file has a header."""
+    """The draft keeps what the current tables.yaml says. None if no file has a header."""
     document: dict[str, Any] = {}
     with suppress(InputError, OSError):
         given = read_document(options_file_of(source))
@@ -79,7 +79,7 @@ def _files_and_sheets(source: Path) -> Iterator[_Found]:
 
 
 def _headed(where: dict[str, str], name: str, grid: Grid) -> Iterator[_Found]:
-    """The header is the first row that is as full as any, and starts with words."""
+    """The header is the first row that is nearly as full as the fullest, and starts with text."""
     filled = [
         [cell for cell in grid.row(at) if cell != ""]
         for at in range(min(len(grid.rows), TITLE_ROWS))
@@ -98,7 +98,7 @@ def _headed(where: dict[str, str], name: str, grid: Grid) -> Iterator[_Found]:
 
 
 def _assigned(found: list[_Found], entries: dict[str, dict[str, Any]]) -> dict[str, _Found]:
-    """By tables.yaml, then by their names, and the required tables also by their headers."""
+    """Match tables to files by tables.yaml, then by name, then (if required) by headers."""
     tables: dict[str, _Found] = {}
     for name in TABLE_SPECS:
         said = {
@@ -141,8 +141,8 @@ def _guessed(
             headers[name] = header
     is_wide = spec.wide and sum(map(looks_like_period, found.columns)) > 1
     wanted = [name for name in spec.names if not (is_wide and name in ("period", spec.quantity))]
-    # A cost's header may hold the word item, and a quantity's the word order.
-    # Beside levels, a lone column of materials holds the components.
+    # The order matters: a cost's header may contain "item", and a quantity's "order". With a level
+    # column, a single column of materials holds the components, not the parents.
     for column in sorted(
         spec.columns, key=lambda each: (not each.required, each.is_key, each.name == "parent")
     ):
@@ -184,7 +184,7 @@ def _entry(spec: TableSpec, found: _Found, given: dict[str, Any] | None) -> list
     if not lines and given is None:
         return []
     block = [f"{spec.name}:", f"  # {_headers(found)}", *(f"  {line}" for line in lines)]
-    # Naming a table makes its faults errors, and this may be no such table.
+    # Naming a table makes its faults errors, so comment it out if the file may be something else.
     doubtful = lacking and not spec.required and given is None
     return [f"# {line}" for line in block] if doubtful else block
 

@@ -38,7 +38,7 @@ class Loader:
         return self._main_sheet(name)
 
     def opening(self, name: str) -> list[Grid]:
-        """What can be made of the start of a table's text file, where `grids` refuses it."""
+        """The start of a table's text file, read leniently, for when `grids` refuses the file."""
         path = self._sources.files.get(name)
         if path is None or is_workbook(path):
             return []
@@ -107,7 +107,7 @@ class Loader:
         )
 
     def judge_unread_sheets(self) -> None:
-        """Call this last."""
+        """Call this after all the tables have been read."""
         sources = self._sources
         for path, workbook in self._workbooks.items():
             unread = [sheet for sheet in workbook.sheets if (path, sheet) not in self._read]
@@ -117,7 +117,7 @@ class Loader:
                 ]
                 strays = {workbook.place(sheet): sheet for sheet in unread}
                 judge_strays(strays, absent, sources.options, "sheet", self._findings)
-            # A workbook of which no sheet was taken has been spoken of already.
+            # If no sheet of a workbook was read, that has been reported already.
             elif len(unread) < len(workbook.sheets):
                 self._findings.notices += [
                     f"{workbook.place(sheet)}: is not read. If it holds a table, name it in "

@@ -49,7 +49,7 @@ class Options:
 
     @property
     def tentative(self) -> list[str]:
-        """The tables that are left out, and not refused, if they don't read as ours."""
+        """The tables that are left out, not refused, if they lack our columns."""
         return [
             name
             for name, spec in TABLE_SPECS.items()
@@ -100,7 +100,7 @@ def options_from(document: object, where: str) -> Options:
 
 def _check_format(version: object, where: str) -> None:
     if not isinstance(version, str | int) or str(version) != str(FORMAT):
-        shown = quoted(version) if isinstance(version, str | int) else "that is no number"
+        shown = quoted(version) if isinstance(version, str | int) else "that is not a number"
         raise InputError(
             f"{where}: has format {shown}, and this steadyplan reads format {FORMAT}. "
             "If a newer steadyplan wrote it, upgrade"

@@ -1,4 +1,4 @@
-"""From the numbers in a table's rows to its quantities: less a column, in units, and net."""
+"""From the numbers in a table's rows to its quantities: apply `minus`, units and returns."""
 
 from collections.abc import Mapping
 
@@ -29,7 +29,7 @@ def factors_of(units: pd.DataFrame, items: pd.DataFrame) -> Factors:
 
 
 def row_factors(factors: Factors | None, items: Register | None, table: RawTable) -> Floats:
-    """1 where there is none. Faults are named later, in the rows that are kept."""
+    """Each row's unit factor, or 1 if it has none. Faults are reported later, for the rows kept."""
     if not (factors and items and (column := table.unit)):
         return np.ones(len(table.rows))
     names = [items.find(name or "") for name in table.names.parse(read_name, Findings())]
@@ -54,7 +54,7 @@ class Quantities:
         if (minus := self.numbers.pop("minus", None)) is not None and self._name:
             given = self.numbers[self._name]
             left = given - np.nan_to_num(minus)
-            # A return stays one.
+            # A return stays negative.
             left = np.where(given < 0, np.minimum(left, 0), np.maximum(left, 0))
             self.numbers[self._name] = as_written(rounded(left))
             self._note(f"for {table.options.minus}")
@@ -126,7 +126,7 @@ class Quantities:
                 return
 
     def net(self, frame: pd.DataFrame) -> None:
-        """Returns come off the other rows of their item and period, down to 0."""
+        """Subtract returns from the other rows of their item and period, but not below 0."""
         if not self._name or not (frame[self._name] < 0).any():
             return
         keys = [frame[key] for key in ("cycle", "item", "period") if key in frame]

@@ -77,7 +77,10 @@ class _Reading:
         self._frames = {name: empty_frame(spec) for name, spec in TABLE_SPECS.items()}
 
     def read(self, files: Loader | None = None) -> None:
-        """Only what is found among files is taken on trial."""
+        """Auto-detection applies only to files.
+
+        A DataFrame is always taken as the table it is named.
+        """
         cleaner, tentative = self._cleaner, self._options.tentative
         for name in _ORDER:
             with self._findings.collecting():
@@ -91,7 +94,7 @@ class _Reading:
                 cleaner.factors = factors_of(self._frames[name], self._frames["items"])
 
     def _ours(self, name: str, files: Loader) -> list[Grid]:
-        """A file without the table's columns only shares its name, and is left out."""
+        """A file that has the table's name but not its columns is left out."""
         trial, place = Findings(), files.place(name)
         try:
             grids = self._grids(name)
@@ -122,7 +125,7 @@ class _Reading:
         return find_table(grid, spec, options, findings, *self._known())
 
     def _known(self) -> tuple[Register | None, str | None]:
-        """The items and the kind of period, which help to tell a wide header."""
+        """The items and the kind of period, which help to recognise a wide header."""
         cleaner = self._cleaner
         return cleaner.registers.get("item"), (cleaner.written_in or cleaner.options).period_type
 
@@ -142,7 +145,7 @@ class _Reading:
             if len(frame):
                 frames[grid.place] = frame
             elif spec.required and not findings.faults:
-                gone = "".join(f". Left out is {each}" for each in cleaner.accounts[-1].left_out)
+                gone = "".join(f". Left out: {each}" for each in cleaner.accounts[-1].left_out)
                 raise InputError(
                     f"{grid.place}: has no rows. The {name} table needs at least one{gone}"
                 )
@@ -186,7 +189,7 @@ class _Reading:
 
 
 def _loose_ends(frames: Mapping[str, pd.DataFrame], resources: tuple[str, ...]) -> list[str]:
-    """What is allowed, but more often an oversight."""
+    """Notices about things that are allowed, but are usually an oversight."""
     notices = []
     used = set(frames["usage"]["resource"].unique())
     if idle := [quoted(resource) for resource in resources if resource not in used]:
@@ -198,7 +201,8 @@ def _loose_ends(frames: Mapping[str, pd.DataFrame], resources: tuple[str, ...]) 
     items = frames["items"]
     if capped := list(map(quoted, items["item"][items["max_stock"] == 0])):
         notices.append(
-            f"items: a max_stock of 0 allows NO STOCK of {listed(capped)}. Empty is no limit"
+            f"items: a max_stock of 0 allows NO STOCK of {listed(capped)}. Leave it empty for no "
+            "limit"
         )
     known = set(items["item"])
     if gone := [quoted(item) for item in frames["released"]["item"].unique() if item not in known]:

@@ -17,7 +17,7 @@ from steadyplan.wording import counted, listed
 
 
 class Repeats:
-    """`keys` number the rows' keys, and are negative where one could not be read."""
+    """`keys` gives each row's key a number, which is negative if the key could not be read."""
 
     def __init__(self, table: RawTable, keys: Ints, dated: bool, date_order: str | None) -> None:
         self.table, self.keys = table, keys
@@ -51,7 +51,7 @@ class Repeats:
             findings.add(map(self._subtotal_fault, subtotals), len(subtotals))
 
     def _pairs(self, identity: Sequence[Ints]) -> Ints:
-        """Each row that repeats an earlier one, after that one."""
+        """Pairs of rows: the first with some key, and a later one that repeats it."""
         groups = group_numbers([self.keys + 1, *identity], len(self.keys))
         first = np.unique(groups, return_index=True)[1][groups]
         later = np.flatnonzero((first != np.arange(len(groups))) & (self.keys >= 0))
@@ -75,7 +75,7 @@ class Repeats:
         return [title for title, raw in others if raw.codes[first] != raw.codes[second]]
 
     def _point_out(self, pairs: Ints, findings: Findings) -> None:
-        """Lines that differ in a column such as Type may be unlike things."""
+        """Warn if lines differ in a column such as Type, as they may be different things."""
         table = self.table
         unknown = {table.titles[at] for at, noticed in table.unused.items() if noticed}
         doubtful = {
@@ -146,7 +146,8 @@ class Repeats:
             advice = f"Choose among them in tables.yaml ({name}: {{where: {{{status}: [VALUE]}}}})"
         elif any(map(kinds.names_units, telling)):
             advice = (
-                "Keep one of them or, if they are unlike amounts, convert them with a units table"
+                "Keep one of them or, if they are amounts in different units, convert them with a "
+                "units table"
             )
         elif names and table.spec.summable:
             summed, may_be_cycle = max(names, key=kinds.names_things), True

@@ -20,12 +20,12 @@ class Sources:
     path: Path  # a folder, or one workbook
     options_file: Path | None
     options: Options
-    # The tables with a file of their own, but for `released`. A workbook's others are its sheets.
+    # The tables that have their own file, except `released`. The others are sheets of the workbook.
     files: dict[str, Path]
     # Releases are added to a text file, even where the earlier ones are kept in a workbook.
     released_text: Path
     released_workbook: Path | None
-    findings: Findings  # what is to be said of the files that are not read
+    findings: Findings  # messages about the files that are not read
 
 
 def source_files(source: Path) -> list[Path]:
@@ -69,7 +69,7 @@ def table_like_files(folder: Path) -> list[Path]:
 
 
 def _present(folder: Path) -> list[Path]:
-    # Office's lock files, and the twins that macOS leaves, are named after the real ones.
+    # Skip Office's lock files and macOS's metadata files, which are named after the real ones.
     return sorted(path for path in folder.iterdir() if not path.name.startswith(("~", ".")))
 
 
@@ -115,7 +115,10 @@ def _in_folder(folder: Path) -> Sources:
 
 
 def _suspects(folder: Path, strays: list[Path], readable: list[Path]) -> dict[str, str]:
-    """The unread files that could hold a table, with their names. A plan of ours is none."""
+    """The unread files that could hold a table, with their names.
+
+    Our own plan files are excluded.
+    """
     plan = {folder / "plan.csv", folder / "plan.xlsx"} if (folder / "plan.json").exists() else set()
     tables = set(map(folded, TABLE_SPECS))
     suspects = {

@@ -1,4 +1,4 @@
-"""What to say of the files and sheets that are not read."""
+"""Messages about unrecognised files and sheets, which are not read."""
 
 from steadyplan.files.findings import Findings
 from steadyplan.files.spelling import folded, near_miss
@@ -20,7 +20,7 @@ _MOST_NAMED = 20
 def judge_strays(
     strays: dict[str, str], absent: list[str], options: Options, noun: str, findings: Findings
 ) -> None:
-    """`strays` are names by their places. `noun` is file or sheet."""
+    """`unrecognised` maps each place to its name. `noun` is "file" or "sheet"."""
     tables = {folded(name): name for name in TABLE_SPECS}
     certain = [name for name in absent if name not in options.tentative]
     unknown = []
@@ -30,7 +30,7 @@ def judge_strays(
             (table for table in absent if folded(table) in folded(name)), None
         )
         if not meant and "bom" in absent and table_called(name) == "bom":
-            meant = "bom"  # a plan without it would look sound, and make no component
+            meant = "bom"  # a plan without it would look right, but make no components
         cure = f"name it in tables.yaml ({meant}: {{{noun}: NAME}})"
         if same and same not in absent:
             findings.notices.append(f"{place}: is not read, since that table is in another {noun}")
@@ -40,8 +40,8 @@ def judge_strays(
             )
         elif slip := near_miss(name, certain):
             findings.faults.append(
-                f"{place}: is named almost like the {slip} table. Rename the {noun} {slip}, "
-                "or, if it is something else, to something less alike"
+                f"{place}: is named almost like the {slip} table. Rename the {noun} {slip}, or, if "
+                "it is something else, give it a less similar name"
             )
         elif meant in certain:
             findings.notices.append(

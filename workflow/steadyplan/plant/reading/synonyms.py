@@ -1,4 +1,4 @@
-"""What exports call our tables and columns. Drafts and notices use these, never a plan."""
+"""What exports call our tables and columns. Only drafts and notices use these, never a plan."""
 
 from steadyplan.files.spelling import folded, near_miss, words
 
@@ -48,7 +48,7 @@ _COLUMNS = {
     "phantom": "dummy blowthrough",
 }
 DELIVERED = ("delivered", "shipped", "received", "geliefert")
-# A header with one of these is about the thing, and not the thing itself.
+# A header with one of these words describes the thing, and is not the thing itself.
 _ABOUT = {"description", "group", "family", "type", "offering", "text", "price", "value", "status"}
 
 

@@ -1,7 +1,7 @@
-"""Tables and columns whose names users' files may have had before they meant anything here.
+"""Auto-detected tables and columns, whose names a user's files may use for something else.
 
-A table without our columns, or a column without our values, is left out.
-That may hide a real mistake, so its notice is loud.
+A table without our columns, or a column without valid values, is left out. That may hide a real
+mistake, so it gets a prominent warning.
 """
 
 from dataclasses import replace
@@ -50,7 +50,7 @@ def without_foreign_columns(table: RawTable, findings: Findings) -> RawTable:
                 f"`{table.spec.name}: {{{name}: {title}}}` in tables.yaml makes such faults "
                 "errors. If it is something else, list it under `ignore`"
             )
-            # Without it, other cells may be faults: a phantom's empty costs.
+            # Leaving it out may cause other faults, such as a phantom's empty costs.
             findings.guesses.append(findings.alarms[-1])
     return _without(table, foreign)
 

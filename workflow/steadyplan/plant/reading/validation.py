@@ -1,4 +1,4 @@
-"""Holding a frame to its pandera schema, with faults that a user can read."""
+"""Check a frame against its pandera schema, with faults that a user can read."""
 
 from collections.abc import Iterator
 

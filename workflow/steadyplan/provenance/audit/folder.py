@@ -33,11 +33,11 @@ def audit(folder: Path, solve_again: bool = False) -> Verdict:
 def _audit_run(run: FinishedRun, verdict: Verdict, solve_again: bool) -> None:
     if faults := _file_faults(run.digests):
         verdict.faults += faults
-        return  # what follows from a changed file would only repeat the news
+        return  # further checks would only report the same change again
     verdict.confirmed.append(f"{len(run.digests)} files match {run.folder.manifest}")
     verdict.notices += [
-        f"{path}: was edited by hand, and is no longer what the seed or the source gives. "
-        "These results are a what-if."
+        f"{path}: was edited by hand, and is no longer what the seed or the source gives. These "
+        "results come from the edited table."
         for path in run.edited_inputs
     ]
     if "study" in run.manifest.config:
@@ -46,11 +46,11 @@ def _audit_run(run: FinishedRun, verdict: Verdict, solve_again: bool) -> None:
         audit_study(run, verdict, solve_again)
         return
     replays = {name: recompute(run, name, verdict) for name in run.config.scenarios}
-    with contextlib.suppress(SteadyplanError):  # the results stand without the records or config
+    with contextlib.suppress(SteadyplanError):  # these checks are optional
         verdict.notices += changed_sources(run)
         if keys := differing_keys(run.project / CONFIG, run.manifest.config):
             verdict.notices.append(
-                f"These results were made with another {listed(keys)} than {CONFIG} has. They were "
+                f"These results were made with a different {listed(keys)} from {CONFIG}. They were "
                 "checked against the settings in their manifest."
             )
     if solve_again and not verdict.faults:

@@ -27,7 +27,7 @@ from steadyplan.simulation.scoring import score
 def recompute(run: FinishedRun, name: str, verdict: Verdict) -> list[Replay]:
     """Check one scenario, and return its plans."""
     scenario, folder = run.config.scenarios[name], run.folder.scenario(name)
-    # Cut from the input tables, not read from the windows' files.
+    # Build the windows from the input tables again, instead of trusting their stored files.
     tables = read_tables(folder.input)
     cycles, _ = cut_cycles(tables, **scenario.cut)
     replays, scores, faults_before = [], [], len(verdict.faults)
@@ -61,7 +61,7 @@ def recompute(run: FinishedRun, name: str, verdict: Verdict) -> list[Replay]:
 
 
 def plan_faults(replay: Replay) -> list[str]:
-    """Where a plan breaks a constraint, or its JSON says what its quantities don't."""
+    """Where a plan breaks a constraint, or its JSON disagrees with its quantities."""
     problem, production, facts = (
         replay.window.problem,
         replay.stored.production,

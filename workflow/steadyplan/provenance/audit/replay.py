@@ -38,7 +38,7 @@ def replays_of(
     cycles: list[Cycle],
     plans: dict[str, StoredPlan],
 ) -> Iterator[Replay]:
-    """One policy's plans, given by where they are stored, each with the window that it met."""
+    """One policy's plans, keyed by their paths, each with the window that it was made for."""
     met = rolling.replay(cycles, (plan.production for plan in plans.values()))
     for (cycle, state), (where, plan) in zip(met, plans.items(), strict=True):
         yield Replay(where, cycle.window, state.past, policy, plan, config, scenario)
@@ -48,8 +48,8 @@ def solve_again(replay: Replay) -> tuple[Outcome, str]:
     facts, config, scenario = replay.stored.facts, replay.config, replay.scenario
     if not facts["replayable"]:
         return "unconfirmed", ""
-    # An optimum is confirmed by the other method. A plan that stopped at a gap can only be
-    # repeated, by the method that made it.
+    # An optimal plan is checked with the reference method. A plan that stopped at a gap can only be
+    # reproduced by the method that made it.
     effort = Effort(config.solver, "reference")
     if facts["status"] != "optimal":
         effort = Effort(config.solver, config.method, scenario.gap)
@@ -58,7 +58,8 @@ def solve_again(replay: Replay) -> tuple[Outcome, str]:
         return "unconfirmed", ""
 
     again = {"cost": plan.cost, "shortage": plan.shortage}
-    if facts["settings"].get("lambda_step"):  # off a grid, any λ in the plan's interval is right
+    # without a grid, any λ in the plan's interval is right
+    if facts["settings"].get("lambda_step"):
         again["lambda"] = plan.decision.details["lambda"]
     for name, value in again.items():
         if not math.isclose(facts[name], value, rel_tol=2 * OPTIMAL_GAP, abs_tol=1e-5):

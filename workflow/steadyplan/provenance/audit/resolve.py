@@ -33,8 +33,8 @@ def confirm_plans(name: str, replays: list[Replay], verdict: Verdict) -> None:
         )
     if counts["unconfirmed"]:
         verdict.notices.append(
-            f"{name}: a time limit stops {counts['unconfirmed']} plans from being replayed. Their "
-            "constraints and costs were checked instead."
+            f"{name}: {counts['unconfirmed']} plans can't be reproduced, because a time limit "
+            "stopped their search. Their constraints and costs were checked instead."
         )
 
 
@@ -42,7 +42,7 @@ def confirm_tables(run: FinishedRun, name: str, verdict: Verdict) -> None:
     source = run.config.scenarios[name].tables
     with contextlib.chdir(run.project):
         if source and not Path(source).exists():
-            return  # the audit has noted it, and the clean tables still give the plans
+            return  # the audit has noted this, and the cleaned tables are enough to check the plans
         tables, _ = source_tables(source_settings(run.config, name))
     source = source or f"seed {run.config.seed}"
     folder = run.folder.scenario(name).input
@@ -59,7 +59,7 @@ def confirm_tables(run: FinishedRun, name: str, verdict: Verdict) -> None:
 
 
 def _as_the_first_release_read(tables: Tables) -> Tables:
-    """It passed over these columns, and over the tables that its manifests don't list."""
+    """The first release ignored these columns, and the tables that its manifests don't list."""
     unknown = dict.fromkeys(("max_stock", "shelf_life", "yield"), float("nan"))
     frames = tables.frames
     known = {"items": frames["items"].assign(**unknown), "orders": frames["orders"][:0]}

@@ -69,7 +69,7 @@ def _check_draws(run: FinishedRun, folder: StudyFolder, cell: Cell, verdict: Ver
     settings = draw_settings(cell, run.config.seed)
     for replication in cell.replications:
         files, _ = draw_files(settings, replication, folder.draw(cell.name, replication))
-        stored = (path for path in files if path in run.digests)  # older studies have no lessons
+        stored = (path for path in files if path in run.digests)  # older studies lack some
         if wrong := next((path for path in stored if path.read_bytes() != files[path]), None):
             seed = seed_of(run.config.seed, replication)
             verdict.faults.append(f"{wrong}: is not what seed {seed} gives")
@@ -83,7 +83,7 @@ def _check_tables(run: FinishedRun, folder: StudyFolder, verdict: Verdict) -> No
         verdict.compare(folder.scores(number), scores)
         if has_levels:
             verdict.compare(folder.level_scores(number), levels)
-    # From the scores as stored, since their rounding could tip which policies are efficient.
+    # Use the stored scores, because their rounding could change which policies are efficient.
     tables = study_tables([read_table(folder.scores(n)) for n in numbers], baselines(*cells))
     if has_levels:
         tables["levels"] = level_summary([read_table(folder.level_scores(n)) for n in numbers])

@@ -12,7 +12,7 @@ from steadyplan.simulation.result_files import read_table
 
 
 def same(stored: ArrayLike, recomputed: ArrayLike) -> Flags:
-    """Equal but for the digits that a file does not keep."""
+    """Equal, apart from the digits that are lost when a number is written to a file."""
     return np.asarray(np.isclose(stored, recomputed, rtol=1e-9, atol=1e-8, equal_nan=True))
 
 

@@ -1,4 +1,4 @@
-"""What went into two versions differently: settings, software and input tables."""
+"""How the inputs of two versions differ: settings, software and input tables."""
 
 import json
 import textwrap
@@ -53,7 +53,10 @@ def software_changes(old: Files, new: Files) -> list[str]:
 
 
 def changed_inputs(old: Files, new: Files) -> list[Path]:
-    """Of the scenarios that both have. A table that a release did not know counts as empty."""
+    """For scenarios that both versions have.
+
+    A table that an older release lacked counts as empty.
+    """
 
     def differs(path: Path) -> bool:
         if path in old and path in new:
@@ -80,7 +83,7 @@ def _manifests(old: Files, new: Files) -> Iterator[tuple[Path, dict[str, Any], d
 
 
 def _resolved(config: dict[str, Any]) -> dict[str, Any]:
-    """With the defaults of keys that a later release added, so that those are no change."""
+    """Fill in defaults for keys that a later release added, so that they don't show as changes."""
     with suppress(SteadyplanError):
         return parse_config(config).model_dump(mode="json", include=set(config))
     return config

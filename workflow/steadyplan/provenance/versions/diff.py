@@ -1,4 +1,4 @@
-"""How two versions differ, in the planner's words: at length, and for a line of the history."""
+"""How two versions differ, in words: in full for `diff`, and in one line for `history`."""
 
 from pathlib import Path
 

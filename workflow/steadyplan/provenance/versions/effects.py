@@ -1,4 +1,4 @@
-"""What came out of two versions differently: plans, Table 3 and the summaries."""
+"""How the results of two versions differ: plans, Table 3 and the summaries."""
 
 import math
 import re
@@ -26,7 +26,7 @@ Average = Callable[[list[float]], float]
 
 _PLAN = re.compile(r"cycle-(\d+)\.csv")
 _NOISE = 1e-9
-# By the start of their columns' names. One small denominator would distort a mean of NF or NA.
+# Keyed by column prefix. NF and NA use the median, as one small denominator would distort a mean.
 _TABLE3: dict[str, tuple[str, Average]] = {
     "lambda": ("mean λ", fmean),
     "cost_ratio": ("mean cost ratio", fmean),

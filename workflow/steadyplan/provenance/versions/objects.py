@@ -1,4 +1,4 @@
-"""Git's objects: checked whenever they are read, and on disk before anything points to them."""
+"""Git's objects. Each is checked when it is read, and is on disk before anything refers to it."""
 
 import hashlib
 import zlib
@@ -21,12 +21,12 @@ from steadyplan.files.writing import sync_folder, write_whole
 Kind = TypeVar("Kind", bound=ShaFile)
 Listing = dict[Path, ObjectID]
 
-_WRITERS = 32  # they mostly wait for the disk, which serves many at the price of one
+_WRITERS = 32  # they mostly wait for the disk, which can sync many files at once
 _PLAIN_FILE = S_IFREG | 0o644
 
 
 class DamageError(SteadyplanError):
-    """A part of the store is missing, or is not what its id says."""
+    """A part of the store is missing, or does not match its id."""
 
 
 def listing_of(files: Mapping[Path, bytes]) -> Listing:
@@ -68,7 +68,9 @@ class Objects:
         raise DamageError("; ".join([what, *causes]))
 
     def damaged_packs(self) -> list[str]:
-        """Half of a pair is not damage by itself: a `git gc` that was killed leaves one."""
+        """A pack without its index, or the reverse, is not damage: a killed `git gc` can leave
+        that.
+        """
         faults = self._pack_faults.items()
         return [f"{self._repository}: {fault}" for path, fault in faults if path.exists()]
 
@@ -90,7 +92,7 @@ class Objects:
         return [name for name in sorted(names) if self.is_sound(name, Commit)]
 
     def write(self, objects: list[ShaFile]) -> None:
-        """Store those that are not there yet, which mends any that are damaged."""
+        """Store the objects that are missing or damaged."""
         new = [entry for entry in objects if not self.is_sound(entry.id)]
         with ThreadPoolExecutor(_WRITERS) as writers:
             list(writers.map(self._write, new))

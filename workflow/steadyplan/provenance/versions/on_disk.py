@@ -19,8 +19,8 @@ _CYCLE_FILE = re.compile(r"cycle-\d{3,}\.(csv|json)")
 def finished_files(folder: Path, root: Path) -> Files:
     """A manifest, its artifacts and their records. Raises unless all are of one finished run."""
     manifest = root / MANIFEST
-    # A job writes its record last. So with the records read first, one that is newer than the
-    # manifest shows in its outputs, even while jobs are running.
+    # A job writes its record last. So if the records are read first, any job that has run since the
+    # manifest shows up as a changed output, even while jobs are running.
     records = records_behind([manifest], root, folder)
     files = {path: _read(folder / path) for path in records}
     artifacts = Manifest.read(folder / manifest).artifacts
@@ -33,9 +33,9 @@ def finished_files(folder: Path, root: Path) -> Files:
 
 
 def made_files(folder: Path, roots: Iterable[Path], also: Iterable[Path]) -> set[Path]:
-    """Whatever runs have left under these roots, finished or not, with any of these paths."""
+    """The files that finished or unfinished runs left under these roots, plus those in `also`."""
     paths = {*also, *(path for root in roots for path in _listed(folder, root))}
-    # Nothing lists a cycle's file if its job was killed, or has since run for fewer cycles.
+    # No record lists a cycle's file if its job was killed, or has since run for fewer cycles.
     for parent in {path.parent for path in paths if _CYCLE_FILE.fullmatch(path.name)}:
         names = (found.name for found in (folder / parent).glob("cycle-*"))
         paths.update(parent / name for name in names if _CYCLE_FILE.fullmatch(name))

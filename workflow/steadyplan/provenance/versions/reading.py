@@ -1,4 +1,7 @@
-"""Reading a version's files. Those saved from a restore can hold anything, so nothing raises."""
+"""Read a version's files.
+
+A version saved by a restore may hold anything, so nothing here raises.
+"""
 
 import csv
 import io

@@ -42,7 +42,7 @@ def summary(store: Store, files: Files) -> str:
 
 
 def _last_finished(store: Store, root: Path) -> Files:
-    """A study beside a main run, or the reverse: as on disk, unless it is half-way there."""
+    """The other root's results (the study's or the main run's): from disk, or as last finished."""
     with suppress(SteadyplanError):
         return finished_files(store.folder, root)
     for version in store.readable_versions():

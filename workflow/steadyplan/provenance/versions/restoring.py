@@ -30,20 +30,20 @@ from steadyplan.provenance.versions.store import Store, Version
 from steadyplan.wording import first_few
 
 _MANIFESTS = [root / MANIFEST for root in ROOTS]
-# What earlier runs noted about files that are no longer there.
+# What earlier runs recorded about their files, which is out of date after a restore.
 _RUN_NOTES = (PRIVATE / "receipts", Path(".snakemake/metadata"), Path(".snakemake/incomplete"))
 
 
 @dataclass(frozen=True)
 class Restored:
     version: Version
-    saved: Version | None  # holds what was overwritten, where no version did
+    saved: Version | None  # holds the overwritten files, if no version had them
     notices: list[str]
 
 
 def restore(folder: Path, name: str) -> Restored:
     store = Store(folder)
-    store.require_versions()  # before a lock is left in a folder that is no project
+    store.require_versions()  # first, so that no lock file is left in an unrelated folder
     with lock_folder(folder), lock_versions(folder):
         version = store.find(name)
         files = _files_of(store, version)
@@ -80,13 +80,13 @@ def _files_of(store: Store, version: Version) -> Files:
     for path in files:
         if not may_be_ours(path):
             raise DamageError(
-                f"{store.path}: version {version.id} holds {path}, which is no result"
+                f"{store.path}: version {version.id} holds {path}, which is not a result file"
             )
     return files
 
 
 def _is_kept(store: Store, files: Files) -> bool:
-    """Whether each of these files can be had from some version."""
+    """Whether each of these files is stored in some version."""
     wanted = set(listing_of(files).items())
     if not all(store.objects.is_sound(blob) for _, blob in wanted):
         return False
@@ -99,10 +99,11 @@ def _is_kept(store: Store, files: Files) -> bool:
 
 
 def _swap(folder: Path, old: Files, new: Files) -> None:
-    """All that differs goes before anything comes, so no kill leaves files of two versions.
+    """Remove every file that differs before writing any, so that a kill never mixes two versions.
 
-    The manifests go first and come last, so `audit` refuses every state in between. Records go
-    after their files and come before them, so a run makes what is missing, and clears the rest.
+    The manifests are removed first and written last, so `audit` fails on every state in between.
+    Records are removed after their files and written before them, so that the next run makes what
+    is missing and removes the rest.
     """
     changed = {path for path in old.keys() | new.keys() if old.get(path) != new.get(path)}
     study_changes = any(root_of(path) == STUDY for path in changed)
@@ -134,14 +135,17 @@ def _turn(path: Path) -> tuple[int, bool, bool, Path]:
 def _notices(folder: Path, version: Version, files: Files) -> list[str]:
     """Why the next run might not leave these results as they are."""
     if not version.finished:
-        return ["This version was saved from a restore: it may hold edits, or half of a run."]
+        return [
+            "This version was saved just before a restore, so it may hold edits or an unfinished "
+            "run."
+        ]
     notices: list[str] = []
     for root in (root for root in ROOTS if root / MANIFEST in files):
         with noting(SteadyplanError, notices):
             run = FinishedRun(folder / root / MANIFEST)
             if keys := differing_keys(folder / CONFIG, run.manifest.config):
                 notices.append(
-                    f"{root}/ was made with another {' and '.join(keys)} than {CONFIG} has. Its "
+                    f"{root}/ was made with a different {' and '.join(keys)} from {CONFIG}. Its "
                     f"{MANIFEST} has the settings, and running it again will replace it."
                 )
             if root != STUDY:

@@ -44,7 +44,7 @@ def config_giving(config_file: Path, used: dict[str, Any]) -> bytes:
 
 
 def _with_value(text: str, key: str, value: Any) -> str:
-    """Right for a value on one line, such as the seed. The caller checks."""
+    """This works only for a value on one line, such as the seed. The caller checks the result."""
     line = f"{key}: {json.dumps(value)}"
     changed, found = re.subn(rf"^{key}: +[^\s#]+", lambda _: line, text, flags=re.MULTILINE)
     return changed if found or isinstance(value, dict) else f"{line}\n{text}"

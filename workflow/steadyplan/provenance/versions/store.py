@@ -42,7 +42,7 @@ class Version:
     parent: ObjectID | None
     time: datetime
     summary: str
-    finished: bool  # made by a run, and not only saved from a restore
+    finished: bool  # True if a run made it, and False if a restore saved it
 
     @property
     def id(self) -> str:
@@ -66,7 +66,7 @@ class Store:
             commit = version.parent
 
     def readable_versions(self) -> Iterator[Version]:
-        """Those as far back as the store's damage allows."""
+        """The versions, newest first, stopping at the first damaged one."""
         with suppress(DamageError):
             yield from self.versions()
 
@@ -89,7 +89,8 @@ class Store:
                 f"back to latest~{len(newest) - 1}."
             )
         is_id = re.fullmatch("[0-9a-f]{4,40}", name.lower())
-        # Looked up among the objects, so that a version behind a damaged one can still be had.
+        # Search the objects directly, so that a version older than a damaged one can still be
+        # found.
         found = self.objects.commits_named(name.lower()) if is_id else []
         if len(found) == 1:
             return self._version(found[0])
@@ -109,14 +110,17 @@ class Store:
         return {path: self._content(version, path, blob) for path, blob in listing}
 
     def add(self, files: Mapping[Path, bytes], summary: str, finished: bool) -> Version:
-        """The branch moves last, in one step, so a kill leaves the version whole or unrecorded."""
+        """The branch is updated last, atomically, so a kill leaves the version complete or
+        unrecorded.
+        """
         message = f"{summary}\n\n{_FINISHED if finished else 'Finished: no'}\n"
         parent = self._head()
         try:
             if parent:
                 remove_partials(self.path, near=[Path("objects"), Path("refs")])
                 return self._version(_commit(self.path, files, message, parent))
-            # Built aside with its first version, so a store without a branch is a damaged one.
+            # A new store is built elsewhere and renamed, so a store without a branch is always
+            # damaged.
             new = self.path.with_suffix(".new")
             shutil.rmtree(new, ignore_errors=True)
             write_whole({new / name: content for name, content in _SKELETON.items()})

@@ -23,8 +23,8 @@ from steadyplan.simulation.advice import SAME_COST, SAME_NA, Advice, Stretch
 from steadyplan.wording import amount, change, counted, fixed, percent
 
 _TERMS = (
-    "NA is the mean change from earlier plans, in units. A policy that plans less also changes "
-    "less, so the NA share sets it against the mean planned quantity. Avoidable cost is setups, "
+    "NA is the mean change from earlier plans, in units. Smaller lots change by fewer units, so "
+    "the NA share divides NA by the mean planned quantity. Avoidable cost is the cost of setups, "
     "holding, backlog and overtime."
 )
 
@@ -34,7 +34,7 @@ def advice_page(verdict: Verdict, routine: Routine) -> bytes:
     context = f"Picked from {len(advice.choices)} candidates on {span(advice.earlier)}."
     sections = [Section("Each week", [Listing("\n".join(routine.commands)), *routine.notes])]
     if advice.later.periods:
-        context += f" Tried on {span(advice.later)}, which had no say in the pick."
+        context += f" Tested on {span(advice.later)}, which did not influence the pick."
         sections.append(_later_half(advice))
     finding = Finding(verdict.headline, context, _key_figures(verdict), cautions=verdict.cautions)
     return page_bytes(
@@ -71,11 +71,11 @@ def _later_half(advice: Advice) -> Section:
     return Section(
         "The later half",
         [
-            "Each policy goes on from the stock and the plans that it ended the earlier half with.",
+            "Each policy continues from its own stock and plans at the end of the earlier half.",
             Table.of(held_out_rows(advice), _TERMS),
             _timeline(advice),
-            "report.html, beside this page, has every candidate over the whole replay, and each "
-            "level of a bill of materials.",
+            "report.html, beside this page, shows every candidate over the whole history, and each "
+            "level of any bill of materials.",
         ],
     )
 
@@ -104,19 +104,25 @@ def _timeline(advice: Advice) -> Picture:
 
 def _earlier_half(advice: Advice) -> Section:
     rule = (
-        "The pick is the calmest candidate that reached a fill rate of "
+        "The pick is the most stable candidate that reached a fill rate of "
         f"{percent(advice.needed_fill_rate(advice.earlier), 2)} and cost no more than f1 plus "
-        f"{100 * advice.budget:g}% of f1's {advice.budget_base} cost. If all that reached it cost "
-        "more than f1, the cheapest of them takes f1's place. Of candidates whose NA differs by "
-        f"under {percent(SAME_NA)} of f1's, the cheaper wins. If their cost also differs by under "
-        f"{percent(SAME_COST)} of f1's avoidable cost, the first does."
+        f"{100 * advice.budget:g}% of f1's {advice.budget_base} cost. If every candidate that "
+        "reached that fill rate cost more than f1, the limit is measured from the cheapest of them "
+        f"instead. If two candidates' NA differs by under {percent(SAME_NA)} of f1's, the cheaper "
+        f"one is picked. If their cost also differs by under {percent(SAME_COST)} of f1's "
+        "avoidable cost, the first in the list is picked."
     )
     rows = [
-        _row(advice, advice.earlier, label) | {"Outcome": advice.outcome(label)}
+        _row(advice, advice.earlier, label) | {"Outcome": _outcome(advice, label)}
         for label in advice.choices
     ]
     table = Table.of(rows, _unproved(advice), words=(0, len(rows[0]) - 1))
     return Section("The earlier half", [rule, table])
+
+
+def _outcome(advice: Advice, label: str) -> str:
+    stored = advice.outcome(label)
+    return {"too dear": "too expensive", "less calm": "less stable"}.get(stored, stored)
 
 
 def _unproved(advice: Advice) -> str:
@@ -124,8 +130,8 @@ def _unproved(advice: Advice) -> str:
     if not unproved.any():
         return ""
     return (
-        f"Of these {len(unproved):,} plans, {unproved.sum():,} stopped at the time limit or the "
-        "gap. With longer, a policy may do better."
+        f"Of these {len(unproved):,} plans, {unproved.sum():,} were stopped by --time-limit or "
+        "--gap. With more time, a policy may do better."
     )
 
 

@@ -1,4 +1,4 @@
-"""What to type each week, to plan as the replay did."""
+"""The commands to run each week, so that plans are made as they were in the replay."""
 
 import shlex
 from collections.abc import Mapping, Sequence
@@ -17,12 +17,14 @@ _PLAN_DEFAULTS = {"budget": 0.05, "budget_base": "avoidable"}
 @dataclass(frozen=True)
 class Routine:
     plan: str
-    release: str = ""  # for a policy that holds to the last release
+    release: str = ""  # only for a policy that uses the last release
     notes: Sequence[str] = ()
 
     @classmethod
     def of(cls, source: Path, choice: str, scenario: Mapping[str, Any]) -> Self:
-        """The replay's time limit and gap stay behind: one plan can be given longer."""
+        """The replay's time limit and gap are left out, because a single plan can be given more
+        time.
+        """
         [policy] = choose_policies([choice], {}).values()
         tables, notes = read_tables(source), []
         out = "weekly-plan" if source.resolve() == Path("plan").resolve() else "plan"
@@ -34,11 +36,17 @@ class Routine:
             words.append("--whole-units")
         if start := _next_period(tables):
             words += ["--start", start]
-            notes.append("The forecast has no versions, so move --start on each week.")
+            notes.append(
+                "The forecast has no versions, so advance --start by one period each week."
+            )
         if tables.frames["actuals"].empty:
-            notes.append("There are no actuals, so the replay took each forecast to come true.")
+            notes.append(
+                "There are no actuals, so the replay assumed that each forecast came true."
+            )
         elif policy.learn:
-            notes.append("Add each week's actuals and keep the old forecasts: it learns from them.")
+            notes.append(
+                "Add each week's actuals and keep the old forecasts: the policy learns from them."
+            )
         release = _command("release", out, source) if policy.uses_earlier_plans else ""
         return cls(_command(*words), release, notes)
 
@@ -48,7 +56,10 @@ class Routine:
 
 
 def _next_period(tables: Tables) -> str:
-    """The first without actuals, or else the forecast's last. Versions say that themselves."""
+    """The first period without actuals, at most the forecast's last.
+
+    Empty if the forecast has versions.
+    """
     forecast, actuals = forecast_versions(tables)[0][-1], tables.frames["actuals"]
     if forecast.name:
         return ""

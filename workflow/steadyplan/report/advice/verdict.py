@@ -1,4 +1,4 @@
-"""Whether the pick's lead over f1 held in the cycles that had no say in it."""
+"""Whether the pick still beat f1 in the later half, which did not influence the pick."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,7 +24,7 @@ class Verdict:
         return self.advice.choices[self.advice.pick]
 
     def ratio(self, stretch: Stretch, label: str, column: str) -> Estimate:
-        """That policy's sum over f1's."""
+        """That policy's sum divided by f1's."""
         if not stretch.periods:
             return Estimate()
         sums = (stretch.by_cycle(each, column) for each in (label, self.advice.baseline))
@@ -37,7 +37,7 @@ class Verdict:
     def kind(self) -> Kind:
         if len(self.advice.later.periods) < FEWEST_CYCLES:
             return "too-short"
-        # For each count on which the pick led: whether by more than chance.
+        # For each measure on which the pick beat f1: whether the difference is statistically clear.
         leads = [
             ratio.high < 1
             for column, same in (("na", SAME_NA), ("avoidable_cost", SAME_COST))
@@ -57,24 +57,30 @@ class Verdict:
         advice, policy = self.advice, self.policy
         if self.kind == "too-short":
             cycles = len(advice.earlier.periods) + len(advice.later.periods)
-            why = f"Its lead over f1 in the later half of {cycles:,} cycles may be chance."
+            why = (
+                f"Its advantage over f1 in the later half of {cycles:,} cycles may be due to "
+                "chance."
+            )
             if len(advice.later.periods) < FEWEST_CYCLES:
-                why = f"It rests on {counted(cycles, 'cycle')}, and a verdict takes "
+                why = f"It is based on {counted(cycles, 'cycle')}, and a verdict needs "
                 why += f"{2 * FEWEST_CYCLES}."
             return (
                 "The history is too short to tell the candidates apart. "
                 f"The best guess is {policy}. {why}"
             )
         if advice.pick == advice.baseline:
-            return "Plain f1 is as good as any candidate: run f1."
+            return "Run f1. No other candidate did better."
         if self.kind == "f1-as-good":
             return (
-                f"Plain f1 is as good: {policy} led in the earlier half, but not in the later. "
-                "You may as well keep to --policy f1."
+                f"f1 is as good: {policy} did best in the earlier half, but did not beat f1 in the "
+                "later half. You may as well use --policy f1."
             )
         if self.kind == "trade-off":
-            return f"Run {policy}, at a price. It beat f1 in the later half only in part."
-        return f"Run {policy}. It led in the earlier half, and beat f1 in the later half too."
+            return (
+                f"Run {policy}, but note the trade-off. In the later half it beat f1 on some "
+                "measures only."
+            )
+        return f"Run {policy}. It did best in the earlier half, and beat f1 in the later half too."
 
     @property
     def cautions(self) -> list[str]:
@@ -82,8 +88,8 @@ class Verdict:
         needed, best = advice.needed_fill_rate(advice.earlier), advice.earlier.totals["fill_rate"]
         if not any(half.rows["na"].any() for half in (advice.earlier, advice.later)):
             cautions.append(
-                "No candidate ever changed its plan, so this history can't show what steadiness is "
-                "worth. If your plans do change from week to week, keep to the default, anchored."
+                "No candidate ever changed its plan, so this history can't show what stability is "
+                "worth. If your plans do change from week to week, use the default, anchored."
             )
         if best.max() < needed:
             cautions.append(
@@ -93,8 +99,8 @@ class Verdict:
         if advice.later.periods and self._is_late(advice.pick):
             filled = advice.later.totals["fill_rate"][advice.pick]
             cautions.append(
-                f"In the later half the pick filled {percent(filled, 2)} of demand on time, short "
-                f"of {percent(advice.needed_fill_rate(advice.later), 2)}."
+                f"In the later half the pick met {percent(filled, 2)} of demand on time, below the "
+                f"required {percent(advice.needed_fill_rate(advice.later), 2)}."
             )
         return cautions + self._drawbacks
 
@@ -107,7 +113,7 @@ class Verdict:
         f1, pick = totals[advice.baseline], totals[advice.pick]
         extra = pick["realised_cost"] - f1["realised_cost"]
         if extra > advice.allowance(advice.later, advice.baseline) + _NOISE:
-            drawbacks.append(f"cost {fixed(extra, 0)} more than f1, which is beyond the budget")
+            drawbacks.append(f"cost {fixed(extra, 0)} more than f1, which exceeds the budget")
         if pick["na"] > (1 + SAME_NA) * f1["na"]:
             drawbacks.append("changed its plans more than f1")
         return [f"In the later half the pick {what}." for what in drawbacks]

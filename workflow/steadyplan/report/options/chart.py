@@ -1,4 +1,4 @@
-"""Where things stand in the plot of cost against change, in percent of its width and height."""
+"""Positions in the plot of cost against change, in percent of its width and height."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from steadyplan.planner.options import Option
 from steadyplan.wording import quantity
 
-# Points closer than this, across and up, would cover each other on a narrow screen.
+# Points closer than this, horizontally and vertically, would overlap on a narrow screen.
 _CLOSE = 4.0, 5.0
 
 
@@ -17,7 +17,7 @@ _CLOSE = 4.0, 5.0
 class Point:
     x: float
     y: float
-    options: list[Option]  # all that stand here, in order of budget
+    options: list[Option]  # all the options at this point, in order of budget
 
     @property
     def label(self) -> str:
@@ -35,7 +35,7 @@ class Chart:
 
 
 def chart_of(options: Sequence[Option]) -> Chart:
-    """Change runs across, and the cost above the cheapest plan up."""
+    """The x axis is change, and the y axis is the cost above the cheapest plan."""
     xs, x_ticks = _axis([option.change for option in options])
     ys, y_ticks = _axis([option.proposal.stability_cost or 0.0 for option in options])
     points: list[Point] = []
@@ -48,7 +48,7 @@ def chart_of(options: Sequence[Option]) -> Chart:
 
 
 def _axis(values: Sequence[float]) -> tuple[list[float], dict[float, str]]:
-    """The values' places, and round ticks by theirs."""
+    """The position of each value, and round tick labels by position."""
     if max(values) - min(values) < 1e-4:  # too little to tell ticks apart
         return [0.0] * len(values), {0.0: quantity(round(values[0], 2))}
     ticks = np.asarray(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(min(values), max(values)))

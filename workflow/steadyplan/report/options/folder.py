@@ -1,4 +1,4 @@
-"""The folder of options: options.csv, options.html and a folder for each plan, all or none."""
+"""The folder of options: options.csv, options.html and a folder for each plan, written together."""
 
 import re
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ from steadyplan.report.plan_folder import (
 OPTIONS_CSV, OPTIONS_PAGE = "options.csv", "options.html"
 COLUMNS = ("budget", "cost", "change", "changes", "shortage", "folder")
 
-# How our own files open. A spreadsheet may have saved the table with other separators and quotes.
+# How our own files begin. A spreadsheet may have saved the table with other separators and quotes.
 _OPENINGS = {
     OPTIONS_CSV: rb"\A\W*" + rb"\W+".join(map(str.encode, COLUMNS)),
     OPTIONS_PAGE: rb'<meta name="generator" content="steadyplan options">',
@@ -45,7 +45,7 @@ def write_options(options: Sequence[Option], folder: Path, source: Path) -> None
     with only_writer(folder):
         stale = check_options_folder(folder, budgets, source)
         places = [*(folder / option.name for option in options), *stale]
-        # The table and the page go first and come last, so they are never beside other plans.
+        # Remove the table and the page first and write them last, so they never list other plans.
         gone = [folder / OPTIONS_CSV, folder / OPTIONS_PAGE]
         gone += [path for place in places for path in earlier_files(place)]
         new = [place for place in places if not place.exists()]
@@ -58,7 +58,7 @@ def write_options(options: Sequence[Option], folder: Path, source: Path) -> None
 
 
 def check_options_folder(folder: Path, budgets: Sequence[float], source: Path) -> list[Path]:
-    """Refuse a folder that can't take the options. Return the folders of options that are to go."""
+    """Refuse a folder that the options can't be written to. Return the outdated ones in it."""
     places = [folder / option_name(budget) for budget in (None, *budgets)]
     for place in places:
         check_folder(place, source)
@@ -83,7 +83,7 @@ def _check_is_ours(path: Path, opening: bytes) -> None:
 
 
 def _is_an_option(place: Path, source: Path) -> bool:
-    """Not a copy that the planner keeps under another name, nor a folder that `plan` wrote."""
+    """False for a copy that the planner has renamed, and for a folder that `plan` wrote."""
     if place.is_symlink() or not re.fullmatch(r"budget-[\d.]+(e[+-]\d+)?", place.name):
         return False
     try:

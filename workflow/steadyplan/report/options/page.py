@@ -51,7 +51,7 @@ def options_page(options: Sequence[Option], folder: Path, source: Path) -> bytes
 
 
 def release_command(plan: Path, source: Path, windows: bool = os.name == "nt") -> str:
-    """With whole paths, since the page does not know where its reader's shell stands."""
+    """The paths are absolute, so that the command works from any folder."""
     paths = [str(path.absolute()) for path in (plan, source)]
     quoted = [f'"{path}"' if windows else shlex.quote(path) for path in paths]
     return " ".join(["steadyplan", "release", *quoted])

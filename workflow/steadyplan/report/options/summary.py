@@ -1,4 +1,4 @@
-"""What the options come to, in words and in a table, for the terminal and for the page."""
+"""A summary of the options, in words and as a table, for the terminal and for the page."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from steadyplan.wording import amount, fixed, listed, percent
 
 
 def knee_of(options: Sequence[Option]) -> Option | None:
-    """Where more money starts to buy less calm. A straight line has no such point."""
+    """The option after which more cost removes less change. None if the points are on a line."""
     at = knee([option.cost for option in options], [option.change for option in options])
     return options[at] if at else None
 
@@ -35,11 +35,11 @@ def headline(options: Sequence[Option]) -> str:
         nothing = "No released plan covers these periods"
         if not cheapest.proposal.outlook.past:
             nothing = "Nothing has been released yet"
-        return f"{nothing}, so there is no change to trade against cost."
+        return f"{nothing}, so there is no change to reduce."
     if not cheapest.change:
-        return "The cheapest plan's change is already 0, so a budget has nothing to buy."
+        return "The cheapest plan's change is already 0, so a budget can't reduce it."
     if best is cheapest:
-        return "None of these budgets bought a calmer plan than the cheapest."
+        return "None of these budgets gave a plan with less change than the cheapest plan."
     extra = best.proposal.stability_cost
     price = f"for {fixed(extra)} more" if extra else "at no extra cost"
     avoided = percent(1 - best.change / cheapest.change)
@@ -53,12 +53,12 @@ def cautions(options: Sequence[Option]) -> list[str]:
     if cut_short:
         which = "every plan" if len(cut_short) == len(options) else listed(cut_short)
         said.append(
-            f"The search was cut short for {which}. A longer --time-limit may find better ones."
+            f"The search stopped early for {which}. A longer --time-limit may find better plans."
         )
     if passed_over:
         said.append(
             f"At {listed(passed_over)}, the spare stock that cover asks for would have added "
-            "change, so a calmer plan stands in its place."
+            "change, so a plan with less change is shown instead."
         )
     return said
 
@@ -87,7 +87,7 @@ def options_text(options: Sequence[Option]) -> str:
         cells = [name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:]), folder]
         lines.append("  " + "  ".join(cells))
     lines += ["", headline(options), *cautions(options)]
-    # All serve demand equally well, so one plan's lists stand for the others'.
+    # All the options meet demand equally well, so the shortages are listed for just one.
     shown = suggested(options)
     if proved := headlines(shown.proposal).get("Unavoidable"):
         lines += ["", f"Unavoidable in {shown.name}", f"  {proved}"]

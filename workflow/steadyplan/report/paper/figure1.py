@@ -31,7 +31,7 @@ _AS_PUBLISHED = f"As published: “NF” is the mean change in all periods. {CAU
 @house_style()
 def figure1(data: pd.DataFrame, reading: Reading = AS_DEFINED) -> Figure:
     sheet = Sheet(5.0 if reading is AS_PUBLISHED else 4.6)
-    if reading is AS_PUBLISHED:  # the picture travels without its caption
+    if reading is AS_PUBLISHED:  # the image may be shared without its caption
         sheet.write(0.12, 4.65, textwrap.fill(_AS_PUBLISHED, 128), size=7.5, color=MUTED)
     cost, nervousness = sheet.panel(0.85, 0.72, 6.15, 1.5), sheet.panel(0.85, 2.57, 6.15, 1.55)
     title = f"Cost and nervousness of F2 as production is levelled, at cycle {_cycle(data)}"
@@ -189,7 +189,7 @@ def _mark_choices(cost: Axes, nervousness: Axes, data: pd.DataFrame, reading: Re
 
 
 def _write_lambdas(axes: Axes, at: tuple[float, float], subscripts: list[str], value: str) -> None:
-    """λ_d = λ_max = 14, piece by piece: mathtext is slow to start, and embeds more fonts."""
+    """Write "λ_d = λ_max = 14" in pieces, as mathtext is slow to load and embeds more fonts."""
     pieces: list[Artist] = []
     for subscript in subscripts:
         lowered = TextArea(subscript, textprops={"size": 7, "va": "center"})

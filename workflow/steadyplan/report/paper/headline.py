@@ -1,4 +1,7 @@
-"""The paper's run in two sentences, for the terminal. It imports little, to be quick."""
+"""The result of the paper's run in two sentences, for the terminal.
+
+It has few imports, for speed.
+"""
 
 import csv
 from pathlib import Path
@@ -30,8 +33,9 @@ def paper_headline(layout: RunFolder, scenario: str, f1: str = "f1", f2: str = "
         return words
     at_one = sum(round(ratio, 2) == 1 for ratio in first) / len(first)
     return (
-        f"{words} Measured as the paper's Table 3 likely was, which favours {f2}, the median "
-        f"“NF” ratio is {fixed(median(every))}, and {percent(at_one)} of the “NA” ratios are 1.00."
+        f"{words} The paper's Table 3 was probably measured in another way, which favours {f2}. In "
+        f"that way, the median “NF” ratio is {fixed(median(every))}, and {percent(at_one)} of the "
+        "“NA” ratios are 1.00."
     )
 
 

@@ -24,13 +24,14 @@ from steadyplan.wording import listed, percent
 
 @dataclass(frozen=True)
 class _Column:
-    """A column of Table 3: how it is summed up, judged and drawn."""
+    """A column of Table 3: how it is summarised, compared with the paper, and drawn."""
 
     measure: str
     name: str
     statistic: str = "median"
-    tolerance: float = 0.1  # how near the published statistic counts as the same
-    ticks: tuple[float, ...] = (0.0, 0.5, 1.0, 1.5)  # the last bar also holds all that lies past it
+    # the largest difference from the published statistic that counts as agreement
+    tolerance: float = 0.1
+    ticks: tuple[float, ...] = (0.0, 0.5, 1.0, 1.5)  # the last bar includes all larger values
     bar: float = 0.1
 
     @property
@@ -66,11 +67,14 @@ def what_reproduces(paper: PaperContent) -> str:
         if names
     ]
     if not clauses:
-        return f"{opening}, this run has no ratios to set beside the paper's Table 3."
+        return f"{opening}, this run has no ratios to compare with the paper's Table 3."
     verdict = f"this run {', and '.join(clauses)}.{_at_one(paper)}"
     if paper.reading is AS_PUBLISHED:
-        return f"{opening}, with one history and the two headings swapped, {verdict} {CAUTION}"
-    return f"Set beside the published Table 3, and measured as the paper defines it, {verdict}"
+        return (
+            f"{opening}, with both policies compared with F2's earlier plans and the two headings "
+            f"swapped, {verdict} {CAUTION}"
+        )
+    return f"Compared with the published Table 3, and measured as the paper defines it, {verdict}"
 
 
 def evidence(paper: PaperContent) -> list[str]:
@@ -89,7 +93,7 @@ def evidence(paper: PaperContent) -> list[str]:
 
 
 def _at_one(paper: PaperContent) -> str:
-    """A median of 1.00 says only that half of the cells are."""
+    """The share of ratios at 1.00, since a median of 1.00 shows only that half of them are."""
     key = f"{paper.reading.under_na}_share_at_one"
     if math.isnan(paper.summary[key]):
         return ""
@@ -148,7 +152,7 @@ def _draw_shares(axes: Axes, column: _Column, ratios: np.ndarray, style: dict[st
             binrange=(first - column.bar / 2, last + column.bar / 2),
             stat="percent",
             element="step",
-            color=MUTED,  # or seaborn would look for one in a face that has none
+            color=MUTED,  # otherwise seaborn would look for a face colour, and there is none
             ax=axes,
             **style,
         )

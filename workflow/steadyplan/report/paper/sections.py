@@ -1,4 +1,4 @@
-"""The paper's own exhibits: Table 3, Figure 1, and how they stand beside the published ones."""
+"""The report's sections on Table 3 and Figure 1, and how they compare with the published ones."""
 
 from collections.abc import Sequence
 
@@ -19,8 +19,9 @@ from steadyplan.simulation.paper.readings import AS_DEFINED, AS_PUBLISHED
 
 _MOST_CYCLES = 60
 _ABOUT_FIGURE_1 = {
-    AS_DEFINED: "One cycle, solved at each λ. NF is taken against the plans that F2 adopted before "
-    "it, so at λ = 0 it need not be F1's NF in Table 3. Cycles differ: Table 3 has them all.",
+    AS_DEFINED: "One cycle, solved at each λ. NF is measured against F2's earlier plans, so at λ = "
+    "0 it can differ from F1's NF in Table 3. Other cycles give other results, and Table 3 has "
+    "them all.",
     AS_PUBLISHED: "The same plans as in Figure 1, measured over all their periods.",
 }
 

@@ -27,7 +27,7 @@ ITEMS_ACROSS_A_PAGE = 4
 _LATEX = str.maketrans(
     {
         **{letter: f"\\{letter}" for letter in "&%$#_{}"},
-        # In braces, these neither join into ligatures nor pass for a command's option.
+        # Braces stop these from forming ligatures or being read as a command's option.
         **{letter: f"{{{letter}}}" for letter in "[]*-`"},
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",

@@ -1,4 +1,4 @@
-"""What the tables, the figures and the reports call each reading, and its statistics."""
+"""The names of each reading of the paper and of its statistics, for tables, figures and reports."""
 
 from steadyplan.simulation.paper.readings import AS_DEFINED, AS_PUBLISHED, Reading
 from steadyplan.simulation.paper.table3 import SETTLED_FROM

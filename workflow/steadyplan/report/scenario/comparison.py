@@ -14,15 +14,15 @@ from steadyplan.report.ranking import Ranking, Standing
 from steadyplan.simulation.estimate import Estimate
 
 RESAMPLES = 2000
-FEWEST_CYCLES = 8  # fewer make too few blocks for an interval to mean anything
+FEWEST_CYCLES = 8  # with fewer cycles there are too few blocks for a meaningful interval
 _SEED = 0
 
 
 @dataclass(frozen=True, eq=False)
 class Bootstrap:
-    """Cycles redrawn in blocks, since neighbours share stock and earlier plans.
+    """Resample cycles in blocks, because neighbouring cycles share stock and earlier plans.
 
-    Every sum uses the same draws, so that policies are compared on the same stretches of demand.
+    Every sum uses the same resamples, so that policies are compared on the same demand.
     """
 
     block: int
@@ -39,12 +39,12 @@ class Bootstrap:
         return cls(block, draws.reshape(resamples, shape[1] * block)[:, :cycles])
 
     def ratio_of_sums(self, above: Floats, below: Floats) -> Estimate:
-        """Each holds a value for every cycle."""
+        """`above` and `below` each have a value for every cycle."""
         if below.sum() <= 0:
             return Estimate()
         value = float(above.sum() / below.sum())
         redrawn = ratio(above[self.draws].sum(axis=1), below[self.draws].sum(axis=1))
-        # Leaving out many draws that have nothing to divide by would bias the rest.
+        # If many resamples have a denominator of 0, dropping them would bias the interval.
         if not len(redrawn) or np.isnan(redrawn).mean() > 0.025:
             return Estimate(value)
         return Estimate(value, *np.nanpercentile(redrawn, [2.5, 97.5]).tolist())
@@ -69,7 +69,7 @@ class Comparison(Ranking):
         def over(above: ArrayLike, below: ArrayLike) -> Estimate:
             return bootstrap.ratio_of_sums(np.asarray(above, float), np.asarray(below, float))
 
-        # Shares that add up to 1 leave a total, and a 1 for each cycle gives a mean.
+        # Dividing by weights that sum to 1 gives a total, and by a 1 for each cycle gives a mean.
         shares = np.full(cycles, 1 / cycles if scenario.carry_stock else 1.0)
         standings = {
             label: Standing(

@@ -1,4 +1,4 @@
-"""What a run found, in plain words. Each claim is a comparison of its numbers."""
+"""The main finding of a run, in sentences."""
 
 import math
 from collections.abc import Iterator
@@ -33,7 +33,7 @@ def finding(comparison: Comparison) -> Finding:
         cautions.insert(0, " ".join(filter(None, sentences)))
     context = _what_was_run(comparison.scenario)
     if not math.isnan(comparison.baseline.na.value):
-        context += " Nervousness is how much each plan changes what earlier plans said."
+        context += " Nervousness is how much each plan differs from the earlier plans."
     levels = Levels.of(comparison.scenario.results.levels, comparison.scenario.names)
     by_level = [levels.finding()] if levels else []
     if not comparison.rivals:
@@ -52,8 +52,8 @@ def _what_was_run(scenario: ScenarioContent) -> str:
     stock = (
         "Stock is carried from cycle to cycle, against actual demand."
         if scenario.carry_stock
-        else "Stock is not carried between cycles, so planned cost stands in for realised cost, "
-        "and there is no fill rate."
+        else "Stock is not carried between cycles, so planned cost is shown instead of realised "
+        "cost, and there is no fill rate."
     )
     return (
         f"Scenario {scenario.name}: {counted(results.metrics['item'].nunique(), 'item')}, "
@@ -133,7 +133,7 @@ def _how_sure(comparison: Comparison, lead: Standing) -> str:
     ratios = {"nervousness": lead.na_ratio, "cost": lead.cost_ratio}
     unsure = [name for name, r in ratios.items() if r.allows(1) and not same(r.value, 1)]
     return " ".join(
-        f"The difference in {name} may be chance: its 95% interval includes zero."
+        f"The difference in {name} may be due to chance: its 95% interval includes zero."
         for name in unsure
     )
 
@@ -145,7 +145,7 @@ def _remedy(learners: list[str]) -> str:
 
 
 def _how_much_is_scale(comparison: Comparison, lead: Standing) -> str:
-    """A policy that corrects a high forecast plans less, and smaller lots change less."""
+    """Say so if nervousness fell partly because correcting a high forecast made lots smaller."""
     scenario, base = comparison.scenario, comparison.baseline.label
     shares = scenario.results.summary.set_index("policy")["na_share"]
     own, usual = float(shares[lead.label]), float(shares[base])
@@ -153,14 +153,14 @@ def _how_much_is_scale(comparison: Comparison, lead: Standing) -> str:
     if not (lead.label in scenario.learners and is_scale):
         return ""
     return (
-        f"Some of the fall in nervousness is scale: {lead.label} plans less, and smaller lots "
-        f"change less. Its NA is {percent(own)} of the planned quantity, against "
-        f"{percent(usual)} under {base}."
+        f"Some of the fall in nervousness comes from smaller lots: {lead.label} plans to make "
+        f"less, and smaller lots change by fewer units. Its NA is {percent(own)} of the planned "
+        f"quantity, against {percent(usual)} under {base}."
     )
 
 
 def _leaders(comparison: Comparison) -> Iterator[str]:
-    """Who was best at what. Between two policies, the headline has said it."""
+    """Which policy was best on each measure. With only two policies, the headline covers this."""
     if len(comparison.rivals) < 2:
         return
     standings = comparison.standings.values()
@@ -181,7 +181,7 @@ def _leaders(comparison: Comparison) -> Iterator[str]:
 
 
 def _outright(comparison: Comparison) -> str:
-    """Each beaten policy is named once, with the steadiest efficient policy that beat it."""
+    """Name each beaten policy once, with the most stable efficient policy that beat it."""
     base = comparison.baseline
     if math.isnan(base.na.value):
         return ""

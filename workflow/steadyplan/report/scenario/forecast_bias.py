@@ -20,7 +20,7 @@ class ForecastBias:
 
     @classmethod
     def of(cls, comparison: Comparison) -> Self | None:
-        """None where no forecast was put to the test."""
+        """None if actual demand always equalled the forecast."""
         realised = comparison.scenario.results.realised
         demand = realised[realised["policy"] == comparison.baseline.label]
         if (demand["forecast"] == demand["actual"]).all():
@@ -49,7 +49,7 @@ class ForecastBias:
         return f"The forecast is biased: {size}. Plans that follow it {effect}."
 
     def corrected(self, plans: pd.DataFrame) -> "pd.Series[float]":
-        """What a learning policy's plans took for the demand of each row."""
+        """The corrected forecast that a learning policy planned for, for each row."""
         keys = ["cycle", "item", "period"]
         planned = self.demand[keys].merge(plans[[*keys, "demand"]], how="left")
         return planned["demand"].fillna(0.0).set_axis(self.demand.index)
@@ -59,9 +59,9 @@ class ForecastBias:
         is_live = (forecast > 0) | (actual > 0)
         before, after = ((each - actual)[is_live].abs().mean() for each in (forecast, corrected))
         return (
-            f"Corrected by what was known at the time, they add up to {amount(corrected.sum())}. "
-            f"An item's forecast for a period was out by {amount(before)} units on average, and "
-            f"the corrected one by {amount(after)}."
+            "After correction, using only what was known at the time, they add up to "
+            f"{amount(corrected.sum())}. An item's forecast for a period was out by "
+            f"{amount(before)} units on average, and the corrected one by {amount(after)}."
         )
 
     def account(self) -> str:
@@ -81,7 +81,7 @@ class ForecastBias:
         if high or low:
             items = (
                 f"Of {counted(len(by_item), 'item')}, the forecast was {off} too high for "
-                f"{high:,}, and as far too low for {low:,}."
+                f"{high:,}, and {off} too low for {low:,}."
             )
         return (
             f"The last forecasts before each period add up to {amount(forecast.sum())} units, and "
@@ -90,7 +90,7 @@ class ForecastBias:
 
 
 def budget_against_outcome(comparison: Comparison) -> str:
-    """Empty unless a policy with a budget met actual demand."""
+    """Empty unless a policy has a budget and was simulated against actual demand."""
     scenario, baseline = comparison.scenario, comparison.baseline.label
     budgets = {
         standing: settings
@@ -101,8 +101,8 @@ def budget_against_outcome(comparison: Comparison) -> str:
     if not budgets or not scenario.carry_stock:
         return ""
     sentences = [
-        "The budget binds each plan, costed on the forecast. It does not bind the outcome, which "
-        "actual demand decides."
+        "The budget limits each plan's cost on the forecast. It does not limit the realised cost, "
+        "which depends on actual demand."
     ]
     if scenario.names[baseline] == "f1" and comparison.baseline.cost.value > 0:
         standing = max(budgets, key=lambda standing: standing.cost.value)

@@ -34,19 +34,22 @@ _MOST_CYCLES = 52  # with more, the cells are too small to see
 _LEFT, _RIGHT, _GAP, _NARROWEST = 0.6, 0.85, 0.15, 1.3  # inches
 _WIDE = 2.6  # enough for a title on one line
 _BELOW = 0.45
-# From near white to near black, so that it reads in grey and belongs to no policy.
+# From near white to near black, so that it prints in grey and matches no policy's colour.
 _SHADES = ListedColormap(sns.color_palette("mako_r", as_cmap=True)(np.linspace(0, 0.9, 256)))
 
 
 def heatmaps_with_notes(results: Results, labels: list[str]) -> Figure:
-    """A figure that stands on its own."""
+    """A figure that includes its own explanation."""
     items = most_nervous(results, labels[0], _MOST_ITEMS)
     notes = [_HOW_TO_READ, what_is_left_out(results, labels[0], items)]
     return heatmaps(results, labels, items, [note for note in notes if note])
 
 
 def plan_maps(results: Results, groups: list[list[str]]) -> list[Block]:
-    """For a page: a picture for each item and group of policies. The baseline leads each group."""
+    """For a page: a picture for each item and group of policies.
+
+    Each group starts with the baseline.
+    """
     items = most_nervous(results, groups[0][0], items_mapped(groups))
     pictures = [
         Picture.of(
@@ -65,7 +68,7 @@ def items_mapped(groups: list[list[str]]) -> int:
 
 
 def most_nervous(results: Results, label: str, count: int) -> list[str]:
-    """All items in their own order if so few; or else those of most NA, then of most cost."""
+    """The `count` items with the highest NA, and then cost. If there are no more, all in order."""
     metrics = results.metrics[results.metrics["policy"] == label]
     means = metrics.groupby("item", sort=False)[["na", "cost"]].mean()
     if len(means) > count:

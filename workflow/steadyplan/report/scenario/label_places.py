@@ -6,21 +6,21 @@ from steadyplan.model.problem import Floats
 
 _GAPS = np.array([6.0, 11, 18, 26, 36, 48, 62, 80, 100, 125, 150])  # points, from mark to label
 _ANGLES = np.radians(np.arange(0, 360, 15))
-_MARK = 5.5  # half the side of the square that a mark keeps to itself
-# What each fault is worth, in points of distance from the mark.
+_MARK = 5.5  # half the side of the square that is kept free around a mark
+# The penalty for each kind of overlap, as a distance from the mark in points.
 _FORBIDDEN, _THROUGH_LABEL, _OVER_LINE, _BY_ANOTHER_MARK = 10_000, 60, 14, 25
 
 
 def label_places(marks: Floats, sizes: Floats, lines: Floats, room: Floats) -> Floats:
-    """The centre of each label. All is in points, from the bottom left of `room`.
+    """The centre of each label. All values are in points, from the bottom left of `room`.
 
-    `marks` and `sizes` have a row for each label. `lines` are boxes (left, bottom, right, top)
-    that labels had better keep off, such as error bars.
+    `marks` and `sizes` have a row for each label. `lines` are boxes (left, bottom, right, top) that
+    labels should avoid, such as error bars.
     """
     mark_boxes = _boxes(marks, np.full(2, 2 * _MARK))
     crowding = (1 / (1 + np.linalg.norm(marks[:, None] - marks, axis=2))).sum(axis=1)
     centres = np.full(marks.shape, np.nan)
-    # The most crowded choose first. In the second round, each may move now that all are placed.
+    # Place the most crowded labels first. A second round lets each move once all are placed.
     for index in np.tile(np.argsort(-crowding, kind="stable"), 2):
         centres[index] = np.nan
         options, gaps = _options(marks[index], sizes[index])

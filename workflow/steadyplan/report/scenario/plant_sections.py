@@ -51,7 +51,7 @@ def stock_section(scenario: ScenarioContent, groups: list[list[str]]) -> Section
 def forecast_section(comparison: Comparison) -> Section:
     blocks: list[Block] = [
         "Actual demand equalled the last forecast in every period, so the fill rates say nothing "
-        "of how the policies cope with a surprise."
+        "of how the policies cope with forecast errors."
     ]
     if bias := ForecastBias.of(comparison):
         blocks = _forecast_blocks(bias, comparison.scenario)
@@ -87,7 +87,7 @@ def _forecast_blocks(bias: ForecastBias, scenario: ScenarioContent) -> list[Bloc
 
 
 def _stock_and_backlog(scenario: ScenarioContent) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Kept apart, since one item's stock does not serve another's backlog."""
+    """They are summed separately, since one item's stock can't fill another's backlog."""
     rows = scenario.results.realised
     if not scenario.carry_stock:
         plans = scenario.results.plans

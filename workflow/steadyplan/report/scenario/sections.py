@@ -45,10 +45,10 @@ def _tradeoff_section(comparison: Comparison) -> Section:
     policies = {label: policy_cell(label, scenario.policies[label]) for label in scenario.labels}
     blocks: list[Block] = [standings_table(comparison, policies), _measures_table(comparison)]
     intervals = (
-        f"The intervals come from a paired bootstrap: the cycles were redrawn {RESAMPLES:,} "
-        f"times in blocks of {bootstrap.block}, with the same draws for every policy. They show "
-        "how much the result hangs on which stretches of this one run are counted, and say "
-        "nothing of other demand."
+        f"The intervals come from a paired bootstrap: the cycles were redrawn {RESAMPLES:,} times "
+        f"in blocks of {bootstrap.block}, with the same draws for every policy. They show how much "
+        "the result depends on which parts of this run are counted. They do not show what would "
+        "happen with different demand."
     )
     if comparison.rivals and not math.isnan(comparison.baseline.na.value):
         note = intervals if len(bootstrap.draws) else ""
@@ -65,7 +65,7 @@ def _measures_table(comparison: Comparison) -> Table:
             Cell("NF", "first period, units"): amount(means[label]["nf"]),
             Cell("NS", "setups changed"): percent(means[label]["ns"], 1),
             Cell("MEI", "unevenness, units"): amount(means[label]["mei"]),
-            Cell("MAI", "at its worst, units"): amount(means[label]["mai"]),
+            Cell("MAI", "worst unevenness, units"): amount(means[label]["mai"]),
         }
         for label in (standing.label for standing in comparison.in_order)
     ]

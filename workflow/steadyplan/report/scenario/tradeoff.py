@@ -18,7 +18,7 @@ from steadyplan.wording import percent
 
 _POINTS = 72  # to the inch
 _LABEL_HEIGHT = 9.5
-_NEEDS_A_LEADER = 8  # points from its mark
+_NEEDS_A_LEADER = 8  # a label this many points from its mark gets a line to it
 
 
 @house_style()
@@ -124,7 +124,7 @@ def _add_key(axes: Axes, points: pd.DataFrame) -> None:
 
 
 def _list_fill_rates(axes: Axes, points: pd.DataFrame, look_of: Mapping[str, Look]) -> None:
-    """As figures: fill rates often differ by less than a chart could show without exaggerating."""
+    """List them as numbers, because a chart would exaggerate their small differences."""
     axes.set_axis_off()
     axes.set(xlim=(0, 1), ylim=(max(len(points), 10), 0))
     axes.set_title("Fill rate (% on time)", pad=8)

@@ -20,8 +20,8 @@ def trouble_in_brief(scenario: ScenarioContent) -> list[str]:
         widest = unproved.groupby("policy", sort=False)["gap"].max()
         gaps = listed([f"{_gap(gap)} under {label}" for label, gap in widest.items()])
         lines.append(
-            f"{_how_many(unproved, cycles)} stopped before being proved optimal. The widest gap "
-            f"left, on each policy's own objective, was {gaps}."
+            f"{_how_many(unproved, cycles)} stopped before being proved optimal. The largest "
+            f"remaining gap, on each policy's own objective, was {gaps}."
         )
     return lines
 
@@ -35,7 +35,7 @@ def trouble_section(scenario: ScenarioContent) -> Section:
     else:
         blocks.append("No plan left forecast demand short.")
     if len(unproved):
-        stops = {True: "a gap or search limit", False: "the clock, so a rerun may differ"}
+        stops = {True: "a gap or search limit", False: "the time limit, so a rerun may differ"}
         stopped = unproved.assign(
             size=unproved["gap"].map(_gap),
             why=[f"stopped by {stops[bool(again)]}" for again in unproved["replayable"]],
@@ -70,7 +70,7 @@ def _how_many(some: pd.DataFrame, cycles: pd.DataFrame) -> str:
 
 
 def _worst(cycles: pd.DataFrame, by: str, title: str) -> Table:
-    """The worst in full, and the rest by their numbers, so that no cycle goes unnamed."""
+    """List the worst cycles in full, and the rest by number only."""
     worst = cycles.sort_values(by, ascending=False, kind="stable").index[:_MOST_ROWS]
     rows = cycles.loc[worst.sort_values(), ["policy", "cycle", "period", "size", "why"]]
     others = [

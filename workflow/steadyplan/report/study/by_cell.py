@@ -60,18 +60,20 @@ def method_section(study: StudyContent) -> Section:
         [
             "In each cycle, every forecast moves by an error of up to c·j units, or percent if "
             "errors are multiplicative, where j grows with the period. Actual demand is one more "
-            "error away from the last forecast, less any bias. Draws of the same number share "
-            "their random numbers across all cells.",
-            "Avoidable cost is what was spent on setups, holding, backlog and overtime. A policy "
-            "that makes less also changes less, so NA is also given as a share of the mean "
-            "planned quantity.",
+            "error away from the last forecast, after removing any bias. A cell is one kind of "
+            "plant, and a draw is one random plant of that kind. Draws with the same number use "
+            "the same random numbers in every cell.",
+            "Avoidable cost is what was spent on setups, holding, backlog and overtime. Smaller "
+            "lots change by fewer units, so NA is also given as a share of the mean planned "
+            "quantity.",
             "Each draw gives one value for each policy. A change is the ratio of their sums, with "
             "the ratio estimator's 95% interval. A difference in fill rate has Student's paired "
-            "interval. No interval allows for there being many comparisons.",
+            "interval. The intervals are not adjusted for multiple comparisons.",
             Table.of(
                 cells,
-                "Capacity binds in a window if, from no stock, the cheapest plan without it would "
-                "not fit. It is raised wherever a forecast could not be made in its own period.",
+                "Capacity binds in a window if the cheapest plan that ignores capacity, starting "
+                "with no stock, does not fit. Capacity is raised wherever a forecast could not be "
+                "made in its own period.",
             ),
             Table([["Policy", "What it does"], *policies], words=(0, 1)),
         ],
@@ -112,7 +114,7 @@ def _title(cell: CellContent) -> str:
 
 
 def _scale_table(study: StudyContent, cell: CellContent) -> Table:
-    """Nervousness and cost, apart from how much was made."""
+    """Measures of nervousness and cost that do not depend on how much was made."""
     f1 = cell.baselines[0]
 
     def against_f1(label: str, measure: str) -> str | Cell:
@@ -143,7 +145,7 @@ def _grid(study: StudyContent, cells: Sequence[CellContent], text: Text) -> Tabl
     ]
     all_ran = all(len(cell.labels) == len(labels) for cell in cells)
     return Table(
-        [["Policy", *header], *rows], "" if all_ran else "A dash stands where a policy did not run."
+        [["Policy", *header], *rows], "" if all_ran else "A dash means that the policy did not run."
     )
 
 

@@ -75,12 +75,12 @@ class CellContent:
 
     @property
     def steadiest(self) -> str:
-        """Of F1's rivals."""
+        """The most stable policy other than F1."""
         return self.ranking.rivals[0].label
 
     @property
     def lead(self) -> str:
-        """The steadiest of the rivals that beat F1 outright, or else of all."""
+        """The most stable of the policies that beat F1, or of all rivals if none did."""
         f1 = self.ranking.baseline
         steadier = (s.label for s in self.ranking.rivals if s.na.value < f1.na.value)
         winners = self.ranking.beaten_by[f1.label]

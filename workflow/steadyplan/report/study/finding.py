@@ -18,8 +18,8 @@ _MOST_NAMED = 3
 _MOST_CELLS_TOLD = 6
 _WORSE = {"realised_cost": (1, "cost more"), "fill_rate": (-1, "met less demand on time")}
 _TITLES = {
-    "na": "The steadiest",
-    "nf": "The steadiest in the first period",
+    "na": "The most stable",
+    "nf": "The most stable in the first period",
     "realised_cost": "The cheapest",
     "fill_rate": "The best at meeting demand",
 }
@@ -58,17 +58,18 @@ def study_finding(study: StudyContent) -> Finding:
 def _what_was_run(study: StudyContent) -> str:
     main = study.main
     everywhere = all(len(cell.labels) == len(study.policies) for cell in study.cells)
-    some = "" if everywhere else ", though not each in all"
+    some = "" if everywhere else ", though not every policy in every cell"
     return (
         f"These figures are for {main.in_words}, over {main['replications']} draws of "
         f"{study.settings['cycles']} cycles. In all, {len(study.policies)} policies ran in "
-        f"{counted(len(study.cells), 'cell')}{some}, with stock carried and a cell's policies "
-        "meeting the same draws. Nervousness is how much each plan changes what earlier plans said."
+        f"{counted(len(study.cells), 'cell')}{some}, with stock carried. A cell is one kind of "
+        "plant, and all its policies ran on the same random draws. Nervousness is how much each "
+        "plan differs from the earlier plans."
     )
 
 
 def _elsewhere(study: StudyContent) -> Iterator[str]:
-    """How far the main cell's finding carries."""
+    """Whether the main cell's finding also holds in the other cells."""
     lead = study.main.lead
     others = [cell for cell in study.cells[1:] if lead in cell.labels]
     where_it_ran = " where it ran" if len(others) < len(study.cells) - 1 else ""
@@ -88,7 +89,7 @@ def _elsewhere(study: StudyContent) -> Iterator[str]:
 
 
 def _winners(study: StudyContent) -> Iterator[str]:
-    """Who had the best mean, whether or not by a clear margin."""
+    """Which policy had the best mean, whether or not the margin is statistically clear."""
     cells = [cell for cell in study.cells if cell.is_in_the_grid] or study.cells
     noun = "cells" if len(cells) == len(study.cells) else "cells of the grid"
     for measure, title in _TITLES.items():
@@ -104,7 +105,7 @@ def _winners(study: StudyContent) -> Iterator[str]:
 
 
 def _beside_the_grid(study: StudyContent) -> Iterator[str]:
-    """What the main cell says of its levels, and who led in each cell of its own."""
+    """The main cell's finding by level, and the headline of each cell outside the grid."""
     if levels := levels_by_cell(study).get(study.main):
         yield levels.finding()
     for cell in study.cells:

@@ -19,11 +19,14 @@ def study_headline(folder: StudyFolder) -> str:
 
 def headline(cell: CellContent) -> str:
     f1, lead, na = cell.baselines[0], cell.lead, cell.means("na")
-    opening = f"No policy was steadier than {f1}, and {lead} came nearest."
+    opening = f"No policy was more stable than {f1}, and {lead} came nearest."
     if lead != cell.steadiest:
-        opening = f"Policy {lead} was the steadiest of those that beat {f1} outright."
+        opening = (
+            f"Policy {lead} was the most stable of those that beat {f1} without being worse on any "
+            "measure."
+        )
     elif na[lead] < na[f1] and not same(na[lead], na[f1]):
-        opening = f"Policy {lead} was the steadiest."
+        opening = f"Policy {lead} was the most stable."
     return f"{opening} Against {f1}, it had {against(cell, lead, f1)}."
 
 

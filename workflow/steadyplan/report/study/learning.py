@@ -12,8 +12,8 @@ from steadyplan.wording import percent
 
 _RATIOS = {"NA": "na", "NA as a share": "na_share", "Avoidable cost": "avoidable_cost"}
 _ABOUT = (
-    "Each policy that learns is set against the same policy without learning, on the same draws. "
-    "Smaller lots change less, so NA is also given as a share of the planned quantity."
+    "Each policy that learns is compared with the same policy without learning, on the same draws. "
+    "Smaller lots change by fewer units, so NA is also given as a share of the planned quantity."
 )
 
 

@@ -24,16 +24,20 @@ from steadyplan.wording import amount, listed, percent
 
 _ERROR_INDICES = {"position": "the position in the window", "period": "the absolute period"}
 _ABOUT = {
-    AS_DEFINED: "The paper's seed is unknown, and so is what j counts in its forecast error "
-    "U[0, c·j]. These runs have its parameters: upward errors, and no stock carried. Every ratio "
-    "is F2's over F1's. A seed has 51 rows, so its figures vary less than those of 29 would.",
+    AS_DEFINED: "The paper's seed is unknown, and so is what j counts in its forecast error U[0, "
+    "c·j]. These runs have its parameters: upward errors, and no stock carried. Every ratio is "
+    "F2's value divided by F1's. Each seed gives 51 rows, so its figures vary less than those from "
+    "the 29 legible published rows would.",
     AS_PUBLISHED: "The same runs, with both policies measured against the earlier plans of F2. "
     "“NF” holds the change in all periods, and “NA” that in the first.",
 }
 
 
 def _judged(reading: Reading) -> dict[str, str]:
-    """The statistics that stand for the table's columns. NA's median would be 1.00 or far off."""
+    """The statistics that represent the columns.
+
+    NA's median is not used: it jumps to or from 1.00.
+    """
     nf, na = (printed(heading, reading) for heading in reading.measures)
     return {
         "cost_ratio_mean": "mean cost",

@@ -11,7 +11,10 @@ from steadyplan.report.workbook.sheet import Sheet
 
 def add_levels(book: Workbook, proposal: Proposal) -> None:
     levels = proposal.levels
-    note = "Level 0 is the top. Means over its items, against the released plans."
+    note = (
+        "Level 0 holds the finished items. Each measure is a mean over the level's items, against "
+        "the released plans."
+    )
     fill_list(
         Sheet(book, "Levels", "Nervousness by level", note),
         {
@@ -27,7 +30,10 @@ def add_levels(book: Workbook, proposal: Proposal) -> None:
 
 def add_purchases(book: Workbook, proposal: Proposal) -> None:
     orders = purchases(proposal)
-    note = "Items that have no components and use no resource. Receipts are ordered already."
+    note = (
+        "Items that have no components and use no resource. Receipts are already on order, and are "
+        "not listed."
+    )
     fill_list(
         Sheet(book, "Purchases", "Purchase list", note if orders else "Nothing is to be ordered."),
         {
@@ -45,7 +51,7 @@ def add_pegging(book: Workbook, proposal: Proposal) -> None:
     pegs = pegging(proposal.outlook, proposal.plan.production)
     note = "Which demand each lot serves. Supply is used first in, first out, and stock first."
     if any(peg.several for peg in pegs):
-        note += ' To keep this list short, "and others" stands for a lot\'s remaining uses.'
+        note += ' To keep this list short, "and others" combines a lot\'s remaining uses.'
     fill_list(
         Sheet(book, "Pegging", "Pegging", note),
         {

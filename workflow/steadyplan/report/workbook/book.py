@@ -25,9 +25,9 @@ _TEXT_WIDTH = 100
 _FACT: Style = {"num_format": "#,##0.00", "align": "left", "text_wrap": True}
 _TERMS = {
     "NF": "Units by which an item's first period differs from the released plans, on average.",
-    "NA": "The same over every period that a released plan covers.",
-    "NS": "The share of those comparisons in which a lot appeared or vanished.",
-    "Gap": "The most by which a longer search could still improve on this plan's aims.",
+    "NA": "The same, for every period that a released plan covers.",
+    "NS": "The share of those comparisons in which a lot was added or cancelled.",
+    "Gap": "The most by which a longer search could still improve this plan's objectives.",
     "Lateness": "Units that are late, counted once for each period that they wait.",
 }
 

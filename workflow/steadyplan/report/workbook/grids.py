@@ -38,7 +38,7 @@ _FIRM: Style = {"border": 2, "border_color": "#1D5FBF", "bottom": 2, "bottom_col
 _CLOSED: Style = MUTED | {"font_color": "#595959", "num_format": '"closed"'}
 _TOO_MUCH: Style = {"bg_color": "#CFE2FA", "bold": True, "underline": True}
 
-Mark = tuple[Flags, Style, str]  # where, how it looks, and what the sheet's note says of it
+Mark = tuple[Flags, Style, str]  # the cells, their style, and the explanation in the sheet's note
 
 
 def add_schedule(book: Workbook, proposal: Proposal) -> None:
@@ -52,7 +52,7 @@ def add_schedule(book: Workbook, proposal: Proposal) -> None:
         (closed, _CLOSED, "Closed: the whole plant is off."),
         (changed, CAUTION, "Yellow: differs from the last release."),
         (firm, _FIRM, "Blue box: a firm lot."),
-        (too_late, MUTED, "Grey: too late to arrive within this plan."),
+        (too_late, MUTED, "Grey: a lot started then would arrive after this plan ends."),
     ]
     fill_grid(
         Sheet(
@@ -78,9 +78,9 @@ def add_stock(book: Workbook, proposal: Proposal) -> None:
     held_back = (stock >= 0) & (backlog(problem, production) > 0)
     marks = [
         (low, CAUTION, "Yellow: below safety stock."),
-        (high, _TOO_MUCH, "Blue: above the largest stock, or more than its shelf life allows."),
+        (high, _TOO_MUCH, "Blue: above the maximum stock, or more than its shelf life allows."),
         (stock < 0, ALARM, "Red, negative: backlog."),
-        (held_back, ALARM, "Red, not negative: demand waits while stock is kept for a parent."),
+        (held_back, ALARM, "Red, not negative: demand waits while stock is reserved for a parent."),
     ]
     fill_grid(
         Sheet(book, "Stock", "Projected stock", _note("Units at the end of each period.", marks)),
@@ -99,7 +99,7 @@ def add_demand(book: Workbook, proposal: Proposal) -> None:
     window, orders = proposal.plan.window, proposal.outlook.orders
     problem = window.problem
     figures = {"Planned demand": problem.demand}
-    note = "The forecast that this plan meets, and the firm receipts that it counts on."
+    note = "The forecast that this plan meets, and the firm receipts that it relies on."
     if orders:
         figures |= {"Forecast": orders.forecast, "Orders": orders.ordered}
         note = "Planned demand is the orders, and the forecast that they have not consumed."
@@ -113,7 +113,7 @@ def add_demand(book: Workbook, proposal: Proposal) -> None:
         has_own = ~problem.is_component | np.any([*figures.values(), problem.receipts], axis=(0, 2))
         figures = {name: np.where(has_own[:, None], each, np.nan) for name, each in figures.items()}
         figures["Dependent demand"] = np.where(problem.is_component[:, None], drawn, np.nan)
-        note += " Dependent demand is what parents' lots draw, on top of that."
+        note += " Dependent demand is what the parents' lots use, in addition to that."
     totals = np.stack([rounded(each.sum(axis=1)) for each in figures.values()])
     after = {"Total": totals, "Receipts": rounded(problem.receipts.sum(axis=1))}
     fill_grid(Sheet(book, "Demand", "Demand", note), window, figures, after=after)
@@ -121,7 +121,9 @@ def add_demand(book: Workbook, proposal: Proposal) -> None:
 
 def add_atp(book: Workbook, proposal: Proposal) -> None:
     marks = [(proposal.atp < 0, ALARM, "Red, negative: more is promised than there is.")]
-    note = "The most that new orders due by each period can add up to, and make no order late."
+    note = (
+        "The total that you can promise to new orders by each period without making any order late."
+    )
     sheet = Sheet(book, "ATP", "Available to promise", _note(note, marks))
     fill_grid(sheet, proposal.plan.window, {"ATP": proposal.atp}, marks)
 
@@ -138,9 +140,11 @@ def fill_grid(
     before: dict[str, Floats] | None = None,
     after: dict[str, Floats] | None = None,
 ) -> None:
-    """Each item has a row for each figure that it has, or else for the first, which takes marks.
+    """Write a row for each item and each figure that has values for it, or else for the first
+    figure.
 
-    `before` and `after` are columns at the sides: by item, or by figure and item.
+    The marks apply to the first figure. `before` and `after` are extra columns on the left and
+    right, indexed by item or by figure and item.
     """
     before, after, names = before or {}, after or {}, list(figures)
     periods = slice(len(before), len(before) + len(window.periods))
@@ -173,5 +177,5 @@ def fill_grid(
         level = [(int(window.problem.level[item]), look | _LEVEL)] * has_levels
         named = [(window.items[item], look), *level, (names[figure], look)][: len(labels)]
         sheet.append([*named, *((value, plain | style) for value, style in cells)])
-    # On the labels alone: a button on every heading would hide the periods.
+    # Filter only the label columns, because filter buttons would hide the periods' headings.
     sheet.add_filter(columns=len(labels))

@@ -25,7 +25,7 @@ _TEXT: Style = {"text_wrap": True, "align": "left", "indent": 1}
 
 def add_inputs(book: Workbook, accounts: Sequence[Account]) -> None:
     note = (
-        "What was read. Hold the rows and totals against those of the system that they came from."
+        "What was read. Compare the rows and totals with those of the system that they came from."
     )
     sheet = Sheet(book, "Inputs", "Inputs", note)
     totals = np.array([account.total or 0.0 for account in accounts])

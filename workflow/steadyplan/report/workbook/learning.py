@@ -1,4 +1,4 @@
-"""The sheet that shows what a learning policy made of the forecast."""
+"""The sheet that shows how a learning policy corrected the forecast."""
 
 import numpy as np
 from xlsxwriter import Workbook
@@ -25,12 +25,12 @@ def add_learning(book: Workbook, proposal: Proposal) -> None:
     has_forecast = window.forecast.any(axis=1, keepdims=True)
     shown = {name: np.where(has_forecast, each, np.nan) for name, each in figures.items()}
     note = (
-        "History: the item's own periods that count. Error: a standard deviation, in units. The "
-        f"learned safety stock aims at a fill rate of {100 * proposal.plan.policy.service:g}%, and "
-        "yours is a floor."
+        "History is the number of past periods used for the item. Error is a standard deviation, "
+        "in units. The learned safety stock is sized for a fill rate of "
+        f"{100 * proposal.plan.policy.service:g}%, and your own is used if it is larger."
     )
     if not lessons.has_history:
-        note = "There is no history yet, so the forecast is planned as it stands."
-    sheet = Sheet(book, "Learning", "What past errors say of the forecast", note)
+        note = "There is no history yet, so the forecast is not corrected."
+    sheet = Sheet(book, "Learning", "Forecast corrections, learned from past errors", note)
     history = {"History": lessons.periods.astype(float)}
     fill_grid(sheet, window, shown | {"Forecast": window.forecast}, before=history)

@@ -65,14 +65,15 @@ def add_load(book: Workbook, proposal: Proposal) -> None:
         chart = _chart(sheet, top, len(window.periods), bool(problem.overtime[r].any()))
         pixels = np.clip(width * len(window.periods), *_CHART_WIDTHS) * _CHARACTER_PIXELS
         chart.set_size({"width": int(pixels), "height": _CHART_ROWS * _ROW_PIXELS})
-        # Beside the frozen columns, not across them, or scrolling would tear it in two.
+        # Place it beside the frozen columns, because scrolling would split a chart that overlaps
+        # them.
         sheet.cells.insert_chart(sheet.next_row, _FIRST_PERIOD_COLUMN, chart, {"y_offset": 8})
         sheet.next_row += _CHART_ROWS + 1
     sheet.cells.set_h_pagebreaks(tops[2::2])
 
 
 def _chart(sheet: Sheet, top: int, periods: int, has_overtime: bool) -> Any:
-    """Names reach the chart as references to their cells, so none is taken for a formula."""
+    """Names are passed to the chart as cell references, so none can be read as a formula."""
     first, last = _FIRST_PERIOD_COLUMN, _FIRST_PERIOD_COLUMN + periods - 1
 
     def series(figure: str, **looks: Any) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""One worksheet in the house style. All text is written here, as text and nothing else."""
+"""One worksheet in the common style. All text is written here, and never as a formula."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -20,7 +20,8 @@ NOTE: Style = {"italic": True, "font_color": "#595959"}
 HEADER: Style = {"bold": True, "font_color": "white", "bg_color": INK}
 _ROW: Style = {"bottom": 1, "bottom_color": "#D9DEE4", "valign": "top"}
 RIGHT: Style = {"align": "right"}
-# Each mark differs in its type as well as its colour, so that it survives a grey print.
+# Each mark has its own font style as well as its colour, so that it shows in a black and white
+# print.
 CAUTION: Style = {"bg_color": "#FFE9A8", "bold": True, "italic": True}
 ALARM: Style = {"bg_color": "#B3261E", "font_color": "white", "bold": True}
 _CUT: Style = {"bold": True, "font_color": ALARM["bg_color"]}
@@ -61,7 +62,7 @@ class Sheet:
             self.cells.write_blank(row, column, None, self._formats[key])
 
     def append(self, cells: Iterable[tuple[Value, Style]]) -> None:
-        """Excel's last row is kept for saying what does not fit."""
+        """Excel's last row is reserved for a note that more rows did not fit."""
         if self.next_row < LAST_ROW:
             for column, (value, style) in enumerate(cells):
                 self.write(self.next_row, column, value, _ROW | style)
@@ -85,7 +86,7 @@ class Sheet:
         self.cells.fit_to_pages(math.ceil(characters / _CHARACTERS_TO_A_PAGE), 0)
 
     def make_room(self, text: str, width: float) -> None:
-        """In the next row. Excel does not fit a row to its wrapped text in every view."""
+        """Set the next row's height, as Excel does not always fit a row to its wrapped text."""
         self.cells.set_row(self.next_row, _LINE_HEIGHT * math.ceil((len(text) + 1) / width) + 3)
 
     def add_filter(self, columns: int) -> None:

@@ -40,7 +40,7 @@ def figure1_data_files(
 def plans_along_lambda(
     adopted: PlannedCycle, effort: Effort, time_limit: float | None
 ) -> dict[int, Floats]:
-    """F2's plans by steps of λ, to somewhat past the adopted one. Each holds until the next."""
+    """F2's plans by steps of λ, to a little past λ_max. Each applies until the next one listed."""
     window, (step, at_max) = adopted.window, _grid(adopted)
     last = at_max + max(at_max // 4, 3)
 
@@ -87,7 +87,10 @@ def tradeoff(adopted: PlannedCycle, plans: dict[int, Floats], measure: str) -> l
 
 
 def knee(costs: Sequence[float], nervousness: Sequence[float]) -> int:
-    """The point furthest below the chord from the first to the last: the first of equals."""
+    """The point furthest below the straight line from the first to the last.
+
+    On a tie, the first.
+    """
     run, rise = costs[-1] - costs[0], nervousness[-1] - nervousness[0]
     # In proportion to the distance below the chord, whatever the units of the two axes.
     below = rise * (np.array(costs) - costs[0]) - run * (np.array(nervousness) - nervousness[0])
@@ -104,7 +107,10 @@ def _grid(adopted: PlannedCycle) -> tuple[float, int]:
 
 
 def _fill_in(plans: dict[int, Floats], low: int, high: int, solve: Callable[[int], Floats]) -> None:
-    """Find where the plan changes. One that is optimal at two values is optimal between them."""
+    """Bisect to find where the plan changes.
+
+    A plan optimal at two values is optimal between them.
+    """
     if high - low > 1 and np.abs(plans[low] - plans[high]).max() > QUANTITY_TOLERANCE:
         middle = (low + high) // 2
         plans[middle] = solve(middle)

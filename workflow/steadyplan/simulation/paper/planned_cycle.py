@@ -1,4 +1,4 @@
-"""One stored plan as its policy met the cycle, which takes a replay of the cycles before it."""
+"""One stored plan with the window that it was made for, found by replaying the earlier cycles."""
 
 from dataclasses import dataclass
 from typing import Self

@@ -34,7 +34,7 @@ READINGS = (AS_DEFINED, AS_PUBLISHED)
 
 
 def changes(measure: str, production: Floats, earlier: Floats, cycle: int) -> Floats:
-    """The terms that a measure is the mean of, as (plans, items, periods). NaN is no term."""
+    """The terms that a measure averages, as (plans, items, periods). NaN terms are left out."""
     if measure in ("nf", "first"):
         production, earlier = production[:, :1], earlier[:, :, :1]
     if measure == "first":  # every earlier cycle counts, as 0 if its plan does not reach so far

@@ -63,9 +63,9 @@ def table3(
 def table3_summary(
     results: Results, f1: str = "f1", f2: str = "f2", reading: Reading = AS_DEFINED
 ) -> dict[str, float]:
-    """Quote the ratios of sums, which a small denominator can't distort.
+    """Prefer the ratios of sums, which a small denominator can't distort.
 
-    The medians and means are there because only they can be had from the published rows.
+    The medians and means are included because only they can be calculated from the published rows.
     """
     summary = summary_of_ratios(table3(results, f1, f2, reading), reading)
     for measure in reading.measures.values():
@@ -98,5 +98,5 @@ def ratios_in(table: pd.DataFrame, measure: str) -> "pd.Series[float]":
 
 
 def _later_cycles(table: pd.DataFrame, label: str) -> pd.DataFrame:
-    """The first cycle has no earlier plan to be nervous against."""
+    """The first cycle has no earlier plan, and so no nervousness."""
     return table[(table["policy"] == label) & (table["cycle"] > 1)]

@@ -54,7 +54,7 @@ def level_summary(level_scores: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _scored(runs: pd.DataFrame, columns: Iterable[str]) -> list[str]:
-    """The scores that the first release stored lack some."""
+    """Scores that the first release stored lack some columns."""
     return [name for name in columns if name in runs]
 
 

@@ -1,11 +1,11 @@
-"""What decides a study's draws, scores and tables. The workflow and the audit both ask here."""
+"""The settings of a study's draws, scores and tables, shared by the workflow and the audit."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from steadyplan.config.study import Cell, policies_in
 
-# The cheapest plan, the paper's policy, and the fair rival of any that holds spare stock.
+# The cheapest plan, the paper's policy, and a fair baseline for policies that hold spare stock.
 _BASELINES = ("f1", "f2", "buffered")
 
 

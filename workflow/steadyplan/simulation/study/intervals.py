@@ -1,4 +1,4 @@
-"""95% intervals for two policies that met the same draws, one value for each replication."""
+"""95% intervals for two policies that ran on the same draws, with one value for each draw."""
 
 import math
 

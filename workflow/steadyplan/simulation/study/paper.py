@@ -33,7 +33,7 @@ def paper_tables(folder: StudyFolder, cells: Factors, seeds: int) -> dict[str, p
 
 
 def spread(runs: pd.DataFrame, published: Mapping[str, float]) -> Iterator[dict[str, Any]]:
-    """The paper's figure is one draw, so it is held against the seeds' range, not their mean."""
+    """The paper's figure is a single draw, so compare it with the seeds' range, not their mean."""
     for index, seeds in runs.groupby("error_index", sort=False):
         for statistic, values in seeds.drop(columns=["error_index", "replication"]).items():
             theirs = published.get(str(statistic), np.nan)

@@ -1,4 +1,4 @@
-"""What each run of a study came to, recomputed from its stored plans."""
+"""The scores of each run of a study, recomputed from its stored plans."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

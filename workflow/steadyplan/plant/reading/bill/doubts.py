@@ -1,4 +1,4 @@
-"""What may make a bill's lines mean something else than they are read as."""
+"""Warnings about a bill of materials that may have been read in a way the user did not mean."""
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ _WITHOUT = {
 
 
 def point_out_doubts(table: RawTable, lines: pd.DataFrame, findings: Findings) -> None:
-    """`lines` are the table's rows, by their numbers."""
+    """`lines` are the table's rows, indexed by row number."""
     place = table.grid.place
     titles = (str(table.titles[at]) for at, noticed in table.unused.items() if noticed)
     unread = [title for title in titles if not table.extras[title].blank.all()]
@@ -37,7 +37,7 @@ def point_out_doubts(table: RawTable, lines: pd.DataFrame, findings: Findings) -
         given = pd.Series(raw.codes)[~raw.blank].groupby(lines["parent"].to_numpy()[~raw.blank])
         if len(odd := (codes := given.transform("first")).index[codes != raw.codes[~raw.blank]]):
             findings.alarms.append(
-                f"{raw.place(odd[0])}: lines of one parent DIFFER here, and ALL are drawn. If they "
+                f"{raw.place(odd[0])}: lines of one parent DIFFER here, and ALL are used. If they "
                 f"are alternatives, choose in tables.yaml (bom: {{where: {{{title}: [VALUE]}}}}); "
                 "if not, list the column under `ignore`"
             )
@@ -56,6 +56,6 @@ def point_out_doubts(table: RawTable, lines: pd.DataFrame, findings: Findings) -
 
 
 def _is_by_level(table: RawTable) -> bool:
-    """Whether each level's rows stand together, which hides where a listing ends."""
+    """Whether the rows are sorted by level, which hides where each listing ends."""
     level = table.columns["level"]
     return 1 < len(level.distinct) == np.count_nonzero(np.diff(level.codes)) + 1

@@ -75,14 +75,14 @@ def _point_out_late_starts(
     if late := [at for at in near.tolist() if starts[bounds[at, 1]] < bounds[at, 0]]:
         raw, at = table.columns["from"], late[0]
         findings.notices.append(
-            f"{raw.place(at)}: {quoted(raw.cell(at))} is inside a period, so the line applies "
-            f"from the next, {calendar.label(int(bounds[at, 0]))}. A lot takes the lines that are "
-            f"in force on its period's first working day ({counted(len(late), 'such line')})"
+            f"{raw.place(at)}: {quoted(raw.cell(at))} is inside a period, so the line applies from "
+            f"the next, {calendar.label(int(bounds[at, 0]))}. A lot uses the lines that apply on "
+            f"its period's first working day ({counted(len(late), 'such line')})"
         )
 
 
 def _bound(side: str, calendar: Calendar, date_order: str | None, cell: object) -> _Bound | None:
-    """None for an open end, which systems write as a date far off, or as zeros."""
+    """None for an open end, which systems write as a distant date or as zeros."""
     if cell in DASHES or _NO_DATE.fullmatch(str(cell)):
         return None
     try:
@@ -113,7 +113,7 @@ def _dated_bound(side: str, calendar: Dated, label: Label) -> _Bound | None:
         first = last = moment.date()
         if first == date(FIRST_YEAR, 1, 1):  # a database's empty date
             return None
-        # The forecast's own date for a period names all of it.
+        # The forecast's own date for a period means the whole period.
         is_period = calendar.is_named_by(label)
     elif isinstance(part := spelled_out(label), YearPart) and (
         unit := part.unit or ("month" if part.suggests_month else None)

@@ -1,4 +1,4 @@
-"""Each line's parent, where an export writes it once: above its lines, or by their levels."""
+"""Find each line's parent, when an export gives it once above its lines, or only by levels."""
 
 import re
 from dataclasses import replace
@@ -16,14 +16,14 @@ from steadyplan.files.values.total_words import holds_total
 from steadyplan.model.problem import Ints
 from steadyplan.wording import counted
 
-TOP = -1  # in place of the row that a row stands under
+TOP = -1  # marks a row that has no parent row
 
 _INDENTED = re.compile(r"(?:l|lvl|level)?[.…_*>+\- ]*([0-9]{1,3})(?:\.0*|\.+)?", re.IGNORECASE)
 _OUTLINE = re.compile(r"[0-9]+(?:\.[0-9]+)*\.?")
 
 
 def with_parents_filled(table: RawTable, items: Register | None, findings: Findings) -> RawTable:
-    """An empty parent is the one above. This comes before any row is dropped."""
+    """An empty parent cell means the parent above. This must run before any row is dropped."""
     if "parent" not in table.columns:
         return table
     parent, component = table.columns["parent"], table.columns["component"]
@@ -49,7 +49,9 @@ def with_parents_filled(table: RawTable, items: Register | None, findings: Findi
 
 
 def _check_written_once(table: RawTable, heads: Ints, below: Ints, findings: Findings) -> None:
-    """Like the parent, its `per` or its dates may be meant for the rows below it too."""
+    """Warn if `per` or a date is written once, like the parent, and may be meant for the rows
+    below.
+    """
     for name in sorted(table.columns.keys() & {"per", "from", "until"}):
         raw = table.columns[name]
         said = ~raw.where(("", "1", 1).__contains__) if name == "per" else ~raw.blank
@@ -58,16 +60,17 @@ def _check_written_once(table: RawTable, heads: Ints, below: Ints, findings: Fin
             "is NOT READ for the rows below, though they share its parent. If it is for them "
             "too, write it in each"
         )
-        # In a row without a component it can be for nothing else.
+        # In a row without a component, it can only be meant for the rows below.
         raw.refuse(lone[table.names.blank[lone]], complaint, findings)
         if name == "per" and len(lone):
             findings.alarms.append(f"{raw.place(lone[0])}: {quoted(raw.cell(lone[0]))} {complaint}")
 
 
 def rows_above(whole: RawTable, kept: RawTable, findings: Findings) -> Ints:
-    """By row number, the row that each row of an indented export stands under.
+    """For each row number of an indented export, the number of its parent's row.
 
-    `whole` still has the rows that are not `kept`, lest their components pass to a neighbour.
+    `whole` includes the rows that are not `kept`, so that their components are not given to a
+    neighbour.
     """
     above = np.full(whole.rows[-1] + 1, TOP)
     if "parent" in whole.columns:
@@ -93,7 +96,10 @@ def rows_above(whole: RawTable, kept: RawTable, findings: Findings) -> Ints:
 
 
 def _check_tops(table: RawTable, under: Ints, levels: "_Levels") -> None:
-    """Some exports have the top item only in their title. Its components then look like tops."""
+    """Some exports name the top item only in their title.
+
+    Its components then look like top items.
+    """
     tops = np.flatnonzero((under == TOP) & (levels.depths > 0))
     amounts = np.nan_to_num(quantities(table)[tops])
     is_batch = (amounts != 0) & (amounts != 1) & (not table.options.quantities)
@@ -137,7 +143,7 @@ class _Levels:
         )
 
     def under(self, findings: Findings) -> Ints:
-        """For each row, the index of the one that it stands under."""
+        """For each row, the index of its parent's row."""
         raw, depths = self.raw, self.depths.tolist()
         paths = [self._paths[at] or [] for at in raw.inverse.tolist()]
         known = np.flatnonzero(self.depths >= 0).tolist()

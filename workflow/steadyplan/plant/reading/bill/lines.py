@@ -34,7 +34,7 @@ _KEYS = ["parent", "component", "from", "until"]
 def clean_bill(
     table: RawTable, cleaner: Cleaner, frames: Mapping[str, pd.DataFrame]
 ) -> pd.DataFrame:
-    """`frames` are the other tables. Each step waits until the one before has found no fault."""
+    """`frames` are the other tables. Each step runs only if the one before found no fault."""
     findings, items = cleaner.findings, cleaner.registers.get("item")
     if items is None:
         return empty_frame(table.spec)  # the items table has faults
@@ -83,7 +83,7 @@ def _completed(whole: RawTable, table: RawTable, heads: Ints, is_top: Flags) -> 
     if parent := table.columns.get("parent"):
         parent = replace(parent, codes=np.where(is_top, table.names.codes, parent.codes))
     else:
-        # A fault in a name is then named once, where the name is written.
+        # Share the cells, so that a bad name is reported once, where it is written.
         parent = whole.names.take(np.searchsorted(whole.rows, np.where(is_top, table.rows, heads)))
     return table.with_columns(parent=parent, quantity=quantity)
 

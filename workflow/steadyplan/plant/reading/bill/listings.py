@@ -1,6 +1,6 @@
 """An indented export lists a sub-assembly's components wherever it is used. They count once.
 
-`lines` are by row number. A line's `head` is the row that it stands under.
+`lines` are indexed by row number. A line's `head` is the number of its parent's row.
 """
 
 from collections.abc import Container
@@ -23,12 +23,12 @@ _EXTENDED = "put `quantities: extended` under bom in tables.yaml"
 
 
 def without_orphans(whole: RawTable, table: RawTable, above: Ints, findings: Findings) -> RawTable:
-    """A row that is left out takes the rows under it along."""
+    """When a row is left out, so are the rows under it."""
     if "parent" in table.columns and table.options.quantities != "extended":
         return table  # each line stands by itself
     gone = np.zeros(len(above) + 1, dtype=bool)  # the last is for `TOP`
     gone[np.setdiff1d(whole.rows, table.rows)] = True
-    # A filter that drops every top item is about lines, and they lack its column.
+    # A filter that drops every top item is meant for lines: top items have no value in its column.
     if gone[tops := whole.rows[above[whole.rows] == TOP]].all() and "parent" not in table.columns:
         gone[tops] = False
     if gone.any():
@@ -70,7 +70,7 @@ def per_parent(
     faults.raise_faults()
     compared = ~is_top & (lines.groupby("parent")["head"].transform("nunique") > 1).to_numpy()
     if "parent" in table.positions:
-        # Lines that are merely sorted in another way repeat nothing.
+        # Lines that are only sorted differently are not repeated listings.
         is_twice = lines.groupby(["parent", "component"])["head"].transform("nunique") > 1
         compared &= lines["parent"].isin(lines["parent"][is_twice]).to_numpy()
     again = (
@@ -107,7 +107,7 @@ def _check_heads(
         (
             per,
             is_top & (lines["per"] != 1) & lines.index.isin(lines["head"][per.blank]),
-            "stands beside a top item, where it is for no line. Write it in each row below",
+            "is in a top item's row, where it applies to no line. Write it in each row below",
         ),
         (
             raw,
@@ -153,7 +153,10 @@ def _difference(table: RawTable, lines: pd.DataFrame, odd: "pd.Series[float]") -
 def _point_out_multiples(
     table: RawTable, lines: pd.DataFrame, of_head: Floats, findings: Findings
 ) -> None:
-    """Extended quantities are multiples of their parent's. Two unlike listings rule them out."""
+    """Extended quantities are multiples of their parent's.
+
+    Listings with unequal heads rule that out.
+    """
     below = lines.assign(of_head=of_head)[(lines["parent"] != TOP) & (of_head > 0)]
     if (below.groupby("parent")["of_head"].nunique() > 1).any():
         return
@@ -165,12 +168,12 @@ def _point_out_multiples(
         findings.notices.append(
             f"{raw.place(at)}: {quoted(raw.cell(at))} is read as being for ONE unit of its parent, "
             f"not all {of_head[at]:.15g} of row {below['head'].iloc[0]}. If quantities are for the "
-            f"top item, {_EXTENDED}; `quantities: per_parent` ends this notice"
+            f"top item, {_EXTENDED}; `quantities: per_parent` turns this notice off"
         )
 
 
 def _point_out_bare(table: RawTable, lines: pd.DataFrame, findings: Findings) -> None:
-    """Some exports open a sub-assembly only once."""
+    """Some exports list a sub-assembly's components only once."""
     bare = lines["component"].isin(lines["parent"]) & ~lines.index.isin(lines["head"])
     if "parent" not in table.positions and bare.any():
         at = int(bare.argmax())

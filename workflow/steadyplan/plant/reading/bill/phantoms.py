@@ -1,4 +1,4 @@
-"""Phantoms have no lots and no stock, so the other tables can say little of them."""
+"""Phantoms have no lots and no stock, so most data about them in other tables is invalid."""
 
 from collections.abc import Iterator, Mapping
 
@@ -13,7 +13,7 @@ from steadyplan.files.values.numbers import read_numbers
 from steadyplan.plant.reading.validation import check_filled
 from steadyplan.wording import listed
 
-# What only a real item can have: by table, its name and its columns.
+# What only a real item can have. By table: the word for it in messages, and its columns.
 _REFUSED = {
     "items": ("stock", ["initial_stock"]),
     "forecast": ("demand", ["demand"]),
@@ -24,7 +24,7 @@ _REFUSED = {
     "firm": ("firm lots", ["production"]),
     "usage": ("time on a resource", ["unit_time", "setup_time"]),
 }
-# The columns of `items` that are set aside, each with the value that says nothing anyway.
+# The columns of `items` that are ignored for a phantom, each with its neutral value.
 _SET_ASIDE = {
     **dict.fromkeys(("lead_time", "min_lot", "max_lot", "lot_multiple", "safety_stock"), 0),
     **{"max_stock": 0, "shelf_life": 0, "yield": 1},
@@ -45,13 +45,13 @@ def with_free_phantoms(table: RawTable) -> RawTable:
 def settled_phantoms(
     frames: Mapping[str, pd.DataFrame], rows: Mapping[str, RawTable], findings: Findings
 ) -> dict[str, pd.DataFrame]:
-    """The frames that change, once all that has no effect on a phantom is taken out."""
+    """The frames that change when everything that has no effect on a phantom is removed."""
     items = frames["items"]
     if not (flagged := items["phantom"] == 1).any():
         return {"items": items.assign(phantom=np.nan)}
     phantoms = items["item"][flagged].tolist()
     if frames["bom"].empty:
-        # The column may be older than its meaning here.
+        # Without a bill, the user's `phantom` column may mean something else.
         check_filled(rows["items"], findings)
         findings.guesses += [
             *findings.alarms,

@@ -1,4 +1,4 @@
-"""The bill as a whole: no loop, not too deep, and what it comes to."""
+"""Check the bill as a whole for loops and depth, and summarise it."""
 
 from collections.abc import Mapping, Sequence
 from graphlib import CycleError
