@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.plants.deep import DeepRecipe, draw_deep
 from benchmarks.plants.large import draw_plant
-from steadyplan.cli.options import usable_cores
+from steadyplan.cli.flags import usable_cores
 from steadyplan.model.check import violations
 from steadyplan.model.cost import cost
 from steadyplan.model.plan import Plan

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from steadyplan import __version__
-from steadyplan.cli import advise, audit, budgets, check, history, planner, workflow
+from steadyplan.cli import advise, audit, check, history, options, planner, workflow
 from steadyplan.errors import SteadyplanError
 
 app = typer.Typer(
@@ -31,7 +31,7 @@ def _add(command: Callable[..., None], example: str, passes_on_arguments: bool =
 _add(planner.init, "init demo")
 _add(check.check, "check demo/tables")
 _add(planner.plan, "plan demo/tables --out demo/plan --budget 3%")
-_add(budgets.options, "options demo/tables --out demo/options --budgets 0,2%,5%")
+_add(options.options, "options demo/tables --out demo/options --budgets 0,2%,5%")
 _add(planner.release, "release demo/plan demo/tables")
 _add(workflow.backtest, "backtest tables --policies f1,anchored,frozen --out history")
 _add(advise.advise, "advise tables --out advice --fill-rate 98%")

@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from steadyplan.cli import options
+from steadyplan.cli import flags
 from steadyplan.config.paths import ADVICE_JSON, ADVICE_PAGE, ScenarioFolder
 
 
 def advise(
-    tables: options.TablesPath,
+    tables: flags.TablesPath,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")],
-    fill_rate: options.FillRate = None,
+    fill_rate: flags.FillRate = None,
     policies: Annotated[
         str | None,
         typer.Option(
@@ -21,15 +21,15 @@ def advise(
             ":SETTING=VALUE.  [default: anchored; and f1, lot-for-lot and anchored with learning]",
         ),
     ] = None,
-    budget: options.Budget = 0.05,
-    budget_base: options.BudgetBase = "avoidable",
-    horizon: options.Horizon = 8,
-    start: options.Start = None,
-    cycles: options.Cycles = None,
-    whole_units: options.WholeUnits = False,
-    time_limit: options.TimeLimit = 5,
-    gap: options.Gap = 0,
-    cores: options.Cores = None,
+    budget: flags.Budget = 0.05,
+    budget_base: flags.BudgetBase = "avoidable",
+    horizon: flags.Horizon = 8,
+    start: flags.Start = None,
+    cycles: flags.Cycles = None,
+    whole_units: flags.WholeUnits = False,
+    time_limit: flags.TimeLimit = 5,
+    gap: flags.Gap = 0,
+    cores: flags.Cores = None,
 ) -> None:
     """Recommend a policy, based on your own history.
 
@@ -51,7 +51,7 @@ def advise(
         **{"budget": budget, "budget_base": budget_base, "horizon": horizon, "start": start},
         **{"cycles": cycles, "whole_units": whole_units, "time_limit": time_limit, "gap": gap},
     }
-    replay(tables, out, scenario, cores or options.usable_cores(), (ADVICE_JSON, ADVICE_PAGE))
+    replay(tables, out, scenario, cores or flags.usable_cores(), (ADVICE_JSON, ADVICE_PAGE))
     advice = Advice.of(choices, outcomes(ScenarioFolder(out)), fill_rate, budget, budget_base)
     verdict = Verdict(advice, horizon or 1)
     routine = Routine.of(tables, verdict.policy, scenario)

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import typer
 
-from steadyplan.cli import options
+from steadyplan.cli import flags
 from steadyplan.errors import InputError
 from steadyplan.plant.accounts import Account
 from steadyplan.wording import one_line
 
 
-def check(tables: options.TablesPath) -> None:
+def check(tables: flags.TablesPath) -> None:
     """Read the tables without planning, and show what was read.
 
     For each table it prints the rows read, the rows left out and why, the unused columns and the

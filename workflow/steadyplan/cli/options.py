@@ -1,143 +1,114 @@
-"""The flags that the planning commands share, with their checks. Each command sets defaults."""
+"""The `options` command: this week's plan at several budgets."""
 
-import math
-import os
-from decimal import Decimal
+import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from steadyplan.cli import flags
+from steadyplan.cli.planner import SHORTAGE, notify
+from steadyplan.errors import InputError
 
-def usable_cores() -> int:
-    """The cores that this process may run on, which in a container are fewer than it can see."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-def _number(text: str | float, right: str) -> float:
-    try:
-        number = float(text)
-    except ValueError:
-        number = math.nan
-    if not (math.isfinite(number) and number >= 0):
-        raise typer.BadParameter(f"'{text}' is not {right}.")
-    return number
+if TYPE_CHECKING:
+    from steadyplan.policies.anchored import Anchored
 
 
-def read_share(given: str | float) -> float:
-    text = str(given).strip()
-    number = _number(text.removesuffix("%"), "a share of 0 or more, such as 0.05 or 5%")
-    # In decimal, so that 0.7% and 0.007 are the same number.
-    return float(Decimal(str(number)) / 100) if text.endswith("%") else number
+def options(
+    tables: flags.TablesPath,
+    out: Annotated[
+        Path,
+        typer.Option(
+            metavar="DIR", help="The folder for options.html, options.csv and each plan's folder."
+        ),
+    ],
+    budgets: Annotated[
+        str,
+        typer.Option(
+            metavar="SHARES",
+            help="How much more than the cheapest plan each option may cost, separated by commas.",
+        ),
+    ] = "0,1%,2%,5%,10%",
+    policy: Annotated[
+        str,
+        typer.Option(
+            metavar="anchored:SETTINGS",
+            help="Settings of anchored other than its budget, as in anchored:min_change=0.05.",
+        ),
+    ] = "anchored",
+    budget_base: flags.BudgetBase = "avoidable",
+    start: flags.Start = None,
+    horizon: flags.Horizon = None,
+    demand_fence: flags.DemandFence = 0,
+    consume: flags.Consume = "0/0",
+    whole_units: flags.WholeUnits = False,
+    time_limit: flags.TimeLimit = 60,
+    gap: flags.Gap = 0,
+    cores: flags.Cores = None,
+) -> None:
+    """Compare this week's plans at several budgets, and choose one.
+
+    It makes the cheapest plan, and for each budget the plan closest to the last release. All the
+    plans share one time limit. Open options.html to compare them. The exit code is 3 if they have a
+    shortage.
+    """
+    from steadyplan.cli.waiting import watch
+    from steadyplan.planner.options import find_options
+    from steadyplan.plant.outlook import outlook_of
+    from steadyplan.plant.reading.read import read_tables
+    from steadyplan.report.options.folder import check_options_folder, write_options
+    from steadyplan.report.options.summary import options_text
+    from steadyplan.solving.effort import Effort
+
+    shares, (label, anchored) = _shares(budgets), _anchored(policy, budget_base)
+    plant = read_tables(tables)
+    outlook = outlook_of(
+        plant,
+        start=start,
+        horizon=horizon,
+        demand_fence=demand_fence,
+        consume=consume,
+        whole_units=whole_units,
+        service=anchored.aimed_fill_rate,
+    )
+    check_options_folder(out, shares, tables)  # fail now, not after a long solve
+    typer.echo(f"Calendar: {plant.calendar.describe()}", err=True)
+    notify(outlook.notices)
+
+    found = watch(
+        lambda effort: find_options(outlook, label, anchored, shares, effort),
+        Effort(gap=gap, cores=cores or flags.usable_cores()).within(time_limit),
+    )
+    typer.echo(f"Writing {len(found)} plans.", err=True)
+    write_options(found, out, tables)
+    typer.echo(options_text(found))
+    typer.echo(f"\nWrote options.html, options.csv and a folder for each plan to {out}")
+    if any(option.proposal.plan.shortages for option in found):
+        raise typer.Exit(SHORTAGE)
 
 
-def _budget(given: str | float) -> float:
-    share = read_share(given)
-    if share >= 1 and "%" not in str(given):
-        meant = f"For {share:g}%, write {share:g}% or {share / 100:g}."
-        typer.echo(f"Notice: --budget {given} means {share:.0%}. {meant}", err=True)
-    return share
+def _shares(budgets: str) -> list[float]:
+    shares = []
+    for text in map(str.strip, budgets.split(",")):
+        try:
+            shares.append(share := flags.read_share(text))
+        except typer.BadParameter as error:
+            raise InputError(f"--budgets: {error.message} Put commas between them.") from error
+        if share >= 1 and "%" not in text:
+            notify([f"{text} in --budgets means {share:.0%}. For {text}%, write the % sign."])
+    return shares
 
 
-def _below_one(given: str | float, example: str) -> float:
-    share = read_share(given)
-    if share >= 1:
-        raise typer.BadParameter(f"'{given}' is not a share below 1, such as {example}.")
-    return share
+def _anchored(policy: str, budget_base: str) -> tuple[str, "Anchored"]:
+    from steadyplan.config.choices import choose_policies
+    from steadyplan.policies.anchored import Anchored
 
-
-def _gap(given: str | float) -> float:
-    return _below_one(given, "0.001 or 0.1%")
-
-
-def _fill_rate(given: str | float) -> float:
-    return _below_one(given, "0.98 or 98%")
-
-
-def _seconds(given: str | float) -> float:
-    return _number(given, "a number of seconds, 0 or more, such as 60")
-
-
-TablesPath = Annotated[
-    Path,
-    typer.Argument(
-        metavar="TABLES",
-        help="A folder of CSV or Excel tables, or one workbook with a sheet for each.",
-        show_default=False,
-    ),
-]
-Budget = Annotated[
-    float,
-    typer.Option(
-        parser=_budget,
-        metavar="SHARE",
-        help="How much more than the cheapest plan a more stable plan may cost: 0.05 or 5%.",
-    ),
-]
-BudgetBase = Annotated[
-    Literal["avoidable", "total"],
-    typer.Option(
-        help="The cost that the budget is a share of. Avoidable cost leaves out the production "
-        "cost that every plan must pay.",
-    ),
-]
-Start = Annotated[
-    str | None,
-    typer.Option(metavar="PERIOD", help="The first period to plan, written as in the tables."),
-]
-Cycles = Annotated[
-    int | None,
-    typer.Option(min=1, metavar="K", help="How many planning cycles to replay.  [default: all]"),
-]
-Horizon = Annotated[
-    int | None,
-    typer.Option(min=1, metavar="PERIODS", help="How many periods a plan covers."),
-]
-DemandFence = Annotated[
-    int,
-    typer.Option(min=0, metavar="N", help="In the first N periods, count only orders as demand."),
-]
-Consume = Annotated[
-    str,
-    typer.Option(
-        metavar="BACK/FORWARD",
-        help="Orders above their period's forecast use up the forecast of BACK earlier periods, "
-        "and then of FORWARD later periods.",
-    ),
-]
-WholeUnits = Annotated[
-    bool,
-    typer.Option("--whole-units", help="Make every lot a whole number of units."),
-]
-TimeLimit = Annotated[
-    float,
-    typer.Option(
-        parser=_seconds,
-        metavar="SECONDS",
-        help="Stop solving a plan after this many seconds, and use the best one found.",
-    ),
-]
-Gap = Annotated[
-    float,
-    typer.Option(
-        parser=_gap,
-        metavar="SHARE",
-        help="Stop when a plan is proved to be within this share of the best possible: 0.001 or "
-        "0.1%.",
-    ),
-]
-FillRate = Annotated[
-    float | None,
-    typer.Option(
-        parser=_fill_rate,
-        metavar="SHARE",
-        help="The share of demand that must be met on time.  [default: 99%, or half a percentage "
-        "point below f1's if that is lower]",
-    ),
-]
-Cores = Annotated[
-    int | None,
-    typer.Option(min=1, metavar="N", help="How many cores to use.  [default: all]"),
-]
+    if re.search(r":\s*budget\s*=", policy):
+        raise InputError(f"--policy {policy}: leave the budget out, and give it in --budgets")
+    [(label, chosen)] = choose_policies([policy], {"budget_base": budget_base}).items()
+    if not isinstance(chosen, Anchored):
+        raise InputError(
+            f"--policy {policy}: this command works only with the anchored policy. For a plan by "
+            f"{chosen.name}, use `steadyplan plan`"
+        )
+    return label, chosen

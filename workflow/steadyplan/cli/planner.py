@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from steadyplan.cli import options
+from steadyplan.cli import flags
 
 SHORTAGE = 3  # the exit code of a plan that was written, and leaves demand late
 
@@ -44,7 +44,7 @@ def init(
 
 
 def plan(
-    tables: options.TablesPath,
+    tables: flags.TablesPath,
     out: Annotated[
         Path,
         typer.Option(metavar="DIR", help="The folder for plan.csv, plan.json and plan.xlsx."),
@@ -59,16 +59,16 @@ def plan(
             "past errors.",
         ),
     ] = "anchored",
-    budget: options.Budget = 0.05,
-    budget_base: options.BudgetBase = "avoidable",
-    start: options.Start = None,
-    horizon: options.Horizon = None,
-    demand_fence: options.DemandFence = 0,
-    consume: options.Consume = "0/0",
-    whole_units: options.WholeUnits = False,
-    time_limit: options.TimeLimit = 60,
-    gap: options.Gap = 0,
-    cores: options.Cores = None,
+    budget: flags.Budget = 0.05,
+    budget_base: flags.BudgetBase = "avoidable",
+    start: flags.Start = None,
+    horizon: flags.Horizon = None,
+    demand_fence: flags.DemandFence = 0,
+    consume: flags.Consume = "0/0",
+    whole_units: flags.WholeUnits = False,
+    time_limit: flags.TimeLimit = 60,
+    gap: flags.Gap = 0,
+    cores: flags.Cores = None,
 ) -> None:
     """Make one plan from the newest forecast.
 
@@ -103,7 +103,7 @@ def plan(
 
     proposal = watch(
         lambda effort: propose(outlook, label, chosen, effort),
-        Effort(gap=gap, cores=cores or options.usable_cores()).within(time_limit),
+        Effort(gap=gap, cores=cores or flags.usable_cores()).within(time_limit),
     )
     write_folder(proposal, out, tables)
     typer.echo(summary_text(proposal))
@@ -114,7 +114,7 @@ def plan(
 
 def release(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that holds plan.csv.")],
-    tables: options.TablesPath,
+    tables: flags.TablesPath,
 ) -> None:
     """Release a plan, so that the next plan stays close to it.
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from steadyplan.cli import options
+from steadyplan.cli import flags
 from steadyplan.config.paths import CONFIG, RunFolder, ScenarioFolder
 from steadyplan.errors import InputError
 
@@ -26,20 +26,20 @@ def run(context: typer.Context) -> None:
 
 
 def backtest(
-    tables: options.TablesPath,
+    tables: flags.TablesPath,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")],
     policies: Annotated[
         str, typer.Option(metavar="LIST", help="Policies to compare, each with any :SETTING=VALUE.")
     ] = "f1,f2,anchored",
-    budget: options.Budget = 0.05,
-    budget_base: options.BudgetBase = "avoidable",
-    horizon: options.Horizon = 8,
-    start: options.Start = None,
-    cycles: options.Cycles = None,
-    whole_units: options.WholeUnits = False,
-    time_limit: options.TimeLimit = 60,
-    gap: options.Gap = 0,
-    cores: options.Cores = None,
+    budget: flags.Budget = 0.05,
+    budget_base: flags.BudgetBase = "avoidable",
+    horizon: flags.Horizon = 8,
+    start: flags.Start = None,
+    cycles: flags.Cycles = None,
+    whole_units: flags.WholeUnits = False,
+    time_limit: flags.TimeLimit = 60,
+    gap: flags.Gap = 0,
+    cores: flags.Cores = None,
 ) -> None:
     """Replay history under several policies, to see what stability would have cost.
 
@@ -53,6 +53,6 @@ def backtest(
         **{"budget": budget, "budget_base": budget_base, "horizon": horizon, "start": start},
         **{"cycles": cycles, "whole_units": whole_units, "time_limit": time_limit, "gap": gap},
     }
-    replay(tables, out, scenario, cores or options.usable_cores())
+    replay(tables, out, scenario, cores or flags.usable_cores())
     typer.echo(summary_text(ScenarioFolder(out)))
     typer.echo(f"\nThe report is {RunFolder(out).report}")
