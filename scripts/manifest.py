@@ -21,11 +21,11 @@ def main(job: Job) -> Files:
     ]
 
     wanted = {path, record_of(path), *records, *(root / name for name in manifest.artifacts)}
-    leftovers = made_files(Path(), [root], wanted) - wanted
+    outdated = made_files(Path(), [root], wanted) - wanted
     # Remove records last, so that after a kill they tell the next run what is left to remove.
-    for leftover in sorted(leftovers, key=lambda leftover: RECORDS in leftover.parts):
-        leftover.unlink()
-        remove_empty_folders(Path(), leftover)
+    for file in sorted(outdated, key=lambda file: RECORDS in file.parts):
+        file.unlink()
+        remove_empty_folders(Path(), file)
     return {path: manifest.to_bytes()}
 
 

@@ -54,7 +54,7 @@ def test_next_weeks_count_and_receipts_follow_from_the_plan_that_is_released(wal
     assert started.to_dict() == {name: now.started for name, now in THIS_WEEKS_STATE.items()}
 
 
-def test_the_second_week_fills_a_resource_and_lists_no_petty_change(walk):
+def test_the_second_week_fills_a_resource_and_lists_no_small_change(walk):
     planned = facts(walk[0] / "plan")
     assert planned["shortage"] == 0
     assert all(lot == round(lot) for lots in planned["production"].values() for lot in lots)

@@ -112,7 +112,7 @@ def test_a_later_search_that_finds_a_cheaper_plan_sets_the_budgets(monkeypatch):
     assert [option.proposal.stability_cost for option in options] == [0, 0, 0]
 
 
-def test_a_plan_that_serves_more_demand_replaces_calmer_ones_that_are_short():
+def test_a_plan_that_serves_more_demand_replaces_more_stable_ones_that_are_short():
     outlook = replace(SMALL, past=[released([50, 25, 0])])
     options = options_of(outlook, [0, 0.1], finding({0: [50, 25, 0], 0.1: [50, 25, 25]}))
     assert [(option.proposal.plan.shortage, option.change) for option in options] == [(0, 25)] * 3
@@ -124,7 +124,7 @@ def test_a_shortage_that_the_clock_caused_is_searched_away_first(monkeypatch):
     assert [option.proposal.plan.shortage for option in options] == [0, 0]
 
 
-def test_where_plans_tie_a_budget_of_nothing_buys_calm():
+def test_where_plans_tie_a_budget_of_nothing_reduces_change():
     tied = replace(SMALL.window, problem=Problem.of([50, 25, 25], production_cost=10))
     outlook = Outlook(tied, [released([61, 27, 12])])
     cheapest, free = options_of(outlook, [0])

@@ -119,7 +119,7 @@ def test_a_bad_option_is_refused_by_name(choice, message):
     [
         pytest.param(0, np.inf, [100, 120], id="off"),
         pytest.param(0.03, np.inf, [102, 116], id="on"),
-        pytest.param(0.05, np.inf, [100, 120], id="where the budget leaves only petty cuts"),
+        pytest.param(0.05, np.inf, [100, 120], id="where the budget leaves only small cuts"),
         pytest.param(0.03, [100, 999], [100, 120], id="where the lot no longer fits"),
     ],
 )

@@ -33,7 +33,7 @@ from tests.policies.deciding import AUTO, decide, plan_of, request_for
 FREE = np.nan
 PRICES = {"add": 0.5, "cancel": 0.5, "change": 0.5}
 RULES = [SilverMeal(), WagnerWhitin()]
-CALM = [SilverMeal(**PRICES), WagnerWhitin(**PRICES), Iterated(), ReferencePlan()]
+STABLE = [SilverMeal(**PRICES), WagnerWhitin(**PRICES), Iterated(), ReferencePlan()]
 
 
 def for_each(policies):
@@ -180,7 +180,7 @@ def test_with_capacity_to_spare_wagner_whitin_is_as_cheap_as_any_plan(seed):
     assert exact.cost(problem, made) == pytest.approx(exact.cost(problem, Plan.of(cheapest)))
 
 
-@for_each(CALM)
+@for_each(STABLE)
 @pytest.mark.parametrize("seed", range(4))
 def test_it_serves_as_well_as_the_best_of_all_plans(policy, seed):
     problem, plans = exact.tiny_plant(seed, stock_rules=True)
@@ -191,7 +191,7 @@ def test_it_serves_as_well_as_the_best_of_all_plans(policy, seed):
     assert exact.service(problem, made) == pytest.approx(best, abs=1e-4)
 
 
-@for_each(CALM)
+@for_each(STABLE)
 @pytest.mark.parametrize("seed", range(2))
 def test_with_a_bill_it_serves_as_well_as_f1(policy, seed):
     problem = with_bill(with_stock_rules(random_problem(seed, 3, 4), seed), seed)
@@ -279,8 +279,8 @@ def rolling_change(policy, seed=0, cycles=10):
     return sum(np.abs(new[:, :-1] - old[:, 1:]).sum() for old, new in pairwise(plans))
 
 
-@for_each(CALM)
-def test_it_is_calmer_than_f1_in_a_rolling_run(policy):
+@for_each(STABLE)
+def test_it_is_more_stable_than_f1_in_a_rolling_run(policy):
     assert rolling_change(policy) < 0.5 * rolling_change(F1())
 
 

@@ -47,7 +47,7 @@ def written(verdict):
         ({"twin": (99.5, 0.99, 9.8)}, None, "f1"),
     ],
 )
-def test_the_pick_is_the_calmest_that_is_punctual_and_affordable(rivals, fill_rate, pick):
+def test_the_pick_is_the_most_stable_that_is_punctual_and_affordable(rivals, fill_rate, pick):
     assert advise(fill_rate=fill_rate, **rivals).advice.pick == pick
 
 

@@ -20,7 +20,7 @@ def test_the_correction_is_set_against_the_forecast_and_what_came():
     assert "corrects it here for learning." in finding(comparison).cautions[0]
 
 
-def test_calm_that_comes_of_planning_less_is_said_to_be_scale():
+def test_a_fall_in_nervousness_from_smaller_lots_is_explained():
     def details(bias):
         tables = generated(16, bias=bias, error_kind="multiplicative", error_size=5, setup_cost=0)
         scenario = run(tables, POLICIES, start="9")

@@ -138,25 +138,25 @@ class Header:
         return {self._columns[name].stands_in_for or "" for name in self.ours}
 
     def check(self, findings: Findings) -> None:
-        self._drop_doubled_tentative(findings)
+        self._drop_doubled_auto_detected(findings)
         unknown = [at for at in self.free if self.names[at] not in (*self.expected, UNIT)]
-        slips = {at: meant for at in unknown if (meant := self._meant(self.titles[at]))}
-        for at, meant in slips.items():
+        misspelt = {at: meant for at in unknown if (meant := self._meant(self.titles[at]))}
+        for at, meant in misspelt.items():
             place, title = f"{self.place}, column {quoted(self.titles[at])}", self.titles[at]
-            cure = (
+            remedy = (
                 f"Rename it, or in tables.yaml either map it ({self.spec.name}: "
                 f"{{{meant}: {title}}}) or list it under `ignore`"
             )
-            if self._columns[meant].tentative:
-                findings.alarms.append(f"{place}: is NOT READ. Did you mean {meant}? {cure}")
+            if self._columns[meant].auto_detected:
+                findings.alarms.append(f"{place}: is NOT READ. Did you mean {meant}? {remedy}")
             else:
-                findings.faults.append(f"{place}: did you mean {meant}? {cure}")
+                findings.faults.append(f"{place}: did you mean {meant}? {remedy}")
         missing = self.missing()
         if fatal := self._doubled() + list(missing.values()):
-            explained = [missing[name] for name in slips.values() if name in missing]
+            explained = [missing[name] for name in misspelt.values() if name in missing]
             raise InputError(*(fault for fault in fatal if fault not in explained))
         if self.across:
-            findings.faults += self._lost_columns([at for at in unknown if at not in slips])
+            findings.faults += self._lost_columns([at for at in unknown if at not in misspelt])
         exact = set(map(folded, self.options.ignore))
         findings.notices += [
             f"{self.grid.place}: a wildcard under `ignore` leaves {self.expected[name]} unread"
@@ -164,10 +164,10 @@ class Header:
             if (name := self.names[at]) in self.expected and name not in exact
         ]
 
-    def _drop_doubled_tentative(self, findings: Findings) -> None:
+    def _drop_doubled_auto_detected(self, findings: Findings) -> None:
         for name, at in list(self.ours.items()):
             doubled = self.names.count(self.names[at]) > 1
-            if doubled and self.options.is_tentative(self._columns[name]):
+            if doubled and self.options.is_auto_detected(self._columns[name]):
                 del self.ours[name]
                 findings.alarms.append(
                     f"{self.place}: {name} is NOT READ, since more than one column has that header"

@@ -115,7 +115,7 @@ def _body(header: Header, top: int, findings: Findings) -> tuple[Ints, tuple[Lef
             f"{grid.place}, row {grid.rows[notes[0]]}: {note} is treated as a note and left out"
         )
     codes = grid.codes[header.last + 1 :]
-    sure = [each.name for each in header.spec.columns if not header.options.is_tentative(each)]
+    sure = [each.name for each in header.spec.columns if not header.options.is_auto_detected(each)]
     read = [at for name, at in header.ours.items() if name in sure]
     reasons = {
         "a repeat of the header": np.logical_or.reduce(

@@ -29,7 +29,7 @@ class Column:
     required: bool = True
     signed: bool = False  # it may be negative
     positive: bool = False  # it may not be 0
-    tentative: bool = False  # see TableSpec
+    auto_detected: bool = False  # see TableSpec
     stands_in_for: str | None = None  # a required column that can be worked out from this one
 
     @property
@@ -52,7 +52,7 @@ class TableSpec:
     passed_over: tuple[str, ...] = ()  # columns that it often has, and that need no notice
     # A user's folder may have an unrelated file of this name. Unless tables.yaml names the table, a
     # file without our columns is left out with a notice, and is not an error.
-    tentative: bool = False
+    auto_detected: bool = False
 
     @property
     def names(self) -> list[str]:
@@ -97,5 +97,5 @@ class TableOptions:
     totals: str | None = None  # "none" where no row is a total, whatever it looks like
     quantities: str | None = None  # of an indented bill: "per_parent" or "extended"
 
-    def is_tentative(self, column: Column) -> bool:
-        return column.tentative and column.name not in self.headers
+    def is_auto_detected(self, column: Column) -> bool:
+        return column.auto_detected and column.name not in self.headers

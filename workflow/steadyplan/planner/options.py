@@ -28,7 +28,7 @@ from steadyplan.solving.effort import Effort, relative_gap
 # A share of the time limit. Every budget depends on the cheapest plan's cost, so it gets the most.
 _CHEAPEST_TIME_SHARE = 0.35
 # If that plan has a shortage and a gap this wide, it also gets this share of the remaining time.
-_SHORTAGE_TIME_SHARE, _GAP_OF_A_DOUBT = 0.8, 0.5
+_SHORTAGE_TIME_SHARE, _WIDE_GAP = 0.8, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,17 +91,17 @@ def find_options(
         budget = anchored.draw_up_budget(replace(request, cheapest=cheapest), 0.0)
         goal = Goal((*service(problem), (change,), COST), limits=(budget.limit,))
         # This is never empty: the previous option qualifies, and fits the larger budget.
-        calm_enough = [
+        stable_enough = [
             decision
             for decision in (own, *found, cheapest)
             if _measured(change, problem, decision) <= options[-1].change
         ]
-        taken = _best(problem, goal, calm_enough)
-        if (policy.cover or policy.min_change) and own in calm_enough:
+        taken = _best(problem, goal, stable_enough)
+        if (policy.cover or policy.min_change) and own in stable_enough:
             # These settings accept more change on purpose, so keep the plan that they gave.
             taken = _best(problem, replace(goal, objectives=service(problem)), [own, taken])
         decision = budget.spent_on(replace(own, plan=taken.plan).after(taken))
-        given_up = bool(policy.cover) and own not in calm_enough
+        given_up = bool(policy.cover) and own not in stable_enough
         plan = replace(f1, policy=anchored, decision=decision)
         options.append(option(anchored.budget, plan, given_up))
     return options
@@ -111,7 +111,7 @@ def _cheapest(window: Window, effort: Effort, time_share: float) -> CheckedPlan:
     """If the time limit may have caused a shortage, search longer: demand matters most."""
     effort = effort.reporting("cheapest plan")
     plan = make_plan(window, (), F1(), effort.share(time_share))
-    if not (plan.shortage and plan.decision.timed_out and plan.decision.gap > _GAP_OF_A_DOUBT):
+    if not (plan.shortage and plan.decision.timed_out and plan.decision.gap > _WIDE_GAP):
         return plan
     goal = Goal((*service(window.problem), COST), starts=(plan.decision.plan,))
     further = pursue(window.problem, goal, effort.share(_SHORTAGE_TIME_SHARE))
@@ -125,28 +125,30 @@ def _search(
     problem = request.problem
     cheapness = Goal((*service(problem), COST))
     found: dict[int, Decision] = {}
-    for turn, effort in _turns(len(policies), found, request.effort):
-        policy = policies[turn]
+    for index, effort in _time_shares(len(policies), found, request.effort):
+        policy = policies[index]
         effort = effort.reporting(f"budget {_title(policy.budget)}")
-        starts = tuple(found[near].plan for near in (turn - 1, turn) if near in found)
+        starts = tuple(found[near].plan for near in (index - 1, index) if near in found)
         own = policy.decide(replace(request, effort=effort, cheapest=cheapest, starts=starts))
-        if turn in found and np.array_equal(own.production, found[turn].production):
-            own = min(own, found[turn], key=lambda decision: decision.gap)  # the smaller gap
-        found[turn] = own
+        if index in found and np.array_equal(own.production, found[index].production):
+            own = min(own, found[index], key=lambda decision: decision.gap)  # the smaller gap
+        found[index] = own
         if cheapness.prefers(problem, own.plan, cheapest.plan):
             gap = relative_gap(cost(problem, own.plan), cheapest.bound or 0.0)
             cheapest = replace(cheapest, plan=own.plan).after(Decision(own.plan, {Cost.name: gap}))
     return cheapest, list(found.values())
 
 
-def _turns(count: int, found: dict[int, Decision], effort: Effort) -> Iterator[tuple[int, Effort]]:
+def _time_shares(
+    count: int, found: dict[int, Decision], effort: Effort
+) -> Iterator[tuple[int, Effort]]:
     """Split the time equally. Any that is left goes to the searches that timed out."""
-    for turn in range(count):
-        yield turn, effort.share(1 / (count - turn))
-    again = [turn for turn, decision in found.items() if decision.timed_out]
-    for done, turn in enumerate(again):
+    for index in range(count):
+        yield index, effort.share(1 / (count - index))
+    again = [index for index, decision in found.items() if decision.timed_out]
+    for done, index in enumerate(again):
         if effort.seconds_left:
-            yield turn, effort.share(1 / (len(again) - done))
+            yield index, effort.share(1 / (len(again) - done))
 
 
 def _best(problem: Problem, goal: Goal, decisions: Sequence[Decision]) -> Decision:

@@ -71,14 +71,14 @@ def shortages(window: Window, decision: Decision) -> list[Shortage]:
     late = late_units(problem, production)
     if not late.any():
         return []
-    ceilings = _ceilings(problem, decision)
-    forced = {cause: _late_at(most, problem, production) for cause, most in ceilings.items()}
-    may_grow = production < np.min(list(ceilings.values()), axis=0) - QUANTITY_TOLERANCE
+    maxima = _maximum_lots(problem, decision)
+    forced = {cause: _late_at(most, problem, production) for cause, most in maxima.items()}
+    may_grow = production < np.min(list(maxima.values()), axis=0) - QUANTITY_TOLERANCE
     more = lot_at_least(problem, production + 1000 * RESOLUTION) - production
     blocked = _no_room_for(more, problem, production) & may_grow[:, None, :]
     capped = _passes_stock_limits(more, exploded(problem, production), production) & may_grow
     fits = _room_on_resources(problem, production)
-    roots = Roots(problem, production, _rooms(ceilings, fits, capped, production))
+    roots = Roots(problem, production, _rooms(maxima, fits, capped, production))
     is_held_back = on_hand(problem, production) > 0
 
     def traced(item: int, period: int) -> _Blame:
@@ -121,41 +121,41 @@ def delivered(problem: Problem, production: Floats) -> Floats:
     return np.maximum.accumulate((problem.owed - backlog(problem, production)).clip(0), axis=1)
 
 
-def _late_at(ceiling: Floats, problem: Problem, production: Floats) -> Floats:
+def _late_at(maximum: Floats, problem: Problem, production: Floats) -> Floats:
     """What would be late if each item made these maximum lots and its parents kept their lots."""
     late = np.zeros(problem.shape)
     for stage in problem.stages:
         lots = production.copy()
-        lots[stage] = ceiling[stage]
+        lots[stage] = maximum[stage]
         late[stage] = late_units(problem, lots)[stage]
     return late
 
 
 def _rooms(
-    ceilings: dict[Cause, Floats], fits: Floats, capped: Flags, production: Floats
+    maxima: dict[Cause, Floats], fits: Floats, capped: Flags, production: Floats
 ) -> dict[Cause, Floats]:
     """The extra that each item could start, under each limit together with all the earlier ones."""
     rooms = {
         cause: np.where(most > _UNLIMITED / 2, np.inf, most - production)
-        for cause, most in ceilings.items()
+        for cause, most in maxima.items()
     }
     rooms["resource"] = np.min([*rooms.values(), fits.min(axis=1, initial=np.inf)], axis=0)
     rooms["stock limit"] = np.where(capped, 0.0, rooms["resource"])
     return rooms
 
 
-def _ceilings(problem: Problem, decision: Decision) -> dict[Cause, Floats]:
+def _maximum_lots(problem: Problem, decision: Decision) -> dict[Cause, Floats]:
     """Each item's maximum lots, under each of its own limits together with all the earlier ones."""
     unlimited = np.full(problem.shape, _UNLIMITED)
-    ceilings: dict[Cause, Floats] = {
+    maxima: dict[Cause, Floats] = {
         "lead time": unlimited,
         "largest lot": np.maximum(lot_at_most(problem, unlimited), decision.production),
     }
-    ceilings["firm lot"] = np.fmin(ceilings["largest lot"], problem.firm)
+    maxima["firm lot"] = np.fmin(maxima["largest lot"], problem.firm)
     if decision.fence:
-        fenced = lot_at_most(problem, np.fmin(ceilings["firm lot"], decision.fence[1]))
-        ceilings["freeze"] = np.maximum(fenced, decision.production)
-    return ceilings
+        fenced = lot_at_most(problem, np.fmin(maxima["firm lot"], decision.fence[1]))
+        maxima["freeze"] = np.maximum(fenced, decision.production)
+    return maxima
 
 
 def _passes_stock_limits(more: Floats, problem: Problem, production: Floats) -> Flags:

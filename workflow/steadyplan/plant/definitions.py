@@ -41,10 +41,12 @@ TABLE_SPECS = {
                 *_optional(Kind.DURATION, "lead_time"),
                 *_optional(Kind.MONEY, "backlog_cost"),
                 *_optional(Kind.AMOUNT, "weight"),
-                Column("max_stock", Kind.QUANTITY, required=False, tentative=True),
-                Column("shelf_life", Kind.DURATION, required=False, positive=True, tentative=True),
-                Column("yield", Kind.SHARE, required=False, positive=True, tentative=True),
-                Column("phantom", Kind.FLAG, required=False, tentative=True),
+                Column("max_stock", Kind.QUANTITY, required=False, auto_detected=True),
+                Column(
+                    "shelf_life", Kind.DURATION, required=False, positive=True, auto_detected=True
+                ),
+                Column("yield", Kind.SHARE, required=False, positive=True, auto_detected=True),
+                Column("phantom", Kind.FLAG, required=False, auto_detected=True),
             ),
             required=True,
         ),
@@ -116,7 +118,7 @@ TABLE_SPECS = {
             wide=True,
             summable=True,
             lines=True,
-            tentative=True,
+            auto_detected=True,
         ),
         TableSpec(
             "firm",
@@ -124,24 +126,24 @@ TABLE_SPECS = {
             quantity="production",
             flows=True,
             wide=True,
-            tentative=True,
+            auto_detected=True,
         ),
         TableSpec(
             "targets",
             (_ITEM, _PERIOD, *_optional(Kind.QUANTITY, *_TARGETS)),
             needs_one_of=_TARGETS,
-            tentative=True,
+            auto_detected=True,
         ),
         TableSpec(
             "days_off",
             (Column("date", Kind.DAY), *_optional(Kind.NAME, "resource")),
             lines=True,
-            tentative=True,
+            auto_detected=True,
         ),
         TableSpec(
             "units",
             (_ITEM, Column(UNIT, Kind.LABEL), Column("factor", Kind.AMOUNT, positive=True)),
-            tentative=True,
+            auto_detected=True,
         ),
         TableSpec(
             "bom",
@@ -154,7 +156,7 @@ TABLE_SPECS = {
                 Column("level", Kind.LABEL, required=False, stands_in_for="parent"),
             ),
             quantity="quantity",
-            tentative=True,
+            auto_detected=True,
         ),
     )
 }

@@ -12,7 +12,7 @@ from steadyplan.model.stock import at_arrival
 from steadyplan.model.terms import BelowStock, Deviation
 from steadyplan.policies.base import Decision, Request, pursue, require_non_negative
 from steadyplan.policies.budget import BudgetedPolicy
-from steadyplan.policies.petty_cuts import without_petty_cuts
+from steadyplan.policies.small_cuts import without_small_cuts
 
 _STEEPEST_TAPER = 2  # above this, a long window's last weights fall below solver tolerances
 
@@ -52,7 +52,7 @@ class Anchored(BudgetedPolicy):
             settled=len(served),
         )
         if self.min_change:
-            decision = without_petty_cuts(request, goal, self.min_change)
+            decision = without_small_cuts(request, goal, self.min_change)
         else:
             decision = pursue(problem, goal, request.effort)
         return budget.spent_on(decision)
@@ -77,8 +77,8 @@ class Anchored(BudgetedPolicy):
         problem, interval = request.problem, request.interval
         lots_so_far = np.cumsum(held > 0, axis=1)
         about_to_be_made = lots_so_far[:, :interval].max(axis=1, keepdims=True)
-        lives_on_it = (lots_so_far == about_to_be_made) & (lots_so_far > 0) & (held == 0)
-        lives_on_it[:, :interval] = False
-        margin = at_arrival(problem, self.cover * request.mean_demand * lives_on_it)
+        supplied_by_it = (lots_so_far == about_to_be_made) & (lots_so_far > 0) & (held == 0)
+        supplied_by_it[:, :interval] = False
+        margin = at_arrival(problem, self.cover * request.mean_demand * supplied_by_it)
         floor = np.where(margin > 0, rounded(problem.stock_floor + margin), 0.0)
         return ((BelowStock(floor),),) if floor.any() else ()

@@ -43,13 +43,13 @@ class ReferencePlan(Policy):
             return F1().decide(request)
         size = weight * _MEAN_TOTAL / weighed  # of each item's unit, in the family's
 
-        totals = self._steady_totals(request, need, size)
+        totals = self._stable_totals(request, need, size)
         under = self._under(problem, totals.production, need, size)
         changed = Deviation.around(last[None], self.change * problem.holding_cost)
         goal = Goal((*service(problem), (Cost(), changed)), starts=(request.last_as_start,))
         return pursue(under, goal, request.effort).after(totals)
 
-    def _steady_totals(self, request: Request, need: Floats, size: Floats) -> Decision:
+    def _stable_totals(self, request: Request, need: Floats, size: Floats) -> Decision:
         """Plan all items as one family, with the last plan's totals for a reference."""
         problem, last = request.problem, request.last_plan
         is_open = np.asarray(problem.may_start[size > 0].any(axis=0))
@@ -74,8 +74,8 @@ class ReferencePlan(Policy):
     def _under(self, problem: Problem, totals: Floats, need: Floats, size: Floats) -> Problem:
         """Add the totals as a resource, with enough expensive overtime to meet any demand."""
         held_throughout = problem.holding_cost.sum(axis=1, keepdims=True) * need
-        at_stake = np.sum(problem.setup_cost * (need > 0) + held_throughout)
-        price = self.excess * at_stake / np.sum(size @ need)
+        setups_and_holding = np.sum(problem.setup_cost * (need > 0) + held_throughout)
+        price = self.excess * setups_and_holding / np.sum(size @ need)
         enough = size @ lot_at_least(problem, need.sum(axis=1, keepdims=True))
         return replace(
             problem,

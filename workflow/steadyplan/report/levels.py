@@ -58,8 +58,8 @@ class Levels:
             f"From level {top} of the bill down to level {last}, NA as a share of the planned "
             f"quantity {'; and '.join(clauses)}."
         )
-        if steadiest := best_of(self.shares.loc[last].dropna().to_dict(), min):
-            words += f" On level {last} it was lowest under {listed(steadiest)}."
+        if most_stable := best_of(self.shares.loc[last].dropna().to_dict(), min):
+            words += f" On level {last} it was lowest under {listed(most_stable)}."
         return words
 
     def blocks(self, note: str = "") -> list[Block]:

@@ -146,7 +146,7 @@ class Advice:
         return list(costs.index[costs <= most])
 
     @cached_property
-    def calmest(self) -> list[str]:
+    def most_stable(self) -> list[str]:
         """The affordable candidates whose NA is the lowest, or close to it."""
         na = self.earlier.totals["na"].fillna(0.0)
         most = na[self.affordable].min() + SAME_NA * na[self.baseline]
@@ -156,7 +156,7 @@ class Advice:
     def pick(self) -> str:
         """The cheapest of the most stable candidates. Of nearly equal ones, the first."""
         totals = self.earlier.totals
-        costs = totals["realised_cost"][self.calmest]
+        costs = totals["realised_cost"][self.most_stable]
         most = costs.min() + SAME_COST * totals["avoidable_cost"][self.baseline]
         return str(costs.index[costs <= most][0])
 
@@ -165,7 +165,7 @@ class Advice:
         hurdles = {
             "too often late": self.punctual,
             "too dear": self.affordable,
-            "less calm": self.calmest,
+            "less calm": self.most_stable,
             "no better": [self.pick],
         }
         return next((why for why, passed in hurdles.items() if label not in passed), "picked")

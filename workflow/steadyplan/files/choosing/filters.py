@@ -33,7 +33,7 @@ def unwanted(table: RawTable, findings: Findings) -> Iterator[tuple[str, str, Fl
             cells = [text or "" for text in column.parse(_plain, findings)]
             wanted = set(map(_plain, values))
             matches = np.array([cell in wanted for cell in cells], dtype=bool)
-            findings.alarms += _slips(column, key, wanted, cells)
+            findings.alarms += _misspellings(column, key, wanted, cells)
             failing = matches if key == "where_not" else ~matches
             yield key, header, failing[column.inverse]
 
@@ -44,7 +44,7 @@ def dropped_values(table: RawTable, header: str, rows: Flags) -> str:
     return f"{header} {listed(list(map(quoted, column.take(rows).distinct)), most=5)}"
 
 
-def _slips(column: RawColumn, key: str, wanted: set[str], cells: list[str]) -> list[str]:
+def _misspellings(column: RawColumn, key: str, wanted: set[str], cells: list[str]) -> list[str]:
     """Warn if a wanted value is in no row but a very similar value is, as that suggests a typo."""
     others = [cell for cell in cells[:_SEARCHED] if cell not in wanted and not cell.isdigit()]
     return [

@@ -227,7 +227,7 @@ class _Search:
             how = "only one other row" if lone else "the sum of other rows"
             self.findings.alarms.append(
                 f"{labels.column.place(rows[0])}: {quoted(cell)} is LEFT OUT as a total, and "
-                f"equals {how}. {self._cure(labels.header, cell)}"
+                f"equals {how}. {self._remedy(labels.header, cell)}"
             )
 
     def _take(self, labels: Labels, rows: Ints, fits: Ints) -> None:
@@ -248,26 +248,28 @@ class _Search:
     def _doubt(self, labels: Labels, rows: Ints, parts: Ints) -> None:
         at, level = int(rows[parts.argmax()]), labels.levels[rows[0]]
         start = f"{labels.column.place(at)}: {quoted(labels.column.cell(at))}"
-        cure = self._cure(labels.header, labels.column.cell(at))
+        remedy = self._remedy(labels.header, labels.column.cell(at))
         sums, filled = np.count_nonzero(parts > 1), np.count_nonzero(self.values[rows])
         if not filled or (len(labels.column.distinct) == 1 and not sums):
             return
         if 2 * sums >= filled:
             self.findings.faults.append(
                 f"{start} is the sum of other rows here, and not in "
-                f"{row_numbers(self.table.rows[rows[parts == 0]])}. {cure}"
+                f"{row_numbers(self.table.rows[rows[parts == 0]])}. {remedy}"
             )
         elif level == Wording.HINT and parts.all() and len(rows) >= _ENOUGH_LONE_FITS:
-            self.findings.alarms.append(f"{start} is ADDED IN, though it equals other rows. {cure}")
+            self.findings.alarms.append(
+                f"{start} is ADDED IN, though it equals other rows. {remedy}"
+            )
         elif sums > _CHANCE * filled or (labels.adds_up and level >= Wording.WORD):
             how = "few of its rows are sums" if parts.any() else "it is not a sum of other rows"
-            self.findings.alarms.append(f"{start} is ADDED IN: {how}. {cure}")
+            self.findings.alarms.append(f"{start} is ADDED IN: {how}. {remedy}")
         elif (parts.any() and len(rows) < _ENOUGH_LONE_FITS) or (
             level == Wording.HINT and labels.column in self.table.summed.values()
         ):
-            self.findings.notices.append(f"{start} is added in. {cure}")
+            self.findings.notices.append(f"{start} is added in. {remedy}")
 
-    def _cure(self, header: str, cell: object) -> str:
+    def _remedy(self, header: str, cell: object) -> str:
         return (
             f"If it is a total, put where_not: {{{header}: [{quoted(cell)}]}} under "
             f"{self.table.spec.name} in tables.yaml, and if no row is, totals: none"
@@ -291,7 +293,7 @@ class _Search:
                 if column is not table.names or is_total(cell):
                     said = "is ADDED IN, though it always equals the sum of the other rows"
                     messages = self.findings.alarms if fitting[name] > 1 else self.findings.notices
-                    messages.append(column.fault(cell, f"{said}. {self._cure(header, cell)}"))
+                    messages.append(column.fault(cell, f"{said}. {self._remedy(header, cell)}"))
                     return
 
     def _point_out_unlabelled(self) -> None:

@@ -150,10 +150,10 @@ def _split(place: str, text: str, separator: str) -> Grid:
     except InputError:
         # Spaces after a closing quote are the only quoting error whose meaning is clear.
         mark = re.escape(separator)
-        mended, spaces = re.subn(rf'(?<=") +(?={mark}|\r?$)', "", text, flags=re.MULTILINE)
+        corrected, spaces = re.subn(rf'(?<=") +(?={mark}|\r?$)', "", text, flags=re.MULTILINE)
         if not spaces:
             raise
-        return grid_of_rows(place, _rows(place, mended, separator))
+        return grid_of_rows(place, _rows(place, corrected, separator))
 
 
 def _rows(place: str, text: str, separator: str) -> Iterator[list[str]]:

@@ -193,9 +193,9 @@ def _bounded(calendar: Calendar, labels: list[Label]) -> Calendar:
     limit = 60 if isinstance(calendar, Months) else MAX_PERIODS
     for index, (before, after) in enumerate(pairwise(positions), start=1):
         if after - before > limit:
-            stray, near = (before, after) if index < len(positions) / 2 else (after, before)
+            outlier, near = (before, after) if index < len(positions) / 2 else (after, before)
             raise _Doubt(
-                placed[stray],
+                placed[outlier],
                 f"is {after - before:,} periods from the rest of the forecast "
                 f"({calendar.label(near)}), past the limit of {limit} for a gap. Is it mistyped?",
             )

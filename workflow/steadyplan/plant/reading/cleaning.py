@@ -25,6 +25,7 @@ from steadyplan.plant.calendar.cycles import cycle_name, cycle_order, is_numbere
 from steadyplan.plant.calendar.inference import infer_calendar
 from steadyplan.plant.calendar.spreading import spread, weeks_over
 from steadyplan.plant.reading.accounting import account_of
+from steadyplan.plant.reading.auto_detection import without_foreign_columns
 from steadyplan.plant.reading.bill.phantoms import with_free_phantoms
 from steadyplan.plant.reading.calendar_checks import (
     check_capacity_dates,
@@ -34,7 +35,6 @@ from steadyplan.plant.reading.calendar_checks import (
 from steadyplan.plant.reading.options import CalendarOptions
 from steadyplan.plant.reading.quantities import Factors, Quantities, row_factors, unit_name
 from steadyplan.plant.reading.repeats import Repeats
-from steadyplan.plant.reading.tentative import without_foreign_columns
 from steadyplan.plant.reading.validation import check_filled, validate
 from steadyplan.plant.schemas import SCHEMAS
 

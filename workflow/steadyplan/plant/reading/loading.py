@@ -11,7 +11,7 @@ from steadyplan.files.headers import expected_headers
 from steadyplan.files.spelling import folded, quoted
 from steadyplan.plant.definitions import TABLE_SPECS
 from steadyplan.plant.reading.sources import Sources, is_workbook
-from steadyplan.plant.reading.strays import judge_strays
+from steadyplan.plant.reading.unrecognised import report_unrecognised
 from steadyplan.wording import listed
 
 
@@ -66,7 +66,7 @@ class Loader:
             return []
         options = self._sources.options
         # A sheet that tables.yaml gives to another table keeps that meaning.
-        if name in options.tentative and any(
+        if name in options.auto_detected and any(
             folded(table.sheet) == folded(name)
             for other, table in options.tables.items()
             if table.sheet and self._sources.files.get(other, self._main.path) == self._main.path
@@ -106,7 +106,7 @@ class Loader:
             f"or name it in tables.yaml ({name}: {{sheet: NAME}})"
         )
 
-    def judge_unread_sheets(self) -> None:
+    def report_unread_sheets(self) -> None:
         """Call this after all the tables have been read."""
         sources = self._sources
         for path, workbook in self._workbooks.items():
@@ -115,8 +115,8 @@ class Loader:
                 absent = [
                     name for name in TABLE_SPECS if name not in (*self._found, *sources.files)
                 ]
-                strays = {workbook.place(sheet): sheet for sheet in unread}
-                judge_strays(strays, absent, sources.options, "sheet", self._findings)
+                unrecognised = {workbook.place(sheet): sheet for sheet in unread}
+                report_unrecognised(unrecognised, absent, sources.options, "sheet", self._findings)
             # If no sheet of a workbook was read, that has been reported already.
             elif len(unread) < len(workbook.sheets):
                 self._findings.notices += [

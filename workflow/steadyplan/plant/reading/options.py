@@ -48,17 +48,17 @@ class Options:
     tables: Mapping[str, TableOptions]
 
     @property
-    def tentative(self) -> list[str]:
+    def auto_detected(self) -> list[str]:
         """The tables that are left out, not refused, if they lack our columns."""
         return [
             name
             for name, spec in TABLE_SPECS.items()
-            if spec.tentative and not self.tables[name].named
+            if spec.auto_detected and not self.tables[name].named
         ]
 
     def expects(self, name: str) -> bool:
         spec = TABLE_SPECS[name]
-        return spec.required or (spec.tentative and self.tables[name].named)
+        return spec.required or (spec.auto_detected and self.tables[name].named)
 
 
 def read_options(path: Path | None) -> Options:

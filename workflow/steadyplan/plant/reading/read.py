@@ -18,6 +18,7 @@ from steadyplan.plant.accounts import Account
 from steadyplan.plant.calendar.calendars import Dated
 from steadyplan.plant.definitions import TABLE_SPECS
 from steadyplan.plant.reading.accounting import unread_columns
+from steadyplan.plant.reading.auto_detection import reasons, table_alarm
 from steadyplan.plant.reading.bill.lines import clean_bill
 from steadyplan.plant.reading.bill.phantoms import settled_phantoms
 from steadyplan.plant.reading.calendar_checks import calendar_notices
@@ -27,7 +28,6 @@ from steadyplan.plant.reading.options import Options, options_from
 from steadyplan.plant.reading.plans import joined_releases
 from steadyplan.plant.reading.quantities import factors_of
 from steadyplan.plant.reading.sources import find_sources
-from steadyplan.plant.reading.tentative import reasons, table_alarm
 from steadyplan.plant.tables import Tables
 from steadyplan.wording import listed
 
@@ -41,7 +41,7 @@ def read_tables(source: Path) -> Tables:
     loader = Loader(sources, sources.findings)
     reading = _Reading(loader.grids, sources.options, sources.findings)
     reading.read(loader)
-    loader.judge_unread_sheets()
+    loader.report_unread_sheets()
     # Notices and accounts are kept with the results, which must be the same in any folder.
     return reading.tables(f"{source if source.is_dir() else source.parent}{os.sep}")
 
@@ -81,11 +81,13 @@ class _Reading:
 
         A DataFrame is always taken as the table it is named.
         """
-        cleaner, tentative = self._cleaner, self._options.tentative
+        cleaner, auto_detected = self._cleaner, self._options.auto_detected
         for name in _ORDER:
             with self._findings.collecting():
                 grids = (
-                    self._ours(name, files) if files and name in tentative else self._grids(name)
+                    self._ours(name, files)
+                    if files and name in auto_detected
+                    else self._grids(name)
                 )
                 self._frames[name] = self._frame(name, grids)
                 if name == "capacity":

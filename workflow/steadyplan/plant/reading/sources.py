@@ -8,7 +8,7 @@ from steadyplan.files.findings import Findings
 from steadyplan.files.spelling import folded
 from steadyplan.plant.definitions import TABLE_SPECS
 from steadyplan.plant.reading.options import Options, read_options
-from steadyplan.plant.reading.strays import judge_strays
+from steadyplan.plant.reading.unrecognised import report_unrecognised
 from steadyplan.wording import listed
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -88,18 +88,22 @@ def _in_folder(folder: Path) -> Sources:
     if "released" in files and is_workbook(files["released"]):
         named["released"] += ours
     released = named.pop("released")
-    for name in options.tentative:
+    for name in options.auto_detected:
         found = [path for path in named[name] if path.is_file()]
         named[name] = found if len(found) == 1 else []
     files = {name: path for name, paths in named.items() if (path := _only(paths, name))}
     absent = [name for name in TABLE_SPECS if name not in files and (name in named or not released)]
-    strays = [path for path in present if path not in [*files.values(), *released, options_file]]
+    unrecognised = [
+        path for path in present if path not in [*files.values(), *released, options_file]
+    ]
     findings = Findings()
-    judge_strays(_suspects(folder, strays, readable), absent, options, "file", findings)
+    report_unrecognised(
+        _suspects(folder, unrecognised, readable), absent, options, "file", findings
+    )
     faults = findings.faults
     faults += [
         f"{folder}: has no {name}.csv or {name}.xlsx"
-        + (f", only {listed([path.name for path in strays])}" if strays else "")
+        + (f", only {listed([path.name for path in unrecognised])}" if unrecognised else "")
         + f". Add it, name its file in tables.yaml ({name}: {{file: NAME}}), "
         "or give the path of a workbook that has a sheet for each table"
         for name in absent
@@ -114,7 +118,7 @@ def _in_folder(folder: Path) -> Sources:
     )
 
 
-def _suspects(folder: Path, strays: list[Path], readable: list[Path]) -> dict[str, str]:
+def _suspects(folder: Path, unrecognised: list[Path], readable: list[Path]) -> dict[str, str]:
     """The unread files that could hold a table, with their names.
 
     Our own plan files are excluded.
@@ -123,10 +127,10 @@ def _suspects(folder: Path, strays: list[Path], readable: list[Path]) -> dict[st
     tables = set(map(folded, TABLE_SPECS))
     suspects = {
         str(path): path.name.split(".")[0]
-        for path in strays
+        for path in unrecognised
         if path in readable and path not in plan
     }
-    return suspects | {str(path): path.stem for path in strays if folded(path.stem) in tables}
+    return suspects | {str(path): path.stem for path in unrecognised if folded(path.stem) in tables}
 
 
 def _beside_workbook(workbook: Path) -> Sources:

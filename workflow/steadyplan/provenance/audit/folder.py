@@ -68,6 +68,6 @@ def _file_faults(digests: dict[Path, str]) -> list[str]:
         elif file_digest(path) != digest:
             faults.append(f"{path}: is not the file that the manifest lists")
     for folder in sorted({path.parent for path in digests if path.name.startswith("cycle-")}):
-        strays = sorted(set(folder.glob("cycle-*")) - digests.keys())
-        faults += [f"{stray}: is not in the manifest" for stray in strays]
+        unlisted = sorted(set(folder.glob("cycle-*")) - digests.keys())
+        faults += [f"{path}: is not in the manifest" for path in unlisted]
     return faults

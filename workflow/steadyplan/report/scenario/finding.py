@@ -42,7 +42,7 @@ def finding(comparison: Comparison) -> Finding:
         return Finding(_alone(comparison), context, _levels(comparison, only), details, cautions)
     lead = comparison.rivals[0]
     details = [_how_sure(comparison, lead), " ".join(_leaders(comparison)), _outright(comparison)]
-    details += [_how_much_is_scale(comparison, lead), *by_level]
+    details += [_effect_of_smaller_lots(comparison, lead), *by_level]
     figures = key_figures(comparison, lead)
     return Finding(_headline(comparison), context, figures, list(filter(None, details)), cautions)
 
@@ -144,7 +144,7 @@ def _remedy(learners: list[str]) -> str:
     return f"Learning corrects it here for {listed(learners)}."
 
 
-def _how_much_is_scale(comparison: Comparison, lead: Standing) -> str:
+def _effect_of_smaller_lots(comparison: Comparison, lead: Standing) -> str:
     """Say so if nervousness fell partly because correcting a high forecast made lots smaller."""
     scenario, base = comparison.scenario, comparison.baseline.label
     shares = scenario.results.summary.set_index("policy")["na_share"]

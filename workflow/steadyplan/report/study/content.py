@@ -74,7 +74,7 @@ class CellContent:
         return Ranking(standings, standings[self.baselines[0]], carry_stock=True)
 
     @property
-    def steadiest(self) -> str:
+    def most_stable(self) -> str:
         """The most stable policy other than F1."""
         return self.ranking.rivals[0].label
 
@@ -82,9 +82,9 @@ class CellContent:
     def lead(self) -> str:
         """The most stable of the policies that beat F1, or of all rivals if none did."""
         f1 = self.ranking.baseline
-        steadier = (s.label for s in self.ranking.rivals if s.na.value < f1.na.value)
+        more_stable = (s.label for s in self.ranking.rivals if s.na.value < f1.na.value)
         winners = self.ranking.beaten_by[f1.label]
-        return next((label for label in steadier if label in winners), self.steadiest)
+        return next((label for label in more_stable if label in winners), self.most_stable)
 
     def means(self, measure: str) -> dict[str, Any]:
         return dict(zip(self.summary["policy"], self.summary[measure], strict=True))

@@ -32,15 +32,16 @@ def study_finding(study: StudyContent) -> Finding:
         for baseline in main.baselines[1:]
         if baseline != lead
     ]
-    steadier = ""
-    if main.steadiest != lead:
-        outcome = against(main, main.steadiest, study.f1)
-        steadier = (
-            f"Policy {main.steadiest} was steadier still. Against {study.f1}, it had {outcome}."
+    more_stable = ""
+    if main.most_stable != lead:
+        outcome = against(main, main.most_stable, study.f1)
+        more_stable = (
+            f"Policy {main.most_stable} was more stable still. "
+            f"Against {study.f1}, it had {outcome}."
         )
     paragraphs = [
         " ".join(details),
-        steadier,
+        more_stable,
         " ".join(_elsewhere(study)),
         " ".join(_winners(study)),
         *islice(_beside_the_grid(study), _MOST_CELLS_TOLD),

@@ -20,7 +20,7 @@ def study_headline(folder: StudyFolder) -> str:
 def headline(cell: CellContent) -> str:
     f1, lead, na = cell.baselines[0], cell.lead, cell.means("na")
     opening = f"No policy was more stable than {f1}, and {lead} came nearest."
-    if lead != cell.steadiest:
+    if lead != cell.most_stable:
         opening = (
             f"Policy {lead} was the most stable of those that beat {f1} without being worse on any "
             "measure."

@@ -25,7 +25,7 @@ _MOST_TROUBLED_ROWS = 20
 
 def example_labels(study: StudyContent) -> list[str]:
     """The policies whose plans are shown."""
-    return list(dict.fromkeys([*study.main.baselines[:2], study.main.lead, study.main.steadiest]))
+    return list(dict.fromkeys([*study.main.baselines[:2], study.main.lead, study.main.most_stable]))
 
 
 def study_page(study: StudyContent, example: ScenarioContent, provenance: Provenance) -> bytes:

@@ -79,10 +79,10 @@ def per_parent(
     chosen, closeness = (extended, _SAME_IF_ROUNDED) if said == "extended" else (lines, _SAME)
     if len(odd := _disagreements(chosen[compared], closeness)):
         would_agree = not said and _disagreements(extended[compared], _SAME_IF_ROUNDED).empty
-        cure = "Correct the export, or choose one listing with `where`"
-        cure = f"If quantities are for the top item, {_EXTENDED}" if would_agree else cure
+        remedy = "Correct the export, or choose one listing with `where`"
+        remedy = f"If quantities are for the top item, {_EXTENDED}" if would_agree else remedy
         faults.add(
-            (f"{_difference(table, lines, each)}. {cure}" for _, each in odd.iterrows()), len(odd)
+            (f"{_difference(table, lines, each)}. {remedy}" for _, each in odd.iterrows()), len(odd)
         )
         faults.raise_faults()
     if not said:

@@ -90,14 +90,14 @@ def _faults(
         for at in np.sort(chosen[np.unique(raw.codes[chosen], return_index=True)[1]]):
             yield f"{raw.place(at)}: {quoted(raw.cell(at))} is a phantom, {said}"
 
-    cure = "or clear its `phantom` in the items table"
+    remedy = "or clear its `phantom` in the items table"
     empty = set(phantoms) - set(frames["bom"]["parent"].unique())
-    yield at_rows("items", empty, ["phantom"], f"but has no components. Add them to bom, {cure}")
+    yield at_rows("items", empty, ["phantom"], f"but has no components. Add them to bom, {remedy}")
     for table, (noun, columns) in _REFUSED.items():
         frame = frames[table]
         names = set(frame["item"][frame[columns].fillna(0).any(axis=1)].unique()) & set(phantoms)
         heirs = "parents" if table == "usage" else "components"
-        said = f"and so can have no {noun}. Move that to its {heirs}, {cure}"
+        said = f"and so can have no {noun}. Move that to its {heirs}, {remedy}"
         yield at_rows(table, names, columns, said)
 
 

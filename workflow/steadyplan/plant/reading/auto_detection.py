@@ -10,7 +10,7 @@ from steadyplan.files.findings import Findings
 from steadyplan.files.raw import RawTable
 from steadyplan.files.spelling import quoted
 from steadyplan.files.values.numbers import read_numbers
-from steadyplan.plant.reading.strays import WITHOUT
+from steadyplan.plant.reading.unrecognised import WITHOUT
 from steadyplan.wording import first_few
 
 _SHOWN_FAULTS = 3
@@ -30,8 +30,10 @@ def table_alarm(name: str, place: str, why: str) -> str:
 
 
 def without_foreign_columns(table: RawTable, findings: Findings) -> RawTable:
-    tentative = [each.name for each in table.spec.columns if table.options.is_tentative(each)]
-    given = [name for name in tentative if name in table.columns]
+    auto_detected = [
+        each.name for each in table.spec.columns if table.options.is_auto_detected(each)
+    ]
+    given = [name for name in auto_detected if name in table.columns]
 
     def faults_with(*names: str) -> list[str]:
         trial = Findings()

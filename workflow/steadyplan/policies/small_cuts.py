@@ -19,7 +19,7 @@ from steadyplan.policies.base import Decision, Request, pursue
 _ROUNDS = 6
 
 
-def without_petty_cuts(request: Request, goal: Goal, min_change: float) -> Decision:
+def without_small_cuts(request: Request, goal: Goal, min_change: float) -> Decision:
     """Of the plans that change no more lots than the goal's optimum, the one with fewest small
     cuts.
     """
@@ -32,9 +32,9 @@ def without_petty_cuts(request: Request, goal: Goal, min_change: float) -> Decis
         if start is None:
             steps.append(replace(first, timed_out=True))
             break
-        if not (petty := start.production != plans[-1].production).any():
+        if not (small := start.production != plans[-1].production).any():
             break
-        held = replace(held, firm=np.where(petty, released, held.firm))
+        held = replace(held, firm=np.where(small, released, held.firm))
         if not goal.admits(held, start):
             cheapest = Goal((*served.objectives, COST), starts=(start,))
             steps.append(pursue(held, cheapest, effort.share(0.3)))
@@ -46,12 +46,14 @@ def without_petty_cuts(request: Request, goal: Goal, min_change: float) -> Decis
     def changed(decision: Decision) -> int:
         return int(np.sum(~decision.plan.keeps(released) & ~np.isnan(released)))
 
-    no_busier = (plan for plan in plans if changed(plan) <= changed(first))
-    best = min(no_busier, key=lambda plan: _petty(plan.production, released, min_change).sum())
+    no_more_changes = (plan for plan in plans if changed(plan) <= changed(first))
+    best = min(
+        no_more_changes, key=lambda plan: _small(plan.production, released, min_change).sum()
+    )
     return best.after(*plans, *steps)
 
 
-def _petty(production: Floats, released: Floats, share: float) -> Flags:
+def _small(production: Floats, released: Floats, share: float) -> Flags:
     cut = released - production
     return (cut > QUANTITY_TOLERANCE) & (cut < share * released)
 
@@ -59,7 +61,7 @@ def _petty(production: Floats, released: Floats, share: float) -> Flags:
 def _restored(request: Request, production: Floats, share: float) -> Plan | None:
     """Undo each small cut that the constraints allow, smallest first. None if time runs out."""
     problem, released = request.problem, request.last_plan
-    cuts = map(tuple, np.argwhere(_petty(production, released, share)))
+    cuts = map(tuple, np.argwhere(_small(production, released, share)))
     for cell in sorted(cuts, key=lambda cell: 1 - production[cell] / released[cell]):
         if not request.effort.seconds_left:
             return None
