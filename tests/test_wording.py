@@ -3,6 +3,7 @@ import math
 import pytest
 
 from steadyplan.wording import (
+    against_baseline,
     amount,
     change,
     counted,
@@ -64,6 +65,18 @@ def test_a_share_never_passes_for_all_or_none(share, text):
 )
 def test_changes(ratio, text):
     assert change(ratio) == text
+
+
+def test_a_policy_against_its_baseline():
+    figures = {"NA": (10, 40), "NF": (math.nan, 1), "cost": (104, 100), "fill rate": (0.97, 0.98)}
+    assert (
+        against_baseline(figures) == "75% less NA, 4.0% more cost and a fill rate 1.0 points lower"
+    )
+    assert against_baseline(figures, unclear=["cost", "fill rate"]) == (
+        "75% less NA and no clear difference in cost or fill rate"
+    )
+    from_nothing = {"NA": (5, 0), "cost": (0, 0)}
+    assert against_baseline(from_nothing) == "more NA (5 against 0) and the same cost"
 
 
 def test_numbers_in_a_row_make_a_range():

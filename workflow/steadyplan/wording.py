@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 
 EMPTY = "–"
@@ -44,7 +44,33 @@ def change(ratio: float) -> str:
     return "±0%" if same(ratio, 1) else f"{'+' if ratio > 1 else '−'}{size_of_change(ratio)}"
 
 
-def points(difference: float) -> str:
+def against_baseline(
+    figures: Mapping[str, tuple[float, float]], unclear: Sequence[str] = ()
+) -> str:
+    """How a policy differs from its baseline: "75% less nervousness and 4.1% more cost".
+
+    `figures` gives the policy's value and the baseline's, by the measure's name. A measure that is
+    NaN is left out. Those named in `unclear` differ by no more than chance can explain.
+    """
+    clauses = []
+    for name, (own, baseline) in figures.items():
+        if name in unclear or math.isnan(own - baseline):
+            continue
+        direction = "more" if own > baseline else "less"
+        if same(own, baseline):
+            clauses.append(f"the same {name}")
+        elif name == "fill rate":
+            clauses.append(f"a fill rate {_points(own - baseline)}")
+        elif baseline > 0:
+            clauses.append(f"{size_of_change(own / baseline)} {direction} {name}")
+        else:  # there is no percentage of 0
+            clauses.append(f"{direction} {name} ({amount(own)} against {amount(baseline)})")
+    if unclear:
+        clauses.append(f"no clear difference in {' or '.join(unclear)}")
+    return listed(clauses)
+
+
+def _points(difference: float) -> str:
     """A difference between two shares: −0.012 is 1.2 points lower."""
     size = amount(100 * abs(difference), 2)
     return f"{size} point{'s' * (size != '1')} {'higher' if difference > 0 else 'lower'}"

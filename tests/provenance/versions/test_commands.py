@@ -17,7 +17,7 @@ def test_history_diff_and_restore(finished, twice, tmp_path):
     new, old = twice.steadyplan("history").stdout.splitlines()
     assert re.match(r"[0-9a-f]{10}  \d{4}-\d\d-\d\d \d\d:\d\d:\d\d  paper: f1 cost [\d,]+ NA", new)
     assert "seed 1 → 7" in new
-    assert re.search(r"f2 cost ×1\.0[0-5]\d NA ×0\.\d\d \| the first version$", old)
+    assert re.search(r"f2 [0-5]\.\d% more cost and [\d.]+% less NA \| the first version$", old)
 
     said = twice.steadyplan("diff", old[:7], "latest").stdout
     for words in (

@@ -81,7 +81,9 @@ def test_every_kind_of_change_is_named_and_measured():
 
 
 def test_a_line_of_the_history():
-    assert headline(version(BEFORE)) == "plant: f1 cost 2,000 NA 40, f2 cost ×1.050 NA ×0.25"
+    assert headline(version(BEFORE)) == (
+        "plant: f1 cost 2,000 NA 40, f2 5.0% more cost and 75% less NA"
+    )
     assert changes_in_brief(version(BEFORE), version(AFTER, budget=0.1)) == (
         "plant.budget 0.05 → 0.1; inputs (forecast); 2 plans moved"
     )

@@ -16,26 +16,26 @@ def found(outcomes, **more):
         (
             steady(100, 40, 0.99),
             steady(104, 10, 0.985),
-            "Policy f2 cut nervousness by 75% against f1, with 4.0% more realised cost and a fill "
+            "Against f1, policy f2 had 75% less nervousness, 4.0% more realised cost and a fill "
             "rate 0.50 points lower.",
         ),
         (
             steady(100, 40),
             steady(88, 50),
-            "No policy was more stable than f1: f2 was 25% more nervous, with 12% less realised cost "
-            "and the same fill rate.",
+            "No policy was more stable than f1. Against f1, policy f2 had 25% more nervousness, "
+            "12% less realised cost and the same fill rate.",
         ),
         (
             steady(100, 0),
             steady(100, 5),
-            "No policy was more stable than f1: f2 was more nervous, since f1 never changed a plan, "
-            "with the same realised cost and the same fill rate.",
+            "No policy was more stable than f1. Against f1, policy f2 had more nervousness "
+            "(5 against 0), the same realised cost and the same fill rate.",
         ),
         (
             steady(0, 0, 0.5),
             steady(10, 0, 0.75),
-            "Policy f2 was exactly as steady as f1, with 120 more realised cost and a fill rate 25 "
-            "points higher.",
+            "No policy was more stable than f1. Against f1, policy f2 had the same nervousness, "
+            "more realised cost (120 against 0) and a fill rate 25 points higher.",
         ),
         (
             steady(100, 0, cycles=1),
@@ -51,7 +51,7 @@ def test_the_headline_follows_the_numbers(baseline, rival, headline):
 
 def test_planned_cost_stands_in_where_stock_is_not_carried():
     result = found({"f1": steady(100, 40), "f2": steady(104, 10)}, carry_stock=False)
-    assert result.headline.endswith("with 4.0% more planned cost.")
+    assert result.headline.endswith(" and 4.0% more planned cost.")
     assert [figure.value for figure in result.figures] == ["−75%", "−75%", "+4.0%"]
 
 
@@ -63,7 +63,7 @@ def test_a_rival_that_wins_is_said_to_win():
             "frozen": steady(95, 10, 0.98),
         }
     )
-    assert result.headline.startswith("Policy frozen cut nervousness by 75%")
+    assert result.headline.startswith("Against f1, policy frozen had 75% less nervousness")
     assert result.details == [
         "Policy frozen had the lowest nervousness and the lowest realised cost. "
         "Policy f1 had the highest fill rate.",

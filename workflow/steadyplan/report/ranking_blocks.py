@@ -37,16 +37,24 @@ def key_figures(ranking: Ranking, lead: Standing) -> list[KeyFigure]:
         "First period only (NF)": lead.nf_ratio,
         ranking.cost_name.capitalize(): lead.cost_ratio,
     }
-    figures = [
-        KeyFigure(title, change(ratio.value), _interval(ratio, "95% interval "))
+    base = ranking.baseline
+    return key_figures_against(base.label, ratios, {"Fill rate": (lead.fill_rate, base.fill_rate)})
+
+
+def key_figures_against(
+    baseline: str, ratios: Mapping[str, Estimate], shares: Mapping[str, tuple[float, float]]
+) -> list[KeyFigure]:
+    """By title: a policy's ratios to the baseline, and its shares paired with the baseline's."""
+    versus = f"against {baseline}"
+    return [
+        KeyFigure(title, change(ratio.value), _interval(ratio, "95% interval ") or versus)
         for title, ratio in ratios.items()
         if not math.isnan(ratio.value)
+    ] + [
+        KeyFigure(title, percent(own, 2), f"against {percent(theirs, 2)} under {baseline}")
+        for title, (own, theirs) in shares.items()
+        if not math.isnan(theirs)
     ]
-    base = ranking.baseline
-    if not math.isnan(base.fill_rate):
-        against = f"against {percent(base.fill_rate, 2)} under {base.label}"
-        figures.append(KeyFigure("Fill rate", percent(lead.fill_rate, 2), against))
-    return figures
 
 
 def tradeoff_picture(ranking: Ranking, names: Mapping[str, str], note: str) -> Picture:

@@ -13,7 +13,7 @@ from steadyplan.provenance.versions.reading import (
     rows_of,
     scenario_folders,
 )
-from steadyplan.wording import counted, first_few
+from steadyplan.wording import against_baseline, counted, first_few
 
 _MOST_SCENARIOS, _MOST_POLICIES = 2, 3
 
@@ -27,23 +27,18 @@ def headline(files: Files) -> str:
 
 
 def _scenario(files: Files, folder: Path) -> str:
-    """The first policy's cost and NA, and the others' as ratios of them."""
+    """The first policy's cost and NA, and how the others compare with them."""
     rows = rows_of(files, ScenarioFolder(folder).result("summary"))
     if not rows:
         return ""
     base, *others = sorted(rows, key=lambda row: row.get("policy") != "f1")
     policies = [f"{base.get('policy')} cost {figure(_cost(base))} NA {figure(number(base, 'na'))}"]
     for row in others:
-        cost = _against(_cost(row), _cost(base), ".3f")
-        nervousness = _against(number(row, "na"), number(base, "na"), ".2f")
-        policies.append(f"{row.get('policy')} cost {cost} NA {nervousness}")
+        figures = {"cost": (_cost(row), _cost(base)), "NA": (number(row, "na"), number(base, "na"))}
+        policies.append(f"{row.get('policy')} {against_baseline(figures)}")
     return f"{name_of(folder)}: {first_few(policies, _MOST_POLICIES).replace(';', ',')}"
 
 
 def _cost(row: Row) -> float:
     realised = number(row, "realised_cost")
     return number(row, "planned_cost") if math.isnan(realised) else realised
-
-
-def _against(value: float, base: float, spelling: str) -> str:
-    return f"×{value / base:{spelling}}" if base > 0 else figure(value)

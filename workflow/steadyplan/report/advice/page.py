@@ -1,7 +1,5 @@
 """advice.html."""
 
-import math
-
 import pandas as pd
 
 from steadyplan.config.choices import choose_policies
@@ -18,9 +16,10 @@ from steadyplan.report.document import (
     page_bytes,
 )
 from steadyplan.report.palette import looks
+from steadyplan.report.ranking_blocks import key_figures_against
 from steadyplan.report.scenario.timelines import Panel, timeline_figure
 from steadyplan.simulation.advice import SAME_COST, SAME_NA, Advice, Stretch
-from steadyplan.wording import amount, change, counted, fixed, percent
+from steadyplan.wording import amount, counted, fixed, percent
 
 _TERMS = (
     "NA is the mean change from earlier plans, in units. Smaller lots change by fewer units, so "
@@ -55,16 +54,16 @@ def _key_figures(verdict: Verdict) -> list[KeyFigure]:
     advice = verdict.advice
     if not advice.later.periods or advice.pick == advice.baseline:
         return []
-    figures = []
-    for column, title in (("na", "Nervousness (NA)"), ("avoidable_cost", "Avoidable cost")):
-        if not math.isnan((ratio := verdict.held_out(column)).value):
-            interval = f"95% interval {change(ratio.low)} to {change(ratio.high)}"
-            aside = interval if ratio.has_interval else "against f1"
-            figures.append(KeyFigure(title, change(ratio.value), aside))
-    for column, title, decimals in (("na_share", "NA share", 1), ("fill_rate", "Fill rate", 2)):
-        f1, pick = (percent(advice.later.totals[column][each], decimals) for each in _tried(advice))
-        figures.append(KeyFigure(title, pick, f"against {f1} under f1"))
-    return figures
+    ratios = {
+        "Nervousness (NA)": verdict.held_out("na"),
+        "Avoidable cost": verdict.held_out("avoidable_cost"),
+    }
+    totals = advice.later.totals
+    shares = {
+        title: (totals[column][advice.pick], totals[column][advice.baseline])
+        for column, title in (("na_share", "NA share"), ("fill_rate", "Fill rate"))
+    }
+    return key_figures_against("f1", ratios, shares)
 
 
 def _later_half(advice: Advice) -> Section:

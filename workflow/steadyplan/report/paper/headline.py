@@ -9,7 +9,7 @@ from statistics import median
 
 from steadyplan.config.paths import RunFolder
 from steadyplan.simulation.paper.readings import AS_PUBLISHED
-from steadyplan.wording import fixed, listed, percent, same, size_of_change
+from steadyplan.wording import against_baseline, fixed, percent
 
 _COMPARED = {"na": "nervousness", "nf": "first-period nervousness", "planned_cost": "planned cost"}
 
@@ -17,12 +17,12 @@ _COMPARED = {"na": "nervousness", "nf": "first-period nervousness", "planned_cos
 def paper_headline(layout: RunFolder, scenario: str, f1: str = "f1", f2: str = "f2") -> str:
     """From the scenario's summary.csv and table3_as_published.csv. `f1` and `f2` are labels."""
     means = {row["policy"]: row for row in _rows(layout.scenario(scenario).result("summary"))}
-    clauses = [
-        _more_or_less(float(means[f2][column]), float(means[f1][column]), name)
+    figures = {
+        name: (float(means[f2][column]), float(means[f1][column]))
         for column, name in _COMPARED.items()
         if means[f1][column]
-    ]
-    words = f"Against {f1}, policy {f2} had {listed(clauses)}."
+    }
+    words = f"Against {f1}, policy {f2} had {against_baseline(figures)}."
     (table,) = layout.files(AS_PUBLISHED.named("table3"), "csv")
     cells = [(name, text) for row in _rows(table) for name, text in row.items() if text]
     every, first = (
@@ -37,13 +37,6 @@ def paper_headline(layout: RunFolder, scenario: str, f1: str = "f1", f2: str = "
         f"that way, the median “NF” ratio is {fixed(median(every))}, and {percent(at_one)} of the "
         "“NA” ratios are 1.00."
     )
-
-
-def _more_or_less(value: float, baseline: float, name: str) -> str:
-    if same(value, baseline):
-        return f"the same {name}"
-    size = f"{size_of_change(value / baseline)} " if baseline else ""
-    return f"{size}{'more' if value > baseline else 'less'} {name}"
 
 
 def _rows(path: Path) -> list[dict[str, str]]:

@@ -13,13 +13,12 @@ from steadyplan.report.scenario.forecast_bias import ForecastBias, budget_agains
 from steadyplan.report.scenario.troubled_cycles import trouble_in_brief
 from steadyplan.simulation.efficiency import best_of
 from steadyplan.wording import (
+    against_baseline,
     amount,
     counted,
     listed,
     percent,
-    points,
     same,
-    size_of_change,
 )
 
 _NOTABLY = 1.05
@@ -76,43 +75,17 @@ def _alone(comparison: Comparison) -> str:
 
 def _headline(comparison: Comparison) -> str:
     lead, base = comparison.rivals[0], comparison.baseline
-    cost = _cost_clause(comparison, lead)
+    figures = {
+        "nervousness": (lead.na.value, base.na.value),
+        comparison.cost_name: (lead.cost.value, base.cost.value),
+        "fill rate": (lead.fill_rate, base.fill_rate),
+    }
+    words = f"Against {base.label}, policy {lead.label} had {against_baseline(figures)}."
     if math.isnan(base.na.value):
-        words = (
-            f"No two plans overlap, so there is no nervousness to measure. Against {base.label}, "
-            f"policy {lead.label} had {cost}"
-        )
-    elif same(lead.na.value, base.na.value):
-        words = f"Policy {lead.label} was exactly as steady as {base.label}, with {cost}"
-    elif lead.na.value > base.na.value:
-        more = (
-            f"{size_of_change(lead.na_ratio.value)} more nervous"
-            if base.na.value
-            else f"more nervous, since {base.label} never changed a plan"
-        )
-        words = f"No policy was steadier than {base.label}: {lead.label} was {more}, with {cost}"
-    else:
-        words = (
-            f"Policy {lead.label} cut nervousness by {size_of_change(lead.na_ratio.value)} "
-            f"against {base.label}, with {cost}"
-        )
-    return f"{words}{_fill_clause(lead, base)}."
-
-
-def _cost_clause(comparison: Comparison, standing: Standing) -> str:
-    cost, usual = standing.cost.value, comparison.baseline.cost.value
-    if same(cost, usual):
-        return f"the same {comparison.cost_name}"
-    size = size_of_change(standing.cost_ratio.value) if usual > 0 else amount(abs(cost - usual))
-    return f"{size} {'more' if cost > usual else 'less'} {comparison.cost_name}"
-
-
-def _fill_clause(lead: Standing, base: Standing) -> str:
-    if math.isnan(base.fill_rate):
-        return ""
-    if same(lead.fill_rate, base.fill_rate):
-        return " and the same fill rate"
-    return f" and a fill rate {points(lead.fill_rate - base.fill_rate)}"
+        return f"No two plans overlap, so there is no nervousness to measure. {words}"
+    if lead.na.value > base.na.value or same(lead.na.value, base.na.value):
+        return f"No policy was more stable than {base.label}. {words}"
+    return words
 
 
 def _levels(comparison: Comparison, only: Standing) -> list[KeyFigure]:

@@ -1,12 +1,10 @@
 """A study's finding in two sentences. A difference is claimed only if its interval excludes 0."""
 
-import math
-
 from steadyplan.config.paths import StudyFolder
 from steadyplan.report.study.content import CellContent
 from steadyplan.simulation.estimate import Estimate
 from steadyplan.simulation.result_files import read_table
-from steadyplan.wording import listed, points, same, size_of_change
+from steadyplan.wording import against_baseline, same
 
 _MEASURES = {"na": "nervousness", "realised_cost": "realised cost", "fill_rate": "fill rate"}
 
@@ -31,19 +29,12 @@ def headline(cell: CellContent) -> str:
 
 
 def against(cell: CellContent, label: str, baseline: str) -> str:
-    clauses, unclear = [], []
+    figures, unclear = {}, []
     for measure, name in _MEASURES.items():
-        difference, ratio = (of(label, measure, baseline) for of in (cell.difference, cell.ratio))
-        if not is_clear(difference):
+        figures[name] = cell.means(measure)[label], cell.means(measure)[baseline]
+        if not is_clear(cell.difference(label, measure, baseline)):
             unclear.append(name)
-        elif measure == "fill_rate":
-            clauses.append(f"a fill rate {points(difference.value)}")
-        else:
-            size = "" if math.isnan(ratio.value) else f"{size_of_change(ratio.value)} "
-            clauses.append(f"{size}{'more' if difference.value > 0 else 'less'} {name}")
-    if unclear:
-        clauses.append(f"no clear difference in {' or '.join(unclear)}")
-    return listed(clauses)
+    return against_baseline(figures, unclear)
 
 
 def is_clear(difference: Estimate) -> bool:
