@@ -23,28 +23,28 @@ TWO_LOTS = [released([100, 100])]
 @pytest.mark.parametrize(
     ("policy", "extra", "words"),
     [
-        (F1(), 0, "costs nothing: this is as cheap as the cheapest plan"),
-        (LotForLot(), 50, "costs 50.00 (2.22%) more than the cheapest plan"),
-        (Frozen(), 50, "costs 50.00 (2.22%) more than the cheapest plan"),
+        (F1(), 0, "none: this is as cheap as the cheapest plan"),
+        (LotForLot(), 50, "50.00 (2.22%) more than the cheapest plan"),
+        (Frozen(), 50, "50.00 (2.22%) more than the cheapest plan"),
         (
             Anchored(budget_base="total"),
             50,
-            "costs 50.00 (2.22%) more than the cheapest plan; the budget allows 112.50",
+            "50.00 (2.22%) more than the cheapest plan; the budget allows 112.50",
         ),
         # 5% of the avoidable 250 does not pay for the second lot.
-        (Anchored(), 0, "costs nothing: this is as cheap as the cheapest plan"),
+        (Anchored(), 0, "none: this is as cheap as the cheapest plan"),
     ],
 )
 def test_stability_is_priced_for_every_policy(policy, extra, words):
     made = proposal(TWO_PERIODS, TWO_LOTS, policy)
     assert (made.cheapest.cost, made.stability_cost) == (2250, extra)
-    assert headlines(made)["Stability"] == words
+    assert headlines(made)["Extra cost"] == words
 
 
 def test_a_freeze_that_saves_money_by_being_short_is_not_called_free():
     lines = headlines(proposal(TWO_PERIODS, [released([100, 0])], Frozen()))
     assert (
-        lines["Stability"] == "costs 1,100.00 less than the cheapest plan that serves demand best"
+        lines["Extra cost"] == "none: 1,100.00 less than the cheapest plan that serves demand best"
     )
     assert lines["Shortage"] == "100 units of 1 item, first in period 2"
 
@@ -66,7 +66,7 @@ def test_without_a_release_that_reaches_the_window_nothing_is_measured(past):
 
 def test_no_demand_divides_by_nothing():
     made = proposal(window([0, 0], setup_cost=5), [released([10, 0])], Frozen())
-    assert headlines(made)["Stability"] == "costs 25.00 more than the cheapest plan"
+    assert headlines(made)["Extra cost"] == "25.00 more than the cheapest plan"
 
 
 def test_after_ctrl_c_no_price_is_made_up():
@@ -74,7 +74,7 @@ def test_after_ctrl_c_no_price_is_made_up():
     effort.stop.set()
     made = proposal(TWO_PERIODS, TWO_LOTS, Frozen(), effort)
     assert made.stability_cost is None
-    assert headlines(made)["Stability"].startswith("not priced")
+    assert headlines(made)["Extra cost"].startswith("not known")
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ def headlines(proposal: Proposal) -> dict[str, str]:
         "Policy": f"{proposal.label}, {lots} for {items}",
         **({"Learning": learned} if (learned := what_was_learned(plan.window)) else {}),
         "Cost": f"{plan.cost:,.2f}" + (f" ({parts})" if parts else ""),
-        "Stability": _stability(proposal),
+        "Extra cost": _extra_cost(proposal),
         "Nervousness": f"{moved} against the released plans" if moved else _NOT_MEASURED,
         "Changes": _changes(proposal),
         "Status": _status(proposal),
@@ -74,19 +74,19 @@ def short_list(heading: str, entries: Sequence[object]) -> list[str]:
     return ["", heading, *lines] if lines else []
 
 
-def _stability(proposal: Proposal) -> str:
+def _extra_cost(proposal: Proposal) -> str:
     cheapest, extra = proposal.cheapest, proposal.stability_cost
     if cheapest is None or extra is None:
-        return "not priced: stopped before the search for the cheapest plan"
+        return "not known: stopped before the search for the cheapest plan"
     rival = "the cheapest plan" if cheapest.proved else "the cheapest plan found"
     if extra < 0 and cheapest.proved:
-        return f"costs {-extra:,.2f} less than the cheapest plan that serves demand best"
+        return f"none: {-extra:,.2f} less than the cheapest plan that serves demand best"
     if extra <= 0:
-        return f"costs nothing: this is as cheap as {rival}"
+        return f"none: this is as cheap as {rival}"
     share = f" ({_percent(extra / cheapest.cost)})" if cheapest.cost else ""
     limit = proposal.plan.decision.details.get("cost_limit")
     allowed = "" if limit is None else f"; the budget allows {limit - cheapest.cost:,.2f}"
-    return f"costs {extra:,.2f}{share} more than {rival}{allowed}"
+    return f"{extra:,.2f}{share} more than {rival}{allowed}"
 
 
 def _nervousness(nf: float | None, na: float | None, ns: float | None) -> str:
