@@ -50,7 +50,7 @@ def test_a_shortage_is_named_with_its_orders_and_exits_with_3(tmp_path):
     for text in (run.out, (out / "options.html").read_text(encoding="utf-8")):
         assert "A is 10 short in period 1: resource Line is full" in text
         assert "SO-7" in text
-        assert "all of the shortage is proved" in text
+        assert "all of the shortage: no plan has less" in text
 
 
 def test_the_flags_of_plan_give_the_plan_of_plan(tmp_path):

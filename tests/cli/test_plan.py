@@ -30,7 +30,7 @@ def test_results_go_to_standard_output_and_notices_to_standard_error(plan, tmp_p
         "Plan for periods 1 to 4",
         "  Policy       anchored, 2 lots for 1 item",
         "  Cost         802.00 (production 400.00, setup 202.00, holding 200.00)",
-        "  Stability    costs nothing: this is as cheap as the cheapest plan",
+        "  Extra cost   none: this is as cheap as the cheapest plan",
         "  Nervousness  not measured: no released plan covers these periods",
         "  Changes      no release to compare with",
         "  Status       optimal, gap 0%",

@@ -108,7 +108,7 @@ def test_a_damaged_json_stops_the_release_until_it_is_deleted(desk):
     (desk.out / "plan.json").unlink()
     run = desk.release()
     assert (run.code, desk.released.exists()) == (0, True)
-    assert "unchecked" in run.err
+    assert "without a check" in run.err
 
 
 def test_without_its_json_a_row_that_is_cut_short_is_still_refused(desk):

@@ -134,7 +134,7 @@ def test_the_config_in_a_manifest_reads_back_as_it_was():
         ({"more_cells": {"paper-period": {}}}, "another cell has that name"),
         ({"more_cells": {"x": {"generate": {"bias": -1}}}}, "x.generate.bias is -1"),
         ({"interval": 8}, "less than the horizon"),
-        ({"replications": 999, "error_sizes": list(range(9))}, "past the limit of 200,000"),
+        ({"replications": 999, "error_sizes": list(range(9))}, "above the limit of 200,000"),
     ],
 )
 def test_a_fault_is_refused_by_name(given, message):

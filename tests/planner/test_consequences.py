@@ -38,7 +38,7 @@ def release(tmp_path):
         ([200, 30], {"min_lot": 50}, "the lot of 30 in period 2 is 20 below its smallest lot"),
         ([200, 30], {"max_stock": 50}, "stock in period 1 is 20 above its maximum stock"),
         ([135, 105], {"safety_stock": 10}, "A is 5 below its safety stock in period 1"),
-        ([120, 100], {}, "A is 10 short in period 1, and short in 1 later period. It makes"),
+        ([120, 100], {}, "A is 10 short in period 1, and short in 1 later period. Late as a"),
         ([120, 110], {}, "A is 10 short in period 1. Late as a result: SO-1 (10 late, until 2)"),
     ],
 )

@@ -62,7 +62,7 @@ def test_stock_on_hand_that_passes_its_limits():
     assert notices([10, 10, 10], opening_stock=30, max_stock=15, shelf_life=2) == [
         "A: stock in period 1 is 5 above its maximum stock",
         "A: stock in period 1 is 10 more than can be used within its shelf life, and the plan "
-        "counts on it",
+        "still treats it as usable",
     ]
 
 

@@ -41,7 +41,7 @@ def test_one_cycle_has_no_nervousness_and_no_table_3():
 def test_no_demand_and_no_resources():
     scenario = run(one_item(range(1, 11), 0), BOTH, carry_stock=True)
     words = words_of([scenario], papers_of(scenario))
-    assert "exactly as steady as f1, with the same realised cost." in words
+    assert "had the same nervousness and the same realised cost." in words
     assert "no resources, so there is no load to show" in words
     assert "no ratios to compare with the paper's Table 3" in words
 
@@ -65,7 +65,7 @@ def test_several_scenarios_each_have_a_finding_and_a_what_if_comes_first():
     words = words_of([first, second], (), replace(PROVENANCE, edited=["forecast.csv"]))
     in_order = [
         "Note that forecast.csv was edited by hand",
-        "cut nervousness by 75%",
+        "had 75% less nervousness",
         "Policy frozen had a realised cost of 12",
         "Mind the gap.",
         f"forecast.csv edited by hand {'ab' * 32}",

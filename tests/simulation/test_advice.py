@@ -92,7 +92,7 @@ def test_a_pick_is_not_blamed_for_a_half_in_which_f1_was_later_still():
     later = {"f1": (100, 0.9, 10), "calm": (90, 0.95, 3)}
     advice = written(advise(fill_rate=0.99, calm=(90, 0.99, 3), later=later))
     assert advice["verdict"] == "better"
-    assert "short of 99.00%" in advice["cautions"][0]
+    assert "below the required 99.00%" in advice["cautions"][0]
 
 
 def test_a_plant_with_no_demand_and_no_changes_keeps_f1():
@@ -126,7 +126,7 @@ def test_a_short_history_is_called_so(cycles):
 
 def test_it_says_when_f1_is_as_good_or_the_fill_rate_is_out_of_reach():
     advice = written(advise(fill_rate=0.999, twin=F1))
-    assert "f1 is as good" in advice["message"]
+    assert "Run f1. No other candidate did better" in advice["message"]
     assert "No candidate reached a fill rate of 99.90%" in advice["cautions"][0]
 
 

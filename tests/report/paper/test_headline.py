@@ -21,7 +21,8 @@ from steadyplan.report.paper.headline import paper_headline
         (
             "f1,0,,0\nlevel,1,,0",
             "2,,,,",
-            "Against f1, policy level had more nervousness (1 against 0) and the same planned cost.",
+            "Against f1, policy level had more nervousness (1 against 0) "
+            "and the same planned cost.",
         ),
     ],
 )

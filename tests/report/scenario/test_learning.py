@@ -26,5 +26,5 @@ def test_a_fall_in_nervousness_from_smaller_lots_is_explained():
         scenario = run(tables, POLICIES, start="9")
         return " ".join(finding(Comparison.of(scenario)).details)
 
-    assert "is scale: learning plans less" in details(bias=2)
-    assert "scale" not in details(bias=0)
+    assert "smaller lots: learning plans to make less" in details(bias=2)
+    assert "smaller lots" not in details(bias=0)

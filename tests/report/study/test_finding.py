@@ -18,7 +18,7 @@ F1 = {"na": [40.0, 50, 60]}
 STEADY = {"na": [8.0, 10, 12], "realised_cost": [9.0] * 3, "fill_rate": [0.91] * 3}
 
 
-def test_it_leads_with_the_steadiest_and_sets_it_against_each_baseline():
+def test_it_leads_with_the_most_stable_and_compares_it_with_each_baseline():
     f2 = {"na": [20.0, 25, 30], "realised_cost": [8.0] * 3, "fill_rate": [0.91] * 3}
     finding = study_finding(
         content({"f1": F1, "f2": f2, "anchored": STEADY}, baselines=["f1", "f2"])
@@ -32,7 +32,7 @@ def test_it_leads_with_the_steadiest_and_sets_it_against_each_baseline():
     assert finding.cautions == []
 
 
-def test_a_steadier_policy_that_pays_for_it_is_named_but_does_not_lead():
+def test_a_more_stable_policy_that_pays_for_it_is_named_but_does_not_lead():
     lean = {"na": [4.0, 5, 6], "fill_rate": [0.85] * 3}
     finding = study_finding(content({"f1": F1, "lot-for-lot": lean, "anchored": STEADY}))
     assert finding.headline.startswith("Policy anchored was the most stable of those that beat f1")
@@ -103,11 +103,11 @@ def test_it_says_which_published_figures_lie_among_the_seeds(reading, nf, na):
     assert ("favours F2" in words) == (reading is AS_PUBLISHED)
 
 
-def test_of_two_that_are_as_steady_the_cheaper_leads_and_neither_is_called_steadier():
+def test_of_two_that_are_as_stable_the_cheaper_leads_and_neither_is_called_more_stable():
     cheaper = STEADY | {"realised_cost": [8.0] * 3}
     finding = study_finding(content({"f1": F1, "frozen": STEADY, "anchored": cheaper}))
     assert finding.headline.startswith("Policy anchored was the most stable.")
-    assert "steadier still" not in " ".join(finding.details)
+    assert "more stable still" not in " ".join(finding.details)
 
 
 def test_a_cells_table_gives_each_change_with_its_interval():
