@@ -69,9 +69,7 @@ def test_changes(ratio, text):
 
 def test_a_policy_against_its_baseline():
     figures = {"NA": (10, 40), "NF": (math.nan, 1), "cost": (104, 100), "fill rate": (0.97, 0.98)}
-    assert (
-        against_baseline(figures) == "75% less NA, 4.0% more cost and a fill rate 1.0 points lower"
-    )
+    assert against_baseline(figures) == "75% less NA, 4.0% more cost and a fill rate 1 point lower"
     assert against_baseline(figures, unclear=["cost", "fill rate"]) == (
         "75% less NA and no clear difference in cost or fill rate"
     )

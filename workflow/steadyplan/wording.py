@@ -72,7 +72,7 @@ def against_baseline(
 
 def _points(difference: float) -> str:
     """A difference between two shares: −0.012 is 1.2 points lower."""
-    size = amount(100 * abs(difference), 2)
+    size = amount(round(100 * abs(difference), 12), 2)
     return f"{size} point{'s' * (size != '1')} {'higher' if difference > 0 else 'lower'}"
 
 

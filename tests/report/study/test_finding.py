@@ -25,7 +25,7 @@ def test_it_leads_with_the_most_stable_and_compares_it_with_each_baseline():
     )
     assert finding.headline == (
         "Policy anchored was the most stable. Against f1, it had 80% less nervousness, 10% less "
-        "realised cost and a fill rate 1.0 points higher."
+        "realised cost and a fill rate 1 point higher."
     )
     assert finding.details[0].startswith("Against f2, it had 60% less nervousness, 12% more")
     assert "The cheapest on average: f2." in finding.details[1]
@@ -38,7 +38,7 @@ def test_a_more_stable_policy_that_pays_for_it_is_named_but_does_not_lead():
     assert finding.headline.startswith("Policy anchored was the most stable of those that beat f1")
     assert finding.details[0].startswith(
         "Policy lot-for-lot was more stable still. Against f1, it had 90% less nervousness, a fill "
-        "rate 5.0 points lower"
+        "rate 5 points lower"
     )
 
 
