@@ -17,7 +17,7 @@ def audit(
         typer.Option("--resolve", help="Also rebuild the input tables and solve every plan again."),
     ] = False,
 ) -> None:
-    """Check the results against their manifest, and recompute every number in them."""
+    """Check the result files, and recompute every number in them."""
     from steadyplan.provenance.audit.folder import audit
 
     verdict = audit(folder, solve_again=resolve)
@@ -36,7 +36,10 @@ def explain(
     folder: Folder = Path(),
     item: Annotated[str | None, typer.Option(metavar="NAME", help="Show this item only.")] = None,
 ) -> None:
-    """Trace one row of Table 3 to its inputs, its λ search, its plans and the arithmetic."""
+    """Show how one row of the paper's Table 3 was calculated.
+
+    It prints the row's inputs, its λ search, its plans and the arithmetic.
+    """
     from steadyplan.provenance.explain import explain
 
     typer.echo(explain(folder, cycle, item))

@@ -21,7 +21,10 @@ Folder = Annotated[
 
 
 def history(folder: Folder = Path()) -> None:
-    """List the recorded versions, newest first: id, time, main figures and what changed."""
+    """List the saved versions of the results, newest first.
+
+    Each line has the version's id, time, main figures and what changed.
+    """
     from steadyplan.provenance.versions.store import Store
 
     store = Store(folder)
@@ -35,7 +38,10 @@ def diff(
     newer: Annotated[str, typer.Argument(metavar="B", help="The version to compare it with.")],
     folder: Folder = Path(),
 ) -> None:
-    """Say what changed from version A to B: settings, inputs, software, plans and figures."""
+    """Show what changed from version A to version B.
+
+    It compares their settings, inputs, software, plans and figures.
+    """
     from steadyplan.provenance.versions.diff import changes_in_full
     from steadyplan.provenance.versions.store import Store
 

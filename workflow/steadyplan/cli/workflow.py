@@ -41,9 +41,10 @@ def backtest(
     gap: flags.Gap = 0,
     cores: flags.Cores = None,
 ) -> None:
-    """Replay history under several policies, to see what stability would have cost.
+    """Replay your history to compare policies.
 
-    Each plan is cached, so the same command resumes a run or solves only what has changed.
+    This shows what stability would have cost. Each plan is cached, so the same command resumes a
+    run or solves only what has changed.
     """
     from steadyplan.cli.backtest_folder import replay
     from steadyplan.cli.backtest_summary import summary_text

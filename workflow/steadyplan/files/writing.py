@@ -1,4 +1,4 @@
-"""Writing files whole or not at all."""
+"""Write files atomically: completely or not at all."""
 
 import contextlib
 import glob
@@ -18,9 +18,10 @@ def write_whole(
 ) -> None:
     """Write files that belong together. If one can't be written, all stay as they were.
 
-    Nothing is touched until all the new bytes are on disk. Then `remove_first` goes and `contents`
-    comes, each in its order, so a caller knows what a kill can leave. `durable` waits for the
-    disk, against a power cut: files that are checked by digest and can be made again go without.
+    Nothing is touched until all the new bytes are on disk. Then `remove_first` is removed and
+    `contents` is put in place, each in order, so a caller knows what a kill can leave. `durable`
+    syncs to the disk, to survive a power cut. Files that are checked by digest and can be made
+    again don't need that.
     """
     try:
         with contextlib.ExitStack() as tidy, contextlib.ExitStack() as undo:
@@ -96,7 +97,7 @@ def remove_partials(project: Path, near: Iterable[Path]) -> None:
 
 
 def remove_empty_folders(project: Path, file: Path) -> None:
-    """Those that held a file of the project, up to the first that still holds something."""
+    """Remove the file's parent folders inside the project, up to the first that is not empty."""
     with contextlib.suppress(OSError):
         for folder in file.parents[:-1]:
             (project / folder).rmdir()

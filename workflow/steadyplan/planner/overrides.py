@@ -1,4 +1,4 @@
-"""Before a release: is plan.csv as it was written, overridden, cut short, or of another plan?"""
+"""Check before a release whether plan.csv is unchanged, edited, truncated or from another plan."""
 
 from pathlib import Path
 from typing import Any

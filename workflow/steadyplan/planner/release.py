@@ -1,4 +1,4 @@
-"""Adding a plan to the `released` table, so that the next plan is held to it."""
+"""Adding a plan to the `released` table, so that the next plan stays close to it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -38,7 +38,7 @@ _WAIT_SECONDS = 120
 class Release:
     path: Path
     cycle: int
-    added: bool  # False where the plan equals the last release, whose number `cycle` then is
+    added: bool  # False if the plan equals the last release; `cycle` is then that release's
     supersedes: int | None  # the release that opens in the same period
 
 
@@ -75,7 +75,7 @@ def release(plan_csv: Path, source: Path) -> Release:
 
 @contextmanager
 def _locked(path: Path) -> Iterator[None]:
-    """The system lifts this lock when its holder dies, so none is ever left behind."""
+    """The system releases this lock when its holder dies, so none is ever left behind."""
     lock = FileLock(path.with_name(f".{path.name}.lock"), timeout=_WAIT_SECONDS)
     try:
         with lock:
@@ -144,7 +144,7 @@ def _check_period(cell: object, calendar: Calendar) -> None:
 def _check_reads_back(
     path: Path, content: bytes, rows: pd.DataFrame, tables: Tables, options: TableOptions
 ) -> None:
-    """The user's file may be spelled in a way in which our rows would mean something else."""
+    """The user's file may use a format in which our rows would be read differently."""
     _, read = _read_rows(path, content, tables, options)
     if not read[read["cycle"] == rows["cycle"][0]].reset_index(drop=True).equals(rows):
         raise InputError(

@@ -37,7 +37,7 @@ class StoredPlan:
 
 
 def plan_columns(window: Window) -> tuple[str, ...]:
-    """The same in every window that one policy meets."""
+    """These are the same in all of one policy's windows."""
     forecast = ("forecast",) if isinstance(window, CorrectedWindow) else ()
     return COLUMNS + forecast + (BILL_COLUMNS if window.problem.is_component.any() else ())
 
@@ -63,7 +63,7 @@ def plan_rows(window: Window, production: Floats) -> Iterator[tuple[object, ...]
 
 
 def entry_fields(kind: Any, window: Window) -> list[str]:
-    """What is told of a shortage or a change."""
+    """The fields to report for a shortage or a change."""
     left_out = () if window.problem.is_component.any() else _BILL_FIELDS
     return [field.name for field in fields(kind) if field.name not in left_out]
 

@@ -57,7 +57,7 @@ def folder_files(proposal: Proposal, folder: Path) -> dict[Path, bytes]:
 
 
 def earlier_files(folder: Path) -> list[Path]:
-    """In the order in which they are to go. A workbook left alone would pass for the user's."""
+    """In order of removal. A workbook left by itself would be mistaken for the user's."""
     if (folder / PLAN_JSON).exists():
         return [folder / PLAN_CSV, folder / PLAN_WORKBOOK, folder / PLAN_JSON]
     return [folder / PLAN_WORKBOOK, folder / PLAN_CSV, folder / PLAN_JSON]
