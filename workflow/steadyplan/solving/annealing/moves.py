@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from steadyplan.solving.subproblem.compiling import compiled
+from steadyplan.solving.subproblem.compiling import Compiled, inner
 
 # An array of records. With a tuple of arrays, numba's reference counts triple the time of a move.
 Table = Any
@@ -22,7 +22,7 @@ Table = Any
 FIXED_PENALTY = 0.3
 
 
-@compiled
+@Compiled
 def try_moves(
     moves: Table,
     plan: Table,
@@ -63,7 +63,7 @@ def try_moves(
                 _book_lots(changed[k], plan, items, cells, links, usage, resources)
 
 
-@compiled
+@inner
 def _apply(item: int, plan: Table, period: int, shift: int, extra: float, begins: bool) -> None:
     if min(period, period + shift) < 0:
         return
@@ -75,7 +75,7 @@ def _apply(item: int, plan: Table, period: int, shift: int, extra: float, begins
         this.begins_cycle, this.extra = begins, 0.0
 
 
-@compiled
+@inner
 def _size_lots(item: int, plan: Table, items: Table, cells: Table, limits: Table) -> float:
     """Set an item's lots for what its parents now draw, and return the rise in its charge."""
     _net_requirements(item, plan, items, cells, limits)
@@ -101,7 +101,7 @@ def _size_lots(item: int, plan: Table, items: Table, cells: Table, limits: Table
     return rise
 
 
-@compiled
+@inner
 def _net_requirements(item: int, plan: Table, items: Table, cells: Table, limits: Table) -> None:
     """Work out the least and the greatest totals from what the item's parents draw."""
     rules, taken = items[item], 0.0
@@ -123,12 +123,12 @@ def _net_requirements(item: int, plan: Table, items: Table, cells: Table, limits
         due_in_cycle = 0.0 if plan[item, t].begins_cycle and cell.largest else cell.due_in_cycle
 
 
-@compiled
+@inner
 def _at_least(quantity: float, multiple: float, min_lot: float) -> float:
     return max(np.ceil(quantity / multiple) * multiple, min_lot) if quantity > 0 else 0.0
 
 
-@compiled
+@inner
 def _book_lots(
     item: int, plan: Table, items: Table, cells: Table, links: Table, usage: Table, resources: Table
 ) -> tuple[bool, float]:
@@ -151,7 +151,7 @@ def _book_lots(
     return has_changed, rise
 
 
-@compiled
+@inner
 def _resource_charge(resource: Table) -> float:
     charge: float = resource.overtime_cost * min(max(resource.excess, 0.0), resource.overtime)
     if resource.excess > resource.overtime:
@@ -160,7 +160,7 @@ def _resource_charge(resource: Table) -> float:
     return charge
 
 
-@compiled
+@inner
 def _copy(item: int, source: Table, target: Table) -> None:
     for t in range(source.shape[1]):
         target[item, t] = source[item, t]

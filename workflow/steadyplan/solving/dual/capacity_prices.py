@@ -7,7 +7,7 @@ from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Ints
 from steadyplan.solving.formulation.cost_rates import CostRates
 from steadyplan.solving.formulation.search_space import SearchSpace
-from steadyplan.solving.subproblem.compiling import compiled
+from steadyplan.solving.subproblem.compiling import Compiled, inner
 from steadyplan.solving.subproblem.dynamic_program import SETUP, Hinges, best_plan
 from steadyplan.solving.subproblem.item_programs import ItemPrograms
 
@@ -47,13 +47,13 @@ class CapacityPrices:
             rise * users.sum(axis=1, keepdims=True) / usual_load,
             penalty * self._usual,
         )
-        self._cells = np.stack(layers, axis=-1)
+        self._cells = np.ascontiguousarray(np.stack(layers, axis=-1))
 
     def replan_each(self, items: Ints, programs: ItemPrograms, lots: Floats) -> Floats:
         """These items' new lots, one after another. One whose program fails keeps its own."""
         (per_unit, per_setup), increment = CAPACITY.coefficients(self._problem), programs.increment
         lots, on_lots = lots / increment, np.pad(programs.on_lot, [(0, 0), (0, 0), (0, 1), (0, 0)])
-        usages = np.stack([per_unit[items] * increment, per_setup[items]], axis=-1)
+        usages = np.stack([per_unit[items] * increment, per_setup[items]], axis=-1).copy()
         each = zip(programs.terms, on_lots, programs.on_total, lots, usages, strict=True)
         for terms, on_lot, on_total, own, usage in each:
             _add_load(self._cells, own, usage, -1.0)
@@ -72,7 +72,7 @@ class CapacityPrices:
         return np.asarray(self._multipliers + share * rise)
 
 
-@compiled
+@Compiled
 def _add_load(cells: Floats, lots: Floats, usage: Usage, sign: float) -> None:
     for t in range(len(lots)):
         if lots[t] > 0:
@@ -80,7 +80,7 @@ def _add_load(cells: Floats, lots: Floats, usage: Usage, sign: float) -> None:
                 cells[r, t, EXCESS] += sign * (usage[r, 0] * lots[t] + usage[r, 1])
 
 
-@compiled
+@Compiled
 def _charge(cells: Floats, lots: Floats, usage: Usage, terms: Floats, on_lot: Hinges) -> None:
     """Add the prices that half a usual lot would bring about, and a hinge for the penalties."""
     usual_lot, largest = lots.sum() / max((lots > 0).sum(), 1), lots.max()
@@ -100,7 +100,7 @@ def _charge(cells: Floats, lots: Floats, usage: Usage, terms: Floats, on_lot: Hi
             on_lot[t, 0, 2] += price * unit
 
 
-@compiled
+@Compiled
 def _prices(cells: Floats) -> Floats:
     prices = np.empty((len(cells), cells.shape[1]))
     for r in range(len(cells)):
@@ -109,7 +109,7 @@ def _prices(cells: Floats) -> Floats:
     return prices
 
 
-@compiled
+@inner
 def _price(cells: Floats, r: int, t: int, more: float) -> float:
     """It rises with the load, but stays at the price of overtime while there is any."""
     price = cells[r, t, PRICE] + cells[r, t, RISE] * (cells[r, t, EXCESS] + more)

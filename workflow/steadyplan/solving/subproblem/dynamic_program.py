@@ -11,7 +11,7 @@ numba's cache notices edits to this file alone, so nothing here calls code from 
 import numpy as np
 
 from steadyplan.model.problem import Floats
-from steadyplan.solving.subproblem.compiling import compiled
+from steadyplan.solving.subproblem.compiling import Compiled, inner
 
 Runs = Floats
 Hinges = Floats  # rows of (quantity, price of a unit below it, price of a unit above it)
@@ -23,7 +23,7 @@ FAR = 1e18
 TIE = 1e-13
 
 
-@compiled
+@Compiled
 def best_plan(terms: Floats, on_lot: Hinges, on_total: Hinges, lots: Floats) -> float:
     """Fill in `lots` and return their charge: infinite with no plan, or too many runs."""
     periods = len(terms)
@@ -43,7 +43,7 @@ def best_plan(terms: Floats, on_lot: Hinges, on_total: Hinges, lots: Floats) -> 
     return _at(rest, 0.0)
 
 
-@compiled
+@Compiled
 def best_plan_with_steps(
     terms: Floats, on_lot: Hinges, on_total: Hinges, steps: Floats, lots: Floats
 ) -> float:
@@ -82,7 +82,7 @@ def best_plan_with_steps(
     return charge
 
 
-@compiled
+@inner
 def _given_setups(
     terms: Floats, on_lot: Hinges, steps: Floats, t: int, setups: int
 ) -> tuple[Floats, Hinges]:
@@ -99,7 +99,7 @@ def _given_setups(
     return own_terms, own_on_lot
 
 
-@compiled
+@inner
 def _before_a_lot(after: Runs, terms: Floats, on_lot: Hinges, first: float, last: float) -> Runs:
     """A best lot is at a breakpoint of its own charge, or brings the total to the end of a run."""
     best = after.copy()
@@ -121,7 +121,7 @@ def _before_a_lot(after: Runs, terms: Floats, on_lot: Hinges, first: float, last
     return best
 
 
-@compiled
+@inner
 def _falls_beyond(after: Runs, total: float, slope: float) -> bool:
     """Whether one more increment, at `slope`, can pay at or above this total."""
     for run in range(len(after) - 3, 0, -1):
@@ -132,7 +132,7 @@ def _falls_beyond(after: Runs, total: float, slope: float) -> bool:
     return False
 
 
-@compiled
+@inner
 def _best_lot(after: Runs, terms: Floats, on_lot: Hinges, total: float) -> float:
     """The same candidates, for one total. Of equals it is the smallest."""
     best, least = 0.0, terms[NO_LOT] + _at(after, total)
@@ -148,7 +148,7 @@ def _best_lot(after: Runs, terms: Floats, on_lot: Hinges, total: float) -> float
     return best
 
 
-@compiled
+@inner
 def _to_run_ends(after: Runs, smallest: float, largest: float, slope: float) -> Runs:
     """The best of the runs' ends that a lot in this range reaches, at `slope` an increment."""
     ends, costs, count = np.empty(len(after)), np.empty(len(after)), 0
@@ -178,7 +178,7 @@ def _to_run_ends(after: Runs, smallest: float, largest: float, slope: float) -> 
     return _closed(out, runs, FAR)
 
 
-@compiled
+@inner
 def _lower(own: Runs, other: Runs, shift: float, lift: float, first: float, last: float) -> Runs:
     """From `first` to `last`, the lower of own(total) and other(total + shift) + lift."""
     out, runs = np.empty((2 * (len(own) + len(other)), 3)), 0
@@ -205,7 +205,7 @@ def _lower(own: Runs, other: Runs, shift: float, lift: float, first: float, last
     return _closed(out, runs, total)
 
 
-@compiled
+@inner
 def _plus_hinges(own: Runs, hinges: Hinges, first: float, last: float) -> Runs:
     out, runs = np.empty((len(own) + len(hinges) + 3, 3)), 0
     total, i = first, 0
@@ -222,7 +222,7 @@ def _plus_hinges(own: Runs, hinges: Hinges, first: float, last: float) -> Runs:
     return _closed(out, runs, total)
 
 
-@compiled
+@inner
 def _add_run(out: Runs, runs: int, total: float, cost: float, slope: float) -> int:
     """Row 0 is left for `_closed`. A run that goes on along the last one's line adds nothing."""
     if cost == np.inf:
@@ -237,12 +237,12 @@ def _add_run(out: Runs, runs: int, total: float, cost: float, slope: float) -> i
     return runs
 
 
-@compiled
+@inner
 def _ties(value: float, other: float) -> bool:
     return abs(value - other) <= TIE * abs(value)
 
 
-@compiled
+@inner
 def _closed(out: Runs, runs: int, end: float) -> Runs:
     """With an infinite cost before the first run and from `end` on."""
     if runs and out[runs, 1] == np.inf:
@@ -252,12 +252,12 @@ def _closed(out: Runs, runs: int, end: float) -> Runs:
     return out[: runs + 3]
 
 
-@compiled
+@inner
 def _on(own: Runs, run: int, total: float) -> float:
     return float(own[run, 1] + own[run, 2] * (total - own[run, 0]))
 
 
-@compiled
+@inner
 def _at(own: Runs, total: float) -> float:
     run = 0
     while own[run + 1, 0] <= total:
@@ -265,7 +265,7 @@ def _at(own: Runs, total: float) -> float:
     return _on(own, run, total)
 
 
-@compiled
+@inner
 def _hinged(hinges: Hinges, quantity: float) -> float:
     charge = 0.0
     for k in range(len(hinges)):
@@ -274,7 +274,7 @@ def _hinged(hinges: Hinges, quantity: float) -> float:
     return charge
 
 
-@compiled
+@inner
 def _slope(hinges: Hinges, first: float, last: float) -> float:
     """Between two quantities that are neighbours, or have no hinge between them."""
     slope = 0.0
@@ -284,7 +284,7 @@ def _slope(hinges: Hinges, first: float, last: float) -> float:
     return slope
 
 
-@compiled
+@inner
 def _next_breakpoint(hinges: Hinges, lot: float, largest: float) -> float:
     """A hinge between two whole numbers makes a breakpoint of each."""
     bend = largest
