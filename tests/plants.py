@@ -79,18 +79,23 @@ def random_earlier(problem, seed, plans=2):
     return np.where(reached, lots, np.nan)
 
 
-def restated(problem, units, currency):
-    """The same plant, with each item's quantities and all amounts of money multiplied."""
+def restated(problem, units, currency, hours=1.0):
+    """The same plant, with each item's quantities, all money and all times multiplied."""
 
     def times(names, factor):
         return {name: (getattr(problem, name).T * factor).T for name in names.split()}
 
+    units = units * np.ones(problem.shape[0])
     return replace(
         problem,
         **times("demand receipts opening_stock safety_stock min_lot max_lot lot_multiple", units),
+        **times("stock_target max_stock firm", units),
         **times("production_cost holding_cost backlog_cost weight", currency / units),
-        **times("setup_cost overtime_cost", currency),
-        **times("unit_time", 1 / units),
+        **times("setup_cost", currency),
+        **times("overtime_cost", currency / hours),
+        **times("unit_time", hours / units),
+        **times("setup_time capacity overtime", hours),
+        **times("draw", units[problem.component] / units[problem.parent]),
     )
 
 

@@ -128,3 +128,26 @@ def test_arguments_the_wrong_way_round(desk):
     run = command("release", desk.tables, desk.out)
     assert run.code == 2
     assert "Give the folder that `steadyplan plan --out` wrote, and then the tables" in run.err
+
+
+def test_lots_that_a_bill_multiplies_past_the_limit_on_numbers_are_released_and_kept(tmp_path):
+    demand = {"A": [123456789012.345, 999999999999], "B": [0, 0]}
+    plant, bom = frames(demand, **{"yield": [0.93, 1]}), "parent,component,quantity\nA,B,10000\n"
+    tables, out = write_tables(tmp_path / "tables", plant, bom=bom), tmp_path / "out"
+    assert command("plan", tables, "--out", out).code == 0
+    made = [lot / 0.93 for lot in demand["A"]]
+    assert production(out / "plan.csv") == {
+        "A": pytest.approx(made, rel=1e-14),
+        "B": pytest.approx([10000 * lot for lot in made], rel=1e-14),
+    }
+    assert command("release", out, tables).code == 0
+    assert "none since the last release" in command("plan", tables, "--out", out).out
+
+
+def test_a_bill_that_multiplies_demand_past_any_number_is_refused(tmp_path):
+    plant = frames({f"P{level}": [10 * (level == 0)] for level in range(30)})
+    lines = "".join(f"P{level},P{level + 1},1e12\n" for level in range(29))
+    tables = write_tables(tmp_path / "tables", plant, bom=f"parent,component,quantity\n{lines}")
+    run = command("plan", tables, "--out", tmp_path / "out")
+    assert run.code == 2
+    assert "multiplies the need for P9 to more than 1e+100" in run.err

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
-from steadystock.model import stock
-from steadystock.model.goal import Goal, service
-from steadystock.model.problem import Problem
-from steadystock.solving.repair.first_plan import as_needed
 
+from steadyplan.model import stock
 from steadyplan.model.cost import cost
+from steadyplan.model.goal import Goal, service
 from steadyplan.model.plan import Plan
+from steadyplan.model.problem import Problem
 from steadyplan.solving.parameters import RepairParameters
+from steadyplan.solving.repair.first_plan import as_needed
 from tests.plants import random_problem
 from tests.policies import arithmetic as exact
 

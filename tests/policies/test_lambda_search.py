@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.paper_procedure import Scanned, paper_procedure
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem
 from steadyplan.policies.f1 import F1
 from steadyplan.policies.f2 import F2
@@ -75,6 +76,6 @@ def test_a_grid_value_is_written_as_it_would_be_typed():
 def test_the_search_ends_when_a_level_plan_undercuts_an_unproved_f1_plan():
     problem = Problem.of([100] * 4, holding_cost=1, setup_cost=10)
     budget = F2(budget_base="total").draw_up_budget(request_for(problem), 1.0)
-    poor = replace(budget.cheapest, production=np.array([[400.0, 0, 0, 0]]), gaps={"cost": 1.0})
+    poor = replace(budget.cheapest, plan=Plan.of(np.array([[400.0, 0, 0, 0]])), gaps={"cost": 1.0})
     choice = search(Levelling(problem, poor, AUTO), replace(budget.limit, most=640.5), 1)
     assert choice.trial.decision.production.tolist() == [[100] * 4]

@@ -177,7 +177,7 @@ def test_with_capacity_to_spare_wagner_whitin_is_as_cheap_as_any_plan(seed):
     problem = random_problem(seed)
     problem = replace(problem, capacity=problem.capacity + 1e4)
     made, cheapest = (decide(policy, problem).production for policy in (WagnerWhitin(), F1()))
-    assert exact.cost(problem, made) == pytest.approx(exact.cost(problem, Plan.of(cheapest)))
+    assert exact.cost(problem, made) == pytest.approx(exact.cost(problem, cheapest))
 
 
 @for_each(STABLE)

@@ -82,12 +82,13 @@ def test_a_plant_that_takes_subproblems_is_proved_without_the_reference(claims, 
 
 def test_items_that_nothing_ties_are_proved_one_by_one():
     """Pricing takes a step between two lots as free, so it can't prove this goal."""
-    problem = tight_plant(1, items=9, periods=5, capacity=np.inf, min_lot=70, max_lot=160)
+    problem = tight_plant(1, items=5, periods=11, capacity=np.inf, setup_cost=20)
     goal = Goal((*service(problem), (Cost(), Unevenness(2.0))))
     least = values(problem, goal, optimise(problem, goal, REFERENCE).plan.production)
 
     def without(*stages):
-        return optimise(problem, goal, tuned(Effort(cores=2), stages={"left_out": stages}))
+        effort = tuned(Effort(cores=2), stages={"left_out": stages}, columns={"exact_rounds": 0})
+        return optimise(problem, goal, effort)
 
     later = "linear bound", "fix and optimise", "branch and bound"
     solution = without(*later)

@@ -87,7 +87,8 @@ def test_against_every_plan_where_a_firm_lot_draws_on_a_component(seed):
     plans = np.reshape(list(product(range(4), repeat=6)), (-1, 2, 3)).astype(float)
     plans = plans[(np.isnan(firm) | (plans == firm)).all(axis=(1, 2))]
     plans = plans[(np.where(np.isnan(firm), plans, 0).sum(axis=1) <= 3).all(axis=1)]
-    shortages = [late_units(problem, plan).sum() for plan in plans if is_feasible(problem, plan)]
+    feasible = (lots for lots in plans if is_feasible(problem, Plan.of(lots)))
+    shortages = [late_units(problem, lots).sum() for lots in feasible]
     assert_bounds_meet(problem, min(shortages))
 
 

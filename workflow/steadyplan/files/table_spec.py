@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import Self
 
+from steadyplan.files.limits import MAX_NUMBER
+
 UNIT = "unit"  # the column that says what a row's quantities are counted in
 
 
@@ -29,6 +31,7 @@ class Column:
     required: bool = True
     signed: bool = False  # it may be negative
     positive: bool = False  # it may not be 0
+    most: float = MAX_NUMBER
     auto_detected: bool = False  # see TableSpec
     stands_in_for: str | None = None  # a required column that can be worked out from this one
 

@@ -36,8 +36,8 @@ class Capacity(LinkingConstraint):
 
     def tolerance(self, problem: Problem, plan: Plan | None = None) -> Floats:
         """It is the same for every plan."""
-        unit_times: Floats = problem.unit_time.sum(axis=0)
-        return QUANTITY_TOLERANCE * (1 + unit_times[:, None])
+        of_lots = problem.unit_time.T @ (QUANTITY_TOLERANCE + problem.lot_noise)
+        return QUANTITY_TOLERANCE * problem.time_unit + of_lots
 
     def coefficients(self, problem: Problem) -> Coefficients:
         return Coefficients(problem.unit_time, problem.setup_time)
@@ -79,6 +79,12 @@ def with_capacity_left(problem: Problem, plan: Plan) -> Problem:
     spare = problem.capacity - load(problem, plan)
     overtime = (problem.overtime + np.minimum(spare, 0.0)).clip(0)
     return replace(problem, capacity=spare.clip(0), overtime=overtime)
+
+
+def with_load_in_units(problem: Problem, unit: Floats, time_unit: Floats) -> Problem:
+    """For a problem whose items and resources are now counted in these units."""
+    unit_time = problem.unit_time * unit[:, None] / time_unit
+    return replace(problem, unit_time=unit_time, setup_time=problem.setup_time / time_unit)
 
 
 def uncapacitated(problem: Problem) -> Problem:

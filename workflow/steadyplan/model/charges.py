@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from steadyplan.model.capacity import CAPACITY, load
+from steadyplan.model.cost import overtime_cost
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Problem
 from steadyplan.model.rates import Price, Rates, distance, steps
@@ -18,6 +19,11 @@ def item_charges(rates: Rates, problem: Problem, plan: Plan) -> Floats:
     return np.asarray(sum((price * units for price, units in priced), whatever_the_size).sum(1))
 
 
+def charged(rates: Rates, problem: Problem, plan: Plan) -> float:
+    of_items = float(item_charges(rates, problem, plan).sum())
+    return of_items + (rates.overtime and rates.overtime * overtime_cost(problem, plan))
+
+
 def rounding_error(rates: Rates, problem: Problem, plan: Plan) -> float:
     """In the unit of the rates, so that no comparison depends on the currency."""
 
@@ -26,7 +32,7 @@ def rounding_error(rates: Rates, problem: Problem, plan: Plan) -> float:
             float(np.sum(abs(1.0 * price) * units.clip(0, noise))) for price, units in priced
         )
 
-    total = error(_on_lots(rates, plan), QUANTITY_TOLERANCE)
+    total = error(_on_lots(rates, plan), QUANTITY_TOLERANCE + problem.lot_noise)
     total += error(_on_stock(rates, problem, plan), QUANTITY_TOLERANCE + problem.stock_noise)
     if rates.overtime and problem.overtime.any():
         full = (problem.overtime > 0) & (load(problem, plan) > problem.capacity)

@@ -1,15 +1,19 @@
 """The terms of `terms.py`, stated in PuLP."""
 
-from functools import singledispatch
+from collections.abc import Mapping
+from functools import partial, singledispatch
+from typing import Any
 
+import numpy as np
 from pulp import LpAffineExpression, lpSum
 
-from steadyplan.model.formulation import Formulation, cells
+from steadyplan.model.formulation import Cell, Formulation, cells
 from steadyplan.model.limits import RowUsage
 from steadyplan.model.linking import LinkingConstraint
-from steadyplan.model.problem import rounded
+from steadyplan.model.problem import Flags, Floats, rounded
 from steadyplan.model.stock import lacking
 from steadyplan.model.terms import (
+    AtRates,
     BelowStock,
     Cost,
     Deviation,
@@ -45,80 +49,107 @@ def row_usage(term: RowUsage, model: Formulation) -> LpAffineExpression:
 def cost(term: Cost, model: Formulation) -> LpAffineExpression:
     """(6). With stock as a sum it is (12), the constant included."""
     problem = model.problem
-    return holding(Holding(), model) + LpAffineExpression(
-        [(x, problem.production_cost[cell]) for cell, x in model.production.items()]
-        + [(y, problem.setup_cost[cell]) for cell, y in model.setup.items()]
-        + [(b, problem.backlog_price[item]) for (item, _), b in model.backlog.items()]
-        + [(o, problem.overtime_cost[cell]) for cell, o in model.overtime.items()]
+    return (
+        _priced(model.stock, problem.holding_cost)
+        + _priced(model.production, problem.production_cost)
+        + _priced(model.setup, problem.setup_cost)
+        + _priced(model.backlog, problem.backlog_price[:, None] + np.zeros(problem.shape))
+        + _priced(model.overtime, problem.overtime_cost)
     )
 
 
 @expression.register
 def holding(term: Holding, model: Formulation) -> LpAffineExpression:
-    return lpSum(
-        stock * float(model.problem.holding_cost[cell]) for cell, stock in model.stock.items()
-    )
+    return _priced(model.stock, model.problem.holding_cost)
 
 
 @expression.register
 def stock_penalty(term: StockPenalty, model: Formulation) -> LpAffineExpression:
-    return lpSum(model.stock[cell] * float(term.price[cell]) for cell in cells(term.price > 0))
+    return _priced(model.stock, term.price)
 
 
 @expression.register
 def lateness(term: Lateness, model: Formulation) -> LpAffineExpression:
-    counts = term.counts(model.problem)
-    return lpSum(backlog for cell, backlog in model.backlog.items() if counts[cell])
+    return _priced(model.backlog, term.counts(model.problem))
 
 
 @expression.register
 def below_stock(term: BelowStock, model: Formulation) -> LpAffineExpression:
-    problem, total = model.problem, LpAffineExpression()
-    floor = model.idle_stock + problem.yield_[:, None] * rounded(lacking(problem, term.floor))
-    may_fall_below = (term.floor > problem.idle_stock) | problem.is_component[:, None]
-    for cell in cells(term.binds & may_fall_below):
-        missing = model.variable("m")
-        model.lp += model.net_stock(cell) + missing >= floor[cell]
-        total += missing
-    return total
+    return _below(model, term.floor, term.binds)
 
 
 @expression.register
 def unevenness(term: Unevenness, model: Formulation) -> LpAffineExpression:
+    return _steps(model, term.step_prices(model.problem))
+
+
+@expression.register
+def deviation(term: Deviation, model: Formulation) -> LpAffineExpression:
+    return lpSum(map(partial(_outside, model), term.low, term.high, term.price))
+
+
+@expression.register
+def setup_change(term: SetupChange, model: Formulation) -> LpAffineExpression:
+    extra = term.with_setup - term.without_setup
+    return _priced(model.setup, extra) + float(term.without_setup.sum())
+
+
+@expression.register
+def at_rates(term: AtRates, model: Formulation) -> LpAffineExpression:
+    rates, zero = term.given, np.zeros(model.problem.shape)
+    by_rate = {
+        "fixed": float(np.sum(zero + rates.fixed)),
+        "unit": _priced(model.production, zero + rates.unit),
+        "setup": _priced(model.setup, zero + rates.setup),
+        "holding": _priced(model.stock, zero + rates.holding),
+        "backlog": _priced(model.backlog, zero + rates.backlog),
+        "step": _steps(model, (zero + rates.step)[:, 1:]) if rates.prices_steps else 0,
+        "overtime": _priced(model.overtime, rates.overtime * model.problem.overtime_cost),
+        "floors": lpSum(_below(model, level, zero + price) for level, price in rates.floors),
+        "ranges": lpSum(_outside(model, low, high, zero + x) for low, high, x in rates.ranges),
+    }
+    return lpSum(by_rate[name] for name in vars(rates))
+
+
+def _priced(variables: Mapping[Cell, Any], prices: Floats | Flags) -> LpAffineExpression:
+    return lpSum(float(prices[cell]) * each for cell, each in variables.items() if prices[cell])
+
+
+def _below(model: Formulation, level: Floats, prices: Floats | Flags) -> LpAffineExpression:
+    problem, total = model.problem, LpAffineExpression()
+    floor = model.idle_stock + problem.yield_[:, None] * rounded(lacking(problem, level))
+    may_fall_below = (level > problem.idle_stock) | problem.is_component[:, None]
+    for cell in cells((prices > 0) & may_fall_below):
+        missing = model.quantity("m", cell[0])
+        model.lp += model.net_stock(cell) + missing >= floor[cell]
+        total.addterm(missing, float(prices[cell]))
+    return total
+
+
+def _steps(model: Formulation, prices: Floats) -> LpAffineExpression:
     """The penalty of (14), with ω bound by (16) and (17)."""
-    total, prices = LpAffineExpression(), term.step_prices(model.problem)
+    total = LpAffineExpression()
     for item, period in cells(model.problem.covered[:, 1:]):
         this, following = (model.production.get((item, t), 0) for t in (period, period + 1))
-        step = model.variable("w")
+        step = model.quantity("w", item)
         model.lp += step >= this - following
         model.lp += step >= following - this
         total.addterm(step, prices[item, period])
     return total
 
 
-@expression.register
-def deviation(term: Deviation, model: Formulation) -> LpAffineExpression:
+def _outside(model: Formulation, lows: Floats, highs: Floats, prices: Floats) -> LpAffineExpression:
     total = LpAffineExpression()
-    for lows, highs, prices in zip(term.low, term.high, term.price, strict=True):
-        for cell in cells(prices > 0):
-            low, high, price = float(lows[cell]), float(highs[cell]), float(prices[cell])
-            quantity, setup = model.production.get(cell, 0), model.setup.get(cell, 0)
-            if not high:
-                total += price * quantity
-                continue
-            distance = model.variable("v")
-            model.lp += distance >= low - quantity
-            # With a setup this is x − high. Without one it says what the row above does, but it
-            # keeps the relaxation from buying a lot with a sliver of a setup.
-            model.lp += distance >= quantity - high * setup + low * (1 - setup)
-            total.addterm(distance, price)
+    for cell in cells(prices > 0):
+        low, high, price = float(lows[cell]), float(highs[cell]), float(prices[cell])
+        quantity, setup = model.production.get(cell, 0), model.setup.get(cell, 0)
+        if not high:
+            total += price * quantity
+            continue
+        distance = model.quantity("v", cell[0])
+        model.lp += distance >= low - quantity
+        # With a setup this is x − high. Without one it says what the row above does, but it
+        # keeps the relaxation from buying a lot with a fraction of a setup.
+        model.lp += distance >= quantity - high * setup + low * (1 - setup)
+        total.addterm(distance, price)
     return total
-
-
-@expression.register
-def setup_change(term: SetupChange, model: Formulation) -> LpAffineExpression:
-    extra = term.with_setup - term.without_setup
-    return LpAffineExpression(
-        [(setup, extra[cell]) for cell, setup in model.setup.items()],
-        constant=float(term.without_setup.sum()),
-    )

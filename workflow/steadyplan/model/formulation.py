@@ -11,12 +11,11 @@ from pulp import LpAffineExpression, LpBinary, LpInteger, LpProblem, LpVariable,
 
 from steadyplan.model.capacity import room_for
 from steadyplan.model.goal import Goal
-from steadyplan.model.objective import LATENESS
+from steadyplan.model.objective import rates_of
 from steadyplan.model.problem import Flags, Problem, rounded
 from steadyplan.model.requirements import largest_useful_lot, running_need
 from steadyplan.model.stock import lacking
 from steadyplan.model.stock_limits import component_limits, most_started
-from steadyplan.model.terms import Lateness
 
 Cell = tuple[int, int]  # (item, period), or (resource, period)
 
@@ -32,11 +31,15 @@ class Formulation:
         self.problem = problem
         self.lp = LpProblem("plan")
         self._numbers = count()
+        self.sizes: dict[str, float] = {}  # by variable: the order of its value
 
-        never_late = any(limit.objective == LATENESS and not limit.most for limit in goal.limits)
         # With a yield, stock may be 0 between two quantities that a plan can hold. Take the nearer.
         self.idle_stock = -problem.yield_[:, None] * rounded(lacking(problem, 0.0))
-        self.on_time = Lateness.counts(problem) & never_late
+        self.on_time = np.zeros(problem.shape, dtype=bool)
+        for rates in (
+            rates_of(limit.objective, problem) for limit in goal.limits if not limit.most
+        ):
+            self.on_time |= np.greater(rates.backlog, 0) & rates.is_service
         self.need = running_need(problem, 0.0, self.on_time)
         surely_made = np.pad(self.need[:, :-1], [(0, 0), (1, 0)])
         # M must not pass what fits by a mere hair: a solver then wavers between the two.
@@ -44,15 +47,19 @@ class Formulation:
         self.largest_lot = np.minimum(largest_useful_lot(problem, goal, surely_made), fits)
 
         lots = cells(self.largest_lot > 0)
-        self.production = {cell: self.variable("x", self.largest_lot[cell]) for cell in lots}
+        self.production = {
+            cell: self.quantity("x", cell[0], self.largest_lot[cell]) for cell in lots
+        }
         self.setup = {cell: self.variable("y", 1, LpBinary) for cell in lots}
         self.multiples = {
             (item, period): self.variable("n", category=LpInteger)
             for item, period in lots
-            if problem.lot_multiple[item]
+            if problem.lot_multiple[item] and not problem.has_fine_multiple[item]
         }
         may_lack = np.where(problem.is_component[:, None], problem.owed > 0, problem.idle_stock < 0)
-        self.backlog = {cell: self.variable("b") for cell in cells(~self.on_time & may_lack)}
+        self.backlog = {
+            cell: self.quantity("b", cell[0]) for cell in cells(~self.on_time & may_lack)
+        }
         self.overtime = {
             cell: self.variable("o", problem.overtime[cell]) for cell in cells(problem.overtime > 0)
         }
@@ -68,6 +75,12 @@ class Formulation:
         self, symbol: str, most: float | None = None, category: str = "Continuous"
     ) -> LpVariable:
         return self.lp.add_variable(f"{symbol}{next(self._numbers)}", 0, most, category)
+
+    def quantity(self, symbol: str, item: int, most: float | None = None) -> LpVariable:
+        """A variable that counts units of this item."""
+        variable = self.variable(symbol, most)
+        self.sizes[variable.name] = float(self.largest_lot[item].max())
+        return variable
 
     def arriving(self, item: int, period: int) -> LpAffineExpression | float:
         started = self.production.get((item, period - self.problem.lead_time[item]), 0)
@@ -90,11 +103,14 @@ class Formulation:
 def stock_balance(model: Formulation) -> dict[Cell, LpAffineExpression]:
     """(7): what a period opens with and receives, it delivers, gives to parents or keeps."""
     problem, stock = model.problem, {}
-    change = np.diff(model.idle_stock, axis=1, prepend=0.0).tolist()
+    exact = np.diff(model.idle_stock, axis=1, prepend=0.0)
+    # The difference of two large totals has binary noise, which would be held as stock.
+    is_noise = np.abs(exact - rounded(exact)) <= 1e-15 * np.abs(model.idle_stock)
+    change = np.where(is_noise, rounded(exact), exact).tolist()
     for item in range(problem.shape[0]):
         opening = 0
         for period in range(problem.shape[1]):
-            stock[item, period] = LpAffineExpression(model.variable("s"))
+            stock[item, period] = LpAffineExpression(model.quantity("s", item))
             closing = stock[item, period] - model.backlog.get((item, period), 0)
             added = model.arriving(item, period) - model.drawn(item, period)
             model.lp += closing == opening + added + change[item][period]
@@ -127,7 +143,7 @@ def lot_rules(model: Formulation) -> None:
     for (item, period), quantity in model.production.items():
         if min_lot[item]:
             model.lp += quantity >= min_lot[item] * model.setup[item, period]
-        if multiple[item]:
+        if (item, period) in model.multiples:
             model.lp += quantity == multiple[item] * model.multiples[item, period]
 
 

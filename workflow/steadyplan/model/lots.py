@@ -1,5 +1,6 @@
 """Lot rules as arithmetic. Quantities have the shape (items, periods)."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
@@ -18,15 +19,13 @@ def has_lot_rules(problem: Problem) -> Flags:
 def lot_at_least(problem: Problem, quantity: Floats) -> Floats:
     """The smallest lot that holds the quantity, whatever the largest lot is."""
     size = np.maximum(quantity, problem.min_lot[:, None])
-    step = _step(problem)
-    return np.where(quantity > 0, rounded(np.ceil((size - RESOLUTION / 2) / step) * step), 0.0)
+    return np.where(quantity > 0, _in_steps(problem, size, np.ceil, -RESOLUTION / 2), 0.0)
 
 
 def lot_at_most(problem: Problem, quantity: Floats) -> Floats:
     """The largest lot that obeys every rule and is no more than the quantity."""
     size = np.minimum(quantity, problem.max_lot[:, None])
-    step = _step(problem)
-    lot = rounded(np.floor((size + RESOLUTION / 2) / step) * step)
+    lot = _in_steps(problem, size, np.floor, RESOLUTION / 2)
     return np.where(lot >= problem.min_lot[:, None], lot, 0.0)
 
 
@@ -47,11 +46,11 @@ def total_at_least(problem: Problem, quantity: Floats) -> Floats:
 
 def breaks_lot_rules(problem: Problem, production: Floats) -> Flags:
     multiple = problem.lot_multiple[:, None]
-    step = _step(problem)
-    off_multiple = np.abs(production - np.round(production / step) * step) > QUANTITY_TOLERANCE
+    tolerance = QUANTITY_TOLERANCE + problem.lot_noise
+    off_multiple = np.abs(production - _in_steps(problem, production, np.round)) > tolerance
     off_multiple |= problem.whole[:, None] & (rounded(production) % 1 > 0)
-    too_small = production < problem.min_lot[:, None] - QUANTITY_TOLERANCE
-    too_large = production > problem.max_lot[:, None] + QUANTITY_TOLERANCE
+    too_small = production < problem.min_lot[:, None] - tolerance
+    too_large = production > problem.max_lot[:, None] + tolerance
     return (production > 0) & (too_small | too_large | (off_multiple & (multiple > 0)))
 
 
@@ -68,5 +67,10 @@ def _as_fraction(multiple: float) -> Fraction:
     return simple if abs(simple - exact) <= RESOLUTION / 2 else exact
 
 
-def _step(problem: Problem) -> Floats:
-    return np.maximum(problem.lot_multiple, RESOLUTION)[:, None]
+def _in_steps(
+    problem: Problem, size: Floats, to_whole: Callable[[Floats], Floats], leeway: float = 0.0
+) -> Floats:
+    """A whole number of multiples, or of the last decimal, unless a float can't count that many."""
+    step = np.maximum(problem.lot_multiple, RESOLUTION)[:, None]
+    count = (size + leeway) / step
+    return rounded(np.where(count < 2.0**52, to_whole(count) * step, size))

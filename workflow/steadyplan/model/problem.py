@@ -16,6 +16,10 @@ Flags = NDArray[np.bool_]
 # Quantities are kept to this many decimals, in plans and in the tables that they come from.
 DECIMALS = 6
 RESOLUTION = 10.0**-DECIMALS
+# A float holds those decimals, and sums of them, only in totals up to this size.
+LARGEST_ORDINARY = 1e8
+MOST_MULTIPLES = 1e7  # that a solver can count
+LARGEST_TOTAL = 1e100  # to which a bill may multiply demand. Costs must stay finite too
 
 # Each field's axes (item, period, resource, link), and its value where the user gives none.
 AXES_AND_DEFAULTS = {
@@ -50,10 +54,18 @@ AXES_AND_DEFAULTS = {
     "level": ("i", 0),
     "phantom": ("i", False),
 }
+# The fields that are counted in an item's unit, and those that are prices of one.
+QUANTITIES = (
+    *("demand", "firm_draws", "receipts", "opening_stock", "safety_stock", "stock_target"),
+    *("max_stock", "firm", "min_lot", "max_lot", "lot_multiple"),
+)
+PRICES_OF_A_UNIT = ("production_cost", "holding_cost", "backlog_cost", "weight")
 
 
 def rounded(quantities: ArrayLike) -> Floats:
-    return np.asarray(quantities, dtype=np.float64).round(DECIMALS) + 0.0
+    """A number too large to have a sixth decimal stays as it is, since numpy would change it."""
+    given = np.asarray(quantities, dtype=np.float64)
+    return np.where(np.abs(given) < 2.0**32, given.round(DECIMALS), given) + 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,9 +144,14 @@ class Problem:
         return np.where(np.isnan(self.stock_target), self.safety_stock[:, None], self.stock_target)
 
     @cached_property
+    def has_fine_multiple(self) -> Flags:
+        """The items that need more lot multiples than a solver can count."""
+        return (self.lot_multiple > 0) & (self.total > MOST_MULTIPLES * self.lot_multiple)
+
+    @cached_property
     def may_round(self) -> Flags:
-        """The items whose lot multiple only asks for whole units, and may be met by rounding."""
-        return np.asarray(self.whole & (self.lot_multiple == 1))
+        """The items whose lot multiple may be met by rounding: a fine one, or whole units."""
+        return np.asarray(self.has_fine_multiple | (self.whole & (self.lot_multiple == 1)))
 
     @cached_property
     def has_stock_limits(self) -> Flags:
@@ -176,7 +193,7 @@ class Problem:
         stock = rounded(balance)
         if self._inexact.any():
             stock[self._inexact[:, None] & (np.abs(stock) <= RESOLUTION)] = 0.0
-        if self.is_linked:
+        if self.has_stock_noise:
             stock[np.abs(stock) <= self.stock_noise] = 0.0
         return stock
 
@@ -215,10 +232,46 @@ class Problem:
         return np.cumsum(self.demand, axis=1) - np.minimum(self.opening_stock, 0.0)[:, None]
 
     @cached_property
+    def unit(self) -> Floats:
+        """(items, 1): 1, or a power of ten that brings a very large item to an ordinary size."""
+        return _power_of_ten(self.total / LARGEST_ORDINARY).clip(1)[:, None]
+
+    @cached_property
+    def time_unit(self) -> Floats:
+        """(resources, 1): likewise for a resource whose load is very large or very small."""
+        load = self.total @ self.unit_time + self.setup_time.sum(axis=0)
+        too_small = np.where((load > 0) & (load < 0.1), _power_of_ten(load / 10), 1.0)
+        return np.asarray(too_small * _power_of_ten(load / LARGEST_ORDINARY / 100).clip(1))[:, None]
+
+    @cached_property
+    def total(self) -> Floats:
+        """About the most of each item that a plan's totals and stocks can come to."""
+        moved = np.abs(self.demand) + np.abs(self.receipts) + np.fmax(self.firm, 0.0)
+        one_lot = np.maximum(self.min_lot, self.lot_multiple)
+        own = moved.sum(axis=1) + np.abs(self.opening_stock) + self.stock_floor.max(axis=1)
+        total, draw = own / self.yield_ + one_lot, self.draw.max(axis=1, initial=0.0)
+        for _ in range(self.level.max(initial=0) if self.is_linked else 0):
+            drawn = np.bincount(self.component, draw * total[self.parent], self.shape[0])
+            total = np.minimum((own + drawn) / self.yield_ + one_lot, 2 * LARGEST_TOTAL)
+        return np.asarray(total)
+
+    @cached_property
+    def lot_noise(self) -> Floats:
+        """(items, 1): how far a very large item's totals may be off. It is 0 for any other."""
+        return np.where(self.unit > 1, 4 * RESOLUTION * self.unit, 0.0)
+
+    @cached_property
     def stock_noise(self) -> Floats:
-        """(items, 1): how far rounding its own lots and its parents' can move a component."""
-        drawn = np.bincount(self.component, self.draw.max(axis=1, initial=0.0), self.shape[0])
-        return np.where(drawn > 0, RESOLUTION * (1 + drawn), 0.0)[:, None]
+        """(items, 1): how far rounding its own lots and its parents' can move an item's stock."""
+        of_parents = self.draw.max(axis=1, initial=0.0) * (
+            RESOLUTION + self.lot_noise[self.parent, 0]
+        )
+        drawn = np.bincount(self.component, of_parents, self.shape[0])[:, None]
+        return np.asarray(np.where(drawn > 0, RESOLUTION + drawn, 0.0) + self.lot_noise)
+
+    @cached_property
+    def has_stock_noise(self) -> bool:
+        return bool(self.stock_noise.any())
 
     def for_items(self, items: Ints) -> Self:
         """Those items, and the links between them."""
@@ -234,6 +287,11 @@ class Problem:
             kept = (parent >= 0) & (component >= 0)
             cut |= {"parent": parent[kept], "component": component[kept], "draw": self.draw[kept]}
         return replace(self, **cut)
+
+
+def _power_of_ten(values: Floats) -> Floats:
+    """The least that is no smaller than each value."""
+    return np.asarray(10.0 ** np.ceil(np.log10(values.clip(1e-300))))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,12 +1,12 @@
 """The prices of which every objective is made. They are all that the search knows of a term."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import Flags, Floats
+from steadyplan.model.problem import ByItem, Flags, Floats, Ints, rounded
 
 Price = Floats | Flags | float  # anything that broadcasts to (items, periods)
 
@@ -27,7 +27,7 @@ class Range(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Rates:
+class Rates(ByItem):
     """Prices by item and period. Only those of a setup may be negative in an objective."""
 
     fixed: Price = 0.0  # paid whatever the plan is
@@ -50,6 +50,26 @@ class Rates:
             return factor * own
 
         return type(self)(**{name: scaled(own) for name, own in vars(self).items()})
+
+    def for_items(self, items: Ints) -> Self:
+        def cut(own: Any) -> Any:
+            if isinstance(own, tuple):
+                return tuple(type(each)(*map(cut, each)) for each in own)
+            return own[items] if np.ndim(own) == 2 and len(own) > 1 else own
+
+        return type(self)(**{name: cut(own) for name, own in vars(self).items()})
+
+    def in_units(self, unit: Floats) -> Self:
+        """The same charges, where each item is counted in this many of its present units."""
+        return replace(
+            self,
+            **{name: vars(self)[name] * unit for name in ("unit", "holding", "backlog", "step")},
+            floors=tuple(Floor(level / unit, price * unit) for level, price in self.floors),
+            ranges=tuple(
+                Range(rounded(low / unit), rounded(high / unit), price * unit)
+                for low, high, price in self.ranges
+            ),
+        )
 
     def has_only(self, *names: str) -> bool:
         """Whether these are the only kinds of price, so that a method for them may be used."""

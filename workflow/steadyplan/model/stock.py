@@ -92,7 +92,7 @@ def dependent_demand(problem: Problem, production: Floats) -> Floats:
 def inventory(problem: Problem, production: Floats) -> Floats:
     """Closing stock, (7), net of any backlog."""
     change = yielded(problem, production)
-    if not problem.is_linked:
+    if not problem.has_stock_noise:
         return problem.as_stock(problem.idle_stock + np.cumsum(change, axis=1))
     stock = problem.idle_stock + np.cumsum(change - drawn(problem, production), axis=1)
     on_floor = np.abs(stock - problem.stock_floor) <= problem.stock_noise

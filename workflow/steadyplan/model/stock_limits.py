@@ -84,7 +84,9 @@ def _limits_of(
 
 
 def breaks_stock_limits(problem: Problem, production: Floats) -> Flags:
-    too_much = np.cumsum(production, axis=1) > most_started(problem) + QUANTITY_TOLERANCE
+    too_much = np.cumsum(production, axis=1) > most_started(problem) + (
+        QUANTITY_TOLERANCE + problem.lot_noise
+    )
     if (problem.is_component & problem.has_stock_limits).any():
         limits = component_limits(problem)
         noise = QUANTITY_TOLERANCE + 2 * problem.stock_noise[limits.item, 0]

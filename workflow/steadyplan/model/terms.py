@@ -6,10 +6,11 @@ A term is stated three times, each for its own reader. Its `value` judges and re
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 
+from steadyplan.model.charges import charged
 from steadyplan.model.cost import cost
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import ByItem, Flags, Floats, Problem
@@ -20,7 +21,10 @@ from steadyplan.model.stock import backlog, drawn, inventory, on_hand
 class Term(ByItem, ABC):
     """A non-negative function of a plan."""
 
-    name: ClassVar[str]  # in the planner's words
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """In the planner's words."""
 
     @abstractmethod
     def value(self, problem: Problem, plan: Plan) -> float: ...
@@ -206,6 +210,20 @@ class SetupChange(Term):
 
     def rates(self, problem: Problem) -> Rates:
         return Rates(fixed=self.without_setup, setup=self.with_setup - self.without_setup)
+
+
+@dataclass(frozen=True, eq=False)
+class AtRates(Term):
+    """Whatever some rates charge. It stands for any objective once a problem has been restated."""
+
+    given: Rates
+    name: str = ""
+
+    def value(self, problem: Problem, plan: Plan) -> float:
+        return charged(self.given, problem, plan)
+
+    def rates(self, problem: Problem) -> Rates:
+        return self.given
 
 
 def _total(charges: Floats) -> float:

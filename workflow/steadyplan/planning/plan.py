@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from steadyplan.errors import SolverError
+from steadyplan.errors import InputError, SolverError
 from steadyplan.model.check import violations
 from steadyplan.model.cost import cost
-from steadyplan.model.problem import Floats, rounded
+from steadyplan.model.problem import LARGEST_TOTAL, Floats, rounded
 from steadyplan.model.stock import late_units
 from steadyplan.model.window import PastPlan, Window
 from steadyplan.planning.notices import notices
@@ -57,6 +57,12 @@ def make_plan(
     window: Window, past: Sequence[PastPlan], policy: Policy, effort: Effort
 ) -> CheckedPlan:
     """The policy's plan, given the earlier plans oldest first."""
+    if (too_large := window.problem.total > LARGEST_TOTAL).any():
+        raise InputError(
+            f"Cycle {window.cycle}: the bill of materials multiplies the need for "
+            f"{window.items[too_large.argmax()]} to more than {LARGEST_TOTAL:g}. "
+            "Check the quantities in the bill"
+        )
     decision = policy.decide(Request.of(window, past, effort.share(_POLICY_SHARE)))
     if faults := violations(window, decision.plan):
         raise SolverError(

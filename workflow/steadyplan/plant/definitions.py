@@ -1,6 +1,9 @@
 """The input tables and their columns."""
 
+from dataclasses import replace
+
 from steadyplan.files.table_spec import UNIT, Column, Kind, TableSpec
+from steadyplan.model.problem import LARGEST_TOTAL
 
 
 def _optional(kind: Kind, *names: str) -> tuple[Column, ...]:
@@ -95,7 +98,8 @@ TABLE_SPECS = {
         ),
         TableSpec(
             "released",
-            (Column("cycle", Kind.CYCLE), _ITEM, _PERIOD, _PRODUCTION),
+            # A plan's own lots may be larger than any number that it was made from.
+            (Column("cycle", Kind.CYCLE), _ITEM, _PERIOD, replace(_PRODUCTION, most=LARGEST_TOTAL)),
             quantity="production",
             flows=True,
             # Those of a plan.csv.

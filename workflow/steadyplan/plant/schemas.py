@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from pandera import pandas as pa
 
-from steadyplan.files.limits import MAX_NUMBER
 from steadyplan.files.table_spec import Column, Kind, TableSpec
 from steadyplan.model.problem import RESOLUTION
 from steadyplan.plant.definitions import TABLE_SPECS
@@ -44,8 +43,8 @@ def _column(column: Column) -> pa.Column:
     if column.is_key:
         dtype = "Int64" if column.kind is Kind.PERIOD else None
         return pa.Column(dtype, nullable=not column.required)
-    least = -MAX_NUMBER if column.signed else 0
-    most = 1 if column.kind is Kind.SHARE else MAX_NUMBER
+    least = -column.most if column.signed else 0
+    most = 1 if column.kind is Kind.SHARE else column.most
     within = pa.Check.in_range(
         least, most, include_min=not column.positive, error=f"must be {least:g} to {most:g}"
     )

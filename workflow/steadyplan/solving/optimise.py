@@ -12,6 +12,7 @@ from steadyplan.solving.subproblem import extreme_points, wagner_whitin
 from steadyplan.solving.subproblem.independent import solve_items_alone
 from steadyplan.solving.transforms.end_of_horizon import solve_with_stock_penalty
 from steadyplan.solving.transforms.firm_lots import solve_around_firm_lots
+from steadyplan.solving.transforms.units import is_ordinary, solve_in_ordinary_units
 
 
 def optimise(problem: Problem, goal: Goal, effort: Effort) -> Solution:
@@ -24,14 +25,20 @@ def optimise(problem: Problem, goal: Goal, effort: Effort) -> Solution:
 def _by_best_method(problem: Problem, goal: Goal, effort: Effort) -> Solution:
     if (problem.firm > 0).any():
         return solve_around_firm_lots(problem, goal, effort, _by_best_method)
-    if effort.is_reference:
-        return solve_as_one(problem, goal, effort)
+    if not is_ordinary(problem):
+        return solve_in_ordinary_units(problem, goal, effort, _by_size)
+    return _by_size(problem, goal, effort)
 
+
+def _by_size(problem: Problem, goal: Goal, effort: Effort) -> Solution:
     tiny, alone = problem.covered.sum() <= effort.parameters.short_cuts.tiny_cells, None
-    if not tiny and problem.may_round.any():
+    is_exact = tiny or effort.is_reference
+    if (problem.has_fine_multiple if is_exact else problem.may_round).any():
         from steadyplan.solving.transforms.whole_units import solve_by_rounding
 
-        return solve_by_rounding(problem, goal, effort, _by_best_method)
+        return solve_by_rounding(problem, goal, effort, _by_size)
+    if effort.is_reference:
+        return solve_as_one(problem, goal, effort)
     if not (goal.limits or problem.is_linked) and (tiny or _is_quick_alone(problem, goal, effort)):
         alone = solve_items_alone(problem, goal, effort.share(0.5))
         if goal.admits(problem, alone.plan) and max(alone.gaps(problem, goal)) <= effort.gap:

@@ -176,9 +176,9 @@ def _read_value(column: Column, mark: str | None, expects_point: bool, cell: obj
     if column.kind is Kind.FLAG:
         return _read_flag(column, cell)
     value = read_number(cell, mark, expects_point=expects_point)
-    if not abs(value) <= MAX_NUMBER:
+    if not abs(value) <= column.most:
         blank = "" if column.required else ", or leave the cell empty"
-        raise BadCell(f"is past the limit for a number. Write at most {MAX_NUMBER:,.0f}{blank}")
+        raise BadCell(f"is past the limit for a number. Write at most {column.most:,.15g}{blank}")
     if value <= 0 and column.positive:
         empty = "no limit" if column.kind is Kind.DURATION else "1"
         raise BadCell("must be above 0" + ("" if column.required else f", or empty for {empty}"))

@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 
 from steadyplan.errors import SolverError
-from steadyplan.model.problem import Floats, Ints
+from steadyplan.model.problem import LARGEST_ORDINARY, Floats, Ints
 from steadyplan.solving.effort import Effort
 
 Options = dict[str, bool | int | float | str]
@@ -29,7 +29,11 @@ NO_AIDS: Options = {
 # Stock is rounded to six decimals, and a third of a whole lot is not. The two must still tie.
 ROUNDED_STOCK: Options = {"primal_feasibility_tolerance": 6e-7}
 
+TO_SUIT = math.nan  # as a row's unit: one that suits its coefficients
+
 _NEGLIGIBLE = 1e-9  # HiGHS takes no smaller coefficient
+_SMALLEST = 1e-7  # a row is scaled so that no coefficient that matters is smaller
+_LARGEST = 1e14  # HiGHS refuses ten times as much. A lower price only weakens a bound
 _OUT_OF_TIME = (Status.kTimeLimit, Status.kInterrupt)
 
 
@@ -68,6 +72,7 @@ class LinearProgram:
         # The hints that highspy ships lack methods that it has.
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._column_unit, self._row_unit, self._cost_unit = np.zeros(0), np.zeros(0), 1.0
+        self._reach = np.zeros(0)  # each column's greatest value, in its unit
         self._whole = np.zeros(0, dtype=np.int64)
         # One thread gives the same result on any machine.
         self.set_options(
@@ -96,6 +101,7 @@ class LinearProgram:
         scaled = costs * unit / self._cost_unit, lower / unit, upper / unit
         _check(self._highs.addCols(len(unit), *scaled, *packed), "the variables")
         self._column_unit = np.append(self._column_unit, unit)
+        self._reach = np.append(self._reach, np.minimum(upper / unit, LARGEST_ORDINARY))
         return self.columns[len(self._column_unit) - len(unit) :]
 
     def add_rows(
@@ -103,22 +109,26 @@ class LinearProgram:
     ) -> Ints:
         """The entries number the new rows from 0. Returns their numbers in the program."""
         rows, columns, factors = entries or Entries.joined()
-        packed = _packed(
-            rows, columns, factors / unit[rows] * self._column_unit[columns], len(unit)
-        )
+        factors = factors * self._column_unit[columns]
+        unit = _row_units(unit, rows, np.abs(factors), self._reach[columns])
+        packed = _packed(rows, columns, factors / unit[rows], len(unit))
         _check(self._highs.addRows(len(unit), lower / unit, upper / unit, *packed), "the rows")
         self._row_unit = np.append(self._row_unit, unit)
         return np.arange(len(self._row_unit) - len(unit), len(self._row_unit))
 
-    def add_priced_row(self, prices: Floats, most: float) -> int:
+    def add_priced_row(self, prices: Floats, most: float) -> None:
         """One row with a price for each column, in any currency."""
-        entries = Entries(0 * self.columns, self.columns, prices)
-        unit = np.array([price_unit(prices)])
-        return int(self.add_rows(np.array([-math.inf]), np.array([most]), unit, entries)[0])
+        unit, rows = self._price_unit(prices), 0 * self.columns
+        [unit] = _row_units(np.array([unit]), rows, np.abs(prices * self._column_unit), self._reach)
+        entries = Entries(
+            rows, self.columns, np.minimum(prices, _LARGEST * unit / self._column_unit)
+        )
+        self.add_rows(np.array([-math.inf]), np.array([most]), np.array([unit]), entries)
 
     def delete_columns(self, columns: Ints) -> None:
         _check(self._highs.deleteCols(len(columns), columns), "the variables to delete")
         self._column_unit = np.delete(self._column_unit, columns)
+        self._reach = np.delete(self._reach, columns)
 
     def set_bounds(self, columns: Ints, lower: Floats | float, upper: Floats | float) -> None:
         unit = self._column_unit[columns]
@@ -132,12 +142,12 @@ class LinearProgram:
 
     def set_objective(self, costs: Floats, constant: float, unit: float | None = None) -> None:
         """Unless a unit of cost is given, it is chosen to suit these costs."""
-        self._cost_unit = unit or price_unit(costs * self._column_unit)
+        self._cost_unit = unit or self._price_unit(costs * self._column_unit)
         self.set_costs(self.columns, costs)
         _check(self._highs.changeObjectiveOffset(constant / self._cost_unit), "the objective")
 
     def set_costs(self, columns: Ints, costs: Floats) -> None:
-        scaled = costs * self._column_unit[columns] / self._cost_unit
+        scaled = np.minimum(costs * self._column_unit[columns] / self._cost_unit, _LARGEST)
         _check(self._highs.changeColsCost(len(columns), columns, scaled), "the costs")
 
     def search(
@@ -190,6 +200,13 @@ class LinearProgram:
         _check(status, "the request for its basis")
         return np.asarray(basic[basic >= 0])
 
+    def _price_unit(self, prices: Floats) -> float:
+        """Enormous prices on stock must not make those of setups vanish."""
+        of_setups = prices[(self._reach == 1) & (prices != 0)]
+        return min(
+            price_unit(prices), 2**20 * price_unit(of_setups) if of_setups.size else math.inf
+        )
+
     def _values(self) -> Floats:
         return np.asarray(self._highs.getSolution().col_value * self._column_unit)
 
@@ -231,10 +248,29 @@ def price_unit(prices: Floats) -> float:
     return 2.0 ** (usual - min(max(usual, 0), 10))
 
 
+def search_unit(usual_lot: Floats) -> Floats:
+    """A power of two that brings a large lot down to about 100. A search errs on lots of 1e7."""
+    return np.exp2(np.round(np.log2(np.maximum(usual_lot / 128, 1.0))))
+
+
+def _row_units(asked: Floats, rows: Ints, sizes: Floats, reach: Floats) -> Floats:
+    """A unit that is to suit its row brings the mean coefficient to within 1,000 times of 1."""
+    unit, present = asked.copy(), sizes > 0
+    if (to_suit := np.isnan(asked)).any():
+        logs = np.bincount(rows[present], np.log2(sizes[present]), len(unit))
+        mean = np.round(logs / np.bincount(rows[present], minlength=len(unit)).clip(1))
+        unit[to_suit] = np.exp2(mean - mean.clip(-10, 10))[to_suit]
+    scaled = sizes / unit[rows]
+    would_be_lost = (scaled < _SMALLEST) & (scaled * reach > _SMALLEST)
+    needed = np.exp2(np.floor(np.log2(sizes[would_be_lost] / _SMALLEST)))
+    np.minimum.at(unit, rows[would_be_lost], needed)
+    return unit
+
+
 def _packed(
     major: Ints, minor: Ints, factors: Floats, count: int
 ) -> tuple[int, Ints, Ints, Floats]:
-    """The compressed form that HiGHS takes."""
+    """The compressed form that HiGHS takes, without what is too small to move any row."""
     kept = np.flatnonzero(np.abs(factors) > _NEGLIGIBLE)
     order = kept[np.argsort(major[kept], kind="stable")]
     return len(order), np.searchsorted(major[order], np.arange(count)), minor[order], factors[order]

@@ -15,9 +15,11 @@ from steadyplan.solving.backends.highs import (
     NO_AIDS,
     NO_PROBING,
     ROUNDED_STOCK,
+    TO_SUIT,
     Answer,
     LinearProgram,
     Options,
+    search_unit,
 )
 from steadyplan.solving.backends.matrix import ABSENT, Matrix, Sum, earlier, of_columns
 from steadyplan.solving.effort import Effort
@@ -45,7 +47,7 @@ class Compact:
         self.matrix = matrix = Matrix()
         self.unit = np.ones_like(space.usual_lot)
         if space.undecided.any():
-            self.unit = np.exp2(np.round(np.log2(np.maximum(space.usual_lot / 128, 1.0))))
+            self.unit = search_unit(space.usual_lot)
         priced = model.objective.plus((1.0, limit.rates) for limit in model.limits)
 
         made, self.open = space.largest > 0, (space.largest > 0) & ~space.set_up
@@ -151,7 +153,7 @@ class Compact:
         least = np.maximum(min_lot, multiple)
         at_least: Sum = [(self.lot, 1.0), (self.setup, -least)]
         matrix.rows(self.open & (least > 0), at_least, lower=0.0, unit=unit)
-        counted = space.undecided & (multiple > 0)
+        counted = space.undecided & (multiple > 0) & ~space.problem.has_fine_multiple[:, None]
         self.count = matrix.columns(counted, whole=True)
         matrix.rows(counted, [(self.lot, 1.0), (self.count, -multiple)], 0.0, 0.0, unit)
 
@@ -201,7 +203,7 @@ class Compact:
             (self.setup[:, None], per_setup[:, :, None]),
             (self.overtime, -1.0),
         ]
-        self.matrix.rows(np.isfinite(problem.capacity), used, upper=problem.capacity)
+        self.matrix.rows(np.isfinite(problem.capacity), used, upper=problem.capacity, unit=TO_SUIT)
 
     def _limits(self) -> None:
         size = self.space.typical_value

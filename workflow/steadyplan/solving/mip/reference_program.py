@@ -49,10 +49,10 @@ class Program:
         )
         self.objective = self._stated(goal.objectives[rank])
         self.limited = [self._stated(limit.objective) for limit in self.limits]
-        self.highs = PulpModel(self.model.lp, self.objective, self.limited)
+        self.highs = PulpModel(self.model, self.objective, self.limited)
         self.rank = rank
         if problem.is_linked:
-            self.highs.program.set_options(ROUNDED_STOCK)
+            self.highs.set_options(ROUNDED_STOCK)
 
         self.lots = tuple(np.array(list(self.model.production), dtype=int).reshape(-1, 2).T)
         self.quantities = self.highs.columns(list(self.model.production.values()))
@@ -121,13 +121,10 @@ class Program:
 
     def _incumbents_choices(self) -> Floats:
         """Its setups and multiples, as values of the solver's variables."""
-        lots, multiple = (
-            self.incumbent.production[self.lots],
-            self.problem.lot_multiple[self.lots[0]],
-        )
+        lots, multiple = self.incumbent.production, self.problem.lot_multiple
         values = np.zeros(len(self.highs.variables))
         values[self.setups] = self.incumbent.setups[self.lots]
-        values[self.multiples] = lots[multiple > 0] / multiple[multiple > 0]
+        values[self.multiples] = [lots[cell] / multiple[cell[0]] for cell in self.model.multiples]
         return values
 
     def _fixed_choices(self, values: Floats) -> tuple[Floats, Floats]:

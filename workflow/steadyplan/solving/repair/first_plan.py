@@ -19,25 +19,27 @@ def first_plan(problem: Problem, goal: Goal, effort: Effort) -> Plan:
     wishes = [start.production for start in goal.starts[-1:]]
     if not goal.settled:  # otherwise a start serves demand as well as any plan can
         wishes.append(np.zeros(problem.shape))
-    plans = (Plan.of(repaired(problem, goal, lots, effort.parameters.repair)) for lots in wishes)
+    floor = highest_floor(problem, goal)
+    plans = (Plan.of(repaired(problem, floor, lots, effort.parameters.repair)) for lots in wishes)
     return goal.best_of(problem, [*goal.starts, *plans])
 
 
 def as_needed(problem: Problem, goal: Goal, parameters: RepairParameters) -> Plan:
     """Make each period's need in that period, as far as capacity and lot rules allow."""
-    return Plan.of(repaired(problem, goal, np.zeros(problem.shape), parameters, fill_gaps=True))
+    floor, nothing = highest_floor(problem, goal), np.zeros(problem.shape)
+    return Plan.of(repaired(problem, floor, nothing, parameters, fill_gaps=True))
 
 
 def repaired(
     problem: Problem,
-    goal: Goal,
+    floor: Floats,
     wished: Floats,
     parameters: RepairParameters,
     *,
     fill_gaps: bool = False,
 ) -> Floats:
-    """Feasible lots near the wished ones, raised from the top level down to the goal's floors."""
-    floor, production = highest_floor(problem, goal), np.zeros(problem.shape)
+    """Feasible lots near the wished ones, raised from the top down to keep stock on a floor."""
+    production = np.zeros(problem.shape)
     for items in problem.stages:
         left = with_capacity_left(exploded(problem, production), Plan.of(production))
         level = left.for_items(items)

@@ -14,6 +14,8 @@ from steadyplan.model.lots import breaks_lot_rules, lot_at_least
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats
 from steadyplan.model.rates import Rates
+from steadyplan.model.requirements import highest_floor
+from steadyplan.model.stock import inventory
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.formulation.lexicographic import Lexicographic
 from steadyplan.solving.incumbent import Incumbent
@@ -36,7 +38,7 @@ def offer_repaired(incumbent: Incumbent, model: Lexicographic, lots: Floats) -> 
     if not problem.is_linked:
         lots = within_capacity(problem, lots, model.space.need, parameters)
     elif not is_feasible(problem, Plan.of(lots)):
-        lots = repaired(problem, goal, lots, parameters)
+        lots = repaired(problem, highest_floor(problem, goal), lots, parameters)
     plan = Plan.of(lots)
     return incumbent.offer(plan) or goal.admits(problem, plan)
 
@@ -64,7 +66,9 @@ def offer_with_more_setups(incumbent: Incumbent, model: Lexicographic, plan: Pla
         lots = _with_more_setups(narrowed, plan.setups, incumbent.plan, incumbent.effort)
         if lots is None or not breaks_lot_rules(problem, lots).any():
             return lots
-        return repaired(uncapacitated(problem), goal, lots, parameters)
+        # Rounding keeps the service that the program reached, and does not try to better it.
+        floor = np.minimum(highest_floor(problem, goal), inventory(problem, lots))
+        return repaired(uncapacitated(problem), floor, lots, parameters)
 
     in_fractions = replace(problem, lot_multiple=0 * problem.lot_multiple)
     model = replace(model, space=replace(model.space, problem=in_fractions))

@@ -10,6 +10,8 @@ from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats
 from steadyplan.solving.formulation.lexicographic import Lexicographic
 
+NOTICED = 1e-8  # the least share of a capacity that a solver's tolerances do not hide
+
 
 def holding_back(
     model: Lexicographic, solve_and_round: Callable[[Lexicographic], Floats | None], tries: int
@@ -23,7 +25,9 @@ def holding_back(
         excess = model.excess(plan := Plan.of(lots)).clip(0)
         if CAPACITY.holds(problem, plan) and not excess.any():
             return
-        capacity = narrowed.problem.capacity - times * (-CAPACITY.slack(problem, plan)).clip(0)
+        overload = -CAPACITY.slack(problem, plan)
+        held_back = np.where(overload > 0, np.maximum(overload, NOTICED * problem.available), 0.0)
+        capacity = narrowed.problem.capacity - times * held_back
         limits = tuple(
             each._replace(most=each.most - times * over)
             for each, over in zip(narrowed.limits, excess, strict=True)

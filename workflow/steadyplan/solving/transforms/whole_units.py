@@ -1,4 +1,4 @@
-"""Whole units by rounding: search among fractions, which is far quicker, and keep those setups."""
+"""Whole units and very fine multiples, by rounding: search among fractions, and keep the setups."""
 
 from dataclasses import replace
 
@@ -8,6 +8,7 @@ from steadyplan.model.check import breaks_own_rules
 from steadyplan.model.cost import cost
 from steadyplan.model.goal import Goal, service
 from steadyplan.model.limits import Limit
+from steadyplan.model.lots import lot_at_least, lot_at_most
 from steadyplan.model.objective import Objective, tolerance, value
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import RESOLUTION, Floats, Problem, rounded
@@ -21,6 +22,7 @@ from steadyplan.solving.mip.compact import Compact
 from steadyplan.solving.repair.first_plan import first_plan
 from steadyplan.solving.repair.offer import offer_with_more_setups
 from steadyplan.solving.repair.rounding import holding_back
+from steadyplan.solving.repair.supply import within_supply
 from steadyplan.solving.search import solve_large
 from steadyplan.solving.search_state import restrictions
 
@@ -39,6 +41,7 @@ def solve_by_rounding(problem: Problem, goal: Goal, effort: Effort, solve: Solve
     if found.timed_out:
         incumbent.note_cut_short()
     if not (_round(incumbent, found.plan) and _is_nearly_as_good(incumbent, loose, found.plan)):
+        _offer_rounded_down(incumbent, found.plan)
         known = incumbent.solution()
         searched = solve_large(problem, replace(goal, starts=(known.plan,)), effort)
         return replace(searched, timed_out=searched.timed_out or known.timed_out)
@@ -65,13 +68,18 @@ def _in_fractions(problem: Problem) -> Problem:
     # Where a plan may choose to be late, more demand would overstate its cost, and so the bound.
     binding = Lateness.counts(problem) | (problem.stock_floor > 0)
     need = rounded(lacking(problem, problem.stock_floor)).clip(0) * (whole & binding)
+    smallest = lot_at_least(problem, problem.min_lot[:, None])[:, 0]
+    largest = lot_at_most(problem, problem.max_lot[:, None])[:, 0]
     loose = replace(
         problem,
-        demand=problem.demand + np.diff((np.ceil(need) - need) * yields, prepend=0.0),
+        demand=problem.demand
+        + np.diff((_rounded_up(problem, need, RESOLUTION / 2) - need) * yields, prepend=0.0),
+        min_lot=np.where(problem.may_round, smallest, problem.min_lot),
+        max_lot=np.where(problem.may_round, largest, problem.max_lot),
         lot_multiple=np.where(problem.may_round, 0.0, problem.lot_multiple),
         whole=problem.whole & ~(problem.may_round & problem.is_component),
     )
-    most = at_arrival(problem, np.floor(most_started(problem) + RESOLUTION))
+    most = at_arrival(problem, _rounded_down(problem, most_started(problem)))
     can_arrive = at_arrival(problem, np.ones(problem.shape)) > 0
     cap = np.where(can_arrive, loose.idle_stock + yields * most, np.inf)
     return replace(
@@ -79,6 +87,15 @@ def _in_fractions(problem: Problem) -> Problem:
         max_stock=np.where(whole, cap, problem.max_stock),
         shelf_life=np.where(of_the_top, np.inf, problem.shelf_life),
     )
+
+
+def _rounded_up(problem: Problem, totals: Floats, noise: float) -> Floats:
+    step = np.where(problem.may_round, problem.lot_multiple, 1.0)[:, None]
+    return rounded(np.ceil((totals - np.minimum(noise, step / 2)) / step) * step)
+
+
+def _rounded_down(problem: Problem, totals: Floats) -> Floats:
+    return -_rounded_up(problem, -totals, RESOLUTION)
 
 
 def _is_nearly_as_good(incumbent: Incumbent, loose: Problem, fractions: Plan) -> bool:
@@ -119,6 +136,13 @@ def _round(incumbent: Incumbent, fractions: Plan) -> bool:
     return False
 
 
+def _offer_rounded_down(incumbent: Incumbent, fractions: Plan) -> None:
+    """That never overloads a resource, but may leave a few units short."""
+    problem, lots = incumbent.problem, fractions.production
+    lots = np.where(problem.may_round[:, None], lot_at_most(problem, lots), lots)
+    incumbent.offer(Plan.of(within_supply(problem, lots, incumbent.effort.parameters.repair)))
+
+
 def _by_search(model: Lexicographic, fractions: Plan, effort: Effort) -> Floats | None:
     return Compact(model, effort).search(fractions, effort.parameters.rounding.nodes, 1e-5).values
 
@@ -128,14 +152,14 @@ def _by_holding_back(model: Lexicographic, fractions: Plan, effort: Effort) -> F
     problem = model.problem
     in_fractions = np.where(problem.may_round, 0.0, problem.lot_multiple)
     free = model.space.with_choices(~problem.may_round[:, None], fractions)
-    most = np.where(problem.may_round[:, None], np.floor(free.most + RESOLUTION), free.most)
+    most = np.where(problem.may_round[:, None], _rounded_down(problem, free.most), free.most)
     space = replace(free, problem=replace(problem, lot_multiple=in_fractions), most=most)
 
     def rounded_up(narrowed: Lexicographic) -> Floats | None:
         if (lots := Compact(narrowed, effort).relax().values) is None:
             return None
-        totals = np.ceil(np.cumsum(lots, axis=1) - 10 * RESOLUTION)
-        return np.where(problem.may_round[:, None], np.diff(totals, prepend=0.0), lots)
+        totals = _rounded_up(problem, np.cumsum(lots, axis=1), 10 * RESOLUTION)
+        return np.where(problem.may_round[:, None], rounded(np.diff(totals, prepend=0.0)), lots)
 
     *_, last = holding_back(
         replace(model, space=space), rounded_up, effort.parameters.rounding.tries

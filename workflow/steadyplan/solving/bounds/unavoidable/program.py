@@ -17,8 +17,8 @@ from steadyplan.solving.effort import Effort
 def bound_by_search(supply: Supply, effort: Effort) -> float:
     model = Formulation(supply.problem, Goal((LATENESS,)))
     shortage = _shortage(model, supply)
-    highs = PulpModel(model.lp, shortage, [])
-    highs.program.set_options(NO_AIDS | {"mip_max_nodes": effort.parameters.shortage_bound.nodes})
+    highs = PulpModel(model, shortage, [])
+    highs.set_options(NO_AIDS | {"mip_max_nodes": effort.parameters.shortage_bound.nodes})
     exact = replace(effort, gap=0.0)
     bound = highs.search(shortage, exact, highs.lower, highs.upper).bound
     return bound if math.isfinite(bound) else 0.0
@@ -35,7 +35,7 @@ def _shortage(model: Formulation, supply: Supply) -> LpAffineExpression:
         if most <= due:
             parts.append(backlog)
             continue
-        short, all_late = model.variable("u"), model.variable("z", 1, LpBinary)
+        short, all_late = model.quantity("u", item), model.variable("z", 1, LpBinary)
         model.lp += short >= due * all_late
         model.lp += short >= backlog - (most - due) * all_late
         # This tightens the relaxation: what a backlog grows by is short, or is a firm lot's draw.

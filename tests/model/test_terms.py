@@ -1,0 +1,137 @@
+"""A term's value, its rates and its PuLP expression must all say the same about any plan."""
+
+from dataclasses import fields, replace
+
+import numpy as np
+import pytest
+
+from steadyplan.model import terms
+from steadyplan.model.bom import BILL
+from steadyplan.model.capacity import CAPACITY
+from steadyplan.model.charges import charged
+from steadyplan.model.expressions import expression
+from steadyplan.model.firm import around_firm_lots
+from steadyplan.model.formulation import Formulation
+from steadyplan.model.goal import Goal
+from steadyplan.model.limits import Limit
+from steadyplan.model.objective import COST, rates_of
+from steadyplan.model.plan import Plan
+from steadyplan.model.rates import Rates
+from steadyplan.model.terms import (
+    AtRates,
+    BelowStock,
+    Cost,
+    Deviation,
+    Holding,
+    Lateness,
+    MissingForFirmLots,
+    SetupChange,
+    StockPenalty,
+    Term,
+    Unevenness,
+)
+from steadyplan.solving.backends.pulp_model import PulpModel
+from steadyplan.solving.effort import Effort
+from steadyplan.solving.formulation.lexicographic import Lexicographic
+from steadyplan.solving.mip.compact import Compact
+from steadyplan.solving.parameters import RepairParameters
+from steadyplan.solving.repair.first_plan import repaired
+from tests.plants import random_earlier, random_problem, restated, with_bill, with_stock_rules
+
+
+def examples(problem, seed):
+    rng = np.random.default_rng(seed)
+    earlier, prices = random_earlier(problem, seed), rng.random((3, *problem.shape))
+    near = Deviation.around(earlier, problem.weight[:, None], leeway=5.0)
+    plain = [
+        Cost(),
+        Holding(),
+        Lateness(),
+        StockPenalty(prices[0]),
+        BelowStock(rng.integers(0, 2, problem.shape) * 30.0),
+        MissingForFirmLots.of(replace(problem, firm=np.where(prices[0] < 0.3, 20.0, np.nan))),
+        Unevenness(2.5, counted=prices[0, :, 1:] < 0.8),
+        near,
+        SetupChange(prices[1], prices[2]),
+    ]
+    return [*plain, AtRates(rates_of(tuple(plain), problem))]
+
+
+def plant_and_plan(seed):
+    """Odd seeds have a bill. The plan is feasible, with backlog, overtime and uneven lots."""
+    problem = around_firm_lots(with_stock_rules(random_problem(seed, items=5), seed))
+    problem = with_bill(problem, seed) if seed % 2 else problem
+    wished = np.nan_to_num(random_earlier(problem, seed + 1)[0])
+    tighter = replace(problem, capacity=0.99 * problem.capacity)  # than rounding could overload
+    return problem, Plan.of(repaired(tighter, 0 * wished, wished, RepairParameters()))
+
+
+def in_pulp(term, problem, plan):
+    """The least that the expression can be, with every lot and setup fixed as in the plan."""
+    keep = Deviation.around(plan.production[None], 1.0)  # so that the model has room for the lots
+    model = Formulation(problem, Goal(((term, keep),)))
+    stated = expression(term, model)
+    highs = PulpModel(model, stated, [])
+    highs.set_options({"primal_feasibility_tolerance": 1e-5})
+    lower, upper = highs.lower.copy(), highs.upper.copy()
+    for variables, values in ((model.production, plan.production), (model.setup, plan.setups)):
+        columns = highs.columns(list(variables.values()))
+        lower[columns] = upper[columns] = [values[cell] for cell in variables]
+    return highs.solve_linear(stated, Effort(), lower, upper).bound
+
+
+def in_the_search(term, problem, plan):
+    """In the search's own rates, and as the optimum of its compact model for these very lots."""
+    keep = Deviation.around(plan.production[None], 1.0)
+    model = Lexicographic.of(problem, Goal(((term,), (keep,)))).first()
+    fixed = model.space.with_lots(np.ones(problem.shape, dtype=bool), plan.production)
+    compact = Compact(replace(model, space=fixed), Effort())
+    return model.value(model.objective, plan), compact.relax().bound
+
+
+def test_every_term_has_an_example():
+    defined = {
+        kind for kind in vars(terms).values() if isinstance(kind, type) and issubclass(kind, Term)
+    }
+    assert {type(term) for term in examples(random_problem(0), 0)} == defined - {Term}
+
+
+def test_the_examples_use_every_kind_of_rate():
+    problem = random_problem(0)
+    rates, kinds = examples(problem, 0)[-1].rates(problem), {each.name for each in fields(Rates)}
+    assert not any(rates.has_only(*kinds - {kind}) for kind in kinds)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_value_rates_and_expression_agree(seed):
+    problem, plan = plant_and_plan(seed)
+    for term in examples(problem, seed):
+        others = [
+            charged(term.rates(problem), problem, plan),
+            in_pulp(term, problem, plan),
+            *in_the_search(term, problem, plan),
+        ]
+        assert others == pytest.approx([term.value(problem, plan)] * 4, abs=2e-3), term.name
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rates_charge_the_same_in_other_units(seed):
+    problem, plan = plant_and_plan(seed)
+    units = 2.0 ** np.arange(problem.shape[0])
+    smaller, larger_lots = restated(problem, units, 1), Plan.of(plan.production * units[:, None])
+    for term in examples(problem, seed):
+        rates = term.rates(problem).in_units(1 / units[:, None])
+        assert charged(rates, smaller, larger_lots) == pytest.approx(
+            term.value(problem, plan), abs=2e-3
+        )
+
+
+@pytest.mark.parametrize("seed", [1, 3, 5, 7])
+@pytest.mark.parametrize("constraint", [CAPACITY, BILL, Limit(COST, 1.0)], ids=lambda x: x.name)
+def test_a_linking_constraints_rates_charge_its_usage(constraint, seed):
+    problem, plan = plant_and_plan(seed)
+    usage = constraint.usage(problem, plan)
+    multipliers = np.random.default_rng(seed).random(usage.shape)
+    paid = charged(constraint.rates(problem, multipliers), problem, plan)
+    assert paid == pytest.approx(np.sum(multipliers * usage))
+    assert constraint.limit(problem).shape == usage.shape

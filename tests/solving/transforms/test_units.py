@@ -1,0 +1,128 @@
+"""Very large quantities and very small times give the plans that ordinary ones do."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from steadyplan.errors import SolverError
+from steadyplan.model.check import is_feasible
+from steadyplan.model.cost import cost
+from steadyplan.model.problem import Problem
+from steadyplan.model.stock import late_units
+from steadyplan.policies.anchored import Anchored
+from steadyplan.policies.f1 import F1
+from steadyplan.policies.f2 import F2
+from steadyplan.solving.backends.highs import Entries, LinearProgram
+from steadyplan.solving.effort import Effort
+from tests.plants import random_earlier, random_problem, restated, with_bill, with_stock_rules
+from tests.policies.deciding import AUTO, REFERENCE, decide, in_every_way, request_for
+from tests.solving.goals import tuned
+
+SEARCH = tuned(short_cuts={"tiny_cells": 0, "quick_work": 0})
+by_every_method = pytest.mark.parametrize(
+    "effort", [AUTO, REFERENCE, SEARCH], ids=["auto", "reference", "search"]
+)
+
+
+@by_every_method
+@pytest.mark.parametrize(
+    ("demand", "periods", "multiple"),
+    [
+        (999_999_999_999, 2, 1),
+        (576_460_752_305, 3, 1),
+        (999_999_999_999, 110, 1),
+        (1e12 - 0.25, 3, 0),
+    ],
+)
+def test_demand_near_the_limit_is_made_exactly(demand, periods, multiple, effort):
+    problem = Problem.of([demand] * periods, holding_cost=1, setup_cost=10, lot_multiple=multiple)
+    decision = F1().decide(request_for(problem, effort))
+    assert decision.production.tolist() == [[demand] * periods]
+    assert not late_units(problem, decision.production).any()
+    assert decision.gap < 1e-4
+
+
+@in_every_way
+@pytest.mark.parametrize("unit", [1, 1e9])
+def test_a_line_that_counts_milligrams(unit, effort):
+    problem = Problem.of(
+        unit * np.array([[1, 1, 3], [1, 2, 2]]),
+        resources=1,
+        holding_cost=np.array([[1], [2]]) / unit,
+        setup_cost=[[10], [4]],
+        unit_time=1 / unit,
+        capacity=4,
+    )
+    plan = decide(F1(), problem, effort).plan
+    assert cost(problem, plan) == pytest.approx(33)
+    assert not late_units(problem, plan.production).any()
+
+
+@by_every_method
+def test_a_bill_multiplies_demand_past_the_limit(effort):
+    problem = Problem.of(
+        [[1e11, 2e11, 1e11], [0, 0, 0]],
+        holding_cost=[[1e-11], [0]],
+        setup_cost=[[10], [5]],
+        parent=[0],
+        component=[1],
+        draw=10_000,
+    )
+    plan = decide(F1(), problem, effort).plan
+    assert plan.production.tolist() == [[4e11, 0, 0], [4e15, 0, 0]]
+    assert cost(problem, plan) == pytest.approx(19)
+
+
+@by_every_method
+def test_a_shortage_of_a_few_units_in_a_trillion_is_seen(effort):
+    problem = Problem.of([999_999_999_999], resources=1, unit_time=1, capacity=999_999_999_990)
+    made = decide(F1(), problem, effort).production
+    assert late_units(problem, made).tolist() == [[pytest.approx(9, abs=0.1)]]
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_a_change_of_unit_does_not_change_the_cost(seed):
+    rng, problem = np.random.default_rng([seed, 9]), random_problem(seed, periods=4)
+    problem = with_stock_rules(problem, seed) if seed % 3 == 1 else problem
+    problem = with_bill(problem, seed) if seed % 4 == 2 else problem
+    policy = rng.choice([F1(), Anchored(), F2(lambda_=1)])
+    units, currency, hours = 10.0 ** rng.integers([3, -3, -9], [11, 7, 10])
+    earlier, other = random_earlier(problem, seed, 1), restated(problem, units, currency, hours)
+
+    expected = decide(policy, problem, earlier=earlier).plan
+    plan = decide(policy, other, rng.choice([AUTO, REFERENCE, SEARCH]), earlier * units).plan
+    assert is_feasible(other, plan)
+    assert cost(other, plan) / currency == pytest.approx(cost(problem, expected), rel=1e-5)
+    assert late_units(other, plan.production).sum() / units == pytest.approx(
+        late_units(problem, expected.production).sum(), rel=1e-5, abs=0
+    )
+
+
+@pytest.mark.parametrize("seed", [0, 2, 6, 98])
+def test_a_multiple_of_one_in_billions_is_met_at_the_cost_of_any_quantity(seed):
+    problem = with_bill(replace(random_problem(seed, periods=4), lot_multiple=np.zeros(3)), seed)
+    expected = decide(F1(), problem).plan
+    other = replace(restated(problem, 1e10, 1), lot_multiple=np.ones(3))
+    plan = F1().decide(request_for(other)).plan
+    assert is_feasible(other, plan)
+    assert not (plan.production % 1).any()
+    assert cost(other, plan) == pytest.approx(cost(problem, expected))
+    assert late_units(other, plan.production).sum() / 1e10 == pytest.approx(
+        late_units(problem, expected.production).sum(), abs=0, rel=1e-6
+    )
+
+
+def test_highs_keeps_a_tiny_coefficient_that_matters():
+    program, one = LinearProgram(), np.ones(1)
+    program.add_columns(0 * one, 1e8 * one, one)
+    program.add_rows(0 * one, 1e-5 * one, one, Entries(np.array([0]), np.array([0]), 1e-12 * one))
+    program.set_objective(-one, 0.0)
+    assert program.solve_linear(Effort()).values == pytest.approx([1e7])
+
+
+def test_a_row_that_highs_refuses_is_an_error():
+    program, one = LinearProgram(), np.ones(1)
+    program.add_columns(0 * one, one, one)
+    with pytest.raises(SolverError, match="HiGHS refused the rows"):
+        program.add_rows(0 * one, one, one, Entries(np.array([0]), np.array([0]), 1e16 * one))

@@ -1,0 +1,101 @@
+"""Solve in units in which every number is of an ordinary size.
+
+A float holds about 15 digits, and the methods work to six decimals. So an item whose quantities
+are very large is counted in tens, hundreds and so on, and likewise a resource's time.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from steadyplan.model.capacity import with_load_in_units
+from steadyplan.model.goal import Goal
+from steadyplan.model.limits import Limit
+from steadyplan.model.objective import Objective, name_of, rates_of, value
+from steadyplan.model.plan import Plan
+from steadyplan.model.problem import (
+    PRICES_OF_A_UNIT,
+    QUANTITIES,
+    RESOLUTION,
+    Floats,
+    Problem,
+    rounded,
+)
+from steadyplan.model.stock import at_start, exploded, lacking, tidy
+from steadyplan.model.terms import AtRates
+from steadyplan.solving.effort import Effort, Solution, Solve
+from steadyplan.solving.repair.first_plan import first_plan
+
+
+def is_ordinary(problem: Problem) -> bool:
+    return bool((problem.unit == 1).all() and (problem.time_unit == 1).all())
+
+
+def solve_in_ordinary_units(problem: Problem, goal: Goal, effort: Effort, solve: Solve) -> Solution:
+    """Every objective keeps its own unit, and so do the bounds."""
+
+    def restated(objective: Objective) -> Objective:
+        return (AtRates(rates_of(objective, problem).in_units(problem.unit), name_of(objective)),)
+
+    ordinary = in_ordinary_units(problem)
+    starts = [Plan.of(tidy(start.production / problem.unit)) for start in goal.starts]
+    limits = []
+    for limit in goal.limits:
+        # A start that obeys a limit must still do so once it has lost its last digits.
+        kept = (s for s, own in zip(starts, goal.starts, strict=True) if limit.holds(problem, own))
+        objective = restated(limit.objective)
+        reached = min((value(objective, ordinary, start) for start in kept), default=-math.inf)
+        limits.append(Limit(objective, max(limit.most, reached)))
+    objectives = tuple(map(restated, goal.objectives))
+    found = solve(ordinary, Goal(objectives, tuple(limits), tuple(starts), goal.settled), effort)
+    plan = Plan.of(rounded(found.plan.production * problem.unit))
+    plans = [each for each in (_exact(problem, plan), plan) if goal.admits(problem, each)]
+    return replace(found, plan=goal.best_of(problem, plans or [first_plan(problem, goal, effort)]))
+
+
+def in_ordinary_units(problem: Problem) -> Problem:
+    """The same plant, with each item counted in its `unit` and each resource in its `time_unit`."""
+    unit, time_unit = problem.unit[:, 0], problem.time_unit[:, 0]
+
+    def times(names: Iterable[str], factor: Floats) -> dict[str, Any]:
+        return {name: (getattr(problem, name).T * factor).T for name in names}
+
+    ordinary = replace(
+        problem,
+        **times(QUANTITIES, 1 / unit),
+        **times(PRICES_OF_A_UNIT, unit),
+        **times(("capacity", "overtime"), 1 / time_unit),
+        overtime_cost=problem.overtime_cost * problem.time_unit,
+        draw=problem.draw * (unit[problem.parent] / unit[problem.component])[:, None],
+        whole=problem.whole & (unit == 1),
+    )
+    multiple = ordinary.lot_multiple
+    return replace(
+        with_load_in_units(ordinary, unit, time_unit),
+        min_lot=rounded(ordinary.min_lot),
+        max_lot=rounded(ordinary.max_lot),
+        # A multiple below the last decimal is restored with the exact quantities.
+        lot_multiple=np.where(multiple < RESOLUTION * (1 - 1e-9), 0.0, multiple),
+    )
+
+
+def _exact(problem: Problem, plan: Plan) -> Plan:
+    """A total within rounding of a need becomes that need, to the 15 digits that files keep."""
+    production, multiple = plan.production.copy(), problem.lot_multiple[:, None]
+    for items in problem.stages:
+        level, totals = exploded(problem, production), np.cumsum(production, axis=1)
+        needs = [at_start(level, lacking(level, floor)) for floor in (0, level.stock_floor)]
+        met = np.max(needs, axis=0, where=np.abs(needs - totals) <= problem.lot_noise, initial=0.0)
+        # A lot's total holds until the next lot, so it meets the highest need until then.
+        for t in reversed(range(problem.shape[1] - 1)):
+            met[:, t] = np.maximum(met[:, t], met[:, t + 1] * ~plan.setups[:, t + 1])
+        exact = np.where(met > 0, met, totals)
+        step = np.where(multiple > 0, multiple, np.nan)
+        exact = np.where(multiple > 0, np.round(exact / step) * step, exact)
+        exact = np.maximum.accumulate(exact * plan.setups, axis=1)
+        items = items[problem.unit[items, 0] > 1]
+        production[items] = rounded(np.diff(exact, axis=1, prepend=0.0))[items]
+    return Plan.of(np.vectorize(lambda lot: float(f"{lot:.15g}"))(production))
