@@ -25,6 +25,7 @@ class SearchState:
         self.parameters = incumbent.effort.parameters
         self.model = Lexicographic.of(incumbent.problem, incumbent.goal)
         self.restrictions = restrictions(incumbent, self.model)
+        self.first_plan = incumbent.plan
         # Each item's best lots while capacity is free.
         self.own_lots = incumbent.plan.production
         self.dual: DualSolution | None = None

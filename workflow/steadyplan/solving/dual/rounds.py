@@ -6,6 +6,7 @@ from contextlib import closing
 from functools import partial
 from itertools import zip_longest
 
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats
 from steadyplan.solving.bounds.lagrangian import bound_each_objective, cannot_fit
 from steadyplan.solving.dual.augmented_lagrangian import AugmentedLagrangian
@@ -106,8 +107,9 @@ def _offer_with_a_shortage(incumbent: Incumbent, loosest: Lexicographic, lots: F
 
 
 def serve_hastily(state: SearchState) -> None:
-    parameters = state.parameters.rounds
-    _by_levels(state, state.tightest, parameters.rounds[:1], parameters.serving_share)
+    """It ignores any plan from annealing, since it would stay near that and find nothing new."""
+    parameters, start = state.parameters.rounds, state.first_plan
+    _by_levels(state, state.tightest, parameters.rounds[:1], parameters.serving_share, start=start)
 
 
 def serve_carefully(state: SearchState) -> None:
@@ -139,10 +141,12 @@ def _by_levels(
     rounds: Sequence[Round],
     time_share: float,
     component_prices: Floats | None = None,
+    start: Plan | None = None,
 ) -> None:
     """In a small plant, a linear program then finds each round's best quantities."""
     incumbent, weighted = state.incumbent, model.weighted()
-    method = MultiLevel(weighted, incumbent.plan.production, state.parameters, component_prices)
+    lots = (start or incumbent.plan).production
+    method = MultiLevel(weighted, lots, state.parameters, component_prices)
     with (
         incumbent.time_share(time_share) as effort,
         closing(in_rounds(method, rounds, effort)) as forks,
