@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from benchmarks import (
+    ablation,
     deep,
     family,
     intel,
@@ -38,6 +39,7 @@ BENCHMARKS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
     "learning": learning.on_intel,
     "learning-unbiased": learning.without_a_bias,
     "scaling": scaling.run,
+    "ablation": ablation.run,
 }
 
 

@@ -42,7 +42,7 @@ class Formulation:
             self.on_time |= np.greater(rates.backlog, 0) & rates.is_service
         self.need = running_need(problem, 0.0, self.on_time)
         surely_made = np.pad(self.need[:, :-1], [(0, 0), (1, 0)])
-        # M must not pass what fits by a mere hair: a solver then wavers between the two.
+        # If M were slightly more than what fits, a solver's tolerances would confuse the two.
         fits = room_for(problem, problem.available)
         self.largest_lot = np.minimum(largest_useful_lot(problem, goal, surely_made), fits)
 

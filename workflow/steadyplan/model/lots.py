@@ -61,7 +61,7 @@ def in_whole_units(problem: Problem) -> Problem:
 
 
 def _as_fraction(multiple: float) -> Fraction:
-    """0.333333 is a third. Taken at its word, it would ask for lots of 333,333."""
+    """0.333333 is read as a third. Otherwise the least whole multiple would be 333,333."""
     exact = Fraction(round(multiple / RESOLUTION), 10**DECIMALS)
     simple = exact.limit_denominator(_FINEST_PART)
     return simple if abs(simple - exact) <= RESOLUTION / 2 else exact

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from steadyplan.model.level_codes import low_level_codes
+from steadyplan.model.scale import MOST_MULTIPLES, item_totals, item_units, time_units
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -16,10 +17,6 @@ Flags = NDArray[np.bool_]
 # Quantities are kept to this many decimals, in plans and in the tables that they come from.
 DECIMALS = 6
 RESOLUTION = 10.0**-DECIMALS
-# A float holds those decimals, and sums of them, only in totals up to this size.
-LARGEST_ORDINARY = 1e8
-MOST_MULTIPLES = 1e7  # that a solver can count
-LARGEST_TOTAL = 1e100  # to which a bill may multiply demand. Costs must stay finite too
 
 # Each field's axes (item, period, resource, link), and its value where the user gives none.
 AXES_AND_DEFAULTS = {
@@ -101,7 +98,7 @@ class Problem:
     component: Ints
     draw: Floats  # units of the component, for each unit of the parent that starts
     level: Ints  # 0 at the top. A component's is below that of all its parents
-    phantom: Flags  # it has no lots, and the links pass it by
+    phantom: Flags  # it has no lots, and its parents draw its components directly
 
     @classmethod
     def of(cls, demand: ArrayLike, *, resources: int = 0, **given: ArrayLike) -> Self:
@@ -189,7 +186,7 @@ class Problem:
         return np.where(self.whole[:, None] & is_near, whole, stock)
 
     def as_stock(self, balance: Floats) -> Floats:
-        """Rounded. With a yield or whole units, one step from 0 is only left over from rounding."""
+        """The balance, rounded. What is no further from 0 than rounding can explain is 0."""
         stock = rounded(balance)
         if self._inexact.any():
             stock[self._inexact[:, None] & (np.abs(stock) <= RESOLUTION)] = 0.0
@@ -218,7 +215,7 @@ class Problem:
 
     @cached_property
     def is_component(self) -> Flags:
-        """It stays one in a part of the problem that leaves its parents out."""
+        """An item stays a component in a part of the problem that leaves its parents out."""
         return self.level > 0
 
     @cached_property
@@ -232,28 +229,19 @@ class Problem:
         return np.cumsum(self.demand, axis=1) - np.minimum(self.opening_stock, 0.0)[:, None]
 
     @cached_property
+    def total(self) -> Floats:
+        """The order of each item's quantities over the window."""
+        return item_totals(self)
+
+    @cached_property
     def unit(self) -> Floats:
         """(items, 1): 1, or a power of ten that brings a very large item to an ordinary size."""
-        return _power_of_ten(self.total / LARGEST_ORDINARY).clip(1)[:, None]
+        return item_units(self)[:, None]
 
     @cached_property
     def time_unit(self) -> Floats:
         """(resources, 1): likewise for a resource whose load is very large or very small."""
-        load = self.total @ self.unit_time + self.setup_time.sum(axis=0)
-        too_small = np.where((load > 0) & (load < 0.1), _power_of_ten(load / 10), 1.0)
-        return np.asarray(too_small * _power_of_ten(load / LARGEST_ORDINARY / 100).clip(1))[:, None]
-
-    @cached_property
-    def total(self) -> Floats:
-        """About the most of each item that a plan's totals and stocks can come to."""
-        moved = np.abs(self.demand) + np.abs(self.receipts) + np.fmax(self.firm, 0.0)
-        one_lot = np.maximum(self.min_lot, self.lot_multiple)
-        own = moved.sum(axis=1) + np.abs(self.opening_stock) + self.stock_floor.max(axis=1)
-        total, draw = own / self.yield_ + one_lot, self.draw.max(axis=1, initial=0.0)
-        for _ in range(self.level.max(initial=0) if self.is_linked else 0):
-            drawn = np.bincount(self.component, draw * total[self.parent], self.shape[0])
-            total = np.minimum((own + drawn) / self.yield_ + one_lot, 2 * LARGEST_TOTAL)
-        return np.asarray(total)
+        return time_units(self)[:, None]
 
     @cached_property
     def lot_noise(self) -> Floats:
@@ -287,11 +275,6 @@ class Problem:
             kept = (parent >= 0) & (component >= 0)
             cut |= {"parent": parent[kept], "component": component[kept], "draw": self.draw[kept]}
         return replace(self, **cut)
-
-
-def _power_of_ten(values: Floats) -> Floats:
-    """The least that is no smaller than each value."""
-    return np.asarray(10.0 ** np.ceil(np.log10(values.clip(1e-300))))
 
 
 @dataclass(frozen=True, eq=False)

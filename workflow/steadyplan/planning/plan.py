@@ -8,7 +8,8 @@ from typing import Literal
 from steadyplan.errors import InputError, SolverError
 from steadyplan.model.check import violations
 from steadyplan.model.cost import cost
-from steadyplan.model.problem import LARGEST_TOTAL, Floats, rounded
+from steadyplan.model.problem import Floats, rounded
+from steadyplan.model.scale import LARGEST_TOTAL
 from steadyplan.model.stock import late_units
 from steadyplan.model.window import PastPlan, Window
 from steadyplan.planning.notices import notices

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from steadyplan.files.table_spec import UNIT, Column, Kind, TableSpec
-from steadyplan.model.problem import LARGEST_TOTAL
+from steadyplan.model.scale import LARGEST_TOTAL
 
 
 def _optional(kind: Kind, *names: str) -> tuple[Column, ...]:

@@ -27,7 +27,8 @@ class StageParameters:
 class PricingParameters:
     few_cells: int = 1_000  # up to which every round can afford to price steps between lots
     block: int = 100_000  # items × periods² that a core takes at once
-    backlog_periods: int = 2  # that the beam search tries, where any backlog is allowed
+    beam_for_steps: bool = True  # whether a beam search then improves those plans
+    backlog_periods: int = 2  # that it tries, where any backlog is allowed
     level_runs: tuple[int, ...] = (3, 8)  # periods for which it tries one rate
     nodes: int = 2_000  # of the exact search for one item
 

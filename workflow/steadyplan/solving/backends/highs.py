@@ -9,7 +9,8 @@ import highspy
 import numpy as np
 
 from steadyplan.errors import SolverError
-from steadyplan.model.problem import LARGEST_ORDINARY, Floats, Ints
+from steadyplan.model.problem import Floats, Ints
+from steadyplan.model.scale import LARGEST_ORDINARY
 from steadyplan.solving.effort import Effort
 
 Options = dict[str, bool | int | float | str]

@@ -58,7 +58,8 @@ def _best_plans(
     unsolved = np.isinf(least)
     if (items := np.flatnonzero(unsolved)).size:
         production[items], least[items] = programs.relaxed(items).solved()
-    if not for_bound and (items := np.flatnonzero(unsolved | rates.step.any(axis=1))).size:
+    inexact = unsolved | (rates.step.any(axis=1) & parameters.beam_for_steps)
+    if not for_bound and (items := np.flatnonzero(inexact)).size:
         space, own, known = space.for_items(items), rates.for_items(items), production[items]
         found = Beam(space, own, _ahead(known), parameters).cheapest()
         charges = [own.charges(space.breaks, space.plan_of(lots)) for lots in (found, known)]

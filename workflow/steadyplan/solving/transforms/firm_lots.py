@@ -14,25 +14,28 @@ from steadyplan.solving.effort import Effort, Solution, Solve
 
 
 def solve_around_firm_lots(problem: Problem, goal: Goal, effort: Effort, solve: Solve) -> Solution:
-    rest, lots = around_firm_lots(problem), firm_lots(problem)
+    rest, firm = around_firm_lots(problem), Plan.of(firm_lots(problem))
 
     def of_the_rest(objective: Objective) -> Objective:
         return tuple(part for term in objective for part in term.around_firm_lots(problem))
 
     def offset(objective: Objective) -> float:
         """What the firm lots add to the objective, in every plan."""
-        without = value(of_the_rest(objective), rest, Plan.of(0 * lots))
-        return value(objective, problem, Plan.of(lots)) - without
+        without = value(of_the_rest(objective), rest, Plan.of(np.zeros(problem.shape)))
+        return value(objective, problem, firm) - without
 
     limits = (Limit(of_the_rest(x.objective), x.most - offset(x.objective)) for x in goal.limits)
     goal_of_the_rest = replace(
         goal,
         objectives=tuple(map(of_the_rest, goal.objectives)),
         limits=tuple(limits),
-        starts=tuple(Plan.of(np.where(lots > 0, 0.0, each.production)) for each in goal.starts),
+        starts=tuple(
+            Plan(x.production * ~firm.setups, x.setups & ~firm.setups) for x in goal.starts
+        ),
     )
     found = solve(rest, goal_of_the_rest, effort)
     bounds = (
         bound + offset(each) for bound, each in zip(found.bounds, goal.objectives, strict=True)
     )
-    return Solution(Plan.of(found.plan.production + lots), tuple(bounds), found.timed_out)
+    plan = Plan(found.plan.production + firm.production, found.plan.setups | firm.setups)
+    return Solution(plan, tuple(bounds), found.timed_out)
