@@ -34,7 +34,9 @@ class Formulation:
         self.sizes: dict[str, float] = {}  # by variable: the order of its value
 
         # With a yield, stock may be 0 between two quantities that a plan can hold. Take the nearer.
-        self.idle_stock = -problem.yield_[:, None] * rounded(lacking(problem, 0.0))
+        nearer = -problem.yield_[:, None] * rounded(lacking(problem, 0.0))
+        # A component's stock must fit its limits and its demand exactly, even with no lot.
+        self.idle_stock = np.where(problem.is_component[:, None], problem.idle_stock, nearer)
         self.on_time = np.zeros(problem.shape, dtype=bool)
         for rates in (
             rates_of(limit.objective, problem) for limit in goal.limits if not limit.most

@@ -14,6 +14,7 @@ from steadyplan.model.problem import DECIMALS, RESOLUTION, Flags, Floats, Proble
 from steadyplan.model.rates import Rates
 from steadyplan.model.stock import drawn, started_for
 from steadyplan.model.stock_limits import most_started
+from steadyplan.model.surplus import Surplus, forced_surplus
 
 
 def highest_floor(problem: Problem, goal: Goal) -> Floats:
@@ -48,22 +49,44 @@ def largest_useful_lot(problem: Problem, goal: Goal, surely_made: Floats) -> Flo
     if goal.rates(problem).prices_steps:
         # A level plan may go on making what is no longer needed.
         useful = np.broadcast_to(useful.max(axis=1, keepdims=True), problem.shape)
+    useful = useful_surplus(problem, goal).added_to(useful)
+    return np.minimum(lot_at_least(problem, useful), _largest_allowed_lot(problem))
+
+
+def _largest_allowed_lot(problem: Problem) -> Floats:
     # Rounded up, so that the bound never cuts off a lot that exactly fills a resource.
     fits = room_for(problem, problem.available)
     allowed = lot_at_most(problem, np.where(fits > 0, fits + RESOLUTION, 0.0))
     allowed = np.minimum(allowed, lot_at_most(problem, most_started(problem)))
-    return np.where(problem.may_start, np.minimum(lot_at_least(problem, useful), allowed), 0.0)
+    return np.where(problem.may_start, allowed, 0.0)
+
+
+def useful_surplus(problem: Problem, goal: Goal) -> Surplus:
+    """What the limits on components' stock can add to the lots that the goal has use for."""
+    if not (problem.is_linked and (problem.is_component & problem.has_stock_limits).any()):
+        return Surplus(*np.zeros((3, problem.shape[0], 1)))
+    floor, wished = highest_floor(problem, goal), wished_lots(problem, goal)
+    if goal.rates(problem).prices_steps:
+        # A level plan may repeat a component's lot, and have a parent use that up.
+        supplied = problem.opening_stock.clip(0) + problem.receipts.sum(axis=1)
+        total = most_needed(problem, goal) + (supplied / problem.yield_)[:, None]
+        wished = np.maximum(wished, total / problem.shape[1] + running_need(problem, floor)[:, -1:])
+    return forced_surplus(problem, floor, wished, _largest_allowed_lot(problem))
 
 
 def most_needed(problem: Problem, goal: Goal) -> Floats:
-    """(items, 1): the total that the window needs, if parents make all that can be of use."""
+    """(items, 1): the total that the window needs, if parents make all that can be of use.
+
+    It leaves out the `useful_surplus`, and so holds where components' stock limits are relaxed.
+    """
     floor = highest_floor(problem, goal)
     needed = running_need(problem, floor)[:, -1:]
     if not problem.is_linked:
         return needed
     own = np.max(started_for(problem, floor), axis=1, where=problem.covered, initial=-1e300)
     smallest = lot_at_least(problem, np.full(needed.shape, RESOLUTION)).round(DECIMALS - 1)
-    wished = (wished_lots(problem, goal) * problem.may_start).sum(axis=1, keepdims=True)
+    wished = lot_at_least(problem, wished_lots(problem, goal) * problem.may_start)
+    wished = wished.sum(axis=1, keepdims=True)
     usual = gross_demand(problem).sum(axis=1, keepdims=True) / problem.yield_[:, None] + needed
     level = goal.rates(problem).prices_steps * problem.shape[1] * (usual + smallest)
     heaviest = replace(problem, draw=problem.draw.max(axis=1, keepdims=True) + 0 * problem.draw)

@@ -3,6 +3,7 @@
 A component's room depends on what its parents draw, so its limits are on the stock itself.
 """
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -81,6 +82,15 @@ def _limits_of(
     passed = (received[since] - received[lot + lead_time] - limit).clip(0)
     at_worst = (np.maximum(received[since], idle_stock[since]) - limit).clip(0)
     return np.full(len(lot), item), lot, since, until, usual + passed, usual + at_worst
+
+
+def without_component_limits(problem: Problem) -> Problem:
+    """The relaxed problem in which no parent has to use up a component."""
+    return replace(
+        problem,
+        max_stock=np.where(problem.is_component[:, None], np.inf, problem.max_stock),
+        shelf_life=np.where(problem.is_component, np.inf, problem.shelf_life),
+    )
 
 
 def breaks_stock_limits(problem: Problem, production: Floats) -> Flags:

@@ -74,7 +74,8 @@ class _Dual:
         problem, breaks, self.components = space.problem, space.breaks, space.components
         # At some multipliers more is always better, so totals stop at the most that can be of use.
         smallest = lot_at_least(problem, np.full(space.enough.shape, RESOLUTION))
-        useful = space.enough + smallest + space.wished.sum(axis=1, keepdims=True)
+        # This bound relaxes components' stock limits, so no surplus is of use.
+        useful = space.enough + smallest + lot_at_least(problem, space.wished).sum(axis=1)[:, None]
         top = np.minimum(
             total_at_least(problem, np.maximum(useful, space.need[:, -1:])), space.most
         )

@@ -139,7 +139,7 @@ class Lexicographic:
 
     def part(self, items: Ints, plan: Plan) -> Self:
         """The model for some items, while the others keep to a plan."""
-        space = self.space.for_items(items)
+        space = self.space.for_items(items).near(plan.for_items(items))
         own_load = load(space.problem, plan.for_items(items))
         left = self.problem.capacity - (load(self.problem, plan) - own_load)
         # Rounding may have left the plan just over capacity, and it must stay a solution.

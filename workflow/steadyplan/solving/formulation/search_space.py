@@ -11,9 +11,16 @@ from steadyplan.model.goal import Goal
 from steadyplan.model.lots import breaks_lot_rules, lot_at_least, lot_at_most
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import RESOLUTION, ByItem, Flags, Floats, Problem
-from steadyplan.model.requirements import largest_useful_lot, most_needed, wished_lots, with_noise
+from steadyplan.model.requirements import (
+    largest_useful_lot,
+    most_needed,
+    useful_surplus,
+    wished_lots,
+    with_noise,
+)
 from steadyplan.model.stock import before, least_ahead
-from steadyplan.model.stock_limits import most_started
+from steadyplan.model.stock_limits import most_started, without_component_limits
+from steadyplan.model.surplus import Surplus
 from steadyplan.solving.formulation.components import Components
 from steadyplan.solving.formulation.cost_rates import Breakpoints, CostRates
 
@@ -29,6 +36,7 @@ class SearchSpace(ByItem):
     set_up: Flags  # the setup is decided and paid for, even if the lot then comes out as 0
     wished: Floats  # a lot of this size can be worth making when nothing is needed
     enough: Floats  # (items, 1): of a component, the total that its parents can have use for
+    surplus: Surplus  # what components' stock limits add to `wished` and `enough`
 
     @classmethod
     def of(cls, problem: Problem, goal: Goal, breaks: Breakpoints) -> Self:
@@ -36,9 +44,14 @@ class SearchSpace(ByItem):
         largest = largest_useful_lot(problem, goal, nothing)
         fits = room_for(problem, problem.available)
         largest = np.where(_has_multiple(problem), largest, np.minimum(largest, fits.clip(0)))
-        wished = largest if goal.rates(problem).prices_steps else wished_lots(problem, goal)
+        wished, surplus = wished_lots(problem, goal), useful_surplus(problem, goal)
+        if goal.rates(problem).prices_steps:
+            level = largest_useful_lot(without_component_limits(problem), goal, nothing)
+            wished = np.minimum(largest, level)
         most, enough = most_started(problem), most_needed(problem, goal)
-        space = cls(problem, breaks, nothing, most, nothing, largest, nothing > 0, wished, enough)
+        space = cls(
+            problem, breaks, nothing, most, nothing, largest, nothing > 0, wished, enough, surplus
+        )
         if not (components := breaks.components):
             return space
         # A component's levels have no price. They only say how much of it is wanted.
@@ -173,7 +186,19 @@ class SearchSpace(ByItem):
             with_noise(self.problem, enough - before(space.need)),
             np.maximum(self.wished, self.smallest),
         )
-        return replace(space, largest=np.minimum(self.largest, lot_at_least(self.problem, useful)))
+        useful = lot_at_least(self.problem, self.surplus.added_to(useful))
+        return replace(space, largest=np.minimum(self.largest, useful))
+
+    def near(self, plan: Plan) -> Self:
+        """The plans whose lots pass this one's largest by no more than the whole need.
+
+        A surplus that is seldom made can loosen every setup's bound a thousandfold. This leaves
+        most of it out, so it is for finding plans and not for bounds.
+        """
+        own = np.maximum(plan.production.max(axis=1, keepdims=True), self.wished)
+        most = lot_at_least(self.problem, own + with_noise(self.problem, self.enough))
+        has_surplus = self.surplus.added_to(0 * most) > 0
+        return replace(self, largest=self.largest.clip(None, np.where(has_surplus, most, np.inf)))
 
     def _passed_down(self, totals: Floats, floor: Floats) -> Floats:
         """These totals, with those that keep components on a floor while their parents draw."""

@@ -1,4 +1,4 @@
-"""The end-of-horizon stock penalty: no parent is made just to use up its components' stock.
+"""The end-of-horizon stock penalty: no parent is made just to save holding its components.
 
 A unit that nobody needs is left when the window ends. So the search charges a parent's closing
 stock a little more than making it could ever have saved. Where it can save nothing, that is 0.
@@ -9,12 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 from steadyplan.model.bom import paid_for_components
+from steadyplan.model.firm import around_firm_lots
 from steadyplan.model.goal import Goal
 from steadyplan.model.limits import Limit
 from steadyplan.model.lots import has_lot_rules
 from steadyplan.model.objective import Objective, rates_of, value
 from steadyplan.model.problem import Flags, Floats, Problem
 from steadyplan.model.rates import Rates
+from steadyplan.model.requirements import useful_surplus
 from steadyplan.model.stock import at_arrival, at_start, to_the_end
 from steadyplan.model.terms import StockPenalty
 from steadyplan.solving.effort import Effort, Solution, Solve
@@ -69,4 +71,5 @@ def _may_be_spare(problem: Problem, goal: Goal) -> Flags:
     if (rates := goal.rates(problem)).ranges or rates.prices_steps:
         return np.ones(problem.shape[0], dtype=bool)
     supplied = (problem.receipts > 0) | (problem.firm > 0) | ~np.isnan(problem.stock_target)
-    return np.asarray(supplied.any(axis=1) | (problem.opening_stock > 0) | has_lot_rules(problem))
+    forced = useful_surplus(around_firm_lots(problem), goal).is_forced | has_lot_rules(problem)
+    return np.asarray(supplied.any(axis=1) | (problem.opening_stock > 0) | forced)

@@ -1,6 +1,6 @@
 """What each item lacks even with every resource and component to itself."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -11,7 +11,7 @@ from steadyplan.model.objective import LATENESS
 from steadyplan.model.problem import Floats, Problem
 from steadyplan.model.requirements import largest_useful_lot
 from steadyplan.model.stock import at_arrival
-from steadyplan.model.stock_limits import most_started
+from steadyplan.model.stock_limits import most_started, without_component_limits
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,22 +25,13 @@ class Supply:
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        rest = _without_limits_on_components(around_firm_lots(problem))
+        rest = without_component_limits(around_firm_lots(problem))
         received = np.cumsum(rest.receipts, axis=1) + problem.opening_stock.clip(0)[:, None]
         due = np.diff(problem.owed, axis=1, prepend=0.0)
         due[problem.lateness_priced] = 0.0
         due[problem.lateness_priced, -1] = problem.owed[problem.lateness_priced, -1]
         backlog = problem.owed - _most_supplied(rest, received)
         return cls(rest, received, due, backlog.clip(0, due))
-
-
-def _without_limits_on_components(problem: Problem) -> Problem:
-    """With them, a parent's lot beyond its need can be of use: it makes room in their stock."""
-    return replace(
-        problem,
-        max_stock=np.where(problem.is_component[:, None], np.inf, problem.max_stock),
-        shelf_life=np.where(problem.is_component, np.inf, problem.shelf_life),
-    )
 
 
 def _most_supplied(problem: Problem, received: Floats) -> Floats:
