@@ -10,7 +10,7 @@ from steadyplan.model.check import is_feasible
 from steadyplan.model.cost import cost
 from steadyplan.model.goal import service
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import Problem
+from steadyplan.model.problem import QUANTITIES, Problem
 from steadyplan.solving.annealing.runs import anneal
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.formulation.lexicographic import Lexicographic
@@ -42,6 +42,15 @@ def test_annealing_serves_a_deep_bill_for_less_than_its_witness(rules, seed):
     assert is_feasible(problem, found)
     assert not any(shortages)
     assert spent <= most
+
+
+def test_a_deep_bill_is_served_when_it_is_counted_in_millionths():
+    problem, _ = draw_deep(DeepRecipe(1, 40, 8, 12))
+    scaled = {name: getattr(problem, name) * 1e6 for name in QUANTITIES}
+    scaled |= {name: getattr(problem, name) / 1e6 for name in ("holding_cost", "unit_time")}
+    problem = replace(problem, **scaled)
+    found = optimise(problem, cheapest(problem), ANNEALING).plan
+    assert not any(values(problem, cheapest(problem), found.production)[:-1])
 
 
 def test_annealing_gives_the_same_plan_on_any_number_of_cores():

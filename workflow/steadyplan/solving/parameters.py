@@ -155,7 +155,7 @@ class AnnealingParameters:
     # Shares of the moves:
     focus: float = 0.7  # near a broken limit
     with_components: float = 0.5  # that change the components' cycles likewise
-    with_extra: float = 0.08  # that set an extra quantity
+    with_extra: float = 0.2  # that set an extra quantity
     most_extra: float = 1.6  # in usual lots
     least_extra: float = 0.01  # as a share of the most
     # What is left of the chance of a move near a broken limit, one step further from it.

@@ -71,7 +71,7 @@ def _items(space: SearchSpace) -> Table:
         multiple=np.maximum(problem.lot_multiple, RESOLUTION),
         min_lot=lot_at_least(problem, problem.min_lot[:, None])[:, 0],
         usual_lot=space.usual_lot[:, 0].clip(RESOLUTION),
-        tolerance=RESOLUTION / 2 + 1e-12 * space.wanted[:, -1],
+        tolerance=problem.stock_noise[:, 0].clip(RESOLUTION) / 2,
         first_link=np.searchsorted(parents, every),
         end_link=np.searchsorted(parents, every + 1),
         first_limit=np.searchsorted(limited, every),
