@@ -71,7 +71,8 @@ def _items(space: SearchSpace) -> Table:
         multiple=np.maximum(problem.lot_multiple, RESOLUTION),
         min_lot=lot_at_least(problem, problem.min_lot[:, None])[:, 0],
         usual_lot=space.usual_lot[:, 0].clip(RESOLUTION),
-        tolerance=problem.stock_noise[:, 0].clip(RESOLUTION) / 2,
+        # The rounding of its parents' lots must not call for a whole further multiple.
+        tolerance=(problem.stock_noise[:, 0] * (problem.lot_multiple > 0)).clip(RESOLUTION) / 2,
         first_link=np.searchsorted(parents, every),
         end_link=np.searchsorted(parents, every + 1),
         first_limit=np.searchsorted(limited, every),
