@@ -8,7 +8,7 @@ import pytest
 from steadyplan.errors import SolverError
 from steadyplan.model.check import is_feasible
 from steadyplan.model.cost import cost
-from steadyplan.model.problem import Problem
+from steadyplan.model.problem import AXES_AND_DEFAULTS, PRICES_OF_A_UNIT, QUANTITIES, Problem
 from steadyplan.model.stock import late_units
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.f1 import F1
@@ -111,6 +111,13 @@ def test_a_multiple_of_one_in_billions_is_met_at_the_cost_of_any_quantity(seed):
     assert late_units(other, plan.production).sum() / 1e10 == pytest.approx(
         late_units(problem, expected.production).sum(), abs=0, rel=1e-6
     )
+
+
+def test_every_field_of_a_problem_is_restated_or_is_known_to_need_nothing():
+    apart = {"unit_time", "setup_time", "capacity", "overtime", "overtime_cost", "draw", "whole"}
+    unitless = {"setup_cost", "shelf_life", "yield_", "lead_time"}
+    structure = {"parent", "component", "level", "phantom"}
+    assert {*QUANTITIES, *PRICES_OF_A_UNIT, *apart, *unitless, *structure} == {*AXES_AND_DEFAULTS}
 
 
 def test_highs_keeps_a_tiny_coefficient_that_matters():

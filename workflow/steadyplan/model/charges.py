@@ -8,7 +8,7 @@ from steadyplan.model.capacity import CAPACITY, load
 from steadyplan.model.cost import overtime_cost
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Problem
-from steadyplan.model.rates import Price, Rates, distance, steps
+from steadyplan.model.rates import Price, Rates, distance, is_charged, steps
 from steadyplan.model.stock import QUANTITY_TOLERANCE, inventory, stock_and_backlog
 
 
@@ -28,9 +28,7 @@ def rounding_error(rates: Rates, problem: Problem, plan: Plan) -> float:
     """In the unit of the rates, so that no comparison depends on the currency."""
 
     def error(priced: Iterator[tuple[Price, Floats]], noise: Floats | float) -> float:
-        return sum(
-            float(np.sum(abs(1.0 * price) * units.clip(0, noise))) for price, units in priced
-        )
+        return sum(float((abs(price) * np.minimum(units, noise)).sum()) for price, units in priced)
 
     total = error(_on_lots(rates, plan), QUANTITY_TOLERANCE + problem.lot_noise)
     total += error(_on_stock(rates, problem, plan), QUANTITY_TOLERANCE + problem.stock_noise)
@@ -41,7 +39,8 @@ def rounding_error(rates: Rates, problem: Problem, plan: Plan) -> float:
 
 
 def _on_lots(rates: Rates, plan: Plan) -> Iterator[tuple[Price, Floats]]:
-    yield rates.unit, plan.production
+    if is_charged(rates.unit):
+        yield rates.unit, plan.production
     if rates.prices_steps:
         yield rates.step, steps(plan)
     for low, high, price in rates.ranges:
@@ -49,8 +48,9 @@ def _on_lots(rates: Rates, plan: Plan) -> Iterator[tuple[Price, Floats]]:
 
 
 def _on_stock(rates: Rates, problem: Problem, plan: Plan) -> Iterator[tuple[Price, Floats]]:
-    if np.any(rates.holding) or np.any(rates.backlog):
+    if is_charged(rates.holding) or is_charged(rates.backlog):
         on_hand, late = stock_and_backlog(problem, plan.production)
-        yield from ((rates.holding, on_hand), (rates.backlog, late))
+        priced = (rates.holding, on_hand), (rates.backlog, late)
+        yield from (each for each in priced if is_charged(each[0]))
     for level, price in rates.floors:
         yield price, np.maximum(level - inventory(problem, plan.production), 0.0)

@@ -62,7 +62,8 @@ PRICES_OF_A_UNIT = ("production_cost", "holding_cost", "backlog_cost", "weight")
 def rounded(quantities: ArrayLike) -> Floats:
     """A number too large to have a sixth decimal stays as it is, since numpy would change it."""
     given = np.asarray(quantities, dtype=np.float64)
-    return np.where(np.abs(given) < 2.0**32, given.round(DECIMALS), given) + 0.0
+    nearest, is_too_large = given.round(DECIMALS) + 0.0, np.abs(given) >= 2.0**32
+    return np.where(is_too_large, given, nearest) if np.count_nonzero(is_too_large) else nearest
 
 
 @dataclass(frozen=True, eq=False)

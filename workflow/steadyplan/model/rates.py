@@ -1,6 +1,6 @@
 """The prices of which every objective is made. They are all that the search knows of a term."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -73,8 +73,7 @@ class Rates(ByItem):
 
     def has_only(self, *names: str) -> bool:
         """Whether these are the only kinds of price, so that a method for them may be used."""
-        others = (getattr(self, each.name) for each in fields(self) if each.name not in names)
-        return not any(len(own) if isinstance(own, tuple) else np.any(own) for own in others)
+        return not any(is_charged(own) for name, own in vars(self).items() if name not in names)
 
     @property
     def is_service(self) -> bool:
@@ -83,7 +82,11 @@ class Rates(ByItem):
 
     @property
     def prices_steps(self) -> bool:
-        return bool(np.any(self.step))
+        return is_charged(self.step)
+
+
+def is_charged(prices: Price | tuple[Floor | Range, ...]) -> bool:
+    return bool(np.count_nonzero(prices) if isinstance(prices, np.ndarray) else prices)
 
 
 def distance(lots: Floats, low: Floats, high: Floats) -> Floats:

@@ -95,6 +95,11 @@ class Incumbent:
         return tuple(map(float, bounds))
 
     @property
+    def settled_values(self) -> tuple[float, ...]:
+        """Those of the objectives that the goal's start has settled, except the last objective."""
+        return self.values[:-1][: self.goal.settled]
+
+    @property
     def gaps(self) -> list[float]:
         return list(map(relative_gap, self.values, self.bounds, self._noise))
 

@@ -24,7 +24,9 @@ class SearchState:
         self.incumbent, self.problem = incumbent, incumbent.problem
         self.parameters = incumbent.effort.parameters
         self.model = Lexicographic.of(incumbent.problem, incumbent.goal)
-        self.restrictions = restrictions(incumbent, self.model)
+        self.restrictions = self.model.restrictions(*incumbent.settled_values)
+        for model in self.restrictions:
+            incumbent.add_bound(model.fixed, model.least)
         self.first_plan = incumbent.plan
         # Each item's best lots while capacity is free.
         self.own_lots = incumbent.plan.production
@@ -103,21 +105,3 @@ class SearchState:
             self.incumbent.add_bound(self._awaited.pop(0), answer.bound)
             if answer.timed_out:
                 self.incumbent.note_cut_short()
-
-
-def restrictions(incumbent: Incumbent, model: Lexicographic) -> list[Lexicographic]:
-    """Ever tighter models, each of which rules out one more penalty, such as lateness, altogether.
-
-    Most plants can serve all demand, and assuming so makes a model smaller. The incumbent is given
-    each model's first bound.
-    """
-    settled = min(incumbent.goal.settled, len(incumbent.values) - 1)
-    found = [model.fix_objectives(*incumbent.values[:settled])]
-    while True:
-        left = found[-1]
-        incumbent.add_bound(left.fixed, left.least)
-        if len(left.objectives) == 1 or not left.objectives[0].only_penalises:
-            return found
-        if (tighter := left.fix_objectives(left.least)).space.is_empty:
-            return found
-        found.append(tighter)

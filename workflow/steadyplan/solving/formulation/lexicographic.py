@@ -88,6 +88,18 @@ class Lexicographic:
             model = replace(model, limits=(*self.limits, LimitRow(first, most, reached=True)))
         return model.fix_objectives(*mosts[1:])
 
+    def restrictions(self, *settled: float) -> list[Self]:
+        """Ever tighter models, each of which rules out one more penalty, such as lateness.
+
+        Most plants can serve all demand, and assuming so makes a model smaller.
+        """
+        found = [self.fix_objectives(*settled)]
+        while len((left := found[-1]).objectives) > 1 and left.objectives[0].only_penalises:
+            if (tighter := left.fix_objectives(left.least)).space.is_empty:
+                break
+            found.append(tighter)
+        return found
+
     def served_like(self, plan: Plan) -> Self:
         """Where service is fixed at a shortage, no item may be shorter than it is in this plan.
 

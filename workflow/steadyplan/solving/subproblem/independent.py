@@ -18,10 +18,10 @@ from steadyplan.solving.subproblem import extreme_points, wagner_whitin
 
 def solve_items_alone(problem: Problem, goal: Goal, effort: Effort) -> Solution:
     """The best plan with no limit on capacity and no other, with no solver if possible."""
-    production, solved = np.zeros(problem.shape), extreme_points.can_solve(problem, goal)
+    production, solved = np.zeros(problem.shape), np.ones(problem.shape[0], dtype=bool)
     if wagner_whitin.can_solve(problem, goal):
-        production, solved[:] = wagner_whitin.cheapest(problem, goal), True
-    elif solved.any():
+        production = wagner_whitin.cheapest(problem, goal)
+    elif (solved := extreme_points.can_solve(problem, goal)).any():
         production[solved] = extreme_points.best_plans(problem, goal, np.flatnonzero(solved))
     solved &= ~breaks_own_rules(problem, plan := Plan.of(production))
 

@@ -15,7 +15,7 @@ from steadyplan.model.limits import Limit
 from steadyplan.model.lots import has_lot_rules
 from steadyplan.model.objective import Objective, rates_of, value
 from steadyplan.model.problem import Flags, Floats, Problem
-from steadyplan.model.rates import Rates
+from steadyplan.model.rates import Rates, is_charged
 from steadyplan.model.requirements import useful_surplus
 from steadyplan.model.stock import at_arrival, at_start, to_the_end
 from steadyplan.model.terms import StockPenalty
@@ -31,7 +31,7 @@ def solve_with_stock_penalty(
     spare = _may_be_spare(problem, goal)
 
     def charges(objective: Objective) -> Objective:
-        if not np.any((rates := rates_of(objective, problem)).holding):
+        if not is_charged((rates := rates_of(objective, problem)).holding):
             return ()
         price = _closing_prices(problem, spare, rates)
         return (StockPenalty(price),) if price.any() else ()

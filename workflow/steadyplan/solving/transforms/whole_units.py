@@ -24,7 +24,6 @@ from steadyplan.solving.repair.offer import offer_with_more_setups
 from steadyplan.solving.repair.rounding import holding_back
 from steadyplan.solving.repair.supply import within_supply
 from steadyplan.solving.search import solve_large
-from steadyplan.solving.search_state import restrictions
 
 
 def solve_by_rounding(problem: Problem, goal: Goal, effort: Effort, solve: Solve) -> Solution:
@@ -52,12 +51,18 @@ def solve_by_rounding(problem: Problem, goal: Goal, effort: Effort, solve: Solve
     offsets[:served] = [-raised] * served
     if any(incumbent.values[:served]):
         # That bound is weak. What no plan can avoid, as within a lead time, is known exactly.
-        restrictions(incumbent, Lexicographic.of(problem, goal))
+        for model in _restrictions(incumbent):
+            incumbent.add_bound(model.fixed, model.least)
     if incumbent.closed < served:
         # Another plan may be short in other periods, and hold none of the raised demand there.
         offsets = [min(each, 0.0) for each in offsets]
     bounds = np.clip(np.add(found.bounds, offsets), incumbent.bounds, incumbent.values)
     return replace(incumbent.solution(), bounds=tuple(bounds.tolist()))
+
+
+def _restrictions(incumbent: Incumbent) -> list[Lexicographic]:
+    model = Lexicographic.of(incumbent.problem, incumbent.goal)
+    return model.restrictions(*incumbent.settled_values)
 
 
 def _in_fractions(problem: Problem) -> Problem:
@@ -114,7 +119,7 @@ def _round(incumbent: Incumbent, fractions: Plan) -> bool:
     if goal.admits(problem, fractions):
         incumbent.offer(fractions)
         return True
-    models = reversed(restrictions(incumbent, Lexicographic.of(problem, goal)))
+    models = reversed(_restrictions(incumbent))
     if problem.is_linked:
         return any(offer_with_more_setups(incumbent, x.weighted(), fractions) for x in models)
     broken, parameters = breaks_own_rules(problem, fractions), incumbent.effort.parameters.rounding
