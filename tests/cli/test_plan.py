@@ -207,3 +207,11 @@ def test_help_and_solve_jobs_load_nothing_heavy():
         "assert not {'pandas', 'pandera', 'xlsxwriter'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_small_period_after_a_very_large_one_passes_the_check_of_the_stock(tmp_path):
+    plant = frames({"A": [1e11, 1000]}, holding_cost=1e-6, **{"yield": 0.97})
+    run = command("plan", write_tables(tmp_path / "tables", plant), "--out", tmp_path / "out")
+    assert run.code == 0, run.err
+    made = production(tmp_path / "out" / "plan.csv")["A"]
+    assert made == pytest.approx([1e11 / 0.97, 1000 / 0.97], abs=1e-3)

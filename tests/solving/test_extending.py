@@ -11,7 +11,7 @@ from steadyplan.model.goal import Goal, service
 from steadyplan.model.limits import limits_of
 from steadyplan.model.linking import LinkingConstraint
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import Floats
+from steadyplan.model.problem import Floats, Problem
 from steadyplan.model.rates import Rates
 from steadyplan.model.stock import on_hand
 from steadyplan.model.terms import Cost, Term
@@ -108,6 +108,30 @@ def test_the_search_reaches_the_optimum_of_brute_force(way):
         cheapest = exact.least_in_order(ranks(problem, Emissions(0, 0), allowed))[-1]
         term_matters += exact.cost(problem, made) > cheapest + 1e-6
     assert min(warehouse_binds, term_matters) >= 2
+
+
+@dataclass(frozen=True)
+class Ramping(Term):
+    name = "ramping"
+
+    def value(self, problem, plan):
+        return 3 * float(np.abs(np.diff(plan.production, prepend=0.0)).sum())
+
+    def rates(self, problem):
+        return Rates(step=3.0)
+
+
+@pytest.mark.parametrize("effort", [AUTO, REFERENCE], ids=["auto", "reference"])
+def test_a_new_term_needs_to_know_nothing_of_firm_lots(effort):
+    problem = Problem.of([0, 20, 0], holding_cost=0.1, setup_cost=1, firm=[np.nan, 20, np.nan])
+    solution = optimise(problem, Goal((*service(problem), (Cost(), Ramping()))), effort)
+    assert solution.plan.production.tolist() == [[0, 20, 20]]
+    assert solution.bounds == pytest.approx((0, 2 + 2 + 60))
+
+
+def test_a_term_that_rewards_a_setup_is_refused():
+    with pytest.raises(ValueError, match="rewards a setup"):
+        optimise(Problem.of([10], setup_cost=1), Goal(((Cost(), Emissions(0.0, -2.0)),)), AUTO)
 
 
 def test_the_multipliers_alone_plan_many_items_within_the_warehouse():

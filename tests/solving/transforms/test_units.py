@@ -1,6 +1,7 @@
 """Very large quantities and very small times give the plans that ordinary ones do."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from steadyplan.errors import SolverError
 from steadyplan.model.check import is_feasible
 from steadyplan.model.cost import cost
+from steadyplan.model.lots import in_whole_units
 from steadyplan.model.problem import AXES_AND_DEFAULTS, PRICES_OF_A_UNIT, QUANTITIES, Problem
 from steadyplan.model.stock import late_units
 from steadyplan.policies.anchored import Anchored
@@ -111,6 +113,63 @@ def test_a_multiple_of_one_in_billions_is_met_at_the_cost_of_any_quantity(seed):
     assert late_units(other, plan.production).sum() / 1e10 == pytest.approx(
         late_units(problem, expected.production).sum(), abs=0, rel=1e-6
     )
+
+
+def test_a_small_demand_is_not_lost_beside_a_very_large_one():
+    demand, bill = [[0, 0, 1e11], [30, 0, 0]], {"parent": [0], "component": [1], "draw": 10_000}
+    problem = Problem.of(demand, holding_cost=1, setup_cost=10, **bill)
+    assert F1().decide(request_for(problem)).production.tolist() == [[0, 0, 1e11], [30, 0, 1e15]]
+    assert late_units(problem, np.array([[0, 0, 1e11], [0, 0, 1e15]]))[1, 0] == 30
+
+    problem = Problem.of([0.01] * 3, min_lot=1e12, holding_cost=1e-12)
+    assert F1().decide(request_for(problem)).production.tolist() == [[1e12, 0, 0]]
+
+
+def test_a_largest_lot_holds_to_the_last_unit():
+    problem = in_whole_units(Problem.of([1e12] * 11, holding_cost=1, max_lot=999_999_999_997))
+    assert F1().decide(request_for(problem)).production.tolist() == [[999_999_999_997] * 11]
+
+
+def test_the_last_digits_go_to_a_lot_that_has_room_for_them():
+    problem = Problem.of([5.6e10, 6.5e10], yield_=0.9, max_lot=7e10, holding_cost=1, setup_cost=1)
+    plan = F1().decide(request_for(problem)).plan
+    assert plan.production.tolist() == [[pytest.approx(1.21e11 / 0.9 - 7e10, abs=1e-3), 7e10]]
+    assert not late_units(problem, plan.production).any()
+
+
+def test_a_large_multiple_is_whole_as_it_is():
+    problem = in_whole_units(Problem.of([1], lot_multiple=796_574_912_807))
+    assert problem.lot_multiple.tolist() == [796_574_912_807]
+
+
+def test_a_tiny_unit_time_leaves_no_room_in_the_tolerance():
+    firm = [[np.nan, np.nan], [1e9, np.nan]]
+    line = {"resources": 1, "unit_time": 1e-9, "capacity": [1, 25e-9]}
+    problem = Problem.of([[0, 40], [0, 0]], holding_cost=1, firm=firm, **line)
+    assert F1().decide(request_for(problem)).production[0].tolist() == [0, 25]
+
+
+@pytest.mark.parametrize(
+    ("demand", "multiple", "holding_cost"),
+    [
+        ([189322271118, 34095249429, 174307876126, 21298188804], 3464641887.123, 1e-10),
+        ([6e8, 4e8, 9e8], 333333.333333, 1e-8),
+        ([8e11, 4e11, 8e11], 1000000.5, 1e-11),
+    ],
+)
+def test_multiples_with_more_digits_than_the_solver_keeps(demand, multiple, holding_cost):
+    problem = Problem.of(demand, lot_multiple=multiple, holding_cost=holding_cost, setup_cost=30)
+    needed = np.cumsum(demand)
+
+    def cost_with_lots_in(*periods):
+        until = [min([t for t in periods if t > now], default=0) - 1 for now in range(len(demand))]
+        made = np.ceil(needed[until] / multiple) * multiple
+        return 30 * len(set(np.append(0, periods))) + holding_cost * (made - needed).sum()
+
+    later = product(*([0, t] for t in range(1, len(demand))))
+    plan = F1().decide(request_for(problem)).plan
+    assert not late_units(problem, plan.production).any()
+    assert cost(problem, plan) == pytest.approx(min(cost_with_lots_in(*x) for x in later), rel=1e-3)
 
 
 def test_every_field_of_a_problem_is_restated_or_is_known_to_need_nothing():

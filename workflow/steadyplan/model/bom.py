@@ -4,11 +4,12 @@ import numpy as np
 
 from steadyplan.model.linking import LinkingConstraint
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import RESOLUTION, Floats, Problem
+from steadyplan.model.problem import RESOLUTION, Floats, Problem, rounded
 from steadyplan.model.rates import Rates
 from steadyplan.model.stock import (
     at_start,
     drawn,
+    noise_in_stock,
     per_unit_started,
     summed_by,
     to_the_end,
@@ -35,13 +36,12 @@ class Bill(LinkingConstraint):
         prices = to_the_end(multipliers)
         return Rates(unit=paid_for_components(problem, prices) - per_unit_started(problem, prices))
 
-    def tolerance(self, problem: Problem, plan: Plan | None = None) -> Floats:
-        """It is the same for every plan."""
-        return problem.stock_noise + RESOLUTION / 2
+    def tolerance(self, problem: Problem, plan: Plan) -> Floats:
+        return noise_in_stock(problem, plan.production) + RESOLUTION / 2
 
     def lacking(self, problem: Problem, plan: Plan) -> Floats:
         """What lots have drawn and is not there. Only a planner's own lots can leave any."""
-        return problem.as_stock(-self.slack(problem, plan)).clip(0)
+        return np.where(self.is_broken(problem, plan), rounded(-self.slack(problem, plan)), 0.0)
 
 
 BILL = Bill()

@@ -35,9 +35,12 @@ class Capacity(LinkingConstraint):
         return Rates(unit=problem.unit_time @ multipliers, setup=problem.setup_time @ multipliers)
 
     def tolerance(self, problem: Problem, plan: Plan | None = None) -> Floats:
-        """It is the same for every plan."""
+        """(resources, 1): what rounding every lot adds, and the solver's own tolerance."""
         of_lots = problem.unit_time.T @ (QUANTITY_TOLERANCE + problem.lot_noise)
-        return QUANTITY_TOLERANCE * problem.time_unit + of_lots
+        # The solver's part must not be worth many units of an item that takes very little time.
+        per_unit = problem.unit_time * problem.unit
+        least = np.min(per_unit, axis=0, where=per_unit > 0, initial=np.inf)[:, None]
+        return np.asarray(of_lots + QUANTITY_TOLERANCE * np.minimum(problem.time_unit, 1e3 * least))
 
     def coefficients(self, problem: Problem) -> Coefficients:
         return Coefficients(problem.unit_time, problem.setup_time)

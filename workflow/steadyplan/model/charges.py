@@ -9,7 +9,7 @@ from steadyplan.model.cost import overtime_cost
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Problem
 from steadyplan.model.rates import Price, Rates, distance, is_charged, steps
-from steadyplan.model.stock import QUANTITY_TOLERANCE, inventory, stock_and_backlog
+from steadyplan.model.stock import QUANTITY_TOLERANCE, inventory, noise_in_stock, stock_and_backlog
 
 
 def item_charges(rates: Rates, problem: Problem, plan: Plan) -> Floats:
@@ -31,7 +31,8 @@ def rounding_error(rates: Rates, problem: Problem, plan: Plan) -> float:
         return sum(float((abs(price) * np.minimum(units, noise)).sum()) for price, units in priced)
 
     total = error(_on_lots(rates, plan), QUANTITY_TOLERANCE + problem.lot_noise)
-    total += error(_on_stock(rates, problem, plan), QUANTITY_TOLERANCE + problem.stock_noise)
+    in_stock = QUANTITY_TOLERANCE + noise_in_stock(problem, plan.production)
+    total += error(_on_stock(rates, problem, plan), in_stock)
     if rates.overtime and problem.overtime.any():
         full = (problem.overtime > 0) & (load(problem, plan) > problem.capacity)
         total += rates.overtime * np.sum(problem.overtime_cost * full * CAPACITY.tolerance(problem))

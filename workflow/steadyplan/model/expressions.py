@@ -80,7 +80,7 @@ def below_stock(term: BelowStock, model: Formulation) -> LpAffineExpression:
 
 @expression.register
 def unevenness(term: Unevenness, model: Formulation) -> LpAffineExpression:
-    return _steps(model, term.step_prices(model.problem))
+    return _steps(model, np.pad(term.step_prices(model.problem), [(0, 0), (1, 0)]))
 
 
 @expression.register
@@ -103,7 +103,7 @@ def at_rates(term: AtRates, model: Formulation) -> LpAffineExpression:
         "setup": _priced(model.setup, zero + rates.setup),
         "holding": _priced(model.stock, zero + rates.holding),
         "backlog": _priced(model.backlog, zero + rates.backlog),
-        "step": _steps(model, (zero + rates.step)[:, 1:]) if rates.prices_steps else 0,
+        "step": _steps(model, zero + rates.step) if rates.prices_steps else 0,
         "overtime": _priced(model.overtime, rates.overtime * model.problem.overtime_cost),
         "floors": lpSum(_below(model, level, zero + price) for level, price in rates.floors),
         "ranges": lpSum(_outside(model, low, high, zero + x) for low, high, x in rates.ranges),
@@ -129,8 +129,8 @@ def _below(model: Formulation, level: Floats, prices: Floats | Flags) -> LpAffin
 def _steps(model: Formulation, prices: Floats) -> LpAffineExpression:
     """The penalty of (14), with ω bound by (16) and (17)."""
     total = LpAffineExpression()
-    for item, period in cells(model.problem.covered[:, 1:]):
-        this, following = (model.production.get((item, t), 0) for t in (period, period + 1))
+    for item, period in cells(prices > 0):
+        this, following = (model.production.get((item, t), 0) for t in (period - 1, period))
         step = model.quantity("w", item)
         model.lp += step >= this - following
         model.lp += step >= following - this

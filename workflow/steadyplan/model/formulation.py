@@ -12,7 +12,7 @@ from pulp import LpAffineExpression, LpBinary, LpInteger, LpProblem, LpVariable,
 from steadyplan.model.capacity import room_for
 from steadyplan.model.goal import Goal
 from steadyplan.model.objective import rates_of
-from steadyplan.model.problem import Flags, Problem, rounded
+from steadyplan.model.problem import RESOLUTION, Flags, Problem, rounded
 from steadyplan.model.requirements import largest_useful_lot, running_need
 from steadyplan.model.stock import lacking
 from steadyplan.model.stock_limits import component_limits, most_started
@@ -47,6 +47,9 @@ class Formulation:
         # If M were slightly more than what fits, a solver's tolerances would confuse the two.
         fits = room_for(problem, problem.available)
         self.largest_lot = np.minimum(largest_useful_lot(problem, goal, surely_made), fits)
+        # A count of multiples may come to a little more than its lot, which is rounded.
+        multiple = problem.lot_multiple[:, None]
+        self.largest_lot += RESOLUTION * ((self.largest_lot > 0) & (rounded(multiple) != multiple))
 
         lots = cells(self.largest_lot > 0)
         self.production = {

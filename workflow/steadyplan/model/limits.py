@@ -14,7 +14,7 @@ from steadyplan.model.terms import Term
 
 @dataclass(frozen=True)
 class Limit(LinkingConstraint):
-    """It has one row."""
+    """A constraint of one row: the objective's value may not exceed `most`."""
 
     name = "limit"
     objective: Objective

@@ -62,7 +62,7 @@ def in_whole_units(problem: Problem) -> Problem:
 
 def _as_fraction(multiple: float) -> Fraction:
     """0.333333 is read as a third. Otherwise the least whole multiple would be 333,333."""
-    exact = Fraction(round(multiple / RESOLUTION), 10**DECIMALS)
+    exact = Fraction(f"{multiple:.{DECIMALS}f}")
     simple = exact.limit_denominator(_FINEST_PART)
     return simple if abs(simple - exact) <= RESOLUTION / 2 else exact
 

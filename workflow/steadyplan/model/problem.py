@@ -8,7 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from steadyplan.model.level_codes import low_level_codes
-from steadyplan.model.scale import MOST_MULTIPLES, item_totals, item_units, time_units
+from steadyplan.model.scale import (
+    MOST_MULTIPLES,
+    drawn_noise,
+    float_noise,
+    item_totals,
+    item_units,
+    time_units,
+)
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -186,13 +193,13 @@ class Problem:
         is_near = rounded(np.abs(stock - whole)) <= RESOLUTION
         return np.where(self.whole[:, None] & is_near, whole, stock)
 
-    def as_stock(self, balance: Floats) -> Floats:
+    def as_stock(self, balance: Floats, moved: Floats | float = 0.0) -> Floats:
         """The balance, rounded. What is no further from 0 than rounding can explain is 0."""
         stock = rounded(balance)
         if self._inexact.any():
             stock[self._inexact[:, None] & (np.abs(stock) <= RESOLUTION)] = 0.0
         if self.has_stock_noise:
-            stock[np.abs(stock) <= self.stock_noise] = 0.0
+            stock[np.abs(stock) <= self.noise_by_period(moved)] = 0.0
         return stock
 
     @cached_property
@@ -252,11 +259,21 @@ class Problem:
     @cached_property
     def stock_noise(self) -> Floats:
         """(items, 1): how far rounding its own lots and its parents' can move an item's stock."""
-        of_parents = self.draw.max(axis=1, initial=0.0) * (
-            RESOLUTION + self.lot_noise[self.parent, 0]
-        )
-        drawn = np.bincount(self.component, of_parents, self.shape[0])[:, None]
-        return np.asarray(np.where(drawn > 0, RESOLUTION + drawn, 0.0) + self.lot_noise)
+        return drawn_noise(self, RESOLUTION, self.lot_noise) + self.lot_noise
+
+    def noise_by_period(self, moved: Floats | float) -> Floats:
+        """The part of that noise that can have arisen by each period, once lots have moved so much.
+
+        A small demand is thus not lost in the rounding of a very large one that comes later.
+        """
+        if not self.has_large_items:
+            return self.stock_noise
+        in_decimals = drawn_noise(self, RESOLUTION, 0 * self.lot_noise)
+        return np.asarray(np.minimum(self.stock_noise, in_decimals + float_noise(self, moved)))
+
+    @cached_property
+    def has_large_items(self) -> bool:
+        return bool((self.unit > 1).any())
 
     @cached_property
     def has_stock_noise(self) -> bool:

@@ -28,7 +28,7 @@ class Range(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rates(ByItem):
-    """Prices by item and period. Only those of a setup may be negative in an objective."""
+    """Prices by item and period. Summed over an objective's terms, none may be negative."""
 
     fixed: Price = 0.0  # paid whatever the plan is
     unit: Price = 0.0  # for a unit that is started

@@ -1,4 +1,4 @@
-"""How large a plant's numbers are, and the units in which they are of an ordinary size."""
+"""How large a plant's numbers are, the units that make them ordinary, and their noise."""
 
 from typing import TYPE_CHECKING
 
@@ -8,34 +8,50 @@ from numpy.typing import NDArray
 if TYPE_CHECKING:
     from steadyplan.model.problem import Problem
 
+Floats = NDArray[np.float64]
+
 # A float holds six decimals, and sums of them, only in totals up to this size.
 LARGEST_ORDINARY = 1e8
+PRECISION = 1e-14  # of a sum of floats that files keep to 15 digits
 MOST_MULTIPLES = 1e7  # that a solver can count
 LARGEST_TOTAL = 1e100  # to which a bill may multiply demand, so that costs stay finite
 
 
-def item_totals(problem: "Problem") -> NDArray[np.float64]:
+def item_totals(problem: "Problem") -> Floats:
     """About the most of each item that a plan's totals and stocks can come to."""
-    moved = np.abs(problem.demand) + np.abs(problem.receipts) + np.fmax(problem.firm, 0.0)
-    own = moved.sum(axis=1) + np.abs(problem.opening_stock) + problem.stock_floor.max(axis=1)
-    one_lot = np.maximum(problem.min_lot, problem.lot_multiple)
-    total, draw = own / problem.yield_ + one_lot, problem.draw.max(axis=1, initial=0.0)
+    owed = np.abs(problem.demand).sum(axis=1) - problem.opening_stock.clip(max=0)
+    own = owed + problem.stock_floor.max(axis=1)
+    lots = np.maximum(problem.min_lot, problem.lot_multiple) + np.nansum(problem.firm, axis=1)
+    made, draw = own / problem.yield_ + lots, problem.draw.max(axis=1, initial=0.0)
     for _ in range(problem.level.max() if problem.is_linked else 0):
-        drawn = np.bincount(problem.component, draw * total[problem.parent], len(total))
-        total = np.minimum((own + drawn) / problem.yield_ + one_lot, 2 * LARGEST_TOTAL)
-    return np.asarray(total)
+        drawn = np.bincount(problem.component, draw * made[problem.parent], len(made))
+        made = np.minimum((own + drawn) / problem.yield_ + lots, 2 * LARGEST_TOTAL)
+    return np.asarray(made + problem.opening_stock.clip(0) + np.abs(problem.receipts).sum(axis=1))
 
 
-def item_units(problem: "Problem") -> NDArray[np.float64]:
+def item_units(problem: "Problem") -> Floats:
     return _power_of_ten(problem.total / LARGEST_ORDINARY).clip(1)
 
 
-def time_units(problem: "Problem") -> NDArray[np.float64]:
+def time_units(problem: "Problem") -> Floats:
     load = problem.total @ problem.unit_time + problem.setup_time.sum(axis=0)
     too_small = np.where((load > 0) & (load < 0.1), _power_of_ten(load / 10), 1.0)
     return np.asarray(too_small * _power_of_ten(load / LARGEST_ORDINARY / 100).clip(1))
 
 
-def _power_of_ten(values: NDArray[np.float64]) -> NDArray[np.float64]:
+def drawn_noise(problem: "Problem", resolution: float, more: Floats) -> Floats:
+    """(items, 1): how far a component's stock is off, if each lot is off by this and `more`."""
+    by_link = problem.draw.max(axis=1, initial=0.0) * (resolution + more[problem.parent, 0])
+    drawn = np.bincount(problem.component, by_link, problem.shape[0])[:, None]
+    return np.where(drawn > 0, resolution + drawn, 0.0)
+
+
+def float_noise(problem: "Problem", moved: Floats | float) -> Floats:
+    """How far floats may misstate each closing stock. Lots add or draw `moved` in each period."""
+    flows = np.cumsum(np.abs(problem.demand) + np.abs(problem.receipts) + moved, axis=1)
+    return np.asarray(PRECISION * (np.abs(problem.opening_stock)[:, None] + flows))
+
+
+def _power_of_ten(values: Floats) -> Floats:
     """The least that is no smaller than each value."""
     return np.asarray(10.0 ** np.ceil(np.log10(values.clip(1e-300))))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from steadyplan.model.problem import RESOLUTION, Floats, Ints, Problem, rounded
+from steadyplan.model.scale import PRECISION
 
 # Rounding moves a quantity by up to one step of the resolution; the second covers solver noise.
 QUANTITY_TOLERANCE = 2 * RESOLUTION
@@ -29,6 +30,11 @@ def to_the_end(values: Floats) -> Floats:
 def before(values: Floats) -> Floats:
     """In each period, an item's value in the period before, and 0 in the first."""
     return np.concatenate([np.zeros_like(values[:, :1]), values[:, :-1]], axis=1)
+
+
+def still_needed(total: Floats, made: Floats) -> Floats:
+    """The difference of two totals. It is 0 if they are too large for a float to tell apart."""
+    return np.where(np.abs(total - made) > PRECISION / 2 * made, rounded(total - made), 0.0)
 
 
 def at_arrival(problem: Problem, by_start: Floats) -> Floats:
@@ -94,9 +100,17 @@ def inventory(problem: Problem, production: Floats) -> Floats:
     change = yielded(problem, production)
     if not problem.has_stock_noise:
         return problem.as_stock(problem.idle_stock + np.cumsum(change, axis=1))
-    stock = problem.idle_stock + np.cumsum(change - drawn(problem, production), axis=1)
-    on_floor = np.abs(stock - problem.stock_floor) <= problem.stock_noise
-    return problem.as_stock(np.where(on_floor, problem.stock_floor, stock))
+    taken = drawn(problem, production)
+    stock = problem.idle_stock + np.cumsum(change - taken, axis=1)
+    on_floor = np.abs(stock - problem.stock_floor) <= problem.noise_by_period(change + taken)
+    return problem.as_stock(np.where(on_floor, problem.stock_floor, stock), change + taken)
+
+
+def noise_in_stock(problem: Problem, production: Floats) -> Floats:
+    """How far rounding can have moved each closing stock of this plan."""
+    if not problem.has_large_items:
+        return problem.stock_noise
+    return problem.noise_by_period(yielded(problem, production) + drawn(problem, production))
 
 
 def stock_and_backlog(problem: Problem, production: Floats) -> tuple[Floats, Floats]:
@@ -109,7 +123,7 @@ def stock_and_backlog(problem: Problem, production: Floats) -> tuple[Floats, Flo
     late = np.maximum(-stock, 0.0)
     if problem.is_linked and late[problem.is_component].any():
         owed = problem.owed + np.cumsum(drawn(problem, np.nan_to_num(problem.firm)), axis=1)
-        undelivered = problem.as_stock(owed - least_ahead(stock + owed).clip(0))
+        undelivered = problem.as_stock(owed - least_ahead(stock + owed).clip(0), np.abs(stock))
         late = np.where(problem.is_component[:, None], np.maximum(late, undelivered), late)
     return stock + late, late
 

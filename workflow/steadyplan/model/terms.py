@@ -5,7 +5,7 @@ A term is stated three times, each for its own reader. Its `value` judges and re
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -32,10 +32,6 @@ class Term(ByItem, ABC):
     @abstractmethod
     def rates(self, problem: Problem) -> Rates:
         """The prices at which every plan is charged its value."""
-
-    def around_firm_lots(self, problem: Problem) -> tuple["Term", ...]:
-        """Terms that come to the same, but for a constant, once firm lots count as receipts."""
-        return (self,)
 
 
 @dataclass(frozen=True)
@@ -154,16 +150,6 @@ class Unevenness(Term):
         step[:, 1:] = self.step_prices(problem)
         return Rates(step=step)
 
-    def around_firm_lots(self, problem: Problem) -> tuple[Term, ...]:
-        """A step to or from a firm lot is a distance from that lot."""
-        lots, prices = np.where(problem.firm > 0, problem.firm, np.nan), self.step_prices(problem)
-        neighbours, their_prices = np.full((2, 2, *problem.shape), np.nan)
-        neighbours[0, :, 1:], their_prices[0, :, 1:] = lots[:, :-1], prices
-        neighbours[1, :, :-1], their_prices[1, :, :-1] = lots[:, 1:], prices
-        between_others = np.isnan(lots[:, :-1]) & np.isnan(lots[:, 1:])
-        beside = Deviation.around(neighbours, their_prices).around_firm_lots(problem)
-        return replace(self, counted=between_others), *beside
-
 
 @dataclass(frozen=True, eq=False)
 class Deviation(Term):
@@ -192,9 +178,6 @@ class Deviation(Term):
 
     def rates(self, problem: Problem) -> Rates:
         return Rates(ranges=tuple(map(Range, self.low, self.high, self.price)))
-
-    def around_firm_lots(self, problem: Problem) -> tuple[Term, ...]:
-        return (replace(self, price=np.where(problem.firm > 0, 0.0, self.price)),)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ import numpy as np
 
 from steadyplan.model.firm import around_firm_lots
 from steadyplan.model.lots import lot_at_least, lot_at_most
-from steadyplan.model.problem import Floats, rounded
+from steadyplan.model.problem import Floats
 from steadyplan.model.requirements import running_need
-from steadyplan.model.stock import least_ahead, per_unit_started
+from steadyplan.model.stock import least_ahead, per_unit_started, still_needed
 from steadyplan.model.stock_limits import most_started
 from steadyplan.policies.base import Request
 from steadyplan.policies.change_cost import ChangeCost
@@ -54,7 +54,7 @@ class Spans:
         def summed(values: Floats) -> Floats:
             return at_end(np.cumsum(values[ahead], axis=1))
 
-        lot = lot_at_least(problem, rounded(at_end(self.need[ahead]) - made))
+        lot = lot_at_least(problem, still_needed(at_end(self.need[ahead]), made))
         lot *= problem.may_start[now]
         held = (made + lot) * summed(self.holding) - summed(self.holding * self.need)
         dropped = self.without_lot + self.per_unit_changed * self.last

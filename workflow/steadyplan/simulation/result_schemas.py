@@ -28,15 +28,16 @@ SHARE_OR_EMPTY = pa.Column(float, pa.Check.in_range(0, 1 + 1e-9), nullable=True)
 
 def _stock_balances(taken: str, within: list[str]) -> pa.Check:
     def balances(table: pd.DataFrame) -> pd.Series:
-        opening = table.groupby([key for key in within if key in table])["inventory"].shift()
+        keys = [table[key] for key in within if key in table]
+        opening = table["inventory"].groupby(keys).shift()
         used = table[taken] + table.get("dependent_demand", 0)
         error = (opening + table["arrivals"] - used - table["inventory"]).abs()
-        size = np.maximum(table[["inventory", "arrivals"]].abs().max(axis=1), used)
-        allowed = 2 * QUANTITY_TOLERANCE + 1e-13 * size
+        size = table[["inventory", "arrivals"]].abs().max(axis=1).clip(lower=used)
+        allowed = 2 * QUANTITY_TOLERANCE + 1e-13 * size.groupby(keys).cumsum()  # stock is a sum
         if "level" in table:
             largest = used.groupby(table["item"]).transform("max")
             allowed += (table["level"] > 0) * _COMPONENT_NOISE * (1 + largest)
-        return opening.isna() | (error <= allowed)
+        return opening.isna() | error.le(allowed)
 
     return pa.Check(balances, error=f"inventory = opening stock + arrivals − {taken}")
 

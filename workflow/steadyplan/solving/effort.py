@@ -89,4 +89,5 @@ def gap_left(objective: Objective, problem: Problem, plan: Plan, bound: float) -
 
 
 def relative_gap(reached: float, bound: float, rounding: float = 5 * RESOLUTION) -> float:
-    return 0.0 if reached - bound <= tolerance(reached, rounding) else (reached - bound) / reached
+    above = reached - max(bound, 0.0)  # no objective is negative
+    return 0.0 if above <= tolerance(reached, rounding) else above / reached

@@ -3,8 +3,11 @@
 Solvers are imported only when they are needed, since that takes longer than a small window does.
 """
 
+import numpy as np
+
 from steadyplan.model.goal import Goal
 from steadyplan.model.lots import has_lot_rules
+from steadyplan.model.objective import name_of, rates_of
 from steadyplan.model.problem import Problem
 from steadyplan.solving.effort import Effort, Solution
 from steadyplan.solving.mip.reference import solve_as_one
@@ -17,6 +20,9 @@ from steadyplan.solving.transforms.units import is_ordinary, solve_in_ordinary_u
 
 def optimise(problem: Problem, goal: Goal, effort: Effort) -> Solution:
     """The best plan that the effort finds. It is always feasible and within the goal's limits."""
+    for objective in goal.objectives:
+        if np.min(rates_of(objective, problem).setup) < 0:
+            raise ValueError(f"{name_of(objective)} rewards a setup, so it has no best plan")
     if problem.is_linked:
         return solve_with_stock_penalty(problem, goal, effort, _by_best_method)
     return _by_best_method(problem, goal, effort)
@@ -31,7 +37,8 @@ def _by_best_method(problem: Problem, goal: Goal, effort: Effort) -> Solution:
 
 
 def _by_size(problem: Problem, goal: Goal, effort: Effort) -> Solution:
-    tiny, alone = problem.covered.sum() <= effort.parameters.short_cuts.tiny_cells, None
+    parameters = effort.parameters.short_cuts
+    tiny, alone = problem.covered.sum() <= parameters.tiny_cells, None
     is_exact = tiny or effort.is_reference
     if (problem.has_fine_multiple if is_exact else problem.may_round).any():
         from steadyplan.solving.transforms.whole_units import solve_by_rounding
@@ -40,7 +47,7 @@ def _by_size(problem: Problem, goal: Goal, effort: Effort) -> Solution:
     if effort.is_reference:
         return solve_as_one(problem, goal, effort)
     if not (goal.limits or problem.is_linked) and (tiny or _is_quick_alone(problem, goal, effort)):
-        alone = solve_items_alone(problem, goal, effort.share(0.5))
+        alone = solve_items_alone(problem, goal, effort.share(parameters.time_share))
         if goal.admits(problem, alone.plan) and max(alone.gaps(problem, goal)) <= effort.gap:
             return alone
     if tiny:

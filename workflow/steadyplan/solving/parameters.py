@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class ShortCutParameters:
+    time_share: float = 0.5
     tiny_cells: int = 40  # up to which one program is the quickest way to a proof
     quick_work: int = 2_000_000  # items × periods², up to which a pass over all items is quick
     few_ruled_items: int = 20  # with item rules, up to which a program for each is quick
@@ -202,7 +203,9 @@ class FixAndOptimiseParameters:
     along_links: SubproblemSizes = SubproblemSizes(50, 1.02, 200)
     easy_nodes: int = 10
     patience: int = 12  # subproblems in a row that leave service as it is
-    many_choices: int = 2_000  # from which subproblems seldom meet, so more can run at once
+    at_once: int = 3
+    at_once_if_large: int = 8
+    many_choices: int = 2_000  # from which subproblems seldom meet
     cells: int = 900  # whose quantities may move in one subproblem
     # Along links:
     widths: tuple[float, ...] = (1.5, 2.5, 3.5, 5)  # periods on either side
@@ -215,11 +218,16 @@ class ProofParameters:
     first_nodes: int = 3_000
     growth: int = 4  # of the nodes, from one attempt to the next
     items_alone_share: float = 0.7
+    # A search leaves some time for the exact quantities of the plan that it finds.
+    search_share: float = 0.95
+    reference_share: float = 0.9
+    earlier_objective_share: float = 0.6  # in the reference method, for any but the last
     tiny_integers: int = 40  # up to which the reference model is searched without HiGHS's aids
 
 
 @dataclass(frozen=True)
 class RepairParameters:
+    time_share: float = 0.5  # for new quantities under a budget
     periods_ahead: int = 3  # of need that every lot covers before any lot covers more
     # Cells × passes that cut one lot at a time. After that, a component loses all its lots.
     most_work: int = 1_000_000
@@ -230,6 +238,8 @@ class RepairParameters:
 
 @dataclass(frozen=True)
 class RoundingParameters:
+    fractions_share: float = 0.8
+    time_share: float = 0.6  # for each way to round
     nodes: int = 300
     tries: int = 16  # at holding capacity back
     few_cells: int = 200  # up to which a search finds a rounding soon

@@ -229,7 +229,9 @@ class LinearProgram:
             highs.clearSolver()  # so that no earlier solution is taken for this one's
             return Status.kTimeLimit
         self.set_options({"time_limit": spent + seconds})
-        watches = [highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt] * long
+        watches = (
+            [highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt] if long else []
+        )
         for watch in watches:
             watch.subscribe(lambda event: event.interrupt(not effort.seconds_left))
         # A run leaves its thread a scheduler that refuses any other thread count, even a user's.

@@ -61,23 +61,22 @@ def _prove_in_order(incumbent: Incumbent, model: Lexicographic, nodes: int = ANY
         if incumbent.closed > rank or incumbent.is_finished:
             continue
         left = model.fix_objectives(*incumbent.values[:rank])
-        # A little time is kept for the quantities of a plan that the search finds.
-        with incumbent.time_share(0.95) as effort:
+        with incumbent.time_share(incumbent.effort.parameters.proof.search_share) as effort:
             program = Compact(left.first().eased(incumbent.plan), effort)
             answer = program.search(incumbent.plan, nodes, effort.gap)
         incumbent.add_bound(left.fixed, answer.bound)
         if answer.values is not None:
-            # Quantities for the weighted sum keep the later objectives low too.
-            for each in (left.first(), left.weighted())[: len(left.objectives)]:
-                offer_best_quantities(incumbent, Plan.of(answer.values), each)
+            offer_best_quantities(incumbent, found := Plan.of(answer.values), left.first())
+            if len(left.objectives) > 1:  # these quantities keep the later objectives low too
+                offer_best_quantities(incumbent, found, left.weighted())
         if answer.cut_short:
             return False
 
     if not incumbent.is_finished and max(incumbent.gaps) > max(incumbent.effort.gap, OPTIMAL_GAP):
         # HiGHS's tolerances let a lot through without its setup. The reference branches on that.
         known = incumbent.solution()
-        found = improve_in_order(incumbent.problem, incumbent.goal, incumbent.effort, known)
-        incumbent.take(found, relaxed=False)
+        proved = improve_in_order(incumbent.problem, incumbent.goal, incumbent.effort, known)
+        incumbent.take(proved, relaxed=False)
     return True
 
 

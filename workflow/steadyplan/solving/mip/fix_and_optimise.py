@@ -45,12 +45,14 @@ def fix_and_optimise(
     goes_on: Callable[[], bool] = lambda: True,
 ) -> None:
     """Go on until a subproblem is half of the problem, which is then better solved whole."""
+    parameters = neighbourhoods.parameters
     with Workers[tuple[Subproblem, Answer]](incumbent.effort) as workers:
         while not incumbent.is_finished and goes_on():
             left = model.fix_objectives(*incumbent.values[: incumbent.closed])
             choices = int(left.space.undecided.sum())
             # Set by the problem and not by the cores, so that the cores can't change the result.
-            under_way = 8 if choices > neighbourhoods.parameters.many_choices else 3
+            is_large = choices > parameters.many_choices
+            under_way = parameters.at_once_if_large if is_large else parameters.at_once
             while len(workers) < under_way and 2 * neighbourhoods.size < choices:
                 drawn = neighbourhoods.draw(left, incumbent.plan)
                 part = _model_for(left, drawn, incumbent.plan)

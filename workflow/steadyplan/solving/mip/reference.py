@@ -41,7 +41,7 @@ def improve_in_order(problem: Problem, goal: Goal, effort: Effort, known: Soluti
 
         so_far = value(objective, problem, best)
         effort.progress(f"{name_of(objective)} {so_far:,.0f}, gap {gap:.2%}")
-        share = effort.share(1 if rank == last else 0.6)
+        share = effort.share(1 if rank == last else effort.parameters.proof.earlier_objective_share)
         found = Program(problem, goal, rank, best, share).solve()
         timed_out |= found.timed_out
         if found.values is not None and goal.prefers(problem, plan := Plan.of(found.values), best):

@@ -13,6 +13,7 @@ from steadyplan.model.expressions import expression
 from steadyplan.model.formulation import Formulation
 from steadyplan.model.goal import Goal
 from steadyplan.model.limits import Limit
+from steadyplan.model.lots import to_nearest_multiple
 from steadyplan.model.objective import Objective, value
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import RESOLUTION, Floats, Problem
@@ -21,8 +22,7 @@ from steadyplan.solving.backends import external
 from steadyplan.solving.backends.highs import ROUNDED_STOCK, Answer
 from steadyplan.solving.backends.pulp_model import PulpModel, scale_of
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort, gap_left
-
-SEARCH_SHARE = 0.9  # of the time. The rest is for the exact quantities of the plan that it finds
+from steadyplan.solving.repair.first_plan import floor_reached, repaired
 
 # Minimises an expression with the setups and multiples fixed.
 Linear = Callable[[LpAffineExpression], Answer]
@@ -34,8 +34,9 @@ class Program:
     def __init__(
         self, problem: Problem, goal: Goal, rank: int, incumbent: Plan, effort: Effort
     ) -> None:
-        self.problem, self.incumbent, self.effort = problem, incumbent, effort.share(SEARCH_SHARE)
-        self.seconds_to_finish = (1 - SEARCH_SHARE) * effort.seconds_left
+        share = effort.parameters.proof.reference_share
+        self.problem, self.incumbent, self.effort = problem, incumbent, effort.share(share)
+        self.seconds_to_finish = (1 - share) * effort.seconds_left
         self.goal = replace(goal, objectives=goal.objectives[: rank + 1])
         held = [Limit(done, value(done, problem, incumbent)) for done in goal.objectives[:rank]]
         self.limits = (*held, *goal.limits)
@@ -81,7 +82,9 @@ class Program:
         finishing = Effort().within(max(self.effort.seconds_left, self.seconds_to_finish))
         solve = partial(self.highs.solve_linear, effort=finishing, lower=least, upper=most)
         production, bound = self._exact_quantities(solve), answer.bound
-        if production is not None and not self._is_close(production, bound):
+        if production is None:
+            production = self._repaired(answer.values)
+        elif not self._is_close(production, bound):
             bound = self._net_of_rounding(bound, production, solve)
         found = Answer(production, bound, answer.timed_out or not finishing.seconds_left)
         if production is not None and self._is_close(production, found.bound):
@@ -161,6 +164,14 @@ class Program:
             production = moved
         admitted = production is not None and self.goal.admits(self.problem, Plan.of(production))
         return production if admitted else None
+
+    def _repaired(self, values: Floats) -> Floats | None:
+        """For choices that only the search's tolerances allowed, such as a multiple too few."""
+        problem, lots = self.problem, np.zeros(self.problem.shape)
+        lots[self.lots] = values[self.quantities] * (values[self.setups] > 0.5)
+        floor, lots = floor_reached(problem, self.goal, lots), to_nearest_multiple(problem, lots)
+        lots = repaired(problem, floor, lots, self.effort.parameters.repair)
+        return lots if self.goal.admits(problem, Plan.of(lots)) else None
 
     def _solve_in_order(self, solve: Linear, mosts: list[float]) -> Floats | None:
         self.highs.hold([*self.eased[: self.rank], *mosts])

@@ -5,7 +5,8 @@ import numpy as np
 from steadyplan.model.capacity import CAPACITY, load, room_for
 from steadyplan.model.lots import lot_at_least, lot_at_most
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import Floats, Problem, rounded
+from steadyplan.model.problem import Floats, Problem
+from steadyplan.model.stock import still_needed
 from steadyplan.model.stock_limits import most_started
 from steadyplan.solving.parameters import RepairParameters
 
@@ -39,7 +40,7 @@ def within_capacity(
             np.hstack([need[:, period : period + parameters.periods_ahead], totals[:, now]]),
             totals[:, now],
         )
-        lots = lot_at_most(problem, lot_at_least(problem, rounded(steps - made)))
+        lots = lot_at_most(problem, lot_at_least(problem, still_needed(steps, made)))
         room = lot_at_most(problem, (most[:, now] - made).clip(0))
         lots = np.minimum(lots, room) * problem.may_start[:, now]
         production[:, now] = _cut_to_fit(problem, lots, problem.available[:, now], fill_gaps)

@@ -18,7 +18,7 @@ def keep_to_earlier_plan(state: SearchState) -> None:
     free = replace(model, limits=tuple(limit for limit in model.limits if limit.reached))
     if offer_with_more_setups(incumbent, free.weighted(), _earlier_plan(model, incumbent.plan)):
         return
-    with incumbent.time_share(0.5) as effort:
+    with incumbent.time_share(state.parameters.repair.time_share) as effort:
         found = best_quantities(model.weighted(), incumbent.plan, effort)
     if found:
         incumbent.offer(found)

@@ -7,8 +7,8 @@ from steadyplan.model.goal import Goal
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Problem
 from steadyplan.model.requirements import highest_floor, running_need
-from steadyplan.model.stock import exploded
-from steadyplan.solving.effort import Effort
+from steadyplan.model.stock import exploded, inventory
+from steadyplan.solving.effort import OPTIMAL_GAP, Effort
 from steadyplan.solving.parameters import RepairParameters
 from steadyplan.solving.repair.capacity import within_capacity
 from steadyplan.solving.repair.supply import within_supply
@@ -28,6 +28,19 @@ def as_needed(problem: Problem, goal: Goal, parameters: RepairParameters) -> Pla
     """Make each period's need in that period, as far as capacity and lot rules allow."""
     floor, nothing = highest_floor(problem, goal), np.zeros(problem.shape)
     return Plan.of(repaired(problem, floor, nothing, parameters, fill_gaps=True))
+
+
+def floor_reached(problem: Problem, goal: Goal, lots: Floats) -> Floats:
+    """The stock that a solver's lots keep, up to the goal's floors.
+
+    A repair to this floor rounds those lots, and does not try to serve demand better than they do.
+    """
+    floor, stock = highest_floor(problem, goal), inventory(problem, lots)
+    for level in (0.0, floor):
+        stock = np.where(
+            np.abs(stock - level) <= OPTIMAL_GAP * problem.total[:, None], level, stock
+        )
+    return np.minimum(floor, stock)
 
 
 def repaired(

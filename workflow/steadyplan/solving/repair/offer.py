@@ -15,13 +15,12 @@ from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats
 from steadyplan.model.rates import Rates
 from steadyplan.model.requirements import highest_floor
-from steadyplan.model.stock import inventory
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.formulation.lexicographic import Lexicographic
 from steadyplan.solving.incumbent import Incumbent
 from steadyplan.solving.mip.compact import Compact, best_quantities
 from steadyplan.solving.repair.capacity import within_capacity
-from steadyplan.solving.repair.first_plan import repaired
+from steadyplan.solving.repair.first_plan import floor_reached, repaired
 from steadyplan.solving.repair.rounding import holding_back
 
 
@@ -30,11 +29,8 @@ def offer_repaired(incumbent: Incumbent, model: Lexicographic, lots: Floats) -> 
 
     On one level, lots are also raised to what the model needs.
     """
-    problem, goal, parameters = (
-        incumbent.problem,
-        incumbent.goal,
-        incumbent.effort.parameters.repair,
-    )
+    problem, goal = incumbent.problem, incumbent.goal
+    parameters = incumbent.effort.parameters.repair
     if not problem.is_linked:
         lots = within_capacity(problem, lots, model.space.need, parameters)
     elif not is_feasible(problem, Plan.of(lots)):
@@ -56,19 +52,16 @@ def offer_with_more_setups(incumbent: Incumbent, model: Lexicographic, plan: Pla
 
     Says whether the goal admits any of the results.
     """
-    problem, goal, parameters = (
-        incumbent.problem,
-        incumbent.goal,
-        incumbent.effort.parameters.repair,
-    )
+    problem, goal = incumbent.problem, incumbent.goal
+    parameters = incumbent.effort.parameters.repair
 
     def in_multiples(narrowed: Lexicographic) -> Floats | None:
         lots = _with_more_setups(narrowed, plan.setups, incumbent.plan, incumbent.effort)
         if lots is None or not breaks_lot_rules(problem, lots).any():
             return lots
-        # Rounding keeps the service that the program reached, and does not try to better it.
-        floor = np.minimum(highest_floor(problem, goal), inventory(problem, lots))
-        return repaired(uncapacitated(problem), floor, lots, parameters)
+        return repaired(
+            uncapacitated(problem), floor_reached(problem, goal, lots), lots, parameters
+        )
 
     in_fractions = replace(problem, lot_multiple=0 * problem.lot_multiple)
     model = replace(model, space=replace(model.space, problem=in_fractions))

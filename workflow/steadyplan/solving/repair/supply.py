@@ -10,9 +10,9 @@ from steadyplan.model.check import is_feasible
 from steadyplan.model.firm import around_firm_lots, firm_lots
 from steadyplan.model.lots import lot_at_least, lot_at_most
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import RESOLUTION, Flags, Floats, Ints, Problem, rounded
+from steadyplan.model.problem import RESOLUTION, Flags, Floats, Ints, Problem
 from steadyplan.model.requirements import running_need
-from steadyplan.model.stock import arrivals, exploded, least_ahead, tidy
+from steadyplan.model.stock import arrivals, exploded, least_ahead, still_needed, tidy
 from steadyplan.model.stock_limits import breaks_stock_limits, most_started
 from steadyplan.solving.parameters import RepairParameters
 
@@ -24,7 +24,7 @@ def within_supply(problem: Problem, wished: Floats, parameters: RepairParameters
     """
     rest, firm = around_firm_lots(problem), firm_lots(problem)
     lots, claimed = np.where(problem.may_start, wished, 0.0), np.cumsum(rest.firm_draws, axis=1)
-    is_supplied = BILL.slack(rest, Plan.of(lots)) >= claimed - BILL.tolerance(rest)
+    is_supplied = BILL.slack(rest, plan := Plan.of(lots)) >= claimed - BILL.tolerance(rest, plan)
     if is_supplied.all() and is_feasible(problem, Plan.of(wished)):
         return wished
     to_come = np.cumsum(arrivals(rest, lots), axis=1)
@@ -57,7 +57,7 @@ def _as_supplied(stores: "Stores", wished: Floats, *, may_wait: bool) -> Floats:
     for period in range(problem.shape[1]):
         now = slice(period, period + 1)
         made = stores.production[:, :period].sum(axis=1, keepdims=True)
-        behind = rounded(totals[:, now] - made) if may_wait else wished[:, now]
+        behind = still_needed(totals[:, now], made) if may_wait else wished[:, now]
         behind[behind <= 2 * RESOLUTION] = 0.0
         largest = lot_at_most(
             problem, np.minimum(lot_at_least(problem, behind), most[:, now] - made)

@@ -25,7 +25,7 @@ def can_solve(problem: Problem, goal: Goal) -> Flags:
     """The items that it serves. The goal must be service, then cost and unevenness in any mix."""
     on_time, own = split_off_service(problem, goal)
     kinds = "fixed", "unit", "setup", "holding", "backlog", "overtime", "step"
-    suits = all(rates.has_only(*kinds) and np.all(rates.setup >= 0) for rates in own)
+    suits = all(rates.has_only(*kinds) for rates in own)
     short = problem.covered.sum(axis=1) <= MOST_PERIODS
     return np.asarray(suits & short & on_time.all(axis=1))
 

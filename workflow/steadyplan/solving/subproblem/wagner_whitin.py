@@ -20,8 +20,7 @@ def can_solve(problem: Problem, goal: Goal) -> bool:
     _, own = split_off_service(problem, goal)
     if len(own) > 2 or not all(rates.has_only("holding") for rates in own[:-1]):
         return False
-    is_plain = own[-1].has_only("fixed", "unit", "setup", "holding", "backlog", "overtime")
-    return is_plain and bool(np.all(own[-1].setup >= 0))
+    return own[-1].has_only("fixed", "unit", "setup", "holding", "backlog", "overtime")
 
 
 def cheapest(problem: Problem, goal: Goal) -> Floats:

@@ -20,6 +20,7 @@ from steadyplan.model.problem import (
     PRICES_OF_A_UNIT,
     QUANTITIES,
     RESOLUTION,
+    Flags,
     Floats,
     Problem,
     rounded,
@@ -27,11 +28,11 @@ from steadyplan.model.problem import (
 from steadyplan.model.stock import at_start, exploded, lacking, tidy
 from steadyplan.model.terms import AtRates
 from steadyplan.solving.effort import Effort, Solution, Solve
-from steadyplan.solving.repair.first_plan import first_plan
+from steadyplan.solving.repair.first_plan import first_plan, floor_reached, repaired
 
 
 def is_ordinary(problem: Problem) -> bool:
-    return bool((problem.unit == 1).all() and (problem.time_unit == 1).all())
+    return bool(not problem.has_large_items and (problem.time_unit == 1).all())
 
 
 def solve_in_ordinary_units(problem: Problem, goal: Goal, effort: Effort, solve: Solve) -> Solution:
@@ -51,9 +52,16 @@ def solve_in_ordinary_units(problem: Problem, goal: Goal, effort: Effort, solve:
         limits.append(Limit(objective, max(limit.most, reached)))
     objectives = tuple(map(restated, goal.objectives))
     found = solve(ordinary, Goal(objectives, tuple(limits), tuple(starts), goal.settled), effort)
-    plan = Plan.of(rounded(found.plan.production * problem.unit))
-    plans = [each for each in (_exact(problem, plan), plan) if goal.admits(problem, each)]
-    return replace(found, plan=goal.best_of(problem, plans or [first_plan(problem, goal, effort)]))
+    scaled_back = rounded(found.plan.production * problem.unit)
+    lots = _on_exact_needs(problem, scaled_back)
+    # A need that is tiny beside an item's others had no digit left, so a repair may be better.
+    floor = floor_reached(problem, goal, lots)
+    candidates = lots, repaired(problem, floor, lots, effort.parameters.repair), scaled_back
+    to_15_digits = np.vectorize(lambda lot: float(f"{lot:.15g}"))  # as files keep them
+    plans = [Plan.of(to_15_digits(each)) for each in candidates]
+    if not any(goal.admits(problem, plan) for plan in plans):
+        plans = [first_plan(problem, goal, effort)]
+    return replace(found, plan=goal.best_of(problem, plans))
 
 
 def in_ordinary_units(problem: Problem) -> Problem:
@@ -82,20 +90,31 @@ def in_ordinary_units(problem: Problem) -> Problem:
     )
 
 
-def _exact(problem: Problem, plan: Plan) -> Plan:
-    """A total within rounding of a need becomes that need, to the 15 digits that files keep."""
-    production, multiple = plan.production.copy(), problem.lot_multiple[:, None]
+def _on_exact_needs(problem: Problem, lots: Floats) -> Floats:
+    """The lots with their last digits: a total within rounding of a need becomes that need."""
+    production, is_made, multiple = lots.copy(), lots > 0, problem.lot_multiple[:, None]
+    noise = problem.stock_noise / problem.yield_[:, None]
     for items in problem.stages:
         level, totals = exploded(problem, production), np.cumsum(production, axis=1)
         needs = [at_start(level, lacking(level, floor)) for floor in (0, level.stock_floor)]
-        met = np.max(needs, axis=0, where=np.abs(needs - totals) <= problem.lot_noise, initial=0.0)
+        met = np.max(needs, axis=0, where=np.abs(needs - totals) <= noise, initial=0.0)
         # A lot's total holds until the next lot, so it meets the highest need until then.
         for t in reversed(range(problem.shape[1] - 1)):
-            met[:, t] = np.maximum(met[:, t], met[:, t + 1] * ~plan.setups[:, t + 1])
+            met[:, t] = np.maximum(met[:, t], met[:, t + 1] * ~is_made[:, t + 1])
         exact = np.where(met > 0, met, totals)
         step = np.where(multiple > 0, multiple, np.nan)
         exact = np.where(multiple > 0, np.round(exact / step) * step, exact)
-        exact = np.maximum.accumulate(exact * plan.setups, axis=1)
-        items = items[problem.unit[items, 0] > 1]
-        production[items] = rounded(np.diff(exact, axis=1, prepend=0.0))[items]
-    return Plan.of(np.vectorize(lambda lot: float(f"{lot:.15g}"))(production))
+        exact = np.maximum.accumulate(exact * is_made, axis=1)
+        sizes = _within_lot_sizes(problem, exact, is_made)
+        items = items[(problem.unit[items, 0] > 1) | problem.is_component[items]]
+        production[items] = rounded(sizes)[items]
+    return production
+
+
+def _within_lot_sizes(problem: Problem, totals: Floats, is_made: Flags) -> Floats:
+    """The lots for these totals. What would pass the largest lot goes to the lot before."""
+    totals, largest = totals.copy(), np.where(is_made, problem.max_lot[:, None], 0.0)
+    for t in reversed(range(problem.shape[1] - 1)):
+        totals[:, t] = np.maximum(totals[:, t], totals[:, t + 1] - largest[:, t + 1])
+    sizes = np.diff(totals, axis=1, prepend=0.0)
+    return np.minimum(np.where(sizes > 0, sizes.clip(problem.min_lot[:, None]), 0.0), largest)

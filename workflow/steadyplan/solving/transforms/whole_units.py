@@ -35,7 +35,8 @@ def solve_by_rounding(problem: Problem, goal: Goal, effort: Effort, solve: Solve
 
     limits = tuple(Limit(x.objective, x.most - offset(x.objective, start)) for x in goal.limits)
     starts = (start, *goal.starts)
-    found = solve(loose, replace(goal, limits=limits, starts=starts), effort.share(0.8))
+    share = effort.share(effort.parameters.rounding.fractions_share)
+    found = solve(loose, replace(goal, limits=limits, starts=starts), share)
     incumbent = Incumbent(problem, goal, effort, start)
     if found.timed_out:
         incumbent.note_cut_short()
@@ -126,12 +127,14 @@ def _round(incumbent: Incumbent, fractions: Plan) -> bool:
     items = np.sort(np.argsort(~broken, kind="stable")[: broken.sum() + parameters.other_items])
     own = fractions.for_items(items)
     # A search finds the best rounding, but takes long to find any among many items.
-    ways = [_by_search, _by_holding_back][:: 1 if own.setups.size <= parameters.few_cells else -1]
+    ways = [_by_search, _by_holding_back]
+    if own.setups.size > parameters.few_cells:
+        ways.reverse()
     for model in models:
         part = model.part(items, fractions)
         space = part.space.with_setups(np.ones(own.setups.shape, dtype=bool), own.setups)
         for way in () if space.is_empty else ways:
-            with incumbent.time_share(0.6) as effort:
+            with incumbent.time_share(parameters.time_share) as effort:
                 lots = way(replace(part, space=space).weighted(), own, effort)
             if lots is None:
                 continue
@@ -142,7 +145,7 @@ def _round(incumbent: Incumbent, fractions: Plan) -> bool:
 
 
 def _offer_rounded_down(incumbent: Incumbent, fractions: Plan) -> None:
-    """That never overloads a resource, but may leave a few units short."""
+    """Round each lot down. That overloads no resource, but may leave a few units short."""
     problem, lots = incumbent.problem, fractions.production
     lots = np.where(problem.may_round[:, None], lot_at_most(problem, lots), lots)
     incumbent.offer(Plan.of(within_supply(problem, lots, incumbent.effort.parameters.repair)))
