@@ -135,7 +135,7 @@ def _with_witness(problem: Problem, random: Generator) -> tuple[Problem, Floats]
     items, periods = problem.shape
     covers = random.integers(1, random.choice([2, 2, 3, 4]), items, endpoint=True)
     every, witness = np.arange(items), np.zeros(problem.shape)
-    for _ in problem.stages:
+    for _ in problem.levels:
         gross = np.cumsum(problem.demand + drawn(problem, witness), axis=1)
         in_lead_time = np.ceil(gross[every, problem.lead_time - 1]) * (problem.lead_time > 0)
         need = (gross - in_lead_time[:, None]) / problem.yield_[:, None]

@@ -146,10 +146,10 @@ def _with_witness(problem: Problem, random: Generator) -> tuple[Problem, Floats]
     schedules = np.array([_uneven_setups(problem, random) for _ in range(SCHEDULES)])
     setups, witness = schedules[0].copy(), np.zeros(problem.shape)
     so_far = np.zeros(problem.capacity.shape)
-    for stage in problem.stages:
+    for of_level in problem.levels:
         gross = problem.demand + drawn(problem, witness)
         lots = np.array([_lots(problem, gross, schedule) for schedule in schedules])
-        for item in stage:
+        for item in of_level:
             unit_time, setup_time = problem.unit_time[item], problem.setup_time[item]
             own = lots[:, item, None]
             loads = so_far + unit_time[:, None] * own + setup_time[:, None] * (own > 0)

@@ -62,7 +62,7 @@ def _life_of_a_lot(problem: Problem, usual: Floats) -> Floats:
 def _total_lead_time(problem: Problem) -> Ints:
     """An item's lead time plus its components', since an unplanned lot must wait for them too."""
     total = problem.lead_time
-    for _ in problem.stages[1:]:
+    for _ in problem.levels[1:]:
         slowest = np.zeros_like(total)
         np.maximum.at(slowest, problem.parent, total[problem.component] * problem.draw.any(axis=1))
         total = problem.lead_time + slowest

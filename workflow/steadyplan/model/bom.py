@@ -55,7 +55,7 @@ def paid_for_components(problem: Problem, prices: Floats) -> Floats:
 def gross_demand(problem: Problem) -> Floats:
     """Outside demand, and what making each item's demand just in time would draw. No netting."""
     demand = problem.demand
-    for _ in problem.stages[1:]:
+    for _ in problem.levels[1:]:
         lots = at_start(problem, demand) / problem.yield_[:, None]
         demand = problem.demand + drawn(problem, lots)
     return demand

@@ -12,7 +12,7 @@ from steadyplan.model.scale import (
     MOST_MULTIPLES,
     drawn_noise,
     float_noise,
-    item_totals,
+    item_magnitudes,
     item_units,
     time_units,
 )
@@ -151,7 +151,7 @@ class Problem:
     @cached_property
     def has_fine_multiple(self) -> Flags:
         """The items that need more lot multiples than a solver can count."""
-        return (self.lot_multiple > 0) & (self.total > MOST_MULTIPLES * self.lot_multiple)
+        return (self.lot_multiple > 0) & (self.magnitude > MOST_MULTIPLES * self.lot_multiple)
 
     @cached_property
     def may_round(self) -> Flags:
@@ -227,7 +227,7 @@ class Problem:
         return self.level > 0
 
     @cached_property
-    def stages(self) -> list[Ints]:
+    def levels(self) -> list[Ints]:
         """The items of each level, from the top."""
         return [np.flatnonzero(self.level == level) for level in np.unique(self.level)]
 
@@ -237,9 +237,9 @@ class Problem:
         return np.cumsum(self.demand, axis=1) - np.minimum(self.opening_stock, 0.0)[:, None]
 
     @cached_property
-    def total(self) -> Floats:
+    def magnitude(self) -> Floats:
         """The order of each item's quantities over the window."""
-        return item_totals(self)
+        return item_magnitudes(self)
 
     @cached_property
     def unit(self) -> Floats:

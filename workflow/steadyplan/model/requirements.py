@@ -90,7 +90,7 @@ def most_needed(problem: Problem, goal: Goal) -> Floats:
     usual = gross_demand(problem).sum(axis=1, keepdims=True) / problem.yield_[:, None] + needed
     level = goal.rates(problem).prices_steps * problem.shape[1] * (usual + smallest)
     heaviest = replace(problem, draw=problem.draw.max(axis=1, keepdims=True) + 0 * problem.draw)
-    for _ in problem.stages[1:]:
+    for _ in problem.levels[1:]:
         useful = np.maximum(needed + smallest * (needed > 0) + wished, level)
         taken = drawn(heaviest, useful * problem.may_start.any(axis=1, keepdims=True))[:, 0]
         with_parents = (own + taken / problem.yield_).clip(0)[:, None]

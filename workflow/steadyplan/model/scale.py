@@ -17,7 +17,7 @@ MOST_MULTIPLES = 1e7  # that a solver can count
 LARGEST_TOTAL = 1e100  # to which a bill may multiply demand, so that costs stay finite
 
 
-def item_totals(problem: "Problem") -> Floats:
+def item_magnitudes(problem: "Problem") -> Floats:
     """About the most of each item that a plan's totals and stocks can come to."""
     owed = np.abs(problem.demand).sum(axis=1) - problem.opening_stock.clip(max=0)
     own = owed + problem.stock_floor.max(axis=1)
@@ -30,11 +30,11 @@ def item_totals(problem: "Problem") -> Floats:
 
 
 def item_units(problem: "Problem") -> Floats:
-    return _power_of_ten(problem.total / LARGEST_ORDINARY).clip(1)
+    return _power_of_ten(problem.magnitude / LARGEST_ORDINARY).clip(1)
 
 
 def time_units(problem: "Problem") -> Floats:
-    load = problem.total @ problem.unit_time + problem.setup_time.sum(axis=0)
+    load = problem.magnitude @ problem.unit_time + problem.setup_time.sum(axis=0)
     too_small = np.where((load > 0) & (load < 0.1), _power_of_ten(load / 10), 1.0)
     return np.asarray(too_small * _power_of_ten(load / LARGEST_ORDINARY / 100).clip(1))
 

@@ -44,7 +44,7 @@ def forced_surplus(problem: Problem, floor: Floats, wished: Floats, allowed: Flo
     smallest = lot_at_least(problem, np.full(total.shape, RESOLUTION))
     heaviest = np.broadcast_to(problem.draw.max(axis=1, keepdims=True), problem.draw.shape)
     drawn = np.zeros(total.shape)
-    for _ in problem.stages[1:] if total.any() else ():
+    for _ in problem.levels[1:] if total.any() else ():
         made = np.minimum(total + drawn + smallest * (drawn > 0), allowed.sum(axis=1)[:, None])
         taken = summed_by(problem.component, heaviest * made[problem.parent], problem)
         drawn = taken[:, :1] / problem.yield_[:, None]
@@ -69,7 +69,7 @@ def _least_and_step(problem: Problem, floor: Floats, wished: Floats) -> tuple[Fl
 
     least, step = np.maximum(problem.min_lot, wished), problem.lot_multiple.copy()
     one_lot, is_forced = np.maximum(least, step), np.zeros(len(floor), dtype=bool)
-    for items in reversed(problem.stages):
+    for items in reversed(problem.levels):
         binds = is_limited & ((least + step > 0) | floor_binds)
         part = np.maximum(floor, yields * least) + yields * step
         uncut = np.minimum(lots_in_a_draw * part, problem.max_stock.max(axis=1) + part)

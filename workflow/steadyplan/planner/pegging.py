@@ -57,7 +57,7 @@ def pegging(outlook: Outlook, production: Floats, most: int = _MOST_LISTED) -> l
     demands: list[Demand] = []
     by_item: dict[int, Pegs] = {}
     outside = _Outside(outlook, production, demands)
-    for item in np.concatenate(problem.stages).tolist():
+    for item in np.concatenate(problem.levels).tolist():
         if production[item].any():
             uses = _in_turn([*_draws(problem, item, by_item), *outside.uses(item)])
             by_item[item] = _folded(_served(problem, production, item, uses), each)

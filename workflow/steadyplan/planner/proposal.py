@@ -89,8 +89,8 @@ class Proposal:
         """The levels from the top down, without phantoms. Empty without a bill of materials."""
         window, levels = self.plan.window, []
         problem, changed = window.problem, Counter(change.item for change in self.changes)
-        for stage in problem.stages if problem.is_component.any() else ():
-            if len(items := stage[~problem.phantom[stage]]):
+        for of_level in problem.levels if problem.is_component.any() else ():
+            if len(items := of_level[~problem.phantom[of_level]]):
                 count = sum(changed[window.items[item]] for item in items)
                 means = {name: _mean(each[items]) for name, each in self.item_measures.items()}
                 levels.append(Level(int(problem.level[items[0]]), len(items), count, **means))

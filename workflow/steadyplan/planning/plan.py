@@ -58,7 +58,7 @@ def make_plan(
     window: Window, past: Sequence[PastPlan], policy: Policy, effort: Effort
 ) -> CheckedPlan:
     """The policy's plan, given the earlier plans oldest first."""
-    if (too_large := window.problem.total > LARGEST_TOTAL).any():
+    if (too_large := window.problem.magnitude > LARGEST_TOTAL).any():
         raise InputError(
             f"Cycle {window.cycle}: the bill of materials multiplies the need for "
             f"{window.items[too_large.argmax()]} to more than {LARGEST_TOTAL:g}. "

@@ -69,12 +69,12 @@ class Roots(Generic[Limit]):
 def _reach(problem: Problem, production: Floats, spare: Floats, own: Floats) -> _Reach:
     room = own.copy()
     # Each round completes one more level, from the bottom up.
-    for stage in reversed(problem.stages):
+    for of_level in reversed(problem.levels):
         started = (lot_at_most(problem, production + room) - production).clip(0)
         started[started <= QUANTITY_TOLERANCE] = 0.0
         arrived = np.cumsum(yielded(problem, started), axis=1)
         to_draw = least_ahead(spare + arrived)
-        links = np.isin(problem.component, stage)
+        links = np.isin(problem.component, of_level)
         allowed = _parents_worth(problem.draw[links], to_draw[problem.component[links]])
         np.minimum.at(room, problem.parent[links], allowed)
     return _Reach(own, started, arrived, spare + arrived, to_draw)

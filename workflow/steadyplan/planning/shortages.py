@@ -124,10 +124,10 @@ def delivered(problem: Problem, production: Floats) -> Floats:
 def _late_at(maximum: Floats, problem: Problem, production: Floats) -> Floats:
     """What would be late if each item made these maximum lots and its parents kept their lots."""
     late = np.zeros(problem.shape)
-    for stage in problem.stages:
+    for of_level in problem.levels:
         lots = production.copy()
-        lots[stage] = maximum[stage]
-        late[stage] = late_units(problem, lots)[stage]
+        lots[of_level] = maximum[of_level]
+        late[of_level] = late_units(problem, lots)[of_level]
     return late
 
 

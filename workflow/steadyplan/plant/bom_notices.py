@@ -66,7 +66,7 @@ def _beyond_the_horizon(window: Window) -> Iterator[str]:
     drawn = problem.draw.any(axis=1)
     parent, component = problem.parent[drawn], problem.component[drawn]
     below = np.zeros_like(problem.lead_time)  # the longest wait for an item's components
-    for _ in problem.stages[1:]:
+    for _ in problem.levels[1:]:
         np.maximum.at(below, parent, (below + problem.lead_time)[component])
     total = below + problem.lead_time
     if not len(

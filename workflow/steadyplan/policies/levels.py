@@ -24,14 +24,14 @@ def level_by_level(request: Request, decide: Callable[[Request], Decision]) -> D
     if not problem.is_linked:
         return decide(request)
     production, steps, by_level = firm_lots(problem), [], request.effort.share(0.6)
-    for done, items in enumerate(problem.stages):
+    for done, items in enumerate(problem.levels):
         production[items] = 0.0
         is_drawn = drawn(problem, production).any(axis=1)
         one_level = replace(
             with_capacity_left(exploded(problem, production), Plan.of(production)),
             backlog_cost=np.where(is_drawn, np.nan, problem.backlog_cost),
         )
-        effort = by_level.share(len(items) / sum(map(len, problem.stages[done:])))
+        effort = by_level.share(len(items) / sum(map(len, problem.levels[done:])))
         earlier = request.earlier[:, items]
         steps.append(decide(Request(one_level.for_items(items), earlier, request.interval, effort)))
         production[items] = steps[-1].production

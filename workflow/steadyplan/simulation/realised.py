@@ -57,7 +57,7 @@ def _unit_worth(carried_out: list[Problem]) -> Floats:
     own = np.hstack([problem.production_cost for problem in carried_out]).mean(axis=1)
     draw = np.hstack([problem.draw for problem in carried_out]).mean(axis=1)
     worth = np.zeros(len(own))
-    for _ in plant.stages:
+    for _ in plant.levels:
         components = np.bincount(plant.parent, draw * worth[plant.component], len(own))
         worth = (own + components) / plant.yield_
     return worth

@@ -63,11 +63,11 @@ def many_items_within_reach(state: SearchState) -> bool:
     return not few_items_or_steps(state) and size <= state.parameters.stages.largest_master
 
 
-def unpriced_or_short(state: SearchState) -> bool:
+def no_multipliers_or_may_be_short(state: SearchState) -> bool:
     return state.dual is None or state.has_unproved_shortage
 
 
-def priced(state: SearchState) -> bool:
+def has_multipliers(state: SearchState) -> bool:
     return state.dual is not None
 
 
@@ -87,16 +87,16 @@ def wide_gap(state: SearchState) -> bool:
     return state.incumbent.open_gap > state.parameters.stages.wide_gap
 
 
-def unproved_penalty(state: SearchState) -> bool:
+def shortage_or_change_unproved(state: SearchState) -> bool:
     return state.has_unproved_penalty
 
 
-def unproved_penalty_or_wide_gap(state: SearchState) -> bool:
-    return unproved_penalty(state) or wide_gap(state)
+def unproved_or_wide_gap(state: SearchState) -> bool:
+    return shortage_or_change_unproved(state) or wide_gap(state)
 
 
-def no_good_start(state: SearchState) -> bool:
-    return not state.incumbent.goal.settled or unproved_penalty(state)
+def service_not_settled(state: SearchState) -> bool:
+    return not state.incumbent.goal.settled or shortage_or_change_unproved(state)
 
 
 def many_choices(state: SearchState) -> bool:
@@ -105,8 +105,8 @@ def many_choices(state: SearchState) -> bool:
     return bool(model.space.undecided.sum() > state.parameters.stages.few_choices)
 
 
-def served(state: SearchState) -> bool:
-    return state.after_service is not None and many_choices(state)
+def service_fixed(state: SearchState) -> bool:
+    return state.after_service is not None
 
 
 def change_follows_service(state: SearchState) -> bool:
@@ -123,7 +123,7 @@ STAGES = (
     Stage(
         "augmented Lagrangian",
         rounds.plan_on_one_level,
-        (on_one_level, no_steps_priced, unpriced_or_short),
+        (on_one_level, no_steps_priced, no_multipliers_or_may_be_short),
     ),
     Stage(
         "branch and price",
@@ -133,31 +133,37 @@ STAGES = (
     Stage(
         "column generation for many items",
         master_plans.plan_by_columns,
-        (on_one_level, many_items_within_reach, unproved_penalty_or_wide_gap),
+        (on_one_level, many_items_within_reach, unproved_or_wide_gap),
     ),
     Stage("a proof for each item", branch_and_bound.prove_each_item, (nothing_binds,)),
-    Stage("linear bound", linear.bound_linearly, (priced, wide_gap, change_or_steps_are_next)),
+    Stage(
+        "linear bound", linear.bound_linearly, (has_multipliers, wide_gap, change_or_steps_are_next)
+    ),
     Stage(
         "simulated annealing",
         plan_by_annealing,
-        (under_a_bill, item_rules, many_choices, no_good_start),
+        (under_a_bill, item_rules, many_choices, service_not_settled),
     ),
     Stage(
-        "first plan by levels", rounds.serve_hastily, (under_a_bill, many_choices, no_good_start)
+        "first plan by levels",
+        rounds.serve_hastily,
+        (under_a_bill, many_choices, service_not_settled),
     ),
     Stage(
         "second plan by levels",
         rounds.serve_carefully,
-        (under_a_bill, many_choices, unproved_penalty),
+        (under_a_bill, many_choices, shortage_or_change_unproved),
     ),
     Stage("subproblems for service", fix_and_optimise.serve, (under_a_bill, many_choices)),
     Stage("linear programs for service", linear.serve_linearly, (under_a_bill,)),
-    Stage("echelon bound", linear.start_echelon_bound, (served,)),
-    Stage("the earlier plan", earlier_plan.keep_to_earlier_plan, (served, change_follows_service)),
-    Stage("volume algorithm", volume.price_components, (served,)),
-    Stage("plans at those prices", rounds.plan_at_component_prices, (components_priced,)),
-    Stage("plans by levels", rounds.plan_by_levels, (served,)),
-    Stage("wait for the echelon bound", SearchState.wait_for_bounds, (served,)),
+    Stage("echelon bound", linear.start_echelon_bound, (service_fixed, many_choices)),
+    Stage(
+        "released setups", earlier_plan.keep_to_earlier_plan, (many_choices, change_follows_service)
+    ),
+    Stage("volume algorithm", volume.price_components, (service_fixed, many_choices)),
+    Stage("plans at component prices", rounds.plan_at_component_prices, (components_priced,)),
+    Stage("plans by levels", rounds.plan_by_levels, (service_fixed, many_choices)),
+    Stage("wait for the echelon bound", SearchState.wait_for_bounds, (service_fixed, many_choices)),
     Stage("fix and optimise", fix_and_optimise.improve),
     Stage("branch and bound", branch_and_bound.prove),
 )

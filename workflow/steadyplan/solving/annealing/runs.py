@@ -48,7 +48,7 @@ def anneal(space: SearchSpace, rates: CostRates, moves: int, effort: Effort) -> 
 
     Only the rates on units, setups, holding and overtime count.
     """
-    parameters, by_level = effort.parameters.annealing, np.concatenate(space.problem.stages)
+    parameters, by_level = effort.parameters.annealing, np.concatenate(space.problem.levels)
     run = _Run(space.for_items(by_level), rates.for_items(by_level), parameters, seed=moves)
     best, least, batches = None, np.inf, -(-moves // parameters.batch)
     for done in range(parameters.overrun * batches):

@@ -30,7 +30,7 @@ NO_AIDS: Options = {
 # Stock is rounded to six decimals, and a third of a whole lot is not. The two must still tie.
 ROUNDED_STOCK: Options = {"primal_feasibility_tolerance": 6e-7}
 
-TO_SUIT = math.nan  # as a row's unit: one that suits its coefficients
+AUTOMATIC_UNIT = math.nan  # for a row: the unit is chosen from its coefficients
 
 _NEGLIGIBLE = 1e-9  # HiGHS takes no smaller coefficient
 _SMALLEST = 1e-7  # a row is scaled so that no coefficient that matters is smaller
@@ -257,12 +257,12 @@ def search_unit(usual_lot: Floats) -> Floats:
 
 
 def _row_units(asked: Floats, rows: Ints, sizes: Floats, reach: Floats) -> Floats:
-    """A unit that is to suit its row brings the mean coefficient to within 1,000 times of 1."""
+    """An automatic unit brings a row's mean coefficient to within 1,000 times of 1."""
     unit, present = asked.copy(), sizes > 0
-    if (to_suit := np.isnan(asked)).any():
+    if (is_automatic := np.isnan(asked)).any():
         logs = np.bincount(rows[present], np.log2(sizes[present]), len(unit))
         mean = np.round(logs / np.bincount(rows[present], minlength=len(unit)).clip(1))
-        unit[to_suit] = np.exp2(mean - mean.clip(-10, 10))[to_suit]
+        unit[is_automatic] = np.exp2(mean - mean.clip(-10, 10))[is_automatic]
     scaled = sizes / unit[rows]
     would_be_lost = (scaled < _SMALLEST) & (scaled * reach > _SMALLEST)
     needed = np.exp2(np.floor(np.log2(sizes[would_be_lost] / _SMALLEST)))

@@ -14,9 +14,9 @@ from steadyplan.errors import SolverError
 from steadyplan.model.formulation import Formulation
 from steadyplan.model.problem import Floats, Ints
 from steadyplan.solving.backends.highs import (
+    AUTOMATIC_UNIT,
     NO_AIDS,
     NO_PROBING,
-    TO_SUIT,
     Answer,
     Entries,
     LinearProgram,
@@ -113,7 +113,7 @@ class PulpModel:
         )
         lower = np.array([_or(row.getLb(), -math.inf) for row in rows], dtype=float)
         upper = np.array([_or(row.getUb(), math.inf) for row in rows], dtype=float)
-        program.add_rows(lower, upper, np.full(len(rows), TO_SUIT), entries)
+        program.add_rows(lower, upper, np.full(len(rows), AUTOMATIC_UNIT), entries)
         for each in limited:
             program.add_priced_row(self._dense(each), math.inf)
         return program

@@ -48,9 +48,9 @@ class MultiLevel(AugmentedLagrangian):
         """Plan these items, and the components of any whose lots then change."""
         problem, rates = self.problem, self._on_one_level(prices)
         is_due = np.isin(np.arange(len(self.production)), items) | self._balance.involved
-        for stage in problem.stages:
+        for of_level in problem.levels:
             before = self.production.copy()
-            if (due := stage[is_due[stage]]).size:
+            if (due := of_level[is_due[of_level]]).size:
                 space, penalties = self._with_draws_as_demand(due)
                 penalties += self._balance.on_parents(due, self.plan)
                 self._replan(due, space, rates.for_items(due), prices, penalties)
@@ -82,7 +82,7 @@ class MultiLevel(AugmentedLagrangian):
         own = rates.unit + per_unit_started(problem, kept)
         has_arrived = at_arrival(problem, np.cumsum(made, axis=1, dtype=float)) > 0
         prices = np.zeros(problem.shape)
-        for _ in problem.stages[1:]:
+        for _ in problem.levels[1:]:
             unit = own + paid_for_components(problem, prices)
             # What is drawn from stock on hand is replaced by the first lot.
             first = np.take_along_axis(unit, made.argmax(axis=1)[:, None], axis=1)

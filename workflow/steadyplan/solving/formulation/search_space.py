@@ -204,7 +204,7 @@ class SearchSpace(ByItem):
         """These totals, with those that keep components on a floor while their parents draw."""
         components = self.components
         least_draw, possible = components.least_draw(self.largest > 0), self.largest.cumsum(axis=1)
-        for _ in self.problem.stages:
+        for _ in self.problem.levels:
             needed = components.started_for(floor, components.least_taken(totals, least_draw))
             totals = np.maximum.accumulate(np.maximum(totals, needed * components.where), axis=1)
             # What later lots can't make up must have been made before.
@@ -215,7 +215,7 @@ class SearchSpace(ByItem):
         """The greatest total for which an item's components can be there."""
         components, reach, most = self.components, self.reach, self.most
         least_draw = components.least_draw(self.largest > 0)
-        for _ in self.problem.stages[1:]:
+        for _ in self.problem.levels[1:]:
             supply = components.supply(reach)[self.problem.component].clip(0)
             units = np.divide(supply, least_draw, out=supply + np.inf, where=least_draw > 0)
             most = least_ahead(components.scarcest(units))

@@ -35,7 +35,7 @@ class AlongLinks(Neighbourhoods):
         self._kinds = np.repeat(np.arange(len(ends)), [len(sources) for sources, _ in ends])
 
         ahead = problem.lead_time.copy()
-        for _ in problem.stages[1:]:
+        for _ in problem.levels[1:]:
             later = ahead[problem.parent] + problem.lead_time[problem.component]
             np.maximum.at(ahead, problem.component, later)
         # When a lot that starts in each period has become a finished item.

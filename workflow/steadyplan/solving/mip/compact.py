@@ -12,10 +12,10 @@ from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Ints
 from steadyplan.model.stock import before
 from steadyplan.solving.backends.highs import (
+    AUTOMATIC_UNIT,
     NO_AIDS,
     NO_PROBING,
     ROUNDED_STOCK,
-    TO_SUIT,
     Answer,
     LinearProgram,
     Options,
@@ -203,7 +203,9 @@ class Compact:
             (self.setup[:, None], per_setup[:, :, None]),
             (self.overtime, -1.0),
         ]
-        self.matrix.rows(np.isfinite(problem.capacity), used, upper=problem.capacity, unit=TO_SUIT)
+        self.matrix.rows(
+            np.isfinite(problem.capacity), used, upper=problem.capacity, unit=AUTOMATIC_UNIT
+        )
 
     def _limits(self) -> None:
         size = self.space.typical_value

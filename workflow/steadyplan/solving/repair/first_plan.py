@@ -38,7 +38,7 @@ def floor_reached(problem: Problem, goal: Goal, lots: Floats) -> Floats:
     floor, stock = highest_floor(problem, goal), inventory(problem, lots)
     for level in (0.0, floor):
         stock = np.where(
-            np.abs(stock - level) <= OPTIMAL_GAP * problem.total[:, None], level, stock
+            np.abs(stock - level) <= OPTIMAL_GAP * problem.magnitude[:, None], level, stock
         )
     return np.minimum(floor, stock)
 
@@ -53,7 +53,7 @@ def repaired(
 ) -> Floats:
     """Feasible lots near the wished ones, raised from the top down to keep stock on a floor."""
     production = np.zeros(problem.shape)
-    for items in problem.stages:
+    for items in problem.levels:
         left = with_capacity_left(exploded(problem, production), Plan.of(production))
         level = left.for_items(items)
         need = running_need(level, floor[items])

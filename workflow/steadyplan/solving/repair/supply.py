@@ -65,7 +65,7 @@ def _as_supplied(stores: "Stores", wished: Floats, *, may_wait: bool) -> Floats:
         asked = (largest.clip(0) * problem.may_start[:, now])[:, 0]
         urgent = np.minimum(lot_at_least(problem, due[:, now] - made)[:, 0], asked)
         stores.open(period)
-        for items in reversed(problem.stages):
+        for items in reversed(problem.levels):
             rivals = stores.start_uncontested(items, asked)
             for lots in (urgent, asked):
                 for item in rivals[lots[rivals] > 0]:

@@ -54,7 +54,7 @@ def _closing_prices(problem: Problem, spare: Flags, rates: Rates) -> Floats:
     """From the bottom up: the most that drawing one more unit in a period can save."""
     kept = to_the_end(rates.holding + np.zeros(problem.shape))
     saving, price = np.zeros((2, *problem.shape))
-    for _ in problem.stages:
+    for _ in problem.levels:
         below = paid_for_components(problem, saving)
         gain = ((1 + MARGIN) * below - rates.unit) / problem.yield_[:, None]
         pays = problem.may_start & (below > 0)

@@ -94,7 +94,7 @@ def _on_exact_needs(problem: Problem, lots: Floats) -> Floats:
     """The lots with their last digits: a total within rounding of a need becomes that need."""
     production, is_made, multiple = lots.copy(), lots > 0, problem.lot_multiple[:, None]
     noise = problem.stock_noise / problem.yield_[:, None]
-    for items in problem.stages:
+    for items in problem.levels:
         level, totals = exploded(problem, production), np.cumsum(production, axis=1)
         needs = [at_start(level, lacking(level, floor)) for floor in (0, level.stock_floor)]
         met = np.max(needs, axis=0, where=np.abs(needs - totals) <= noise, initial=0.0)

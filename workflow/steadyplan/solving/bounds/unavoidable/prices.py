@@ -82,7 +82,7 @@ class _Omissions:
     def _unit_prices(self, own: Floats) -> Floats:
         """Of a unit that arrives in each period, with its components."""
         problem, prices = self.problem, np.zeros(own.shape)
-        for items in reversed(problem.stages):
+        for items in reversed(problem.levels):
             whole = own + summed_by(problem.parent, self.draw * prices[problem.component], problem)
             prices[items] = np.take_along_axis(whole[items], self.start[items], axis=1)
             prices[items] /= problem.yield_[items, None]
@@ -100,7 +100,7 @@ class _Omissions:
     def _exploded(self, lacking: Floats) -> Floats:
         """The totals to start, if stock lacks this much before any parent draws on it."""
         problem, started = self.problem, np.zeros(lacking.shape)
-        for items in problem.stages:
+        for items in problem.levels:
             gross = lacking + summed_by(
                 problem.component, self.draw * started[problem.parent], problem
             )

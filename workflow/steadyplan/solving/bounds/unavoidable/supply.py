@@ -39,7 +39,7 @@ def _most_supplied(problem: Problem, received: Floats) -> Floats:
     largest = largest_useful_lot(problem, Goal((LATENESS,)), np.zeros(problem.shape))
     totals, most, supplied = np.cumsum(largest, axis=1), most_started(problem), received.copy()
     least_draw = np.minimum.accumulate(problem.draw, axis=1)
-    for items in reversed(problem.stages):
+    for items in reversed(problem.levels):
         links = np.isin(problem.parent, items)
         there, draw = supplied[problem.component[links]], least_draw[links]
         fed = np.divide(there, draw, out=np.full(draw.shape, np.inf), where=draw > 0)
