@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from steadyplan.model.changed_lots import NEAR_PERIODS, LotCount
 from steadyplan.model.cost import cost_parts, overtime_cost
 from steadyplan.model.goal import Goal, service
 from steadyplan.model.measures import measures
@@ -107,6 +108,17 @@ class Proposal:
     @property
     def follows_a_release(self) -> bool:
         return not np.isnan(self.released).all()
+
+    @property
+    def lot_count(self) -> LotCount:
+        """The changed and the compared lots, against the last release."""
+        return LotCount.of(self.plan.production, self.released)
+
+    @property
+    def near_lot_count(self) -> LotCount:
+        """The same, in the plan's first periods only."""
+        near = np.s_[:, :NEAR_PERIODS]
+        return LotCount.of(self.plan.production[near], self.released[near])
 
     @cached_property
     def changes(self) -> list[Change]:
