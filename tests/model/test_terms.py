@@ -20,6 +20,7 @@ from steadyplan.model.rates import Rates
 from steadyplan.model.terms import (
     AtRates,
     BelowStock,
+    ChangedLots,
     Cost,
     Deviation,
     Holding,
@@ -39,7 +40,7 @@ from steadyplan.solving.repair.first_plan import repaired
 from tests.plants import random_earlier, random_problem, restated, with_bill, with_stock_rules
 
 
-def examples(problem, seed):
+def examples(problem, seed, lots=0.0):
     rng = np.random.default_rng(seed)
     earlier, prices = random_earlier(problem, seed), rng.random((3, *problem.shape))
     near = Deviation.around(earlier, problem.weight[:, None], leeway=5.0)
@@ -53,6 +54,7 @@ def examples(problem, seed):
         Unevenness(2.5, counted=prices[0, :, 1:] < 0.8),
         near,
         SetupChange(prices[1], prices[2]),
+        ChangedLots(np.where(prices[0] < 0.5, lots, earlier[0]), 100 * prices[1]),
     ]
     return [*plain, AtRates(rates_of(tuple(plain), problem))]
 
@@ -77,6 +79,8 @@ def in_pulp(term, problem, plan):
     for variables, values in ((model.production, plan.production), (model.setup, plan.setups)):
         columns = highs.columns(list(variables.values()))
         lower[columns] = upper[columns] = [values[cell] for cell in variables]
+    if model.kept:
+        return highs.search(stated, Effort(), lower, upper, (lower, lower)).bound
     return highs.solve_linear(stated, Effort(), lower, upper).bound
 
 
@@ -105,7 +109,7 @@ def test_the_examples_use_every_kind_of_rate():
 @pytest.mark.parametrize("seed", range(10))
 def test_value_rates_and_expression_agree(seed):
     problem, plan = plant_and_plan(seed)
-    for term in examples(problem, seed):
+    for term in examples(problem, seed, plan.production):
         others = [
             charged(term.rates(problem), problem, plan),
             in_pulp(term, problem, plan),
@@ -119,7 +123,7 @@ def test_rates_charge_the_same_in_other_units(seed):
     problem, plan = plant_and_plan(seed)
     units = 2.0 ** np.arange(problem.shape[0])
     smaller, larger_lots = restated(problem, units, 1), Plan.of(plan.production * units[:, None])
-    for term in examples(problem, seed):
+    for term in examples(problem, seed, plan.production):
         rates = term.rates(problem).in_units(1 / units[:, None])
         assert charged(rates, smaller, larger_lots) == pytest.approx(
             term.value(problem, plan), abs=2e-3

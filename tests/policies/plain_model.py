@@ -79,12 +79,22 @@ class PlainModel:
         return self.late[counts].sum()
 
     def missing_stock(self):
+        """A sum for each rank: a parent's safety stock comes before its components'."""
         target = self.problem.stock_target
         floor = np.where(np.isnan(target), self.problem.safety_stock[:, None], target)
         missing = self.variables(floor.shape)
         for item, t in np.argwhere(floor > 0):
             self.lp += missing[item, t] >= floor[item, t] - self.stock[item, t] + self.late[item, t]
-        return missing.sum()
+        parents = [self.problem.parent[self.problem.component == i] for i in range(len(floor))]
+
+        def with_floors_above(item):
+            return max((with_floors_above(p) + floor[p].any() for p in parents[item]), default=0)
+
+        ranks = {i: with_floors_above(i) for i in np.flatnonzero(floor.any(axis=1))}
+        return [
+            missing[[item for item in ranks if ranks[item] == rank]].sum()
+            for rank in sorted(set(ranks.values()))
+        ]
 
     def cost(self):
         problem = self.problem

@@ -12,7 +12,7 @@ from steadyplan.model.goal import service
 from steadyplan.model.objective import value
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem
-from steadyplan.model.stock import backlog, late_units, on_hand
+from steadyplan.model.stock import backlog, inventory, late_units, on_hand
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.f1 import F1
 from steadyplan.policies.mrp import Mrp
@@ -108,7 +108,10 @@ def test_all_levels_at_once_are_cheaper_than_one_after_another(policy, lots, cos
 def test_no_parent_is_made_to_hide_stock(policy, given, earlier):
     problem = chain([10, 10, 10], 3, setup_cost=1, **given)
     made = np.sum(plan_of(policy, problem, earlier=earlier), axis=1)
-    if policy.name != "buffered":  # which asks for more
+    if policy.name == "steady":  # which also plans for six more periods of demand
+        assert 30 <= made[0] <= 90
+        assert made[1] <= max(90 - problem.opening_stock[1], 0)
+    elif policy.name != "buffered":  # which asks for more
         assert made[0] == pytest.approx(30)
         assert made[1] == pytest.approx(max(30 - problem.opening_stock[1], 0))
 
@@ -140,6 +143,23 @@ def test_a_firm_lot_has_the_first_claim_on_components_and_is_kept_without_them(p
     assert BILL.lacking(problem, Plan.of(made))[2].tolist() == [4, 0, 0]
 
 
+@for_every_policy
+@pytest.mark.parametrize("setup_cost", [0, 500])
+def test_a_components_safety_stock_gives_way_to_its_parents(policy, setup_cost):
+    juice_and_bottles = chain(
+        [1000] * 5,
+        draw=12,
+        setup_cost=setup_cost,
+        opening_stock=[2000, 12000],
+        safety_stock=[1000, 12000],
+        lead_time=[0, 3],
+        receipts=[[0] * 5, [0, 0, 24000, 0, 0]],
+    )
+    juice, bottles = inventory(juice_and_bottles, decide(policy, juice_and_bottles).production)
+    assert juice.min() >= 1000
+    assert bottles[1] == 0
+
+
 def mixed_plant(seed, items=4, periods=4):
     problem = random_problem(seed, items, periods)
     if seed % 2:
@@ -149,13 +169,13 @@ def mixed_plant(seed, items=4, periods=4):
 
 
 def served(problem, made):
-    return [*(value(objective, problem, Plan.of(made)) for objective in service(problem)), 0.0][:2]
+    return [value(objective, problem, Plan.of(made)) for objective in service(problem)]
 
 
 def plain_model_beside(problem, made):
     """The best service, and the model of the plans that give it and leave no more parents over."""
     model = PlainModel(problem)
-    best = model.least_in_order(model.lateness(), model.missing_stock())
+    best = model.least_in_order(model.lateness(), *model.missing_stock())
     for item in np.unique(problem.parent):
         model.lp += model.stock[item, -1] <= on_hand(problem, made)[item, -1] + 1e-5
     return best, model
@@ -180,7 +200,7 @@ def test_anchored_makes_the_plain_models_least_change_on_all_levels(seed):
     model = PlainModel(problem)
     model.lp += model.cost() <= decision.details["cost_limit"] + 1e-4
     *best, least = model.least_in_order(
-        model.lateness(), model.missing_stock(), model.change(earlier[0])
+        model.lateness(), *model.missing_stock(), model.change(earlier[0])
     )
     assert served(problem, decision.production) == pytest.approx(best, abs=1e-3)
     moved = problem.weight[:, None] * np.abs(decision.production - earlier[0])

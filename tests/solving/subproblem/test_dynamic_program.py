@@ -22,6 +22,8 @@ def random_item(seed):
             random.choice([-1, 4, LARGEST, LARGEST, LARGEST], PERIODS),
             need,
             np.maximum.accumulate(need + random.integers(0, 15, PERIODS)),
+            random.integers(1, LARGEST + 1, PERIODS),
+            random.choice([0, 2, 9], PERIODS),
         ]
     )
     on_lot, on_total = random.integers(0, 4, (2, PERIODS, 3, 3)).astype(float)
@@ -31,7 +33,7 @@ def random_item(seed):
 
 
 def charges(terms, on_lot, on_total, plans):
-    no_lot, setup, smallest, largest, need, most = terms.T
+    no_lot, setup, smallest, largest, need, most, released, refund = terms.T
     totals = plans.cumsum(axis=1)
 
     def hinged(hinges, quantities):
@@ -39,6 +41,7 @@ def charges(terms, on_lot, on_total, plans):
         return np.maximum(beyond * hinges[..., 2], -beyond * hinges[..., 1]).sum(axis=-1)
 
     made = np.where((smallest <= plans) & (plans <= largest), setup + hinged(on_lot, plans), np.inf)
+    made -= refund * (plans == released)
     lots = np.minimum(made, np.where(plans == 0, no_lot, np.inf))
     stock = np.where((need <= totals) & (totals <= most), hinged(on_total, totals), np.inf)
     return (lots + stock).sum(axis=1)

@@ -16,6 +16,8 @@ def item_charges(rates: Rates, problem: Problem, plan: Plan) -> Floats:
     """What each item pays. Overtime belongs to no item."""
     priced = (*_on_lots(rates, plan), *_on_stock(rates, problem, plan))
     whatever_the_size = rates.fixed + rates.setup * plan.setups
+    for lot, price in rates.released:
+        whatever_the_size = whatever_the_size + price * ~plan.keeps(lot)
     return np.asarray(sum((price * units for price, units in priced), whatever_the_size).sum(1))
 
 

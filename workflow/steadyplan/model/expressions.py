@@ -15,6 +15,7 @@ from steadyplan.model.stock import lacking
 from steadyplan.model.terms import (
     AtRates,
     BelowStock,
+    ChangedLots,
     Cost,
     Deviation,
     Holding,
@@ -95,6 +96,12 @@ def setup_change(term: SetupChange, model: Formulation) -> LpAffineExpression:
 
 
 @expression.register
+def changed_lots(term: ChangedLots, model: Formulation) -> LpAffineExpression:
+    new_lots = _priced(model.setup, term.charge * (term.released == 0))
+    return new_lots + _not_kept(model, term.released, term.charge * (term.released > 0))
+
+
+@expression.register
 def at_rates(term: AtRates, model: Formulation) -> LpAffineExpression:
     rates, zero = term.given, np.zeros(model.problem.shape)
     by_rate = {
@@ -107,6 +114,7 @@ def at_rates(term: AtRates, model: Formulation) -> LpAffineExpression:
         "overtime": _priced(model.overtime, rates.overtime * model.problem.overtime_cost),
         "floors": lpSum(_below(model, level, zero + price) for level, price in rates.floors),
         "ranges": lpSum(_outside(model, low, high, zero + x) for low, high, x in rates.ranges),
+        "released": lpSum(_not_kept(model, lot, zero + price) for lot, price in rates.released),
     }
     return lpSum(by_rate[name] for name in vars(rates))
 
@@ -153,3 +161,10 @@ def _outside(model: Formulation, lows: Floats, highs: Floats, prices: Floats) ->
         model.lp += distance >= quantity - high * setup + low * (1 - setup)
         total.addterm(distance, price)
     return total
+
+
+def _not_kept(model: Formulation, lots: Floats, prices: Floats) -> LpAffineExpression:
+    return lpSum(
+        float(prices[cell]) * (1 - model.keeps(cell, float(lots[cell])))
+        for cell in cells(prices > 0)
+    )

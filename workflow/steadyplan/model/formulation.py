@@ -61,6 +61,7 @@ class Formulation:
             for item, period in lots
             if problem.lot_multiple[item] and not problem.has_fine_multiple[item]
         }
+        self.kept: dict[tuple[Cell, float], LpVariable] = {}  # by cell and released lot
         may_lack = np.where(problem.is_component[:, None], problem.owed > 0, problem.idle_stock < 0)
         self.backlog = {
             cell: self.quantity("b", cell[0]) for cell in cells(~self.on_time & may_lack)
@@ -86,6 +87,18 @@ class Formulation:
         variable = self.variable(symbol, most)
         self.sizes[variable.name] = float(self.largest_lot[item].max())
         return variable
+
+    def keeps(self, cell: Cell, released: float) -> LpVariable | int:
+        """A binary variable that can be 1 only where the lot is the released one."""
+        largest = float(self.largest_lot[cell])
+        if not largest or released > largest + RESOLUTION:
+            return 0
+        if (cell, released) not in self.kept:
+            kept = self.kept[cell, released] = self.variable("k", 1, LpBinary)
+            lot, quantity = min(released, largest), self.production[cell]
+            self.lp += quantity >= lot * kept
+            self.lp += quantity <= lot * kept + largest * (self.setup[cell] - kept)
+        return self.kept[cell, released]
 
     def arriving(self, item: int, period: int) -> LpAffineExpression | float:
         started = self.production.get((item, period - self.problem.lead_time[item]), 0)

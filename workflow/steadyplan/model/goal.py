@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
 from steadyplan.model.check import is_feasible
 from steadyplan.model.limits import Limit
 from steadyplan.model.objective import (
@@ -20,13 +22,28 @@ from steadyplan.model.terms import BelowStock, MissingForFirmLots
 
 
 def service(problem: Problem) -> tuple[Objective, ...]:
-    """What every policy minimises before its own objective."""
-    objectives = [LATENESS]
+    """What every policy minimises before its own objective.
+
+    A component's safety stock is there for its parents, so theirs comes first.
+    """
+    floor, above = problem.stock_floor, floors_above(problem)[:, None]
+    floors = (floor * (above == count) for count in range(above.max() + 1))
+    return (*on_time(problem), *((BelowStock(each),) for each in floors if each.any()))
+
+
+def on_time(problem: Problem) -> tuple[Objective, ...]:
+    """The part of service that comes before safety stock."""
     if (problem.firm[problem.parent] > 0).any():
-        objectives.insert(0, (MissingForFirmLots.of(problem),))
-    if problem.stock_floor.any():
-        objectives.append((BelowStock(problem.stock_floor),))
-    return tuple(objectives)
+        return (MissingForFirmLots.of(problem),), LATENESS
+    return (LATENESS,)
+
+
+def floors_above(problem: Problem) -> Ints:
+    """The most items with a safety stock on any path from each item up the bill."""
+    has_floor, above = problem.stock_floor.any(axis=1), np.zeros(problem.shape[0], dtype=np.int64)
+    for _ in problem.levels[1:]:
+        np.maximum.at(above, problem.component, (above + has_floor)[problem.parent])
+    return above
 
 
 @dataclass(frozen=True, eq=False)

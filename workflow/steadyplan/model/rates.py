@@ -26,6 +26,13 @@ class Range(NamedTuple):
     price: Price
 
 
+class Released(NamedTuple):
+    """A price for making anything but a released lot, however small the difference is."""
+
+    lot: Floats  # above 0 wherever there is a price
+    price: Price
+
+
 @dataclass(frozen=True, eq=False)
 class Rates(ByItem):
     """Prices by item and period. Summed over an objective's terms, none may be negative."""
@@ -39,6 +46,7 @@ class Rates(ByItem):
     overtime: float = 0.0  # times the plant's own cost of overtime
     floors: tuple[Floor, ...] = ()
     ranges: tuple[Range, ...] = ()
+    released: tuple[Released, ...] = ()  # within one goal, they must all name the same lots
 
     def __add__(self, other: "Rates") -> Self:
         return type(self)(**{name: own + vars(other)[name] for name, own in vars(self).items()})
@@ -69,6 +77,7 @@ class Rates(ByItem):
                 Range(rounded(low / unit), rounded(high / unit), price * unit)
                 for low, high, price in self.ranges
             ),
+            released=tuple(Released(rounded(lot / unit), price) for lot, price in self.released),
         )
 
     def has_only(self, *names: str) -> bool:
@@ -85,7 +94,7 @@ class Rates(ByItem):
         return is_charged(self.step)
 
 
-def is_charged(prices: Price | tuple[Floor | Range, ...]) -> bool:
+def is_charged(prices: Price | tuple[Floor | Range | Released, ...]) -> bool:
     return bool(np.count_nonzero(prices) if isinstance(prices, np.ndarray) else prices)
 
 

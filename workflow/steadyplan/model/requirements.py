@@ -23,6 +23,18 @@ def highest_floor(problem: Problem, goal: Goal) -> Floats:
     return reduce(np.maximum, floors, np.zeros(problem.shape))
 
 
+def required_rates(problem: Problem, goal: Goal) -> Rates:
+    """The prices of the goal's service objectives, which it does not trade against any cost."""
+    own = (rates_of(objective, problem) for objective in goal.objectives)
+    return sum((rates for rates in own if rates.is_service), start=Rates())
+
+
+def required_floor(problem: Problem, goal: Goal) -> Floats:
+    """The highest floor that is part of service. It leaves out a floor that merely has a price."""
+    floors = (floor.level for floor in required_rates(problem, goal).floors)
+    return reduce(np.maximum, floors, np.zeros(problem.shape))
+
+
 def split_off_service(problem: Problem, goal: Goal) -> tuple[Flags, list[Rates]]:
     """Where the goal's first objectives count lateness, and the rates of those that follow them."""
     on_time = np.zeros(problem.shape, dtype=bool)
@@ -106,5 +118,6 @@ def with_noise(problem: Problem, needed: Floats) -> Floats:
 
 def wished_lots(problem: Problem, goal: Goal) -> Floats:
     """The largest lot that an earlier plan asks for."""
-    lows = (each.low for each in goal.rates(problem).ranges)
+    rates = goal.rates(problem)
+    lows = (*(each.low for each in rates.ranges), *(each.lot for each in rates.released))
     return reduce(np.maximum, lows, np.zeros(problem.shape))

@@ -10,11 +10,12 @@ from typing import Self
 
 import numpy as np
 
+from steadyplan.model.changed_lots import changed_lots
 from steadyplan.model.charges import charged
 from steadyplan.model.cost import cost
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import ByItem, Flags, Floats, Problem
-from steadyplan.model.rates import Floor, Range, Rates, distance
+from steadyplan.model.rates import Floor, Range, Rates, Released, distance
 from steadyplan.model.stock import backlog, drawn, inventory, on_hand
 
 
@@ -193,6 +194,25 @@ class SetupChange(Term):
 
     def rates(self, problem: Problem) -> Rates:
         return Rates(fixed=self.without_setup, setup=self.with_setup - self.without_setup)
+
+
+@dataclass(frozen=True, eq=False)
+class ChangedLots(Term):
+    """A fixed charge for each lot that differs from the released one, and for each new lot."""
+
+    name = "changed lots"
+    released: Floats  # NaN where the release says nothing
+    charge: Floats
+
+    def value(self, problem: Problem, plan: Plan) -> float:
+        return _total(self.charge * changed_lots(plan.production, self.released))
+
+    def rates(self, problem: Problem) -> Rates:
+        lots = np.nan_to_num(self.released)
+        return Rates(
+            setup=self.charge * (self.released == 0),
+            released=(Released(lots, self.charge * (lots > 0)),),
+        )
 
 
 @dataclass(frozen=True, eq=False)

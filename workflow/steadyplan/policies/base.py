@@ -64,6 +64,8 @@ class Decision:
     bound: float | None = None  # no plan that serves demand as well costs less
     details: dict[str, Any] = field(default_factory=dict)  # kept in the plan's JSON
     fence: tuple[Floats, Floats] | None = None  # the lowest and highest quantities asked for
+    # Where the policy planned further than the window: that longer problem, and its plan.
+    extended: tuple[Problem, Plan] | None = None
 
     @property
     def production(self) -> Floats:

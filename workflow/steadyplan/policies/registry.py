@@ -16,6 +16,7 @@ from steadyplan.policies.lot_for_lot import LotForLot
 from steadyplan.policies.mrp import Mrp
 from steadyplan.policies.reference_plan import ReferencePlan
 from steadyplan.policies.silver_meal import SilverMeal
+from steadyplan.policies.steady import Steady
 from steadyplan.policies.wagner_whitin import WagnerWhitin
 
 POLICIES: dict[str, type[Policy]] = {
@@ -30,6 +31,7 @@ POLICIES: dict[str, type[Policy]] = {
         Buffered,
         ChangeCost,
         Anchored,
+        Steady,
         SilverMeal,
         WagnerWhitin,
         Iterated,

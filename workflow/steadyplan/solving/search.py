@@ -83,6 +83,10 @@ def change_or_steps_are_next(state: SearchState) -> bool:
     return change_is_next(state) or state.model.objectives[state.incumbent.closed].prices_steps
 
 
+def lots_are_kept(state: SearchState) -> bool:
+    return state.model.objectives[-1].keeps_lots
+
+
 def wide_gap(state: SearchState) -> bool:
     return state.incumbent.open_gap > state.parameters.stages.wide_gap
 
@@ -96,7 +100,8 @@ def unproved_or_wide_gap(state: SearchState) -> bool:
 
 
 def service_not_settled(state: SearchState) -> bool:
-    return not state.incumbent.goal.settled or shortage_or_change_unproved(state)
+    is_settled = state.incumbent.goal.settled or lots_are_kept(state)
+    return not is_settled or shortage_or_change_unproved(state)
 
 
 def many_choices(state: SearchState) -> bool:
@@ -139,6 +144,7 @@ STAGES = (
     Stage(
         "linear bound", linear.bound_linearly, (has_multipliers, wide_gap, change_or_steps_are_next)
     ),
+    Stage("from the release", rounds.plan_from_the_release, (under_a_bill, lots_are_kept)),
     Stage(
         "simulated annealing",
         plan_by_annealing,

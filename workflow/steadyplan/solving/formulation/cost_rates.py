@@ -29,6 +29,7 @@ class Breakpoints(ByItem):
     # (ranges, items, periods): the lots that count as unchanged.
     low: Floats
     high: Floats
+    released: Floats  # the lots that it costs something to change at all, and otherwise NaN
     components: Components | None = None  # where there are any
 
 
@@ -37,6 +38,7 @@ class CostRates(ByItem):
     constant: Floats  # (items, 1)
     unit: Floats
     setup: Floats
+    not_kept: Floats  # for making anything but the released lot
     overtime: float  # times the problem's overtime cost
     holding: Floats = field(metadata=_PER_UNIT)  # a unit of total above the first level
     step: Floats = field(metadata=_PER_UNIT)  # a unit of difference from the lot before
@@ -71,6 +73,11 @@ class CostRates(ByItem):
         return bool(self.deviation.any())
 
     @property
+    def keeps_lots(self) -> bool:
+        """Whether it charges for a changed lot, whatever the size of the change."""
+        return bool(self.not_kept.any())
+
+    @property
     def prices_steps(self) -> bool:
         return bool(self.step.any())
 
@@ -97,7 +104,10 @@ class CostRates(ByItem):
 
     def by_period(self, breaks: Breakpoints, plan: Plan) -> Floats:
         priced = self._prices_and_units(breaks, plan)
-        return sum((price * units for price, units in priced), start=self.setup * plan.setups)
+        fixed = self.setup * plan.setups
+        if self.keeps_lots:
+            fixed = fixed + self.not_kept * ~plan.keeps(breaks.released)
+        return sum((price * units for price, units in priced), start=fixed)
 
     def rounding_error(self, breaks: Breakpoints, plan: Plan) -> float:
         """How much of a plan's charges may come from rounding its quantities."""
@@ -130,6 +140,7 @@ def cost_rates_of(problem: Problem, given: Sequence[Rates]) -> tuple[Breakpoints
         np.array([at_start(problem, lacking(problem, floor)) for floor in floors]),
         _layers(problem, [each.low for each in ranges]),
         _layers(problem, [each.high for each in ranges]),
+        _released(problem, given),
         Components.of(problem, np.array(floors)) if problem.is_linked else None,
     )
     restated = []
@@ -143,6 +154,14 @@ def cost_rates_of(problem: Problem, given: Sequence[Rates]) -> tuple[Breakpoints
     return replace(breaks, levels=rounded(breaks.levels)), restated
 
 
+def _released(problem: Problem, given: Sequence[Rates]) -> Floats:
+    lots = _layers(problem, [lot * (price > 0) for rates in given for lot, price in rates.released])
+    released = lots.max(axis=0, initial=0.0)
+    if ((lots > 0) & (lots != released)).any():
+        raise ValueError("A goal can charge for changes to one released plan only")
+    return np.where(released > 0, released, np.nan)
+
+
 def _restated(
     problem: Problem, breaks: Breakpoints, rates: Rates, short: Floats, deviation: Floats
 ) -> CostRates:
@@ -154,6 +173,7 @@ def _restated(
         constant=nothing[:, :1],
         unit=unit,
         setup=setup,
+        not_kept=_layers(problem, [each.price for each in rates.released]).sum(axis=0),
         overtime=rates.overtime,
         holding=per_unit_started(problem, holding * ~is_component),
         step=step,

@@ -83,9 +83,17 @@ class SearchSpace(ByItem):
 
     @cached_property
     def undecided(self) -> Flags:
-        """Where a whole-number choice is left: a setup, or a count of multiples."""
+        """Where a whole-number choice is left: a setup, a count of multiples or a kept lot."""
         counted = _has_multiple(self.problem) & (self.smallest < self.largest)
-        return (self.largest > 0) & (~self.set_up | counted)
+        may_change = self.may_keep & (self.smallest < self.largest)
+        return (self.largest > 0) & (~self.set_up | counted | may_change)
+
+    @cached_property
+    def may_keep(self) -> Flags:
+        """Where a released lot can be made as it is."""
+        released = self.breaks.released
+        fits = (self.smallest - RESOLUTION <= released) & (released <= self.largest + RESOLUTION)
+        return fits & ~breaks_lot_rules(self.problem, released) if fits.any() else fits
 
     @cached_property
     def _fills_a_resource(self) -> Flags:
@@ -248,7 +256,13 @@ class SearchSpace(ByItem):
     def with_choices(self, decided: Flags, plan: Plan) -> Self:
         """The plans that share this one's whole-number choices where they are decided."""
         counted = decided & _has_multiple(self.problem)
-        return self.with_setups(decided, plan.setups).with_lots(counted, plan.production)
+        space = self.with_setups(decided, plan.setups).with_lots(counted, plan.production)
+        if not self.may_keep.any():
+            return space
+        released = self.breaks.released
+        kept = decided & self.may_keep & plan.keeps(released)
+        breaks = replace(self.breaks, released=np.where(decided & ~kept, np.nan, released))
+        return replace(space.with_lots(kept, released), breaks=breaks)
 
     def _with_lots(self, smallest: Floats, largest: Floats) -> Self:
         set_up = (self.set_up | (smallest > 0)) & (largest > 0)

@@ -53,6 +53,10 @@ class Compact:
         made, self.open = space.largest > 0, (space.largest > 0) & ~space.set_up
         self.lot = matrix.columns(made, space.smallest, space.largest, self.unit)
         self.setup = matrix.columns(made, space.set_up, 1.0, whole=self.open)
+        may_keep = space.may_keep & (priced.not_kept > 0)
+        self.released = np.where(may_keep, space.breaks.released.clip(0, space.largest), 0.0)
+        self.may_change = may_keep & (space.smallest < space.largest)
+        self.kept = matrix.columns(may_keep, ~self.may_change, 1.0, whole=self.may_change)
         self.overtime = matrix.columns(problem.overtime > 0, upper=problem.overtime)
         self.cover_span = parameters.cover_span if cover_span is None else cover_span
         self.cover_span *= bool(0 < self.open.sum() <= parameters.most_covered)
@@ -61,6 +65,7 @@ class Compact:
             matrix, space.breaks.components, priced, self.lot, self.setup, self.unit
         )
         self._lot_rules()
+        self._kept_lots()
         self._covers()
         self._ranges(priced)
         self._steps(priced)
@@ -69,7 +74,7 @@ class Compact:
         self._limits()
 
     def search(self, start: Plan, nodes: int, gap: float = 0.0) -> Answer:
-        """Minimise over whole setups and multiples, from a good start."""
+        """Minimise over whole setups, multiples and kept lots, from a good start."""
         if not self.matrix.whole.any():
             return self.relax()
         program, counted = self.matrix.loaded(self.objective, self.constant), self.count != ABSENT
@@ -78,9 +83,10 @@ class Compact:
         program.set_options({"mip_lp_solver": "ipx"} if self._has_long_covers else {})
         multiple = np.broadcast_to(self.model.problem.lot_multiple[:, None], counted.shape)
         counts = np.round(start.production[counted] / multiple[counted])
-        whole = np.append(self.setup[self.open], self.count[counted])
+        whole = np.hstack([self.setup[self.open], self.count[counted], self.kept[self.may_change]])
         long = self._has_long_covers or nodes * len(program.columns) > self.parameters.long_search
-        values = np.append(start.setups[self.open], counts)
+        keeps = start.keeps(self.released)[self.may_change]
+        values = np.hstack([start.setups[self.open], counts, keeps])
         answer = program.search(self.effort, whole, (whole, values), long=long)
         # The start is a solution, so a claim that there is none proves nothing.
         return Answer() if answer.bound == math.inf else self._with_production(answer)
@@ -121,6 +127,7 @@ class Compact:
         if answer.values is None:
             return answer
         lots, setups = (of_columns(answer.values, columns) for columns in (self.lot, self.setup))
+        lots = np.where(of_columns(answer.values, self.kept) > 1 - 1e-5, self.released, lots)
         return replace(
             answer, values=to_nearest_multiple(self.model.problem, lots * (setups > 1e-9))
         )
@@ -157,6 +164,15 @@ class Compact:
         self.count = matrix.columns(counted, whole=True)
         matrix.rows(counted, [(self.lot, 1.0), (self.count, -multiple)], 0.0, 0.0, unit)
 
+    def _kept_lots(self) -> None:
+        """A setup makes either the released lot, or any other that the lot rules allow."""
+        space, problem = self.space, self.space.problem
+        least = np.maximum(problem.min_lot, problem.lot_multiple)[:, None]
+        for other, bound in ((least, {"lower": 0.0}), (space.largest, {"upper": 0.0})):
+            terms: Sum = [(self.lot, 1.0), (self.setup, -other), (self.kept, other - self.released)]
+            self.matrix.rows(self.may_change, terms, unit=self.unit, **bound)
+        self.matrix.rows(self.may_change, [(self.setup, 1.0), (self.kept, -1.0)], lower=0.0)
+
     def _covers(self) -> None:
         """What falls due in a span comes from stock, from a setup in the span, or late.
 
@@ -167,12 +183,14 @@ class Compact:
         terms: list[tuple[Ints, Floats | float]] = []
         any_open, none_set_up = np.zeros_like(self.open), np.ones_like(self.open)
         level_before, need_before, largest = level, space.need, space.largest
+        released = self.released
         for back in range(min(self.cover_span, level.shape[1])):
             level_before, need_before = before(level_before), before(need_before)
             due = level - level_before
             # On one level, the tighter factor would only move plans that tie.
             brings = due.clip(0, largest if self.components else None)
-            largest = before(largest)
+            terms.append((earlier(self.kept, back), np.minimum(released - brings, 0.0)))
+            largest, released = before(largest), before(released)
             terms += [(earlier(self.setup, back), brings), (earlier(short, back), 1.0)]
             any_open |= earlier(np.where(self.open, 0, ABSENT), back) != ABSENT
             none_set_up &= earlier(np.where(space.set_up, 0, ABSENT), back) == ABSENT
@@ -224,6 +242,7 @@ class Compact:
             "constant": [],
             "unit": [(self.lot, rates.unit)],
             "setup": [(self.setup, rates.setup)],
+            "not_kept": [(self.kept, -rates.not_kept)],
             "overtime": [(self.overtime, rates.overtime * space.problem.overtime_cost)],
             "holding": [(self.spare, rates.holding), (self.short[0], rates.holding)],
             "step": [(self.step, rates.step)],
@@ -234,11 +253,11 @@ class Compact:
         }
         held = np.sum(rates.holding * (space.need - space.breaks.levels[0]))
         terms = [term for name in vars(rates) for term in by_rate[name]]
-        return terms, float(rates.constant.sum() + held)
+        return terms, float(rates.constant.sum() + rates.not_kept.sum() + held)
 
 
 def best_quantities(model: Lexicographic, plan: Plan, effort: Effort) -> Plan | None:
-    """The best plan with this one's setups and multiples, free of a search's tolerances."""
+    """The best plan with this one's whole-number choices, free of a search's tolerances."""
     space = model.space.with_choices(np.ones(plan.setups.shape, dtype=bool), plan)
     if space.is_empty or not effort.seconds_left:
         return None

@@ -102,6 +102,8 @@ def _adopt(
     part = _model_for(model, subproblem, plan)
     counted = part.problem.lot_multiple[:, None] > 0
     changed = np.where(counted, lots != before.production, Plan.of(lots).setups != before.setups)
+    released = part.space.breaks.released
+    changed |= Plan.of(lots).keeps(released) != before.keeps(released)
     merged = Plan.of(np.where(changed, lots, plan.production[items]))
     exact = best_quantities(part, merged, incumbent.effort)
     return exact is not None and incumbent.offer(plan.with_items(items, exact))

@@ -123,15 +123,17 @@ class Program:
         return self.highs.search(self.objective, self.effort, lower, upper, start)
 
     def _incumbents_choices(self) -> Floats:
-        """Its setups and multiples, as values of the solver's variables."""
+        """Its setups, multiples and kept lots, as values of the solver's variables."""
         lots, multiple = self.incumbent.production, self.problem.lot_multiple
         values = np.zeros(len(self.highs.variables))
         values[self.setups] = self.incumbent.setups[self.lots]
         values[self.multiples] = [lots[cell] / multiple[cell[0]] for cell in self.model.multiples]
+        kept = self.highs.columns(list(self.model.kept.values()))
+        values[kept] = [abs(lots[at] - lot) <= QUANTITY_TOLERANCE for at, lot in self.model.kept]
         return values
 
     def _fixed_choices(self, values: Floats) -> tuple[Floats, Floats]:
-        """Bounds that hold setups and multiples to these values, and leave quantities free."""
+        """Bounds that hold the whole-number choices to these values, and leave quantities free."""
         lower, upper = self.highs.lower.copy(), self.highs.upper.copy()
         whole = self.highs.integers
         lower[whole] = upper[whole] = np.round(values[whole])

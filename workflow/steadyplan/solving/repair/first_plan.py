@@ -6,7 +6,7 @@ from steadyplan.model.capacity import with_capacity_left
 from steadyplan.model.goal import Goal
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Problem
-from steadyplan.model.requirements import highest_floor, running_need
+from steadyplan.model.requirements import highest_floor, required_floor, running_need
 from steadyplan.model.stock import exploded, inventory
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort
 from steadyplan.solving.parameters import RepairParameters
@@ -19,7 +19,7 @@ def first_plan(problem: Problem, goal: Goal, effort: Effort) -> Plan:
     wishes = [start.production for start in goal.starts[-1:]]
     if not goal.settled:  # otherwise a start serves demand as well as any plan can
         wishes.append(np.zeros(problem.shape))
-    floor = highest_floor(problem, goal)
+    floor = required_floor(problem, goal)
     plans = (Plan.of(repaired(problem, floor, lots, effort.parameters.repair)) for lots in wishes)
     return goal.best_of(problem, [*goal.starts, *plans])
 

@@ -14,7 +14,7 @@ from steadyplan.model.lots import breaks_lot_rules, lot_at_least
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats
 from steadyplan.model.rates import Rates
-from steadyplan.model.requirements import highest_floor
+from steadyplan.model.requirements import required_floor
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.formulation.lexicographic import Lexicographic
 from steadyplan.solving.incumbent import Incumbent
@@ -34,7 +34,7 @@ def offer_repaired(incumbent: Incumbent, model: Lexicographic, lots: Floats) -> 
     if not problem.is_linked:
         lots = within_capacity(problem, lots, model.space.need, parameters)
     elif not is_feasible(problem, Plan.of(lots)):
-        lots = repaired(problem, highest_floor(problem, goal), lots, parameters)
+        lots = repaired(problem, required_floor(problem, goal), lots, parameters)
     plan = Plan.of(lots)
     return incumbent.offer(plan) or goal.admits(problem, plan)
 

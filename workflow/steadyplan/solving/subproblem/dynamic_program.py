@@ -17,7 +17,8 @@ Runs = Floats
 Hinges = Floats  # rows of (quantity, price of a unit below it, price of a unit above it)
 
 # The columns of an item's terms, which have a row for each period.
-NO_LOT, SETUP, SMALLEST, LARGEST, NEED, MOST = range(6)
+# A lot of exactly RELEASED is charged REFUND less than any other.
+NO_LOT, SETUP, SMALLEST, LARGEST, NEED, MOST, RELEASED, REFUND = range(8)
 MOST_RUNS = 1_000  # odd lot sizes can double them in every period
 FAR = 1e18
 TIE = 1e-13
@@ -76,6 +77,7 @@ def best_plan_with_steps(
             later = after[periods - 1 - t][setups % 4]
             lot = _best_lot(later, own_terms, own_on_lot, total)
             reached = _hinged(own_on_lot, lot) + _at(later, total + lot)
+            reached -= terms[t, REFUND] * (lot == terms[t, RELEASED] > 0)
             if reached < least:
                 lots[t], least, pair = lot, reached, setups % 4
         total += lots[t]
@@ -110,6 +112,9 @@ def _before_a_lot(after: Runs, terms: Floats, on_lot: Hinges, first: float, last
     charge = terms[SETUP] + _hinged(on_lot, lot)
     if lot > 0 or charge < terms[NO_LOT]:
         best = _lower(best, after, lot, charge, first, last)
+    kept = _charge_if_kept(terms, on_lot)
+    if kept < np.inf:
+        best = _lower(best, after, terms[RELEASED], kept, first, last)
     while lot < largest:
         bend = _next_breakpoint(on_lot, lot, largest)
         slope = _slope(on_lot, lot, bend)
@@ -119,6 +124,14 @@ def _before_a_lot(after: Runs, terms: Floats, on_lot: Hinges, first: float, last
         if lot < largest or _falls_beyond(after, first + lot, slope):
             best = _lower(best, after, lot, charge, first, last)
     return best
+
+
+@inner
+def _charge_if_kept(terms: Floats, on_lot: Hinges) -> float:
+    lot, charge = terms[RELEASED], np.inf
+    if terms[REFUND] > 0 and terms[SMALLEST] <= lot <= terms[LARGEST]:
+        charge = terms[SETUP] + _hinged(on_lot, lot) - terms[REFUND]
+    return charge
 
 
 @inner
@@ -134,8 +147,11 @@ def _falls_beyond(after: Runs, total: float, slope: float) -> bool:
 
 @inner
 def _best_lot(after: Runs, terms: Floats, on_lot: Hinges, total: float) -> float:
-    """The same candidates, for one total. Of equals it is the smallest."""
+    """The same candidates, for one total. Of equals it is the released, or else the smallest."""
     best, least = 0.0, terms[NO_LOT] + _at(after, total)
+    kept = _charge_if_kept(terms, on_lot) + _at(after, total + terms[RELEASED])
+    if kept < np.inf and kept <= least:
+        best, least = terms[RELEASED], kept
     lot, run = terms[SMALLEST], 0
     while lot <= terms[LARGEST]:
         while after[run + 1, 0] <= total + lot:

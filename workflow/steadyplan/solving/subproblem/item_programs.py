@@ -11,6 +11,8 @@ from steadyplan.solving.formulation.search_space import SearchSpace
 from steadyplan.solving.subproblem.dynamic_program import (
     LARGEST,
     MOST,
+    REFUND,
+    SETUP,
     SMALLEST,
     best_plan,
     best_plan_with_steps,
@@ -57,14 +59,16 @@ class ItemPrograms(NamedTuple):
             return found
 
         nothing = np.zeros(problem.shape)
-        cancelled = np.sum(rates.deviation * breaks.low, axis=0)
+        cancelled = np.sum(rates.deviation * breaks.low, axis=0) + rates.not_kept
         terms = (
             np.where(space.set_up, np.inf, cancelled),
-            rates.setup,
+            rates.setup + rates.not_kept,
             at_least(np.maximum(space.smallest, problem.min_lot[:, None])),
             np.where(space.largest > 0, at_most(space.largest), -1.0),
             at_least(space.need),
             at_most(space.reach),
+            np.round(np.where(space.may_keep, breaks.released, 0.0) / increment),
+            rates.not_kept * space.may_keep,
         )
         on_lot = [(nothing, -rates.unit, rates.unit)]
         for low, high, price in zip(breaks.low, breaks.high, rates.deviation, strict=True):
@@ -93,7 +97,8 @@ class ItemPrograms(NamedTuple):
     def relaxed(self, items: Ints) -> "ItemPrograms":
         """Those items', with lots of any size and no price on changing them."""
         terms = self.terms[items]
-        terms[..., SMALLEST] = 0.0
+        terms[..., SETUP] -= terms[..., REFUND]
+        terms[..., SMALLEST] = terms[..., REFUND] = 0.0
         terms[..., LARGEST] = np.where(terms[..., LARGEST] < 0, -1.0, terms[..., -1:, MOST])
         on_lot = self.on_lot[items, :, :1].copy()
         return ItemPrograms(

@@ -68,7 +68,7 @@ def _closing_prices(problem: Problem, spare: Flags, rates: Rates) -> Floats:
 
 def _may_be_spare(problem: Problem, goal: Goal) -> Flags:
     """The items of which there may be more than their parents need."""
-    if (rates := goal.rates(problem)).ranges or rates.prices_steps:
+    if (rates := goal.rates(problem)).ranges or rates.released or rates.prices_steps:
         return np.ones(problem.shape[0], dtype=bool)
     supplied = (problem.receipts > 0) | (problem.firm > 0) | ~np.isnan(problem.stock_target)
     forced = useful_surplus(around_firm_lots(problem), goal).is_forced | has_lot_rules(problem)

@@ -9,12 +9,12 @@ from steadyplan.model.cost import cost
 from steadyplan.model.goal import Goal, service
 from steadyplan.model.limits import Limit
 from steadyplan.model.lots import lot_at_least, lot_at_most
-from steadyplan.model.objective import Objective, tolerance, value
+from steadyplan.model.objective import Objective, rates_of, tolerance, value
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import RESOLUTION, Floats, Problem, rounded
+from steadyplan.model.requirements import required_floor, required_rates
 from steadyplan.model.stock import at_arrival, lacking
 from steadyplan.model.stock_limits import most_started
-from steadyplan.model.terms import Lateness
 from steadyplan.solving.effort import Effort, Solution, Solve
 from steadyplan.solving.formulation.lexicographic import Lexicographic
 from steadyplan.solving.incumbent import Incumbent
@@ -28,7 +28,9 @@ from steadyplan.solving.search import solve_large
 
 def solve_by_rounding(problem: Problem, goal: Goal, effort: Effort, solve: Solve) -> Solution:
     """The bounds are those among fractions, so the gap includes what rounding costs."""
-    start, loose = first_plan(problem, goal, effort), _in_fractions(problem)
+    if goal.rates(problem).released and not problem.has_fine_multiple.any():
+        return solve_large(problem, goal, effort)  # rounding would change the lots that are kept
+    start, loose = first_plan(problem, goal, effort), _in_fractions(problem, goal)
 
     def offset(objective: Objective, plan: Plan) -> float:
         return value(objective, problem, plan) - value(objective, loose, plan)
@@ -47,7 +49,8 @@ def solve_by_rounding(problem: Problem, goal: Goal, effort: Effort, solve: Solve
         return replace(searched, timed_out=searched.timed_out or known.timed_out)
 
     # Where stock is missing, the raised demand overstates that by a part of a unit.
-    raised, served = float(np.sum(problem.idle_stock - loose.idle_stock)), len(service(problem))
+    raised = float(np.sum(problem.idle_stock - loose.idle_stock))
+    served = sum(rates_of(objective, problem).is_service for objective in goal.objectives)
     offsets = [offset(objective, incumbent.plan) for objective in goal.objectives]
     offsets[:served] = [-raised] * served
     if any(incumbent.values[:served]):
@@ -66,14 +69,15 @@ def _restrictions(incumbent: Incumbent) -> list[Lexicographic]:
     return model.restrictions(*incumbent.settled_values)
 
 
-def _in_fractions(problem: Problem) -> Problem:
+def _in_fractions(problem: Problem, goal: Goal) -> Problem:
     """Needs and stock limits are made whole, so only capacity or a budget leaves a fraction."""
     # What is needed of a component depends on the plan, so it stays as it is.
     of_the_top = problem.may_round & ~problem.is_component
     whole, yields = of_the_top[:, None], problem.yield_[:, None]
     # Where a plan may choose to be late, more demand would overstate its cost, and so the bound.
-    binding = Lateness.counts(problem) | (problem.stock_floor > 0)
-    need = rounded(lacking(problem, problem.stock_floor)).clip(0) * (whole & binding)
+    floor = np.minimum(problem.stock_floor, required_floor(problem, goal))
+    binding = np.greater(required_rates(problem, goal).backlog, 0) | (floor > 0)
+    need = rounded(lacking(problem, floor)).clip(0) * (whole & binding)
     smallest = lot_at_least(problem, problem.min_lot[:, None])[:, 0]
     largest = lot_at_most(problem, problem.max_lot[:, None])[:, 0]
     loose = replace(
