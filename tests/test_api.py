@@ -38,6 +38,12 @@ def test_the_known_measures_in_any_order_of_rows():
     np.testing.assert_allclose(scores[MEASURES], expected, atol=5e-4)
 
 
+def test_changed_lots_are_counted_against_the_plan_just_before():
+    scores = steadyplan.measure(KNOWN)
+    # 0, 150, 0 became 0, 160, 0; and then 160, 0, 100 became 120, 60, 100.
+    assert scores[["changed_lots", "compared_lots"]].to_numpy().tolist() == [[0, 0], [1, 1], [2, 3]]
+
+
 def test_a_lead_time_leaves_out_each_plans_last_periods():
     last = steadyplan.measure(KNOWN, lead_times={"A": 1}).iloc[-1]
     # 120, 60, 100 against 150 from the first plan, and against 160, 0 from the second.

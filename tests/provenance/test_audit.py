@@ -22,6 +22,9 @@ NUMBERS = [
     ("paper/plans/f1/cycle-003.csv", "inventory"),
     ("paper/metrics.csv", "mei"),
     ("paper/summary.csv", "na"),
+    ("paper/metrics.csv", "changed_lots"),
+    ("paper/summary.csv", "changed_share"),
+    ("paper/levels.csv", "near_changed_share"),
     ("table3.csv", "cost_ratio"),
     ("table3_as_published.csv", "first_I2"),
 ]

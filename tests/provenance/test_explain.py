@@ -21,6 +21,13 @@ def test_the_arithmetic_arrives_at_every_cell_of_the_row(finished, table):
     assert "results/paper/plans/f2/cycle-003.csv" in text
 
 
+def test_the_changed_lots_are_those_of_the_two_plans(finished):
+    plans = pd.read_csv(finished.path / "results/paper/plans.csv").query("policy == 'f1'")
+    lots = plans.pivot(index=["item", "period"], columns="cycle", values="production")[[2, 3]]
+    lots = lots[lots.notna().all(axis=1) & lots.any(axis=1)]
+    assert f"f1: {(lots[2] != lots[3]).sum()} of {len(lots)} lots" in explain(finished.path, 3)
+
+
 @pytest.mark.parametrize("cycle", [1, 4])
 def test_a_cycle_outside_the_table_is_refused(finished, cycle):
     with pytest.raises(InputError, match=f"no cycle {cycle}"):

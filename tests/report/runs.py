@@ -14,6 +14,7 @@ from steadyplan.plant.windows import cut_cycles
 from steadyplan.policies.registry import settings_of
 from steadyplan.report.content import Provenance, ScenarioContent, paper_contents
 from steadyplan.simulation.generator import Generator
+from steadyplan.simulation.lot_counts import COUNTS, lot_totals
 from steadyplan.simulation.results import Results
 from steadyplan.simulation.rolling import roll
 from steadyplan.simulation.scoring import score
@@ -91,7 +92,8 @@ def sweep(lambdas, costs, nf, knee, last):
 def scored(outcomes, names=None, forecast=100.0, carry_stock=True):
     """A one-item scenario from each label's (costs, NAs, fill rate), with a value for each cycle.
 
-    Actual demand is 100 in every period, and the first cycle has no earlier plan.
+    Actual demand is 100 in every period, and the first cycle has no earlier plan. Of each later
+    cycle's 100 lots, as many change as NA has units.
     """
     parts = []
     for label, (costs, nas, fill_rate) in outcomes.items():
@@ -100,12 +102,15 @@ def scored(outcomes, names=None, forecast=100.0, carry_stock=True):
         keys = {"policy": label, "cycle": cycle, "item": "A", "period": cycle.astype(str)}
         flows = {"production": 100.0, "inventory": 0.0}
         measures = {"nf": na / 2, "na": na, "ns": 0.0, "mei": 0.0, "mai": 0.0}
-        metrics = pd.DataFrame({**keys, "cost": 1.0, **measures})
+        changed, compared = np.nan_to_num(na), np.where(cycle > 1, 100, 0)
+        counts = dict(zip(COUNTS, (changed, compared, changed / 10, compared / 2), strict=True))
+        metrics = pd.DataFrame({**keys, "cost": 1.0, **measures, **counts})
         paid = {"cost": np.multiply(costs, 3.0), "realised_cost": np.array(costs, dtype=float)}
         proved = {"status": "optimal", "gap": 0.0, "replayable": True, "shortage": 0.0, "note": ""}
         demand = {"forecast": forecast, "actual": 100.0, "on_time": 100 * fill_rate}
         summary = {"fill_rate": fill_rate if carry_stock else np.nan, **metrics[[*measures]].mean()}
         summary |= {"na_share": summary["na"] / 100, "avoidable_cost": sum(costs) / 2}
+        summary |= lot_totals(metrics)
         parts.append(
             Results(
                 plans=pd.DataFrame({**keys, **flows}),

@@ -62,7 +62,7 @@ def test_it_opens_with_the_finding_and_has_every_section(opened, scenario):
     assert "The forecast is biased" in page.locator("header").inner_text()
     assert "which favours F2" in page.locator("header").inner_text()
     assert page.locator("h3").all_inner_texts() == [
-        *("Cost against nervousness", "Table 3", "Figure 1"),
+        *("Cost against changed lots", "Table 3", "Figure 1"),
         *("Table 3 as published", "Figure 1 as published", "Beside the published figures"),
         *("The plans", "Stock and load", "Forecast against demand", "Short and unproved cycles"),
         *("Input tables", "Settings", "Versions", "Terms"),

@@ -162,12 +162,12 @@ def crowd(seed, spread):
     cost[:2], nervousness[:2] = [100, 120], [100, 3]
     names = [*POLICIES, *POLICIES][:14]
     labels = [f"{name}-{number}" for number, name in enumerate(names)]
-    points = pd.DataFrame({"policy": labels, "cost": cost, "na": nervousness})
-    for column in ("cost", "na"):
+    points = pd.DataFrame({"policy": labels, "cost": cost, "changes": nervousness})
+    for column in ("cost", "changes"):
         points[f"{column}_low"], points[f"{column}_high"] = points[column] - 1, points[column] + 1
     points = points.assign(fill_rate=0.99, efficient=points.index % 3 == 0)
     names = dict(zip(labels, names, strict=True))
-    return tradeoff_figure(points, names, cost_title="Cost (%)", nervousness_title="NA (%)")
+    return tradeoff_figure(points, names, cost_title="Cost (%)", changes_title="NA (%)")
 
 
 @pytest.mark.parametrize(("seed", "spread"), [(0, 0), (1, 0.5), (2, 2), (3, 5)])

@@ -41,7 +41,7 @@ def test_one_cycle_has_no_nervousness_and_no_table_3():
 def test_no_demand_and_no_resources():
     scenario = run(one_item(range(1, 11), 0), BOTH, carry_stock=True)
     words = words_of([scenario], papers_of(scenario))
-    assert "had the same nervousness and the same realised cost." in words
+    assert "changed lots, the same nervousness and the same realised cost." in words
     assert "no resources, so there is no load to show" in words
     assert "no ratios to compare with the paper's Table 3" in words
 
@@ -65,7 +65,7 @@ def test_several_scenarios_each_have_a_finding_and_a_what_if_comes_first():
     words = words_of([first, second], (), replace(PROVENANCE, edited=["forecast.csv"]))
     in_order = [
         "Note that forecast.csv was edited by hand",
-        "had 75% less nervousness",
+        "had 75% fewer changed lots",
         "Policy frozen had a realised cost of 12",
         "Mind the gap.",
         f"forecast.csv edited by hand {'ab' * 32}",
@@ -106,3 +106,4 @@ def test_the_table_of_items_has_the_most_nervous_first_and_no_phantom():
     words = words_of([run(tables, {"f1": F1()}, horizon=2, carry_stock=True)])
     assert "fill rate Part 12 – Z 6 100.0%" in words
     assert "Kit –" not in words
+    assert "Policy Level 0 Level 2 f1 100.0% 100.0% 100.0% 100.0%" in words

@@ -79,6 +79,8 @@ def test_a_runs_scores_follow_from_its_plans_by_plain_arithmetic(study):
 
     run = pd.read_csv(root / "runs.csv").query("policy == 'anchored' and replication == 2")
     assert (run["na"].item(), run["fill_rate"].item()) == pytest.approx((na, on_time / demand))
+    lots = pairs.query("cycle_x == cycle_y + 1 and production_x + production_y > 0")
+    assert run["changed_share"].item() == pytest.approx((changes[lots.index] > 1e-6).mean())
 
 
 def test_the_paper_is_replicated_reported_and_audited(study):
@@ -99,7 +101,10 @@ def test_the_paper_is_replicated_reported_and_audited(study):
 
 @pytest.mark.parametrize(
     ("file", "column"),
-    [("scores/002", "na"), ("runs", "fill_rate"), ("summary", "nf"), ("comparison", "ratio_high")],
+    [
+        *(("scores/002", "na"), ("runs", "fill_rate"), ("summary", "nf")),
+        *(("comparison", "ratio_high"), ("levels", "changed_share")),
+    ],
 )
 def test_the_audit_recomputes_every_table(study, file, column):
     change_one_number(study.path / f"results/study/{file}.csv", row=2, column=column)

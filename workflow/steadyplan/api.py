@@ -24,6 +24,7 @@ from steadyplan.plant.reading.plans import plans_from_frame
 from steadyplan.plant.reading.read import read_tables, tables_from_frames
 from steadyplan.plant.tables import Tables
 from steadyplan.report.plan_folder import plan_table, write_folder
+from steadyplan.simulation.lot_counts import counts_in_turn
 from steadyplan.solving.effort import Effort
 
 
@@ -169,13 +170,14 @@ def measure(
 
     The result has a row for each cycle and item, with mei, mai, nf, na and ns. Each plan is
     compared with the earlier plans. If several of those start in the same period, only the last
-    counts.
+    counts. The last columns count the lots that changed from the plan of the cycle before.
     """
     _check_frame("plans", plans)
     items, by_cycle = plans_from_frame(plans, lead_times, **(options or {}))
     standing: dict[int, PastPlan] = {}
     scores = []
-    for cycle, new in by_cycle.items():
+    counts = counts_in_turn(by_cycle.values())
+    for (cycle, new), lots in zip(by_cycle.items(), counts, strict=True):
         standing = {
             opens: old
             for opens, old in standing.items()
@@ -184,7 +186,9 @@ def measure(
         seen = [old.seen_from(new.start, new.production.shape[1]) for old in standing.values()]
         values = measures(new.production, np.reshape(seen, (-1, *new.production.shape)))
         score = pd.DataFrame({"cycle": cycle, "item": items, **{m: values[m] for m in MEASURES}})
-        scores.append(score.iloc[np.flatnonzero(~np.isnan(new.production).all(axis=1))])
+        scores.append(
+            score.assign(**lots).iloc[np.flatnonzero(~np.isnan(new.production).all(axis=1))]
+        )
         standing[new.start] = new
     return pd.concat(scores, ignore_index=True)
 

@@ -56,9 +56,10 @@ def against_baseline(
     for name, (own, baseline) in figures.items():
         if name in unclear or math.isnan(own - baseline):
             continue
-        direction = "more" if own > baseline else "less"
+        is_count = name.endswith("lots")
+        direction = "more" if own > baseline else "fewer" if is_count else "less"
         if same(own, baseline):
-            clauses.append(f"the same {name}")
+            clauses.append(f"the same {'number of ' * is_count}{name}")
         elif name == "fill rate":
             clauses.append(f"a fill rate {_points(own - baseline)}")
         elif baseline > 0:

@@ -89,6 +89,26 @@ def test_a_line_of_the_history():
     )
 
 
+def backtest(lots=None):
+    """Without `lots`, its summary is that of a release that did not count changed lots."""
+    rows = [SUMMARY.strip(), "f1,2000,1,8,40,900", "steady,2020,1,4,30,950"]
+    if lots:
+        more = ["changed_share,changed_lots", "0.8,400", f"{lots / 500},{lots}"]
+        rows = map(",".join, zip(rows, more, strict=True))
+    return version({**BEFORE, "plant/summary.csv": "\n".join(rows)})
+
+
+def test_changed_lots_lead_where_a_version_has_them():
+    assert headline(backtest(20)) == (
+        "plant: f1 cost 2,000 changed lots 400, steady 1.0% more cost and 95% fewer changed lots"
+    )
+    assert headline(backtest()).endswith("NA 40, steady 1.0% more cost and 25% less NA")
+    said = changes_in_full(backtest(20), backtest(50))
+    assert "plant steady: changed lots 20 → 50, changed share 0.04 → 0.1\n" in said
+    assert "Summary" not in changes_in_full(backtest(), backtest(20))
+    assert "Summary" not in changes_in_full(backtest(20), backtest())
+
+
 def test_what_did_not_change_is_said_too():
     assert changes_in_full(version(BEFORE), version(BEFORE)) == "The two versions are the same."
     assert changes_in_full(version(BEFORE), version({**BEFORE, "report.html": "new"})) == (

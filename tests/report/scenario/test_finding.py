@@ -16,26 +16,28 @@ def found(outcomes, **more):
         (
             steady(100, 40, 0.99),
             steady(104, 10, 0.985),
-            "Against f1, policy f2 had 75% less nervousness, 4.0% more realised cost and a fill "
-            "rate 0.50 points lower.",
+            "Against f1, policy f2 had 75% fewer changed lots, 75% less nervousness, 4.0% more "
+            "realised cost and a fill rate 0.50 points lower.",
         ),
         (
             steady(100, 40),
             steady(88, 50),
-            "No policy was more stable than f1. Against f1, policy f2 had 25% more nervousness, "
-            "12% less realised cost and the same fill rate.",
+            "No policy was more stable than f1. Against f1, policy f2 had 25% more changed lots, "
+            "25% more nervousness, 12% less realised cost and the same fill rate.",
         ),
         (
             steady(100, 0),
             steady(100, 5),
-            "No policy was more stable than f1. Against f1, policy f2 had more nervousness "
-            "(5 against 0), the same realised cost and the same fill rate.",
+            "No policy was more stable than f1. Against f1, policy f2 had more changed lots "
+            "(55 against 0), more nervousness (5 against 0), the same realised cost and the same "
+            "fill rate.",
         ),
         (
             steady(0, 0, 0.5),
             steady(10, 0, 0.75),
-            "No policy was more stable than f1. Against f1, policy f2 had the same nervousness, "
-            "more realised cost (120 against 0) and a fill rate 25 points higher.",
+            "No policy was more stable than f1. Against f1, policy f2 had the same number of "
+            "changed lots, the same nervousness, more realised cost (120 against 0) and a fill "
+            "rate 25 points higher.",
         ),
         (
             steady(100, 0, cycles=1),
@@ -51,7 +53,7 @@ def test_the_headline_follows_the_numbers(baseline, rival, headline):
 
 def test_planned_cost_stands_in_where_stock_is_not_carried():
     result = found({"f1": steady(100, 40), "f2": steady(104, 10)}, carry_stock=False)
-    assert result.headline.endswith(" and 4.0% more planned cost.")
+    assert result.headline.endswith(" had 75% less nervousness and 4.0% more planned cost.")
     assert [figure.value for figure in result.figures] == ["−75%", "−75%", "+4.0%"]
 
 
@@ -63,12 +65,27 @@ def test_a_rival_that_wins_is_said_to_win():
             "frozen": steady(95, 10, 0.98),
         }
     )
-    assert result.headline.startswith("Against f1, policy frozen had 75% less nervousness")
+    assert result.headline.startswith("Against f1, policy frozen had 75% fewer changed lots")
     assert result.details == [
-        "Policy frozen had the lowest nervousness and the lowest realised cost. "
-        "Policy f1 had the highest fill rate.",
-        "Judged on cost, nervousness and fill rate together, frozen beat anchored in this run.",
+        "Policy frozen had the fewest changed lots, the lowest nervousness and the lowest "
+        "realised cost. Policy f1 had the highest fill rate.",
+        "Judged on cost, changed lots and fill rate together, frozen beat anchored in this run.",
     ]
+
+
+@pytest.mark.parametrize(("carry_stock", "lead"), [(True, "steady"), (False, "anchored")])
+def test_changed_lots_decide_unless_stock_is_not_carried(carry_stock, lead):
+    outcomes = {"f1": steady(100, 40), "anchored": steady(100, 10), "steady": steady(100, 20)}
+    scenario = scored(outcomes, carry_stock=carry_stock)
+    metrics = scenario.results.metrics
+    metrics.loc[metrics["policy"] == "steady", "changed_lots"] /= 10  # few changes, but large
+    assert finding(Comparison.of(scenario)).headline.startswith(f"Against f1, policy {lead} had")
+
+
+def test_the_key_figures_open_with_the_share_of_lots_changed():
+    everywhere, near, *_ = found({"f1": steady(100, 40), "steady": steady(104, 10)}).figures
+    assert (everywhere.value, everywhere.aside) == ("10.0%", "against 40.0% under f1")
+    assert (near.value, near.aside) == ("2.0%", "against 8.0% under f1")
 
 
 def test_a_difference_that_may_be_chance_is_called_so():
@@ -80,8 +97,8 @@ def test_a_difference_that_may_be_chance_is_called_so():
 
 def test_one_policy_is_compared_with_nothing():
     assert found({"frozen": steady(10, 4, 0.9)}).headline == (
-        "Policy frozen had a realised cost of 120, and its plans changed by 4 units per item and "
-        "period. It met 90.0% of demand on time."
+        "Policy frozen had a realised cost of 120, and changed 4% of its lots. "
+        "It met 90.0% of demand on time."
     )
 
 

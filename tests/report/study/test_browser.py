@@ -20,11 +20,11 @@ def test_it_shows_the_studys_figures_on_a4_and_needs_nothing_else(tmp_path_facto
         page.goto(address)
 
         assert events == [address]
-        na = pd.read_csv(results / "runs.csv").groupby("policy")["na"].sum()
+        shares = pd.read_csv(results / "runs.csv").groupby("policy")["changed_share"].mean()
         shown = page.locator(".key-figures dd").first.inner_text()
-        assert shown.startswith(f"−{1 - na['anchored'] / na['f1']:.0%}")
+        assert shown.startswith(f"{shares['anchored']:.1%}")
         assert page.locator("h2").all_inner_texts() == [
-            *("Cost against nervousness", "One draw", "Runs to look into"),
+            *("Cost against changed lots", "One draw", "Runs to look into"),
             "What the results were built from",
         ]
         assert (

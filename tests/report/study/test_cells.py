@@ -22,10 +22,11 @@ def test_a_policy_that_learns_is_set_against_itself_and_not_against_f1():
     }
     [section] = learning_sections(replace(study, policies=study.policies | policies))
     _, row = section.blocks[1].rows
-    # NA: 30 / 60, with residuals of -1, 0 and 1. So the margin is t(2) = 4.303 over √3 · 20.
+    # Changed lots and NA: 30 / 60, with residuals of -1, 0 and 1.
+    # So the margin is t(2) = 4.303 over √3 · 20.
     assert row[1:] == [
         Cell("wise", "against calm"),
-        Cell("−50%", "−62% to −38%"),
+        *[Cell("−50%", "−62% to −38%")] * 2,
         Cell("+50%", "+50% to +50%"),
         Cell("±0%", "±0% to ±0%"),
         Cell("90.00% to 95.00%", "+5.000 to +5.000"),

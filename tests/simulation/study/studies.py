@@ -31,8 +31,18 @@ def finished_study(tmp_path_factory):
     )
 
 
+def changed_lots(count):
+    """Of 100 lots. Half of those lie in the first periods, where a tenth of the changes do."""
+    near = {"near_changed_lots": count / 10, "near_compared_lots": 50}
+    shares = {"changed_share": count / 100, "near_changed_share": count / 500}
+    return {"changed_lots": count, "compared_lots": 100, **near, **shares}
+
+
 def scores(*cells):
-    """A cell is {policy: {measure: a value for each replication}}, and its size is its number."""
+    """A cell is {policy: {measure: a value for each replication}}, and its size is its number.
+
+    Unless they are given, as many lots change as NA has units.
+    """
     usual = dict.fromkeys(("na", "nf", "mei", "mai", "planned_cost", "realised_cost"), 10.0)
     usual |= {"fill_rate": 0.9, "ns": 0.1, "utilisation": 0.5, "capacity_binds": 0.0}
     usual |= {"short_cycles": 0, "unproved_cycles": 0, "largest_shortage": 0.0, "largest_gap": 0.0}
@@ -41,6 +51,7 @@ def scores(*cells):
         {"cell": f"loose-upward-c{size}", "capacity_name": "loose", "error_kind": "upward"}
         | {"error_size": float(size), "replication": number, "policy": label}
         | usual
+        | changed_lots(measures.get("na", usual["na"]))
         | measures
         for size, cell in enumerate(cells, start=1)
         for label, given in cell.items()

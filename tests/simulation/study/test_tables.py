@@ -49,6 +49,18 @@ def test_each_cell_has_its_own_efficient_policies(tables):
     ]
 
 
+def test_efficiency_is_judged_by_na_and_by_changed_lots_apart():
+    few_large = {"na": [30.0, 30], "changed_lots": [2, 4]}
+    summary = study_tables(scores({"f1": {"na": [20.0, 20]}, "steady": few_large}), ["f1"])[
+        "summary"
+    ]
+    assert summary[["changed_lots", "efficient", "efficient_by_changed_lots"]].to_dict("list") == {
+        "changed_lots": [20, 3],
+        "efficient": [True, False],
+        "efficient_by_changed_lots": [False, True],
+    }
+
+
 @pytest.mark.parametrize(
     ("name", "spoil", "message"),
     [

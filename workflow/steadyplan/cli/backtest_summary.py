@@ -3,10 +3,24 @@
 import pandas as pd
 
 from steadyplan.config.paths import ScenarioFolder
+from steadyplan.model.changed_lots import NEAR_PERIODS
+from steadyplan.report.lot_counts import levels_text, lots_changed
 from steadyplan.simulation.result_files import read_table
 from steadyplan.wording import against_baseline
 
-_COMPARED = {"na": "nervousness", "realised_cost": "realised cost", "fill_rate": "fill rate"}
+_COMPARED = {
+    "changed_lots": "changed lots",
+    "na": "nervousness",
+    "realised_cost": "realised cost",
+    "fill_rate": "fill rate",
+}
+_KEY = f"""\
+Changed lots: those that differ from the plan just before, of all lots in the periods both cover.
+First {NEAR_PERIODS}: the share that changed in the first {NEAR_PERIODS} periods of each plan.
+Avoidable: what was spent on setups, holding, backlog and overtime.
+NF and NA: the mean change from earlier plans, in units. NF is for the first period.
+NA share: NA divided by the mean planned quantity.
+Short: plans that could not meet their forecast. Unproved: plans not proved optimal."""
 
 
 def summary_text(folder: ScenarioFolder) -> str:
@@ -14,6 +28,8 @@ def summary_text(folder: ScenarioFolder) -> str:
     cycles = read_table(folder.result("cycles"))
     by_policy = cycles["policy"]
     columns = {
+        "changed lots": list(map(lots_changed, summary.to_dict("records"))),
+        f"first {NEAR_PERIODS}": _spelled(summary["near_changed_share"], "{:.0%}"),
         "realised cost": _spelled(summary["realised_cost"], "{:,.0f}"),
         "avoidable": _spelled(summary["avoidable_cost"], "{:,.0f}"),
         "fill rate": _spelled(summary["fill_rate"], "{:.1%}"),
@@ -25,21 +41,21 @@ def summary_text(folder: ScenarioFolder) -> str:
     }
     table = pd.DataFrame(columns, index=summary.index.rename(None))
     first, last = cycles["period"].iloc[[0, -1]]
-    return (
-        f"{cycles['cycle'].max()} cycles, starting from {first} to "
-        f"{last}\n\n{table.to_string()}\n\nAvoidable: what was spent on setups, holding, backlog "
-        "and overtime.\nNF and NA: the mean change from earlier plans, in units. NF is for the "
-        "first period.\nNA share: NA divided by the mean planned quantity.\nShort: plans that "
-        "could not meet their forecast. Unproved: plans not proved optimal."
-        f"{_against_f1(summary)}"
-    )
+    paragraphs = [
+        f"{cycles['cycle'].max()} cycles, starting from {first} to {last}",
+        table.to_string(),
+        _KEY,
+        levels_text(read_table(folder.result("levels"))),
+        _against_f1(summary),
+    ]
+    return "\n\n".join(filter(None, paragraphs))
 
 
 def _against_f1(summary: pd.DataFrame) -> str:
     rows = summary.to_dict("index")
     if "f1" not in rows or len(rows) == 1:
         return ""
-    f1, lines = rows.pop("f1"), ["\n\nAgainst f1:"]
+    f1, lines = rows.pop("f1"), ["Against f1:"]
     for label, row in rows.items():
         figures = {name: (row[column], f1[column]) for column, name in _COMPARED.items()}
         lines.append(f"  {label} had {against_baseline(figures)}.")

@@ -11,6 +11,7 @@ from steadyplan.config.paths import lessons_of
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files.seals import file_digest
 from steadyplan.learning.correction import CorrectedWindow, own_forecast
+from steadyplan.model.changed_lots import LotCount, changed_lots, compared_lots
 from steadyplan.model.cost import cost, cost_parts, overtime_cost
 from steadyplan.model.measures import mean_change
 from steadyplan.model.objective import tolerance
@@ -26,7 +27,7 @@ from steadyplan.simulation.paper.readings import (
     changes,
 )
 from steadyplan.simulation.result_files import read_table
-from steadyplan.wording import quantity, suggestion
+from steadyplan.wording import listed, quantity, suggestion
 
 _ITEMS_SHOWN = 6
 _TERMS_SHOWN = 8
@@ -74,6 +75,9 @@ def explain(folder: Path, cycle: int, item: str | None = None) -> str:
         sections[_AGAINST[reading]] = "\n".join(
             _nervousness(reading, heading, i, f1, f2) for heading in reading.measures for i in items
         )
+    sections["Changed lots, against each policy's own plan of the cycle before"] = "\n".join(
+        _changed_lots(side, items) for side in (f1, f2)
+    )
     if item is None and len(items) < len(f1.window.items):
         sections["More"] = f"These are the first {len(items)} items. --item NAME shows another."
     return "\n\n".join(f"{title}\n{'-' * len(title)}\n{text}" for title, text in sections.items())
@@ -168,6 +172,19 @@ def _nervousness(
         zeros = ": every earlier cycle counts, as 0 if its plan does not reach this period"
         lines.insert(0, f"  printed under {heading}{zeros if measure == 'first' else ''}")
     return "\n".join([f"{measure}_{f1.window.items[item]} = {_quotient(*values)}", *lines])
+
+
+def _changed_lots(side: PlannedCycle, items: list[int]) -> str:
+    if not len(side.earlier):
+        return f"{side.label}: no earlier plan covers these periods"
+    plans, window = (side.plan.production, side.earlier[-1]), side.window
+    count, changed, compared = LotCount.of(*plans), changed_lots(*plans), compared_lots(*plans)
+    lines = [f"{side.label}: {count.changed} of {count.compared} lots changed, over all items"]
+    for item in items:
+        periods = list(np.compress(changed[item], window.periods))
+        where = f", in period{'s' * (len(periods) > 1)} {listed(periods)}" * bool(periods)
+        lines.append(f"  {window.items[item]}: {len(periods)} of {compared[item].sum()}{where}")
+    return "\n".join(lines)
 
 
 def _quotient(numerator: float, denominator: float) -> str:

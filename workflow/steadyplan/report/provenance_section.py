@@ -6,11 +6,13 @@ import yaml
 
 from steadyplan.report.content import Provenance
 from steadyplan.report.document import Bullets, Cell, Listing, Section, Table
+from steadyplan.report.lot_counts import DEFINITION
 from steadyplan.wording import listed
 
 _TERMS = (
     "A cycle is one planning run. It plans a window of periods, and only the first of them are "
     "carried out before the next cycle.",
+    DEFINITION,
     "Nervousness is how much a plan differs from the earlier plans. NA is the mean change in "
     "units, over every period that two plans share. NF counts only the period about to be made. NS "
     "is the share of those comparisons in which a setup was added or cancelled. Items are averaged "
@@ -21,8 +23,8 @@ _TERMS = (
     "what the periods carried out did cost, adjusted for the stock and backlog left at the end. "
     "Both are in the currency of the input tables.",
     "Fill rate is the share of actual demand that was met in its own period.",
-    "A policy is efficient when no other is as good on cost, nervousness and fill rate, and better "
-    "on one of them.",
+    "A policy is efficient when no other is as good on cost, the number of changed lots and fill "
+    "rate, and better on one of them. If stock is not carried, it is judged on cost and NA.",
 )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from steadyplan.policies.base import Policy
 from steadyplan.policies.budget import BudgetBase
 from steadyplan.policies.f1 import F1
 from steadyplan.simulation.cycle_files import read_cycle
+from steadyplan.simulation.lot_counts import COUNTS, TOTALS, lot_counts, lot_totals
 from steadyplan.simulation.realised import realised_costs
 from steadyplan.simulation.result_files import read_results
 from steadyplan.simulation.rolling import replay
@@ -24,8 +25,8 @@ from steadyplan.simulation.scoring import avoidable_cost
 _LEARNERS = ("f1", "lot-for-lot", "anchored")
 # The default fill rate to reach, or this much below f1's if that is lower.
 _USUAL_FILL_RATE, _BELOW_F1 = 0.99, 0.005
-# Candidates that differ by less than these shares of f1's NA and avoidable cost count as equal.
-SAME_NA, SAME_COST = 0.05, 0.01
+# Differences below these shares of f1's changed lots and avoidable cost are ignored.
+SAME_CHANGES, SAME_COST = 0.05, 0.01
 
 
 def grid(fill_rate: float | None) -> list[str]:
@@ -47,14 +48,16 @@ def candidates(choices: Sequence[str]) -> dict[str, str]:
     return dict(zip(choose_policies(in_order, {}), in_order, strict=True))
 
 
-def outcomes(folder: ScenarioFolder) -> pd.DataFrame:
-    """A backtest's sums by policy and cycle, from which any range of cycles can be summarised."""
+def outcomes(folder: ScenarioFolder) -> "Stretch":
+    """The whole of a backtest."""
     results, keys = read_results(folder, carry_stock=True), ["policy", "cycle"]
     table = results.cycles.set_index(keys)[["period", "realised_cost", "status"]]
     table[["on_time", "actual"]] = results.realised.groupby(keys)[["on_time", "actual"]].sum()
     table[["na", "measured"]] = results.metrics.groupby(keys)["na"].agg(["sum", "count"])
+    table[list(COUNTS)] = results.metrics.groupby(keys)[list(COUNTS)].sum()
     numbers = table.index.unique("cycle")
     cycles, half = [read_cycle(folder.window(n)) for n in numbers], _earlier_half(len(numbers))
+    counts = []
     for label in table.index.unique("policy"):
         plans = [read_plan(folder.plan(label, number)).production for number in numbers]
         met = [cycle for cycle, _ in replay(cycles, plans)]
@@ -62,10 +65,11 @@ def outcomes(folder: ScenarioFolder) -> pd.DataFrame:
         table.loc[label, "avoidable_cost"] = list(map(avoidable_cost, met, plans))
         table.loc[label, "planned"] = list(map(np.sum, lots))
         table.loc[label, "lots"] = list(map(len, lots))
+        counts.append(lot_counts([c.window for c in met], plans).assign(policy=label))
         # Recompute these, because the run values stock at a mean cost that includes the later half.
         earlier = realised_costs(met[:half], plans[:half])
         table.loc[(label, numbers[:half]), "realised_cost"] = earlier
-    return table.reset_index()
+    return Stretch(table.reset_index(), pd.concat(counts, ignore_index=True))
 
 
 def _earlier_half(cycles: int) -> int:
@@ -74,9 +78,17 @@ def _earlier_half(cycles: int) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
-    """Some cycles of `outcomes`. The first policy is plain f1."""
+    """Some cycles of a backtest. The first policy is plain f1."""
 
-    rows: pd.DataFrame
+    rows: pd.DataFrame  # sums by policy and cycle
+    lots: pd.DataFrame  # each policy's `lot_counts`
+
+    def halves(self) -> tuple["Stretch", "Stretch"]:
+        last, tables = _earlier_half(self.rows["cycle"].max()), (self.rows, self.lots)
+        return (
+            Stretch(*(table[table["cycle"] <= last] for table in tables)),
+            Stretch(*(table[table["cycle"] > last] for table in tables)),
+        )
 
     @property
     def periods(self) -> list[str]:
@@ -88,11 +100,19 @@ class Stretch:
         """By policy, as summary.csv has them."""
         sums = self.rows.groupby("policy", sort=False).sum(numeric_only=True)
         na = sums["na"] / sums["measured"]
+        lots = [lot_totals(sums.loc[[label]]) for label in sums.index]
         return sums[["realised_cost", "avoidable_cost"]].assign(
             fill_rate=sums["on_time"] / sums["actual"],
             na=na,
             na_share=na * sums["lots"] / sums["planned"].where(sums["planned"] > 0),
+            **{name: [each[name] for each in lots] for name in TOTALS},
         )
+
+    def levels(self, label: str) -> list[dict[str, Any]]:
+        """As levels.csv has them, for the levels on which any policy had a lot to compare."""
+        in_use = self.lots.groupby("level")["compared_lots"].transform("any")
+        own = self.lots[in_use & (self.lots["policy"] == label)]
+        return [{"level": level, **lot_totals(rows)} for level, rows in own.groupby("level")]
 
     def by_cycle(self, label: str, column: str) -> np.ndarray:
         return self.rows.loc[self.rows["policy"] == label, column].to_numpy(float)
@@ -111,14 +131,12 @@ class Advice:
     def of(
         cls,
         choices: Mapping[str, str],
-        table: pd.DataFrame,
+        whole: Stretch,
         fill_rate: float | None,
         budget: float,
         budget_base: BudgetBase,
     ) -> Self:
-        is_earlier = table["cycle"] <= _earlier_half(table["cycle"].max())
-        halves = Stretch(table[is_earlier]), Stretch(table[~is_earlier])
-        return cls(choices, *halves, fill_rate, budget, budget_base)
+        return cls(choices, *whole.halves(), fill_rate, budget, budget_base)
 
     @property
     def baseline(self) -> str:
@@ -147,10 +165,10 @@ class Advice:
 
     @cached_property
     def most_stable(self) -> list[str]:
-        """The affordable candidates whose NA is the lowest, or close to it."""
-        na = self.earlier.totals["na"].fillna(0.0)
-        most = na[self.affordable].min() + SAME_NA * na[self.baseline]
-        return [label for label in self.affordable if na[label] <= most]
+        """The affordable candidates that changed the fewest lots, or nearly as few."""
+        changed = self.earlier.totals["changed_lots"]
+        most = changed[self.affordable].min() + SAME_CHANGES * changed[self.baseline]
+        return [label for label in self.affordable if changed[label] <= most]
 
     @cached_property
     def pick(self) -> str:

@@ -12,8 +12,8 @@ from steadyplan.wording import same
 def beaten_by(outcomes: Mapping[str, ArrayLike]) -> dict[str, list[str]]:
     """For each policy, those that are at least as good on every measure and better on one.
 
-    `outcomes` gives each policy's cost, nervousness and fill rate. A policy that no other beats is
-    efficient.
+    `outcomes` gives each policy's cost, changed lots or nervousness, and fill rate. A policy that
+    no other beats is efficient.
     """
     losses = {label: np.nan_to_num(outcome) * [1, 1, -1] for label, outcome in outcomes.items()}
 

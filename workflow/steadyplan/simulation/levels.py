@@ -7,6 +7,7 @@ import pandas as pd
 
 from steadyplan.model.problem import Flags, Floats
 from steadyplan.model.window import Cycle
+from steadyplan.simulation.lot_counts import lot_totals
 
 MEANS = ("nf", "na", "ns", "mei", "mai")
 
@@ -29,6 +30,7 @@ def level_table(
                 "planned_cost": measured["cost"].sum() / len(cycles),
                 "planned_quantity": quantity,
                 "na_share": share(measured["na"].mean(), quantity),
+                **lot_totals(measured),
             }
         )
     return pd.DataFrame(rows)

@@ -21,7 +21,10 @@ _WHOLE = (
     *("cycle", "setup", "level", "items", "depth"),
     *("replication", "replications", "seeds", "short_cycles", "unproved_cycles"),
 )
-_FLAGS = ("replayable", "saturated", "within_budget", "is_lambda_d", "is_lambda_max", "efficient")
+_FLAGS = (
+    *("replayable", "saturated", "within_budget", "is_lambda_d", "is_lambda_max"),
+    *("efficient", "efficient_by_changed_lots"),
+)
 
 
 def result_files(results: Results, folder: ScenarioFolder) -> dict[Path, bytes]:

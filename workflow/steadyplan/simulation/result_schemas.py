@@ -9,6 +9,7 @@ import pandera.pandas as pa
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.plant.reading.validation import validate
+from steadyplan.simulation.lot_counts import COUNTS, SHARES
 
 # Rounding a parent's lot changes a component's stock by that amount times the quantity per parent.
 _COMPONENT_NOISE = 1e-4
@@ -24,6 +25,10 @@ AMOUNT = pa.Column(float, [_FINITE, pa.Check.ge(0)])
 AMOUNT_OR_EMPTY = pa.Column(float, [_FINITE, pa.Check.ge(0)], nullable=True)
 SIGNED_OR_EMPTY = pa.Column(float, _FINITE, nullable=True)
 SHARE_OR_EMPTY = pa.Column(float, pa.Check.in_range(0, 1 + 1e-9), nullable=True)
+
+# No type is required, because a study's tables hold the means of these counts.
+_LOT_COUNTS = dict.fromkeys(COUNTS, pa.Column(checks=[_FINITE, pa.Check.ge(0)]))
+LOT_TOTALS = {**dict.fromkeys(SHARES, SHARE_OR_EMPTY), **_LOT_COUNTS}
 
 
 def _stock_balances(taken: str, within: list[str]) -> pa.Check:
@@ -69,7 +74,7 @@ _MEASURES = {**dict.fromkeys(("mei", "mai", "nf", "na"), AMOUNT_OR_EMPTY), "ns":
 RESULT_SCHEMAS = {
     "plans": _plan_schema({"policy": TEXT, "cycle": CYCLE}),
     "metrics": pa.DataFrameSchema(
-        {"policy": TEXT, "cycle": CYCLE, "item": TEXT, "cost": AMOUNT, **_MEASURES},
+        {"policy": TEXT, "cycle": CYCLE, "item": TEXT, "cost": AMOUNT, **_MEASURES, **_LOT_COUNTS},
         unique=["policy", "cycle", "item"],
         checks=[
             _NOT_EMPTY,
@@ -103,6 +108,7 @@ RESULT_SCHEMAS = {
             "fill_rate": SHARE_OR_EMPTY,
             **_MEASURES,
             **dict.fromkeys(("avoidable_cost", "na_share"), AMOUNT_OR_EMPTY),
+            **LOT_TOTALS,
         },
         unique=["policy"],
         checks=_NOT_EMPTY,
@@ -111,6 +117,7 @@ RESULT_SCHEMAS = {
         {
             **{"policy": TEXT, "level": COUNT, "items": COUNT, "planned_cost": AMOUNT, **_MEASURES},
             **dict.fromkeys(("planned_quantity", "na_share"), AMOUNT_OR_EMPTY),
+            **LOT_TOTALS,
         },
         unique=["policy", "level"],
     ),

@@ -13,7 +13,7 @@ class Results:
     # policy, cycle, item, period, demand, production, setup, arrivals, inventory, and forecast if
     # any policy learns. With a bill, this table and `realised` end in level and dependent_demand
     plans: pd.DataFrame
-    # policy, cycle, item, cost, mei, mai, nf, na, ns
+    # policy, cycle, item, cost, mei, mai, nf, na, ns, and the `COUNTS` of lots
     metrics: pd.DataFrame
     # policy, cycle, period (the first), cost, realised_cost (this cycle's part of the total),
     # status, gap, replayable, shortage, lambda, saturated, note (what was short, and why)
@@ -24,9 +24,10 @@ class Results:
     # policy, resource, period, load, capacity, overtime (its limit), in the periods carried out
     load: pd.DataFrame
     # policy, realised_cost, fill_rate, nf, na, ns, mei, mai, planned_cost (the mean of a plan),
-    # avoidable_cost, na_share
+    # avoidable_cost, na_share, and the `TOTALS` of lots
     summary: pd.DataFrame
-    # policy, level, items, nf, na, ns, mei, mai, planned_cost, planned_quantity, na_share
+    # policy, level, items, nf, na, ns, mei, mai, planned_cost, planned_quantity, na_share, and
+    # the `TOTALS` of lots
     levels: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @classmethod

@@ -16,6 +16,7 @@ from steadyplan.model.window import Cycle, Window
 from steadyplan.planning.shortages import Shortage
 from steadyplan.plant.plan_files import StoredPlan, plan_columns, plan_rows
 from steadyplan.simulation.levels import MEANS, level_table, mean_quantity, share
+from steadyplan.simulation.lot_counts import COUNTS, lot_counts, lot_totals
 from steadyplan.simulation.realised import REALISED_COLUMNS, realised_costs, realised_rows
 from steadyplan.simulation.results import Results
 from steadyplan.simulation.rolling import State, carried_out, replay
@@ -39,11 +40,13 @@ def score(label: str, cycles: Sequence[Cycle], plans: Sequence[StoredPlan]) -> R
         loads += _load_rows(cycle, production)
 
     metrics = pd.DataFrame(measured, columns=["cycle", "item", "cost", *MEASURES])
+    metrics[list(COUNTS)] = lot_counts([cycle.window for cycle in met], quantities)[list(COUNTS)]
     realised = _realised(met, quantities)
     by_cycle = pd.DataFrame(map(_cycle_row, met, plans, realised_costs(met, quantities)))
     summary = _summary_row(metrics, by_cycle, realised) | {
         "avoidable_cost": sum(map(avoidable_cost, met, quantities)),
         "na_share": share(metrics["na"].mean(), mean_quantity(met, quantities)),
+        **lot_totals(metrics),
     }
     tables = {
         "plans": pd.DataFrame(planned, columns=plan_columns(met[0].window)),

@@ -34,6 +34,8 @@ _TABLE3: dict[str, tuple[str, Average]] = {
     "na_": ("median NA ratio", median),
 }
 _SUMMARY = {
+    "changed_lots": "changed lots",
+    "changed_share": "changed share",
     "realised_cost": "realised cost",
     "planned_cost": "planned cost",
     "fill_rate": "fill rate",
@@ -126,7 +128,8 @@ def _summary_lines(old: Files, new: Files, path: Path) -> Iterator[str]:
         changes = []
         for column, name in _SUMMARY.items():
             then, now = number(before.get(label, {}), column), number(row, column)
-            if _differ(then, now):
+            # An earlier release did not write every column, and that is no change in the results.
+            if column in row and column in before.get(label, row) and _differ(then, now):
                 changes.append(f"{name} {movement(then, now) if label in before else figure(now)}")
         if changes:
             yield f"{label}{'' if label in before else ' (new)'}: {', '.join(changes)}"

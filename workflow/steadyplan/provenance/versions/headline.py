@@ -27,14 +27,18 @@ def headline(files: Files) -> str:
 
 
 def _scenario(files: Files, folder: Path) -> str:
-    """The first policy's cost and NA, and how the others compare with them."""
+    """The first policy's cost and stability, and how the others compare with them."""
     rows = rows_of(files, ScenarioFolder(folder).result("summary"))
     if not rows:
         return ""
     base, *others = sorted(rows, key=lambda row: row.get("policy") != "f1")
-    policies = [f"{base.get('policy')} cost {figure(_cost(base))} NA {figure(number(base, 'na'))}"]
+    # As in the report, lots are counted only if stock is carried. Earlier releases counted none.
+    counts_lots = math.isfinite(number(base, "realised_cost") + number(base, "changed_share"))
+    name, column = ("changed lots", "changed_lots") if counts_lots else ("NA", "na")
+    usual = number(base, column)
+    policies = [f"{base.get('policy')} cost {figure(_cost(base))} {name} {figure(usual)}"]
     for row in others:
-        figures = {"cost": (_cost(row), _cost(base)), "NA": (number(row, "na"), number(base, "na"))}
+        figures = {"cost": (_cost(row), _cost(base)), name: (number(row, column), usual)}
         policies.append(f"{row.get('policy')} {against_baseline(figures)}")
     return f"{name_of(folder)}: {first_few(policies, _MOST_POLICIES).replace(';', ',')}"
 

@@ -1,16 +1,20 @@
 """The advice as text and as files."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from steadyplan.config.paths import ADVICE_JSON, ADVICE_PAGE
 from steadyplan.files.seals import json_bytes
-from steadyplan.report.advice.page import advice_page, held_out_rows, span
+from steadyplan.report.advice.page import advice_page, held_out_levels, held_out_rows, span
 from steadyplan.report.advice.routine import Routine
 from steadyplan.report.advice.verdict import Verdict
+from steadyplan.report.lot_counts import levels_text
 from steadyplan.simulation.advice import Stretch
+from steadyplan.simulation.lot_counts import COUNTS
 
 _FORMAT = 1
 _DECIMALS = 9  # as in summary.csv
@@ -21,6 +25,7 @@ def advice_text(verdict: Verdict, routine: Routine) -> str:
     if advice.later.periods:
         table = pd.DataFrame(held_out_rows(advice)).set_index("Policy").rename_axis(None)
         paragraphs.append(f"The later half: {span(advice.later)}\n{table.to_string()}")
+        paragraphs.append(levels_text(held_out_levels(advice)))
     weekly = ["Each week:", *(f"  {command}" for command in routine.commands), *routine.notes]
     return "\n\n".join(filter(None, [*paragraphs, "\n".join(verdict.cautions), "\n".join(weekly)]))
 
@@ -50,9 +55,16 @@ def advice_files(verdict: Verdict, routine: Routine, folder: Path) -> dict[Path,
     return {folder / ADVICE_JSON: json_bytes(document), folder / ADVICE_PAGE: page}
 
 
-def _figures(stretch: Stretch, label: str) -> dict[str, float | None]:
-    figures = stretch.totals.reindex([label]).iloc[0].round(_DECIMALS)
-    return {str(name): None if math.isnan(value) else value for name, value in figures.items()}
+def _figures(stretch: Stretch, label: str) -> dict[str, object]:
+    totals = stretch.totals.reindex([label]).to_dict("index")[label]
+    return {**_as_json(totals), "levels": list(map(_as_json, stretch.levels(label)))}
+
+
+def _as_json(figures: Mapping[Any, float]) -> dict[str, float | None]:
+    def stored(name: str, value: float) -> float:
+        return int(value) if name in (*COUNTS, "level") else round(value, _DECIMALS)
+
+    return {name: None if math.isnan(n) else stored(name, n) for name, n in figures.items()}
 
 
 def _extent(stretch: Stretch) -> dict[str, object]:

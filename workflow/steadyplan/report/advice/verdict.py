@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Literal
 
 from steadyplan.report.scenario.comparison import FEWEST_CYCLES, Bootstrap
-from steadyplan.simulation.advice import SAME_COST, SAME_NA, Advice, Stretch
+from steadyplan.simulation.advice import SAME_CHANGES, SAME_COST, Advice, Stretch
 from steadyplan.simulation.estimate import Estimate
 from steadyplan.wording import counted, fixed, percent
 
@@ -40,7 +40,7 @@ class Verdict:
         # For each measure on which the pick beat f1: whether the difference is statistically clear.
         leads = [
             ratio.high < 1
-            for column, same in (("na", SAME_NA), ("avoidable_cost", SAME_COST))
+            for column, same in (("changed_lots", SAME_CHANGES), ("avoidable_cost", SAME_COST))
             if (ratio := self.held_out(column)).value < 1 - same
         ]
         if self._is_late(self.advice.baseline) and (filled := self.held_out("on_time")).value > 1:
@@ -86,10 +86,10 @@ class Verdict:
     def cautions(self) -> list[str]:
         advice, cautions = self.advice, []
         needed, best = advice.needed_fill_rate(advice.earlier), advice.earlier.totals["fill_rate"]
-        if not any(half.rows["na"].any() for half in (advice.earlier, advice.later)):
+        if not any(half.rows["changed_lots"].any() for half in (advice.earlier, advice.later)):
             cautions.append(
                 "No candidate ever changed its plan, so this history can't show what stability is "
-                "worth. If your plans do change from week to week, use the default, anchored."
+                "worth. If your plans do change from week to week, use steady."
             )
         if best.max() < needed:
             cautions.append(
@@ -114,8 +114,8 @@ class Verdict:
         extra = pick["realised_cost"] - f1["realised_cost"]
         if extra > advice.allowance(advice.later, advice.baseline) + _NOISE:
             drawbacks.append(f"cost {fixed(extra, 0)} more than f1, which exceeds the budget")
-        if pick["na"] > (1 + SAME_NA) * f1["na"]:
-            drawbacks.append("changed its plans more than f1")
+        if pick["changed_lots"] > (1 + SAME_CHANGES) * f1["changed_lots"]:
+            drawbacks.append("changed more lots than f1")
         return [f"In the later half the pick {what}." for what in drawbacks]
 
     def _is_late(self, label: str) -> bool:

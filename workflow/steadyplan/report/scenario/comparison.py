@@ -62,7 +62,8 @@ class Comparison(Ranking):
         cost = results.cycles.groupby(["policy", "cycle"])[paid].sum()
         measured = results.metrics.groupby(["policy", "cycle"])
         na, nf, items = measured["na"].sum(), measured["nf"].sum(), measured["na"].count()
-        fill_rates = results.summary.set_index("policy")["fill_rate"]
+        changed = measured["changed_lots"].sum()
+        summary = results.summary.set_index("policy").to_dict("index")
         cycles = len(cost[baseline])
         bootstrap = Bootstrap.over(cycles, scenario.horizon)
 
@@ -70,14 +71,18 @@ class Comparison(Ranking):
             return bootstrap.ratio_of_sums(np.asarray(above, float), np.asarray(below, float))
 
         # Dividing by weights that sum to 1 gives a total, and by a 1 for each cycle gives a mean.
-        shares = np.full(cycles, 1 / cycles if scenario.carry_stock else 1.0)
+        in_all = np.full(cycles, 1 / cycles)
         standings = {
             label: Standing(
                 label,
-                cost=over(cost[label], shares),
+                cost=over(cost[label], in_all if scenario.carry_stock else np.ones(cycles)),
+                changed_lots=over(changed[label], in_all)._replace(value=changed[label].sum()),
                 na=over(na[label], items[label]),
-                fill_rate=float(fill_rates[label]),
+                changed_share=summary[label]["changed_share"],
+                near_changed_share=summary[label]["near_changed_share"],
+                fill_rate=summary[label]["fill_rate"],
                 cost_ratio=over(cost[label], cost[baseline]),
+                changed_lots_ratio=over(changed[label], changed[baseline]),
                 na_ratio=over(na[label], na[baseline]),
                 nf_ratio=over(nf[label], nf[baseline]),
             )

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from steadyplan.report.content import ScenarioContent
 from steadyplan.report.document import Finding, KeyFigure
 from steadyplan.report.levels import Levels
+from steadyplan.report.lot_counts import DEFINITION
 from steadyplan.report.ranking import Standing
 from steadyplan.report.ranking_blocks import key_figures
 from steadyplan.report.scenario.comparison import FEWEST_CYCLES, Comparison
@@ -32,6 +33,7 @@ def finding(comparison: Comparison) -> Finding:
         cautions.insert(0, " ".join(filter(None, sentences)))
     context = _what_was_run(comparison.scenario)
     if not math.isnan(comparison.baseline.na.value):
+        context += f" {DEFINITION}" * comparison.carry_stock
         context += " Nervousness is how much each plan differs from the earlier plans."
     levels = Levels.of(comparison.scenario.results.levels, comparison.scenario.names)
     by_level = [levels.finding()] if levels else []
@@ -66,7 +68,9 @@ def _alone(comparison: Comparison) -> str:
     scenario = comparison.scenario
     each = "" if scenario.carry_stock or len(scenario.results.cycles) == 1 else " a plan"
     words = f"Policy {only.label} had a {comparison.cost_name} of {amount(only.cost.value)}{each}"
-    if not math.isnan(only.na.value):
+    if scenario.carry_stock and not math.isnan(only.changed_share):
+        words += f", and changed {percent(only.changed_share)} of its lots"
+    elif not math.isnan(only.na.value):
         words += f", and its plans changed by {amount(only.na.value)} units per item and period"
     if not math.isnan(only.fill_rate):
         return f"{words}. It met {percent(only.fill_rate, 1)} of demand on time."
@@ -75,7 +79,9 @@ def _alone(comparison: Comparison) -> str:
 
 def _headline(comparison: Comparison) -> str:
     lead, base = comparison.rivals[0], comparison.baseline
+    own, usual = (comparison.changes(standing).value for standing in (lead, base))
     figures = {
+        **({} if math.isnan(base.na.value) else {comparison.changes_name: (own, usual)}),
         "nervousness": (lead.na.value, base.na.value),
         comparison.cost_name: (lead.cost.value, base.cost.value),
         "fill rate": (lead.fill_rate, base.fill_rate),
@@ -83,13 +89,16 @@ def _headline(comparison: Comparison) -> str:
     words = f"Against {base.label}, policy {lead.label} had {against_baseline(figures)}."
     if math.isnan(base.na.value):
         return f"No two plans overlap, so there is no nervousness to measure. {words}"
-    if lead.na.value > base.na.value or same(lead.na.value, base.na.value):
+    if own > usual or same(own, usual):
         return f"No policy was more stable than {base.label}. {words}"
     return words
 
 
 def _levels(comparison: Comparison, only: Standing) -> list[KeyFigure]:
     figures = [KeyFigure(comparison.cost_name.capitalize(), amount(only.cost.value))]
+    if comparison.carry_stock and not math.isnan(only.changed_share):
+        lots = counted(round(only.changed_lots.value), "lot")
+        figures.insert(0, KeyFigure("Changed lots", percent(only.changed_share, 1), lots))
     if not math.isnan(only.na.value):
         figures.append(KeyFigure("Nervousness (NA)", amount(only.na.value), "units"))
     if not math.isnan(only.fill_rate):
@@ -103,7 +112,7 @@ def _how_sure(comparison: Comparison, lead: Standing) -> str:
             f"With fewer than {FEWEST_CYCLES} cycles there are no intervals: these figures say "
             "what happened, not what to expect."
         )
-    ratios = {"nervousness": lead.na_ratio, "cost": lead.cost_ratio}
+    ratios = {comparison.changes_name: comparison.changes_ratio(lead), "cost": lead.cost_ratio}
     unsure = [name for name, r in ratios.items() if r.allows(1) and not same(r.value, 1)]
     return " ".join(
         f"The difference in {name} may be due to chance: its 95% interval includes zero."
@@ -137,7 +146,9 @@ def _leaders(comparison: Comparison) -> Iterator[str]:
     if len(comparison.rivals) < 2:
         return
     standings = comparison.standings.values()
+    changed = {s.label: s.changed_lots.value for s in standings}
     leaders = {
+        "the fewest changed lots": best_of(changed, min) if comparison.carry_stock else [],
         "the lowest nervousness": best_of({s.label: s.na.value for s in standings}, min),
         f"the lowest {comparison.cost_name}": best_of(
             {s.label: s.cost.value for s in standings}, min
@@ -160,12 +171,11 @@ def _outright(comparison: Comparison) -> str:
         return ""
     beaten, wins = comparison.beaten_by, []
     untold = [label for label, winners in beaten.items() if winners]
-    for winner in sorted(beaten, key=lambda label: comparison.standings[label].na.value):
+    changes = {label: comparison.changes(s).value for label, s in comparison.standings.items()}
+    for winner in sorted(beaten, key=changes.__getitem__):
         if not beaten[winner] and (losers := [one for one in untold if winner in beaten[one]]):
             untold = [label for label in untold if label not in losers]
             wins.append(f"{winner} beat {listed(losers)}")
-    counts = (
-        "cost and nervousness" if math.isnan(base.fill_rate) else "cost, nervousness and fill rate"
-    )
+    counts = ["cost", comparison.changes_name, *["fill rate"] * (not math.isnan(base.fill_rate))]
     verdict = "; ".join(wins) or "no policy beat another"
-    return f"Judged on {counts} together, {verdict} in this run."
+    return f"Judged on {listed(counts)} together, {verdict} in this run."

@@ -5,7 +5,14 @@ from collections.abc import Sequence
 
 from steadyplan.report.document import Block, Cell, Row, Section, Table
 from steadyplan.report.levels import Levels
-from steadyplan.report.ranking_blocks import policy_cell, standings_table, tradeoff_picture
+from steadyplan.report.ranking import Standing
+from steadyplan.report.ranking_blocks import (
+    change_cell,
+    changed_lots_by_level,
+    policy_cell,
+    standings_table,
+    tradeoff_picture,
+)
 from steadyplan.report.scenario.comparison import RESAMPLES, Comparison
 from steadyplan.report.scenario.heatmaps import items_mapped, most_nervous, plan_maps
 from steadyplan.report.scenario.plant_sections import forecast_section, stock_section
@@ -20,10 +27,17 @@ def scenario_sections(comparison: Comparison, inserted: Sequence[Section] = ()) 
     """The comparison, then the inserted sections, then the detail."""
     scenario = comparison.scenario
     groups, levels = _groups(comparison), Levels.of(scenario.results.levels, scenario.names)
-    note = "These are means over one run, and have no intervals."
+    by_level = []
+    if levels:
+        changed = changed_lots_by_level(levels.rows, scenario.names)
+        note = "These are means over one run, and have no intervals."
+        by_level = [
+            Section("Changed lots by level", [changed]),
+            Section("Nervousness by level", levels.blocks(note)),
+        ]
     return [
         _tradeoff_section(comparison),
-        *([Section("Nervousness by level", levels.blocks(note))] if levels else []),
+        *by_level,
         *inserted,
         _plans_section(comparison, groups),
         stock_section(scenario, groups),
@@ -53,7 +67,7 @@ def _tradeoff_section(comparison: Comparison) -> Section:
     if comparison.rivals and not math.isnan(comparison.baseline.na.value):
         note = intervals if len(bootstrap.draws) else ""
         blocks.insert(0, tradeoff_picture(comparison, scenario.names, note))
-    return Section("Cost against nervousness", blocks)
+    return Section(f"Cost against {comparison.changes_name}", blocks)
 
 
 def _measures_table(comparison: Comparison) -> Table:
@@ -61,6 +75,7 @@ def _measures_table(comparison: Comparison) -> Table:
     rows: list[Row] = [
         {
             "Policy": label,
+            **_left_out_of_the_standings(comparison, comparison.standings[label]),
             Cell("NA", "of the planned quantity"): percent(means[label]["na_share"], 1),
             Cell("NF", "first period, units"): amount(means[label]["nf"]),
             Cell("NS", "setups changed"): percent(means[label]["ns"], 1),
@@ -75,6 +90,17 @@ def _measures_table(comparison: Comparison) -> Table:
         for row, standing in zip(rows, comparison.in_order, strict=True):
             row[Cell("Avoidable cost", "in all")] = amount(means[standing.label]["avoidable_cost"])
     return Table.of(rows, caption)
+
+
+def _left_out_of_the_standings(comparison: Comparison, standing: Standing) -> Row:
+    """Whichever of NA and changed lots the policies are not ranked by."""
+    if not comparison.carry_stock:
+        return {Cell("Changed lots", "in all"): percent(standing.changed_share, 1)}
+    cells: Row = {Cell("NA", "units"): amount(standing.na.value)}
+    if comparison.rivals:
+        versus = Cell("NA", f"against {comparison.baseline.label}")
+        cells[versus] = "" if standing is comparison.baseline else change_cell(standing.na_ratio)
+    return cells
 
 
 def _plans_section(comparison: Comparison, groups: list[list[str]]) -> Section:

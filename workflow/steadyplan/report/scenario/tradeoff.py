@@ -1,4 +1,4 @@
-"""Cost against nervousness for every policy, with fill rate beside it."""
+"""Cost against changed lots or nervousness for every policy, with fill rate beside it."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -27,31 +27,31 @@ def tradeoff_figure(
     names: Mapping[str, str],
     *,
     cost_title: str,
-    nervousness_title: str,
+    changes_title: str,
     baseline: str | None = None,
 ) -> Figure:
-    """`points` has a row for each policy: policy, cost, cost_low, cost_high, na, na_low, na_high,
-    fill_rate, efficient. Intervals and fill rates may be NaN.
+    """`points` has a row for each policy: policy, cost, cost_low, cost_high, changes, changes_low,
+    changes_high, fill_rate, efficient. Intervals and fill rates may be NaN.
 
     `names` gives the kind of policy behind each label, and the titles give the axes' units.
     """
-    points = points.dropna(subset=["cost", "na"])
+    points = points.dropna(subset=["cost", "changes"])
     look_of = looks(names)
     has_fill_rate = points["fill_rate"].notna().any()
     width, height = 4.15 if has_fill_rate else 6.2, float(np.clip(0.3 * len(points), 2.5, 4.2))
     sheet = Sheet(height + 0.9)
     axes = sheet.panel(0.8, 0.38, width, height)
     for point in points.to_dict("records"):
-        look, x, y = look_of[point["policy"]], point["na"], point["cost"]
+        look, x, y = look_of[point["policy"]], point["changes"], point["cost"]
         bar: dict[str, Any] = {"color": look.colour, "linewidth": 1, "alpha": 0.6}
-        axes.plot([point["na_low"], point["na_high"]], [y, y], **bar)
+        axes.plot([point["changes_low"], point["changes_high"]], [y, y], **bar)
         axes.plot([x, x], [point["cost_low"], point["cost_high"]], **bar)
         axes.plot(x, y, **_mark(look, point["efficient"]))
         if point["policy"] == baseline:
             for rule, at in ((axes.axvline, x), (axes.axhline, y)):
                 rule(at, color=MUTED, linewidth=0.6, dashes=(3, 3), zorder=1)
     axes.margins(0.08, 0.14)
-    axes.set(xlabel=nervousness_title, ylabel=cost_title, xlim=(0, None))
+    axes.set(xlabel=changes_title, ylabel=cost_title, xlim=(0, None))
     axes.yaxis.set_label_coords(-0.55 / width, 0.5)
     number_ticks(axes.xaxis, 6)
     number_ticks(axes.yaxis, 6)
@@ -82,9 +82,9 @@ def _label(axes: Axes, points: pd.DataFrame, room: np.ndarray) -> None:
     def placed(x: str, y: str) -> np.ndarray:
         return np.asarray((points[[x, y]].to_numpy(float) - lowest) / (highest - lowest) * room)
 
-    marks = placed("na", "cost")
-    across = np.hstack([placed("na_low", "cost"), placed("na_high", "cost")])
-    upright = np.hstack([placed("na", "cost_low"), placed("na", "cost_high")])
+    marks = placed("changes", "cost")
+    across = np.hstack([placed("changes_low", "cost"), placed("changes_high", "cost")])
+    upright = np.hstack([placed("changes", "cost_low"), placed("changes", "cost_high")])
     texts = [shortened(label, 28) for label in points["policy"]]
     weights = points["efficient"].map({True: "bold", False: "normal"})
     fonts = [FontProperties(size=SMALL, weight=weight) for weight in weights]
@@ -110,7 +110,7 @@ def _add_key(axes: Axes, points: pd.DataFrame) -> None:
     key = [Line2D([], [], label="efficient", **_mark(plain, True))]
     if not points["efficient"].all():
         key.append(Line2D([], [], label="beaten", **_mark(plain, False)))
-    if points[["cost_low", "na_low"]].notna().any(axis=None):
+    if points[["cost_low", "changes_low"]].notna().any(axis=None):
         key.append(Line2D([], [], label="95% interval", color=MUTED, linewidth=1))
     axes.legend(
         handles=key,

@@ -6,9 +6,11 @@ from itertools import groupby
 
 from steadyplan.report.document import Cell, Row, Section, Table
 from steadyplan.report.levels import Levels
+from steadyplan.report.lot_counts import IN_THE_FIRST_PERIODS
 from steadyplan.report.palette import look_of
 from steadyplan.report.ranking_blocks import (
     change_cell,
+    changed_lots_by_level,
     policy_cell,
     standings_table,
     tradeoff_picture,
@@ -25,12 +27,18 @@ def overview_sections(study: StudyContent) -> list[Section]:
     def against_f1(measure: str) -> Text:
         return lambda cell, label: change(cell.ratio(label, measure).value)
 
+    def share(measure: str, decimals: int) -> Text:
+        return lambda cell, label: percent(cell.means(measure)[label], decimals)
+
     texts: dict[str, Text] = {
+        "Share of lots changed": share("changed_share", 1),
+        f"Share changed {IN_THE_FIRST_PERIODS.lower()}": share("near_changed_share", 1),
+        f"Changed lots against {study.f1}": against_f1("changed_lots"),
         f"Nervousness against {study.f1}": against_f1("na"),
         f"NA as a share of the planned quantity, against {study.f1}": against_f1("na_share"),
         f"Realised cost against {study.f1}": against_f1("realised_cost"),
         f"Avoidable cost against {study.f1}": against_f1("avoidable_cost"),
-        "Fill rate": lambda cell, label: percent(cell.means("fill_rate")[label], 2),
+        "Fill rate": share("fill_rate", 2),
     }
     pages = [
         cells[first : first + _CELLS_ACROSS_A_PAGE]
@@ -82,8 +90,8 @@ def method_section(study: StudyContent) -> Section:
 
 def cell_section(study: StudyContent, cell: CellContent) -> Section:
     picture = tradeoff_picture(cell.ranking, study.names, f"Over {_draws(study, cell)}.")
-    table = standings_table(cell.ranking, _swatches(study), with_nf=True)
-    return Section(_title(cell), [picture, table, _scale_table(study, cell)])
+    table = standings_table(cell.ranking, _swatches(study), with_cost=False)
+    return Section(_title(cell), [picture, table, _measures_table(study, cell)])
 
 
 def levels_by_cell(study: StudyContent) -> dict[CellContent, Levels]:
@@ -98,7 +106,13 @@ def levels_by_cell(study: StudyContent) -> dict[CellContent, Levels]:
 
 def level_sections(study: StudyContent) -> list[Section]:
     return [
-        Section(_title(cell), levels.blocks(f"Means over {_draws(study, cell)}."))
+        Section(
+            _title(cell),
+            [
+                changed_lots_by_level(levels.rows, levels.names),
+                *levels.blocks(f"Means over {_draws(study, cell)}."),
+            ],
+        )
         for cell, levels in levels_by_cell(study).items()
     ]
 
@@ -113,8 +127,8 @@ def _title(cell: CellContent) -> str:
     return cell.in_words[0].upper() + cell.in_words[1:]
 
 
-def _scale_table(study: StudyContent, cell: CellContent) -> Table:
-    """Measures of nervousness and cost that do not depend on how much was made."""
+def _measures_table(study: StudyContent, cell: CellContent) -> Table:
+    """Nervousness, and the measures of it and of cost that do not depend on how much was made."""
     f1 = cell.baselines[0]
 
     def against_f1(label: str, measure: str) -> str | Cell:
@@ -123,6 +137,9 @@ def _scale_table(study: StudyContent, cell: CellContent) -> Table:
     rows: list[Row] = [
         {
             "Policy": _swatches(study)[label],
+            Cell("NA", "units"): amount(cell.means("na")[label]),
+            Cell("NA", f"against {f1}"): against_f1(label, "na"),
+            Cell("NF", f"against {f1}"): against_f1(label, "nf"),
             Cell("NA", "of the planned quantity"): percent(cell.means("na_share")[label], 1),
             Cell("That share", f"against {f1}"): against_f1(label, "na_share"),
             Cell("Avoidable cost", "a draw"): amount(cell.means("avoidable_cost")[label]),

@@ -75,15 +75,15 @@ class CellContent:
 
     @property
     def most_stable(self) -> str:
-        """The most stable policy other than F1."""
+        """The policy other than F1 that changed the fewest lots."""
         return self.ranking.rivals[0].label
 
     @property
     def lead(self) -> str:
         """The most stable of the policies that beat F1, or of all rivals if none did."""
-        f1 = self.ranking.baseline
-        more_stable = (s.label for s in self.ranking.rivals if s.na.value < f1.na.value)
-        winners = self.ranking.beaten_by[f1.label]
+        f1, changed = self.baselines[0], self.means("changed_lots")
+        more_stable = (s.label for s in self.ranking.rivals if changed[s.label] < changed[f1])
+        winners = self.ranking.beaten_by[f1]
         return next((label for label in more_stable if label in winners), self.most_stable)
 
     def means(self, measure: str) -> dict[str, Any]:
@@ -105,9 +105,13 @@ class CellContent:
         return Standing(
             label,
             cost=level("realised_cost"),
+            changed_lots=level("changed_lots"),
             na=level("na"),
+            changed_share=self.means("changed_share")[label],
+            near_changed_share=self.means("near_changed_share")[label],
             fill_rate=self.means("fill_rate")[label],
             cost_ratio=self.ratio(label, "realised_cost"),
+            changed_lots_ratio=self.ratio(label, "changed_lots"),
             na_ratio=self.ratio(label, "na"),
             nf_ratio=self.ratio(label, "nf"),
             fill_rate_gain=self.difference(label, "fill_rate"),

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from steadyplan.report.document import Finding
+from steadyplan.report.lot_counts import DEFINITION
 from steadyplan.report.ranking_blocks import key_figures
 from steadyplan.report.study.by_cell import levels_by_cell
 from steadyplan.report.study.content import StudyContent
@@ -18,8 +19,9 @@ _MOST_NAMED = 3
 _MOST_CELLS_TOLD = 6
 _WORSE = {"realised_cost": (1, "cost more"), "fill_rate": (-1, "met less demand on time")}
 _TITLES = {
-    "na": "The most stable",
-    "nf": "The most stable in the first period",
+    "changed_lots": "The fewest changed lots",
+    "na": "The least nervous",
+    "nf": "The least nervous in the first period",
     "realised_cost": "The cheapest",
     "fill_rate": "The best at meeting demand",
 }
@@ -64,8 +66,9 @@ def _what_was_run(study: StudyContent) -> str:
         f"These figures are for {main.in_words}, over {main['replications']} draws of "
         f"{study.settings['cycles']} cycles. In all, {len(study.policies)} policies ran in "
         f"{counted(len(study.cells), 'cell')}{some}, with stock carried. A cell is one kind of "
-        "plant, and all its policies ran on the same random draws. Nervousness is how much each "
-        "plan differs from the earlier plans."
+        "plant, and all its policies ran on the same random draws. The most stable policy is the "
+        f"one that changes the fewest lots. {DEFINITION} Nervousness is how much each plan differs "
+        "from the earlier plans, in units."
     )
 
 
@@ -74,12 +77,12 @@ def _elsewhere(study: StudyContent) -> Iterator[str]:
     lead = study.main.lead
     others = [cell for cell in study.cells[1:] if lead in cell.labels]
     where_it_ran = " where it ran" if len(others) < len(study.cells) - 1 else ""
-    ratios = [cell.ratio(lead, "na").value for cell in others]
+    ratios = [cell.ratio(lead, "changed_lots").value for cell in others]
     if ratios := [ratio for ratio in ratios if not math.isnan(ratio)]:
         ends = dict.fromkeys(percent(end(ratios)) for end in (min, max))
         yield (
-            f"In the other {counted(len(others), 'cell')}{where_it_ran}, the nervousness of "
-            f"{lead} was {' to '.join(ends)} of {study.f1}'s."
+            f"In the other {counted(len(others), 'cell')}{where_it_ran}, {lead} changed "
+            f"{' to '.join(ends)} as many lots as {study.f1}."
         )
     for measure, (worse, words) in _WORSE.items():
         differences = {cell.in_words: cell.difference(lead, measure) for cell in others}

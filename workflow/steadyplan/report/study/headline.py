@@ -6,7 +6,12 @@ from steadyplan.simulation.estimate import Estimate
 from steadyplan.simulation.result_files import read_table
 from steadyplan.wording import against_baseline, same
 
-_MEASURES = {"na": "nervousness", "realised_cost": "realised cost", "fill_rate": "fill rate"}
+_MEASURES = {
+    "changed_lots": "changed lots",
+    "na": "nervousness",
+    "realised_cost": "realised cost",
+    "fill_rate": "fill rate",
+}
 
 
 def study_headline(folder: StudyFolder) -> str:
@@ -16,14 +21,14 @@ def study_headline(folder: StudyFolder) -> str:
 
 
 def headline(cell: CellContent) -> str:
-    f1, lead, na = cell.baselines[0], cell.lead, cell.means("na")
+    f1, lead, changed = cell.baselines[0], cell.lead, cell.means("changed_lots")
     opening = f"No policy was more stable than {f1}, and {lead} came nearest."
     if lead != cell.most_stable:
         opening = (
-            f"Policy {lead} was the most stable of those that beat {f1} without being worse on any "
-            "measure."
+            f"Policy {lead} was the most stable of those that beat {f1} without being worse on "
+            "cost or fill rate."
         )
-    elif na[lead] < na[f1] and not same(na[lead], na[f1]):
+    elif changed[lead] < changed[f1] and not same(changed[lead], changed[f1]):
         opening = f"Policy {lead} was the most stable."
     return f"{opening} Against {f1}, it had {against(cell, lead, f1)}."
 

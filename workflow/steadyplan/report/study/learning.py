@@ -10,7 +10,12 @@ from steadyplan.report.study.content import CellContent, StudyContent
 from steadyplan.simulation.study.intervals import paired_difference, ratio_of_sums
 from steadyplan.wording import percent
 
-_RATIOS = {"NA": "na", "NA as a share": "na_share", "Avoidable cost": "avoidable_cost"}
+_RATIOS = {
+    "Changed lots": "changed_lots",
+    "NA": "na",
+    "NA as a share": "na_share",
+    "Avoidable cost": "avoidable_cost",
+}
 _ABOUT = (
     "Each policy that learns is compared with the same policy without learning, on the same draws. "
     "Smaller lots change by fewer units, so NA is also given as a share of the planned quantity."

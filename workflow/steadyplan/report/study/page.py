@@ -34,9 +34,9 @@ def study_page(study: StudyContent, example: ScenarioContent, provenance: Proven
     draw = f"The first draw with {study.main.in_words}."
     maps = plan_maps(example.results, [example.labels])
     chapters = {
-        "Cost against nervousness": [main, method_section(study)],
+        "Cost against changed lots": [main, method_section(study)],
         "All cells at a glance": overview_sections(study) if others else [],
-        "Nervousness down a bill of materials": level_sections(study),
+        "Changes down a bill of materials": level_sections(study),
         "Learning from forecast errors": learning_sections(study),
         "The other cells": others,
         "The paper, replicated": [paper_section(study, reading) for reading in study.paper_spreads],

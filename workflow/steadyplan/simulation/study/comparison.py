@@ -7,10 +7,16 @@ from typing import Any
 import pandas as pd
 
 from steadyplan.simulation.efficiency import beaten_by
+from steadyplan.simulation.lot_counts import SHARES, TOTALS, totals_last
 from steadyplan.simulation.study.intervals import paired_difference, ratio_of_sums
 
 FACTORS = ["capacity_name", "error_kind", "error_size", "bias", "depth", "sharing"]
-COMPARED = ["realised_cost", "fill_rate", "na", "nf", "ns", "avoidable_cost", "na_share"]
+COMPARED = [
+    *("realised_cost", "fill_rate", "na", "nf", "ns", "avoidable_cost", "na_share"),
+    *("changed_lots", *SHARES),
+]
+# The measure of stability that each of these columns is judged on, with cost and fill rate.
+EFFICIENT = {"efficient": "na", "efficient_by_changed_lots": "changed_lots"}
 
 _OVER_REPLICATIONS = {
     **dict.fromkeys(
@@ -18,7 +24,7 @@ _OVER_REPLICATIONS = {
     ),
     **dict.fromkeys(["utilisation", "capacity_binds"], "mean"),
     **dict.fromkeys(["short_cycles", "unproved_cycles"], "sum"),
-    **dict.fromkeys(["avoidable_cost", "na_share"], "mean"),
+    **dict.fromkeys(["avoidable_cost", "na_share", *TOTALS], "mean"),
 }
 
 
@@ -50,11 +56,11 @@ def level_summary(level_scores: Sequence[pd.DataFrame]) -> pd.DataFrame:
             | ratio_of_sums(shares[level].to_numpy(), shares[0].to_numpy()).columns("growth")
             for level, values in means.to_dict("index").items()
         ]
-    return pd.DataFrame(rows)
+    return totals_last(pd.DataFrame(rows))
 
 
 def _scored(runs: pd.DataFrame, columns: Iterable[str]) -> list[str]:
-    """Scores that the first release stored lack some columns."""
+    """Scores that earlier releases stored lack some columns."""
     return [name for name in columns if name in runs]
 
 
@@ -62,12 +68,12 @@ def _summary(runs: pd.DataFrame) -> pd.DataFrame:
     by_policy = runs.groupby(["cell", *_scored(runs, FACTORS), "policy"], sort=False)
     summary = by_policy.agg({n: _OVER_REPLICATIONS[n] for n in _scored(runs, _OVER_REPLICATIONS)})
     summary.insert(0, "replications", by_policy.size())
-    summary["efficient"] = [
-        not winners
-        for _, cell in summary[["realised_cost", "na", "fill_rate"]].groupby("cell", sort=False)
-        for winners in beaten_by(dict(zip(cell.index, cell.to_numpy(), strict=True))).values()
-    ]
-    return summary.reset_index()
+    for column, measure in EFFICIENT.items():
+        if measure in summary:
+            cells = summary[["realised_cost", measure, "fill_rate"]].groupby("cell", sort=False)
+            outcomes = (dict(zip(cell.index, cell.to_numpy(), strict=True)) for _, cell in cells)
+            summary[column] = [not by for each in outcomes for by in beaten_by(each).values()]
+    return totals_last(summary).reset_index()
 
 
 def _comparisons(runs: pd.DataFrame, baselines: Sequence[str]) -> Iterator[dict[str, Any]]:

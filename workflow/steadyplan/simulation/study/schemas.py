@@ -13,13 +13,14 @@ from steadyplan.simulation.result_schemas import (
     AMOUNT,
     AMOUNT_OR_EMPTY,
     COUNT,
+    LOT_TOTALS,
     SHARE_OR_EMPTY,
     SIGNED,
     SIGNED_OR_EMPTY,
     TEXT,
     check_result,
 )
-from steadyplan.simulation.study.comparison import COMPARED
+from steadyplan.simulation.study.comparison import COMPARED, EFFICIENT
 
 _NUMBER = pa.Column(int, pa.Check.ge(1))
 _SAMPLE_SIZE = pa.Column(int, pa.Check.ge(2))
@@ -33,10 +34,12 @@ _OUTCOME = {
     **dict.fromkeys(("utilisation", "avoidable_cost", "sharing"), AMOUNT),
     "na_share": AMOUNT_OR_EMPTY,
     "depth": _NUMBER,
+    **LOT_TOTALS,
 }
 _LEVEL = {
     **{"cell": TEXT, "policy": TEXT, "level": COUNT},
     **dict.fromkeys(("na", "planned_quantity", "na_share"), AMOUNT_OR_EMPTY),
+    **LOT_TOTALS,
 }
 
 
@@ -74,10 +77,10 @@ SCHEMAS = {
         checks=_in_order("growth_low", "growth", "growth_high"),
     ),
     "summary": pa.DataFrameSchema(
-        {**_OUTCOME, "replications": _SAMPLE_SIZE, "efficient": pa.Column(bool)},
+        {**_OUTCOME, "replications": _SAMPLE_SIZE, **dict.fromkeys(EFFICIENT, pa.Column(bool))},
         unique=["cell", "policy"],
         checks=pa.Check(
-            lambda summary: summary.groupby("cell")["efficient"].transform("any"),
+            lambda summary: summary.groupby("cell")[list(EFFICIENT)].transform("any").all(axis=1),
             name="every cell has an efficient policy",
         ),
     ),

@@ -13,6 +13,7 @@ from steadyplan.model.window import Cycle
 from steadyplan.policies.base import Request
 from steadyplan.policies.f1 import F1
 from steadyplan.simulation.cycle_files import read_cycles
+from steadyplan.simulation.lot_counts import totals_last
 from steadyplan.simulation.results import Results
 from steadyplan.simulation.scoring import score
 from steadyplan.simulation.study.run_files import read_run
@@ -34,7 +35,7 @@ def replication_scores(
             rows.append({**place, **_outcome(results), "capacity_binds": binds})
             draw = {"cell": cell, "replication": replication}
             levels += [draw | row for row in results.levels.to_dict("records")]
-    return pd.DataFrame(rows), pd.DataFrame(levels)
+    return totals_last(pd.DataFrame(rows)), pd.DataFrame(levels)
 
 
 def draw_results(
