@@ -51,6 +51,7 @@ study:
   policies: # in every cell of the grid
     - f1
     - f2
+    - steady
     - lot-for-lot
     - buffered
     - anchored:anchor=all:label=anchored-all
@@ -76,6 +77,8 @@ study:
         - f1:learn=true:label=f1-learn
         - anchored:budget_base=avoidable:label=anchored-planner
         - anchored:budget_base=avoidable:learn=true:label=anchored-learn
+        - steady
+        - steady:learn=true:label=steady-learn
       replications: 8
     forecast-high:
       generate: {error_kind: multiplicative, error_size: 5, bias: 0.5}
@@ -85,11 +88,11 @@ study:
       policies: *learning
     chain: # a bill of materials: one item on each of three levels
       generate: {items: 1, depth: 3}
-      policies: [f1, mrp, f2, "anchored:anchor=all:label=anchored-all"]
+      policies: [f1, mrp, f2, "anchored:anchor=all:label=anchored-all", steady]
       horizon: 4
     chain-horizon-8: # without f2, which would take minutes for each random plant
       generate: {items: 1, depth: 3}
-      policies: &levels [f1, mrp, "anchored:anchor=all:label=anchored-all"]
+      policies: &levels [f1, mrp, "anchored:anchor=all:label=anchored-all", steady]
     shared-components:
       generate: {items: 2, depth: 3, sharing: 0.5}
       policies: *levels

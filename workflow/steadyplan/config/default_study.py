@@ -7,7 +7,7 @@ _ALL = "anchored:anchor=all:label=anchored-all"
 _PLANNER = "anchored:budget_base=avoidable:label=anchored-planner"
 
 POLICIES = (
-    *("f1", "f2", "lot-for-lot", "buffered"),
+    *("f1", "f2", "steady", "lot-for-lot", "buffered"),
     *(_ALL, _PLANNER),
     f"silver-meal:{_PRICED}:label=silver-meal-priced",
     f"wagner-whitin:{_PRICED}:label=wagner-whitin-priced",
@@ -23,6 +23,7 @@ MAIN_POLICIES = (
 _LEARNING = [
     *("f1", "f1:learn=true:label=f1-learn", _PLANNER),
     "anchored:budget_base=avoidable:learn=true:label=anchored-learn",
+    *("steady", "steady:learn=true:label=steady-learn"),
 ]
 _MULTIPLICATIVE = {"error_kind": "multiplicative", "error_size": 5}
 _CHAIN = {"items": 1, "depth": 3}
@@ -32,11 +33,11 @@ MORE_CELLS: dict[str, Any] = {
     "forecast-high": {"generate": _MULTIPLICATIVE | {"bias": 0.5}, "policies": _LEARNING},
     "forecast-low": {"generate": _MULTIPLICATIVE | {"bias": -0.2}, "policies": _LEARNING},
     # F2 takes seconds for a plan on any larger bill or longer horizon.
-    "chain": {"generate": _CHAIN, "policies": ["f1", "mrp", "f2", _ALL], "horizon": 4},
-    "chain-horizon-8": {"generate": _CHAIN, "policies": ["f1", "mrp", _ALL]},
+    "chain": {"generate": _CHAIN, "policies": ["f1", "mrp", "f2", _ALL, "steady"], "horizon": 4},
+    "chain-horizon-8": {"generate": _CHAIN, "policies": ["f1", "mrp", _ALL, "steady"]},
     "shared-components": {
         "generate": {"items": 2, "depth": 3, "sharing": 0.5},
-        "policies": ["f1", "mrp", _ALL],
+        "policies": ["f1", "mrp", _ALL, "steady"],
         "horizon": 4,
     },
 }

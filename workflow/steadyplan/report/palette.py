@@ -18,13 +18,14 @@ _BY_NAME = {
     "change-cost": ("#e69f00", "X"),
     "lot-for-lot": ("#999933", "p"),  # olive, since their yellow is too pale for a line
     # Okabe and Ito's palette has no more colours, so the rest differ mainly by shape.
+    "steady": ("#332288", "h"),
     "mrp": ("#882255", "*"),
     "silver-meal": ("#44aa99", "<"),
     "wagner-whitin": ("#117733", ">"),
     "iterated": ("#aa4499", "d"),
     "reference-plan": ("#cc6677", "H"),
 }
-_ANY_OTHER = ("#332288", "h")
+_ANY_OTHER = ("#661100", "8")
 _DASHES = ("solid", "dashed", "dotted", "dashdot")
 
 

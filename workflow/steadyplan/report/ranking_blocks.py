@@ -24,6 +24,7 @@ _IN_A_FEW_WORDS = {
     "fenced": "limits changes in the first periods",
     "buffered": "holds spare stock",
     "change-cost": "penalises each change",
+    "steady": "charges for each changed lot",
     "anchored": "keeps close to earlier plans",
     "mrp": "plans level by level",
     "silver-meal": "sizes lots by their cost per period",

@@ -43,7 +43,8 @@ def finding(comparison: Comparison) -> Finding:
         return Finding(_alone(comparison), context, _levels(comparison, only), details, cautions)
     lead = comparison.rivals[0]
     details = [_how_sure(comparison, lead), " ".join(_leaders(comparison)), _outright(comparison)]
-    details += [_effect_of_smaller_lots(comparison, lead), *by_level]
+    details += [_effect_of_smaller_lots(comparison, lead), _lots_by_level(comparison, lead)]
+    details += by_level
     figures = key_figures(comparison, lead)
     return Finding(_headline(comparison), context, figures, list(filter(None, details)), cautions)
 
@@ -139,6 +140,16 @@ def _effect_of_smaller_lots(comparison: Comparison, lead: Standing) -> str:
         f"less, and smaller lots change by fewer units. Its NA is {percent(own)} of the planned "
         f"quantity, against {percent(usual)} under {base}."
     )
+
+
+def _lots_by_level(comparison: Comparison, lead: Standing) -> str:
+    levels = comparison.scenario.results.levels
+    if not comparison.carry_stock or levels.empty:
+        return ""
+    own = levels[levels["policy"] == lead.label].set_index("level")["changed_share"].dropna()
+    shares = [f"{percent(share)} on level {level}" for level, share in own.items()]
+    words = f"The share of lots that {lead.label} changed was {listed(shares)}."
+    return words if len(shares) > 1 else ""
 
 
 def _leaders(comparison: Comparison) -> Iterator[str]:
