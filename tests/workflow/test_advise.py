@@ -49,6 +49,12 @@ def test_it_reports_the_later_half_and_prints_commands_that_run(tmp_path, monkey
     assert list(pd.read_csv("plan/plan.csv")["period"].unique()) == [9, 10]
     assert command("audit", "past").code == 0
 
+    [line] = (line for line in said.splitlines() if line.startswith("plan:"))
+    (tmp_path / "my tables/tables.yaml").write_text(line)
+    assert command("plan", "my tables", "--out", "saved", "--start", 9).code == 0
+    assert json.loads((tmp_path / "saved/plan.json").read_text())["settings"] == facts["settings"]
+    assert list(pd.read_csv("saved/plan.csv")["period"].unique()) == [9, 10]
+
 
 @pytest.mark.parametrize(
     ("arguments", "words"),

@@ -2,6 +2,7 @@ import shutil
 
 import pandas as pd
 import pytest
+import yaml
 
 from tests import planner_tools
 from tests.projects import Project, built_once
@@ -124,3 +125,27 @@ def test_a_backtest_obeys_every_rule_and_passes_its_audit(tmp_path):
     assert pd.read_csv(tmp_path / "past/load.csv")["capacity"].tolist() == [100, 80, 0]
     assert "atp" not in pd.read_csv(tmp_path / "past/plans.csv")
     assert "solved again, 3 plans" in project.steadyplan("audit", "past", "--resolve").stdout
+
+
+def test_saved_settings_apply_and_an_edit_that_affects_no_plan_solves_none(replayed):
+    plans = sorted((replayed.path / "past/plans").glob("*/*.csv"))
+    solved = [path.stat().st_mtime_ns for path in plans]
+    saved = "plan: {policy: mrp, horizon: 3, demand_fence: 1, cores: 1}"
+    (replayed.path / "tables/tables.yaml").write_text(saved)
+    done = replayed.steadyplan("backtest", *ARGUMENTS[:5])
+    assert "demand_fence is not used" in done.stderr
+    assert [path.stat().st_mtime_ns for path in plans] == solved
+
+
+@pytest.mark.parametrize(
+    ("name", "policy"),
+    [("backtest", "mrp"), ("backtest", "f2"), ("advise", "frozen:periods=1")],
+)
+def test_the_saved_policy_joins_the_default_list_once(tmp_path, monkeypatch, name, policy):
+    write_tables(tmp_path / "tables")
+    (tmp_path / "tables/tables.yaml").write_text(f"plan: {{policy: {policy}, whole_units: true}}")
+    monkeypatch.setattr("subprocess.call", lambda *_, **__: 1)  # the config is enough
+    planner_tools.command(name, tmp_path / "tables", "--out", tmp_path / "past")
+    scenario = yaml.safe_load((tmp_path / "past/config.yaml").read_text())["scenarios"]["backtest"]
+    assert (scenario["whole_units"], scenario["policies"].count(policy)) == (True, 1)
+    assert {"f1", "anchored"} < set(scenario["policies"])

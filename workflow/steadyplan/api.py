@@ -1,6 +1,5 @@
 """The public API: make a plan from tables, and measure the nervousness of any plans."""
 
-import math
 import os
 from collections.abc import Mapping, Sequence
 from operator import attrgetter
@@ -10,22 +9,22 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from steadyplan.config.choices import choose_policies
+from steadyplan.config.plan_settings import RULES
 from steadyplan.errors import InputError
 from steadyplan.model.measures import MEASURES, measures
 from steadyplan.model.window import PastPlan, Window
 from steadyplan.planner.changes import Change
-from steadyplan.planner.proposal import Proposal, propose
+from steadyplan.planner.proposal import Proposal
+from steadyplan.planner.settings import Settings, Stated, from_arguments, from_options, saved_with
 from steadyplan.planner.summary import summary_text, title
 from steadyplan.planning.shortages import Shortage
-from steadyplan.plant.outlook import outlook_of
 from steadyplan.plant.plan_files import entry_fields
+from steadyplan.plant.reading.options import options_from
 from steadyplan.plant.reading.plans import plans_from_frame
 from steadyplan.plant.reading.read import read_tables, tables_from_frames
 from steadyplan.plant.tables import Tables
 from steadyplan.report.plan_folder import plan_table, write_folder
 from steadyplan.simulation.lot_counts import counts_in_turn
-from steadyplan.solving.effort import Effort
 
 
 class Plan:
@@ -124,40 +123,31 @@ class Plan:
 def plan(
     tables: Mapping[str, pd.DataFrame] | str | os.PathLike[str],
     *,
-    policy: str = "anchored",
-    budget: float = 0.05,
-    budget_base: Literal["avoidable", "total"] = "avoidable",
+    policy: str | None = None,
+    budget: float | None = None,
+    budget_base: Literal["avoidable", "total"] | None = None,
     start: object = None,
     horizon: int | None = None,
-    demand_fence: int = 0,
-    consume: str | tuple[int, int] = (0, 0),
-    whole_units: bool = False,
-    time_limit: float = 60,
-    gap: float = 0,
-    cores: int = 1,
+    demand_fence: int | None = None,
+    consume: str | tuple[int, int] | None = None,
+    whole_units: bool | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    cores: int | None = None,
     options: Mapping[str, object] | None = None,
 ) -> Plan:
     """Plan the newest forecast, as `steadyplan plan` does.
 
     `tables` is a folder, a workbook, or DataFrames by table name. With DataFrames, `options` gives
-    what tables.yaml would. A shortage does not raise an error: check `Plan.shortage`.
+    what tables.yaml would. A setting that is None is taken from `plan:` in tables.yaml, or else has
+    its default. A shortage does not raise an error: check `Plan.shortage`.
     """
-    _check_arguments(time_limit, gap, horizon, cores, demand_fence, whole_units)
-    defaults = {"budget": budget, "budget_base": budget_base}
-    [(label, chosen)] = choose_policies([policy], defaults).items()
-    plant, source = _read(tables, options or {})
-    first = None if start is None else plant.calendar.label(plant.calendar.position(start))
-    outlook = outlook_of(
-        plant,
-        start=first,
-        horizon=horizon,
-        demand_fence=demand_fence,
-        consume=consume,
-        whole_units=whole_units,
-        service=chosen.aimed_fill_rate,
-    )
-    effort = Effort(gap=gap, cores=cores).within(time_limit)
-    return Plan(propose(outlook, label, chosen, effort), source)
+    given = from_arguments({key: value for key, value in locals().items() if key in RULES})
+    plant, source, saved = _read(tables, options or {})
+    settings = Settings(given, saved)
+    chosen = settings.policy()
+    outlook = settings.outlook(plant, chosen.policy)
+    return Plan(chosen.propose(outlook, settings.effort()), source)
 
 
 def measure(
@@ -193,11 +183,13 @@ def measure(
     return pd.concat(scores, ignore_index=True)
 
 
-def _read(tables: object, options: Mapping[str, object]) -> tuple[Tables, Path | None]:
+def _read(tables: object, options: Mapping[str, object]) -> tuple[Tables, Path | None, Stated]:
+    """The tables, their path if they have one, and the settings saved with them."""
     if isinstance(tables, Mapping):
         for name, frame in tables.items():
             _check_frame(name, frame)
-        return tables_from_frames(tables, **options), None
+        saved = from_options(options_from(options, "options").plan)
+        return tables_from_frames(tables, **options), None, saved
     if not isinstance(tables, str | os.PathLike):
         raise InputError(
             f"tables is a {type(tables).__name__}. Give a path, or DataFrames by name, as in "
@@ -205,35 +197,12 @@ def _read(tables: object, options: Mapping[str, object]) -> tuple[Tables, Path |
         )
     if options:
         raise InputError(f"options are for DataFrames. For {tables}, put them in tables.yaml")
-    return read_tables(Path(tables)), Path(tables).absolute()
+    return read_tables(Path(tables)), Path(tables).absolute(), saved_with(Path(tables))
 
 
 def _check_frame(name: str, frame: object) -> None:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"{name} is a {type(frame).__name__}, and must be a pandas DataFrame")
-
-
-def _check_arguments(
-    time_limit: object, gap: object, horizon: object, cores: object, fence: object, whole: object
-) -> None:
-    def is_amount(value: object, below: float) -> bool:
-        return isinstance(value, int | float | np.number) and bool(0 <= value < below)
-
-    def is_count(value: object, least: int = 1) -> bool:
-        return isinstance(value, int | np.integer) and bool(value >= least)
-
-    rules = [
-        ("time_limit", time_limit, is_amount(time_limit, math.inf), "0 or more seconds"),
-        ("gap", gap, is_amount(gap, 1), "a share from 0 to below 1"),
-        ("horizon", horizon, horizon is None or is_count(horizon), "a whole number, 1 or more"),
-        ("cores", cores, is_count(cores), "a whole number, 1 or more"),
-        ("demand_fence", fence, is_count(fence, 0), "a whole number, 0 or more"),
-        ("whole_units", whole, isinstance(whole, bool | np.bool_), "True or False"),
-    ]
-    if faults := [
-        f"{name} is {value!r}, and must be {right}" for name, value, ok, right in rules if not ok
-    ]:
-        raise InputError(*faults)
 
 
 def _frame(kind: type[Shortage | Change], rows: Sequence[Any], window: Window) -> pd.DataFrame:

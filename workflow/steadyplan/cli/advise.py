@@ -10,6 +10,7 @@ from steadyplan.config.paths import ADVICE_JSON, ADVICE_PAGE, ScenarioFolder
 
 
 def advise(
+    context: typer.Context,
     tables: flags.TablesPath,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")],
     fill_rate: flags.FillRate = None,
@@ -21,39 +22,42 @@ def advise(
             ":SETTING=VALUE.  [default: anchored; and f1, lot-for-lot and anchored with learning]",
         ),
     ] = None,
-    budget: flags.Budget = 0.05,
-    budget_base: flags.BudgetBase = "avoidable",
-    horizon: flags.Horizon = 8,
+    budget: flags.Budget = None,
+    budget_base: flags.BudgetBase = None,
+    horizon: flags.ReplayHorizon = None,
     start: flags.Start = None,
     cycles: flags.Cycles = None,
-    whole_units: flags.WholeUnits = False,
-    time_limit: flags.TimeLimit = 5,
-    gap: flags.Gap = 0,
+    whole_units: flags.WholeUnits = None,
+    time_limit: flags.AdviceTimeLimit = None,
+    gap: flags.Gap = None,
     cores: flags.Cores = None,
 ) -> None:
     """Recommend a policy, based on your own history.
 
     It replays a few candidate policies and picks one on the earlier half of the history. It then
     tests that one on the later half against f1, the policy that always makes the cheapest plan. As
-    in a backtest, the plans are cached in the output folder.
+    in a backtest, the plans are cached in the output folder. The policy saved in tables.yaml joins
+    the default candidates, and a flag that you leave out is taken from there too.
     """
-    from steadyplan.cli.backtest_folder import replay
+    from steadyplan.cli.backtest_folder import replay, scenario_of
     from steadyplan.files.writing import write_whole
     from steadyplan.report.advice.files import advice_files, advice_text
     from steadyplan.report.advice.routine import Routine
     from steadyplan.report.advice.verdict import Verdict
     from steadyplan.simulation.advice import Advice, candidates, grid, outcomes
 
-    listed = grid(fill_rate) if policies is None else policies.split(",")
+    needed = flags.fill_rate(fill_rate)
+    settings = flags.settings_of(
+        context, tables, horizon=flags.REPLAY_HORIZON, time_limit=flags.ADVICE_TIME_LIMIT
+    )
+    values = settings.values
+    listed = settings.with_saved_policy(grid(needed)) if policies is None else policies.split(",")
     choices = candidates([choice.strip() for choice in listed])
-    scenario = {
-        "policies": list(choices.values()),
-        **{"budget": budget, "budget_base": budget_base, "horizon": horizon, "start": start},
-        **{"cycles": cycles, "whole_units": whole_units, "time_limit": time_limit, "gap": gap},
-    }
-    replay(tables, out, scenario, cores or flags.usable_cores(), (ADVICE_JSON, ADVICE_PAGE))
-    advice = Advice.of(choices, outcomes(ScenarioFolder(out)), fill_rate, budget, budget_base)
-    verdict = Verdict(advice, horizon or 1)
-    routine = Routine.of(tables, verdict.policy, scenario)
+    scenario = scenario_of(tables, settings, list(choices.values()), cycles)
+    replay(tables, out, scenario, values.cores, (ADVICE_JSON, ADVICE_PAGE))
+    table = outcomes(ScenarioFolder(out))
+    advice = Advice.of(choices, table, needed, values.budget, values.budget_base)
+    verdict = Verdict(advice, scenario["horizon"])
+    routine = Routine.of(tables, verdict.policy, settings)
     write_whole(advice_files(verdict, routine, out))
     typer.echo(f"\n{advice_text(verdict, routine)}\n\nThe report is {out / ADVICE_PAGE}")

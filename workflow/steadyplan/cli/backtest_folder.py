@@ -4,18 +4,46 @@ import contextlib
 import os
 import subprocess
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from steadyplan.cli.planner import notify, show_saved
 from steadyplan.config.config_file import FORMAT, parse_config, read_config_file
 from steadyplan.config.paths import CONFIG, MANIFEST, ScenarioFolder
+from steadyplan.config.plan_settings import PlanSettings
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files.writing import write_whole
 from steadyplan.pipeline.launch import snakemake_command
+from steadyplan.planner.settings import Settings
+from steadyplan.plant.reading.read import read_tables
 from steadyplan.plant.reading.sources import source_files
 from steadyplan.provenance.locking import lock_folder
+
+_REPLAYED = (
+    *("budget", "budget_base", "horizon", "start"),
+    *("cycles", "whole_units", "time_limit", "gap"),
+)
+
+
+def scenario_of(
+    tables: Path, settings: Settings, policies: list[str], cycles: int | None
+) -> dict[str, Any]:
+    """The scenario's keys. It prints the saved settings that it takes, and those that it can't."""
+    if "start" in settings.saved_in_force:
+        settings.first_period(read_tables(tables))  # the workflow's error would not name the key
+    values = asdict(settings.values) | {"cycles": cycles}
+    has_saved_policy = values["policy"] in policies
+    show_saved(settings, [*_REPLAYED, "cores", *["policy"] * has_saved_policy])
+    unused = [
+        f"{settings.saved.name_of(key)} is not used, because a replay leaves open orders out"
+        for key in ("demand_fence", "consume")
+        if values[key] != getattr(PlanSettings, key)
+    ]
+    notify([*settings.notices, *unused])
+    return {"policies": policies, **{key: values[key] for key in _REPLAYED}}
 
 
 def replay(

@@ -6,6 +6,7 @@ from pathlib import Path
 import typer
 
 from steadyplan.cli import flags
+from steadyplan.config.plan_settings import as_yaml
 from steadyplan.errors import InputError
 from steadyplan.plant.accounts import Account
 from steadyplan.wording import one_line
@@ -15,9 +16,10 @@ def check(tables: flags.TablesPath) -> None:
     """Read the tables without planning, and show what was read.
 
     For each table it prints the rows read, the rows left out and why, the unused columns and the
-    total quantity. If a table can't be read, it prints a draft of tables.yaml.
+    total quantity. It also checks the settings saved under `plan:` in tables.yaml. If a table can't
+    be read, it prints a draft of that file.
     """
-    from steadyplan.plant.outlook import outlook_of
+    from steadyplan.planner.settings import Settings, Stated, saved_with
     from steadyplan.plant.reading.read import read_tables
 
     try:
@@ -26,11 +28,15 @@ def check(tables: flags.TablesPath) -> None:
         typer.echo(error, err=True)
         _show_draft(tables)
         raise typer.Exit(error.exit_code) from error
+    settings = Settings(Stated(), saved_with(tables))
+    settings.first_period(plant)  # a saved start that is not in the forecast is an error
     typer.echo(f"Calendar: {plant.calendar.describe()}")
+    if settings.saved.values:
+        typer.echo(f"Settings from {settings.saved.file}: {as_yaml(settings.saved.values)}")
     for account in plant.accounts:
         typer.echo("\n".join(["", *map(one_line, _lines(account))]))
     try:
-        notices = outlook_of(plant).notices
+        notices = settings.outlook(plant, settings.policy().policy).notices
     except InputError as error:
         # The tables may be meant for a backtest, or for a plan with --start or --horizon.
         notices = [*plant.notices, *(f"for `plan`: {fault}" for fault in error.faults)]

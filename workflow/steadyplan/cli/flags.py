@@ -1,12 +1,23 @@
-"""The flags that the planning commands share, with their checks. Each command sets defaults."""
+"""The flags that the planning commands share.
 
-import math
+A flag that is not given is None, so that tables.yaml can supply it. `config/plan_settings.py` has
+the defaults and the checks.
+"""
+
 import os
-from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from steadyplan.config.plan_settings import PlanSettings, Rule, share_below_one
+from steadyplan.errors import InputError
+
+if TYPE_CHECKING:
+    from steadyplan.planner.settings import Settings
+
+REPLAY_HORIZON = 8
+ADVICE_TIME_LIMIT = 5
 
 
 def usable_cores() -> int:
@@ -16,49 +27,34 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-def _number(text: str | float, right: str) -> float:
+def settings_of(context: typer.Context, tables: Path, **defaults: object) -> "Settings":
+    """The command's flags, over the settings saved with the tables, over these defaults."""
+    from steadyplan.planner.settings import Settings, from_flags, saved_with
+
+    defaults["cores"] = usable_cores()
+    return Settings(from_flags(context.params), saved_with(tables), defaults)
+
+
+def read(flag: str, text: str, rule: Rule, advice: str = "") -> Any:
+    """The value of a flag that is not one of `plan`'s."""
     try:
-        number = float(text)
+        return rule.read(text)
     except ValueError:
-        number = math.nan
-    if not (math.isfinite(number) and number >= 0):
-        raise typer.BadParameter(f"'{text}' is not {right}.")
-    return number
+        raise InputError(f"{flag}: '{text}' is not {rule.valid}. {advice}".rstrip()) from None
 
 
-def read_share(given: str | float) -> float:
-    text = str(given).strip()
-    number = _number(text.removesuffix("%"), "a share of 0 or more, such as 0.05 or 5%")
-    # In decimal, so that 0.7% and 0.007 are the same number.
-    return float(Decimal(str(number)) / 100) if text.endswith("%") else number
+def fill_rate(text: str | None) -> float | None:
+    return None if text is None else read("--fill-rate", text, share_below_one("0.98 or 98%"))
 
 
-def _budget(given: str | float) -> float:
-    share = read_share(given)
-    if share >= 1 and "%" not in str(given):
-        meant = f"For {share:g}%, write {share:g}% or {share / 100:g}."
-        typer.echo(f"Notice: --budget {given} means {share:.0%}. {meant}", err=True)
-    return share
+def option(metavar: str, meaning: str, default: object = None) -> Any:
+    shown = f"{default:g}" if isinstance(default, float) else default
+    ending = "" if default is None else f"  [default: {shown}]"
+    return typer.Option(metavar=metavar, help=meaning + ending, show_default=False)
 
 
-def _below_one(given: str | float, example: str) -> float:
-    share = read_share(given)
-    if share >= 1:
-        raise typer.BadParameter(f"'{given}' is not a share below 1, such as {example}.")
-    return share
-
-
-def _gap(given: str | float) -> float:
-    return _below_one(given, "0.001 or 0.1%")
-
-
-def _fill_rate(given: str | float) -> float:
-    return _below_one(given, "0.98 or 98%")
-
-
-def _seconds(given: str | float) -> float:
-    return _number(given, "a number of seconds, 0 or more, such as 60")
-
+_HORIZON = "How many periods a plan covers."
+_TIME_LIMIT = "Stop solving a plan after this many seconds, and use the best one found."
 
 TablesPath = Annotated[
     Path,
@@ -69,75 +65,68 @@ TablesPath = Annotated[
     ),
 ]
 Budget = Annotated[
-    float,
-    typer.Option(
-        parser=_budget,
-        metavar="SHARE",
-        help="How much more than the cheapest plan a more stable plan may cost: 0.05 or 5%.",
+    str | None,
+    option(
+        "SHARE",
+        "How much more than the cheapest plan a plan by anchored or f2 may cost: 0.05 or 5%.",
+        PlanSettings.budget,
     ),
 ]
 BudgetBase = Annotated[
-    Literal["avoidable", "total"],
-    typer.Option(
-        help="The cost that the budget is a share of. Avoidable cost leaves out the production "
-        "cost that every plan must pay.",
+    str | None,
+    option(
+        "avoidable|total",
+        "The cost that the budget is a share of. Avoidable cost leaves out the production cost "
+        "that every plan must pay.",
+        PlanSettings.budget_base,
     ),
 ]
 Start = Annotated[
-    str | None,
-    typer.Option(metavar="PERIOD", help="The first period to plan, written as in the tables."),
+    str | None, option("PERIOD", "The first period to plan, written as in the tables.")
 ]
 Cycles = Annotated[
     int | None,
     typer.Option(min=1, metavar="K", help="How many planning cycles to replay.  [default: all]"),
 ]
-Horizon = Annotated[
-    int | None,
-    typer.Option(min=1, metavar="PERIODS", help="How many periods a plan covers."),
-]
+Horizon = Annotated[str | None, option("PERIODS", _HORIZON)]
+ReplayHorizon = Annotated[str | None, option("PERIODS", _HORIZON, REPLAY_HORIZON)]
 DemandFence = Annotated[
-    int,
-    typer.Option(min=0, metavar="N", help="In the first N periods, count only orders as demand."),
+    str | None,
+    option("N", "In the first N periods, count only orders as demand.", PlanSettings.demand_fence),
 ]
 Consume = Annotated[
-    str,
-    typer.Option(
-        metavar="BACK/FORWARD",
-        help="Orders above their period's forecast use up the forecast of BACK earlier periods, "
-        "and then of FORWARD later periods.",
+    str | None,
+    option(
+        "BACK/FORWARD",
+        "Orders above their period's forecast use up the forecast of BACK earlier periods, and "
+        "then of FORWARD later periods.",
+        PlanSettings.consume,
     ),
 ]
 WholeUnits = Annotated[
-    bool,
-    typer.Option("--whole-units", help="Make every lot a whole number of units."),
-]
-TimeLimit = Annotated[
-    float,
+    bool | None,
     typer.Option(
-        parser=_seconds,
-        metavar="SECONDS",
-        help="Stop solving a plan after this many seconds, and use the best one found.",
+        "--whole-units/--no-whole-units",
+        help="Make every lot a whole number of units, or allow fractions.  [default: fractions]",
+        show_default=False,
     ),
 ]
+TimeLimit = Annotated[str | None, option("SECONDS", _TIME_LIMIT, PlanSettings.time_limit)]
+AdviceTimeLimit = Annotated[str | None, option("SECONDS", _TIME_LIMIT, ADVICE_TIME_LIMIT)]
 Gap = Annotated[
-    float,
-    typer.Option(
-        parser=_gap,
-        metavar="SHARE",
-        help="Stop when a plan is proved to be within this share of the best possible: 0.001 or "
-        "0.1%.",
+    str | None,
+    option(
+        "SHARE",
+        "Stop when a plan is proved to be within this share of the best possible: 0.001 or 0.1%.",
+        PlanSettings.gap,
     ),
 ]
 FillRate = Annotated[
-    float | None,
-    typer.Option(
-        parser=_fill_rate,
-        metavar="SHARE",
-        help="The share of demand that must be met on time.  [default: 99%, or half a percentage "
-        "point below f1's if that is lower]",
+    str | None,
+    option(
+        "SHARE",
+        "The share of demand that must be met on time.",
+        "99%, or half a percentage point below f1's if that is lower",
     ),
 ]
-Cores = Annotated[
-    int | None,
-    typer.Option(min=1, metavar="N", help="How many cores to use.  [default: all]"),
-]
+Cores = Annotated[str | None, option("N", "How many cores to use.", "all")]

@@ -1,13 +1,18 @@
 """The planner's commands: init, plan and release."""
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from steadyplan.cli import flags
+from steadyplan.config.plan_settings import PlanSettings, as_yaml
+from steadyplan.errors import InputError
+
+if TYPE_CHECKING:
+    from steadyplan.planner.settings import Settings
 
 SHORTAGE = 3  # the exit code of a plan that was written, and leaves demand late
 
@@ -44,70 +49,62 @@ def init(
 
 
 def plan(
+    context: typer.Context,
     tables: flags.TablesPath,
     out: Annotated[
-        Path,
-        typer.Option(metavar="DIR", help="The folder for plan.csv, plan.json and plan.xlsx."),
-    ],
+        str | None, flags.option("DIR", "The folder for plan.csv, plan.json and plan.xlsx.")
+    ] = None,
     policy: Annotated[
-        str,
-        typer.Option(
-            metavar="NAME",
-            help="One of anchored, f1, f2, lot-for-lot, mrp, frozen, fenced, buffered, "
+        str | None,
+        flags.option(
+            "NAME",
+            "One of steady, anchored, f1, f2, lot-for-lot, mrp, frozen, fenced, buffered, "
             "change-cost, silver-meal, wagner-whitin, iterated or reference-plan, with any "
-            "settings, as in frozen:periods=3. Add :learn=true to correct the forecast for its "
+            "settings, as in steady:charge=2. Add :learn=true to correct the forecast for its "
             "past errors.",
+            PlanSettings.policy,
         ),
-    ] = "anchored",
-    budget: flags.Budget = 0.05,
-    budget_base: flags.BudgetBase = "avoidable",
+    ] = None,
+    budget: flags.Budget = None,
+    budget_base: flags.BudgetBase = None,
     start: flags.Start = None,
     horizon: flags.Horizon = None,
-    demand_fence: flags.DemandFence = 0,
-    consume: flags.Consume = "0/0",
-    whole_units: flags.WholeUnits = False,
-    time_limit: flags.TimeLimit = 60,
-    gap: flags.Gap = 0,
+    demand_fence: flags.DemandFence = None,
+    consume: flags.Consume = None,
+    whole_units: flags.WholeUnits = None,
+    time_limit: flags.TimeLimit = None,
+    gap: flags.Gap = None,
     cores: flags.Cores = None,
 ) -> None:
     """Make one plan from the newest forecast.
 
-    The plan covers the whole forecast, unless you give --start or --horizon. By default it stays as
-    close to the last released plan as the budget allows. The exit code is 3 if the plan has a
-    shortage.
+    The plan covers the whole forecast, unless you give --start or --horizon. By default it stays
+    close to the last released plan. Any of these flags can be saved under `plan:` in tables.yaml,
+    as in `plan: {policy: steady, whole_units: true}`, and a flag overrides what is saved. The exit
+    code is 3 if the plan has a shortage.
     """
     from steadyplan.cli.waiting import watch
-    from steadyplan.config.choices import choose_policies
-    from steadyplan.planner.proposal import propose
     from steadyplan.planner.summary import summary_text
-    from steadyplan.plant.outlook import outlook_of
     from steadyplan.plant.reading.read import read_tables
     from steadyplan.report.plan_folder import check_folder, write_folder
-    from steadyplan.solving.effort import Effort
 
-    defaults = {"budget": budget, "budget_base": budget_base}
-    [(label, chosen)] = choose_policies([policy], defaults).items()
-    plant = read_tables(tables)
-    outlook = outlook_of(
-        plant,
-        start=start,
-        horizon=horizon,
-        demand_fence=demand_fence,
-        consume=consume,
-        whole_units=whole_units,
-        service=chosen.aimed_fill_rate,
-    )
-    check_folder(out, tables)  # fail now, not after a long solve
+    settings = flags.settings_of(context, tables)
+    if (folder := settings.out) is None:
+        raise InputError(
+            "--out is missing. Give the folder for the plan, or save it as `out` under `plan:` in "
+            "tables.yaml"
+        )
+    chosen, plant = settings.policy(), read_tables(tables)
+    outlook = settings.outlook(plant, chosen.policy)
+    check_folder(folder, tables)  # fail now, not after a long solve
+    show_saved(settings, chosen.uses)
     typer.echo(f"Calendar: {plant.calendar.describe()}", err=True)
     notify(outlook.notices)
 
-    proposal = watch(
-        lambda effort: propose(outlook, label, chosen, effort),
-        Effort(gap=gap, cores=cores or flags.usable_cores()).within(time_limit),
-    )
-    write_folder(proposal, out, tables)
+    proposal = watch(lambda effort: chosen.propose(outlook, effort), settings.effort())
+    write_folder(proposal, folder, tables)
     typer.echo(summary_text(proposal))
-    typer.echo(f"\nWrote plan.csv, plan.json and plan.xlsx to {out}")
+    typer.echo(f"\nWrote plan.csv, plan.json and plan.xlsx to {folder}")
     if proposal.plan.shortages:
         raise typer.Exit(SHORTAGE)
 
@@ -135,6 +132,12 @@ def release(
     typer.echo(f"Released as cycle {done.cycle}, in {done.path}")
     if done.supersedes is not None:
         typer.echo(f"It supersedes cycle {done.supersedes}, which starts in the same period.")
+
+
+def show_saved(settings: "Settings", used: Container[str]) -> None:
+    """Print those of the saved settings that the command takes."""
+    if saved := {key: value for key, value in settings.saved_in_force.items() if key in used}:
+        typer.echo(f"Settings from {settings.saved.file}: {as_yaml(saved)}", err=True)
 
 
 def notify(notices: Iterable[str]) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, get_origin, get_type_hints
 
 from pydantic import TypeAdapter, ValidationError
@@ -36,6 +36,14 @@ def choose_policies(choices: Sequence[Choice], defaults: Mapping[str, Any]) -> d
             raise InputError(f"two policies are called '{label}': drop one, or give it :label=NAME")
         chosen[label] = policy
     return chosen
+
+
+def without_settings(choice: str, settings: Collection[str]) -> str:
+    """`anchored:budget=0.1:taper=1` without `budget` is `anchored:taper=1`."""
+    name, given = _split(choice)
+    return ":".join(
+        [name, *(f"{key}={text}" for key, text in given.items() if key not in settings)]
+    )
 
 
 def _split(choice: Choice) -> tuple[str, dict[str, Any]]:

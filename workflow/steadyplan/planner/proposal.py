@@ -58,6 +58,7 @@ class Proposal:
     label: str
     outlook: Outlook
     cheapest: Cheapest | None  # None if the user interrupted before it was searched for
+    policy_origin: str = ""  # where the policy came from, such as "policy from tables.yaml"
 
     @cached_property
     def cost_parts(self) -> dict[str, float]:

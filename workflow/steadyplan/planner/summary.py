@@ -29,9 +29,10 @@ def headlines(proposal: Proposal) -> dict[str, str]:
     lots = counted(int(np.count_nonzero(plan.production)), "lot")
     items = counted(int(np.count_nonzero(~plan.window.problem.phantom)), "item")
     moved = _nervousness(**proposal.nervousness)
+    origin = f" ({proposal.policy_origin})" if proposal.policy_origin else ""
     parts = ", ".join(f"{kind} {cost:,.2f}" for kind, cost in proposal.cost_parts.items() if cost)
     return {
-        "Policy": f"{proposal.label}, {lots} for {items}",
+        "Policy": f"{proposal.label}, {lots} for {items}{origin}",
         **({"Learning": learned} if (learned := what_was_learned(plan.window)) else {}),
         "Cost": f"{plan.cost:,.2f}" + (f" ({parts})" if parts else ""),
         "Extra cost": _extra_cost(proposal),

@@ -1,4 +1,4 @@
-"""tables.yaml: where an export keeps each table, and the options that settle ambiguities."""
+"""tables.yaml: where each table is, the options that settle ambiguities, and saved settings."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -46,6 +46,7 @@ class CalendarOptions:
 class Options:
     calendar: CalendarOptions
     tables: Mapping[str, TableOptions]
+    plan: Mapping[str, object]  # as written. The commands that plan check it
 
     @property
     def auto_detected(self) -> list[str]:
@@ -78,9 +79,8 @@ def options_from(document: object, where: str) -> Options:
     if isinstance(document, Mapping):
         _check_format(document.get("format", FORMAT), where)
     faults: list[str] = []
-    top = _entries(
-        document, ["format", *_CALENDAR_KEYS, *_SPELLING_KEYS, *TABLE_SPECS], where, faults
-    )
+    keys = ["format", "plan", *_CALENDAR_KEYS, *_SPELLING_KEYS, *TABLE_SPECS]
+    top = _entries(document, keys, where, faults)
     shared = {key: top[key] for key in _SPELLING_KEYS if key in top}
     tables = {}
     for name, spec in TABLE_SPECS.items():
@@ -95,7 +95,7 @@ def options_from(document: object, where: str) -> Options:
         )
     if faults:
         raise InputError(*faults)
-    return Options(CalendarOptions(*map(top.get, _CALENDAR_KEYS)), tables)
+    return Options(CalendarOptions(*map(top.get, _CALENDAR_KEYS)), tables, top.get("plan", {}))
 
 
 def _check_format(version: object, where: str) -> None:
@@ -143,6 +143,10 @@ def _entries(document: object, keys: list[str], where: str, faults: list[str]) -
 
 
 def _value(key: str, value: object) -> object:
+    if key == "plan":
+        if not isinstance(value, Mapping) and value != "":
+            raise ValueError("needs settings with their values, as in {policy: steady}")
+        return value or {}
     if key in _LIST_KEYS:
         return tuple(map(_text, _as_list(value)))
     if key in ("where", "where_not"):
