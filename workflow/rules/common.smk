@@ -192,6 +192,12 @@ def all_results(_):
     return [*files, *rules.report.output]
 
 
+def settings_before_checkpoint(_):
+    """The manifest lists these too, and they can change while every result stays the same."""
+    files = [rules.tables.input.settings, rules.windows.input.settings]
+    return expand(files, scenario=checked.scenarios)
+
+
 def settings_document(wildcards):
     """What a settings file should hold: the `params` of the rule that it is named for."""
     path = Path(f"{wildcards.stem}.json")

@@ -20,6 +20,7 @@ rule manifest:
     input:
         settings=RESULTS / ".settings/manifest.json",
         results=all_results,
+        after=settings_before_checkpoint,
         changes=changed_files(run_folder.manifest),
     output:
         manifest=RESULTS / "manifest.json",
