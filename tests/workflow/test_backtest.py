@@ -135,6 +135,7 @@ def test_saved_settings_apply_and_an_edit_that_affects_no_plan_solves_none(repla
     done = replayed.steadyplan("backtest", *ARGUMENTS[:5])
     assert "demand_fence is not used" in done.stderr
     assert [path.stat().st_mtime_ns for path in plans] == solved
+    assert planner_tools.command("audit", replayed.path / "past").code == 0
 
 
 @pytest.mark.parametrize(
