@@ -85,8 +85,8 @@ def test_a_study_that_names_its_policies_gains_no_others_and_no_cells():
     ("override", "policies", "cells"),
     [
         ({"policies": ["f1", "f2"]}, 2, []),
-        ({"policies": ["f1", "f2"], "more_cells": {"chain": {"horizon": 3}}}, 4, ["chain"]),
-        ({"more_cells": dict.fromkeys(list(MORE_CELLS)[:-1])}, 19, ["shared-components"]),
+        ({"policies": ["f1", "f2"], "more_cells": {"chain": {"horizon": 3}}}, 5, ["chain"]),
+        ({"more_cells": dict.fromkeys(list(MORE_CELLS)[:-1])}, 20, ["shared-components"]),
     ],
 )
 def test_an_override_that_names_policies_inherits_no_more(monkeypatch, override, policies, cells):

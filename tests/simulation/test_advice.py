@@ -5,7 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from steadyplan.config.choices import choose_policies
 from steadyplan.errors import InputError
+from steadyplan.policies.steady import Steady
 from steadyplan.report.advice.files import advice_files
 from steadyplan.report.advice.routine import Routine
 from steadyplan.report.advice.verdict import Verdict
@@ -149,10 +151,16 @@ def test_plain_f1_is_always_the_first_candidate():
     assert list(candidates(["frozen", "f1:label=erp"])) == ["erp", "frozen"]
     assert list(candidates(grid(0.95)).values())[-2:] == [
         "anchored:learn=true:service=0.95",
-        "anchored:learn=true:service=0.99",
+        "steady:learn=true:service=0.99",
     ]
     with pytest.raises(InputError, match="names only f1"):
         candidates(["f1:label=erp"])
+
+
+def test_steady_is_tried_at_its_default_charge_and_on_either_side_of_it():
+    policies = choose_policies(grid(None), {}).values()
+    usual, low, high = (p.charge for p in policies if p.name == "steady" and not p.learn)
+    assert low < usual == Steady().charge < high
 
 
 @pytest.mark.parametrize(("later_lots", "warned"), [(0, True), (3, False)])

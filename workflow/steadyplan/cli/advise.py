@@ -19,7 +19,8 @@ def advise(
         typer.Option(
             metavar="LIST",
             help="The policies to compare with f1, separated by commas, each with any "
-            ":SETTING=VALUE.  [default: anchored; and f1, lot-for-lot and anchored with learning]",
+            ":SETTING=VALUE.  [default: steady at three charges, and anchored; then f1, "
+            "lot-for-lot, steady and anchored with learning]",
         ),
     ] = None,
     budget: flags.Budget = None,

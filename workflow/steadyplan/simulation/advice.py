@@ -15,6 +15,7 @@ from steadyplan.plant.plan_files import read_plan
 from steadyplan.policies.base import Policy
 from steadyplan.policies.budget import BudgetBase
 from steadyplan.policies.f1 import F1
+from steadyplan.policies.steady import Steady
 from steadyplan.simulation.cycle_files import read_cycle
 from steadyplan.simulation.lot_counts import COUNTS, TOTALS, lot_counts, lot_totals
 from steadyplan.simulation.realised import realised_costs
@@ -22,7 +23,8 @@ from steadyplan.simulation.result_files import read_results
 from steadyplan.simulation.rolling import replay
 from steadyplan.simulation.scoring import avoidable_cost
 
-_LEARNERS = ("f1", "lot-for-lot", "anchored")
+_LEARNERS = ("f1", "lot-for-lot", "steady", "anchored")
+_OTHER_CHARGES = (Steady.charge / 4, Steady.charge * 4)
 # The default fill rate to reach, or this much below f1's if that is lower.
 _USUAL_FILL_RATE, _BELOW_F1 = 0.99, 0.005
 # Differences below these shares of f1's changed lots and avoidable cost are ignored.
@@ -33,8 +35,9 @@ def grid(fill_rate: float | None) -> list[str]:
     """The default candidates, simplest first. The last aims at a fifth as much shortage."""
     service = Policy.service if fill_rate is None else fill_rate
     learn = "learn=true" if fill_rate is None else f"learn=true:service={service!r}"
-    safer = f"anchored:learn=true:service={round(1 - (1 - service) / 5, 12)!r}"
-    return ["f1", "anchored", *(f"{name}:{learn}" for name in _LEARNERS), safer]
+    safer = f"steady:learn=true:service={round(1 - (1 - service) / 5, 12)!r}"
+    charges = (f"steady:charge={charge:g}" for charge in _OTHER_CHARGES)
+    return ["f1", "steady", *charges, "anchored", *(f"{name}:{learn}" for name in _LEARNERS), safer]
 
 
 def candidates(choices: Sequence[str]) -> dict[str, str]:
