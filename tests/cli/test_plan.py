@@ -28,11 +28,11 @@ def test_results_go_to_standard_output_and_notices_to_standard_error(plan, tmp_p
     assert run.code == 0
     assert run.out.splitlines() == [
         "Plan for periods 1 to 4",
+        "  Changes      no release to compare with",
         "  Policy       anchored, 2 lots for 1 item (default policy)",
         "  Cost         802.00 (production 400.00, setup 202.00, holding 200.00)",
         "  Extra cost   none: this is as cheap as the cheapest plan",
         "  Nervousness  not measured: no released plan covers these periods",
-        "  Changes      no release to compare with",
         "  Status       optimal, gap 0%",
         "  Shortage     none",
         "",

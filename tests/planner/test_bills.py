@@ -103,6 +103,31 @@ def test_changes_follow_their_parents_and_are_summed_up_by_level(second_week):
     assert [row[:3] for row in sheet(second_week, "Levels")] == [[0, 1, 3], [1, 1, 3]]
 
 
+def test_changed_lots_are_counted_in_all_by_level_and_in_the_first_periods(second_week):
+    # A was 0, 10, 7, 5, 0, 3, 4 and is 0, 10, 9, 0, 5, 3, 0. B's lots are a period earlier.
+    names = ["changed_lots", "compared_lots", "near_changed_lots", "near_compared_lots"]
+    by_level, planned = [[4, 6, 1, 2], [4, 6, 2, 3]], facts(second_week)
+    assert [planned[name] for name in names] == [8, 12, 3, 5]
+    assert [[level[name] for name in names] for level in planned["levels"]] == by_level
+    assert [row[-4:] for row in sheet(second_week, "Levels")] == by_level
+    summary = dict(sheet(second_week, "Summary")[:-6])
+    assert summary["Changed lots"] == "8 of 12 (67%), and 3 of 5 (60%) in the first 3 periods"
+    assert summary["Level 1"].startswith("1 item: 4 of 6 (67%), and 2 of 3 (67%) in the first 3")
+    assert "--policy steady" in summary["Suggestion"]
+    reasons = [change["reason"] for change in planned["changes"]]
+    assert reasons[0] == "follows A: without it, 4 short in period 3"
+    assert [row[-1] for row in sheet(second_week, "Changes")] == reasons
+
+
+def test_the_api_counts_changed_lots_by_level():
+    first = steadyplan.plan(plant([10, 10, 10, 10]))
+    assert (first.changed_lots, first.compared_lots) == (0, 0)
+    tables = plant([10, 10, 10, 12], [1, 0, 0, 0]) | {"released": first.table}
+    again = steadyplan.plan(tables, policy="f1")
+    assert (again.changed_lots, again.compared_lots) == (3, 8)
+    assert again.lots_by_level.values.tolist() == [[0, 1, 4, 0, 3], [1, 2, 4, 1, 3]]
+
+
 def test_the_grids_show_level_and_dependent_demand(second_week):
     assert [row[:5] for row in sheet(second_week, "Demand")] == [
         ["A", 0, "Planned demand", 0, 10],
@@ -127,7 +152,7 @@ def test_options_can_be_released_and_their_page_has_levels_and_no_phantom(tmp_pa
     assert command("release", tmp_path / "out/cheapest", tmp_path).code == 0
     assert command(*options).code == 0
     page = (tmp_path / "out/options.html").read_text(encoding="utf-8")
-    assert "Level 2, 1 item: NF 0, NA 0, NS 0%, 0 changes" in page
+    assert "Level 2, 1 item: 0 of 2, and 0 of 2 in the first 3 periods; NF 0, NA 0, NS 0%" in page
     assert '"items": ["A", "B"]' in page
 
 

@@ -12,6 +12,7 @@ from steadyplan.policies.f1 import F1
 from steadyplan.policies.f2 import F2
 from steadyplan.policies.frozen import Frozen
 from steadyplan.policies.lot_for_lot import LotForLot
+from steadyplan.policies.steady import Steady
 from steadyplan.solving.effort import Effort
 from tests.planner_tools import proposal, released, window
 
@@ -136,3 +137,43 @@ def test_long_lists_are_capped():
         *(f"  A is 10 short in period {t}: its lead time is too long" for t in range(1, 6)),
         "  and 3 more, in plan.xlsx and plan.json",
     ]
+
+
+def test_the_summary_leads_with_the_changed_lots_and_a_move_is_two():
+    made = proposal(window([0, 10, 10, 10, 7]), [released([10, 0, 10, 10, 5])], F1())
+    assert summary_text(made).splitlines()[1:3] == [
+        "  Changed lots 3 of 5 (60%), and 2 of 3 (67%) in the first 3 periods",
+        "  Changes      2 since the last release: 1 raised, 1 moved. "
+        "Each move counts as two changed lots",
+    ]
+
+
+def test_a_move_out_of_the_released_periods_is_one_changed_lot():
+    lines = headlines(proposal(window([0, 10]), [released([10])], F1()))
+    assert lines["Changed lots"].startswith("1 of 1 (100%)")
+    assert lines["Changes"] == "1 since the last release: 1 moved"
+
+
+@pytest.mark.parametrize(
+    ("was", "policy", "suggests"),
+    [
+        ([9, 10, 10, 10], Anchored(), False),
+        ([9, 9, 10, 10], Anchored(), True),
+        ([1, 1, 1, 1], Steady(), False),
+    ],
+)
+def test_steady_is_suggested_when_over_a_quarter_changed(was, policy, suggests):
+    made = proposal(window([10] * 4, max_lot=10), [released(was)], policy)
+    assert made.lot_count.changed == 4 - was.count(10)
+    assert ("--policy steady" in summary_text(made)) == suggests
+
+
+def test_stock_for_later_periods_is_not_passed_off_as_the_price_of_stability():
+    # A lot of 150 lasts beyond the window. It holds 100 more, and makes 50 more at 10 each.
+    made = proposal(window([50, 50], setup_cost=200, production_cost=10), policy=Steady())
+    assert made.plan.production.tolist() == [[150, 0]]
+    assert (made.stability_cost, made.warnings) == (600, [])
+    assert headlines(made)["Extra cost"] == (
+        "600.00 (48%) more than the cheapest plan, but that plan makes no stock for later periods, "
+        "and this one does. Apart from production cost, this one costs 100.00 more"
+    )

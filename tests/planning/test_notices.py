@@ -5,6 +5,7 @@ from steadyplan.planning.rules import broken_rules
 from steadyplan.policies.f1 import F1
 from steadyplan.policies.f2 import F2
 from steadyplan.policies.frozen import Frozen
+from steadyplan.policies.steady import Steady
 from steadyplan.solving.effort import Effort
 from tests.planner_tools import released, window
 
@@ -21,8 +22,24 @@ def test_a_plain_plan_has_none():
 
 def test_safety_stock_that_gives_way():
     assert notices([0, 200, 0], safety_stock=10, **LINE) == [
-        "A is below its safety stock in 1 of 3 periods, first in 2"
+        "A is below its safety stock in 1 of 3 periods, first in 2. At worst, in period 2, stock "
+        "is 10 below the safety stock of 10"
     ]
+
+
+def test_a_shallow_dip_that_steady_accepts_is_measured():
+    given = {"holding_cost": 0.04, "setup_cost": 550, "opening_stock": 3999, "safety_stock": 2000}
+    rules = {"min_lot": 1600, "lot_multiple": 80}
+    assert notices([2000] * 5, Steady(), [released([0, 8000, 0, 0, 0])], **given, **rules) == [
+        "A is below its safety stock in 2 of 5 periods, first in 1. At worst, in period 1, stock "
+        "is 1 below the safety stock of 2,000"
+    ]
+
+
+def test_under_steady_only_what_later_periods_do_not_need_is_surplus():
+    assert notices([10, 10], Steady(), setup_cost=5000) == []
+    [notice] = notices([10, 10], Steady(), min_lot=1000)
+    assert notice.startswith("Lot rules make more than the planned periods need")
 
 
 def test_lateness_that_is_planned_at_its_price():

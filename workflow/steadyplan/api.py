@@ -23,7 +23,7 @@ from steadyplan.plant.reading.options import options_from
 from steadyplan.plant.reading.plans import plans_from_frame
 from steadyplan.plant.reading.read import read_tables, tables_from_frames
 from steadyplan.plant.tables import Tables
-from steadyplan.report.plan_folder import plan_table, write_folder
+from steadyplan.report.plan_folder import lot_counts, plan_table, write_folder
 from steadyplan.simulation.lot_counts import counts_in_turn
 
 
@@ -51,6 +51,25 @@ class Plan:
     def stability_cost(self) -> float | None:
         """How much more this costs than the cheapest plan."""
         return self._proposal.stability_cost
+
+    @property
+    def changed_lots(self) -> int:
+        """How many of the compared lots differ from the last release."""
+        return self._proposal.lot_count.changed
+
+    @property
+    def compared_lots(self) -> int:
+        """The lots of either this plan or the last release, in the periods that both cover."""
+        return self._proposal.lot_count.compared
+
+    @property
+    def lots_by_level(self) -> pd.DataFrame:
+        """level, changed_lots and compared_lots. Without a bill of materials, all is level 0.
+
+        near_changed_lots and near_compared_lots count only the first three periods.
+        """
+        rows = [{"level": each.level, **lot_counts(each)} for each in self._proposal.levels]
+        return pd.DataFrame(rows or [{"level": 0, **lot_counts(self._proposal)}])
 
     @property
     def shortage(self) -> float:
@@ -93,9 +112,12 @@ class Plan:
 
         If the tables have orders, `orders` names those that each shortage makes late. With a bill
         of materials, `component` is the item that the cause applies to, and `path` leads from it to
-        the item that is short.
+        the item that is short. With a freeze or fence, `fix` names the lots that would remove it.
         """
         frame = _frame(Shortage, self._plan.shortages, self._plan.window)
+        if self._plan.decision.fence:
+            fixes = (self._proposal.fixes.get(each, []) for each in self._plan.shortages)
+            frame = frame.assign(fix=["; ".join(map(str, lots)) for lots in fixes])
         if not self._proposal.outlook.orders:
             return frame
         late = map(self._proposal.made_late_by, self._plan.shortages)
@@ -103,7 +125,7 @@ class Plan:
 
     @property
     def changes(self) -> pd.DataFrame:
-        """item, period, kind, released, planned and moved_to, earliest first.
+        """item, period, kind, released, planned, moved_to and reason, earliest first.
 
         With a bill of materials, `follows` names the parents whose use of the lot has changed too.
         """

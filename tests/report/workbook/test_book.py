@@ -102,14 +102,19 @@ def test_load_and_its_chart(book):
 
 
 def test_lists(book):
-    assert table(book["Changes"])[1:] == [
+    assert table(book["Changes"])[1][-1] == "without it, 20 short in period 2"
+    assert [row[:-1] for row in table(book["Changes"])[1:]] == [
         ["2", "B", "moved", 25, 25, 0, "1"],
         ["2", "A", "raised", 70, 80, 10, None],
         ["3", "A", "new", 0, 60, 60, None],
     ]
     assert table(book["Shortages"])[1:] == [["1", "A", 30, "Line", "resource Line is full"]]
     assert table(book["Warnings"])[1:] == [
-        ["Plan", "B is below its safety stock in 1 of 3 periods, first in 1"],
+        [
+            "Plan",
+            "B is below its safety stock in 1 of 3 periods, first in 1. At worst, in period 1, "
+            "stock is 5 below the safety stock of 5",
+        ],
         ["Tables", "stock: period 1 has no count"],
     ]
     assert table(book["Demand"])[1] == ["A", 150, 50, 60, 260, 0]

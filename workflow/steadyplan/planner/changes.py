@@ -10,7 +10,7 @@ import numpy as np
 from steadyplan.model.problem import Floats
 from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.model.window import PastPlan, Window
-from steadyplan.wording import listed, quantity
+from steadyplan.wording import quantity
 
 Kind = Literal["new", "cancelled", "raised", "lowered", "moved"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -25,6 +25,7 @@ class Change:
     planned: float
     moved_to: str | None = None
     follows: tuple[str, ...] = ()  # the parents whose use of this lot has changed too
+    reason: str = ""  # what undoing the change shows
 
     def __str__(self) -> str:
         was, now = quantity(self.released), quantity(self.planned)
@@ -33,7 +34,7 @@ class Change:
             "cancelled": f"lot of {was} cancelled",
             "moved": f"lot of {was} moved to {self.moved_to}" + f", as {now}" * (was != now),
         }.get(self.kind, f"{self.kind} from {was} to {now}")
-        why = f", following {listed(self.follows, 3)}" * bool(self.follows)
+        why = f" ({self.reason})" * bool(self.reason)
         return f"Period {self.period}, {self.item}: {what}{why}"
 
 

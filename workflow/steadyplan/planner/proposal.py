@@ -11,8 +11,9 @@ from steadyplan.model.cost import cost_parts, overtime_cost
 from steadyplan.model.goal import Goal, service
 from steadyplan.model.measures import measures
 from steadyplan.model.objective import COST, tolerance
-from steadyplan.model.problem import Floats
+from steadyplan.model.problem import Floats, Ints
 from steadyplan.planner.changes import Change, as_released, changes
+from steadyplan.planner.fixes import LargerLot, fixes
 from steadyplan.planner.promises import (
     LateOrder,
     LateOrders,
@@ -20,6 +21,7 @@ from steadyplan.planner.promises import (
     late_at_a_price,
     late_orders,
 )
+from steadyplan.planner.reasons import with_reasons
 from steadyplan.planning.plan import CheckedPlan, make_plan
 from steadyplan.planning.shortages import Shortage
 from steadyplan.plant.outlook import Outlook
@@ -36,6 +38,7 @@ _POLICY_TIME_SHARE = 0.75
 class Cheapest:
     cost: float
     proved: bool
+    production_cost: float | None = None  # the part of its cost that is not setups or stock
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ class Level:
     nf: float | None
     na: float | None
     ns: float | None
+    lot_count: LotCount
+    near_lot_count: LotCount
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +100,11 @@ class Proposal:
             if len(items := of_level[~problem.phantom[of_level]]):
                 count = sum(changed[window.items[item]] for item in items)
                 means = {name: _mean(each[items]) for name, each in self.item_measures.items()}
-                levels.append(Level(int(problem.level[items[0]]), len(items), count, **means))
+                lots, near = self._lot_count(items), self._lot_count(items, NEAR_PERIODS)
+                level = int(problem.level[items[0]])
+                levels.append(
+                    Level(level, len(items), count, **means, lot_count=lots, near_lot_count=near)
+                )
         return levels
 
     @cached_property
@@ -113,17 +122,26 @@ class Proposal:
     @property
     def lot_count(self) -> LotCount:
         """The changed and the compared lots, against the last release."""
-        return LotCount.of(self.plan.production, self.released)
+        return self._lot_count(slice(None))
 
     @property
     def near_lot_count(self) -> LotCount:
         """The same, in the plan's first periods only."""
-        near = np.s_[:, :NEAR_PERIODS]
-        return LotCount.of(self.plan.production[near], self.released[near])
+        return self._lot_count(slice(None), NEAR_PERIODS)
+
+    def _lot_count(self, items: Ints | slice, periods: int | None = None) -> LotCount:
+        return LotCount.of(self.plan.production[items, :periods], self.released[items, :periods])
 
     @cached_property
     def changes(self) -> list[Change]:
-        return changes(self.plan.window, self.released, self.plan.production)
+        window, decision = self.plan.window, self.plan.decision
+        found = changes(window, self.released, decision.production)
+        return with_reasons(found, window, decision, self.released)
+
+    @cached_property
+    def fixes(self) -> dict[Shortage, list[LargerLot]]:
+        """The lots that would remove each shortage that a freeze or fence causes."""
+        return fixes(self.plan.window, self.plan.decision, self.plan.shortages)
 
     @cached_property
     def atp(self) -> Floats:
@@ -174,4 +192,6 @@ def _cheapest_beside(plan: CheckedPlan, effort: Effort) -> Cheapest | None:
     f1 = make_plan(plan.window, (), F1(), effort.reporting("cheapest plan, to compare"))
     # If that search timed out, the policy's own plan may be the cheaper one.
     outdone = Goal((*service(problem), COST)).prefers(problem, plan.decision.plan, f1.decision.plan)
-    return Cheapest(plan.cost if outdone else f1.cost, f1.status == "optimal")
+    best = plan if outdone else f1
+    production_cost = float(cost_parts(problem, best.decision.plan)["production"].sum())
+    return Cheapest(best.cost, f1.status == "optimal", production_cost)

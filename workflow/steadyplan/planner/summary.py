@@ -6,14 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from steadyplan.learning.notices import what_was_learned
+from steadyplan.model.changed_lots import NEAR_PERIODS, LotCount
+from steadyplan.model.stock import surplus
 from steadyplan.planner.changes import KINDS
 from steadyplan.planner.promises import making_late
 from steadyplan.planner.proposal import Proposal
 from steadyplan.planning.plan import CheckedPlan
+from steadyplan.planning.shortages import Shortage
 from steadyplan.solving.effort import OPTIMAL_GAP
 from steadyplan.wording import counted, first_few, percent, quantity, units
 
 _LINES_OF_A_LIST = 5
+_MANY_CHANGED = 0.25  # of the compared lots
 _NOT_MEASURED = "not measured: no released plan covers these periods"
 
 
@@ -31,13 +35,15 @@ def headlines(proposal: Proposal) -> dict[str, str]:
     moved = _nervousness(**proposal.nervousness)
     origin = f" ({proposal.policy_origin})" if proposal.policy_origin else ""
     parts = ", ".join(f"{kind} {cost:,.2f}" for kind, cost in proposal.cost_parts.items() if cost)
+    changed = _changed_lots(proposal.lot_count, proposal.near_lot_count)
     return {
+        **({"Changed lots": changed} if proposal.follows_a_release else {}),
+        "Changes": _changes(proposal),
         "Policy": f"{proposal.label}, {lots} for {items}{origin}",
         **({"Learning": learned} if (learned := what_was_learned(plan.window)) else {}),
         "Cost": f"{plan.cost:,.2f}" + (f" ({parts})" if parts else ""),
         "Extra cost": _extra_cost(proposal),
         "Nervousness": f"{moved} against the released plans" if moved else _NOT_MEASURED,
-        "Changes": _changes(proposal),
         "Status": _status(proposal),
         **({"Gaps": gaps} if (gaps := _gaps(plan)) else {}),
         "Shortage": _shortage(proposal),
@@ -49,23 +55,55 @@ def headlines(proposal: Proposal) -> dict[str, str]:
 def summary_text(proposal: Proposal) -> str:
     lines = [title(proposal)]
     lines += [f"  {label:<12} {text}" for label, text in headlines(proposal).items()]
-    shortages = proposal.plan.shortages
-    lines += short_list(
-        "Shortages", [f"{s}{making_late(proposal.made_late_by(s))}" for s in shortages]
-    )
-    lines += short_list("Nervousness by level", by_level(proposal))
+    lines += short_list("Shortages", shortage_lines(proposal))
+    lines += short_list("Changed lots by level", by_level(proposal))
     lines += short_list("Nearest changes", proposal.changes)
     lines += short_list("Warnings", proposal.warnings)
+    if advice := suggestion(proposal):
+        lines += ["", advice]
     return "\n".join(lines)
 
 
-def by_level(proposal: Proposal) -> list[str]:
+def suggestion(proposal: Proposal) -> str:
+    """Empty unless `steady` is worth trying."""
+    if proposal.plan.policy.name == "steady" or (proposal.lot_count.share or 0) <= _MANY_CHANGED:
+        return ""
+    return (
+        "More than a quarter of the lots changed. Try --policy steady, which changes a lot only "
+        "when that is worth a charge."
+    )
+
+
+def shortage_lines(proposal: Proposal) -> list[str]:
     return [
-        f"Level {each.level}, {counted(each.items, 'item')}: {moved}, "
-        f"{counted(each.changes, 'change')}"
-        for each in proposal.levels
-        if (moved := _nervousness(each.nf, each.na, each.ns))
+        f"{shortage}{making_late(proposal.made_late_by(shortage))}"
+        + (f". {fix}" if (fix := how_to_fix(proposal, shortage)) else "")
+        for shortage in proposal.plan.shortages
     ]
+
+
+def how_to_fix(proposal: Proposal, shortage: Shortage) -> str:
+    """Empty for a shortage that no freeze or fence causes."""
+    if lots := proposal.fixes.get(shortage):
+        return f"To remove it, {'; '.join(map(str, lots))}"
+    if shortage.cause == "freeze":
+        return "No larger lot was found that fits the capacity, components and rules"
+    return ""
+
+
+def by_level(proposal: Proposal) -> list[str]:
+    return [f"{level}, {text}" for level, text in level_headlines(proposal).items()]
+
+
+def level_headlines(proposal: Proposal) -> dict[str, str]:
+    """For each level that a released plan covers."""
+    return {
+        f"Level {each.level}": f"{counted(each.items, 'item')}: "
+        f"{_changed_lots(each.lot_count, each.near_lot_count)}"
+        + (f"; {moved}" if (moved := _nervousness(each.nf, each.na, each.ns)) else "")
+        for each in proposal.levels
+        if each.lot_count.compared or each.na is not None
+    }
 
 
 def short_list(heading: str, entries: Sequence[object]) -> list[str]:
@@ -73,6 +111,14 @@ def short_list(heading: str, entries: Sequence[object]) -> list[str]:
     if rest := len(entries) - len(lines):
         lines.append(f"  and {rest:,} more, in plan.xlsx and plan.json")
     return ["", heading, *lines] if lines else []
+
+
+def _changed_lots(count: LotCount, near: LotCount) -> str:
+    def of(lots: LotCount) -> str:
+        share = f" ({percent(lots.changed / lots.compared)})" if lots.changed else ""
+        return f"{lots.changed:,} of {lots.compared:,}{share}"
+
+    return f"{of(count)}, and {of(near)} in the first {NEAR_PERIODS} periods"
 
 
 def _extra_cost(proposal: Proposal) -> str:
@@ -85,9 +131,28 @@ def _extra_cost(proposal: Proposal) -> str:
     if extra <= 0:
         return f"none: this is as cheap as {rival}"
     share = f" ({_percent(extra / cheapest.cost)})" if cheapest.cost else ""
+    if caveat := _stock_for_later(proposal, extra):
+        return f"{extra:,.2f}{share} more than {rival}, {caveat}"
     limit = proposal.plan.decision.details.get("cost_limit")
     allowed = "" if limit is None else f"; the budget allows {limit - cheapest.cost:,.2f}"
     return f"{extra:,.2f}{share} more than {rival}{allowed}"
+
+
+def _stock_for_later(proposal: Proposal, extra: float) -> str:
+    """Why the extra cost overstates the price of stability, if the plan provides for later."""
+    plan, cheapest = proposal.plan, proposal.cheapest
+    if not (cheapest and plan.decision.extended):
+        return ""
+    if not surplus(plan.window.problem, plan.production).any():
+        return ""
+    caveat = "but that plan makes no stock for later periods, and this one does"
+    if cheapest.production_cost is None:
+        return caveat
+    making = proposal.cost_parts["production"] - cheapest.production_cost
+    if round(making, 2) <= 0:
+        return caveat
+    rest = f"{abs(extra - making):,.2f} {'more' if extra >= making else 'less'}"
+    return f"{caveat}. Apart from production cost, this one costs {rest}"
 
 
 def _nervousness(nf: float | None, na: float | None, ns: float | None) -> str:
@@ -104,7 +169,11 @@ def _changes(proposal: Proposal) -> str:
         return "none since the last release"
     kinds = Counter(change.kind for change in proposal.changes)
     listed = ", ".join(f"{kinds[kind]:,} {kind}" for kind in KINDS if kinds[kind])
-    return f"{kinds.total():,} since the last release: {listed}"
+    text = f"{kinds.total():,} since the last release: {listed}"
+    if twice := proposal.lot_count.changed - kinds.total():
+        moves = "Each move" if twice == kinds["moved"] else "A move within the released periods"
+        return f"{text}. {moves} counts as two changed lots"
+    return text
 
 
 def _status(proposal: Proposal) -> str:

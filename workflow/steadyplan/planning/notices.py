@@ -17,16 +17,14 @@ _TINY_LOT = 0.1  # of the item's mean demand
 
 def notices(window: Window, decision: Decision) -> list[str]:
     problem = window.problem
-    stock, floor = inventory(problem, decision.production), problem.stock_floor
     planned_late = problem.lateness_priced[:, None] & (backlog(problem, decision.production) > 0)
-    below_floor = (floor > 0) & (stock < floor - QUANTITY_TOLERANCE)
     return [
         *broken_rules(window, decision.production),
         *no_history(window),
         *drastic_lessons(window),
         *_overridden_fences(window, decision),
-        *_spells(window, planned_late, "is in backlog, at its backlog cost,"),
-        *_spells(window, below_floor, "is below its safety stock"),
+        *_spells(window, planned_late, "is in backlog, at its backlog cost,").values(),
+        *_below_safety_stock(window, decision),
         *_tiny_lots(window, decision),
         *_surplus(window, decision),
     ]
@@ -52,15 +50,28 @@ def _overridden_fences(window: Window, decision: Decision) -> list[str]:
     ]
 
 
-def _spells(window: Window, where: Flags, what: str) -> list[str]:
+def _below_safety_stock(window: Window, decision: Decision) -> list[str]:
+    stock, floor = inventory(window.problem, decision.production), window.problem.stock_floor
+    below = (floor > 0) & (stock < floor - QUANTITY_TOLERANCE)
+    depth = floor - stock.clip(0)  # backlog has its own notice
+    worst = depth.argmax(axis=1)
+    return [
+        f"{spell}. At worst, in period {window.periods[worst[item]]}, stock is "
+        f"{quantity(depth[item, worst[item]])} below the safety stock of "
+        f"{quantity(floor[item, worst[item]])}"
+        for item, spell in _spells(window, below, "is below its safety stock").items()
+    ]
+
+
+def _spells(window: Window, where: Flags, what: str) -> dict[int, str]:
     """One notice for each item that has a flagged period, earliest first."""
     first = where.argmax(axis=1)
-    return [
-        f"{window.items[item]} {what} in {where[item].sum()} of "
+    return {
+        item: f"{window.items[item]} {what} in {where[item].sum()} of "
         f"{counted(len(window.periods), 'period')}, first in {window.periods[first[item]]}"
-        for item in np.argsort(first, kind="stable")
+        for item in np.argsort(first, kind="stable").tolist()
         if where[item].any()
-    ]
+    }
 
 
 def _tiny_lots(window: Window, decision: Decision) -> list[str]:
@@ -80,12 +91,17 @@ def _tiny_lots(window: Window, decision: Decision) -> list[str]:
 
 
 def _surplus(window: Window, decision: Decision) -> list[str]:
-    """Surplus from rounding up to a lot size is normal, so those items share a single notice."""
-    problem = exploded(window.problem, decision.production)
-    extra = surplus(window.problem, decision.production)
+    """Surplus from rounding up to a lot size is normal, so those items share a single notice.
+
+    If the policy planned for periods after the window, what those need is no surplus.
+    """
+    whole, plan = decision.extended or (window.problem, decision.plan)
+    problem = exploded(whole, plan.production)
+    later = plan.production.sum(axis=1) - decision.production.sum(axis=1)
+    extra = surplus(whole, plan.production) - later
     extra[problem.whole & (extra < 1)] = 0.0
     need = (problem.net_need - firm_lots(problem).sum(axis=1)).clip(0)
-    rounding = lot_at_least(problem, need[:, None])[:, 0] - need + window.problem.stock_noise[:, 0]
+    rounding = lot_at_least(problem, need[:, None])[:, 0] - need + whole.stock_noise[:, 0]
     own, rounded_up = [], []
     for item, units, unavoidable in zip(window.items, extra, rounding, strict=True):
         if units > unavoidable + QUANTITY_TOLERANCE:

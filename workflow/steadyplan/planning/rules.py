@@ -63,7 +63,7 @@ def _broken_lots(window: Window, production: Floats) -> list[str]:
     of_phantoms = problem.phantom[:, None] & (production > 0)
     for t, item in np.argwhere((unsettled | of_phantoms | breaks_lot_rules(problem, production)).T):
         lot, firm = production[item, t], problem.firm[item, t]
-        kind, fault = "firm lot" if lot == firm else "lot", _lot_fault(problem, item, lot)
+        kind, fault = "firm lot" if lot == firm else "lot", lot_fault(problem, item, lot)
         if unsettled[item, t]:
             fault = f"was firm at {quantity(firm)}" if firm else "is in a closed period"
         sentences.append(
@@ -73,7 +73,8 @@ def _broken_lots(window: Window, production: Floats) -> list[str]:
     return sentences
 
 
-def _lot_fault(problem: Problem, item: int, lot: float) -> str:
+def lot_fault(problem: Problem, item: int, lot: float) -> str:
+    """How a lot breaks the item's rules, as the end of a sentence."""
     if problem.phantom[item]:
         return "is of a phantom, which has no lots: it uses no components, and no parent uses it"
     if (short := problem.min_lot[item] - lot) > QUANTITY_TOLERANCE:

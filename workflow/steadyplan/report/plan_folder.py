@@ -16,7 +16,8 @@ from steadyplan.config.paths import PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files.csv_output import csv_bytes
 from steadyplan.files.writing import only_writer, remove_partials_of, write_whole
-from steadyplan.planner.proposal import Proposal
+from steadyplan.model.changed_lots import LotCount
+from steadyplan.planner.proposal import Level, Proposal
 from steadyplan.planning.shortages import Shortage
 from steadyplan.plant.plan_files import (
     BILL_COLUMNS,
@@ -147,8 +148,9 @@ def _facts(proposal: Proposal) -> dict[str, Any]:
         "cost_parts": proposal.cost_parts,
         **({"f1_cost": cheapest.cost, "f1_proved": cheapest.proved} if cheapest else {}),
         "stability_cost": proposal.stability_cost,
+        **lot_counts(proposal),
         **proposal.nervousness,
-        **({"levels": list(map(asdict, proposal.levels))} if proposal.levels else {}),
+        **({"levels": list(map(_level, proposal.levels))} if proposal.levels else {}),
         "notices": proposal.warnings,
         "shortages": [_shortage(proposal, shortage) for shortage in plan.shortages],
         "changes": [entry_facts(change, plan.window) for change in proposal.changes],
@@ -159,7 +161,25 @@ def _facts(proposal: Proposal) -> dict[str, Any]:
     }
 
 
+def lot_counts(counted: Proposal | Level) -> dict[str, int]:
+    """The changed and the compared lots, under their names in plan.json."""
+    lots, near = counted.lot_count, counted.near_lot_count
+    return {
+        "changed_lots": lots.changed,
+        "compared_lots": lots.compared,
+        "near_changed_lots": near.changed,
+        "near_compared_lots": near.compared,
+    }
+
+
+def _level(level: Level) -> dict[str, Any]:
+    facts = {name: fact for name, fact in vars(level).items() if not isinstance(fact, LotCount)}
+    return facts | lot_counts(level)
+
+
 def _shortage(proposal: Proposal, shortage: Shortage) -> dict[str, Any]:
     orders = [asdict(order) for order in proposal.made_late_by(shortage)]
     facts = entry_facts(shortage, proposal.plan.window)
+    if proposal.plan.decision.fence:
+        facts["fix"] = [asdict(lot) for lot in proposal.fixes.get(shortage, [])]
     return facts | ({"orders": orders} if proposal.outlook.orders else {})

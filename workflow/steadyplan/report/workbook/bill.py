@@ -2,6 +2,7 @@
 
 from xlsxwriter import Workbook
 
+from steadyplan.model.changed_lots import NEAR_PERIODS
 from steadyplan.planner.pegging import pegging
 from steadyplan.planner.proposal import Proposal
 from steadyplan.planner.purchases import purchases
@@ -12,8 +13,8 @@ from steadyplan.report.workbook.sheet import Sheet
 def add_levels(book: Workbook, proposal: Proposal) -> None:
     levels = proposal.levels
     note = (
-        "Level 0 holds the finished items. Each measure is a mean over the level's items, against "
-        "the released plans."
+        "Level 0 holds the finished items. NF, NA and NS are means over the level's items, against "
+        f"the released plans. The last two columns count the first {NEAR_PERIODS} periods only."
     )
     fill_list(
         Sheet(book, "Levels", "Nervousness by level", note),
@@ -24,6 +25,10 @@ def add_levels(book: Workbook, proposal: Proposal) -> None:
             "NF": [each.nf for each in levels],
             "NA": [each.na for each in levels],
             "NS, in %": [each.ns and 100 * each.ns for each in levels],
+            "Changed lots": [each.lot_count.changed for each in levels],
+            "Compared lots": [each.lot_count.compared for each in levels],
+            f"Changed, first {NEAR_PERIODS}": [each.near_lot_count.changed for each in levels],
+            f"Compared, first {NEAR_PERIODS}": [each.near_lot_count.compared for each in levels],
         },
     )
 

@@ -1,12 +1,13 @@
 """The workbook as a whole, and its first sheet."""
 
 import io
+from collections.abc import Mapping
 
 from xlsxwriter import Workbook
 
 from steadyplan.files.formats.xlsx import CREATED, SEAL_PROPERTY
 from steadyplan.planner.proposal import Proposal
-from steadyplan.planner.summary import headlines, title
+from steadyplan.planner.summary import headlines, level_headlines, suggestion, title
 from steadyplan.report.workbook.bill import add_levels, add_pegging, add_purchases
 from steadyplan.report.workbook.grids import add_atp, add_demand, add_schedule, add_stock
 from steadyplan.report.workbook.inputs import add_inputs
@@ -24,6 +25,10 @@ from steadyplan.wording import counted
 _TEXT_WIDTH = 100
 _FACT: Style = {"num_format": "#,##0.00", "align": "left", "text_wrap": True}
 _TERMS = {
+    "Changed lots": (
+        "An item's period is compared if this plan and the last release both cover it, and either "
+        "has a lot in it. It is a changed lot if the two quantities differ."
+    ),
     "NF": "Units by which an item's first period differs from the released plans, on average.",
     "NA": "The same, for every period that a released plan covers.",
     "NS": "The share of those comparisons in which a lot was added or cancelled.",
@@ -69,18 +74,25 @@ def _add_summary(book: Workbook, proposal: Proposal) -> None:
         **headlines(proposal),
         "Cost": round(plan.cost, 6),
         "Warnings": counted(warnings, "warning") if warnings else "none",
+        **({"Suggestion": advice} if (advice := suggestion(proposal)) else {}),
     }
     _write_facts(sheet, facts, ("Tables", "Shortage") if plan.shortages else ("Tables",))
     costs = {kind.capitalize(): round(cost, 6) for kind, cost in proposal.cost_parts.items()}
-    for heading, section in (("Cost by kind", costs), ("Terms", _TERMS)):
-        for column, text in enumerate((heading, None)):
-            sheet.write(sheet.next_row + 1, column, text, HEADER)
-        sheet.next_row += 2
-        _write_facts(sheet, {**section})
+    if levels := level_headlines(proposal):
+        _write_section(sheet, "Changed lots by level", levels)
+    _write_section(sheet, "Cost by kind", costs)
+    _write_section(sheet, "Terms", _TERMS)
+
+
+def _write_section(sheet: Sheet, heading: str, facts: Mapping[str, str | float]) -> None:
+    for column, text in enumerate((heading, None)):
+        sheet.write(sheet.next_row + 1, column, text, HEADER)
+    sheet.next_row += 2
+    _write_facts(sheet, facts)
 
 
 def _write_facts(
-    sheet: Sheet, facts: dict[str, str | float], alarming: tuple[str, ...] = ()
+    sheet: Sheet, facts: Mapping[str, str | float], alarming: tuple[str, ...] = ()
 ) -> None:
     for label, fact in facts.items():
         style = ALARM if label in alarming else {}

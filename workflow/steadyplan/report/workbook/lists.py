@@ -6,19 +6,21 @@ import numpy as np
 from xlsxwriter import Workbook
 
 from steadyplan.planner.proposal import Proposal
-from steadyplan.planner.summary import headlines
+from steadyplan.planner.summary import headlines, how_to_fix
 from steadyplan.report.workbook.sheet import Sheet, Style, Value, number_style, width_for, width_of
 from steadyplan.wording import listed
 
 _FILTER_BUTTON, _WARNING_WIDTH, _NAMES_IN_A_CELL = 3, 120, 4
+_SENTENCES, _SENTENCE_WIDTH = ("Why", "Fix"), 90  # these columns wrap, so that none is cut off
 _INDENTED: Style = {"align": "left", "indent": 1}
 
 
 def add_changes(book: Workbook, proposal: Proposal) -> None:
     changes = proposal.changes
-    note = f"{headlines(proposal)['Changes'].capitalize()}."
+    lines = headlines(proposal)
+    note = f"{lines['Changes'].capitalize()}."
     if changes:
-        note += " Nearest first."
+        note = f"Changed lots: {lines['Changed lots']}. Changes: {lines['Changes']}. Nearest first."
     columns: dict[str, Sequence[Value]] = {
         "Period": [change.period for change in changes],
         "Item": [change.item for change in changes],
@@ -30,6 +32,7 @@ def add_changes(book: Workbook, proposal: Proposal) -> None:
     }
     if proposal.levels:
         columns["Follows"] = [listed(change.follows, _NAMES_IN_A_CELL) for change in changes]
+    columns["Why"] = [change.reason for change in changes]
     fill_list(Sheet(book, "Changes", "Changes since the last release", note), columns)
 
 
@@ -52,6 +55,8 @@ def add_shortages(book: Workbook, proposal: Proposal) -> None:
     if proposal.outlook.orders:
         late = ([order.name for order in proposal.made_late_by(each)] for each in shortages)
         columns["Orders made late"] = [listed(names, _NAMES_IN_A_CELL) or "none" for names in late]
+    if proposal.plan.decision.fence:
+        columns["Fix"] = [how_to_fix(proposal, shortage) for shortage in shortages]
     fill_list(sheet, columns)
 
 
@@ -95,11 +100,18 @@ def fill_list(sheet: Sheet, columns: dict[str, Sequence[Value]]) -> None:
             width, style = width_for(numbers) + _FILTER_BUTTON, numeric
         elif any(isinstance(value, int) for value in values):
             width, style = 0, numeric | {"num_format": "#,##0"}
+        elif heading in _SENTENCES:
+            longest = max((len(str(value)) for value in values), default=0)
+            width, style = min(longest + 3, _SENTENCE_WIDTH), _INDENTED | {"text_wrap": True}
         else:
             width, style = width_of(value for value in values if isinstance(value, str)), _INDENTED
         headings.append((heading, max(width, len(heading) + 2 * _FILTER_BUTTON), style))
     sheet.header(headings)
+    wrapped = [place for place, heading in enumerate(columns) if heading in _SENTENCES]
     for row in zip(*columns.values(), strict=True):
+        sentence = max((str(row[place]) for place in wrapped), key=len, default="")
+        if len(sentence) >= _SENTENCE_WIDTH:
+            sheet.make_room(sentence, _SENTENCE_WIDTH)
         sheet.append(zip(row, (style for _, _, style in headings), strict=True))
     if any(columns.values()):
         sheet.add_filter(len(columns))

@@ -1,0 +1,261 @@
+"""The reason for each change: what would be worse if it were undone, and the other changes kept."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from steadyplan.model.capacity import CAPACITY
+from steadyplan.model.cost import cost
+from steadyplan.model.extension import padded
+from steadyplan.model.objective import tolerance
+from steadyplan.model.plan import Plan
+from steadyplan.model.problem import DECIMALS, Floats, Problem
+from steadyplan.model.stock import QUANTITY_TOLERANCE, inventory
+from steadyplan.model.window import Window
+from steadyplan.planner.changes import Change
+from steadyplan.planner.undoing import Harm, Outcome, Trial, Undoing
+from steadyplan.planning.rules import lot_fault
+from steadyplan.policies.base import Decision
+from steadyplan.wording import amount, listed, percent, quantity
+
+_NAMES = 3  # in a list of items or periods
+_TOO_LITTLE = ("shortage", "safety stock")
+
+
+class _Reason(NamedTuple):
+    purpose: str = ""  # what the change does, as in "saves 830"
+    evidence: str = ""  # what would happen without it
+    supplies: bool = False  # without it, the item itself would have too little stock
+    condition: str = ""
+
+    def __str__(self) -> str:
+        return ": ".join(filter(None, (self.purpose, self.evidence))) + self.condition
+
+
+def with_reasons(
+    changes: Sequence[Change], window: Window, decision: Decision, released: Floats
+) -> list[Change]:
+    if not changes:
+        return []
+    item_at = {item: i for i, item in enumerate(window.items)}
+    period_at = {period: t for t, period in enumerate(window.periods)}
+    trials = [
+        Trial(item_at[each.item], (period_at[each.period], period_at[each.moved_to or each.period]))
+        for each in changes
+    ]
+    parents = [change.follows for change in changes]
+    reasons = _Reasons(window, window.problem, decision.plan, released, decision.extended)
+    found = reasons.of(trials, parents)
+    texts = [str(reason or "undoing it shows no benefit") for reason in found]
+    for members, joint in _offsetting(reasons, trials, parents, found):
+        periods = [changes[k].period for k in members]
+        for place, k in enumerate(members):
+            others = periods[:place] + periods[place + 1 :]
+            texts[k] = _together(found[k], others, joint) or texts[k]
+    return [replace(change, reason=text) for change, text in zip(changes, texts, strict=True)]
+
+
+def _offsetting(
+    reasons: "_Reasons",
+    trials: Sequence[Trial],
+    parents: Sequence[tuple[str, ...]],
+    found: Sequence[_Reason | None],
+) -> Iterator[tuple[list[int], _Reason | None]]:
+    """The groups of changes in which one is needed only because of the others, with their reason.
+
+    If two lots are merged, the larger lot prevents a shortage that only the cancelled lot causes.
+    """
+    groups = [
+        members
+        for members in _groups(trials, reasons.undoing)
+        if len(members) > 1
+        and any(reason and reason.supplies for reason in (found[k] for k in members))
+    ]
+    joint = reasons.of(
+        [Trial(trials[ks[0]].item, sum((trials[k].periods for k in ks), ())) for ks in groups],
+        [tuple({parent for k in members for parent in parents[k]}) for members in groups],
+    )
+    for members, reason in zip(groups, joint, strict=True):
+        if not (reason and reason.supplies):
+            yield members, reason
+
+
+def _groups(trials: Sequence[Trial], undoing: Undoing) -> Iterator[list[int]]:
+    """Each item's changes, split wherever it has made the same total as in the release."""
+    more = (undoing.production - undoing.released).tolist()
+    members: dict[int, list[int]] = defaultdict(list)
+    total: dict[int, float] = defaultdict(float)
+    for k, (item, periods) in enumerate(trials):
+        members[item].append(k)
+        total[item] += sum(more[item][t] for t in set(periods))
+        if abs(total[item]) <= QUANTITY_TOLERANCE:
+            yield members.pop(item)
+    yield from members.values()
+
+
+def _together(alone: _Reason | None, others: Sequence[str], joint: _Reason | None) -> str | None:
+    """None where the change's own reason needs no mention of the others."""
+    if not alone or (alone.purpose and alone.evidence):
+        return None
+    which = f"the change {_in(others[0])}"
+    if len(others) > 1:
+        which = f"{len(others):,} other changes of this item"
+    purpose = joint.purpose + joint.condition if joint else "it shows no benefit"
+    shared = f"together with {which}, {purpose}"
+    # A saving of its own is left out, because it counts units that the other changes make instead.
+    return f"{alone}; {shared}" if alone.supplies else shared
+
+
+def _in(period: str) -> str:
+    return f"in period {period}" if period.isdigit() else f"in {period}"
+
+
+class _Reasons:
+    """Chooses among the results of undoing, and words them.
+
+    A trial that shows nothing is tried again in `extended`, which has periods after the window.
+    """
+
+    def __init__(
+        self,
+        window: Window,
+        problem: Problem,
+        plan: Plan,
+        released: Floats,
+        extended: tuple[Problem, Plan] | None = None,
+    ) -> None:
+        self._extended = extended
+        self.undoing = Undoing(problem, plan.production, released)
+        self._window, self._problem = window, problem
+        self._least_saving = tolerance(cost(problem, plan))
+        more = plan.production - self.undoing.released
+        self._more_drawn = np.cumsum(problem.draw * more[problem.parent], axis=1)
+        self._stock_as_released = inventory(problem, self.undoing.released)
+        self._links_to = cache(lambda item: np.flatnonzero(problem.component == item))
+        self._taker = cache(self._takes_the_room)
+
+    def of(self, trials: Sequence[Trial], parents: Sequence[Sequence[str]]) -> list[_Reason | None]:
+        """`parents` are those whose lots changed in the periods that each trial's lots supply."""
+        found = [
+            self._reason(trial.item, outcome, changed)
+            for trial, outcome, changed in zip(
+                trials, self.undoing.outcomes(trials), parents, strict=True
+            )
+        ]
+        if self._extended and (rest := [k for k, reason in enumerate(found) if not reason]):
+            problem, plan = self._extended
+            longer = _Reasons(self._window, problem, plan, padded(self.undoing.released, problem))
+            again = longer.of([trials[k] for k in rest], [parents[k] for k in rest])
+            for k, reason in zip(rest, again, strict=True):
+                found[k] = reason and reason._replace(condition=", if demand goes on")
+        return found
+
+    def _reason(self, item: int, outcome: Outcome, parents: Sequence[str]) -> _Reason | None:
+        if outcome.harms:
+            return self._own_harm(outcome.harms[0], parents)
+        saves = outcome.extra_cost > self._least_saving
+        for harm in outcome.to_components:
+            if not saves or outcome.serves_better or self._is_forced(harm):
+                return self._component_harm(harm)
+        if not saves:
+            return None
+        saving = f"saves {_number(outcome.extra_cost)}"
+        if outcome.tightest is not None and (
+            led := self._follows(item, outcome.tightest, -1, parents)
+        ):
+            return _Reason(f"{led}, and {saving}")
+        return _Reason(saving)
+
+    def _is_forced(self, harm: Harm) -> bool:
+        """Whether the release would harm the component too, so that no other change causes it."""
+        fault, item, period, _ = harm
+        if fault not in _TOO_LITTLE:
+            return True
+        least = self._problem.stock_floor[item, period] if fault == "safety stock" else 0.0
+        return bool(self._stock_as_released[item, period] < least - self.undoing.noise[item, 0])
+
+    def _own_harm(self, harm: Harm, parents: Sequence[str]) -> _Reason:
+        fault, item, period, size = harm
+        when = self._when(period)
+        if fault == "firm lot":
+            firm = self._problem.firm[item, period]
+            if firm:
+                return _Reason(f"keeps to the firm lot {when}", f"it is fixed at {quantity(firm)}")
+            return _Reason(f"starts no lot {when}", "the period is closed, or its firm lot is 0")
+        if fault == "lot rule":
+            broken = lot_fault(self._problem, item, size)
+            return _Reason("keeps to the lot rules", f"the released lot {broken}")
+        if fault == "capacity":
+            line, taker = self._window.resources[harm.of], self._taker(harm.of, period)
+            purpose = (
+                f"makes room on {line} for {taker}" if taker else f"fits the capacity of {line}"
+            )
+            return _Reason(purpose, f"without it, the load is {_number(size)} too high {when}")
+        if fault not in _TOO_LITTLE:
+            led = self._follows(item, period, -1, parents)
+            return _Reason(led or f"keeps to the {fault}", self._evidence(harm))
+        led, evidence = self._follows(item, period, 1, parents), self._evidence(harm)
+        if fault == "shortage" and not led and (users := self._users(item, period)):
+            evidence += f", when it is needed for {users}"
+        return _Reason(led, evidence, supplies=True)
+
+    def _component_harm(self, harm: Harm) -> _Reason:
+        name = self._window.items[harm.of]
+        purpose = f"fits the supply of {name}" if harm.fault in _TOO_LITTLE else f"uses up {name}"
+        return _Reason(purpose, self._evidence(harm, f" of {name}"))
+
+    def _evidence(self, harm: Harm, of: str = "") -> str:
+        fault, item, period, size = harm
+        when = self._when(period)
+        if fault == "shortage":
+            more = " more" * bool(self.undoing.stock[item, period] < 0)
+            return f"without it, {_number(size)}{more}{of} short {when}"
+        if fault == "safety stock":
+            share = percent(max(1 - size / self._problem.stock_floor[item, period], 0))
+            return f"stock{of} would fall to {share} of the safety stock {when}"
+        if fault == "maximum stock":
+            return f"stock{of} would be {_number(size)} above the maximum {when}"
+        return f"{_number(size)} of the stock{of} {when} would expire"
+
+    def _follows(self, item: int, period: int, sign: int, parents: Sequence[str]) -> str:
+        """Name the parents that have used more (sign 1) or less (-1) by then, the largest first."""
+        if not parents:
+            return ""
+        links, noise = self._links_to(item), self.undoing.noise[item, 0]
+        more = sign * self._more_drawn[links, period]
+        if more.sum() <= noise:
+            return ""
+        largest = np.argsort(-more, kind="stable")[: np.count_nonzero(more > noise)]
+        names = (self._window.items[each] for each in self._problem.parent[links[largest]].tolist())
+        leading = list(filter(set(parents).__contains__, names))
+        return f"follows {listed(leading, _NAMES)}" if leading else ""
+
+    def _users(self, item: int, period: int) -> str:
+        if not self._problem.is_component[item]:
+            return ""
+        links = self._links_to(item)
+        parents = self._problem.parent[links]
+        draws = self._problem.draw[links, period] * self.undoing.production[parents, period]
+        return listed([self._window.items[each] for each in parents[draws > 0]], _NAMES)
+
+    def _takes_the_room(self, resource: int, period: int) -> str | None:
+        """The item whose load there has risen most since the release, if any has."""
+        items = np.arange(self._problem.shape[0])
+        now, was = (
+            CAPACITY.usage_of_lots(self._problem, items, lots, lots > 0)[:, resource]
+            for lots in (self.undoing.production[:, period], self.undoing.released[:, period])
+        )
+        rise = now - was
+        return self._window.items[rise.argmax()] if rise.max() > QUANTITY_TOLERANCE else None
+
+    def _when(self, period: int) -> str:
+        periods = self._window.periods
+        return _in(periods[period]) if period < len(periods) else "after this plan"
+
+
+def _number(value: float) -> str:
+    return amount(round(value, DECIMALS))

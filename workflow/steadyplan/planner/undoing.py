@@ -1,0 +1,183 @@
+"""What would happen if some of one item's lots were put back as released, and all else stayed.
+
+Only that item, its components and its resources can be affected, so each trial is one row of an
+array, and many trials are worked out at once.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from steadyplan.model.capacity import CAPACITY, load
+from steadyplan.model.lots import breaks_lot_rules
+from steadyplan.model.plan import Plan
+from steadyplan.model.problem import Flags, Floats, Ints, Problem, rounded
+from steadyplan.model.stock import (
+    QUANTITY_TOLERANCE,
+    drawn,
+    exploded,
+    inventory,
+    least_ahead,
+    yielded,
+)
+from steadyplan.model.stock_limits import usable_stock
+from steadyplan.model.terms import Lateness
+
+Fault = Literal[
+    "firm lot", "lot rule", "shortage", "maximum stock", "shelf life", "safety stock", "capacity"
+]
+
+_TRIALS_AT_ONCE = 1000  # keeps the arrays small
+
+
+class Trial(NamedTuple):
+    item: int
+    periods: tuple[int, ...]  # in which its lots are put back
+
+
+class Harm(NamedTuple):
+    """Something that is worse than in the plan."""
+
+    fault: Fault
+    of: int  # the item, or for capacity the resource
+    period: int  # the first. For safety stock it is that of the lowest share of it
+    # The lot that breaks a rule, the further units short, or the distance from the stock's limit or
+    # the resource's capacity.
+    amount: float
+
+
+@dataclass
+class Outcome:
+    """The harms are in the order of `Fault`."""
+
+    harms: list[Harm] = field(default_factory=list)
+    to_components: list[Harm] = field(default_factory=list)
+    extra_cost: float = 0.0  # of the whole plant
+    serves_better: bool = False  # the item would have less backlog or more of its safety stock
+    # Of the periods in which the item would have more stock, the one where the plan has the least.
+    tightest: int | None = None
+
+
+class Undoing:
+    def __init__(self, problem: Problem, production: Floats, released: Floats) -> None:
+        self.problem, self.production, self.released = problem, production, np.nan_to_num(released)
+        self.stock = inventory(problem, production)
+        self.noise = 2 * (QUANTITY_TOLERANCE + problem.stock_noise)
+        self._flat = exploded(problem, production)
+        self._load = load(problem, Plan.of(production))
+        self._lateness_counts = Lateness.counts(problem)
+        self._owed = problem.owed + np.cumsum(drawn(problem, np.nan_to_num(problem.firm)), axis=1)
+        self._stock_cost = self._cost_of_stock(np.arange(problem.shape[0]), self.stock)
+
+    def outcomes(self, trials: Sequence[Trial]) -> Iterator[Outcome]:
+        for first in range(0, len(trials), _TRIALS_AT_ONCE):
+            yield from self._outcomes(trials[first : first + _TRIALS_AT_ONCE])
+
+    def _outcomes(self, trials: Sequence[Trial]) -> list[Outcome]:
+        problem, found = self.problem, [Outcome() for _ in trials]
+        items = np.array([trial.item for trial in trials])
+        undone = np.zeros((len(trials), problem.shape[1]), dtype=bool)
+        for row, trial in enumerate(trials):
+            undone[row, trial.periods] = True
+        own, planned = self._flat.for_items(items), self.production[items]
+        lots = np.where(undone, self.released[items], planned)
+        more, setups = lots - planned, (lots > 0).astype(float) - (planned > 0)
+        stock = rounded(self.stock[items] + np.cumsum(yielded(own, more), axis=1))
+
+        trial_of, links = np.nonzero(items[:, None] == problem.parent)
+        components, draws = problem.component[links], problem.draw[links] * more[trial_of]
+        their_stock = rounded(self.stock[components] - np.cumsum(draws, axis=1))
+
+        overloads, overtime_cost = self._on_resources(items, planned, lots)
+        for row, harm in (
+            *_first("firm lot", items, undone & ~np.isnan(own.firm), lots),
+            *_first("lot rule", items, undone & breaks_lot_rules(own, lots), lots),
+            *self._on_stock(items, stock, np.zeros(stock.shape)),
+            *overloads,
+        ):
+            found[row].harms.append(harm)
+        for row, harm in self._on_stock(components, their_stock, draws):
+            found[trial_of[row]].to_components.append(harm)
+
+        of_components = self._cost_of_stock(components, their_stock) - self._stock_cost[components]
+        extra_cost = (
+            (own.production_cost * more + own.setup_cost * setups).sum(axis=1)
+            + (self._cost_of_stock(items, stock) - self._stock_cost[items])
+            + np.bincount(trial_of, of_components, len(trials))
+            + overtime_cost
+        )
+        spare = self.stock[items] - own.stock_floor
+        spare[stock <= self.stock[items] + self.noise[items]] = np.inf
+        for outcome, cost, least, period, noise in zip(
+            found, extra_cost, spare.min(1), spare.argmin(1), self.noise[items, 0], strict=True
+        ):
+            outcome.extra_cost, outcome.serves_better = float(cost), bool(least < -noise)
+            outcome.tightest = int(period) if least < np.inf else None
+        return found
+
+    def _on_stock(self, items: Ints, stock: Floats, draws: Floats) -> Iterator[tuple[int, Harm]]:
+        """`stock` is each row's closing stock, and `draws` is what its parent takes in addition."""
+        problem, planned, noise = self.problem, self.stock[items], self.noise[items]
+        short = planned.clip(max=0) - stock
+        # Lateness at a price is only a cost, but a parent's lot can't wait.
+        counts = self._lateness_counts[items] | (stock + problem.owed[items] < -noise)
+        yield from _first("shortage", items, counts & (short > noise), short)
+
+        if (rows := np.flatnonzero(problem.has_stock_limits[items])).size:
+            limited = self._flat.for_items(items[rows])
+            usable = usable_stock(replace(limited, demand=limited.demand + draws[rows]))
+            limits: dict[Fault, tuple[Floats, Floats]] = {
+                "maximum stock": (limited.max_stock, limited.max_stock),
+                "shelf life": (usable_stock(limited), usable),
+            }
+            for fault, (before, after) in limits.items():
+                excess = stock[rows] - after
+                worse = excess > (planned[rows] - before).clip(0) + noise[rows]
+                for row, harm in _first(fault, items[rows], worse, excess):
+                    yield int(rows[row]), harm
+
+        floor = problem.stock_floor[items]
+        dips = (floor > 0) & (stock < np.minimum(planned, floor) - noise)
+        share = np.divide(stock, floor, out=np.full(stock.shape, np.inf), where=dips)
+        deepest = dips & (share == share.min(axis=1, keepdims=True))
+        yield from _first("safety stock", items, deepest, floor - stock)
+
+    def _on_resources(
+        self, items: Ints, planned: Floats, lots: Floats
+    ) -> tuple[list[tuple[int, Harm]], Floats]:
+        """Each row's first overload, and its added cost of overtime."""
+        problem, (rows, periods) = self.problem, np.nonzero(lots != planned)
+        was, now = (
+            CAPACITY.usage_of_lots(problem, items[rows], each, each > 0).T
+            for each in (planned[rows, periods], lots[rows, periods])
+        )
+        before = (self._load - problem.capacity)[:, periods]
+        after, overtime = before + now - was, problem.overtime[:, periods]
+        added = after.clip(0, overtime) - before.clip(0, overtime)
+        cost = (problem.overtime_cost[:, periods] * added).sum(axis=0)
+        excess = after - overtime
+        overloads: dict[int, Harm] = {}
+        for cell, r in np.argwhere(((now > was) & (excess > CAPACITY.tolerance(problem))).T):
+            harm = Harm("capacity", int(r), int(periods[cell]), float(excess[r, cell]))
+            overloads.setdefault(int(rows[cell]), harm)
+        return list(overloads.items()), np.bincount(rows, cost, len(items)).astype(float)
+
+    def _cost_of_stock(self, items: Ints, stock: Floats) -> Floats:
+        """Holding and backlog, with stock held back for parents as in `stock_and_backlog`."""
+        problem, late = self.problem, (-stock).clip(0)
+        rows = problem.is_component[items] & late.any(axis=1)
+        owed = self._owed[items[rows]]
+        late[rows] = np.maximum(late[rows], owed - least_ahead(stock[rows] + owed).clip(0))
+        holding = (problem.holding_cost[items] * (stock + late)).sum(axis=1)
+        return np.asarray(holding + problem.backlog_price[items] * late.sum(axis=1))
+
+
+def _first(fault: Fault, items: Ints, where: Flags, amounts: Floats) -> Iterator[tuple[int, Harm]]:
+    """For each row that has a flagged period, the harm in the first."""
+    rows = np.flatnonzero(where.any(axis=1))
+    periods = where[rows].argmax(axis=1)
+    columns = (rows, items[rows], periods, amounts[rows, periods])
+    for row, item, period, amount in zip(*(each.tolist() for each in columns), strict=True):
+        yield row, Harm(fault, item, period, amount)
