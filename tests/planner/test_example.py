@@ -8,6 +8,7 @@ import pytest
 from steadyplan.files.seals import digest
 from steadyplan.pipeline.location import WORKFLOW
 from steadyplan.planner.example.tables import example_files
+from steadyplan.planner.settings import saved_with
 from steadyplan.plant.reading.read import read_tables
 from tests.planner_tools import command, contents
 
@@ -19,6 +20,9 @@ def test_a_new_project_has_the_config_and_tables_that_read_cleanly(tmp_path):
     assert f"cd '{folder}'" in run.out
     assert (folder / "config.yaml").read_bytes() == (WORKFLOW / "config.yaml").read_bytes()
     assert "synthetic" in (folder / "tables/README.md").read_text()
+
+    for plant in ("tables", "bikes"):
+        assert saved_with(folder / plant).values == {"policy": "steady"}
 
     tables = read_tables(folder / "tables")
     assert (len(tables.items), len(tables.resources), tables.notices) == (12, 2, [])

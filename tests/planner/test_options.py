@@ -1,4 +1,4 @@
-"""More budget never shows more change, whatever the searches return."""
+"""A higher budget or charge never shows more change, whatever the searches return."""
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -11,11 +11,14 @@ from steadyplan.model.goal import Goal, service
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem
 from steadyplan.planner.options import find_options
-from steadyplan.plant.outlook import Outlook
+from steadyplan.plant.outlook import Outlook, outlook_of
+from steadyplan.plant.reading.read import tables_from_frames
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.base import Decision
 from steadyplan.policies.f1 import F1
+from steadyplan.policies.steady import Steady
 from steadyplan.solving.effort import Effort
+from tests.options_tools import three_lines
 from tests.planner_tools import proposal, released, window
 from tests.plants import random_earlier, random_problem
 
@@ -103,6 +106,37 @@ def test_a_later_find_serves_the_smaller_budgets_that_can_pay_for_it(settings, a
     options = options_of(SMALL, plans, finding(plans, **settings))
     assert points(options)[2:] == [at_2, (1015, 70)]
     assert options[1].cost <= 1010
+
+
+@pytest.mark.parametrize(
+    ("ends_as_at", "expected"),
+    [
+        # The search at 10 ends with all six lots changed, so it takes the plan for 0.3.
+        ({0: 0, 0.3: 0.3, 10: 0}, [(6, 0), (4, 10), (4, 10)]),
+        # Each search ends with the plan that another one should have found.
+        ({0: 10, 0.3: 0, 10: 0.3}, [(6, 0), (4, 10), (2, 510)]),
+    ],
+)
+def test_each_charge_takes_the_best_plan_that_any_search_found(ends_as_at, expected):
+    outlook = outlook_of(tables_from_frames(three_lines()))
+
+    @dataclass(frozen=True)
+    class CutShort(Steady):
+        def decide(self, request):
+            return replace(Steady(charge=ends_as_at[self.charge]).decide(request), timed_out=True)
+
+    options = options_of(outlook, ends_as_at, CutShort())[1:]
+    assert [(option.changed_lots, option.extra_cost) for option in options] == expected
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_with_no_time_a_higher_charge_still_changes_no_more_lots(seed):
+    outlook = random_outlook(seed)
+    options = options_of(outlook, [0.1, 1, 8], Steady(), Effort().within(0))[1:]
+    for before, option in pairwise(options):
+        assert option.changed_lots <= before.changed_lots
+        assert option.extra_cost >= 0
+        assert is_feasible(outlook.window.problem, option.proposal.plan.decision.plan)
 
 
 def test_a_later_search_that_finds_a_cheaper_plan_sets_the_budgets(monkeypatch):

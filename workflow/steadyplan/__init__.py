@@ -5,10 +5,19 @@ from typing import TYPE_CHECKING
 from steadyplan.errors import InputError, SolverError, SteadyplanError
 
 if TYPE_CHECKING:
-    from steadyplan.api import Plan, measure, plan
+    from steadyplan.api import Options, Plan, measure, options, plan
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Plan", "SolverError", "SteadyplanError", "measure", "plan"]
+__all__ = [
+    "InputError",
+    "Options",
+    "Plan",
+    "SolverError",
+    "SteadyplanError",
+    "measure",
+    "options",
+    "plan",
+]
 
 if not TYPE_CHECKING:  # otherwise a type checker would accept any misspelt name
 

@@ -1,7 +1,7 @@
 """The public API: make a plan from tables, and measure the nervousness of any plans."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, Literal
@@ -14,6 +14,8 @@ from steadyplan.errors import InputError
 from steadyplan.model.measures import MEASURES, measures
 from steadyplan.model.window import PastPlan, Window
 from steadyplan.planner.changes import Change
+from steadyplan.planner.option_settings import OptionSettings
+from steadyplan.planner.options import Option
 from steadyplan.planner.proposal import Proposal
 from steadyplan.planner.settings import Settings, Stated, from_arguments, from_options, saved_with
 from steadyplan.planner.summary import summary_text, title
@@ -23,6 +25,8 @@ from steadyplan.plant.reading.options import options_from
 from steadyplan.plant.reading.plans import plans_from_frame
 from steadyplan.plant.reading.read import read_tables, tables_from_frames
 from steadyplan.plant.tables import Tables
+from steadyplan.report.options.folder import COLUMNS, option_row, write_options
+from steadyplan.report.options.summary import options_text
 from steadyplan.report.plan_folder import lot_counts, plan_table, write_folder
 from steadyplan.simulation.lot_counts import counts_in_turn
 
@@ -170,6 +174,52 @@ def plan(
     chosen = settings.policy()
     outlook = settings.outlook(plant, chosen.policy)
     return Plan(chosen.propose(outlook, settings.effort()), source)
+
+
+class Options:
+    """The plans that `steadyplan.options` returns. Printing it gives the command's summary."""
+
+    def __init__(self, found: Sequence[Option], source: Path | None) -> None:
+        self._found, self._source = found, source
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The rows of options.csv."""
+        return pd.DataFrame(map(option_row, self._found), columns=list(COLUMNS))
+
+    @property
+    def plans(self) -> dict[str, Plan]:
+        """Each plan, by its name in the table's column `folder`."""
+        return {option.name: Plan(option.proposal, self._source) for option in self._found}
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write options.csv, options.html and each plan's folder, as the command does."""
+        write_options(self._found, Path(folder), self._source)
+
+    def __str__(self) -> str:
+        return options_text(self._found)
+
+
+def options(
+    tables: Mapping[str, pd.DataFrame] | str | os.PathLike[str],
+    *,
+    charges: Iterable[float] | None = None,
+    budgets: Iterable[float] | None = None,
+    options: Mapping[str, object] | None = None,
+    **settings: Any,
+) -> Options:
+    """Plan at several charges of `steady` or budgets of `anchored`, as `steadyplan options` does.
+
+    The other arguments are those of `plan`, except `budget`. All the plans share one time limit.
+    """
+    if unknown := sorted(settings.keys() & {"budget", "out"}):
+        raise InputError(f"options takes no {unknown[0]}. Use budgets, or the result's write()")
+    given = from_arguments(settings)
+    plant, source, saved = _read(tables, options or {})
+    in_force = Settings(given, saved)
+    wanted = OptionSettings.of(in_force, budgets, charges)
+    outlook = in_force.outlook(plant, wanted.chosen.policy)
+    return Options(wanted.find(outlook, in_force.effort()), source)
 
 
 def measure(

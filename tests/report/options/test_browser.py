@@ -11,7 +11,7 @@ from steadyplan.plant.outlook import Outlook
 from steadyplan.policies.anchored import Anchored
 from steadyplan.report.options.page import options_page, release_command
 from steadyplan.solving.effort import Effort
-from tests.options_tools import run_options, small_plant
+from tests.options_tools import CHARGES, run_options, small_plant, three_lines
 from tests.planner_tools import command, production, released, window, write_tables
 from tests.report.test_browser import A4_TEXT, CHROMIUM, QUIET, playwright
 
@@ -77,9 +77,19 @@ def cells(page, selector):
     return [" ".join(text.split()) for text in page.locator(selector).all_text_contents()]
 
 
-def test_it_opens_at_the_knee_with_changes_and_overtime_marked(visit, small):
+def test_charges_open_at_the_knee_and_the_cheapest_plan_is_not_plotted(visit, tmp_path):
+    command(
+        "options", write_tables(tmp_path, three_lines()), "--out", tmp_path, "--charges", CHARGES
+    )
+    page = visit(tmp_path / "options.html")
+    assert cells(page, ".point") == ["0", "0.3", "10 (knee)", "1000"]
+    assert page.locator("#chosen").inner_text() == "The plan for a charge of 10"
+    assert "510.00 more than at a charge of 0" in page.locator("#facts").inner_text()
+
+
+def test_changes_and_overtime_are_marked(visit, small):
     page = visit(small)
-    assert page.get_by_role("button", pressed=True).inner_text() == "2.5% (knee)"
+    page.get_by_role("radio", name="2.5%").check()
     assert cells(page, "#lots td") == ["75 100", "", "25 0"]
     assert cells(page, "#lots .marked del") == ["100", "0"]
     assert cells(page, "#load tr:not(.bars) td") == ["75", "0", "25", *["70"] * 3, *["110"] * 3]
@@ -88,17 +98,18 @@ def test_it_opens_at_the_knee_with_changes_and_overtime_marked(visit, small):
     assert bar["height"] / (limit["height"] - 2) == pytest.approx(75 / 70, abs=0.02)
 
 
-def test_points_stand_where_their_cost_and_change_put_them(visit, small):
+def test_points_stand_where_their_cost_and_changed_lots_put_them(visit, small):
     page = visit(small)
-    assert cells(page, ".point") == ["cheapest, 0%", "1%", "2.5% (knee)", "5%", "10%, 20%"]
+    assert cells(page, ".point") == ["cheapest, 0%", "1%", "2.5%", "5%", "10%, 20%"]
     boxes = [point.bounding_box() for point in page.locator(".point").all()]
     x, y = np.array([[box["x"], box["y"]] for box in boxes]).T
-    assert 100 * (x - x[-1]) / (x[0] - x[-1]) == pytest.approx([100, 80, 50, 25, 0], abs=0.5)
+    assert 3 * (x - x[-1]) / (x[0] - x[-1]) == pytest.approx([3, 3, 2, 2, 0], abs=0.02)
     assert 75 * (y[0] - y) / (y[0] - y[-1]) == pytest.approx([0, 10, 25, 50, 75], abs=0.5)
 
 
 def test_a_click_shows_that_plan_and_again_the_next_that_coincides(visit, small):
     page = visit(small)
+    page.get_by_role("radio", name="2.5%").check()
     point = page.get_by_role("button", name="10%, 20%")
     point.click()
     assert (chosen(page), cells(page, "#lots td")) == ("budget-0.1", ["100", "", ""])
@@ -112,7 +123,7 @@ def test_a_click_shows_that_plan_and_again_the_next_that_coincides(visit, small)
 
 def test_the_keyboard_reaches_every_plan_and_the_focus_shows(visit, small):
     page = visit(small)
-    for key, expected in [("Tab", "budget-0.025"), ("Enter", "cheapest"), ("Space", "budget-0")]:
+    for key, expected in [("Tab", "budget-0.1"), ("Enter", "cheapest"), ("Space", "budget-0")]:
         page.keyboard.press(key)
         assert chosen(page) == expected
     page.keyboard.press("ArrowLeft")
@@ -128,10 +139,10 @@ def test_the_keyboard_reaches_every_plan_and_the_focus_shows(visit, small):
 
 def test_an_odd_name_stays_text_and_the_command_releases_the_plan(visit, small):
     page = visit(small)
+    page.get_by_role("radio", name="1%", exact=True).check()
     assert cells(page, "#lots tbody th") == [ODD_NAME]
     assert ODD_NAME in page.locator("#lists li").first.inner_text()
     assert page.locator("main b").count() == 0
-    page.get_by_role("radio", name="1%", exact=True).check()
     program, *arguments = shlex.split(page.locator("#command").inner_text())
     assert (program, command(*arguments).code) == ("steadyplan", 0)
     assert production(Path(arguments[-1]) / "released.csv")[ODD_NAME][3:] == [60, 15, 25]

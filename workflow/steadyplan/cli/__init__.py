@@ -30,8 +30,8 @@ def _add(command: Callable[..., None], example: str, passes_on_arguments: bool =
 
 _add(planner.init, "init demo")
 _add(check.check, "check demo/tables")
-_add(planner.plan, "plan demo/tables --out demo/plan --budget 3%")
-_add(options.options, "options demo/tables --out demo/options --budgets 0,2%,5%")
+_add(planner.plan, "plan demo/tables --out demo/plan --whole-units")
+_add(options.options, "options demo/tables --out demo/options --charges 0,1,4")
 _add(planner.release, "release demo/plan demo/tables")
 _add(workflow.backtest, "backtest tables --policies f1,anchored,frozen --out history")
 _add(advise.advise, "advise tables --out advice --fill-rate 98%")

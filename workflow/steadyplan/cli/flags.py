@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from steadyplan.config.plan_settings import PlanSettings, Rule, share_below_one
-from steadyplan.errors import InputError
+from steadyplan.config.plan_settings import PlanSettings, share_below_one
 
 if TYPE_CHECKING:
     from steadyplan.planner.settings import Settings
@@ -35,16 +34,8 @@ def settings_of(context: typer.Context, tables: Path, **defaults: object) -> "Se
     return Settings(from_flags(context.params), saved_with(tables), defaults)
 
 
-def read(flag: str, text: str, rule: Rule, advice: str = "") -> Any:
-    """The value of a flag that is not one of `plan`'s."""
-    try:
-        return rule.read(text)
-    except ValueError:
-        raise InputError(f"{flag}: '{text}' is not {rule.valid}. {advice}".rstrip()) from None
-
-
 def fill_rate(text: str | None) -> float | None:
-    return None if text is None else read("--fill-rate", text, share_below_one("0.98 or 98%"))
+    return None if text is None else share_below_one("0.98 or 98%").value("--fill-rate", text)
 
 
 def option(metavar: str, meaning: str, default: object = None) -> Any:

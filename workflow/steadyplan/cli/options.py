@@ -1,19 +1,13 @@
-"""The `options` command: this week's plan at several budgets."""
+"""The `options` command: this week's plan at several charges or budgets."""
 
-import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from steadyplan.cli import flags
-from steadyplan.cli.planner import SHORTAGE, notify
-from steadyplan.config.plan_settings import SHARE, lacks_percent_sign
-from steadyplan.errors import InputError
-
-if TYPE_CHECKING:
-    from steadyplan.policies.anchored import Anchored
-    from steadyplan.policies.base import Policy
+from steadyplan.cli.planner import SHORTAGE, notify, show_saved
+from steadyplan.config.plan_settings import USUAL_OPTIONS, PlanSettings
 
 
 def options(
@@ -25,18 +19,31 @@ def options(
             metavar="DIR", help="The folder for options.html, options.csv and each plan's folder."
         ),
     ],
-    budgets: Annotated[
-        str,
-        typer.Option(
-            metavar="SHARES",
-            help="How much more than the cheapest plan each option may cost, separated by commas.",
+    charges: Annotated[
+        str | None,
+        flags.option(
+            "NUMBERS",
+            "For steady: each option's charge for a changed lot, in setup costs of its item, "
+            "separated by commas.",
+            USUAL_OPTIONS["charge"],
         ),
-    ] = "0,1%,2%,5%,10%",
+    ] = None,
+    budgets: Annotated[
+        str | None,
+        flags.option(
+            "SHARES",
+            "For anchored: how much more than the cheapest plan each option may cost, separated "
+            "by commas.",
+            USUAL_OPTIONS["budget"],
+        ),
+    ] = None,
     policy: Annotated[
         str | None,
-        typer.Option(
-            metavar="anchored:SETTINGS",
-            help="Settings of anchored other than its budget, as in anchored:min_change=0.05.",
+        flags.option(
+            "NAME",
+            "steady or anchored, with any settings other than the charge or the budget, as in "
+            "steady:fence=1.",
+            PlanSettings.policy,
         ),
     ] = None,
     budget_base: flags.BudgetBase = None,
@@ -49,56 +56,31 @@ def options(
     gap: flags.Gap = None,
     cores: flags.Cores = None,
 ) -> None:
-    """Compare this week's plans at several budgets, and choose one.
+    """Compare this week's plans by changed lots and cost, and choose one.
 
-    It makes the cheapest plan, and for each budget the plan closest to the last release. All the
-    plans share one time limit. Open options.html to compare them. The exit code is 3 if they have a
+    It makes the cheapest plan, and a plan for each charge of steady or each budget of anchored. All
+    the plans share one time limit. Open options.html to compare them. A flag that you leave out is
+    taken from `plan:` in tables.yaml, if it is saved there. The exit code is 3 if a plan has a
     shortage.
     """
     from steadyplan.cli.waiting import watch
-    from steadyplan.planner.options import find_options
+    from steadyplan.planner.option_settings import OptionSettings
     from steadyplan.plant.reading.read import read_tables
-    from steadyplan.policies.anchored import Anchored
     from steadyplan.report.options.folder import check_options_folder, write_options
     from steadyplan.report.options.summary import options_text
 
-    settings, shares = flags.settings_of(context, tables), _shares(budgets)
-    chosen = settings.policy_selected_by("budgets", Anchored)
-    label, anchored = chosen.label, _anchored(policy or "", chosen.policy)
-    plant = read_tables(tables)
-    outlook = settings.outlook(plant, anchored)
-    check_options_folder(out, shares, tables)  # fail now, not after a long solve
+    settings = flags.settings_of(context, tables)
+    wanted, plant = OptionSettings.of(settings, budgets, charges), read_tables(tables)
+    outlook = settings.outlook(plant, wanted.chosen.policy)
+    check_options_folder(out, wanted.folders, tables)  # fail now, not after a long solve
+    show_saved(settings, wanted.chosen.uses - ({"budget"} if budgets else set()))
     typer.echo(f"Calendar: {plant.calendar.describe()}", err=True)
-    notify(outlook.notices)
+    notify([*wanted.notices, *outlook.notices])
 
-    found = watch(
-        lambda effort: find_options(outlook, label, anchored, shares, effort),
-        settings.effort(),
-    )
+    found = watch(lambda effort: wanted.find(outlook, effort), settings.effort())
     typer.echo(f"Writing {len(found)} plans.", err=True)
     write_options(found, out, tables)
     typer.echo(options_text(found))
     typer.echo(f"\nWrote options.html, options.csv and a folder for each plan to {out}")
     if any(option.proposal.plan.shortages for option in found):
         raise typer.Exit(SHORTAGE)
-
-
-def _shares(budgets: str) -> list[float]:
-    shares = []
-    for text in map(str.strip, budgets.split(",")):
-        shares.append(flags.read("--budgets", text, SHARE, "Put commas between them."))
-        notify(lacks_percent_sign(f"{text} in --budgets", text))
-    return shares
-
-
-def _anchored(policy: str, chosen: "Policy") -> "Anchored":
-    from steadyplan.policies.anchored import Anchored
-
-    if re.search(r":\s*budget\s*=", policy):
-        raise InputError(f"--policy {policy}: leave the budget out, and give it in --budgets")
-    if not isinstance(chosen, Anchored):
-        raise InputError(
-            f"--policy {policy}: this command works only with the anchored policy. For a plan by "
-            f"{chosen.name}, use `steadyplan plan`"
-        )
-    return chosen

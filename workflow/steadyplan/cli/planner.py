@@ -23,7 +23,8 @@ def init(
     """Start a project, with example tables.
 
     The folder gets a commented config.yaml, and the tables of two small made-up plants: tables/,
-    and bikes/, which has a bill of materials. No existing file is replaced.
+    and bikes/, which has a bill of materials. Their tables.yaml saves steady as the policy. No
+    existing file is replaced.
     """
     from steadyplan.cli.new_project import create_project
 
@@ -33,12 +34,12 @@ def init(
         "\nNext:\n"
         f"  cd {shlex.quote(str(folder))}\n"
         "  # Make this week's plan, then open plan/plan.xlsx\n"
-        "  steadyplan plan tables --out plan --whole-units --policy anchored:min_change=0.05\n"
+        "  steadyplan plan tables --out plan --whole-units\n"
         "  # Release it, so that later plans stay close to it\n"
         "  steadyplan release plan tables\n"
         "  # See how two policies would have done in the past\n"
-        "  steadyplan backtest tables --out backtest --whole-units"
-        " --policies f1,anchored:min_change=0.05\n"
+        "  steadyplan backtest tables --out backtest --whole-units --time-limit 5"
+        " --policies f1,steady\n"
         "  # Have a policy recommended, then open advice/advice.html\n"
         "  steadyplan advise tables --out advice\n"
         "  # Plan a second plant, which has a bill of materials\n"

@@ -10,7 +10,11 @@ from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from typing import Any, Literal
 
+from steadyplan.errors import InputError
 from steadyplan.files.limits import MAX_PERIODS
+
+# What `options` tries by default.
+USUAL_OPTIONS = {"budget": "0,1%,2%,5%,10%", "charge": "0,0.25,0.5,1,2,4"}
 
 _SWITCH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
@@ -21,6 +25,13 @@ class Rule:
 
     read: Callable[[Any], Any]
     valid: str
+
+    def value(self, name: str, given: object, advice: str = "") -> Any:
+        """Raises an InputError that calls the value by this name."""
+        try:
+            return self.read(given)
+        except ValueError:
+            raise InputError(f"{name}: '{given}' is not {self.valid}. {advice}".rstrip()) from None
 
 
 def _amount(given: object) -> float:
@@ -84,6 +95,7 @@ def _policy(given: object) -> str:
 
 
 SHARE = Rule(_share, "a share of 0 or more, such as 0.05 or 5%")
+CHARGE = Rule(_amount, "a number of setup costs, 0 or more, such as 0.5")
 _BASE = _one_of({"avoidable": "avoidable", "total": "total"}, "avoidable or total")
 
 

@@ -1,8 +1,9 @@
 """A plan with what a planner judges it by: the cheapest plan, and the plans already released."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -39,6 +40,11 @@ class Cheapest:
     cost: float
     proved: bool
     production_cost: float | None = None  # the part of its cost that is not setups or stock
+
+    @classmethod
+    def of(cls, plan: CheckedPlan) -> Self:
+        parts = cost_parts(plan.window.problem, plan.decision.plan)
+        return cls(plan.cost, plan.status == "optimal", float(parts["production"].sum()))
 
 
 @dataclass(frozen=True)
@@ -192,6 +198,4 @@ def _cheapest_beside(plan: CheckedPlan, effort: Effort) -> Cheapest | None:
     f1 = make_plan(plan.window, (), F1(), effort.reporting("cheapest plan, to compare"))
     # If that search timed out, the policy's own plan may be the cheaper one.
     outdone = Goal((*service(problem), COST)).prefers(problem, plan.decision.plan, f1.decision.plan)
-    best = plan if outdone else f1
-    production_cost = float(cost_parts(problem, best.decision.plan)["production"].sum())
-    return Cheapest(best.cost, f1.status == "optimal", production_cost)
+    return replace(Cheapest.of(plan if outdone else f1), proved=f1.status == "optimal")

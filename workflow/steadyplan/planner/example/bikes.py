@@ -1,5 +1,7 @@
 """A second invented plant, with a bill of materials: a workshop that builds two bicycles."""
 
+from steadyplan.planner.example.tables import SAVED_SETTINGS
+
 _NOTE = """\
 # Example tables with a bill of materials
 
@@ -64,4 +66,5 @@ Wheel,Wheel bench,10,60
 def bike_files() -> dict[str, bytes]:
     """Each file's content, by its path in the project folder."""
     texts = {"README.md": _NOTE} | {f"{name}.csv": text for name, text in _TABLES.items()}
-    return {f"bikes/{name}": text.encode() for name, text in texts.items()}
+    files = {f"bikes/{name}": text.encode() for name, text in texts.items()}
+    return files | {"bikes/tables.yaml": SAVED_SETTINGS}

@@ -40,10 +40,19 @@ all go through one filling line. Times are in minutes, and holding costs are for
 | stock.csv | the count at the start of {week_label(THIS_WEEK)}, where `plan` starts |
 | receipts.csv | lots that are already on their way |
 | actuals.csv | what was ordered in each past week, for backtests and learning |
+| tables.yaml | the settings to plan with, such as the policy |
 
 `../next-week/` holds the forecast, orders, stock and receipts of a week later, if the first plan
 is carried out. To plan your own plant, replace the rows, and delete the files that you don't need:
 only forecast.csv and items.csv are required.
+"""
+
+SAVED_SETTINGS = b"""\
+# The settings that `plan`, `options`, `backtest` and `advise` use for these tables. Any flag of
+# `steadyplan plan` can be saved here, with _ in place of -. A flag overrides what is saved.
+plan:
+  policy: steady  # steady:charge=4 changes fewer lots, and steady:charge=0.5 costs less
+  # whole_units: true
 """
 
 _ITEM_COLUMNS = (
@@ -60,6 +69,7 @@ def example_files() -> dict[str, bytes]:
     still_under_way = {product.name: _supply(product)[1:] for product in PRODUCTS}
     return {
         "tables/README.md": _NOTE.encode(),
+        "tables/tables.yaml": SAVED_SETTINGS,
         "tables/items.csv": _items(),
         "tables/capacity.csv": _capacity(),
         "tables/days_off.csv": csv_bytes(["date"], ([day.isoformat()] for day in DAYS_OFF)),

@@ -1,4 +1,4 @@
-"""Positions in the plot of cost against change, in percent of its width and height."""
+"""Positions in the plot of cost against changed lots, in percent of its width and height."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,14 +17,8 @@ _CLOSE = 4.0, 5.0
 class Point:
     x: float
     y: float
-    options: list[Option]  # all the options at this point, in order of budget
-
-    @property
-    def label(self) -> str:
-        first, last = self.options[0].title, self.options[-1].title
-        return (
-            first if first == last else f"{first}{', ' if len(self.options) == 2 else ' to '}{last}"
-        )
+    options: list[Option]  # all the options at this point, from the lowest setting up
+    label: str
 
 
 @dataclass(frozen=True)
@@ -35,23 +29,32 @@ class Chart:
 
 
 def chart_of(options: Sequence[Option]) -> Chart:
-    """The x axis is change, and the y axis is the cost above the cheapest plan."""
-    xs, x_ticks = _axis([option.change for option in options])
-    ys, y_ticks = _axis([option.proposal.stability_cost or 0.0 for option in options])
-    points: list[Point] = []
-    for option, x, y in zip(options, xs, ys, strict=True):
-        if points and abs(x - points[-1].x) < _CLOSE[0] and abs(y - points[-1].y) < _CLOSE[1]:
-            points[-1].options.append(option)
-        else:
-            points.append(Point(x, y, [option]))
+    """The x axis is changed lots, and the y axis is extra cost, which every option must have."""
+    xs, x_ticks = _axis([option.changed_lots for option in options], whole=True)
+    ys, y_ticks = _axis([option.extra_cost or 0.0 for option in options])
+    groups: dict[int, list[int]] = {}  # by the option that gives the point its place
+    for index, (x, y) in enumerate(zip(xs, ys, strict=True)):
+        near = (at for at in groups if abs(x - xs[at]) < _CLOSE[0] and abs(y - ys[at]) < _CLOSE[1])
+        groups.setdefault(next(near, index), []).append(index)
+    points = [
+        Point(xs[at], ys[at], [options[index] for index in group], _label(options, group))
+        for at, group in groups.items()
+    ]
     return Chart(points, x_ticks, y_ticks)
 
 
-def _axis(values: Sequence[float]) -> tuple[list[float], dict[float, str]]:
+def _label(options: Sequence[Option], group: list[int]) -> str:
+    titles = [options[index].title for index in group]
+    is_a_run = len(group) == group[-1] - group[0] + 1 > 2
+    return f"{titles[0]} to {titles[-1]}" if is_a_run else ", ".join(titles)
+
+
+def _axis(values: Sequence[float], whole: bool = False) -> tuple[list[float], dict[float, str]]:
     """The position of each value, and round tick labels by position."""
     if max(values) - min(values) < 1e-4:  # too little to tell ticks apart
         return [0.0] * len(values), {0.0: quantity(round(values[0], 2))}
-    ticks = np.asarray(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(min(values), max(values)))
+    locator = MaxNLocator(4, steps=[1, 2, 5, 10], integer=whole)
+    ticks = np.asarray(locator.tick_values(min(values), max(values)))
 
     def place(value: float) -> float:
         return round(float(100 * (value - ticks[0]) / (ticks[-1] - ticks[0])), 2)

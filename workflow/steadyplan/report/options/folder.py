@@ -1,5 +1,6 @@
 """The folder of options: options.csv, options.html and a folder for each plan, written together."""
 
+import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,7 +15,7 @@ from steadyplan.files.writing import (
     remove_partials_of,
     write_whole,
 )
-from steadyplan.planner.options import Option, option_name
+from steadyplan.planner.options import Option
 from steadyplan.report.options.page import options_page
 from steadyplan.report.plan_folder import (
     check_folder,
@@ -25,25 +26,28 @@ from steadyplan.report.plan_folder import (
 )
 
 OPTIONS_CSV, OPTIONS_PAGE = "options.csv", "options.html"
-COLUMNS = ("budget", "cost", "change", "changes", "shortage", "folder")
+_FIRST_COLUMNS = ("budget", "cost", "change", "changes", "shortage", "folder")
+COLUMNS = (
+    *(*_FIRST_COLUMNS, "charge", "extra_cost"),
+    *("changed_lots", "compared_lots", "near_changed_lots", "near_compared_lots"),
+)
 
 # How our own files begin. A spreadsheet may have saved the table with other separators and quotes.
 _OPENINGS = {
-    OPTIONS_CSV: rb"\A\W*" + rb"\W+".join(map(str.encode, COLUMNS)),
+    OPTIONS_CSV: rb"\A\W*" + rb"\W+".join(map(str.encode, _FIRST_COLUMNS)),
     OPTIONS_PAGE: rb'<meta name="generator" content="steadyplan options">',
 }
 
 
-def write_options(options: Sequence[Option], folder: Path, source: Path) -> None:
-    """`source` is where the tables were read from."""
+def write_options(options: Sequence[Option], folder: Path, source: Path | None) -> None:
+    """`source` is where the tables were read from, if from files."""
     contents: dict[Path, bytes] = {}
     for option in options:
         contents |= folder_files(option.proposal, folder / option.name)
-    contents[folder / OPTIONS_CSV] = csv_bytes(COLUMNS, map(_row, options))
+    contents[folder / OPTIONS_CSV] = csv_bytes(COLUMNS, map(option_row, options))
     contents[folder / OPTIONS_PAGE] = options_page(options, folder, source)
-    budgets = [option.budget for option in options if option.budget is not None]
     with only_writer(folder):
-        stale = check_options_folder(folder, budgets, source)
+        stale = check_options_folder(folder, [option.name for option in options], source)
         places = [*(folder / option.name for option in options), *stale]
         # Remove the table and the page first and write them last, so they never list other plans.
         gone = [folder / OPTIONS_CSV, folder / OPTIONS_PAGE]
@@ -57,20 +61,31 @@ def write_options(options: Sequence[Option], folder: Path, source: Path) -> None
                 remove_empty_folders(folder, Path(place.name, PLAN_JSON))
 
 
-def check_options_folder(folder: Path, budgets: Sequence[float], source: Path) -> list[Path]:
+def check_options_folder(folder: Path, names: Sequence[str], source: Path | None) -> list[Path]:
     """Refuse a folder that the options can't be written to. Return the outdated ones in it."""
-    places = [folder / option_name(budget) for budget in (None, *budgets)]
+    places = [folder / name for name in names]
     for place in places:
         check_folder(place, source)
     for name, opening in _OPENINGS.items():
         _check_is_ours(folder / name, opening)
-    others = [place for place in sorted(folder.glob("budget-*")) if place not in places]
+    others = [place for place in sorted(folder.glob("*-*")) if place not in places]
     return [place for place in others if _is_an_option(place, source)]
 
 
-def _row(option: Option) -> tuple[object, ...]:
-    plan, changes = option.proposal.plan, len(option.proposal.changes)
-    return option.budget or 0.0, option.cost, option.change, changes, plan.shortage, option.name
+def option_row(option: Option) -> tuple[object, ...]:
+    """In the order of COLUMNS. NaN is an empty cell."""
+    proposal, lots, near = (
+        option.proposal,
+        option.proposal.lot_count,
+        option.proposal.near_lot_count,
+    )
+    row = (
+        *(0.0 if option.amount is None else option.budget, option.cost, option.change),
+        *(len(proposal.changes), proposal.plan.shortage, option.name),
+        *(option.charge, option.extra_cost),
+        *(lots.changed, lots.compared, near.changed, near.compared),
+    )
+    return tuple(math.nan if cell is None else cell for cell in row)
 
 
 def _check_is_ours(path: Path, opening: bytes) -> None:
@@ -82,9 +97,9 @@ def _check_is_ours(path: Path, opening: bytes) -> None:
         )
 
 
-def _is_an_option(place: Path, source: Path) -> bool:
+def _is_an_option(place: Path, source: Path | None) -> bool:
     """False for a copy that the planner has renamed, and for a folder that `plan` wrote."""
-    if place.is_symlink() or not re.fullmatch(r"budget-[\d.]+(e[+-]\d+)?", place.name):
+    if place.is_symlink() or not re.fullmatch(r"(budget|charge)-[\d.]+(e[+-]\d+)?", place.name):
         return False
     try:
         check_folder(place, source)

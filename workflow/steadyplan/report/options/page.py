@@ -17,13 +17,13 @@ from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, rounded
 from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.planner.options import Option
-from steadyplan.planner.summary import by_level, headlines
+from steadyplan.planner.summary import by_level, shortage_lines
 from steadyplan.report.options import summary
 from steadyplan.report.options.chart import chart_of
 from steadyplan.report.templating import template
 
 
-def options_page(options: Sequence[Option], folder: Path, source: Path) -> bytes:
+def options_page(options: Sequence[Option], folder: Path, source: Path | None) -> bytes:
     script = files(__package__).joinpath("page.js").read_text(encoding="utf-8")
     problem = options[0].proposal.plan.window.problem
     page = template("options.html", __package__).render(
@@ -36,12 +36,16 @@ def options_page(options: Sequence[Option], folder: Path, source: Path) -> bytes
         options=options,
         knee=summary.knee_of(options),
         suggested=summary.suggested(options),
-        chart=chart_of(options),
+        setting=options[0].sweep.setting,
+        baseline=summary.baseline(options),
+        cost_note=summary.cost_note(options),
+        chart=chart_of(summary.compared(options)),
         twins={option.name: _twin(option, options) for option in options},
         commands={option.name: release_command(folder / option.name, source) for option in options},
         figures=summary.figures,
-        shortages=summary.shortages,
-        headlines=headlines,
+        shortages=shortage_lines,
+        facts=summary.facts,
+        described=summary.described,
         by_level=by_level,
         data=_data(options),
         script=script,
@@ -50,9 +54,9 @@ def options_page(options: Sequence[Option], folder: Path, source: Path) -> bytes
     return page.encode(errors="replace")  # a file's name need not be valid text
 
 
-def release_command(plan: Path, source: Path, windows: bool = os.name == "nt") -> str:
+def release_command(plan: Path, source: Path | None, windows: bool = os.name == "nt") -> str:
     """The paths are absolute, so that the command works from any folder."""
-    paths = [str(path.absolute()) for path in (plan, source)]
+    paths = [str(path.absolute()) if path else "TABLES" for path in (plan, source)]
     quoted = [f'"{path}"' if windows else shlex.quote(path) for path in paths]
     return " ".join(["steadyplan", "release", *quoted])
 

@@ -2,22 +2,45 @@
 
 from collections.abc import Sequence
 
+from steadyplan.model.changed_lots import NEAR_PERIODS, LotCount
 from steadyplan.planner.options import Option
-from steadyplan.planner.promises import making_late
-from steadyplan.planner.summary import headlines, short_list, title
+from steadyplan.planner.summary import headlines, short_list, shortage_lines, suggestion, title
 from steadyplan.simulation.paper.figure1 import knee
-from steadyplan.wording import amount, fixed, listed, percent
+from steadyplan.wording import EMPTY, amount, fixed, listed, percent
+
+
+def compared(options: Sequence[Option]) -> list[Option]:
+    """Those whose costs can be compared. The first is the one that they are measured from."""
+    return [option for option in options if option.extra_cost is not None]
+
+
+def _most_stable(options: Sequence[Option]) -> Option:
+    return min(compared(options), key=lambda option: option.changed_lots)
 
 
 def knee_of(options: Sequence[Option]) -> Option | None:
-    """The option after which more cost removes less change. None if the points are on a line."""
-    at = knee([option.cost for option in options], [option.change for option in options])
-    return options[at] if at else None
+    """The option after which more cost saves fewer changed lots. None if there is no such bend."""
+    curve = compared(options)
+    curve = curve[: curve.index(_most_stable(options)) + 1]
+    costs = [option.extra_cost or 0.0 for option in curve]
+    at = knee(costs, [option.changed_lots for option in curve]) if costs[-1] > 0 else 0
+    return curve[at] if at else None
 
 
 def suggested(options: Sequence[Option]) -> Option:
-    """The knee, or else the first plan with the least change."""
-    return knee_of(options) or min(options, key=lambda option: option.change)
+    """The knee, or else the first plan with the fewest changed lots."""
+    return knee_of(options) or _most_stable(options)
+
+
+def described(option: Option) -> str:
+    if option.amount is None:
+        return "the cheapest plan"
+    return f"a {option.sweep.setting} of {option.title}"
+
+
+def baseline(options: Sequence[Option]) -> str:
+    """What extra cost is measured from."""
+    return described(compared(options)[0])
 
 
 def has_release(options: Sequence[Option]) -> bool:
@@ -30,20 +53,52 @@ def options_title(options: Sequence[Option]) -> str:
 
 
 def headline(options: Sequence[Option]) -> str:
-    cheapest, best = options[0], suggested(options)
+    base, best = compared(options)[0], suggested(options)
     if not has_release(options):
         nothing = "No released plan covers these periods"
-        if not cheapest.proposal.outlook.past:
+        if not base.proposal.outlook.past:
             nothing = "Nothing has been released yet"
         return f"{nothing}, so there is no change to reduce."
-    if not cheapest.change:
-        return "The cheapest plan's change is already 0, so a budget can't reduce it."
-    if best is cheapest:
-        return "None of these budgets gave a plan with less change than the cheapest plan."
-    extra = best.proposal.stability_cost
-    price = f"for {fixed(extra)} more" if extra else "at no extra cost"
-    avoided = percent(1 - best.change / cheapest.change)
-    return f"A budget of {best.title} avoids {avoided} of the cheapest plan's change, {price}."
+    setting, first = base.sweep.setting, described(base)
+    if not base.changed_lots:
+        return f"Even {first} changes no lot."
+    if best is base:
+        return f"No {setting} that was tried changes fewer lots than {first}."
+    return (
+        f"{described(best).capitalize()} changes {_share(best.proposal.lot_count)} lots, where "
+        f"{first} changes {_share(base.proposal.lot_count)}. It costs {_more(best)}."
+    )
+
+
+def _share(count: LotCount) -> str:
+    return f"{count.changed:,} of {count.compared:,}"
+
+
+def _more(option: Option) -> str:
+    extra = option.extra_cost or 0.0
+    return f"{fixed(abs(extra))} {'more' if extra > 0 else 'less'}" if extra else "no more"
+
+
+def cost_note(options: Sequence[Option]) -> str:
+    """Empty where extra cost is simply measured from the cheapest plan."""
+    if options[0].extra_cost is not None:
+        return ""
+    return (
+        "Extra cost is measured from a charge of 0. It includes the periods that steady plans "
+        "after the last one shown, and its price on stock below the safety stock. The cheapest "
+        "plan leaves no stock for those periods, so its cost can't be compared."
+    )
+
+
+def facts(option: Option, options: Sequence[Option]) -> dict[str, str]:
+    """The lines of the plan's own summary, with the extra cost that the options show."""
+    lines = headlines(option.proposal)
+    if option.charge is not None:
+        lines["Cost"] += ", which includes stock that is made for later periods"
+        lines["Extra cost"] = f"{_more(option)} than at {baseline(options)}"
+    if option.charge == 0:
+        lines["Extra cost"] = "none: the other charges are measured from this plan"
+    return lines
 
 
 def cautions(options: Sequence[Option]) -> list[str]:
@@ -65,19 +120,21 @@ def cautions(options: Sequence[Option]) -> list[str]:
 
 def figures(option: Option) -> dict[str, str]:
     """An option's row, by heading."""
-    plan = option.proposal.plan
+    proposal, plan = option.proposal, option.proposal.plan
+    # Within the window, steady's costs differ mostly by how much is made for later periods.
+    in_the_window = {"Cost": fixed(option.cost), "Change": amount(option.change)}
     return {
-        "Extra cost": fixed(option.proposal.stability_cost or 0.0),
-        "Change": amount(option.change),
-        "Changes": f"{len(option.proposal.changes):,}",
-        "Cost": fixed(option.cost),
+        "Changed lots": _share(proposal.lot_count),
+        f"First {NEAR_PERIODS} periods": _share(proposal.near_lot_count),
+        "Extra cost": EMPTY if option.extra_cost is None else fixed(option.extra_cost),
+        **(in_the_window if option.sweep.starts_from_cheapest else {}),
         "Shortage": amount(plan.shortage),
         "Status": "optimal" if plan.status == "optimal" else f"gap {percent(plan.decision.gap, 1)}",
     }
 
 
 def options_text(options: Sequence[Option]) -> str:
-    rows = [["Budget", *figures(options[0]), "Folder"]]
+    rows = [[options[0].sweep.setting.capitalize(), *figures(options[0]), "Folder"]]
     rows += [[option.title, *figures(option).values(), option.name] for option in options]
     if at_knee := knee_of(options):
         rows[1 + options.index(at_knee)][-1] += "  (the knee)"
@@ -86,16 +143,13 @@ def options_text(options: Sequence[Option]) -> str:
     for name, *numbers, folder in rows:
         cells = [name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:]), folder]
         lines.append("  " + "  ".join(cells))
-    lines += ["", headline(options), *cautions(options)]
-    # All the options meet demand equally well, so the shortages are listed for just one.
+    lines += ["", headline(options), *filter(None, [cost_note(options)]), *cautions(options)]
+    # The policy's options meet demand equally well, so the shortages are listed for just one.
     shown = suggested(options)
     if proved := headlines(shown.proposal).get("Unavoidable"):
         lines += ["", f"Unavoidable in {shown.name}", f"  {proved}"]
-    lines += short_list(f"Shortages in {shown.name}", shortages(shown))
+    lines += short_list(f"Shortages in {shown.name}", shortage_lines(shown.proposal))
     lines += short_list(f"Warnings in {shown.name}", shown.proposal.warnings)
+    if advice := suggestion(shown.proposal):
+        lines += ["", advice]
     return "\n".join(lines)
-
-
-def shortages(option: Option) -> list[str]:
-    proposal = option.proposal
-    return [f"{s}{making_late(proposal.made_late_by(s))}" for s in proposal.plan.shortages]
