@@ -27,7 +27,7 @@ def confirm_plans(name: str, replays: list[Replay], verdict: Verdict) -> None:
     verdict.faults += [how for outcome, how in outcomes if outcome == "differs"]
     counts = Counter(outcome for outcome, _ in outcomes)
     if counts["same"] or counts["tie"]:
-        ties = f", and {counts['tie']} as another plan of the same cost" if counts["tie"] else ""
+        ties = f", and {counts['tie']} as another plan that is as good" if counts["tie"] else ""
         verdict.confirmed.append(
             f"{name}: solved again, {counts['same']} plans came out the same{ties}"
         )
