@@ -40,6 +40,14 @@ def test_it_reports_the_later_half_and_prints_commands_that_run(tmp_path, monkey
     assert advice["candidates"][0]["realised_cost"] == earlier_cost
     metrics = pd.read_csv("past/metrics.csv").query("cycle > 2")
     assert advice["f1"]["na"] == pytest.approx(metrics.query("policy == 'f1'")["na"].mean())
+    lots = metrics.query("policy == 'f1'")[["changed_lots", "compared_lots"]]
+    assert f"{advice['f1']['changed_lots']} of {advice['f1']['compared_lots']} (" in said
+    assert [advice["f1"][name] for name in lots] == lots.sum().tolist()
+    # A and B each have one lot in the period that two plans share.
+    assert [(each["level"], each["compared_lots"]) for each in advice["f1"]["levels"]] == [
+        (0, 2),
+        (1, 2),
+    ]
 
     plan, release = (shlex.split(line) for line in said.splitlines() if "  steadyplan " in line)
     assert shlex.join(plan) == advice["command"]

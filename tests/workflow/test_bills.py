@@ -1,5 +1,7 @@
 """A backtest of the example with a bill of materials, under real Snakemake."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -20,7 +22,7 @@ def test_lots_draw_their_components_as_they_are_carried_out(tmp_path, monkeypatc
     command("init", ".")
     (tmp_path / "bikes/actuals.csv").write_text(ACTUALS)
     arguments = ("--out", "past", "--horizon", 3, "--policies", "mrp,anchored")
-    Project(tmp_path).steadyplan("backtest", "bikes", *arguments)
+    said = Project(tmp_path).steadyplan("backtest", "bikes", *arguments).stdout
 
     for _, rows in pd.read_csv("past/realised.csv").groupby("policy"):
         table = rows.pivot(index="period", columns="item")
@@ -40,6 +42,14 @@ def test_lots_draw_their_components_as_they_are_carried_out(tmp_path, monkeypatc
         assert not made["Brake kit"].any()
 
     assert list(pd.read_csv("past/levels.csv")["items"]) == [2, 1, 3] * 2
+    plans = pd.read_csv("past/plans.csv").query("policy == 'anchored'")
+    lead_times = pd.read_csv("past/input/items.csv", index_col="item")["lead_time"].fillna(0)
+    plans = plans[plans.groupby(["cycle", "item"]).cumcount() < 3 - plans["item"].map(lead_times)]
+    lots = plans.merge(plans, on=["item", "period"]).query("cycle_x == cycle_y + 1")
+    lots = lots.query("production_x + production_y > 0")
+    changed = len(lots.query("production_x != production_y"))
+    assert re.search(rf"^anchored +{changed} of {len(lots)} \(", said, re.MULTILINE)
+    assert "level 0 level 1 level 2" in said
     assert "Nervousness by level" in (tmp_path / "past/report.html").read_text()
     audit = command("audit", "past", "--resolve")
     assert (audit.code, "solved again" in audit.out) == (0, True)

@@ -1,4 +1,4 @@
-"""A backtest in which one policy learns, and the other does not."""
+"""A backtest in which two policies learn, and f1 does not."""
 
 import pandas as pd
 import pytest
@@ -10,7 +10,7 @@ from tests.workflow.test_backtest import write_tables
 FORECAST = dict.fromkeys(range(1, 9), 100)
 ACTUALS = {1: 40, 2: 60, 3: 45, 4: 55, 5: 50, 6: 48, 7: 52}
 ARGUMENTS = ("tables", "--out", "past", "--start", 5, "--horizon", 2, "--policies")
-ARGUMENTS += ("f1,anchored:learn=true:service=0.99",)
+ARGUMENTS += ("f1,anchored:learn=true:service=0.99,steady:learn=true",)
 
 
 @pytest.fixture
@@ -32,14 +32,14 @@ def plans_solved(project, actuals):
 def test_it_learns_from_before_its_start_and_passes_its_audit(replayed):
     plans = pd.read_csv(replayed.path / "past/plans.csv").groupby("policy")
     assert plans[["forecast", "demand"]].mean().to_numpy().ravel() == pytest.approx(
-        [100, 50, 100, 100], abs=2
+        [100, 50, 100, 100, 100, 50], abs=2
     )
     assert set(pd.read_csv(replayed.path / "past/realised.csv")["forecast"]) == {100}
     assert (
         "After correction, using only what was known"
         in (replayed.path / "past/report.html").read_text()
     )
-    assert "6 plans came out the same" in command("audit", replayed.path / "past", "--resolve").out
+    assert "9 plans came out the same" in command("audit", replayed.path / "past", "--resolve").out
 
 
 def test_no_plan_changes_with_the_actuals_of_its_own_or_a_later_period(replayed):

@@ -42,12 +42,15 @@ def test_a_new_replication_is_all_that_is_drawn_solved_and_scored(study):
     }
 
 
-def test_a_new_policy_is_all_that_is_solved(study):
-    study.set("study.policies", ["buffered", "f1", "anchored"])
+def test_a_new_policy_is_all_that_is_solved_and_passes_the_audit(study):
+    study.set("study.policies", ["steady:learn=true", "f1", "anchored"])
     assert study.jobs_run(SUMMARY) == {
-        *(f"study/plans/{CELL}/buffered/00{number}" for number in (1, 2)),
+        *(f"study/plans/{CELL}/steady/00{number}" for number in (1, 2)),
         *("study/scores/001", "study/scores/002", "study/tables"),
     }
+    changed = pd.read_csv(study.path / SUMMARY).set_index("policy")["changed_lots"]
+    assert changed["steady"] < changed["f1"]
+    assert audited(study).faults == []
 
 
 def test_a_plain_run_leaves_the_study_out(study):
