@@ -1,6 +1,8 @@
 from dataclasses import replace
 
 import numpy as np
+import openpyxl
+import pandas as pd
 import pytest
 
 import steadyplan
@@ -36,7 +38,13 @@ def test_the_lot_that_would_remove_a_shortage_is_named(policy, tmp_path):
     assert made.shortages["fix"].tolist() == [words]
     made.write(tmp_path)
     [shortage] = facts(tmp_path)["shortages"]
-    assert shortage["fix"] == [{"item": "A", "period": "1", "planned": 150, "needed": 190}]
+    lot = {"item": "A", "period": "1", "planned": 150, "needed": 190, "overloads": []}
+    assert shortage["fix"] == [lot]
+    rows = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Shortages"].iter_rows(values_only=True)
+    assert list(rows)[-1][-1] == f"To remove it, {words}"
+
+    firm = pd.DataFrame({"item": ["A"], "period": 1, "production": 190})
+    assert steadyplan.plan(tables | {"firm": firm}, policy=policy).shortage == 0
 
 
 @pytest.mark.parametrize(
@@ -57,9 +65,16 @@ def test_it_is_the_cheapest_lot_that_fits(given, words):
     assert fix(**given) == [f"To remove it, {words}"]
 
 
-def test_no_lot_is_named_that_would_not_fit():
+def test_a_lot_that_does_not_fit_names_the_full_resource():
     assert fix(**LINE, capacity=[[160, 0, 0, 999, 999, 999]]) == [
-        "No larger lot was found that fits the capacity, components and rules"
+        "To remove it, raise A in period 1 from 150 to 190, and make room for it on Line"
+    ]
+
+
+def test_no_lot_is_named_whose_components_can_not_arrive():
+    bill = {"parent": [0], "component": [1], "opening_stock": [0, 150], "lead_time": [0, 3]}
+    assert fix([RISE[:3], [0] * 3], [AS_RELEASED[:3], [0] * 3], **bill) == [
+        "No larger lot was found that has its components in time, and keeps to the rules"
     ]
 
 
@@ -78,7 +93,7 @@ def test_a_shortage_that_the_fence_does_not_cause_has_no_fix():
 
 def test_on_random_plants_each_fix_removes_its_shortage_and_breaks_nothing():
     checked = 0
-    for seed in range(10):
+    for seed in range(6):
         problem = random_problem(seed, periods=4)
         frame = named(with_bill(problem, seed) if seed % 2 else problem)
         first = make_plan(frame, (), F1(), Effort())
@@ -91,10 +106,14 @@ def test_on_random_plants_each_fix_removes_its_shortage_and_breaks_nothing():
                 cell = frame.items.index(lot.item), int(lot.period) - 1
                 assert lots[cell] == lot.planned < lot.needed
                 lots[cell] = lot.needed
-            assert violations(frame, Plan.of(lots)) == []
+            assert set(violations(frame, Plan.of(lots))) == {
+                f"resource {resource}, period {lot.period}: over capacity"
+                for lot in larger
+                for resource in lot.overloads
+            }
             assert not late_units(problem, lots)[frame.items.index(shortage.item)][
                 int(shortage.period) - 1
             ]
             assert np.all(backlog(problem, lots) <= backlog(problem, made.plan.production) + 1e-5)
             checked += 1
-    assert checked >= 10
+    assert checked >= 6

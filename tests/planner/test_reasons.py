@@ -151,6 +151,13 @@ def test_a_parent_that_needs_less_saves_though_another_now_uses_its_component():
     ]
 
 
+def test_a_component_follows_an_earlier_lot_that_took_its_stock():
+    given = {**BILL, "opening_stock": [0, 30], "holding_cost": [[9], [1]]}
+    assert reasons([[30, 20], [0, 0]], [[20, 20], [0, 10]], **given)[1] == (
+        "follows A: without it, 10 short in period 2"
+    )
+
+
 def test_a_component_whose_stock_was_lost_follows_nobody():
     assert reasons([[20], [0]], [[20], [15]], **BILL) == [
         "without it, 5 short in period 1, when it is needed for A"

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 
 import numpy as np
 
-from steadyplan.model.capacity import CAPACITY, room_for
+from steadyplan.model.capacity import CAPACITY, room_for, uncapacitated
 from steadyplan.model.lots import lot_at_least, lot_at_most
-from steadyplan.model.problem import Floats
+from steadyplan.model.problem import Floats, Problem
 from steadyplan.model.stock import (
     QUANTITY_TOLERANCE,
     at_start,
@@ -22,7 +23,9 @@ from steadyplan.model.stock_limits import usable_stock
 from steadyplan.model.window import Window
 from steadyplan.planning.shortages import Shortage
 from steadyplan.policies.base import Decision
-from steadyplan.wording import quantity
+from steadyplan.wording import listed, quantity
+
+_Lots = dict[tuple[int, int], float]  # by item and period
 
 
 @dataclass(frozen=True)
@@ -31,10 +34,12 @@ class LargerLot:
     period: str
     planned: float
     needed: float
+    overloads: tuple[str, ...] = ()  # the resources that have no room for it
 
     def __str__(self) -> str:
         was, now = quantity(self.planned), quantity(self.needed)
-        return f"raise {self.item} in period {self.period} from {was} to {now}"
+        room = f", and make room for it on {listed(self.overloads)}" * bool(self.overloads)
+        return f"raise {self.item} in period {self.period} from {was} to {now}{room}"
 
 
 def fixes(
@@ -42,33 +47,45 @@ def fixes(
 ) -> dict[Shortage, list[LargerLot]]:
     """For each shortage, larger lots that remove it, at least one of them beyond the fence's limit.
 
-    Each list applies to the plan by itself. It keeps to capacity, lot rules and firm lots, and
-    includes any components that it needs. A shortage is left out if no such lots are found.
+    Each list applies to the plan by itself. It keeps to lot rules and firm lots, and includes any
+    components that it needs. It keeps to capacity too, except where a lot names its `overloads`.
+    A shortage is left out if no such lots are found.
     """
     if not (decision.fence and shortages):
         return {}
-    production, highest = decision.production, decision.fence[1]
-    trial, late = _Trial(window, decision, highest), backlog(window.problem, production)
+    highest, late = decision.fence[1], backlog(window.problem, decision.production)
+    fitting = _Trial(window.problem, decision, highest)
+    on_any_load = _Trial(uncapacitated(window.problem), decision, highest)
     item_at, found = {item: i for i, item in enumerate(window.items)}, {}
     for shortage in shortages:
         item, period = item_at[shortage.item], window.periods.index(shortage.period)
-        # The cheapest lot may be too early for its components.
-        for latest_first in (False, True):
+        trials = [fitting, on_any_load] if shortage.cause == "freeze" else [fitting]
+        # The cheapest lot may be too early for its components, so the latest is tried next.
+        for trial, latest_first in product(trials, (False, True)):
             lots = trial.lots_for(item, period, late[item, period], latest_first)
             if any(lot > highest[cell] + QUANTITY_TOLERANCE for cell, lot in lots.items()):
-                found[shortage] = [
-                    LargerLot(window.items[i], window.periods[t], float(production[i, t]), lot)
-                    for (i, t), lot in lots.items()
-                ]
+                found[shortage] = lots
                 break
-    return found
+    spare = CAPACITY.slack(window.problem, decision.plan) + CAPACITY.tolerance(window.problem)
+    return {each: _named(window, decision.production, spare, lots) for each, lots in found.items()}
+
+
+def _named(window: Window, production: Floats, spare: Floats, lots: _Lots) -> list[LargerLot]:
+    left, named = spare.copy(), []
+    for (i, t), lot in lots.items():
+        was = float(production[i, t])
+        added = CAPACITY.usage_of_lots(window.problem, i, lot - was, was == 0)
+        left[:, t] -= added
+        full = [window.resources[r] for r in np.flatnonzero((added > 0) & (left[:, t] < 0))]
+        named.append(LargerLot(window.items[i], window.periods[t], was, lot, tuple(full)))
+    return named
 
 
 class _Trial:
     """A copy of the plan in which lots are raised one by one, with its stock and spare capacity."""
 
-    def __init__(self, window: Window, decision: Decision, highest: Floats) -> None:
-        problem, production = window.problem, decision.production
+    def __init__(self, problem: Problem, decision: Decision, highest: Floats) -> None:
+        production = decision.production
         flat = exploded(problem, production)
         self._problem, self._production = problem, production
         self._alone = cache(lambda item: flat.for_items(np.array([item])))
@@ -78,12 +95,10 @@ class _Trial:
         self._as_planned = inventory(problem, production), CAPACITY.slack(problem, decision.plan)
         self._lots = production.copy()
         self._stock, self._spare = (each.copy() for each in self._as_planned)
-        self._raised: dict[tuple[int, int], float] = {}
+        self._raised: _Lots = {}
 
-    def lots_for(
-        self, item: int, period: int, units: float, latest_first: bool
-    ) -> dict[tuple[int, int], float]:
-        """The new lots, by item and period, that add these units by then. Empty if none fit."""
+    def lots_for(self, item: int, period: int, units: float, latest_first: bool) -> _Lots:
+        """The new lots that add these units by then. Empty if none fit."""
         is_supplied = self._supply(item, period, units, latest_first)
         raised, self._raised = self._raised, {}
         stock, spare = self._as_planned

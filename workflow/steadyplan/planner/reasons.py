@@ -47,11 +47,10 @@ def with_reasons(
         Trial(item_at[each.item], (period_at[each.period], period_at[each.moved_to or each.period]))
         for each in changes
     ]
-    parents = [change.follows for change in changes]
     reasons = _Reasons(window, window.problem, decision.plan, released, decision.extended)
-    found = reasons.of(trials, parents)
+    found = reasons.of(trials)
     texts = [str(reason or "undoing it shows no benefit") for reason in found]
-    for members, joint in _offsetting(reasons, trials, parents, found):
+    for members, joint in _offsetting(reasons, trials, found):
         periods = [changes[k].period for k in members]
         for place, k in enumerate(members):
             others = periods[:place] + periods[place + 1 :]
@@ -60,10 +59,7 @@ def with_reasons(
 
 
 def _offsetting(
-    reasons: "_Reasons",
-    trials: Sequence[Trial],
-    parents: Sequence[tuple[str, ...]],
-    found: Sequence[_Reason | None],
+    reasons: "_Reasons", trials: Sequence[Trial], found: Sequence[_Reason | None]
 ) -> Iterator[tuple[list[int], _Reason | None]]:
     """The groups of changes in which one is needed only because of the others, with their reason.
 
@@ -76,8 +72,7 @@ def _offsetting(
         and any(reason and reason.supplies for reason in (found[k] for k in members))
     ]
     joint = reasons.of(
-        [Trial(trials[ks[0]].item, sum((trials[k].periods for k in ks), ())) for ks in groups],
-        [tuple({parent for k in members for parent in parents[k]}) for members in groups],
+        [Trial(trials[ks[0]].item, sum((trials[k].periods for k in ks), ())) for ks in groups]
     )
     for members, reason in zip(groups, joint, strict=True):
         if not (reason and reason.supplies):
@@ -138,25 +133,22 @@ class _Reasons:
         self._links_to = cache(lambda item: np.flatnonzero(problem.component == item))
         self._taker = cache(self._takes_the_room)
 
-    def of(self, trials: Sequence[Trial], parents: Sequence[Sequence[str]]) -> list[_Reason | None]:
-        """`parents` are those whose lots changed in the periods that each trial's lots supply."""
+    def of(self, trials: Sequence[Trial]) -> list[_Reason | None]:
         found = [
-            self._reason(trial.item, outcome, changed)
-            for trial, outcome, changed in zip(
-                trials, self.undoing.outcomes(trials), parents, strict=True
-            )
+            self._reason(trial.item, outcome)
+            for trial, outcome in zip(trials, self.undoing.outcomes(trials), strict=True)
         ]
         if self._extended and (rest := [k for k, reason in enumerate(found) if not reason]):
             problem, plan = self._extended
             longer = _Reasons(self._window, problem, plan, padded(self.undoing.released, problem))
-            again = longer.of([trials[k] for k in rest], [parents[k] for k in rest])
+            again = longer.of([trials[k] for k in rest])
             for k, reason in zip(rest, again, strict=True):
                 found[k] = reason and reason._replace(condition=", if demand goes on")
         return found
 
-    def _reason(self, item: int, outcome: Outcome, parents: Sequence[str]) -> _Reason | None:
+    def _reason(self, item: int, outcome: Outcome) -> _Reason | None:
         if outcome.harms:
-            return self._own_harm(outcome.harms[0], parents)
+            return self._own_harm(outcome.harms[0])
         saves = outcome.extra_cost > self._least_saving
         for harm in outcome.to_components:
             if not saves or outcome.serves_better or self._is_forced(harm):
@@ -164,9 +156,7 @@ class _Reasons:
         if not saves:
             return None
         saving = f"saves {_number(outcome.extra_cost)}"
-        if outcome.tightest is not None and (
-            led := self._follows(item, outcome.tightest, -1, parents)
-        ):
+        if outcome.tightest is not None and (led := self._follows(item, outcome.tightest, -1)):
             return _Reason(f"{led}, and {saving}")
         return _Reason(saving)
 
@@ -178,7 +168,7 @@ class _Reasons:
         least = self._problem.stock_floor[item, period] if fault == "safety stock" else 0.0
         return bool(self._stock_as_released[item, period] < least - self.undoing.noise[item, 0])
 
-    def _own_harm(self, harm: Harm, parents: Sequence[str]) -> _Reason:
+    def _own_harm(self, harm: Harm) -> _Reason:
         fault, item, period, size = harm
         when = self._when(period)
         if fault == "firm lot":
@@ -196,9 +186,9 @@ class _Reasons:
             )
             return _Reason(purpose, f"without it, the load is {_number(size)} too high {when}")
         if fault not in _TOO_LITTLE:
-            led = self._follows(item, period, -1, parents)
+            led = self._follows(item, period, -1)
             return _Reason(led or f"keeps to the {fault}", self._evidence(harm))
-        led, evidence = self._follows(item, period, 1, parents), self._evidence(harm)
+        led, evidence = self._follows(item, period, 1), self._evidence(harm)
         if fault == "shortage" and not led and (users := self._users(item, period)):
             evidence += f", when it is needed for {users}"
         return _Reason(led, evidence, supplies=True)
@@ -221,18 +211,17 @@ class _Reasons:
             return f"stock{of} would be {_number(size)} above the maximum {when}"
         return f"{_number(size)} of the stock{of} {when} would expire"
 
-    def _follows(self, item: int, period: int, sign: int, parents: Sequence[str]) -> str:
+    def _follows(self, item: int, period: int, sign: int) -> str:
         """Name the parents that have used more (sign 1) or less (-1) by then, the largest first."""
-        if not parents:
+        if not self._problem.is_component[item]:
             return ""
         links, noise = self._links_to(item), self.undoing.noise[item, 0]
         more = sign * self._more_drawn[links, period]
         if more.sum() <= noise:
             return ""
         largest = np.argsort(-more, kind="stable")[: np.count_nonzero(more > noise)]
-        names = (self._window.items[each] for each in self._problem.parent[links[largest]].tolist())
-        leading = list(filter(set(parents).__contains__, names))
-        return f"follows {listed(leading, _NAMES)}" if leading else ""
+        names = [self._window.items[each] for each in self._problem.parent[links[largest]].tolist()]
+        return f"follows {listed(names, _NAMES)}" if names else ""
 
     def _users(self, item: int, period: int) -> str:
         if not self._problem.is_component[item]:

@@ -87,7 +87,7 @@ def how_to_fix(proposal: Proposal, shortage: Shortage) -> str:
     if lots := proposal.fixes.get(shortage):
         return f"To remove it, {'; '.join(map(str, lots))}"
     if shortage.cause == "freeze":
-        return "No larger lot was found that fits the capacity, components and rules"
+        return "No larger lot was found that has its components in time, and keeps to the rules"
     return ""
 
 

@@ -179,7 +179,8 @@ def _level(level: Level) -> dict[str, Any]:
 
 def _shortage(proposal: Proposal, shortage: Shortage) -> dict[str, Any]:
     orders = [asdict(order) for order in proposal.made_late_by(shortage)]
-    facts = entry_facts(shortage, proposal.plan.window)
+    window = proposal.plan.window
+    facts = entry_facts(shortage, window)
     if proposal.plan.decision.fence:
-        facts["fix"] = [asdict(lot) for lot in proposal.fixes.get(shortage, [])]
+        facts["fix"] = [entry_facts(lot, window) for lot in proposal.fixes.get(shortage, [])]
     return facts | ({"orders": orders} if proposal.outlook.orders else {})
