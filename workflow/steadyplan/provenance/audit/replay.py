@@ -85,8 +85,8 @@ def _with_further_periods(
     different costs inside the window, and only their objectives can be compared.
     """
     goal = policy.goal(Request.of(replay.window, replay.past, effort), problem)
-    is_stored = padded(replay.window.problem.covered, problem) > 0
-    firm = np.where(is_stored, padded(replay.stored.production, problem), problem.firm)
+    stored = np.where(replay.window.problem.covered, replay.stored.production, np.nan)
+    firm = np.fmax(padded(stored, problem, np.nan), problem.firm)
     completed = pursue(replace(problem, firm=firm), replace(goal, starts=()), effort)
     if completed.timed_out:
         return "unconfirmed", ""
