@@ -30,7 +30,7 @@ def test_the_table_of_budgets_and_a_release(tmp_path):
         "near_compared_lots": [3, 3, 3, 2, 2, 1],
     }
     assert [facts(out / name)["cost"] for name in table(out)["folder"]] == list(table(out)["cost"])
-    assert "10% changes 0 of 1 lots, where the cheapest plan changes 3 of 3. It costs 75" in run.out
+    assert "5% changes 2 of 2 lots, where the cheapest plan changes 3 of 3. It costs 50" in run.out
 
     released = command("release", out / "budget-0.025", tables)
     assert (released.code, released.err) == (0, "")
@@ -67,8 +67,13 @@ def test_the_saved_charge_joins_the_usual_ones_and_later_stock_is_no_extra_cost(
     plant = frames({"A": [100, 100]}, setup_cost=800, production_cost=10)
     found = steadyplan.options(saving(write_tables(tmp_path, plant), "steady:charge=7"))
     cheapest, *rows = found.table.itertuples()
-    assert [row.charge for row in rows] == [0, 0.25, 0.5, 1, 2, 4, 7]
+    assert [row.charge for row in rows] == [0, 0.1, 0.5, 2, 7, 10]
     assert all(row.cost > cheapest.cost + 1000 and row.extra_cost == 0 for row in rows)
+
+
+def test_the_headline_is_about_the_charge_that_plan_would_use():
+    found = steadyplan.options(three_lines(), options={"plan": {"policy": "steady:charge=1000"}})
+    assert "A charge of 1000 changes 0 of 3 lots, where a charge of 0 changes 6 of 6" in str(found)
 
 
 def test_the_api_gives_the_table_and_the_plans_and_writes_them(tmp_path):

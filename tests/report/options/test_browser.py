@@ -123,7 +123,7 @@ def test_a_click_shows_that_plan_and_again_the_next_that_coincides(visit, small)
 
 def test_the_keyboard_reaches_every_plan_and_the_focus_shows(visit, small):
     page = visit(small)
-    for key, expected in [("Tab", "budget-0.1"), ("Enter", "cheapest"), ("Space", "budget-0")]:
+    for key, expected in [("Tab", "budget-0.05"), ("Enter", "cheapest"), ("Space", "budget-0")]:
         page.keyboard.press(key)
         assert chosen(page) == expected
     page.keyboard.press("ArrowLeft")

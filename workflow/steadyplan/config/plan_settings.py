@@ -14,7 +14,7 @@ from steadyplan.errors import InputError
 from steadyplan.files.limits import MAX_PERIODS
 
 # What `options` tries by default.
-USUAL_OPTIONS = {"budget": "0,1%,2%,5%,10%", "charge": "0,0.25,0.5,1,2,4"}
+USUAL_OPTIONS = {"budget": "0,1%,2%,5%,10%", "charge": "0,0.1,0.5,2,10"}
 
 _SWITCH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 

@@ -1,5 +1,6 @@
 """The settings that a command runs with: flags first, then tables.yaml, then the defaults."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -21,6 +22,9 @@ from steadyplan.policies.budget import BudgetedPolicy
 from steadyplan.solving.effort import Effort
 
 _OF_A_BUDGET = ("budget", "budget_base")
+_WHICH_SETTINGS = (
+    f"The settings are {', '.join(RULES)}. A policy's own follow its name, as in steady:charge=2"
+)
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class Stated:
         for key, given in entries.items():
             if key not in RULES:
                 meant = near_miss(key, RULES)
-                advice = f"Did you mean {meant}?" if meant else f"Use {', '.join(RULES)}"
+                advice = f"Did you mean {meant}?" if meant else _WHICH_SETTINGS
                 faults.append(f"{opening}{quoted(key)} is not a setting. {advice}")
             elif given is not None:
                 try:
@@ -137,7 +141,7 @@ class Settings:
         if (out := self.values.out) is None:
             return None
         if self.saved.file and "out" in self.saved_in_force:
-            return self.saved.file.parent / Path(out).expanduser()
+            return self.saved.file.parent / os.path.expanduser(out)  # noqa: PTH111 (never raises)
         return Path(out)
 
     def effort(self) -> Effort:

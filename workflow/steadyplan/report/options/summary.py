@@ -28,7 +28,15 @@ def knee_of(options: Sequence[Option]) -> Option | None:
 
 
 def suggested(options: Sequence[Option]) -> Option:
-    """The knee, or else the first plan with the fewest changed lots."""
+    """The setting that `plan` would use, or else the knee, or else the fewest changed lots.
+
+    The knee does not come first, because it is often just the lowest setting above 0.
+    """
+    base, *others = compared(options)
+    for option in others:
+        is_own = option.proposal.plan.policy == option.sweep.policy
+        if is_own and option.changed_lots < base.changed_lots:
+            return option
     return knee_of(options) or _most_stable(options)
 
 
@@ -121,13 +129,11 @@ def cautions(options: Sequence[Option]) -> list[str]:
 def figures(option: Option) -> dict[str, str]:
     """An option's row, by heading."""
     proposal, plan = option.proposal, option.proposal.plan
-    # Within the window, steady's costs differ mostly by how much is made for later periods.
-    in_the_window = {"Cost": fixed(option.cost), "Change": amount(option.change)}
     return {
         "Changed lots": _share(proposal.lot_count),
         f"First {NEAR_PERIODS} periods": _share(proposal.near_lot_count),
         "Extra cost": EMPTY if option.extra_cost is None else fixed(option.extra_cost),
-        **(in_the_window if option.sweep.starts_from_cheapest else {}),
+        **({"Change": amount(option.change)} if option.sweep.setting == "budget" else {}),
         "Shortage": amount(plan.shortage),
         "Status": "optimal" if plan.status == "optimal" else f"gap {percent(plan.decision.gap, 1)}",
     }
