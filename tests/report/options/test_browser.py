@@ -116,7 +116,7 @@ def test_a_click_shows_that_plan_and_again_the_next_that_coincides(visit, small)
     point.click()
     assert chosen(page) == "budget-0.2"
     assert "same as 10%" in page.locator("#options tr:has(:checked)").inner_text()
-    page.get_by_role("cell", name="1,010.00").click()
+    page.get_by_role("cell", name="10.00", exact=True).click()
     assert cells(page, "#lots td") == ["60 100", "15 0", "25 0"]
     assert "lowered from 100 to 60" in page.locator("#lists").inner_text()
 
