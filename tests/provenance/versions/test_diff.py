@@ -109,6 +109,15 @@ def test_changed_lots_lead_where_a_version_has_them():
     assert "Summary" not in changes_in_full(backtest(20), backtest())
 
 
+def test_a_studys_runs_have_not_changed_just_because_they_gained_a_column():
+    def study(*lines):
+        return version({"study/runs.csv": "\n".join(lines)})
+
+    old, header = study("cell,policy,na", "a,f1,4"), "cell,policy,na,changed_lots"
+    assert "Study" not in changes_in_full(old, study(header, "a,f1,4,9"))
+    assert "1 of 1 run changed" in changes_in_full(old, study(header, "a,f1,5,9"))
+
+
 def test_what_did_not_change_is_said_too():
     assert changes_in_full(version(BEFORE), version(BEFORE)) == "The two versions are the same."
     assert changes_in_full(version(BEFORE), version({**BEFORE, "report.html": "new"})) == (

@@ -112,10 +112,15 @@ def study_changes(old: Files, new: Files) -> list[str]:
         {(row.get("cell"), row.get("policy"), row.get("replication")): row for row in runs}
         for runs in (rows_of(old, path), rows_of(new, path))
     )
-    if not (before and after) or before == after:
-        return []
-    changed = sum(before[run] != after[run] for run in before.keys() & after.keys())
+    changed = sum(
+        any(
+            before[run][column] != after[run][column] for column in _shared(before[run], after[run])
+        )
+        for run in before.keys() & after.keys()
+    )
     added, removed = len(after.keys() - before.keys()), len(before.keys() - after.keys())
+    if not (before and after and changed + added + removed):
+        return []
     counts = (
         f"{changed:,} of {counted(len(before), 'run')} changed, {added} added, {removed} removed"
     )
@@ -128,11 +133,15 @@ def _summary_lines(old: Files, new: Files, path: Path) -> Iterator[str]:
         changes = []
         for column, name in _SUMMARY.items():
             then, now = number(before.get(label, {}), column), number(row, column)
-            # An earlier release did not write every column, and that is no change in the results.
-            if column in row and column in before.get(label, row) and _differ(then, now):
+            if column in _shared(before.get(label, row), row) and _differ(then, now):
                 changes.append(f"{name} {movement(then, now) if label in before else figure(now)}")
         if changes:
             yield f"{label}{'' if label in before else ' (new)'}: {', '.join(changes)}"
+
+
+def _shared(old: Row, new: Row) -> set[str]:
+    """The columns to compare. One that an earlier release did not write is no change in results."""
+    return old.keys() & new.keys()
 
 
 def _average(rows: list[Row], start: str, average: Average) -> float:

@@ -38,7 +38,8 @@ _TERMS = (
 def advice_page(verdict: Verdict, routine: Routine) -> bytes:
     advice = verdict.advice
     context = f"Picked from {len(advice.choices)} candidates on {span(advice.earlier)}."
-    sections = [Section("Each week", [Listing("\n".join(routine.commands)), *routine.notes])]
+    notes = (Listing(note) if note.startswith("plan: ") else note for note in routine.notes)
+    sections = [Section("Each week", [Listing("\n".join(routine.commands)), *notes])]
     if advice.later.periods:
         context += f" Tested on {span(advice.later)}, which did not influence the pick."
         sections.append(_later_half(advice))
@@ -169,7 +170,7 @@ def _row(advice: Advice, stretch: Stretch, label: str) -> Row:
     return {
         "Policy": advice.choices[label],
         "Changed lots": lots_changed(totals.to_dict("index")[label]),
-        FIRST_PERIODS: percent(totals["near_changed_share"][label], 1),
+        FIRST_PERIODS: percent(totals["near_changed_share"][label]),
         "Realised cost": fixed(totals["realised_cost"][label], 0),
         "Avoidable cost": fixed(totals["avoidable_cost"][label], 0),
         "Fill rate": percent(totals["fill_rate"][label], 2),
