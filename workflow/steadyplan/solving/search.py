@@ -123,6 +123,7 @@ def components_priced(state: SearchState) -> bool:
 
 
 STAGES = (
+    Stage("from the release", rounds.plan_from_the_release, (lots_are_kept,)),
     Stage("each item alone", master_plans.plan_items_alone, (on_one_level,)),
     Stage("column generation", master_plans.plan_by_columns, (on_one_level, few_items_or_steps)),
     Stage(
@@ -144,7 +145,6 @@ STAGES = (
     Stage(
         "linear bound", linear.bound_linearly, (has_multipliers, wide_gap, change_or_steps_are_next)
     ),
-    Stage("from the release", rounds.plan_from_the_release, (under_a_bill, lots_are_kept)),
     Stage(
         "simulated annealing",
         plan_by_annealing,

@@ -149,10 +149,14 @@ class Master:
         return Plan.of(to_nearest_multiple(self.model.problem, tidy(self.mean(self.lots))))
 
     def fractional(self) -> Flags:
-        """Where an item's plans can't be averaged: they differ in a setup, or in its multiples."""
+        """Where an item's plans can't be averaged: they differ in a whole-number choice."""
         spread = self.mean(np.abs(self.lots - self.mean(self.lots)[self.owner]))
         counted = self.model.problem.lot_multiple[:, None] > 0
-        return is_fractional(self.mean(self.setups)) | (counted & (spread > RESOLUTION))
+        fractional = is_fractional(self.mean(self.setups)) | (counted & (spread > RESOLUTION))
+        if (space := self.model.space).may_keep.any():
+            keeps = Plan(self.lots, self.setups).keeps(space.breaks.released[self.owner])
+            fractional |= is_fractional(self.mean(keeps))
+        return fractional
 
     def _by_row(self, capacity: Floats, limits: ArrayLike) -> Floats:
         return np.append(capacity[self.limited], limits)
