@@ -59,3 +59,11 @@ def gross_demand(problem: Problem) -> Floats:
         lots = at_start(problem, demand) / problem.yield_[:, None]
         demand = problem.demand + drawn(problem, lots)
     return demand
+
+
+def rolled_up(problem: Problem, prices: Floats) -> Floats:
+    """The price of a unit that arrives, with those of all that goes into it."""
+    total = prices / problem.yield_[:, None]
+    for _ in problem.levels[1:]:
+        total = (prices + paid_for_components(problem, total)) / problem.yield_[:, None]
+    return total

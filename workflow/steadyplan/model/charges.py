@@ -7,7 +7,7 @@ import numpy as np
 from steadyplan.model.capacity import CAPACITY, load
 from steadyplan.model.cost import overtime_cost
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import Floats, Problem
+from steadyplan.model.problem import Flags, Floats, Problem
 from steadyplan.model.rates import Price, Rates, distance, is_charged, steps
 from steadyplan.model.stock import QUANTITY_TOLERANCE, inventory, noise_in_stock, stock_and_backlog
 
@@ -17,8 +17,13 @@ def item_charges(rates: Rates, problem: Problem, plan: Plan) -> Floats:
     priced = (*_on_lots(rates, plan), *_on_stock(rates, problem, plan))
     whatever_the_size = rates.fixed + rates.setup * plan.setups
     for lot, price in rates.released:
-        whatever_the_size = whatever_the_size + price * ~plan.keeps(lot)
+        whatever_the_size = whatever_the_size + price * is_changed(plan, lot)
     return np.asarray(sum((price * units for price, units in priced), whatever_the_size).sum(1))
+
+
+def is_changed(plan: Plan, released: Floats) -> Flags:
+    """Where a released lot is not kept, or there is a setup that the release lacks."""
+    return np.where(released > 0, ~plan.keeps(released), plan.setups & (released == 0))
 
 
 def charged(rates: Rates, problem: Problem, plan: Plan) -> float:

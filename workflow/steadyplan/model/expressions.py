@@ -97,8 +97,7 @@ def setup_change(term: SetupChange, model: Formulation) -> LpAffineExpression:
 
 @expression.register
 def changed_lots(term: ChangedLots, model: Formulation) -> LpAffineExpression:
-    new_lots = _priced(model.setup, term.charge * (term.released == 0))
-    return new_lots + _not_kept(model, term.released, term.charge * (term.released > 0))
+    return _not_kept(model, term.released, term.charge)
 
 
 @expression.register
@@ -164,7 +163,7 @@ def _outside(model: Formulation, lows: Floats, highs: Floats, prices: Floats) ->
 
 
 def _not_kept(model: Formulation, lots: Floats, prices: Floats) -> LpAffineExpression:
-    return lpSum(
+    return _priced(model.setup, prices * (lots == 0)) + lpSum(
         float(prices[cell]) * (1 - model.keeps(cell, float(lots[cell])))
-        for cell in cells(prices > 0)
+        for cell in cells(prices * (lots > 0) > 0)
     )

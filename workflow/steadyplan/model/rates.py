@@ -27,9 +27,9 @@ class Range(NamedTuple):
 
 
 class Released(NamedTuple):
-    """A price for making anything but a released lot, however small the difference is."""
+    """A price for making anything but the released quantity, however small the difference is."""
 
-    lot: Floats  # above 0 wherever there is a price
+    lot: Floats  # 0 where the release has no lot, and NaN where it says nothing
     price: Price
 
 

@@ -120,4 +120,4 @@ def wished_lots(problem: Problem, goal: Goal) -> Floats:
     """The largest lot that an earlier plan asks for."""
     rates = goal.rates(problem)
     lows = (*(each.low for each in rates.ranges), *(each.lot for each in rates.released))
-    return reduce(np.maximum, lows, np.zeros(problem.shape))
+    return reduce(np.fmax, lows, np.zeros(problem.shape))

@@ -208,11 +208,7 @@ class ChangedLots(Term):
         return _total(self.charge * changed_lots(plan.production, self.released))
 
     def rates(self, problem: Problem) -> Rates:
-        lots = np.nan_to_num(self.released)
-        return Rates(
-            setup=self.charge * (self.released == 0),
-            released=(Released(lots, self.charge * (lots > 0)),),
-        )
+        return Rates(released=(Released(self.released, self.charge),))
 
 
 @dataclass(frozen=True, eq=False)

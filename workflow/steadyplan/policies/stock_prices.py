@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from steadyplan.model.bom import gross_demand, paid_for_components
+from steadyplan.model.bom import gross_demand, rolled_up
 from steadyplan.model.goal import floors_above
 from steadyplan.model.problem import Floats, Problem
 from steadyplan.model.rates import Floor, Rates
@@ -26,17 +26,17 @@ def stock_prices(problem: Problem, setup: Floats, window_periods: int) -> Rates:
 
     shallow = own = np.maximum(least, AT_SHALLOW * setup * _per(SHALLOW * floor)) * (floor > 0)
     for _ in problem.levels[1:]:
-        below = _rolled_up(problem, shallow) - shallow
+        below = rolled_up(problem, shallow) - shallow
         shallow = np.maximum(own, PARENTS_FIRST * below) * (floor > 0)
     gives_way = floors_above(problem)[:, None] > 0
     # Inside its lead time, only its parents could keep a component's stock up.
     shallow = shallow * ~(gives_way & (period < problem.lead_time[:, None]))
     deep = AT_EMPTY * setup * _per((1 - SHALLOW) * floor) * ~gives_way
 
-    unmet = least + UNMET * _rolled_up(problem, setup * _per(demand))
+    unmet = least + UNMET * rolled_up(problem, setup * _per(demand))
     unmet *= (period >= window_periods) & ~problem.lateness_priced[:, None]
     # What is missing in the last period would otherwise save the cost of making it.
-    to_make = _rolled_up(problem, problem.production_cost) * (period == period[-1])
+    to_make = rolled_up(problem, problem.production_cost) * (period == period[-1])
     floors = Floor(floor, shallow + to_make * (floor > 0)), Floor((1 - SHALLOW) * floor, deep)
     return Rates(backlog=unmet + to_make, floors=floors if floor.any() else ())
 
@@ -44,11 +44,3 @@ def stock_prices(problem: Problem, setup: Floats, window_periods: int) -> Rates:
 def _per(quantity: Floats) -> Floats:
     """One over a quantity, and 0 where there is none."""
     return np.asarray(1 / np.where(quantity > 0, quantity, np.inf))
-
-
-def _rolled_up(problem: Problem, prices: Floats) -> Floats:
-    """The price of a unit that arrives, with those of all that goes into it."""
-    total = prices / problem.yield_[:, None]
-    for _ in problem.levels[1:]:
-        total = (prices + paid_for_components(problem, total)) / problem.yield_[:, None]
-    return total

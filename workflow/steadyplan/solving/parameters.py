@@ -131,6 +131,28 @@ class LagrangianParameters:
 
 
 @dataclass(frozen=True)
+class Guess:
+    """What an item is told that a change costs, while it is planned by itself."""
+
+    own_charge: float = 1.0  # times its own charge for a changed lot
+    components_charge: float = 0.0  # times those of its components, whose lots may have to follow
+    marginal_costs: bool = False  # whether components are cheaper where they are made anyway
+
+
+@dataclass(frozen=True)
+class NearReleaseParameters:
+    time_share: float = 0.6
+    first_guesses: tuple[Guess, ...] = (Guess(30.0, 1.0), Guess(1.0, 1.0))
+    guesses: tuple[Guess, ...] = (
+        Guess(1.0, 0.5),
+        Guess(30.0, 0.0, marginal_costs=True),
+        Guess(1.0, 0.0, marginal_costs=True),
+    )
+    sweeps: int = 3  # with each of those
+    most_tries: int = 100  # in a sweep. In a larger plant, items are tried in groups
+
+
+@dataclass(frozen=True)
 class BalanceParameters:
     """Penalties for a unit in a period, as multiples of the item's typical charge for one."""
 
@@ -269,6 +291,7 @@ class Parameters:
     branch_and_price: BranchAndPriceParameters = BranchAndPriceParameters()
     rounds: RoundParameters = RoundParameters()
     lagrangian: LagrangianParameters = LagrangianParameters()
+    near_release: NearReleaseParameters = NearReleaseParameters()
     balance: BalanceParameters = BalanceParameters()
     annealing: AnnealingParameters = AnnealingParameters()
     volume: VolumeParameters = VolumeParameters()

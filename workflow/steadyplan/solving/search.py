@@ -14,7 +14,7 @@ from steadyplan.model.lots import has_lot_rules
 from steadyplan.model.problem import Problem
 from steadyplan.solving.annealing.runs import plan_by_annealing
 from steadyplan.solving.bounds import linear
-from steadyplan.solving.dual import master_plans, rounds, volume
+from steadyplan.solving.dual import master_plans, near_release, rounds, volume
 from steadyplan.solving.dual.branch_and_price import branch_and_price
 from steadyplan.solving.effort import Effort, Solution
 from steadyplan.solving.incumbent import Incumbent
@@ -123,7 +123,8 @@ def components_priced(state: SearchState) -> bool:
 
 
 STAGES = (
-    Stage("from the release", rounds.plan_from_the_release, (lots_are_kept,)),
+    Stage("extend the release", near_release.extend_the_release, (lots_are_kept,)),
+    Stage("item by item", near_release.improve_item_by_item, (lots_are_kept,)),
     Stage("each item alone", master_plans.plan_items_alone, (on_one_level,)),
     Stage("column generation", master_plans.plan_by_columns, (on_one_level, few_items_or_steps)),
     Stage(

@@ -91,6 +91,12 @@ class AugmentedLagrangian:
         for items in islice(self._batches(effort), self._per_sweep):
             self._descend(items, self._capacity_prices(0.0, self.parameters.prohibitive_penalty))
 
+    def replanned(self, production: Floats, items: Ints) -> Plan:
+        """These lots, with the items planned again in the capacity that the others leave."""
+        self.production = production.copy()
+        self._descend(items, self._capacity_prices(0.0, self.parameters.prohibitive_penalty))
+        return self.plan
+
     def _adapt_steps(self) -> None:
         """A step is in doublings of a row's multipliers. It grows while it keeps its direction.
 

@@ -43,10 +43,14 @@ class BalancePenalties:
         """The components that may leave their parents short, to keep another limit."""
         return self._with_parents(self._penalties > 0) & self._problem.is_component
 
+    def look_at(self, plan: Plan) -> None:
+        """Go on from another plan, with the penalties as they are."""
+        self._open = self._found_in(plan)
+
     def raise_for(self, plan: Plan) -> None:
         """Past the highest penalty, a component's other penalties fall instead."""
         first, growth = self._parameters.first, self._parameters.growth
-        self._open = self._found_in(plan)
+        self.look_at(plan)
         self._penalties[self._open] = growth * self._penalties[self._open] + first
         self._penalties /= (self._penalties.max(axis=(0, 2))[:, None] / self._parameters.most).clip(
             1

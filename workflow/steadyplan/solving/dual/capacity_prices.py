@@ -52,7 +52,7 @@ class CapacityPrices:
     def replan_each(self, items: Ints, programs: ItemPrograms, lots: Floats) -> Floats:
         """These items' new lots, one after another. One whose program fails keeps its own."""
         (per_unit, per_setup), increment = CAPACITY.coefficients(self._problem), programs.increment
-        lots, on_lots = lots / increment, np.pad(programs.on_lot, [(0, 0), (0, 0), (0, 1), (0, 0)])
+        lots, on_lots = lots / increment, np.pad(programs.on_lot, [(0, 0), (0, 0), (0, 2), (0, 0)])
         usages = np.stack([per_unit[items] * increment, per_setup[items]], axis=-1).copy()
         each = zip(programs.terms, on_lots, programs.on_total, lots, usages, strict=True)
         for terms, on_lot, on_total, own, usage in each:
@@ -82,20 +82,28 @@ def _add_load(cells: Floats, lots: Floats, usage: Usage, sign: float) -> None:
 
 @Compiled
 def _charge(cells: Floats, lots: Floats, usage: Usage, terms: Floats, on_lot: Hinges) -> None:
-    """Add the prices that half a usual lot would bring about, and a hinge for the penalties."""
+    """Add the prices that half a usual lot would bring about, and a hinge for the penalties.
+
+    Where prices don't rise with the load, another hinge charges for overtime.
+    """
     usual_lot, largest = lots.sum() / max((lots > 0).sum(), 1), lots.max()
     for r in range(len(cells)):
         unit, setup = usage[r, 0], usage[r, 1]
         for t in range(len(lots) if unit + setup > 0 else 0):
             price = _price(cells, r, t, (unit * usual_lot + setup) / 2)
-            penalty, room = cells[r, t, PENALTY], cells[r, t, OVERTIME] - cells[r, t, EXCESS]
-            terms[t, SETUP] += price * setup + penalty * (max(setup - room, 0.0) - max(-room, 0.0))
-            if room <= setup:
-                price += penalty
-            elif penalty > 0 and unit > 0 and room < setup + 2 * unit * largest:
-                fits = np.floor((room - setup) / unit)
-                on_lot[t, -1, 0] = min(on_lot[t, -1, 0], fits) if on_lot[t, -1, 2] else fits
-                on_lot[t, -1, 2] += penalty * unit
+            terms[t, SETUP] += price * setup
+            for_overtime = max(cells[r, t, OVERTIME_PRICE] - price, 0.0)
+            for_overtime *= cells[r, t, RISE] == 0 and cells[r, t, OVERTIME] > 0
+            for k in (-1, -2):
+                penalty = cells[r, t, PENALTY] if k == -1 else for_overtime
+                room = cells[r, t, OVERTIME] * (k == -1) - cells[r, t, EXCESS]
+                terms[t, SETUP] += penalty * (max(setup - room, 0.0) - max(-room, 0.0))
+                if room <= setup:
+                    price += penalty
+                elif penalty > 0 and unit > 0 and room < setup + 2 * unit * largest:
+                    fits = np.floor((room - setup) / unit)
+                    on_lot[t, k, 0] = min(on_lot[t, k, 0], fits) if on_lot[t, k, 2] else fits
+                    on_lot[t, k, 2] += penalty * unit
             on_lot[t, 0, 1] -= price * unit
             on_lot[t, 0, 2] += price * unit
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from steadyplan.model.bom import paid_for_components
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats, Ints, rounded
 from steadyplan.model.stock import (
     at_arrival,
@@ -40,6 +41,10 @@ class MultiLevel(AugmentedLagrangian):
         super().__init__(model, production, parameters.lagrangian)
         self._component_prices = component_prices
         self._balance = BalancePenalties(model, self.plan, parameters.balance)
+
+    def replanned(self, production: Floats, items: Ints) -> Plan:
+        self._balance.look_at(Plan.of(production))
+        return super().replanned(production, items)
 
     def _at_fault(self) -> Flags:
         return super()._at_fault() | self._balance.involved

@@ -106,19 +106,6 @@ def _offer_with_a_shortage(incumbent: Incumbent, loosest: Lexicographic, lots: F
     offer_repaired(incumbent, loosest, method.production)
 
 
-def plan_from_the_release(state: SearchState) -> None:
-    """Each item keeps the lots that it can, and plans the periods that the release lacks."""
-    parameters, start = state.parameters.rounds, state.incumbent.goal.starts[-1]
-    if state.problem.is_linked:
-        _by_levels(state, state.tightest, parameters.rounds[:2], parameters.time_share, start=start)
-        return
-    method = AugmentedLagrangian(state.tightest.weighted(), start.production, state.parameters.lagrangian)
-    method.fill(0.0, state.incumbent.effort)
-    offer_repaired(state.incumbent, state.tightest, method.production)
-    method.fill(0.0, state.incumbent.effort)
-    offer_repaired(state.incumbent, state.tightest, method.production)
-
-
 def serve_hastily(state: SearchState) -> None:
     """It ignores any plan from annealing, since it would stay near that and find nothing new."""
     parameters, start = state.parameters.rounds, state.first_plan

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from steadyplan.model.charges import item_charges
+from steadyplan.model.charges import is_changed, item_charges
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import ByItem, Floats, Problem, rounded
 from steadyplan.model.rates import Price, Rates, distance, steps
@@ -29,7 +29,7 @@ class Breakpoints(ByItem):
     # (ranges, items, periods): the lots that count as unchanged.
     low: Floats
     high: Floats
-    released: Floats  # the lots that it costs something to change at all, and otherwise NaN
+    released: Floats  # the quantities that it costs something to change at all, and otherwise NaN
     components: Components | None = None  # where there are any
 
 
@@ -38,7 +38,7 @@ class CostRates(ByItem):
     constant: Floats  # (items, 1)
     unit: Floats
     setup: Floats
-    not_kept: Floats  # for making anything but the released lot
+    not_kept: Floats  # for making anything but the released quantity
     overtime: float  # times the problem's overtime cost
     holding: Floats = field(metadata=_PER_UNIT)  # a unit of total above the first level
     step: Floats = field(metadata=_PER_UNIT)  # a unit of difference from the lot before
@@ -106,7 +106,7 @@ class CostRates(ByItem):
         priced = self._prices_and_units(breaks, plan)
         fixed = self.setup * plan.setups
         if self.keeps_lots:
-            fixed = fixed + self.not_kept * ~plan.keeps(breaks.released)
+            fixed = fixed + self.not_kept * is_changed(plan, breaks.released)
         return sum((price * units for price, units in priced), start=fixed)
 
     def rounding_error(self, breaks: Breakpoints, plan: Plan) -> float:
@@ -155,11 +155,10 @@ def cost_rates_of(problem: Problem, given: Sequence[Rates]) -> tuple[Breakpoints
 
 
 def _released(problem: Problem, given: Sequence[Rates]) -> Floats:
-    lots = _layers(problem, [lot * (price > 0) for rates in given for lot, price in rates.released])
-    released = lots.max(axis=0, initial=0.0)
-    if ((lots > 0) & (lots != released)).any():
+    first, *others = [lot for rates in given for lot, _ in rates.released] or [np.nan]
+    if not all(np.array_equal(first, other, equal_nan=True) for other in others):
         raise ValueError("A goal can charge for changes to one released plan only")
-    return np.where(released > 0, released, np.nan)
+    return np.full(problem.shape, first)
 
 
 def _restated(
@@ -173,7 +172,7 @@ def _restated(
         constant=nothing[:, :1],
         unit=unit,
         setup=setup,
-        not_kept=_layers(problem, [each.price for each in rates.released]).sum(axis=0),
+        not_kept=_layers(problem, [x * (lot >= 0) for lot, x in rates.released]).sum(axis=0),
         overtime=rates.overtime,
         holding=per_unit_started(problem, holding * ~is_component),
         step=step,

@@ -34,6 +34,7 @@ class SearchSpace(ByItem):
     smallest: Floats  # the least lot: above 0, a lot must be made
     largest: Floats
     set_up: Flags  # the setup is decided and paid for, even if the lot then comes out as 0
+    changed: Flags  # the released lot counts as changed, whatever is made
     wished: Floats  # a lot of this size can be worth making when nothing is needed
     enough: Floats  # (items, 1): of a component, the total that its parents can have use for
     surplus: Surplus  # what components' stock limits add to `wished` and `enough`
@@ -49,8 +50,9 @@ class SearchSpace(ByItem):
             level = largest_useful_lot(without_component_limits(problem), goal, nothing)
             wished = np.minimum(largest, level)
         most, enough = most_started(problem), most_needed(problem, goal)
+        nowhere = nothing > 0
         space = cls(
-            problem, breaks, nothing, most, nothing, largest, nothing > 0, wished, enough, surplus
+            problem, breaks, nothing, most, nothing, largest, nowhere, nowhere, wished, enough, surplus
         )
         if not (components := breaks.components):
             return space
@@ -67,7 +69,8 @@ class SearchSpace(ByItem):
 
     def reachable(self) -> Self:
         """With no more need than can be met."""
-        return replace(self, need=np.minimum(self.need, self.reach))
+        any_size = replace(self.problem, max_lot=self.problem.max_lot + np.inf)
+        return replace(self, need=np.minimum(self.need, lot_at_most(any_size, self.reach)))
 
     @cached_property
     def reach(self) -> Floats:
@@ -92,7 +95,7 @@ class SearchSpace(ByItem):
     def may_keep(self) -> Flags:
         """Where a released lot can be made as it is."""
         released = self.breaks.released
-        fits = (self.smallest - RESOLUTION <= released) & (released <= self.largest + RESOLUTION)
+        fits = (released > 0) & ~self.changed & (np.abs(released.clip(self.smallest, self.largest) - released) <= RESOLUTION)
         return fits & ~breaks_lot_rules(self.problem, released) if fits.any() else fits
 
     @cached_property
@@ -261,8 +264,7 @@ class SearchSpace(ByItem):
             return space
         released = self.breaks.released
         kept = decided & self.may_keep & plan.keeps(released)
-        breaks = replace(self.breaks, released=np.where(decided & ~kept, np.nan, released))
-        return replace(space.with_lots(kept, released), breaks=breaks)
+        return replace(space.with_lots(kept, released), changed=self.changed | (decided & ~kept))
 
     def _with_lots(self, smallest: Floats, largest: Floats) -> Self:
         set_up = (self.set_up | (smallest > 0)) & (largest > 0)

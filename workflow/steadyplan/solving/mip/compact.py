@@ -238,11 +238,12 @@ class Compact:
         """A plan's charges, as a sum and a constant. A rate with no entry here is an error."""
         space, of = self.space, self.components
         from_nothing = np.sum(rates.deviation * (space.breaks.high == 0), axis=0)
+        if_lost = rates.not_kept * (space.breaks.released > 0)
         by_rate: dict[str, Sum] = {
             "constant": [],
             "unit": [(self.lot, rates.unit)],
             "setup": [(self.setup, rates.setup)],
-            "not_kept": [(self.kept, -rates.not_kept)],
+            "not_kept": [(self.kept, -if_lost), (self.setup, rates.not_kept - if_lost)],
             "overtime": [(self.overtime, rates.overtime * space.problem.overtime_cost)],
             "holding": [(self.spare, rates.holding), (self.short[0], rates.holding)],
             "step": [(self.step, rates.step)],
@@ -253,7 +254,7 @@ class Compact:
         }
         held = np.sum(rates.holding * (space.need - space.breaks.levels[0]))
         terms = [term for name in vars(rates) for term in by_rate[name]]
-        return terms, float(rates.constant.sum() + rates.not_kept.sum() + held)
+        return terms, float(rates.constant.sum() + if_lost.sum() + held)
 
 
 def best_quantities(model: Lexicographic, plan: Plan, effort: Effort) -> Plan | None:

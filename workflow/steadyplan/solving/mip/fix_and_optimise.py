@@ -7,6 +7,7 @@ from itertools import takewhile
 
 import numpy as np
 
+from steadyplan.model.charges import is_changed
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats
 from steadyplan.solving.backends.highs import Answer
@@ -103,7 +104,7 @@ def _adopt(
     counted = part.problem.lot_multiple[:, None] > 0
     changed = np.where(counted, lots != before.production, Plan.of(lots).setups != before.setups)
     released = part.space.breaks.released
-    changed |= Plan.of(lots).keeps(released) != before.keeps(released)
+    changed |= is_changed(Plan.of(lots), released) != is_changed(before, released)
     merged = Plan.of(np.where(changed, lots, plan.production[items]))
     exact = best_quantities(part, merged, incumbent.effort)
     return exact is not None and incumbent.offer(plan.with_items(items, exact))
