@@ -17,6 +17,7 @@ from benchmarks import (
     levels,
     paper,
     scaling,
+    steady,
     trigeiro,
 )
 from benchmarks.harness import Bench, Figure, MissingDataError, compile_the_search, machine
@@ -36,6 +37,11 @@ BENCHMARKS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
     "willems-later": levels.a_period_later,
     "intel": intel.run,
     "intel-anchored": intel_anchored.run,
+    "steady-drinks": steady.on_drinks,
+    "steady-small": steady.on_small_plants,
+    "steady-rivals": steady.beside_rivals,
+    "steady-large": steady.on_a_large_plant,
+    "quiet-week": steady.in_a_quiet_week,
     "learning": learning.on_intel,
     "learning-unbiased": learning.without_a_bias,
     "scaling": scaling.run,

@@ -5,22 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from benchmarks import intel
+from benchmarks import intel, replaying
 from benchmarks.harness import Bench, Figure
-from steadyplan.config.choices import choose_policies
 from steadyplan.config.recipe import Recipe
 from steadyplan.config.study import seed_of
-from steadyplan.learning.correction import corrected_cycles
-from steadyplan.plant.history import lessons_for
-from steadyplan.plant.plan_files import StoredPlan, plan_facts
-from steadyplan.plant.reading.read import read_tables, tables_from_frames
-from steadyplan.plant.tables import Tables
-from steadyplan.plant.windows import cut_cycles
-from steadyplan.simulation.generator import Generator
-from steadyplan.simulation.rolling import roll
-from steadyplan.simulation.scoring import score
+from steadyplan.plant.reading.read import read_tables
 from steadyplan.simulation.study.intervals import paired_difference, ratio_of_sums
-from steadyplan.solving.effort import Effort
 
 AT_DEFAULTS, SECONDS = "anchored:learn=true", 2
 LEARNERS = ("f1:learn=true", AT_DEFAULTS, f"{AT_DEFAULTS}:budget=0.15")
@@ -36,9 +26,9 @@ UNBIASED_LEARNERS = {"f1": ("f1:learn=true", "f1:learn=true:service=0"), "anchor
 def on_intel(bench: Bench) -> Iterator[Figure]:
     tables = read_tables(bench.data_set("intel"))
     for start, cycles in STRETCHES:
-        f1 = _summary(tables, "f1", start, cycles, intel.SECONDS)
+        f1 = replaying.summary(tables, "f1", start, cycles, intel.SECONDS)
         for choice in LEARNERS:
-            own = _summary(tables, choice, start, cycles, SECONDS)
+            own = replaying.summary(tables, choice, start, cycles, SECONDS)
             na, cost = (own[name] / f1[name] for name in ("na", "avoidable_cost"))
             is_met = na <= MOST_NA and cost <= MOST_COST and own["fill_rate"] >= f1["fill_rate"]
             has_target = (start, choice) == (TARGET_START, AT_DEFAULTS)
@@ -55,11 +45,11 @@ def without_a_bias(_: Bench) -> Iterator[Figure]:
     """Each policy against itself without learning, on the same draws of the study's plant."""
     for kind, size in ERRORS:
         recipe = Recipe.model_validate({"error_kind": kind, "error_size": size, "actuals": "error"})
-        draws = [_drawn(recipe, seed_of(SEED, number + 1)) for number in range(DRAWS)]
+        draws = [replaying.drawn(recipe, seed_of(SEED, number + 1)) for number in range(DRAWS)]
         for name, learners in UNBIASED_LEARNERS.items():
-            plain = pd.DataFrame(_summary(tables, name) for tables in draws)
+            plain = pd.DataFrame(replaying.summary(tables, name) for tables in draws)
             for choice in learners:
-                own = pd.DataFrame(_summary(tables, choice) for tables in draws)
+                own = pd.DataFrame(replaying.summary(tables, choice) for tables in draws)
                 yield _harm(f"{choice} against {name}, {kind} errors of size {size}", own, plain)
 
 
@@ -79,31 +69,6 @@ def _harm(what: str, own: pd.DataFrame, plain: pd.DataFrame) -> Figure:
         "no harm beyond the 95% intervals",
         na.low <= 1 and cost.low <= 1 and fill_rate.high >= 0,
     )
-
-
-def _drawn(recipe: Recipe, seed: int) -> Tables:
-    frames, _ = Generator(recipe, seed, intel.CYCLES, intel.HORIZON, interval=1).tables()
-    return tables_from_frames(frames)
-
-
-def _summary(
-    tables: Tables,
-    choice: str,
-    start: int = 1,
-    count: int = intel.CYCLES,
-    seconds: float | None = None,
-) -> dict[str, float]:
-    """A row of summary.csv, from the backtest's own loop. With no time limit it is exact."""
-    [(label, policy)] = choose_policies([choice], {}).items()
-    cycles, _ = cut_cycles(
-        tables, horizon=intel.HORIZON, interval=1, start=str(start), cycles=count, carry_stock=True
-    )
-    if policy.learn:
-        lessons = lessons_for(tables, [cycle.window for cycle in cycles])
-        cycles = corrected_cycles(cycles, lessons, policy.service)
-    rolled = roll(cycles, policy, Effort(gap=intel.GAP if seconds else 0.0), seconds)
-    plans = [StoredPlan(plan.production, plan_facts(plan, label)) for plan, _ in rolled]
-    return dict(score(label, cycles, plans).summary.iloc[0])
 
 
 def _shares(summary: dict[str, float]) -> str:

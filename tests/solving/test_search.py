@@ -7,7 +7,7 @@ import pytest
 
 from steadyplan.model.goal import Goal, service
 from steadyplan.model.plan import Plan
-from steadyplan.model.terms import Cost, Unevenness
+from steadyplan.model.terms import ChangedLots, Cost, Unevenness
 from steadyplan.plant.reading.read import read_tables
 from steadyplan.plant.windows import newest_window
 from steadyplan.policies.anchored import Anchored
@@ -61,6 +61,18 @@ def test_every_goal_reaches_the_references_optimum_by_true_bounds(policy, seed, 
     problem = random_problem(seed)
     for goal, optimal in goals_of(policy, problem, random_earlier(problem, seed))[:3]:
         assert_solves(problem, goal, optimal, claims)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_charge_for_changed_lots_reaches_the_references_optimum_by_true_bounds(seed, claims):
+    plant = random_problem(seed, items=3, periods=5)
+    released = decide(F1(), plant).production
+    released[:, -1] = np.nan
+    moved = np.random.default_rng(seed).integers(-8, 9, plant.shape)
+    problem = replace(plant, demand=(plant.demand + moved).clip(0))
+    charged = (Cost(), ChangedLots(released, 0.5 * problem.setup_cost))
+    goal = Goal((*service(problem), charged), starts=(Plan.of(np.nan_to_num(released)),))
+    assert_solves(problem, goal, optimise(problem, goal, REFERENCE).plan.production, claims)
 
 
 @pytest.mark.parametrize(("units", "currency"), [(1, 1e-6), (2e5, 100)])

@@ -12,6 +12,7 @@ from steadyplan.model.stock import at_arrival
 from steadyplan.model.terms import BelowStock, Deviation
 from steadyplan.policies.base import Decision, Request, pursue, require_non_negative
 from steadyplan.policies.budget import BudgetedPolicy
+from steadyplan.policies.few_changes import with_few_changes
 from steadyplan.policies.small_cuts import without_small_cuts
 
 _STEEPEST_TAPER = 2  # above this, a long window's last weights fall below solver tolerances
@@ -51,11 +52,12 @@ class Anchored(BudgetedPolicy):
             starts=(budget.cheapest.plan, *request.starts, request.last_as_start),
             settled=len(served),
         )
+        goal, steps = (goal, []) if spare else with_few_changes(request, goal)
         if self.min_change:
             decision = without_small_cuts(request, goal, self.min_change)
         else:
             decision = pursue(problem, goal, request.effort)
-        return budget.spent_on(decision)
+        return budget.spent_on(decision.after(*steps))
 
     def change(self, request: Request, cheapest: Floats) -> Deviation:
         """What the policy minimises."""

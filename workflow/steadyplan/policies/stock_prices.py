@@ -1,46 +1,74 @@
-"""What `steady` charges for stock below the safety stock, and for demand after the window."""
+"""The prices that `steady` puts on stock that is too low. `setup` is above 0 in all of them."""
 
 import numpy as np
 
 from steadyplan.model.bom import gross_demand, rolled_up
 from steadyplan.model.goal import floors_above
-from steadyplan.model.problem import Floats, Problem
+from steadyplan.model.lots import lot_at_least
+from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem
 from steadyplan.model.rates import Floor, Rates
+from steadyplan.model.stock import summed_by
 
-HOLDING_COSTS = 10.0  # the least price of a missing unit for a period
-SHALLOW = 0.5  # of the safety stock: a dip that goes further is deep
-# In setup costs, for one period:
-AT_SHALLOW = 0.15  # a dip to that level
-AT_EMPTY = 4.0  # the further dip to no stock at all
-UNMET = 2.0  # a period's demand after the window that is not met
-PARENTS_FIRST = 2.0  # times the price of the components that a unit takes
+HOLDING_COSTS = 10.0  # the least price of a unit that is missing for one period
+DEEP = 0.5  # the share of the safety stock below which a dip is deep
+# What one period costs at least, in setups:
+DOWN_TO_DEEP = 0.15
+FROM_DEEP_TO_EMPTY = 1.6
+UNMET_DEMAND = 2.0
+PARENTS_FIRST = 2.0  # a parent's price, over that of the components that go into it
+RESALE = 0.99  # of its cost, so that nothing is made just to be left over
 
 
-def stock_prices(problem: Problem, setup: Floats, window_periods: int) -> Rates:
-    """For a problem that goes on after the window. `setup` is above 0, by item and period."""
-    floor, period = problem.stock_floor, np.arange(problem.shape[1])
-    demand, holding = gross_demand(problem).mean(axis=1, keepdims=True), problem.holding_cost
-    # A unit that is missing before a lot arrives need not be held since the lot before.
-    saved = np.sqrt(2 * setup * holding * _per(demand))
-    least = np.maximum(HOLDING_COSTS * holding, 2 * saved)
-
-    shallow = own = np.maximum(least, AT_SHALLOW * setup * _per(SHALLOW * floor)) * (floor > 0)
+def below_safety_stock(problem: Problem, setup: Floats) -> Rates:
+    """A shallow dip costs little. For a deep one, a single period costs more than a setup."""
+    floor = problem.stock_floor
+    if not floor.any():
+        return Rates()
+    for_a_dip = DOWN_TO_DEEP * setup * _one_over((1 - DEEP) * floor)
+    price = own = np.maximum(_least_price(problem, setup), for_a_dip) * (floor > 0)
     for _ in problem.levels[1:]:
-        below = rolled_up(problem, shallow) - shallow
-        shallow = np.maximum(own, PARENTS_FIRST * below) * (floor > 0)
+        of_components = rolled_up(problem, price) - price / problem.yield_[:, None]
+        price = np.maximum(own, PARENTS_FIRST * of_components) * (floor > 0)
+    # A component's safety stock is there for its parents. Inside its lead time, only they could
+    # keep it up, by making less.
     gives_way = floors_above(problem)[:, None] > 0
-    # Inside its lead time, only its parents could keep a component's stock up.
-    shallow = shallow * ~(gives_way & (period < problem.lead_time[:, None]))
-    deep = AT_EMPTY * setup * _per((1 - SHALLOW) * floor) * ~gives_way
-
-    unmet = least + UNMET * rolled_up(problem, setup * _per(demand))
-    unmet *= (period >= window_periods) & ~problem.lateness_priced[:, None]
-    # What is missing in the last period would otherwise save the cost of making it.
-    to_make = rolled_up(problem, problem.production_cost) * (period == period[-1])
-    floors = Floor(floor, shallow + to_make * (floor > 0)), Floor((1 - SHALLOW) * floor, deep)
-    return Rates(backlog=unmet + to_make, floors=floors if floor.any() else ())
+    price = price * ~(gives_way & (np.arange(problem.shape[1]) < problem.lead_time[:, None]))
+    to_fix = setup + summed_by(problem.parent, setup[problem.component], problem)
+    deep = FROM_DEEP_TO_EMPTY * to_fix * _one_over(DEEP * floor) * ~gives_way
+    return Rates(floors=(Floor(floor, price), Floor(DEEP * floor, deep)))
 
 
-def _per(quantity: Floats) -> Floats:
-    """One over a quantity, and 0 where there is none."""
+def unmet_demand(problem: Problem, setup: Floats, where: Flags) -> Rates:
+    """It is cheaper to set up for the item and for all its components than to be a period late."""
+    for_setups = UNMET_DEMAND * rolled_up(problem, setup * _one_over(_mean_demand(problem)))
+    price = _least_price(problem, setup) + for_setups
+    return Rates(backlog=price * where * ~problem.lateness_priced[:, None])
+
+
+def closing_stock(problem: Problem) -> Rates:
+    """The safety stock and one smallest lot are worth their cost when the last period ends.
+
+    Otherwise a change could seem to pay just because it leaves less over at the end.
+    """
+    is_last = np.arange(problem.shape[1]) == problem.shape[1] - 1
+    smallest = lot_at_least(problem, np.minimum(_mean_demand(problem), RESOLUTION)).round(5)
+    level = (problem.stock_floor + smallest * problem.yield_[:, None]) * is_last
+    cheapest = problem.production_cost.min(axis=1, keepdims=True) + np.zeros(problem.shape)
+    price = RESALE * rolled_up(problem, cheapest) * (level > 0)
+    return Rates(floors=(Floor(level, price),) if price.any() else ())
+
+
+def _least_price(problem: Problem, setup: Floats) -> Floats:
+    """Twice the cost of holding a unit for as long as an economic lot lasts, or more."""
+    holding = problem.holding_cost
+    for_a_cycle = np.sqrt(2 * setup * holding * _one_over(_mean_demand(problem)))
+    return np.asarray(np.maximum(HOLDING_COSTS * holding, 2 * for_a_cycle))
+
+
+def _mean_demand(problem: Problem) -> Floats:
+    return np.asarray(gross_demand(problem).mean(axis=1, keepdims=True))
+
+
+def _one_over(quantity: Floats) -> Floats:
+    """It is 0 where there is no quantity."""
     return np.asarray(1 / np.where(quantity > 0, quantity, np.inf))

@@ -18,6 +18,7 @@ class ShortCutParameters:
 @dataclass(frozen=True)
 class StageParameters:
     left_out: tuple[str, ...] = ()  # names of stages, for measuring the search without them
+    last: str = ""  # the name of a stage after which the search ends
     few_items: int = 150  # up to which the master program of column generation is quick
     largest_master: int = 60_000  # items × rows of capacity, up to which it ends at all
     wide_gap: float = 0.1  # beyond it, a second method is worth its time
@@ -146,8 +147,8 @@ class NearReleaseParameters:
     guesses: tuple[Guess, ...] = (
         Guess(1.0, 0.5),
         Guess(30.0, 0.0, marginal_costs=True),
-        Guess(1.0, 0.0, marginal_costs=True),
     )
+    margin: float = 3.0  # times its charge, that an optional change to a component must save
     sweeps: int = 3  # with each of those
     most_tries: int = 100  # in a sweep. In a larger plant, items are tried in groups
 
@@ -302,3 +303,16 @@ class Parameters:
     repair: RepairParameters = RepairParameters()
     rounding: RoundingParameters = RoundingParameters()
     shortage_bound: ShortageBoundParameters = ShortageBoundParameters()
+
+
+# For a plan near the release that is wanted at once, and that may make any change that pays.
+QUICK_AND_NEAR = Parameters(
+    stages=StageParameters(last="item by item"),
+    near_release=NearReleaseParameters(
+        time_share=1.0,
+        first_guesses=(Guess(1.0, 1.0),),
+        guesses=(Guess(marginal_costs=True), Guess()),
+        margin=1.0,
+        sweeps=1,
+    ),
+)

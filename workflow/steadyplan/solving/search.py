@@ -87,6 +87,10 @@ def lots_are_kept(state: SearchState) -> bool:
     return state.model.objectives[-1].keeps_lots
 
 
+def no_lots_are_kept(state: SearchState) -> bool:
+    return not lots_are_kept(state)
+
+
 def wide_gap(state: SearchState) -> bool:
     return state.incumbent.open_gap > state.parameters.stages.wide_gap
 
@@ -168,8 +172,14 @@ STAGES = (
         "released setups", earlier_plan.keep_to_earlier_plan, (many_choices, change_follows_service)
     ),
     Stage("volume algorithm", volume.price_components, (service_fixed, many_choices)),
-    Stage("plans at component prices", rounds.plan_at_component_prices, (components_priced,)),
-    Stage("plans by levels", rounds.plan_by_levels, (service_fixed, many_choices)),
+    Stage(
+        "plans at component prices",
+        rounds.plan_at_component_prices,
+        (components_priced, no_lots_are_kept),
+    ),
+    Stage(
+        "plans by levels", rounds.plan_by_levels, (service_fixed, many_choices, no_lots_are_kept)
+    ),
     Stage("wait for the echelon bound", SearchState.wait_for_bounds, (service_fixed, many_choices)),
     Stage("fix and optimise", fix_and_optimise.improve),
     Stage("branch and bound", branch_and_bound.prove),
@@ -192,4 +202,6 @@ def solve_large(
         for stage in stages.values():
             if not incumbent.is_finished and all(holds(state) for holds in stage.conditions):
                 stage.run(state)
+            if stage.name == effort.parameters.stages.last:
+                break
     return incumbent.solution()

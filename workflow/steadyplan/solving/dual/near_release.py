@@ -28,7 +28,7 @@ from steadyplan.solving.search_state import SearchState
 def extend_the_release(state: SearchState) -> None:
     """Plan the periods that the release lacks, and change what demand and the rules force."""
     incumbent, parameters, model = state.incumbent, state.parameters.near_release, state.tightest
-    released = incumbent.goal.starts[-1].production
+    released = (incumbent.plan, *incumbent.goal.starts)[-1].production
     with incumbent.time_share(parameters.time_share) as effort:
         for guess in parameters.first_guesses:
             method = _method(model.weighted(), released, guess, state.parameters)
@@ -79,7 +79,8 @@ def _method(
         return AugmentedLagrangian(replace(model, objectives=(rates,)), lots, parameters.lagrangian)
     of_components = np.broadcast_to(charges.max(axis=1, keepdims=True), charges.shape)
     passed_up = summed_by(problem.parent, of_components[problem.component], problem) * (charges > 0)
-    charges = guess.own_charge * charges + guess.components_charge * passed_up
+    own = np.maximum(guess.own_charge, parameters.near_release.margin * problem.is_component)
+    charges = own[:, None] * charges + guess.components_charge * passed_up
     model = replace(model, objectives=(replace(rates, not_kept=charges),))
     return (MultiLevel if guess.marginal_costs else _AtCost)(model, lots, parameters)
 

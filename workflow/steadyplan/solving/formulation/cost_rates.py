@@ -155,10 +155,11 @@ def cost_rates_of(problem: Problem, given: Sequence[Rates]) -> tuple[Breakpoints
 
 
 def _released(problem: Problem, given: Sequence[Rates]) -> Floats:
-    first, *others = [lot for rates in given for lot, _ in rates.released] or [np.nan]
+    plans = [lot for rates in given for lot, _ in rates.released]
+    first, *others = plans or [np.full(problem.shape, np.nan)]
     if not all(np.array_equal(first, other, equal_nan=True) for other in others):
         raise ValueError("A goal can charge for changes to one released plan only")
-    return np.full(problem.shape, first)
+    return first
 
 
 def _restated(
@@ -172,7 +173,8 @@ def _restated(
         constant=nothing[:, :1],
         unit=unit,
         setup=setup,
-        not_kept=_layers(problem, [x * (lot >= 0) for lot, x in rates.released]).sum(axis=0),
+        not_kept=_layers(problem, [x.price for x in rates.released]).sum(0)
+        * (breaks.released >= 0),
         overtime=rates.overtime,
         holding=per_unit_started(problem, holding * ~is_component),
         step=step,

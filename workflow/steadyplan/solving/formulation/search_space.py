@@ -52,7 +52,17 @@ class SearchSpace(ByItem):
         most, enough = most_started(problem), most_needed(problem, goal)
         nowhere = nothing > 0
         space = cls(
-            problem, breaks, nothing, most, nothing, largest, nowhere, nowhere, wished, enough, surplus
+            problem,
+            breaks,
+            nothing,
+            most,
+            nothing,
+            largest,
+            nowhere,
+            nowhere,
+            wished,
+            enough,
+            surplus,
         )
         if not (components := breaks.components):
             return space
@@ -95,8 +105,11 @@ class SearchSpace(ByItem):
     def may_keep(self) -> Flags:
         """Where a released lot can be made as it is."""
         released = self.breaks.released
-        fits = (released > 0) & ~self.changed & (np.abs(released.clip(self.smallest, self.largest) - released) <= RESOLUTION)
-        return fits & ~breaks_lot_rules(self.problem, released) if fits.any() else fits
+        fits: Flags = (released > 0) & ~self.changed
+        if fits.any():
+            fits &= np.abs(released.clip(self.smallest, self.largest) - released) <= RESOLUTION
+            fits &= ~breaks_lot_rules(self.problem, released)
+        return fits
 
     @cached_property
     def _fills_a_resource(self) -> Flags:

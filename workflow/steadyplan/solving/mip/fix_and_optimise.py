@@ -22,8 +22,15 @@ from steadyplan.solving.workers import Workers
 
 
 def improve(state: SearchState) -> None:
+    """A further changed lot must pay with a margin, since a subproblem sees only some choices."""
+    model, plan = state.model, state.incumbent.plan
     state.incumbent.report("improving the plan")
-    fix_and_optimise(state.incumbent, state.model, state.neighbourhoods)
+    *earlier, last = model.objectives
+    margin = state.parameters.near_release.margin
+    factor = np.where(is_changed(plan, model.space.breaks.released), 1.0, margin)
+    last = replace(last, not_kept=factor * last.not_kept)
+    model = replace(model, objectives=(*earlier, last))
+    fix_and_optimise(state.incumbent, model, state.neighbourhoods)
 
 
 def serve(state: SearchState) -> None:

@@ -59,7 +59,9 @@ class ItemPrograms(NamedTuple):
             return found
 
         nothing = np.zeros(problem.shape)
-        cancelled = np.sum(rates.deviation * breaks.low, axis=0) + rates.not_kept * (breaks.released > 0)
+        cancelled = np.sum(rates.deviation * breaks.low, axis=0) + rates.not_kept * (
+            breaks.released > 0
+        )
         terms = (
             np.where(space.set_up, np.inf, cancelled),
             rates.setup + rates.not_kept,

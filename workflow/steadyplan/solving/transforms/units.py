@@ -56,7 +56,10 @@ def solve_in_ordinary_units(problem: Problem, goal: Goal, effort: Effort, solve:
     lots = _on_exact_needs(problem, scaled_back)
     # A need that is tiny beside an item's others had no digit left, so a repair may be better.
     floor = floor_reached(problem, goal, lots)
-    candidates = lots, repaired(problem, floor, lots, effort.parameters.repair), scaled_back
+    candidates = [lots, repaired(problem, floor, lots, effort.parameters.repair), scaled_back]
+    for released, _ in goal.rates(problem).released:
+        is_kept = found.plan.keeps(released / problem.unit)
+        candidates.insert(0, np.where(is_kept, released, lots))
     to_15_digits = np.vectorize(lambda lot: float(f"{lot:.15g}"))  # as files keep them
     plans = [Plan.of(to_15_digits(each)) for each in candidates]
     if not any(goal.admits(problem, plan) for plan in plans):
