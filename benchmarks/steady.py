@@ -48,8 +48,8 @@ def on_drinks(bench: Bench) -> Iterator[Figure]:
             ("the same in the first three weeks", top["near_changed_share"], 0.15),
         ):
             yield _share(f"{plans}: {what}", shares["steady"], shares["f1"], most)
-        shares = steady["changed_share"], f1["changed_share"]
-        yield _share(f"{plans}: lots changed on all levels", *shares, 0.1)
+        what = f"{plans}: lots changed on all levels"
+        yield _share(what, steady["changed_share"], f1["changed_share"], 0.1)
         yield from _cost_and_fill_rate(plans, pd.DataFrame([steady]), pd.DataFrame([f1]), 1.03)
 
 
@@ -62,8 +62,8 @@ def on_small_plants(_: Bench) -> Iterator[Figure]:
         theirs.append(replaying.summary_of(cycles, F1(), SMALL_SECONDS))
         yield _beside_f1(str(recipe), ours[-1], theirs[-1])
     steady, f1 = pd.DataFrame(ours), pd.DataFrame(theirs)
-    shares = (each["changed_share"].mean() for each in (steady, f1))
-    yield _share("all plants: lots changed", *shares, most=0.15)
+    what = "all plants: lots changed"
+    yield _share(what, steady["changed_share"].mean(), f1["changed_share"].mean(), 0.15)
     yield from _cost_and_fill_rate("all plants", steady, f1, 1.1)
 
 
