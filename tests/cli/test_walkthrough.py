@@ -54,10 +54,10 @@ def test_next_weeks_count_and_receipts_follow_from_the_plan_that_is_released(wal
     assert started.to_dict() == {name: now.started for name, now in THIS_WEEKS_STATE.items()}
 
 
-def test_the_second_week_fills_a_resource_and_lists_no_small_change(walk):
+def test_the_second_week_fills_a_resource_and_keeps_the_lots_of_a_smaller_demand(walk):
     planned = facts(walk[0] / "plan")
     assert planned["shortage"] == 0
     assert all(lot == round(lot) for lots in planned["production"].values() for lot in lots)
-    assert all(abs(c["planned"] - c["released"]) > 0.05 * c["released"] for c in planned["changes"])
+    assert "Ketchup 1 l" not in {change["item"] for change in planned["changes"]}
     load = openpyxl.load_workbook(walk[0] / "plan/plan.xlsx")["Load"].values
     assert max(share or 0 for row in load if row[1] == "Utilisation" for share in row[2:]) >= 1

@@ -22,7 +22,7 @@ def test_a_new_project_has_the_config_and_tables_that_read_cleanly(tmp_path):
     assert "synthetic" in (folder / "tables/README.md").read_text()
 
     for plant in ("tables", "bikes"):
-        assert saved_with(folder / plant).values == {"policy": "steady"}
+        assert saved_with(folder / plant).values == {"policy": "steady", "time_limit": 15}
 
     tables = read_tables(folder / "tables")
     assert (len(tables.items), len(tables.resources), tables.notices) == (12, 2, [])
@@ -33,7 +33,7 @@ def test_a_new_project_has_the_config_and_tables_that_read_cleanly(tmp_path):
 def test_the_example_is_the_same_on_every_machine_and_day():
     # The docs quote its plans, so a change here is a change there.
     tables = b"".join(text for name, text in example_files().items() if name.endswith(".csv"))
-    assert digest(tables)[:16] == "cf22bee029a1c583"
+    assert digest(tables)[:16] == "89bb60658251df9d"
 
 
 def test_next_weeks_forecast_only_adds_a_version():

@@ -48,19 +48,19 @@ class State:
     """A product at the start of the newest forecast."""
 
     stock: int
-    started: int = 0  # this week, under the cheapest plan
+    started: int = 0  # this week, under the first plan that docs/planner.md makes
     arriving: tuple[int, ...] = ()  # from lots in their lead time, week by week
 
 
 THIS_WEEKS_STATE = {
-    "Ketchup 500 ml": State(260, started=545),
+    "Ketchup 500 ml": State(260, started=1210),
     "Ketchup 1 l": State(520),
-    "Barbecue sauce": State(145, started=445),
+    "Barbecue sauce": State(145, started=735),
     "Sweet chilli sauce": State(480),
     "Hot pepper sauce": State(115, arriving=(0, 260)),
     "Mayonnaise": State(205, started=530),
     "Garlic mayonnaise": State(250),
-    "Dijon mustard": State(70, started=305, arriving=(140,)),
+    "Dijon mustard": State(70, started=420, arriving=(140,)),
     "Basil pasta sauce": State(180, started=750),
     "Mango chutney": State(310),
     "Cranberry sauce": State(235),

@@ -52,6 +52,7 @@ SAVED_SETTINGS = b"""\
 # `steadyplan plan` can be saved here, with _ in place of -. A flag overrides what is saved.
 plan:
   policy: steady  # steady:charge=4 changes fewer lots, and steady:charge=0.5 costs less
+  time_limit: 15  # seconds, which is enough for this example. Without this line it is 60
   # whole_units: true
 """
 
