@@ -186,5 +186,5 @@ def test_a_parent_uses_up_a_component():
 def test_a_benefit_after_the_window():
     # A setup costs so much that one lot serves the later periods too.
     assert reasons([50, 50], [100, 0], Steady(charge=0.01), setup_cost=5000) == [
-        "without it, 50 short after this plan, if demand goes on"
+        "without it, 50 more would have to be made after this plan, if demand goes on"
     ]

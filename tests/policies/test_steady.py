@@ -99,6 +99,45 @@ def test_demand_after_the_window_forces_no_change_on_a_full_line():
     assert plan_of(Steady(), problem, earlier=[90] * 4) == [[90] * 4]
 
 
+@pytest.mark.parametrize(
+    ("demand", "given", "released"),
+    [
+        pytest.param(
+            [900, 50, 50, 50],
+            {"opening_stock": 900, "max_lot": 100},
+            [0, 100, 0, 50],
+            id="largest lot",
+        ),
+        pytest.param([50, 50, 50, 49], {"shelf_life": 3}, [150, 0, 0, 150], id="shelf life"),
+        pytest.param(
+            [50] * 6,
+            {"opening_stock": 50, "lead_time": 1, "firm": [np.nan] * 5 + [0]},
+            [150, 0, 0, 100, 0, 0],
+            id="closed last period",
+        ),
+    ],
+)
+def test_demand_after_the_window_forces_no_change_through_a_rule(demand, given, released):
+    problem = Problem.of(demand, holding_cost=1, setup_cost=200, **given)
+    assert plan_of(Steady(charge=1000), problem, earlier=released) == [released]
+
+
+@pytest.mark.parametrize(
+    ("demand", "goes_on"),
+    [([100, 100, 100, 0, 0], False), ([100, 100, 100, 100, 0], True), ([90, 0, 0, 90, 0, 0], True)],
+)
+def test_nothing_is_made_for_demand_that_has_ended(demand, goes_on):
+    problem = Problem.of(demand, holding_cost=0.05, setup_cost=500, production_cost=10)
+    assert (np.sum(plan_of(Steady(), problem)) > sum(demand)) == goes_on
+
+
+@pytest.mark.parametrize("effort", [AUTO, SEARCH], ids=["auto", "search"])
+def test_with_no_time_at_all_the_release_is_kept_and_the_new_period_is_supplied(effort):
+    problem = Problem.of([50] * 6, opening_stock=100, holding_cost=1, setup_cost=200)
+    request = request_for(problem, effort.within(0), [0, 0, 150, 0, 0, np.nan])
+    assert Steady().decide(request).production.tolist() == [[0, 0, 150, 0, 0, 50]]
+
+
 def least_by_brute_force(problem, released, charge):
     """The objective of docs/policies.md, over all plans in whole numbers that meet demand."""
     periods, holding = problem.shape[1], problem.holding_cost[:, 0]

@@ -7,9 +7,11 @@ import numpy as np
 from steadyplan.model.bom import gross_demand, paid_for_components
 from steadyplan.model.capacity import CAPACITY, load
 from steadyplan.model.firm import firm_lots
-from steadyplan.model.lots import lot_at_least
+from steadyplan.model.lots import lot_at_least, lot_at_most
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import AXES_AND_DEFAULTS, Floats, Problem, rounded
+from steadyplan.model.stock import inventory, tidy
+from steadyplan.model.stock_limits import usable_stock
 
 # The fields that say what happens in one period, and so have their default in a later one.
 _EVENTS = ("firm_draws", "receipts", "firm")
@@ -17,9 +19,9 @@ _MEANS = ("production_cost", "holding_cost", "setup_cost", "overtime_cost")
 
 
 def extended(problem: Problem, periods: int, setup: Floats) -> Problem:
-    """So many more periods at the mean demand and costs, and the median capacity.
+    """So many more periods at the `later_demand`, the mean costs and the median capacity.
 
-    Their demand is a guess, so it must never force a change: they have ample overtime, on which
+    Their demand is a guess, and should force no change. So they have ample overtime, on which
     a period's load costs at least these prices of a setup. Anything else stays as it is in the last
     period. A feasible plan for the result is feasible in the window, once its lots that arrive
     after the window are left out.
@@ -31,7 +33,6 @@ def extended(problem: Problem, periods: int, setup: Floats) -> Problem:
     }
     later |= {name: np.full(problem.shape[0], AXES_AND_DEFAULTS[name][1]) for name in _EVENTS}
     later |= {name: getattr(problem, name).mean(axis=1) for name in _MEANS}
-    later["demand"] = rounded(problem.demand.mean(axis=1))
     later["capacity"] = np.sort(problem.capacity, axis=1)[:, problem.shape[1] // 2]
 
     usual_lots = gross_demand(problem).mean(axis=1, keepdims=True) / problem.yield_[:, None]
@@ -50,7 +51,35 @@ def extended(problem: Problem, periods: int, setup: Floats) -> Problem:
         name: np.hstack([getattr(own, name), np.repeat(value[:, None], periods, axis=1)])
         for name, value in later.items()
     }
+    longer["demand"] = np.hstack(
+        [problem.demand, tidy(np.repeat(later_demand(problem), periods, 1))]
+    )
     return replace(problem, **longer)
+
+
+def later_demand(problem: Problem) -> Floats:
+    """(items, 1): the mean demand, but no more than the largest lot yields.
+
+    Demand has ended if the window closes with two or more periods without any, and has no earlier
+    run of such periods that is as long.
+    """
+    period = np.arange(problem.shape[1])
+    without = period - np.maximum.accumulate(np.where(problem.demand > 0, period, -1), axis=1)
+    before_the_last = period < problem.shape[1] - without[:, -1:]
+    has_ended = without[:, -1] > np.max(without, axis=1, where=before_the_last, initial=1)
+    mean, yields = problem.demand.mean(axis=1, keepdims=True), problem.yield_[:, None]
+    largest = yields * lot_at_most(problem, lot_at_least(problem, mean / yields) + 1)
+    return np.asarray(np.minimum(mean, largest) * ~has_ended[:, None])
+
+
+def with_room_for(problem: Problem, lots: Floats, first: int) -> Problem:
+    """With enough demand in the first further period that none of these lots expires after it."""
+    further = np.arange(problem.shape[1]) + problem.shelf_life[:, None] > first
+    stock = inventory(problem, lots)[:, :first]
+    spare = np.where(further[:, :first], stock - usable_stock(problem)[:, :first], 0.0)
+    demand = problem.demand.copy()
+    demand[:, first] += spare.max(axis=1).clip(0) * ~problem.is_component
+    return replace(problem, demand=demand)
 
 
 def padded(values: Floats, problem: Problem, fill: float = 0.0) -> Floats:

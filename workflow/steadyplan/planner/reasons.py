@@ -201,6 +201,8 @@ class _Reasons:
     def _evidence(self, harm: Harm, of: str = "") -> str:
         fault, item, period, size = harm
         when = self._when(period)
+        if fault == "shortage" and period >= len(self._window.periods):
+            return f"without it, {_number(size)} more{of} would have to be made {when}"
         if fault == "shortage":
             more = " more" * bool(self.undoing.stock[item, period] < 0)
             return f"without it, {_number(size)}{more}{of} short {when}"

@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from steadyplan.model.extension import extended, padded
+from steadyplan.model.bom import rolled_up
+from steadyplan.model.capacity import CAPACITY
+from steadyplan.model.extension import extended, padded, with_room_for
 from steadyplan.model.firm import firm_lots
 from steadyplan.model.goal import Goal, on_time
 from steadyplan.model.objective import Objective, name_of, rates_of
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import Floats, Problem
+from steadyplan.model.problem import Flags, Floats, Problem
 from steadyplan.model.rates import Floor, Rates
 from steadyplan.model.terms import AtRates, BelowStock, ChangedLots, Cost, Deviation, Lateness
 from steadyplan.policies import stock_prices
@@ -34,8 +36,11 @@ class Steady(Policy):
 
     def decide(self, request: Request) -> Decision:
         window, fenced = request.problem, self._fenced(request)
-        further = FURTHER_PERIODS + _parents_lead_times(window)
-        problem = extended(window, further, _setup_or_floor(window, request))
+        problem = extended(
+            window, FURTHER_PERIODS + _wait(window), _setup_or_floor(window, request)
+        )
+        released = padded(request.last_as_start.production, problem)
+        problem = with_room_for(problem, released, window.shape[1])
         found = pursue(problem, self.goal(request, problem), request.effort)
         lots = np.where(window.covered, found.production[:, : window.shape[1]], firm_lots(window))
         return replace(
@@ -49,8 +54,8 @@ class Steady(Policy):
         """What the policy minimises, in the request's window and the further periods."""
         window, setup = request.problem, _setup_or_floor(problem, request)
         period = np.arange(problem.shape[1]) - window.shape[1]  # 0 is the first after the window
-        # Earlier than this, meeting a guess at demand might take a change to a component's lot.
-        is_due = period >= max(_parents_lead_times(window) - 1, 0)
+        # A guess at demand must be met only where that can't take a change inside the window.
+        is_due = (period >= _wait(window)) & ~_may_be_hard_to_supply(window)
         later_demand = AtRates(Rates(backlog=Lateness.counts(problem) & is_due), "later demand")
         prices = stock_prices.below_safety_stock(problem, setup)
         prices += stock_prices.unmet_demand(problem, setup, (period >= 0) & ~is_due)
@@ -99,9 +104,23 @@ def _setup_or_floor(problem: Problem, request: Request) -> Floats:
     return np.where(setup > 0, setup, setup[setup > 0].min() if setup.any() else 1.0)
 
 
-def _parents_lead_times(problem: Problem) -> int:
-    """The longest time from the arrival of a component to that of its finished item."""
-    above = np.zeros_like(problem.lead_time)
-    for _ in problem.levels[1:]:
-        np.maximum.at(above, problem.component, (above + problem.lead_time)[problem.parent])
-    return int(above.max())
+def _wait(window: Problem) -> int:
+    """The periods after the window whose demand may depend on what can be made inside it.
+
+    That is the longest chain of lead times. A bought item's counts only if it has a firm lot or a
+    closed period that late, since nothing else limits its lots.
+    """
+    is_bound = window.is_parent | CAPACITY.users(window).any(axis=1)
+    is_bound |= (~np.isnan(window.firm) & ~window.covered).any(axis=1)
+    wait = own = window.lead_time * is_bound
+    for _ in window.levels[1:]:
+        wait = wait.copy()
+        np.maximum.at(wait, window.parent, own[window.parent] + wait[window.component])
+    return int(wait.max())
+
+
+def _may_be_hard_to_supply(window: Problem) -> Flags:
+    """(items, 1): those whose rules, or their components', may forbid making just the need."""
+    is_lumpy = (window.min_lot > 0) | (window.lot_multiple > window.whole)
+    own = (is_lumpy & window.has_stock_limits) | (window.is_component & np.isfinite(window.max_lot))
+    return np.asarray(rolled_up(window, own[:, None] + np.zeros(window.shape)).any(axis=1))[:, None]

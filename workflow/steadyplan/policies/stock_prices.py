@@ -8,6 +8,7 @@ from steadyplan.model.lots import lot_at_least
 from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem
 from steadyplan.model.rates import Floor, Rates
 from steadyplan.model.stock import summed_by
+from steadyplan.model.terms import Lateness
 
 HOLDING_COSTS = 10.0  # the least price of a unit that is missing for one period
 DEEP = 0.5  # the share of the safety stock below which a dip is deep
@@ -42,7 +43,9 @@ def unmet_demand(problem: Problem, setup: Floats, where: Flags) -> Rates:
     """It is cheaper to set up for the item and for all its components than to be a period late."""
     for_setups = UNMET_DEMAND * rolled_up(problem, setup * _one_over(_mean_demand(problem)))
     price = _least_price(problem, setup) + for_setups
-    return Rates(backlog=price * where * ~problem.lateness_priced[:, None])
+    # What is still late at the end would otherwise save the cost of making it.
+    price[:, -1] += rolled_up(problem, problem.production_cost)[:, -1]
+    return Rates(backlog=price * where * Lateness.counts(problem))
 
 
 def closing_stock(problem: Problem) -> Rates:

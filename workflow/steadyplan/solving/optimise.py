@@ -39,6 +39,8 @@ def _by_best_method(problem: Problem, goal: Goal, effort: Effort) -> Solution:
 def _by_size(problem: Problem, goal: Goal, effort: Effort) -> Solution:
     parameters = effort.parameters.short_cuts
     tiny, alone = problem.covered.sum() <= parameters.tiny_cells, None
+    if tiny and problem.lot_multiple.any() and goal.rates(problem).released:
+        tiny = problem.has_fine_multiple.any()  # otherwise the search has a good plan far sooner
     is_exact = tiny or effort.is_reference
     if (problem.has_fine_multiple if is_exact else problem.may_round).any():
         from steadyplan.solving.transforms.whole_units import solve_by_rounding

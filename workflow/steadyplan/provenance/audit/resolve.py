@@ -34,7 +34,8 @@ def confirm_plans(name: str, replays: list[Replay], verdict: Verdict) -> None:
     if counts["unconfirmed"]:
         verdict.notices.append(
             f"{name}: {counts['unconfirmed']} plans can't be reproduced, because a time limit "
-            "stopped their search. Their constraints and costs were checked instead."
+            "stopped their search, in the run or in this audit. Their constraints and costs were "
+            "checked instead."
         )
 
 

@@ -5,7 +5,7 @@ from steadyplan.model.objective import name_of, rounding_error, value
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort, Solution, gap_left
-from steadyplan.solving.repair.first_plan import as_needed
+from steadyplan.solving.repair.first_plan import as_needed, first_plan
 
 
 def solve_as_one(
@@ -14,6 +14,8 @@ def solve_as_one(
     """`alone` is the best plan with no limit on capacity, if that is known already."""
     plans = [*goal.starts, *([alone.plan] if alone else [])]
     plans.append(as_needed(problem, goal, effort.parameters.repair))
+    if goal.rates(problem).released:
+        plans.append(first_plan(problem, goal, effort))
     start, bounds = goal.best_of(problem, plans), [0.0] * len(goal.objectives)
     if alone:
         # Each of these bounds holds only among plans that reach the ones before it.

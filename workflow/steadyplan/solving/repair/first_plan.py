@@ -17,6 +17,8 @@ from steadyplan.solving.repair.supply import within_supply
 def first_plan(problem: Problem, goal: Goal, effort: Effort) -> Plan:
     """The best of the starts, the last one repaired for today's need, and making just the need."""
     wishes = [start.production for start in goal.starts[-1:]]
+    # A lot of next to nothing keeps the last released lot from taking on the periods after it.
+    wishes += [np.nan_to_num(lots, nan=1e-9) for lots, _ in goal.rates(problem).released]
     if not goal.settled:  # otherwise a start serves demand as well as any plan can
         wishes.append(np.zeros(problem.shape))
     floor = required_floor(problem, goal)
