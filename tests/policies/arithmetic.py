@@ -64,6 +64,18 @@ def safety_stock(problem):
     return np.where(np.isnan(target), problem.safety_stock[:, None], target)
 
 
+def parents_first(problem):
+    """The items with a safety stock, in groups by how many such items are above them."""
+    has_floor = safety_stock(problem).any(axis=1)
+
+    def above(item):
+        parents = problem.parent[problem.component == item]
+        return max((above(parent) + has_floor[parent] for parent in parents), default=0)
+
+    ranks = {item: above(item) for item in np.flatnonzero(has_floor)}
+    return [[item for item in ranks if ranks[item] == rank] for rank in sorted({*ranks.values()})]
+
+
 def too_late_to_start(problem):
     return np.arange(problem.shape[1]) + problem.lead_time[:, None] >= problem.shape[1]
 

@@ -6,6 +6,7 @@ import pulp
 from steadyplan.model.stock_limits import (
     most_started,
 )  # of top items; held to brute force elsewhere
+from tests.policies.arithmetic import parents_first
 
 LARGE = 3000
 
@@ -85,16 +86,7 @@ class PlainModel:
         missing = self.variables(floor.shape)
         for item, t in np.argwhere(floor > 0):
             self.lp += missing[item, t] >= floor[item, t] - self.stock[item, t] + self.late[item, t]
-        parents = [self.problem.parent[self.problem.component == i] for i in range(len(floor))]
-
-        def with_floors_above(item):
-            return max((with_floors_above(p) + floor[p].any() for p in parents[item]), default=0)
-
-        ranks = {i: with_floors_above(i) for i in np.flatnonzero(floor.any(axis=1))}
-        return [
-            missing[[item for item in ranks if ranks[item] == rank]].sum()
-            for rank in sorted(set(ranks.values()))
-        ]
+        return [missing[items].sum() for items in parents_first(self.problem)]
 
     def cost(self):
         problem = self.problem

@@ -221,9 +221,8 @@ class Plans:
         values = [total(self.late * counts)]
         if (problem.firm[problem.parent] > 0).any():
             values.insert(0, total((-self.ordered - self.stock).clip(0)))
-        if floor.any():
-            values.append(total((floor - self.stock).clip(0) * (floor > 0)))
-        return values
+        missing = (floor - self.stock).clip(0) * (floor > 0)
+        return values + [total(missing[:, items]) for items in arithmetic.parents_first(problem)]
 
     def cost(self):
         problem, made = self.problem, self.made

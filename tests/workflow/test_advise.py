@@ -29,7 +29,9 @@ def write_plant(folder):
 def test_it_reports_the_later_half_and_prints_commands_that_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_plant(tmp_path)
+    (tmp_path / "my tables/tables.yaml").write_text("plan: {time_limit: 30}")
     said = Project(tmp_path).steadyplan("advise", *ARGUMENTS, "--budget", "3%").stdout
+    assert "time_limit: 5\n" in (tmp_path / "past/config.yaml").read_text()
     advice = json.loads((tmp_path / "past/advice.json").read_text())
     assert (advice["format"], advice["policy"], advice["verdict"]) == (1, POLICY, "too-short")
     assert advice["held_out"] == {"cycles": 2, "first": "7", "last": "8"}

@@ -41,6 +41,7 @@ def advise(
     the default candidates, and a flag that you leave out is taken from there too.
     """
     from steadyplan.cli.backtest_folder import replay, scenario_of
+    from steadyplan.cli.planner import notify
     from steadyplan.files.writing import write_whole
     from steadyplan.report.advice.files import advice_files, advice_text
     from steadyplan.report.advice.routine import Routine
@@ -55,6 +56,14 @@ def advise(
     listed = settings.with_saved_policy(grid(needed)) if policies is None else policies.split(",")
     choices = candidates([choice.strip() for choice in listed])
     scenario = scenario_of(tables, settings, list(choices.values()), cycles)
+    if "time_limit" in settings.saved_in_force and values.time_limit > flags.ADVICE_TIME_LIMIT:
+        scenario["time_limit"] = flags.ADVICE_TIME_LIMIT
+        notify(
+            [
+                f"advise makes many plans, so each gets {flags.ADVICE_TIME_LIMIT:g} s and not the "
+                "saved time limit. --time-limit gives them longer"
+            ]
+        )
     replay(tables, out, scenario, values.cores, (ADVICE_JSON, ADVICE_PAGE))
     table = outcomes(ScenarioFolder(out))
     advice = Advice.of(choices, table, needed, values.budget, values.budget_base)

@@ -19,8 +19,8 @@ from steadyplan.solving.parameters import QUICK_AND_NEAR
 
 MANY_LOTS = 100  # released. With fewer, the plan with the fewest changed units is taken as it is
 FEW, ALWAYS_ALLOWED = 0.2, 0.1  # shares of the released lots
-_TIME_SHARE = 0.7
-_CHARGES, _BISECTIONS = (0.1, 2.0), 5  # in the mean cost of a setup and of holding a lot
+_TIME_SHARE = 0.6
+_CHARGES, _BISECTIONS = (0.1, 2.0), 3  # in the mean cost of a setup and of holding a lot
 
 
 def with_few_changes(request: Request, goal: Goal) -> tuple[Goal, list[Decision]]:
@@ -34,10 +34,14 @@ def with_few_changes(request: Request, goal: Goal) -> tuple[Goal, list[Decision]
     served = Goal(goal.objectives[: goal.settled])
     if not goal.admits(problem, found.plan) or served.prefers(problem, goal.starts[0], found.plan):
         return goal, steps
+    count = ChangedLots(released, np.ones(problem.shape))
+    # Undo the changes that the rest of the budget can pay for.
+    fewest = replace(goal, objectives=(*served.objectives, (count,)), starts=(found.plan,))
+    found = pursue(problem, fewest, replace(request.effort.share(0.5), parameters=QUICK_AND_NEAR))
+    steps.append(Decision(found.plan, timed_out=found.timed_out))
     goal = replace(goal, starts=(found.plan, *goal.starts))
     if (changed := LotCount.of(found.production, released).changed) > FEW * lots:
         return goal, steps
-    count = ChangedLots(released, np.ones(problem.shape))
     limit = Limit((count,), max(changed, math.floor(ALWAYS_ALLOWED * lots)))
     return replace(goal, limits=(*goal.limits, limit)), steps
 
