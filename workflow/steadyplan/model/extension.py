@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from steadyplan.model.bom import gross_demand, paid_for_components
+from steadyplan.model.bom import gross_demand, paid_for_components, rolled_up
 from steadyplan.model.capacity import CAPACITY, load
 from steadyplan.model.firm import firm_lots
 from steadyplan.model.lots import lot_at_least, lot_at_most
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import AXES_AND_DEFAULTS, Floats, Problem, rounded
+from steadyplan.model.problem import AXES_AND_DEFAULTS, Flags, Floats, Problem, rounded
 from steadyplan.model.stock import inventory, tidy
 from steadyplan.model.stock_limits import usable_stock
 
@@ -51,9 +51,8 @@ def extended(problem: Problem, periods: int, setup: Floats) -> Problem:
         name: np.hstack([getattr(own, name), np.repeat(value[:, None], periods, axis=1)])
         for name, value in later.items()
     }
-    longer["demand"] = np.hstack(
-        [problem.demand, tidy(np.repeat(later_demand(problem), periods, 1))]
-    )
+    demand = tidy(np.repeat(later_demand(problem), periods, axis=1))
+    longer["demand"] = np.hstack([problem.demand, demand])
     return replace(problem, **longer)
 
 
@@ -80,6 +79,33 @@ def with_room_for(problem: Problem, lots: Floats, first: int) -> Problem:
     demand = problem.demand.copy()
     demand[:, first] += spare.max(axis=1).clip(0) * ~problem.is_component
     return replace(problem, demand=demand)
+
+
+def periods_tied_to(window: Problem) -> int:
+    """The periods after the window whose demand may depend on what can be made inside it.
+
+    That is the longest chain of lead times. A bought item's counts only if it has a firm lot or a
+    closed period that late, since nothing else limits its lots.
+    """
+    is_bound = window.is_parent | CAPACITY.users(window).any(axis=1)
+    is_bound |= (~np.isnan(window.firm) & ~window.covered).any(axis=1)
+    wait = own = window.lead_time * is_bound
+    for _ in window.levels[1:]:
+        wait = wait.copy()
+        np.maximum.at(wait, window.parent, own[window.parent] + wait[window.component])
+    return int(wait.max())
+
+
+def met_by_later_lots(window: Problem, problem: Problem) -> Flags:
+    """Where demand after the window can be met without a change to any lot inside it.
+
+    That leaves out an item whose rules, or whose components', may forbid making just the need.
+    """
+    is_lumpy = (window.min_lot > 0) | (window.lot_multiple > window.whole)
+    own = (is_lumpy & window.has_stock_limits) | (window.is_component & np.isfinite(window.max_lot))
+    has_rules = rolled_up(window, own[:, None] + np.zeros(window.shape)).any(axis=1)
+    is_free = np.arange(problem.shape[1]) >= window.shape[1] + periods_tied_to(window)
+    return np.asarray(is_free & ~has_rules[:, None])
 
 
 def padded(values: Floats, problem: Problem, fill: float = 0.0) -> Floats:

@@ -4,9 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from steadyplan.model.bom import rolled_up
-from steadyplan.model.capacity import CAPACITY
-from steadyplan.model.extension import extended, padded, with_room_for
+from steadyplan.model.extension import (
+    extended,
+    met_by_later_lots,
+    padded,
+    periods_tied_to,
+    with_room_for,
+)
 from steadyplan.model.firm import firm_lots
 from steadyplan.model.goal import Goal, on_time
 from steadyplan.model.objective import Objective, name_of, rates_of
@@ -18,9 +22,7 @@ from steadyplan.policies import stock_prices
 from steadyplan.policies.base import Decision, Policy, Request, pursue, require_non_negative
 
 FURTHER_PERIODS = 6
-_MOST_CHARGE = (
-    1e4  # a higher one changes no fewer lots, and a solver would lose the costs beside it
-)
+_MOST_CHARGE = 1e4  # a solver would lose sight of the costs beside a higher one
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,8 @@ class Steady(Policy):
 
     def decide(self, request: Request) -> Decision:
         window, fenced = request.problem, self._fenced(request)
-        problem = extended(
-            window, FURTHER_PERIODS + _wait(window), _setup_or_floor(window, request)
-        )
+        further = FURTHER_PERIODS + periods_tied_to(window)
+        problem = extended(window, further, _setup_or_floor(window, request))
         released = padded(request.last_as_start.production, problem)
         problem = with_room_for(problem, released, window.shape[1])
         found = pursue(problem, self.goal(request, problem), request.effort)
@@ -52,34 +53,29 @@ class Steady(Policy):
 
     def goal(self, request: Request, problem: Problem) -> Goal:
         """What the policy minimises, in the request's window and the further periods."""
-        window, setup = request.problem, _setup_or_floor(problem, request)
-        period = np.arange(problem.shape[1]) - window.shape[1]  # 0 is the first after the window
-        # A guess at demand must be met only where that can't take a change inside the window.
-        is_due = (period >= _wait(window)) & ~_may_be_hard_to_supply(window)
-        later_demand = AtRates(Rates(backlog=Lateness.counts(problem) & is_due), "later demand")
-        prices = stock_prices.below_safety_stock(problem, setup)
-        prices += stock_prices.unmet_demand(problem, setup, (period >= 0) & ~is_due)
-        prices += stock_prices.closing_stock(problem)
+        window, objectives = request.problem, list[Objective]()
+        if not np.isnan(fenced := padded(self._fenced(request), problem, np.nan)).all():
+            outside = Deviation.around(fenced[None], problem.positive_weight)
+            objectives.append((AtRates(outside.rates(problem), "fence"),))
+        objectives += [_in_the_window(each, window, problem) for each in on_time(window)]
 
-        released, fenced = (
-            padded(lots, problem, np.nan) for lots in (request.last_plan, self._fenced(request))
-        )
-        changes = ChangedLots(released, min(self.charge, _MOST_CHARGE) * setup)
-        outside = Deviation.around(fenced[None], problem.positive_weight)
-        objectives = (
-            *([] if np.isnan(fenced).all() else [(AtRates(outside.rates(problem), "fence"),)]),
-            *(_in_the_window(objective, window, problem) for objective in on_time(window)),
-            (later_demand,),
-            (
-                Cost(),
-                *([] if np.isnan(released).all() else [changes]),
-                AtRates(prices, BelowStock.name),
-            ),
-        )
-        starts = (*request.starts, request.last_as_start)
-        return Goal(
-            objectives, starts=tuple(Plan.of(padded(x.production, problem)) for x in starts)
-        )
+        is_later = np.arange(problem.shape[1]) >= window.shape[1]
+        is_due = met_by_later_lots(window, problem)
+        late = Rates(backlog=Lateness.counts(problem) & is_due)
+        objectives.append((AtRates(late, "later demand"),))
+        objectives.append(self._priced(request, problem, may_be_late=is_later & ~is_due))
+        starts = (padded(x.production, problem) for x in (*request.starts, request.last_as_start))
+        return Goal(tuple(objectives), starts=tuple(map(Plan.of, starts)))
+
+    def _priced(self, request: Request, problem: Problem, may_be_late: Flags) -> Objective:
+        setup = _setup_or_floor(problem, request)
+        prices = stock_prices.below_safety_stock(problem, setup)
+        prices += stock_prices.unmet_demand(problem, setup, may_be_late)
+        prices += stock_prices.closing_stock(problem)
+        missing = AtRates(prices, BelowStock.name)
+        if np.isnan(released := padded(request.last_plan, problem, np.nan)).all():
+            return Cost(), missing
+        return Cost(), ChangedLots(released, min(self.charge, _MOST_CHARGE) * setup), missing
 
     def _fenced(self, request: Request) -> Floats:
         return np.where(np.arange(request.problem.shape[1]) < self.fence, request.last_plan, np.nan)
@@ -102,25 +98,3 @@ def _setup_or_floor(problem: Problem, request: Request) -> Floats:
     usual = np.where(request.mean_demand > 0, request.mean_demand, released)
     setup = np.maximum(problem.setup_cost, problem.holding_cost * usual)
     return np.where(setup > 0, setup, setup[setup > 0].min() if setup.any() else 1.0)
-
-
-def _wait(window: Problem) -> int:
-    """The periods after the window whose demand may depend on what can be made inside it.
-
-    That is the longest chain of lead times. A bought item's counts only if it has a firm lot or a
-    closed period that late, since nothing else limits its lots.
-    """
-    is_bound = window.is_parent | CAPACITY.users(window).any(axis=1)
-    is_bound |= (~np.isnan(window.firm) & ~window.covered).any(axis=1)
-    wait = own = window.lead_time * is_bound
-    for _ in window.levels[1:]:
-        wait = wait.copy()
-        np.maximum.at(wait, window.parent, own[window.parent] + wait[window.component])
-    return int(wait.max())
-
-
-def _may_be_hard_to_supply(window: Problem) -> Flags:
-    """(items, 1): those whose rules, or their components', may forbid making just the need."""
-    is_lumpy = (window.min_lot > 0) | (window.lot_multiple > window.whole)
-    own = (is_lumpy & window.has_stock_limits) | (window.is_component & np.isfinite(window.max_lot))
-    return np.asarray(rolled_up(window, own[:, None] + np.zeros(window.shape)).any(axis=1))[:, None]
