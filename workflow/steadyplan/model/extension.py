@@ -103,9 +103,9 @@ def met_by_later_lots(window: Problem, problem: Problem) -> Flags:
     """
     is_lumpy = (window.min_lot > 0) | (window.lot_multiple > window.whole)
     own = (is_lumpy & window.has_stock_limits) | (window.is_component & np.isfinite(window.max_lot))
-    has_rules = rolled_up(window, own[:, None] + np.zeros(window.shape)).any(axis=1)
+    rolled = rolled_up(window, own[:, None] + np.zeros(window.shape))
     is_free = np.arange(problem.shape[1]) >= window.shape[1] + periods_tied_to(window)
-    return np.asarray(is_free & ~has_rules[:, None])
+    return np.asarray(is_free & ~rolled.any(axis=1, keepdims=True))
 
 
 def padded(values: Floats, problem: Problem, fill: float = 0.0) -> Floats:
