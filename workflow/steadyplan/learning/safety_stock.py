@@ -5,6 +5,7 @@ from statistics import NormalDist
 import numpy as np
 
 from steadyplan.learning.lessons import Lessons
+from steadyplan.model.lines.routed import usual_setup_cost
 from steadyplan.model.measures import ratio
 from steadyplan.model.problem import Flags, Floats, Ints, Problem, rounded
 from steadyplan.model.stock_limits import usable_stock
@@ -53,7 +54,7 @@ def _size_of_demand(demand: Floats, surprises: Flags) -> Floats:
 
 def _life_of_a_lot(problem: Problem, usual: Floats) -> Floats:
     """The periods that an economic lot lasts, within the item's lot rules and shelf life."""
-    setup, holding = problem.setup_cost.mean(axis=1), problem.holding_cost.mean(axis=1)
+    setup, holding = usual_setup_cost(problem).mean(axis=1), problem.holding_cost.mean(axis=1)
     economic = np.sqrt(2 * setup * usual / np.maximum(holding, 1e-12))
     lot = np.minimum(np.maximum(economic, problem.min_lot), problem.max_lot)
     return np.minimum(np.nan_to_num(ratio(lot, usual)), problem.shelf_life)

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from steadyplan.model.lines.runs import by_item
+from steadyplan.model.lines.sequences import changeover_load
 from steadyplan.model.linking import LinkingConstraint
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats, Ints, Problem
 from steadyplan.model.rates import Rates
-from steadyplan.model.stock import QUANTITY_TOLERANCE
+from steadyplan.model.stock import QUANTITY_TOLERANCE, on_hand
 
 
 class Coefficients(NamedTuple):
@@ -29,13 +31,19 @@ class Capacity(LinkingConstraint):
         return problem.available
 
     def usage(self, problem: Problem, plan: Plan) -> Floats:
+        if problem.routing:
+            return sum(load_parts(problem, plan).values(), start=np.zeros(problem.capacity.shape))
         return problem.unit_time.T @ plan.production + problem.setup_time.T @ plan.setups
 
     def rates(self, problem: Problem, multipliers: Floats) -> Rates:
+        assert not problem.routing  # its routes are priced in a relaxation
         return Rates(unit=problem.unit_time @ multipliers, setup=problem.setup_time @ multipliers)
 
     def tolerance(self, problem: Problem, plan: Plan | None = None) -> Floats:
         """(resources, 1): what rounding every lot adds, and the solver's own tolerance."""
+        if problem.routing:
+            of_stock = problem.space.T @ (QUANTITY_TOLERANCE + problem.stock_noise)
+            return np.asarray(2 * self.tolerance(problem.routes) + of_stock)
         of_lots = problem.unit_time.T @ (QUANTITY_TOLERANCE + problem.lot_noise)
         # The solver's part must not be worth many units of an item that takes very little time.
         per_unit = problem.unit_time * problem.unit
@@ -46,7 +54,9 @@ class Capacity(LinkingConstraint):
         return Coefficients(problem.unit_time, problem.setup_time)
 
     def users(self, problem: Problem) -> Flags:
-        """(items, resources): which items use which resources."""
+        """(items, resources): which items' lots use which resources, on any route."""
+        if problem.routing:
+            return by_item(np.logical_or, problem.lines.item, problem.lines.uses)
         return problem.unit_time + problem.setup_time > 0
 
     def usage_of_lots(
@@ -59,6 +69,19 @@ class Capacity(LinkingConstraint):
 
 CAPACITY = Capacity()
 load = CAPACITY.usage
+
+
+def load_parts(problem: Problem, plan: Plan) -> dict[str, Floats]:
+    """(resources, periods): the run time, the time for setups and changeovers, and the space."""
+    nothing = np.zeros(problem.capacity.shape)
+    rows, lots = (problem.routes, Plan.of(plan.routed.lots)) if problem.routing else (problem, plan)
+    parts = {"run": rows.unit_time.T @ lots.production, "setup": rows.setup_time.T @ lots.setups}
+    if problem.routing:
+        parts["setup"] = parts["setup"] + changeover_load(problem.lines, plan.routed)
+    has_stores = problem.routing and problem.space.any()
+    return parts | {
+        "space": problem.space.T @ on_hand(problem, plan.production) if has_stores else nothing
+    }
 
 
 def overtime_used(problem: Problem, plan: Plan) -> Floats:

@@ -17,10 +17,10 @@ class LotCount:
     compared: int = 0
 
     @classmethod
-    def of(cls, production: Floats, released: Floats) -> Self:
+    def of(cls, production: Floats, released: Floats, rerouted: Flags | bool = False) -> Self:
         """Both have the same shape, and are NaN in the periods that they do not cover."""
-        changed, compared = changed_lots(production, released), compared_lots(production, released)
-        return cls(int(changed.sum()), int(compared.sum()))
+        changed = changed_lots(production, released, rerouted)
+        return cls(int(changed.sum()), int(compared_lots(production, released).sum()))
 
     def __add__(self, other: "LotCount") -> Self:
         return type(self)(self.changed + other.changed, self.compared + other.compared)
@@ -35,5 +35,6 @@ def compared_lots(production: Floats, released: Floats) -> Flags:
     return np.asarray(np.maximum(production, released) > 0)
 
 
-def changed_lots(production: Floats, released: Floats) -> Flags:
-    return compared_lots(production, released) & ~Plan.of(production).keeps(released)
+def changed_lots(production: Floats, released: Floats, rerouted: Flags | bool = False) -> Flags:
+    """A lot that is made on other routes than the released ones has changed too."""
+    return compared_lots(production, released) & (~Plan.of(production).keeps(released) | rerouted)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from steadyplan.model.capacity import CAPACITY, load
-from steadyplan.model.cost import overtime_cost
+from steadyplan.model.cost import overtime_cost, routing_cost
+from steadyplan.model.lines.changes import charges_for_moving
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats, Problem
 from steadyplan.model.rates import Price, Rates, distance, is_charged, steps
@@ -13,7 +14,7 @@ from steadyplan.model.stock import QUANTITY_TOLERANCE, inventory, noise_in_stock
 
 
 def item_charges(rates: Rates, problem: Problem, plan: Plan) -> Floats:
-    """What each item pays. Overtime belongs to no item."""
+    """What each item pays."""
     priced = (*_on_lots(rates, plan), *_on_stock(rates, problem, plan))
     whatever_the_size = rates.fixed + rates.setup * plan.setups
     for lot, price in rates.released:
@@ -28,7 +29,18 @@ def is_changed(plan: Plan, released: Floats) -> Flags:
 
 def charged(rates: Rates, problem: Problem, plan: Plan) -> float:
     of_items = float(item_charges(rates, problem, plan).sum())
-    return of_items + (rates.overtime and rates.overtime * overtime_cost(problem, plan))
+    return of_items + plant_charges(rates, problem, plan)
+
+
+def plant_charges(rates: Rates, problem: Problem, plan: Plan) -> float:
+    """What belongs to no item: overtime, routes and sequences."""
+    total = rates.overtime and rates.overtime * overtime_cost(problem, plan)
+    total += rates.routing and rates.routing * routing_cost(problem, plan)
+    for runs, price in rates.released_runs:
+        total += charges_for_moving(
+            problem.lines, plan.routed, runs, price + np.zeros(problem.shape)
+        )
+    return total
 
 
 def rounding_error(rates: Rates, problem: Problem, plan: Plan) -> float:
@@ -40,6 +52,10 @@ def rounding_error(rates: Rates, problem: Problem, plan: Plan) -> float:
     total = error(_on_lots(rates, plan), QUANTITY_TOLERANCE + problem.lot_noise)
     in_stock = QUANTITY_TOLERANCE + noise_in_stock(problem, plan.production)
     total += error(_on_stock(rates, problem, plan), in_stock)
+    if rates.routing:
+        total += rates.routing * rounding_error(
+            Rates(unit=problem.routes.production_cost), problem.routes, Plan.of(plan.routed.lots)
+        )
     if rates.overtime and problem.overtime.any():
         full = (problem.overtime > 0) & (load(problem, plan) > problem.capacity)
         total += rates.overtime * np.sum(problem.overtime_cost * full * CAPACITY.tolerance(problem))

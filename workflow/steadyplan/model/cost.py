@@ -3,6 +3,8 @@
 import numpy as np
 
 from steadyplan.model.capacity import overtime_used
+from steadyplan.model.lines.runs import by_item
+from steadyplan.model.lines.sequences import changeover_costs
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Problem
 from steadyplan.model.stock import stock_and_backlog
@@ -12,11 +14,31 @@ def cost_parts(problem: Problem, plan: Plan) -> dict[str, Floats]:
     """Each item's cost by kind: (6) on positive stock, and priced backlog."""
     stock, late = stock_and_backlog(problem, plan.production)
     return {
-        "production": (problem.production_cost * plan.production).sum(axis=1),
-        "setup": (problem.setup_cost * plan.setups).sum(axis=1),
+        **(_on_routes(problem, plan) if problem.routing else _of_lots(problem, plan)),
         "holding": (problem.holding_cost * stock).sum(axis=1),
         "backlog": problem.backlog_price * late.sum(axis=1),
     }
+
+
+def _of_lots(problem: Problem, plan: Plan) -> dict[str, Floats]:
+    return {
+        "production": (problem.production_cost * plan.production).sum(axis=1),
+        "setup": (problem.setup_cost * plan.setups).sum(axis=1),
+    }
+
+
+def _on_routes(problem: Problem, plan: Plan) -> dict[str, Floats]:
+    """A changeover counts as a setup of the item that it leads to."""
+    parts = _of_lots(problem.routes, Plan.of(plan.routed.lots))
+    parts = {kind: by_item(np.add, problem.lines.item, each) for kind, each in parts.items()}
+    return parts | {"setup": parts["setup"] + changeover_costs(problem.lines, plan.routed)}
+
+
+def routing_cost(problem: Problem, plan: Plan) -> float:
+    """What routes and changeovers cost, beyond the least that each item's lots can."""
+    return float(
+        np.sum([*_on_routes(problem, plan).values()]) - np.sum([*_of_lots(problem, plan).values()])
+    )
 
 
 def item_costs(problem: Problem, plan: Plan) -> Floats:

@@ -56,6 +56,7 @@ def cost(term: Cost, model: Formulation) -> LpAffineExpression:
         + _priced(model.setup, problem.setup_cost)
         + _priced(model.backlog, problem.backlog_price[:, None] + np.zeros(problem.shape))
         + _priced(model.overtime, problem.overtime_cost)
+        + _routing_cost(model)
     )
 
 
@@ -97,7 +98,8 @@ def setup_change(term: SetupChange, model: Formulation) -> LpAffineExpression:
 
 @expression.register
 def changed_lots(term: ChangedLots, model: Formulation) -> LpAffineExpression:
-    return _not_kept(model, term.released, term.charge)
+    moving = model.lines.moving(term.runs, term.charge) if model.lines and term.runs else 0
+    return _not_kept(model, term.released, term.charge) + moving
 
 
 @expression.register
@@ -111,15 +113,26 @@ def at_rates(term: AtRates, model: Formulation) -> LpAffineExpression:
         "backlog": _priced(model.backlog, zero + rates.backlog),
         "step": _steps(model, zero + rates.step) if rates.prices_steps else 0,
         "overtime": _priced(model.overtime, rates.overtime * model.problem.overtime_cost),
+        "routing": rates.routing * _routing_cost(model),
         "floors": lpSum(_below(model, level, zero + price) for level, price in rates.floors),
         "ranges": lpSum(_outside(model, low, high, zero + x) for low, high, x in rates.ranges),
         "released": lpSum(_not_kept(model, lot, zero + price) for lot, price in rates.released),
+        "released_runs": lpSum(
+            model.lines.moving(runs, zero + x) for runs, x in rates.released_runs if model.lines
+        ),
     }
     return lpSum(by_rate[name] for name in vars(rates))
 
 
 def _priced(variables: Mapping[Cell, Any], prices: Floats | Flags) -> LpAffineExpression:
     return lpSum(float(prices[cell]) * each for cell, each in variables.items() if prices[cell])
+
+
+def _routing_cost(model: Formulation) -> LpAffineExpression | float:
+    if not model.lines:
+        return 0.0
+    least = _priced(model.production, model.problem.production_cost)
+    return model.lines.cost() - least - _priced(model.setup, model.problem.setup_cost)
 
 
 def _below(model: Formulation, level: Floats, prices: Floats | Flags) -> LpAffineExpression:

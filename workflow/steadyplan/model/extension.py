@@ -1,12 +1,16 @@
 """A window with further periods, in which the plant and its demand go on as they were."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from steadyplan.model.bom import gross_demand, paid_for_components, rolled_up
 from steadyplan.model.capacity import CAPACITY, load
 from steadyplan.model.firm import firm_lots
+from steadyplan.model.lines.routed import with_routing
+from steadyplan.model.lines.routing import Routing
+from steadyplan.model.lines.runs import by_item
 from steadyplan.model.lots import lot_at_least, lot_at_most
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import AXES_AND_DEFAULTS, Flags, Floats, Problem, rounded
@@ -36,24 +40,56 @@ def extended(problem: Problem, periods: int, setup: Floats) -> Problem:
     later["capacity"] = np.sort(problem.capacity, axis=1)[:, problem.shape[1] // 2]
 
     usual_lots = gross_demand(problem).mean(axis=1, keepdims=True) / problem.yield_[:, None]
-    usual_load = load(problem, Plan.of(usual_lots))[:, 0]
+    usual_load = _most_load(problem, usual_lots)
     for_setups = CAPACITY.users(problem).T @ setup.mean(axis=1)
     at_least = for_setups / np.where(usual_load > 0, usual_load, np.inf)
     later["overtime_cost"] = np.maximum(later["overtime_cost"], at_least)
-    ample = load(problem, Plan.of(lot_at_least(problem, periods * usual_lots)))[:, 0]
+    ample = _most_load(problem, lot_at_least(problem, periods * usual_lots))
     later["overtime"] = rounded(np.where(np.isfinite(later["capacity"]), ample, 0.0))
 
     # A lot that is left out would not use up a component whose stock is limited.
     limited = problem.has_stock_limits[:, None] + np.zeros(problem.shape)
     is_closed = ~problem.covered & (paid_for_components(problem, limited) > 0)
+    if problem.routing:  # nor could its run be left out of a line's sequence
+        on_a_line = by_item(np.logical_or, problem.lines.item, problem.lines.has_line)
+        is_closed |= ~problem.covered & on_a_line[:, None]
     own = replace(problem, firm=np.where(is_closed, firm_lots(problem), problem.firm))
-    longer = {
+    longer: dict[str, Any] = {
         name: np.hstack([getattr(own, name), np.repeat(value[:, None], periods, axis=1)])
         for name, value in later.items()
     }
     demand = tidy(np.repeat(later_demand(problem), periods, axis=1))
     longer["demand"] = np.hstack([problem.demand, demand])
+    if problem.routing:
+        return with_routing(replace(problem, **longer), _extended_routing(problem.lines, periods))
     return replace(problem, **longer)
+
+
+def _most_load(problem: Problem, lots: Floats) -> Floats:
+    """By resource, if each item makes this lot on every route, and keeps as much in stock."""
+    if not problem.routing:
+        return np.asarray(load(problem, Plan.of(lots))[:, 0])
+    lines, states = problem.lines, problem.lines.states
+    of_routes = np.maximum(lots[lines.item], lines.min_lot[:, None]) * (lots[lines.item] > 0)
+    longest = np.maximum(states.changeovers_into(np.max).time, states.own_time) * states.has_route
+    changing = np.bincount(states.resource, longest, len(problem.capacity))
+    return np.asarray(
+        (load(problem.routes, Plan.of(of_routes)) + problem.space.T @ lots)[:, 0] + changing
+    )
+
+
+def _extended_routing(lines: Routing, periods: int) -> Routing:
+    """Every run that begins in the window still makes its smallest lot inside it."""
+    more = [(0, 0), (0, periods)]
+    ends_runs = np.pad(lines.ends_runs, more[1])
+    ends_runs[-periods - 1] = True
+    return replace(
+        lines,
+        production_cost=np.pad(lines.production_cost, more, mode="mean"),
+        setup_cost=np.pad(lines.setup_cost, more, mode="mean"),
+        firm=np.pad(lines.firm, more),
+        ends_runs=ends_runs,
+    )
 
 
 def later_demand(problem: Problem) -> Floats:

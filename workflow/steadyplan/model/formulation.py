@@ -11,6 +11,7 @@ from pulp import LpAffineExpression, LpBinary, LpInteger, LpProblem, LpVariable,
 
 from steadyplan.model.capacity import room_for
 from steadyplan.model.goal import Goal
+from steadyplan.model.lines.formulation import LineFormulation
 from steadyplan.model.objective import rates_of
 from steadyplan.model.problem import RESOLUTION, Flags, Problem, rounded
 from steadyplan.model.requirements import largest_useful_lot, running_need
@@ -75,6 +76,7 @@ class Formulation:
         stock_limits(self)
         components_on_time(self)
         component_stock_limits(self)
+        self.lines = problem.routing and LineFormulation(self)
         capacity(self)
 
     def variable(
@@ -192,17 +194,23 @@ def component_stock_limits(model: Formulation) -> None:
 
 
 def capacity(model: Formulation) -> None:
-    """(9) and (19): run and setup times fit in a resource's capacity and overtime."""
+    """(9) and (19): run and setup times, or stock, fit in a resource's capacity and overtime."""
     problem = model.problem
     unit_time, setup_time = problem.unit_time.T.tolist(), problem.setup_time.T.tolist()
     for resource, period in cells(np.isfinite(problem.capacity)):
-        used = lpSum(
-            unit_time[resource][item] * model.production[item, period]
-            + setup_time[resource][item] * model.setup[item, period]
-            for item in range(problem.shape[0])
-            if (item, period) in model.production
-            and (unit_time[resource][item] or setup_time[resource][item])
-        )
+        if model.lines:
+            used = model.lines.load(resource, period) + lpSum(
+                float(problem.space[item, resource]) * model.stock[item, period]
+                for item in np.flatnonzero(problem.space[:, resource]).tolist()
+            )
+        else:
+            used = lpSum(
+                unit_time[resource][item] * model.production[item, period]
+                + setup_time[resource][item] * model.setup[item, period]
+                for item in range(problem.shape[0])
+                if (item, period) in model.production
+                and (unit_time[resource][item] or setup_time[resource][item])
+            )
         if used:
             extra = model.overtime.get((resource, period), 0)
             model.lp += used - extra <= problem.capacity[resource, period]

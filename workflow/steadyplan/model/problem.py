@@ -5,9 +5,13 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from steadyplan.model.arrays import Flags as Flags
+from steadyplan.model.arrays import Floats as Floats
+from steadyplan.model.arrays import Ints as Ints
 from steadyplan.model.level_codes import low_level_codes
+from steadyplan.model.lines.routing import Routing
 from steadyplan.model.scale import (
     MOST_MULTIPLES,
     drawn_noise,
@@ -16,10 +20,6 @@ from steadyplan.model.scale import (
     item_units,
     time_units,
 )
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 
 # Quantities are kept to this many decimals, in plans and in the tables that they come from.
 DECIMALS = 6
@@ -35,6 +35,7 @@ AXES_AND_DEFAULTS = {
     "holding_cost": ("it", 0.0),
     "setup_cost": ("it", 0.0),
     "backlog_cost": ("i", np.nan),
+    "may_end_late": ("i", False),
     "safety_stock": ("i", 0.0),
     "stock_target": ("it", np.nan),
     "max_stock": ("it", np.inf),
@@ -49,6 +50,7 @@ AXES_AND_DEFAULTS = {
     "weight": ("i", 1.0),
     "unit_time": ("ir", 0.0),
     "setup_time": ("ir", 0.0),
+    "space": ("ir", 0.0),
     "capacity": ("rt", np.inf),
     "overtime": ("rt", 0.0),
     "overtime_cost": ("rt", 0.0),
@@ -63,6 +65,7 @@ QUANTITIES = (
     *("demand", "firm_draws", "receipts", "opening_stock", "safety_stock", "stock_target"),
     *("max_stock", "firm", "min_lot", "max_lot", "lot_multiple"),
 )
+_OF_LINKS = ("parent", "component", "draw")
 PRICES_OF_A_UNIT = ("production_cost", "holding_cost", "backlog_cost", "weight")
 
 
@@ -85,6 +88,7 @@ class Problem:
     holding_cost: Floats  # h
     setup_cost: Floats  # q
     backlog_cost: Floats  # NaN where lateness is not planned
+    may_end_late: Flags  # with a backlog cost, that price is all that it pays at the window's end
     safety_stock: Floats
     stock_target: Floats  # the safety stock of one period; NaN where the item's own holds
     max_stock: Floats
@@ -99,6 +103,7 @@ class Problem:
     weight: Floats  # of a unit of change, or of unevenness
     unit_time: Floats  # α
     setup_time: Floats  # β
+    space: Floats  # for a unit of closing stock. It counts only in a problem with a routing
     capacity: Floats  # L; infinite where there is no limit
     overtime: Floats
     overtime_cost: Floats
@@ -107,6 +112,8 @@ class Problem:
     draw: Floats  # units of the component, for each unit of the parent that starts
     level: Ints  # 0 at the top. A component's is below that of all its parents
     phantom: Flags  # it has no lots, and its parents draw its components directly
+    # With a routing, an item's times, costs and lot rules are the least that any route asks for.
+    routing: Routing | None = None
 
     @classmethod
     def of(cls, demand: ArrayLike, *, resources: int = 0, **given: ArrayLike) -> Self:
@@ -131,6 +138,31 @@ class Problem:
     def shape(self) -> tuple[int, int]:
         """(items, periods)"""
         return self.demand.shape[0], self.demand.shape[1]
+
+    @property
+    def lines(self) -> Routing:
+        """The routing of a problem that has one."""
+        assert self.routing
+        return self.routing
+
+    @cached_property
+    def without_routing(self) -> Self:
+        """A relaxation, whose plans need no runs."""
+        return replace(self, routing=None) if self.routing else self
+
+    @cached_property
+    def routes(self) -> Self:
+        """A problem with a row for each route, and the setups and lot rules that hold by period."""
+        lines, unlinked = self.lines, {name: getattr(self, name)[:0] for name in _OF_LINKS}
+        return replace(
+            replace(self.without_routing, **unlinked).for_items(lines.item),
+            unit_time=lines.unit_time,
+            setup_time=lines.setup_time * ~lines.carries_over,
+            production_cost=lines.production_cost,
+            setup_cost=lines.setup_cost * ~lines.has_line[:, None],
+            min_lot=lines.min_lot * ~lines.has_line,
+            max_lot=lines.max_lot,
+        )
 
     @cached_property
     def covered(self) -> Flags:
@@ -280,7 +312,8 @@ class Problem:
         return bool(self.stock_noise.any())
 
     def for_items(self, items: Ints) -> Self:
-        """Those items, and the links between them."""
+        """Those items, and the links between them. A line's sequence can't be cut in this way."""
+        assert not self.routing
         cut = {
             name: getattr(self, name)[items]
             for name, (axes, _) in AXES_AND_DEFAULTS.items()

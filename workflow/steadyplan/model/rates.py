@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from steadyplan.model.lines.runs import Runs
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import ByItem, Flags, Floats, Ints, rounded
 
@@ -33,6 +34,16 @@ class Released(NamedTuple):
     price: Price
 
 
+class ReleasedRuns(NamedTuple):
+    """A price for a released quantity that is made on other routes, or later in its sequence.
+
+    The same objective must have at least this price for changing that quantity.
+    """
+
+    runs: Runs
+    price: Price
+
+
 @dataclass(frozen=True, eq=False)
 class Rates(ByItem):
     """Prices by item and period. Summed over an objective's terms, none may be negative."""
@@ -44,9 +55,11 @@ class Rates(ByItem):
     backlog: Price = 0.0  # for a unit that is late then
     step: Price = 0.0  # for a unit of difference from the lot of the period before
     overtime: float = 0.0  # times the plant's own cost of overtime
+    routing: float = 0.0  # times the plant's own `routing_cost`
     floors: tuple[Floor, ...] = ()
     ranges: tuple[Range, ...] = ()
     released: tuple[Released, ...] = ()  # within one goal, they must all name the same lots
+    released_runs: tuple[ReleasedRuns, ...] = ()  # likewise
 
     def __add__(self, other: "Rates") -> Self:
         return type(self)(**{name: own + vars(other)[name] for name, own in vars(self).items()})
@@ -94,7 +107,7 @@ class Rates(ByItem):
         return is_charged(self.step)
 
 
-def is_charged(prices: Price | tuple[Floor | Range | Released, ...]) -> bool:
+def is_charged(prices: Price | tuple[Any, ...]) -> bool:
     return bool(np.count_nonzero(prices) if isinstance(prices, np.ndarray) else prices)
 
 

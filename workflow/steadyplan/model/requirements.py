@@ -8,6 +8,7 @@ import numpy as np
 from steadyplan.model.bom import gross_demand
 from steadyplan.model.capacity import room_for
 from steadyplan.model.goal import Goal
+from steadyplan.model.lines.lots import most_forced
 from steadyplan.model.lots import lot_at_least, lot_at_most
 from steadyplan.model.objective import rates_of
 from steadyplan.model.problem import DECIMALS, RESOLUTION, Flags, Floats, Problem
@@ -74,8 +75,9 @@ def _largest_allowed_lot(problem: Problem) -> Floats:
 
 
 def useful_surplus(problem: Problem, goal: Goal) -> Surplus:
-    """What the limits on components' stock can add to the lots that the goal has use for."""
-    if not (problem.is_linked and (problem.is_component & problem.has_stock_limits).any()):
+    """What routes, and limits on components' stock, can add to the lots that the goal can use."""
+    is_limited = problem.is_linked and (problem.is_component & problem.has_stock_limits).any()
+    if not (is_limited or problem.routing):
         return Surplus(*np.zeros((3, problem.shape[0], 1)))
     floor, wished = highest_floor(problem, goal), wished_lots(problem, goal)
     if goal.rates(problem).prices_steps:
@@ -83,7 +85,8 @@ def useful_surplus(problem: Problem, goal: Goal) -> Surplus:
         supplied = problem.opening_stock.clip(0) + problem.receipts.sum(axis=1)
         total = most_needed(problem, goal) + (supplied / problem.yield_)[:, None]
         wished = np.maximum(wished, total / problem.shape[1] + running_need(problem, floor)[:, -1:])
-    return forced_surplus(problem, floor, wished, _largest_allowed_lot(problem))
+    of_routes = most_forced(problem) if problem.routing else np.zeros(problem.shape[0])
+    return forced_surplus(problem, floor, wished, _largest_allowed_lot(problem), of_routes)
 
 
 def most_needed(problem: Problem, goal: Goal) -> Floats:

@@ -3,12 +3,11 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
+
+from steadyplan.model.arrays import Floats
 
 if TYPE_CHECKING:
     from steadyplan.model.problem import Problem
-
-Floats = NDArray[np.float64]
 
 # A float holds six decimals, and sums of them, only in totals up to this size.
 LARGEST_ORDINARY = 1e8

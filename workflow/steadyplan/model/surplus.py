@@ -37,9 +37,16 @@ class Surplus(ByItem):
         return np.maximum(lot + self.drawn, self.least) + self.step
 
 
-def forced_surplus(problem: Problem, floor: Floats, wished: Floats, allowed: Floats) -> Surplus:
-    """`wished` is the lot that the goal may ask for without any need, and `allowed` the largest."""
-    least, step = _least_and_step(problem, floor.max(axis=1), wished.max(axis=1))
+def forced_surplus(
+    problem: Problem, floor: Floats, wished: Floats, allowed: Floats, of_routes: Floats
+) -> Surplus:
+    """`wished` is the lot that the goal may ask for without any need, and `allowed` the largest.
+
+    `of_routes` is the lot that an item's routes may call for.
+    """
+    unneeded = np.maximum(wished.max(axis=1), of_routes)
+    least, step = _least_and_step(problem, floor.max(axis=1), unneeded)
+    least = np.maximum(least, of_routes)
     total = np.minimum((least + step)[:, None], allowed).sum(axis=1, keepdims=True)
     smallest = lot_at_least(problem, np.full(total.shape, RESOLUTION))
     heaviest = np.broadcast_to(problem.draw.max(axis=1, keepdims=True), problem.draw.shape)

@@ -13,9 +13,11 @@ import numpy as np
 from steadyplan.model.changed_lots import changed_lots
 from steadyplan.model.charges import charged
 from steadyplan.model.cost import cost
+from steadyplan.model.lines.changes import charges_for_moving
+from steadyplan.model.lines.runs import Runs
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import ByItem, Flags, Floats, Problem
-from steadyplan.model.rates import Floor, Range, Rates, Released, distance
+from steadyplan.model.rates import Floor, Range, Rates, Released, ReleasedRuns, distance
 from steadyplan.model.stock import backlog, drawn, inventory, on_hand
 
 
@@ -51,6 +53,7 @@ class Cost(Term):
             holding=problem.holding_cost,
             backlog=problem.backlog_price[:, None],
             overtime=1.0,
+            routing=float(bool(problem.routing)),
         )
 
 
@@ -81,14 +84,15 @@ class StockPenalty(Term):
 
 @dataclass(frozen=True)
 class Lateness(Term):
-    """Unit-periods of unpriced backlog, and any backlog at the window's end."""
+    """Unit-periods of unpriced backlog, and any backlog at the window's end that may not stay."""
 
     name = "lateness"
 
     @staticmethod
     def counts(problem: Problem) -> Flags:
-        periods = problem.shape[1]
-        return ~problem.lateness_priced[:, None] | (np.arange(periods) >= periods - 1)
+        is_last = np.arange(problem.shape[1]) == problem.shape[1] - 1
+        must_be_met = is_last & ~problem.may_end_late[:, None]
+        return np.asarray(~problem.lateness_priced[:, None] | must_be_met)
 
     def value(self, problem: Problem, plan: Plan) -> float:
         return _total(self.counts(problem) * backlog(problem, plan.production))
@@ -198,17 +202,27 @@ class SetupChange(Term):
 
 @dataclass(frozen=True, eq=False)
 class ChangedLots(Term):
-    """A fixed charge for each lot that differs from the released one, and for each new lot."""
+    """A fixed charge for each lot that differs from the released one, and for each new lot.
+
+    With the released runs, a lot on other routes is charged too, and so is a reordered line.
+    """
 
     name = "changed lots"
     released: Floats  # NaN where the release says nothing
     charge: Floats
+    runs: Runs | None = None
 
     def value(self, problem: Problem, plan: Plan) -> float:
-        return _total(self.charge * changed_lots(plan.production, self.released))
+        total = _total(self.charge * changed_lots(plan.production, self.released))
+        if self.runs:
+            total += charges_for_moving(problem.lines, plan.routed, self.runs, self.charge)
+        return total
 
     def rates(self, problem: Problem) -> Rates:
-        return Rates(released=(Released(self.released, self.charge),))
+        return Rates(
+            released=(Released(self.released, self.charge),),
+            released_runs=(ReleasedRuns(self.runs, self.charge),) if self.runs else (),
+        )
 
 
 @dataclass(frozen=True, eq=False)

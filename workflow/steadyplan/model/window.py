@@ -1,9 +1,10 @@
 """A problem with its names and its place in time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from steadyplan.model.lines.runs import Runs
 from steadyplan.model.problem import Floats, Problem
 
 
@@ -18,6 +19,8 @@ class Window:
     periods: tuple[str, ...]
     resources: tuple[str, ...]
     problem: Problem
+    # With a routing: each route's name, which is empty if the tables give none.
+    routes: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +38,19 @@ class PastPlan:
 
     start: int
     production: Floats
+    runs: Runs | None = None  # for the window's routes, as far as the plan names them
 
     def seen_from(self, start: int, periods: int) -> Floats:
         """Its quantities in the `periods` periods from `start`, which is not before its own."""
         overlap = self.production[:, start - self.start :][:, :periods]
         return np.pad(overlap, [(0, 0), (0, periods - overlap.shape[1])], constant_values=np.nan)
+
+    def runs_in(self, window: Window) -> Runs | None:
+        """Its runs in a window that has a routing. Lots are NaN where either does not cover."""
+        if not (self.runs and window.problem.routing):
+            return None
+        runs = self.runs.between(window.start - self.start, len(window.periods), np.nan)
+        is_known = window.problem.covered & ~np.isnan(
+            self.seen_from(window.start, len(window.periods))
+        )
+        return runs.with_lots(np.where(is_known[runs.item], runs.lots, np.nan))

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import chain
 from typing import Any, ClassVar, Self
 
@@ -11,6 +12,8 @@ import numpy as np
 
 from steadyplan.model.bom import gross_demand
 from steadyplan.model.goal import Goal, service
+from steadyplan.model.lines.assignment import assigned
+from steadyplan.model.lines.runs import Runs
 from steadyplan.model.objective import COST, Objective, name_of
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Problem
@@ -29,23 +32,25 @@ class Request:
     # Where one window is planned several times: F1's plan, and other plans to start from.
     cheapest: "Decision | None" = None
     starts: tuple[Plan, ...] = ()
+    last_runs: Runs | None = None  # those of the most recent earlier plan, in this window
 
     @classmethod
     def of(cls, window: Window, past: Sequence[PastPlan], effort: Effort) -> Self:
         problem = window.problem
         seen = [plan.seen_from(window.start, problem.shape[1]) for plan in past]
         earlier = np.where(problem.covered, np.reshape(seen, (-1, *problem.shape)), np.nan)
-        return cls(problem, earlier, window.interval, effort)
+        runs = past[-1].runs_in(window) if past else None
+        return cls(problem, earlier, window.interval, effort, last_runs=runs)
 
     @property
     def last_plan(self) -> Floats:
         """The most recent earlier plan: all NaN if there is none."""
         return self.earlier[-1] if len(self.earlier) else np.full(self.problem.shape, np.nan)
 
-    @property
+    @cached_property
     def last_as_start(self) -> Plan:
         """That plan, with no lots in the periods that it does not cover."""
-        return Plan.of(np.nan_to_num(self.last_plan))
+        return assigned(self.problem, np.nan_to_num(self.last_plan), self.last_runs)
 
     @property
     def mean_demand(self) -> Floats:

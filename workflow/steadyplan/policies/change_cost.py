@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from steadyplan.model.lines.routed import usual_setup_cost
 from steadyplan.model.terms import Cost, Deviation, SetupChange
 from steadyplan.policies.base import Decision, Policy, Request, require_non_negative, serve_then
 from steadyplan.policies.f1 import F1
@@ -31,7 +32,7 @@ class ChangeCost(Policy):
         if np.isnan(last).all():
             return F1().decide(request)
         setups = SetupChange(
-            with_setup=self.add * problem.setup_cost * (last == 0),
+            with_setup=self.add * usual_setup_cost(problem) * (last == 0),
             without_setup=self.cancel * problem.setup_cost * (last > 0),
         )
         quantities = Deviation.around(last[None], self.change * problem.holding_cost)

@@ -27,7 +27,7 @@ def with_few_changes(request: Request, goal: Goal) -> tuple[Goal, list[Decision]
     """The goal with a further start, and perhaps that limit; and the search that gave them."""
     problem, released = request.problem, request.last_plan
     lots = int(np.sum(released > 0))
-    if not problem.is_linked or lots <= MANY_LOTS or request.effort.is_reference:
+    if problem.routing or not problem.is_linked or lots <= MANY_LOTS or request.effort.is_reference:
         return goal, []
     found = _within_the_budget(request, goal)
     steps = [Decision(found.plan, timed_out=found.timed_out)]

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from steadyplan.model.goal import Goal, service
+from steadyplan.model.lines.assignment import assigned
 from steadyplan.model.measures import ratio
 from steadyplan.model.objective import COST
-from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Ints
 from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.model.terms import Deviation
@@ -47,7 +47,10 @@ class Iterated(Policy):
             limited[unstable[: math.ceil(len(unstable) / rounds_left)]] = True
             held = np.where(limited[:, None], last, np.nan)
             beyond = Deviation.around(held[None], problem.positive_weight, self.limit * scale)
-            starts = (plan, Plan.of(np.where(np.isnan(held), plan.production, held)))
+            starts = (
+                plan,
+                assigned(problem, np.where(np.isnan(held), plan.production, held), plan.runs),
+            )
             goal = Goal((*served, (beyond,), COST), starts=starts, settled=len(served))
             plans.append(pursue(problem, goal, effort.share(0.8 / rounds_left)))
 

@@ -7,6 +7,8 @@ import numpy as np
 
 from steadyplan.model.capacity import with_capacity_left
 from steadyplan.model.firm import firm_lots
+from steadyplan.model.lines.relaxation import relaxed
+from steadyplan.model.lines.routed import usual_setup_cost
 from steadyplan.model.plan import Plan
 from steadyplan.model.stock import drawn, exploded
 from steadyplan.policies.base import Decision, Request
@@ -18,9 +20,14 @@ def level_by_level(request: Request, decide: Callable[[Request], Decision]) -> D
     """Each level uses the capacity that is left, and a lot is delayed until its components arrive.
 
     Lower levels may be unable to supply a level's lots. All levels are then changed as little as
-    possible to avoid any unnecessary lateness.
+    possible to avoid any unnecessary lateness. With routes, the lots are sized on pooled resources,
+    and then changed as little as possible to fit the lines.
     """
     problem = request.problem
+    if problem.routing:
+        pooled = replace(relaxed(problem).problem, setup_cost=usual_setup_cost(problem))
+        by_item = Request(pooled, request.earlier, request.interval, request.effort.share(0.3))
+        return nearest_plan(request, level_by_level(by_item, decide))
     if not problem.is_linked:
         return decide(request)
     production, steps, by_level = firm_lots(problem), [], request.effort.share(0.6)

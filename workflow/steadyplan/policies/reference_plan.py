@@ -7,6 +7,8 @@ import numpy as np
 from steadyplan.model.capacity import load
 from steadyplan.model.firm import around_firm_lots, firm_lots
 from steadyplan.model.goal import Goal, service
+from steadyplan.model.lines.relaxation import relaxed
+from steadyplan.model.lines.routed import usual_setup_cost
 from steadyplan.model.lots import lot_at_least
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Problem, rounded
@@ -51,7 +53,7 @@ class ReferencePlan(Policy):
 
     def _stable_totals(self, request: Request, need: Floats, size: Floats) -> Decision:
         """Plan all items as one family, with the last plan's totals for a reference."""
-        problem, last = request.problem, request.last_plan
+        problem, last = relaxed(request.problem).problem, request.last_plan
         is_open = np.asarray(problem.may_start[size > 0].any(axis=0))
         total_need = rounded(size @ need)
         family = Problem.of(
@@ -74,13 +76,15 @@ class ReferencePlan(Policy):
     def _under(self, problem: Problem, totals: Floats, need: Floats, size: Floats) -> Problem:
         """Add the totals as a resource, with enough expensive overtime to meet any demand."""
         held_throughout = problem.holding_cost.sum(axis=1, keepdims=True) * need
-        setups_and_holding = np.sum(problem.setup_cost * (need > 0) + held_throughout)
+        setups_and_holding = np.sum(usual_setup_cost(problem) * (need > 0) + held_throughout)
         price = self.excess * setups_and_holding / np.sum(size @ need)
         enough = size @ lot_at_least(problem, need.sum(axis=1, keepdims=True))
         return replace(
             problem,
+            routing=problem.routing and problem.routing.with_resource(size[problem.routing.item]),
             unit_time=np.column_stack([problem.unit_time, size]),
             setup_time=np.column_stack([problem.setup_time, 0 * size]),
+            space=np.column_stack([problem.space, 0 * size]),
             capacity=np.vstack([problem.capacity, totals]),
             overtime=np.vstack([problem.overtime, np.full(totals.shape, enough)]),
             overtime_cost=np.vstack([problem.overtime_cost, np.full(totals.shape, price)]),

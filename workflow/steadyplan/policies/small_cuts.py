@@ -10,6 +10,7 @@ import numpy as np
 
 from steadyplan.model.check import is_feasible
 from steadyplan.model.goal import Goal
+from steadyplan.model.lines.assignment import assigned
 from steadyplan.model.objective import COST
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats
@@ -28,7 +29,7 @@ def without_small_cuts(request: Request, goal: Goal, min_change: float) -> Decis
     first = pursue(problem, goal, effort.share(0.5))
     plans, steps = [first], []
     for _ in range(_ROUNDS):
-        start = _restored(request, plans[-1].production, min_change)
+        start = _restored(request, plans[-1].plan, min_change)
         if start is None:
             steps.append(replace(first, timed_out=True))
             break
@@ -58,15 +59,15 @@ def _small(production: Floats, released: Floats, share: float) -> Flags:
     return (cut > QUANTITY_TOLERANCE) & (cut < share * released)
 
 
-def _restored(request: Request, production: Floats, share: float) -> Plan | None:
+def _restored(request: Request, plan: Plan, share: float) -> Plan | None:
     """Undo each small cut that the constraints allow, smallest first. None if time runs out."""
-    problem, released = request.problem, request.last_plan
+    problem, released, production = request.problem, request.last_plan, plan.production
     cuts = map(tuple, np.argwhere(_small(production, released, share)))
     for cell in sorted(cuts, key=lambda cell: 1 - production[cell] / released[cell]):
         if not request.effort.seconds_left:
             return None
-        trial = production.copy()
-        trial[cell] = released[cell]
-        if is_feasible(problem, Plan.of(trial)):
-            production = trial
-    return Plan.of(production)
+        lots = plan.production.copy()
+        lots[cell] = released[cell]
+        if is_feasible(problem, trial := assigned(problem, lots, plan.runs)):
+            plan = trial
+    return plan

@@ -13,13 +13,15 @@ from steadyplan.model.extension import (
 )
 from steadyplan.model.firm import firm_lots
 from steadyplan.model.goal import Goal, on_time
-from steadyplan.model.objective import Objective, name_of, rates_of
-from steadyplan.model.plan import Plan
+from steadyplan.model.lines.assignment import assigned
+from steadyplan.model.lines.routed import usual_setup_cost
+from steadyplan.model.objective import COST, Objective, name_of, rates_of
 from steadyplan.model.problem import Flags, Floats, Problem
 from steadyplan.model.rates import Floor, Rates
 from steadyplan.model.terms import AtRates, BelowStock, ChangedLots, Cost, Deviation, Lateness
 from steadyplan.policies import stock_prices
 from steadyplan.policies.base import Decision, Policy, Request, pursue, require_non_negative
+from steadyplan.solving.transforms.needless_changeovers import without_needless_changeovers
 
 FURTHER_PERIODS = 6
 _MOST_CHARGE = 1e4  # a solver would lose sight of the costs beside a higher one
@@ -44,9 +46,12 @@ class Steady(Policy):
         problem = with_room_for(problem, released, window.shape[1])
         found = pursue(problem, self.goal(request, problem), request.effort)
         lots = np.where(window.covered, found.production[:, : window.shape[1]], firm_lots(window))
+        plan = assigned(window, lots, found.plan.first(window.shape[1]).runs)
+        if plan.runs:  # a changeover at the window's end may have served a later run
+            plan = without_needless_changeovers(window, Goal((COST,)), plan)
         return replace(
             found,
-            plan=Plan.of(lots),
+            plan=plan,
             fence=None if np.isnan(fenced).all() else (fenced, fenced),
             extended=(problem, found.plan),
         )
@@ -64,8 +69,8 @@ class Steady(Policy):
         late = Rates(backlog=Lateness.counts(problem) & is_due)
         objectives.append((AtRates(late, "later demand"),))
         objectives.append(self._priced(request, problem, may_be_late=is_later & ~is_due))
-        starts = (padded(x.production, problem) for x in (*request.starts, request.last_as_start))
-        return Goal(tuple(objectives), starts=tuple(map(Plan.of, starts)))
+        starts = (x.first(problem.shape[1]) for x in (*request.starts, request.last_as_start))
+        return Goal(tuple(objectives), starts=tuple(starts))
 
     def _priced(self, request: Request, problem: Problem, may_be_late: Flags) -> Objective:
         setup = _setup_or_floor(problem, request)
@@ -75,7 +80,8 @@ class Steady(Policy):
         missing = AtRates(prices, BelowStock.name)
         if np.isnan(released := padded(request.last_plan, problem, np.nan)).all():
             return Cost(), missing
-        return Cost(), ChangedLots(released, min(self.charge, _MOST_CHARGE) * setup), missing
+        runs = request.last_runs and request.last_runs.between(0, problem.shape[1], np.nan)
+        return Cost(), ChangedLots(released, min(self.charge, _MOST_CHARGE) * setup, runs), missing
 
     def _fenced(self, request: Request) -> Floats:
         return np.where(np.arange(request.problem.shape[1]) < self.fence, request.last_plan, np.nan)
@@ -96,5 +102,5 @@ def _setup_or_floor(problem: Problem, request: Request) -> Floats:
     """
     released = np.nan_to_num(request.last_plan).mean(axis=1, keepdims=True)
     usual = np.where(request.mean_demand > 0, request.mean_demand, released)
-    setup = np.maximum(problem.setup_cost, problem.holding_cost * usual)
+    setup = np.maximum(usual_setup_cost(problem), problem.holding_cost * usual)
     return np.where(setup > 0, setup, setup[setup > 0].min() if setup.any() else 1.0)

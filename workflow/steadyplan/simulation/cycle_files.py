@@ -75,6 +75,8 @@ def _cycle(stored: dict[str, Any]) -> Cycle:
 
 def _window_data(window: Window) -> dict[str, Any]:
     names = {f.name: getattr(window, f.name) for f in fields(window) if f.name != "problem"}
+    if not window.routes:
+        del names["routes"]
     # Fields at their defaults are omitted, so adding a field later needs no new format.
     problem = {
         name: _listed(getattr(window.problem, name))

@@ -3,9 +3,12 @@
 Solvers are imported only when they are needed, since that takes longer than a small window does.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from steadyplan.model.goal import Goal
+from steadyplan.model.lines.assignment import assigned
 from steadyplan.model.lots import has_lot_rules
 from steadyplan.model.objective import name_of, rates_of
 from steadyplan.model.problem import Problem
@@ -15,6 +18,7 @@ from steadyplan.solving.subproblem import extreme_points, wagner_whitin
 from steadyplan.solving.subproblem.independent import solve_items_alone
 from steadyplan.solving.transforms.end_of_horizon import solve_with_stock_penalty
 from steadyplan.solving.transforms.firm_lots import solve_around_firm_lots
+from steadyplan.solving.transforms.needless_changeovers import without_needless_changeovers
 from steadyplan.solving.transforms.units import is_ordinary, solve_in_ordinary_units
 
 
@@ -23,17 +27,33 @@ def optimise(problem: Problem, goal: Goal, effort: Effort) -> Solution:
     for objective in goal.objectives:
         if np.min(rates_of(objective, problem).setup) < 0:
             raise ValueError(f"{name_of(objective)} rewards a setup, so it has no best plan")
+    if problem.routing:
+        starts = (x if x.runs else assigned(problem, x.production) for x in goal.starts)
+        goal = replace(goal, starts=tuple(starts))
     if problem.is_linked:
         return solve_with_stock_penalty(problem, goal, effort, _by_best_method)
     return _by_best_method(problem, goal, effort)
 
 
 def _by_best_method(problem: Problem, goal: Goal, effort: Effort) -> Solution:
+    if problem.routing:
+        return solve_around_firm_lots(problem, goal, effort, _on_lines)
     if (problem.firm > 0).any():
         return solve_around_firm_lots(problem, goal, effort, _by_best_method)
     if not is_ordinary(problem):
         return solve_in_ordinary_units(problem, goal, effort, _by_size)
     return _by_size(problem, goal, effort)
+
+
+def _on_lines(problem: Problem, goal: Goal, effort: Effort) -> Solution:
+    size = problem.covered[problem.lines.item].sum()
+    if effort.is_reference or size <= effort.parameters.short_cuts.tiny_route_cells:
+        found = solve_as_one(problem, goal, effort)
+    else:
+        from steadyplan.solving.search import solve_large
+
+        found = solve_large(problem, goal, effort)
+    return replace(found, plan=without_needless_changeovers(problem, goal, found.plan))
 
 
 def _by_size(problem: Problem, goal: Goal, effort: Effort) -> Solution:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 class ShortCutParameters:
     time_share: float = 0.5
     tiny_cells: int = 40  # up to which one program is the quickest way to a proof
+    tiny_route_cells: int = 16  # the same, in routes × periods, for a plant with routes
     quick_work: int = 2_000_000  # items × periods², up to which a pass over all items is quick
     few_ruled_items: int = 20  # with item rules, up to which a program for each is quick
 
@@ -224,6 +225,7 @@ class SubproblemSizes:
 class FixAndOptimiseParameters:
     on_one_level: SubproblemSizes = SubproblemSizes(14, 1.05, 600)
     along_links: SubproblemSizes = SubproblemSizes(50, 1.02, 200)
+    along_lines: SubproblemSizes = SubproblemSizes(12, 1.05, 300)
     easy_nodes: int = 10
     patience: int = 12  # subproblems in a row that leave service as it is
     at_once: int = 3
@@ -234,6 +236,9 @@ class FixAndOptimiseParameters:
     widths: tuple[float, ...] = (1.5, 2.5, 3.5, 5)  # periods on either side
     followers: int = 5  # lots whose quantities may move, for each choice
     follower_periods: int = 3  # before and after the choices
+    # Along lines:
+    line_widths: tuple[float, ...] = (1, 1.5, 2.5, 4)
+    line_cells: int = 500  # lots whose quantities may move
 
 
 @dataclass(frozen=True)
@@ -257,6 +262,8 @@ class RepairParameters:
     setup_rounds: int = 10  # of adding setups to a linear program
     reluctance: float = 5  # to add a lot, where change is priced and a budget pays for setups
     tries: int = 5  # at holding capacity back for lot multiples
+    cuts: int = 60  # passes over the runs, after which only the firm lots are left
+    firm_share: float = 0.1  # for placing firm lots that overload a line
 
 
 @dataclass(frozen=True)

@@ -33,11 +33,15 @@ class Stage(NamedTuple):
 
 
 def on_one_level(state: SearchState) -> bool:
-    return not state.problem.is_linked
+    return not (state.problem.is_linked or on_lines(state))
 
 
 def under_a_bill(state: SearchState) -> bool:
-    return state.problem.is_linked
+    return state.problem.is_linked and not on_lines(state)
+
+
+def on_lines(state: SearchState) -> bool:
+    return state.problem.routing is not None
 
 
 def item_rules(state: SearchState) -> bool:
@@ -84,7 +88,7 @@ def change_or_steps_are_next(state: SearchState) -> bool:
 
 
 def lots_are_kept(state: SearchState) -> bool:
-    return state.model.objectives[-1].keeps_lots
+    return state.model.objectives[-1].keeps_lots and not on_lines(state)
 
 
 def no_lots_are_kept(state: SearchState) -> bool:

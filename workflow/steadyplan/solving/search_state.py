@@ -12,6 +12,7 @@ from steadyplan.solving.effort import Effort
 from steadyplan.solving.formulation.cost_rates import CostRates
 from steadyplan.solving.formulation.lexicographic import Lexicographic
 from steadyplan.solving.incumbent import Incumbent
+from steadyplan.solving.mip.along_lines import AlongLines
 from steadyplan.solving.mip.along_links import AlongLinks
 from steadyplan.solving.mip.neighbourhoods import AroundFractions, Neighbourhoods
 from steadyplan.solving.workers import Workers
@@ -71,6 +72,8 @@ class SearchState:
     def neighbourhoods(self) -> Neighbourhoods:
         """They keep their size and their random numbers from one stage to the next."""
         parameters = self.parameters.fix_and_optimise
+        if self.problem.routing:
+            return AlongLines(self.problem, parameters)
         if self.problem.is_linked:
             return AlongLinks(self.problem, parameters)
         setups = self.dual.setups if self.dual else self.incumbent.plan.setups.astype(float)

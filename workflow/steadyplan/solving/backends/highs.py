@@ -9,6 +9,7 @@ import highspy
 import numpy as np
 
 from steadyplan.errors import SolverError
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Ints
 from steadyplan.model.scale import LARGEST_ORDINARY
 from steadyplan.solving.effort import Effort
@@ -61,6 +62,7 @@ class Answer:
     cut_short: bool = False  # by a limit on time or on nodes
     nodes: int = 0
     failure: str = ""  # the solver's words, if it stopped for any other reason
+    plan: Plan | None = None  # what the values stand for, once a model has read them
 
 
 class LinearProgram:

@@ -102,5 +102,11 @@ def earlier(columns: Ints, periods: int = 1) -> Ints:
     return moved
 
 
+def on_arrival(columns: Ints, lead_time: Ints) -> Ints:
+    """In each period, the column of the period in which the lot that then arrives has started."""
+    start = np.arange(columns.shape[1]) - lead_time[:, None]
+    return np.where(start >= 0, np.take_along_axis(columns, start.clip(0), 1), ABSENT)
+
+
 def _picked(values: ArrayLike, where: Flags) -> Any:
     return np.broadcast_to(values, where.shape)[where]

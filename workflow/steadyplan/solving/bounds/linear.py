@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from steadyplan.model.goal import Goal
-from steadyplan.model.plan import Plan
 from steadyplan.solving.backends.highs import Answer
 from steadyplan.solving.effort import Effort, Solution
 from steadyplan.solving.mip.compact import Compact
@@ -41,9 +40,9 @@ def _serve(state: SearchState, rank: int) -> None:
         program = Compact(model.eased(incumbent.plan), effort, cover_span=0)
         relaxed = program.relax()
     incumbent.add_bound(model.fixed, relaxed.bound)
-    if relaxed.values is None:
+    if not relaxed.plan:
         return
-    offer_with_more_setups(incumbent, model, Plan.of(relaxed.values))
+    offer_with_more_setups(incumbent, model, relaxed.plan)
     proof = Solution(incumbent.plan, (*incumbent.bounds[:rank], relaxed.bound))
     if not any(proof.gaps(state.problem, Goal(incumbent.goal.objectives[: rank + 1]))):
         state.rule_out(program.never_paid())

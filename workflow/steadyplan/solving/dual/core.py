@@ -36,8 +36,8 @@ def search_cores(master: Master, effort: Effort) -> Iterator[Plan]:
             return
         part, own = model.part(items, mean), mean.for_items(items)
         part = replace(part, space=part.space.with_choices(~opened[items], own))
-        if (found := Compact(part, effort).search(own, parameters.nodes).values) is not None:
-            yield mean.with_items(items, Plan.of(found))
+        if found := Compact(part, effort).search(own, parameters.nodes).plan:
+            yield mean.with_items(items, found)
 
 
 def _regrets(model: Lexicographic, multipliers: Multipliers) -> Floats:

@@ -10,9 +10,10 @@ from typing import Self
 import numpy as np
 
 from steadyplan.model.charges import is_changed, item_charges
+from steadyplan.model.lines.runs import Runs
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import ByItem, Floats, Problem, rounded
-from steadyplan.model.rates import Price, Rates, distance, steps
+from steadyplan.model.rates import Price, Rates, ReleasedRuns, distance, steps
 from steadyplan.model.stock import QUANTITY_TOLERANCE, at_start, lacking, per_unit_started
 from steadyplan.solving.formulation.components import Components
 
@@ -31,6 +32,7 @@ class Breakpoints(ByItem):
     high: Floats
     released: Floats  # the quantities that it costs something to change at all, and otherwise NaN
     components: Components | None = None  # where there are any
+    runs: Runs | None = None  # the released ones, where it costs something to move them
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,8 @@ class CostRates(ByItem):
     setup: Floats
     not_kept: Floats  # for making anything but the released quantity
     overtime: float  # times the problem's overtime cost
+    routing: float  # times its routing cost
+    moved: Floats | float  # for a released lot on other routes, or later in its sequence
     holding: Floats = field(metadata=_PER_UNIT)  # a unit of total above the first level
     step: Floats = field(metadata=_PER_UNIT)  # a unit of difference from the lot before
     short: Floats = field(metadata=_PENALTY)  # a unit of total below each level
@@ -99,8 +103,13 @@ class CostRates(ByItem):
         return float(prices[prices > 0].min()) if prices.any() else 0.0
 
     def charges(self, breaks: Breakpoints, plan: Plan) -> Floats:
-        """What each item pays for a plan. Overtime belongs to no item."""
+        """What each item pays for a plan."""
         return np.asarray(self.constant[:, 0] + self.by_period(breaks, plan).sum(axis=1))
+
+    def of_the_plant(self, breaks: Breakpoints) -> Rates:
+        """The rates that belong to no item."""
+        moved = (ReleasedRuns(breaks.runs, self.moved),) if breaks.runs else ()
+        return Rates(overtime=self.overtime, routing=self.routing, released_runs=moved)
 
     def by_period(self, breaks: Breakpoints, plan: Plan) -> Floats:
         priced = self._prices_and_units(breaks, plan)
@@ -142,6 +151,7 @@ def cost_rates_of(problem: Problem, given: Sequence[Rates]) -> tuple[Breakpoints
         _layers(problem, [each.high for each in ranges]),
         _released(problem, given),
         Components.of(problem, np.array(floors)) if problem.is_linked else None,
+        next((runs for rates in given for runs, _ in rates.released_runs), None),
     )
     restated = []
     for own in given:
@@ -176,6 +186,8 @@ def _restated(
         not_kept=_layers(problem, [x.price for x in rates.released]).sum(0)
         * (breaks.released >= 0),
         overtime=rates.overtime,
+        routing=rates.routing,
+        moved=sum((nothing + price for _, price in rates.released_runs), start=0.0),
         holding=per_unit_started(problem, holding * ~is_component),
         step=step,
         short=np.array([per_unit_started(problem, each * ~is_component) for each in short]),

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from steadyplan.model.capacity import load
-from steadyplan.model.cost import overtime_cost
+from steadyplan.model.charges import plant_charges
 from steadyplan.model.goal import Goal
 from steadyplan.model.objective import rates_of, tolerance
 from steadyplan.model.plan import Plan
@@ -69,7 +69,7 @@ class Lexicographic:
 
     def value(self, rates: CostRates, plan: Plan) -> float:
         charged = float(rates.charges(self.space.breaks, plan).sum())
-        return charged + rates.overtime * overtime_cost(self.problem, plan)
+        return charged + plant_charges(rates.of_the_plant(self.space.breaks), self.problem, plan)
 
     def excess(self, plan: Plan) -> Floats:
         """How far the plan is above each limit. It is negative where there is room."""
@@ -151,6 +151,8 @@ class Lexicographic:
 
     def part(self, items: Ints, plan: Plan) -> Self:
         """The model for some items, while the others keep to a plan."""
+        if self.problem.routing:  # its subproblems hold all items
+            return self
         space = self.space.for_items(items).near(plan.for_items(items))
         own_load = load(space.problem, plan.for_items(items))
         left = self.problem.capacity - (load(self.problem, plan) - own_load)

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from steadyplan.model.capacity import load, room_for
 from steadyplan.model.goal import Goal
+from steadyplan.model.lines.routed import usual_setup_cost
+from steadyplan.model.lines.runs import Runs, by_item
+from steadyplan.model.lines.sequences import is_set_up
 from steadyplan.model.lots import breaks_lot_rules, lot_at_least, lot_at_most
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import RESOLUTION, ByItem, Flags, Floats, Problem
@@ -25,6 +28,13 @@ from steadyplan.solving.formulation.components import Components
 from steadyplan.solving.formulation.cost_rates import Breakpoints, CostRates
 
 
+class RouteChoices(NamedTuple):
+    """These runs hold, except on open routes and on the lines that those use in that period."""
+
+    runs: Runs
+    is_open: Flags  # (routes, periods)
+
+
 @dataclass(frozen=True, eq=False)
 class SearchSpace(ByItem):
     problem: Problem
@@ -38,6 +48,7 @@ class SearchSpace(ByItem):
     wished: Floats  # a lot of this size can be worth making when nothing is needed
     enough: Floats  # (items, 1): of a component, the total that its parents can have use for
     surplus: Surplus  # what components' stock limits add to `wished` and `enough`
+    decided_runs: RouteChoices | None = None
 
     @classmethod
     def of(cls, problem: Problem, goal: Goal, breaks: Breakpoints) -> Self:
@@ -76,6 +87,26 @@ class SearchSpace(ByItem):
         """Of a problem that has links."""
         assert self.breaks.components
         return self.breaks.components
+
+    @cached_property
+    def route_choices(self) -> RouteChoices:
+        """Of a problem that has a routing."""
+        lines = self.problem.lines
+        return self.decided_runs or RouteChoices(
+            Runs.of(lines.item, 0 * lines.firm), lines.firm >= 0
+        )
+
+    @cached_property
+    def routes_set_up(self) -> Flags:
+        """The routes that can produce with no further setup or changeover."""
+        return is_set_up(self.problem.lines, self.route_choices.runs)
+
+    @property
+    def choices(self) -> int:
+        """How many lots have a whole-number choice left."""
+        if self.problem.routing:
+            return int(self.route_choices.is_open.sum())
+        return int(self.undecided.sum())
 
     def reachable(self) -> Self:
         """With no more need than can be met."""
@@ -154,7 +185,13 @@ class SearchSpace(ByItem):
     def typical_charges(self, rates: CostRates) -> Floats:
         """By item and period: a setup, and a usual lot at every price that a choice can avoid."""
         for_setups = np.abs(rates.setup) * (self.largest > 0)
+        if rates.routing:
+            for_setups = for_setups + rates.routing * self._further_setup_cost
         return np.asarray(for_setups + sum(rates.per_unit) * self.usual_lot)
+
+    @cached_property
+    def _further_setup_cost(self) -> Floats:
+        return (usual_setup_cost(self.problem) - self.problem.setup_cost) * (self.largest > 0)
 
     @cached_property
     def usual_lot(self) -> Floats:
@@ -269,10 +306,19 @@ class SearchSpace(ByItem):
             np.where(decided, production, self.largest),
         )
 
-    def with_choices(self, decided: Flags, plan: Plan) -> Self:
-        """The plans that share this one's whole-number choices where they are decided."""
-        counted = decided & _has_multiple(self.problem)
-        space = self.with_setups(decided, plan.setups).with_lots(counted, plan.production)
+    def with_choices(self, decided: Flags, plan: Plan, open_routes: Flags | None = None) -> Self:
+        """The plans that share this one's whole-number choices where they are decided.
+
+        Where they are not, a plan with runs may choose among the open routes.
+        """
+        counted, space, setups = decided & _has_multiple(self.problem), self, plan.setups
+        if runs := plan.runs:
+            is_open = ~decided[runs.item] if open_routes is None else open_routes
+            space = replace(self, decided_runs=RouteChoices(runs, is_open))
+            # A line that is set up anyway may start a lot, unless a new lot has a charge.
+            is_ready = by_item(np.logical_or, runs.item, space.routes_set_up)
+            setups = setups | (is_ready & ~counted & (self.breaks.released != 0))
+        space = space.with_setups(decided, setups).with_lots(counted, plan.production)
         if not self.may_keep.any():
             return space
         released = self.breaks.released

@@ -65,8 +65,8 @@ def _prove_in_order(incumbent: Incumbent, model: Lexicographic, nodes: int = ANY
             program = Compact(left.first().eased(incumbent.plan), effort)
             answer = program.search(incumbent.plan, nodes, effort.gap)
         incumbent.add_bound(left.fixed, answer.bound)
-        if answer.values is not None:
-            offer_best_quantities(incumbent, found := Plan.of(answer.values), left.first())
+        if found := answer.plan:
+            offer_best_quantities(incumbent, found, left.first())
             if len(left.objectives) > 1:  # these quantities keep the later objectives low too
                 offer_best_quantities(incumbent, found, left.weighted())
         if answer.cut_short:

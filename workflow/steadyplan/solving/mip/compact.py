@@ -10,7 +10,7 @@ from steadyplan.model.capacity import CAPACITY
 from steadyplan.model.lots import to_nearest_multiple
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Ints
-from steadyplan.model.stock import before
+from steadyplan.model.stock import at_arrival, before
 from steadyplan.solving.backends.highs import (
     AUTOMATIC_UNIT,
     NO_AIDS,
@@ -21,11 +21,12 @@ from steadyplan.solving.backends.highs import (
     Options,
     search_unit,
 )
-from steadyplan.solving.backends.matrix import ABSENT, Matrix, Sum, earlier, of_columns
+from steadyplan.solving.backends.matrix import ABSENT, Matrix, Sum, earlier, of_columns, on_arrival
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.formulation.cost_rates import CostRates
 from steadyplan.solving.formulation.lexicographic import PRECEDENCE, Lexicographic
 from steadyplan.solving.mip.component_rows import ComponentRows
+from steadyplan.solving.mip.line_rows import LineRows
 
 # With a good start and a tight model, the solver's costlier aids take many times what they save.
 LEAN: Options = {
@@ -38,7 +39,7 @@ LEAN: Options = {
 
 
 class Compact:
-    """An answer's values are a plan's quantities, within the solver's tolerances only."""
+    """An answer's plan is feasible within the solver's tolerances only."""
 
     def __init__(self, model: Lexicographic, effort: Effort, cover_span: int | None = None) -> None:
         self.model, self.space, self.effort = model, model.space, effort
@@ -64,12 +65,18 @@ class Compact:
         self.components = space.breaks.components and ComponentRows(
             matrix, space.breaks.components, priced, self.lot, self.setup, self.unit
         )
+        self.lines = problem.routing and LineRows(matrix, space, self.lot, self.setup, self.unit)
+        if self.lines:
+            self.lines.keep_routes(self.kept, priced)
         self._lot_rules()
         self._kept_lots()
         self._covers()
         self._ranges(priced)
         self._steps(priced)
-        self._capacity()
+        if self.lines:
+            self._capacity_of_lines(self.lines)
+        else:
+            self._capacity()
         self.objective, self.constant = self._stated(model.objective)
         self._limits()
 
@@ -81,19 +88,24 @@ class Compact:
         program.set_options(LEAN | (NO_PROBING if counted.any() else {}))
         program.set_options({"mip_max_nodes": nodes, "mip_rel_gap": gap})
         program.set_options({"mip_lp_solver": "ipx"} if self._has_long_covers else {})
-        multiple = np.broadcast_to(self.model.problem.lot_multiple[:, None], counted.shape)
-        counts = np.round(start.production[counted] / multiple[counted])
-        whole = np.hstack([self.setup[self.open], self.count[counted], self.kept[self.may_change]])
+        multiple = np.where(counted, self.model.problem.lot_multiple[:, None], np.inf)
+        chosen = [
+            (self.setup, start.setups),
+            (self.count, np.round(start.production / multiple)),
+            (self.kept, start.keeps(self.released)),
+            *(self.lines.start_at(start.routed) if self.lines else ()),
+        ]
+        whole, values = (np.hstack([each[k].ravel() for each in chosen]) for k in (0, 1))
+        is_whole = np.append(self.matrix.whole, False)[whole]
+        whole, values = whole[is_whole], values[is_whole]
         long = self._has_long_covers or nodes * len(program.columns) > self.parameters.long_search
-        keeps = start.keeps(self.released)[self.may_change]
-        values = np.hstack([start.setups[self.open], counts, keeps])
         answer = program.search(self.effort, whole, (whole, values), long=long)
         # The start is a solution, so a claim that there is none proves nothing.
-        return Answer() if answer.bound == math.inf else self._with_production(answer)
+        return Answer() if answer.bound == math.inf else self._with_plan(answer)
 
     def relax(self) -> Answer:
         """Minimise with nothing held to whole numbers."""
-        return self._with_production(self._relaxation[1])
+        return self._with_plan(self._relaxation[1])
 
     def never_paid(self) -> CostRates:
         """The objective's prices on the shortages that no optimum of the relaxation has."""
@@ -123,14 +135,14 @@ class Compact:
     def _has_long_covers(self) -> bool:
         return self.cover_span > self.parameters.cover_span
 
-    def _with_production(self, answer: Answer) -> Answer:
+    def _with_plan(self, answer: Answer) -> Answer:
         if answer.values is None:
             return answer
         lots, setups = (of_columns(answer.values, columns) for columns in (self.lot, self.setup))
         lots = np.where(of_columns(answer.values, self.kept) > 1 - 1e-5, self.released, lots)
-        return replace(
-            answer, values=to_nearest_multiple(self.model.problem, lots * (setups > 1e-9))
-        )
+        lots = to_nearest_multiple(self.model.problem, lots * (setups > 1e-9))
+        runs = self.lines.runs_of(answer.values, lots) if self.lines else None
+        return replace(answer, values=None, plan=Plan.of(lots, runs))
 
     def _stock(self, priced: CostRates) -> None:
         """`spare` is the total above the need, and `short` what it lacks of each level."""
@@ -147,7 +159,7 @@ class Compact:
 
         above_need = space.breaks.levels - space.need
         matters = priced.short > 0
-        matters[0] |= priced.holding > 0
+        matters[0] |= (priced.holding > 0) | self._stored.any(axis=1, keepdims=True)
         self.short = matrix.columns(matters & (above_need > 0), unit=unit)
         lacking = [(self.short, 1.0), (self.spare, 1.0)]
         matrix.rows(self.short != ABSENT, lacking, lower=above_need, unit=unit)
@@ -225,6 +237,29 @@ class Compact:
             np.isfinite(problem.capacity), used, upper=problem.capacity, unit=AUTOMATIC_UNIT
         )
 
+    def _capacity_of_lines(self, lines: LineRows) -> None:
+        """What is in a store is the stock that no lot can change, and what lots add to it."""
+        problem, space, matrix = self.model.problem, self.space, self.matrix
+        at_need = problem.yield_[:, None] * at_arrival(problem, space.need) + problem.idle_stock
+        arrived = np.arange(problem.shape[1]) >= problem.lead_time[:, None]
+        fixed = self._stored.T @ np.where(arrived, at_need, problem.idle_stock.clip(0))
+        is_limited, free = np.isfinite(problem.capacity), problem.capacity - fixed
+        rows = matrix.rows(is_limited, [(self.overtime, -1.0)], upper=free, unit=AUTOMATIC_UNIT)
+        lines.add_load(rows)
+        item, store = np.nonzero(problem.space)
+        each = problem.space[item, store, None]
+        own = self._stored[item, store, None] * problem.yield_[item, None]
+        for columns in (self.spare, self.short[0]):
+            matrix.add(rows[store], [(on_arrival(columns, problem.lead_time)[item], own)])
+        if self.components:
+            matrix.add(rows[store], [(self.components.on_hand[item], each)])
+
+    @cached_property
+    def _stored(self) -> Floats:
+        """(items, resources): the space that a unit takes, for the items that are no components."""
+        problem = self.space.problem
+        return problem.space * (~problem.is_component[:, None] & bool(problem.routing))
+
     def _limits(self) -> None:
         size = self.space.typical_value
         for rates, most, _, leeway in self.model.limits:
@@ -236,7 +271,7 @@ class Compact:
 
     def _stated(self, rates: CostRates) -> tuple[Sum, float]:
         """A plan's charges, as a sum and a constant. A rate with no entry here is an error."""
-        space, of = self.space, self.components
+        space, of, lines = self.space, self.components, self.lines
         from_nothing = np.sum(rates.deviation * (space.breaks.high == 0), axis=0)
         if_lost = rates.not_kept * (space.breaks.released > 0)
         by_rate: dict[str, Sum] = {
@@ -245,6 +280,8 @@ class Compact:
             "setup": [(self.setup, rates.setup)],
             "not_kept": [(self.kept, -if_lost), (self.setup, rates.not_kept - if_lost)],
             "overtime": [(self.overtime, rates.overtime * space.problem.overtime_cost)],
+            "routing": lines.routing_cost(rates.routing) if lines else [],
+            "moved": lines.moving(rates.moved) if lines else [],
             "holding": [(self.spare, rates.holding), (self.short[0], rates.holding)],
             "step": [(self.step, rates.step)],
             "short": [(self.short, rates.short)],
@@ -253,6 +290,7 @@ class Compact:
             "component_short": [(of.lacking, rates.component_short)] if of else [],
         }
         held = np.sum(rates.holding * (space.need - space.breaks.levels[0]))
+        held += lines.firm_cost(rates.routing) if lines else 0.0
         terms = [term for name in vars(rates) for term in by_rate[name]]
         return terms, float(rates.constant.sum() + if_lost.sum() + held)
 
@@ -262,5 +300,4 @@ def best_quantities(model: Lexicographic, plan: Plan, effort: Effort) -> Plan | 
     space = model.space.with_choices(np.ones(plan.setups.shape, dtype=bool), plan)
     if space.is_empty or not effort.seconds_left:
         return None
-    lots = Compact(replace(model, space=space).elastic(plan), effort).relax().values
-    return None if lots is None else Plan.of(lots)
+    return Compact(replace(model, space=space).elastic(plan), effort).relax().plan

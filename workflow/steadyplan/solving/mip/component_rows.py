@@ -4,7 +4,7 @@ import numpy as np
 
 from steadyplan.model.problem import Floats, Ints
 from steadyplan.model.stock_limits import component_limits
-from steadyplan.solving.backends.matrix import ABSENT, Matrix, Sum, earlier
+from steadyplan.solving.backends.matrix import ABSENT, Matrix, Sum, earlier, on_arrival
 from steadyplan.solving.formulation.components import Components
 from steadyplan.solving.formulation.cost_rates import CostRates
 
@@ -21,8 +21,7 @@ class ComponentRows:
     ) -> None:
         self.matrix, self.components, self.unit = matrix, components, unit
         problem, where, least = components.problem, components.where, components.least
-        start = np.arange(problem.shape[1]) - problem.lead_time[:, None]
-        self.arriving = np.where(start >= 0, np.take_along_axis(lot, start.clip(0), 1), ABSENT)
+        self.arriving = on_arrival(lot, problem.lead_time)
 
         may_be_late = where & (components.most_late > 0)
         self.on_hand = matrix.columns(where, lower=least.clip(0), unit=unit)

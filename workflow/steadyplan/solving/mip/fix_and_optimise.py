@@ -8,8 +8,9 @@ from itertools import takewhile
 import numpy as np
 
 from steadyplan.model.charges import is_changed
+from steadyplan.model.lines.sequences import with_sequences
+from steadyplan.model.objective import tolerance
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import Floats
 from steadyplan.solving.backends.highs import Answer
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.formulation.lexicographic import Lexicographic, LimitRow
@@ -28,7 +29,7 @@ def improve(state: SearchState) -> None:
     *earlier, last = model.objectives
     margin = state.parameters.near_release.margin
     factor = np.where(is_changed(plan, model.space.breaks.released), 1.0, margin)
-    last = replace(last, not_kept=factor * last.not_kept)
+    last = replace(last, not_kept=factor * last.not_kept, moved=factor * last.moved)
     model = replace(model, objectives=(*earlier, last))
     fix_and_optimise(state.incumbent, model, state.neighbourhoods)
 
@@ -57,7 +58,7 @@ def fix_and_optimise(
     with Workers[tuple[Subproblem, Answer]](incumbent.effort) as workers:
         while not incumbent.is_finished and goes_on():
             left = model.fix_objectives(*incumbent.values[: incumbent.closed])
-            choices = int(left.space.undecided.sum())
+            choices = left.space.choices
             # Set by the problem and not by the cores, so that the cores can't change the result.
             is_large = choices > parameters.many_choices
             under_way = parameters.at_once_if_large if is_large else parameters.at_once
@@ -68,7 +69,7 @@ def fix_and_optimise(
             if not len(workers):
                 return
             solved, answer = workers.take()
-            improved = _adopt(incumbent, left, solved, answer.values)
+            improved = _adopt(incumbent, left, solved, answer.plan)
             neighbourhoods.learn(answer.nodes, improved, choices)
 
 
@@ -94,24 +95,48 @@ def _attempt(
     if not effort.seconds_left:
         return subproblem, Answer()
     start = subproblem.before
-    space = model.space.with_choices(~subproblem.opened, start).with_needs_passed_down()
+    space = model.space.with_choices(~subproblem.opened, start, subproblem.routes)
+    space = space.with_needs_passed_down()
     return subproblem, Compact(replace(model, space=space).eased(start), effort).search(
         start, nodes
     )
 
 
 def _adopt(
-    incumbent: Incumbent, model: Lexicographic, subproblem: Subproblem, lots: Floats | None
+    incumbent: Incumbent, model: Lexicographic, subproblem: Subproblem, found: Plan | None
 ) -> bool:
     """Carry a subproblem's changes over to the best plan, which may have moved on since."""
     items, before, plan = subproblem.items, subproblem.before, incumbent.plan
-    if lots is None or np.allclose(lots, before.production, rtol=1e-9):
+    if not found or not _differs(model, found, before):
         return False
-    part = _model_for(model, subproblem, plan)
+    part, lots = _model_for(model, subproblem, plan), found.production
     counted = part.problem.lot_multiple[:, None] > 0
-    changed = np.where(counted, lots != before.production, Plan.of(lots).setups != before.setups)
+    changed = np.where(counted, lots != before.production, found.setups != before.setups)
     released = part.space.breaks.released
-    changed |= is_changed(Plan.of(lots), released) != is_changed(before, released)
+    changed |= is_changed(found, released) != is_changed(before, released)
     merged = Plan.of(np.where(changed, lots, plan.production[items]))
+    if found.runs:
+        merged = found if plan is before else _with_runs_merged(model, subproblem, found, plan)
     exact = best_quantities(part, merged, incumbent.effort)
     return exact is not None and incumbent.offer(plan.with_items(items, exact))
+
+
+def _differs(model: Lexicographic, found: Plan, before: Plan) -> bool:
+    if found.runs:  # many sequences tie, and only a gain is worth a further program
+        weighted = model.weighted()
+        now, was = (weighted.value(weighted.objective, plan) for plan in (found, before))
+        return now < was - tolerance(was)
+    return not np.allclose(found.production, before.production, rtol=1e-9)
+
+
+def _with_runs_merged(
+    model: Lexicographic, subproblem: Subproblem, found: Plan, plan: Plan
+) -> Plan:
+    """The plan, with the subproblem's lots and sequences wherever it had a choice."""
+    assert subproblem.routes is not None
+    runs = with_sequences(
+        plan.routed, found.routed, model.problem.lines.on_line.T @ subproblem.routes
+    )
+    is_taken = subproblem.opened[runs.item]
+    runs = runs.with_lots(np.where(is_taken, found.routed.lots, runs.lots))
+    return Plan.of(np.where(subproblem.opened, found.production, plan.production), runs)

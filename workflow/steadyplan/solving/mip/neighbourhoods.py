@@ -17,6 +17,7 @@ class Subproblem:
     opened: Flags  # (its items, periods)
     before: Plan  # of those items, when it was drawn
     pinned: Flags | None = None  # lots whose quantities stay too
+    routes: Flags | None = None  # (routes, periods): those that are open, in a plant that has any
 
 
 class Neighbourhoods(ABC):

@@ -2,7 +2,6 @@
 
 from steadyplan.model.goal import Goal
 from steadyplan.model.objective import name_of, rounding_error, value
-from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort, Solution, gap_left
 from steadyplan.solving.repair.first_plan import as_needed, first_plan
@@ -14,7 +13,7 @@ def solve_as_one(
     """`alone` is the best plan with no limit on capacity, if that is known already."""
     plans = [*goal.starts, *([alone.plan] if alone else [])]
     plans.append(as_needed(problem, goal, effort.parameters.repair))
-    if goal.rates(problem).released:
+    if goal.rates(problem).released or problem.routing:
         plans.append(first_plan(problem, goal, effort))
     start, bounds = goal.best_of(problem, plans), [0.0] * len(goal.objectives)
     if alone:
@@ -46,7 +45,7 @@ def improve_in_order(problem: Problem, goal: Goal, effort: Effort, known: Soluti
         share = effort.share(1 if rank == last else effort.parameters.proof.earlier_objective_share)
         found = Program(problem, goal, rank, best, share).solve()
         timed_out |= found.timed_out
-        if found.values is not None and goal.prefers(problem, plan := Plan.of(found.values), best):
+        if (plan := found.plan) and goal.prefers(problem, plan, best):
             # What is proved of the earlier objectives stands, though rounding moves them slightly.
             for done, held in enumerate(goal.objectives[:rank]):
                 drift = value(held, problem, plan) - value(held, problem, best)

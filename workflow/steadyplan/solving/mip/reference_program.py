@@ -13,6 +13,7 @@ from steadyplan.model.expressions import expression
 from steadyplan.model.formulation import Formulation
 from steadyplan.model.goal import Goal
 from steadyplan.model.limits import Limit
+from steadyplan.model.lines.assignment import assigned
 from steadyplan.model.lots import to_nearest_multiple
 from steadyplan.model.objective import Objective, value
 from steadyplan.model.plan import Plan
@@ -23,6 +24,7 @@ from steadyplan.solving.backends.highs import ROUNDED_STOCK, Answer
 from steadyplan.solving.backends.pulp_model import PulpModel, scale_of
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort, gap_left
 from steadyplan.solving.repair.first_plan import floor_reached, repaired
+from steadyplan.solving.repair.runs import within_lines
 
 # Minimises an expression with the setups and multiples fixed.
 Linear = Callable[[LpAffineExpression], Answer]
@@ -56,15 +58,22 @@ class Program:
             self.highs.set_options(ROUNDED_STOCK)
 
         self.lots = tuple(np.array(list(self.model.production), dtype=int).reshape(-1, 2).T)
-        self.quantities = self.highs.columns(list(self.model.production.values()))
-        self.setups = self.highs.columns(list(self.model.setup.values()))
+        # Those of the items, and then those of any routes.
+        lines = self.model.lines
+        self.quantities, self.setups = (
+            self.highs.columns([*own.values(), *of_routes.values()])
+            for own, of_routes in (
+                (self.model.production, lines.lot if lines else {}),
+                (self.model.setup, lines.setup if lines else {}),
+            )
+        )
         self.multiples = self.highs.columns(list(self.model.multiples.values()))
 
     def solve(self) -> Answer:
-        """The answer's values are a plan's quantities, by item and period."""
-        if not self.model.production:  # nothing is worth making
-            nothing = np.zeros(self.problem.shape)
-            return Answer(nothing, self._value(nothing))
+        """The answer has a plan, unless none was found."""
+        if not len(self.quantities):  # nothing is worth making
+            nothing = assigned(self.problem, np.zeros(self.problem.shape))
+            return Answer(bound=self._value(nothing), plan=nothing)
         found = self.solve_between(self.highs.lower, self.highs.upper)
         if math.isinf(found.bound) and any(self.eased):
             # The incumbent is a plan, so these limits are too tight for the solver's tolerances.
@@ -81,13 +90,13 @@ class Program:
         # Neither Ctrl-C nor a solver that came back late may cost the plan that it has found.
         finishing = Effort().within(max(self.effort.seconds_left, self.seconds_to_finish))
         solve = partial(self.highs.solve_linear, effort=finishing, lower=least, upper=most)
-        production, bound = self._exact_quantities(solve), answer.bound
-        if production is None:
-            production = self._repaired(answer.values)
-        elif not self._is_close(production, bound):
-            bound = self._net_of_rounding(bound, production, solve)
-        found = Answer(production, bound, answer.timed_out or not finishing.seconds_left)
-        if production is not None and self._is_close(production, found.bound):
+        plan, bound = self._exact_quantities(solve), answer.bound
+        if plan is None:
+            plan = self._repaired(answer.values)
+        elif not self._is_close(plan, bound):
+            bound = self._net_of_rounding(bound, plan, solve)
+        found = Answer(None, bound, answer.timed_out or not finishing.seconds_left, plan=plan)
+        if plan and self._is_close(plan, found.bound):
             return found
 
         # Against a large M, a setup that the solver takes for 0 lets real production through.
@@ -103,11 +112,11 @@ class Program:
         on[self.setups[lot]] = 1.0
         off[[self.setups[lot], self.quantities[lot]]] = 0.0
         sides = [self.solve_between(on, upper), self.solve_between(lower, off)]
-        plans = [side.values for side in (*sides, found) if side.values is not None]
+        plans = [side.plan for side in (*sides, found) if side.plan]
         return Answer(
-            min(plans, key=self._value, default=None),
-            max(found.bound, min(side.bound for side in sides)),
-            any(side.timed_out for side in sides),
+            bound=max(found.bound, min(side.bound for side in sides)),
+            timed_out=any(side.timed_out for side in sides),
+            plan=min(plans, key=self._value, default=None),
         )
 
     def _search(self, lower: Floats, upper: Floats) -> Answer:
@@ -126,10 +135,13 @@ class Program:
         """Its setups, multiples and kept lots, as values of the solver's variables."""
         lots, multiple = self.incumbent.production, self.problem.lot_multiple
         values = np.zeros(len(self.highs.variables))
-        values[self.setups] = self.incumbent.setups[self.lots]
+        values[self.setups[: len(self.model.setup)]] = self.incumbent.setups[self.lots]
         values[self.multiples] = [lots[cell] / multiple[cell[0]] for cell in self.model.multiples]
         kept = self.highs.columns(list(self.model.kept.values()))
         values[kept] = [abs(lots[at] - lot) <= QUANTITY_TOLERANCE for at, lot in self.model.kept]
+        if self.model.lines:
+            chosen = self.model.lines.choices_of(self.incumbent.routed)
+            values[self.highs.columns(list(chosen))] = list(chosen.values())
         return values
 
     def _fixed_choices(self, values: Floats) -> tuple[Floats, Floats]:
@@ -140,42 +152,41 @@ class Program:
         upper[self.quantities] *= upper[self.setups]
         return lower, upper
 
-    def _exact_quantities(self, solve: Linear) -> Floats | None:
+    def _exact_quantities(self, solve: Linear) -> Plan | None:
         """Solve for the quantities alone, free of the search's slack.
 
         HiGHS does this for every solver: CBC writes its answer to eight digits only.
         """
         limits = self.goal.limits
-        production = self._solve_in_order(solve, [limit.most for limit in limits])
-        if production is None:
-            production = self._solve_in_order(solve, self.eased[self.rank :])
-        if production is None:
+        plan = self._solve_in_order(solve, [limit.most for limit in limits])
+        if plan is None:
+            plan = self._solve_in_order(solve, self.eased[self.rank :])
+        if plan is None:
             self.highs.hold(self.eased)
-            production = self._solve_for_objective(solve)
+            plan = self._solve_for_objective(solve)
         # Rounding can carry a plan that meets a limit exactly just past it.
         for margin in (0.5, 5):
-            if production is None or not any(self._excess(limit, production) for limit in limits):
+            if plan is None or not any(self._excess(limit, plan) for limit in limits):
                 break
-            inside = [
-                limit.most - margin * limit.tolerance(self.problem, Plan.of(production))
-                for limit in limits
-            ]
+            inside = [limit.most - margin * limit.tolerance(self.problem, plan) for limit in limits]
             moved = self._solve_in_order(solve, inside)
             if moved is None:
                 break
-            production = moved
-        admitted = production is not None and self.goal.admits(self.problem, Plan.of(production))
-        return production if admitted else None
+            plan = moved
+        return plan if plan and self.goal.admits(self.problem, plan) else None
 
-    def _repaired(self, values: Floats) -> Floats | None:
+    def _repaired(self, values: Floats) -> Plan | None:
         """For choices that only the search's tolerances allowed, such as a multiple too few."""
-        problem, lots = self.problem, np.zeros(self.problem.shape)
-        lots[self.lots] = values[self.quantities] * (values[self.setups] > 0.5)
-        floor, lots = floor_reached(problem, self.goal, lots), to_nearest_multiple(problem, lots)
-        lots = repaired(problem, floor, lots, self.effort.parameters.repair)
-        return lots if self.goal.admits(problem, Plan.of(lots)) else None
+        problem, parameters, values = self.problem, self.effort.parameters.repair, values.copy()
+        values[self.quantities] *= values[self.setups] > 0.5
+        if problem.routing:
+            plan = within_lines(problem, self._plan_of(values), parameters)
+        else:
+            floor = floor_reached(problem, self.goal, lots := self._lots_of(values))
+            plan = Plan.of(repaired(problem, floor, to_nearest_multiple(problem, lots), parameters))
+        return plan if self.goal.admits(problem, plan) else None
 
-    def _solve_in_order(self, solve: Linear, mosts: list[float]) -> Floats | None:
+    def _solve_in_order(self, solve: Linear, mosts: list[float]) -> Plan | None:
         self.highs.hold([*self.eased[: self.rank], *mosts])
         for rank, limited in enumerate(self.limited[: self.rank]):
             if self.limits[rank].most and len(limited):
@@ -184,18 +195,27 @@ class Program:
                 self.highs.hold([least.bound * (1 + 1e-13)], first=rank)
         return self._solve_for_objective(solve)
 
-    def _solve_for_objective(self, solve: Linear) -> Floats | None:
-        if (values := solve(self.objective).values) is None:
-            return None
-        production = np.zeros(self.problem.shape)
-        production[self.lots] = values[self.quantities]
-        return tidy(production)
+    def _solve_for_objective(self, solve: Linear) -> Plan | None:
+        values = solve(self.objective).values
+        return None if values is None else self._plan_of(values)
 
-    def _net_of_rounding(self, bound: float, production: Floats, solve: Linear) -> float:
+    def _lots_of(self, values: Floats) -> Floats:
+        lots = np.zeros(self.problem.shape)
+        lots[self.lots] = values[self.quantities[: len(self.model.production)]]
+        return lots
+
+    def _plan_of(self, values: Floats) -> Plan:
+        production, lines = tidy(self._lots_of(values)), self.model.lines
+        if not lines:
+            return Plan.of(production)
+        runs = lines.runs_of(lambda x: values[self.highs.columns([x])[0]], production)
+        return Plan.of(production, runs)
+
+    def _net_of_rounding(self, bound: float, plan: Plan, solve: Linear) -> float:
         """The bound, raised by what the search gained from easing and overstepping its limits."""
         slack = [QUANTITY_TOLERANCE / scale_of(limited) for limited in self.limited]
         self.highs.hold(np.add(self.eased, slack).tolist())
-        reached = self._value(production)
+        reached = self._value(plan)
         solved = solve(self.objective)
         if solved.values is None:
             return bound
@@ -204,14 +224,14 @@ class Program:
     def _stated(self, objective: Objective) -> LpAffineExpression:
         return lpSum(expression(term, self.model) for term in objective)
 
-    def _value(self, production: Floats) -> float:
-        return value(self.goal.objectives[-1], self.problem, Plan.of(production))
+    def _value(self, plan: Plan) -> float:
+        return value(self.goal.objectives[-1], self.problem, plan)
 
-    def _excess(self, limit: Limit, production: Floats) -> bool:
-        return value(limit.objective, self.problem, Plan.of(production)) > limit.most * (1 + 1e-14)
+    def _excess(self, limit: Limit, plan: Plan) -> bool:
+        return value(limit.objective, self.problem, plan) > limit.most * (1 + 1e-14)
 
-    def _is_close(self, production: Floats, bound: float) -> bool:
-        gap = gap_left(self.goal.objectives[-1], self.problem, Plan.of(production), bound)
+    def _is_close(self, plan: Plan, bound: float) -> bool:
+        gap = gap_left(self.goal.objectives[-1], self.problem, plan, bound)
         return gap <= max(self.effort.gap, OPTIMAL_GAP)
 
 

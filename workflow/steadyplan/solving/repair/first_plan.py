@@ -4,6 +4,9 @@ import numpy as np
 
 from steadyplan.model.capacity import with_capacity_left
 from steadyplan.model.goal import Goal
+from steadyplan.model.lines.assignment import assigned
+from steadyplan.model.lines.relaxation import relaxed
+from steadyplan.model.lines.runs import Runs
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Problem
 from steadyplan.model.requirements import highest_floor, required_floor, running_need
@@ -11,6 +14,7 @@ from steadyplan.model.stock import exploded, inventory
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort
 from steadyplan.solving.parameters import RepairParameters
 from steadyplan.solving.repair.capacity import within_capacity
+from steadyplan.solving.repair.runs import within_lines
 from steadyplan.solving.repair.supply import within_supply
 
 
@@ -22,14 +26,28 @@ def first_plan(problem: Problem, goal: Goal, effort: Effort) -> Plan:
     if not goal.settled:  # otherwise a start serves demand as well as any plan can
         wishes.append(np.zeros(problem.shape))
     floor = required_floor(problem, goal)
-    plans = (Plan.of(repaired(problem, floor, lots, effort.parameters.repair)) for lots in wishes)
+    like = goal.starts[-1].runs if goal.starts else None
+    plans = (_plan_near(problem, floor, lots, like, effort.parameters.repair) for lots in wishes)
     return goal.best_of(problem, [*goal.starts, *plans])
 
 
 def as_needed(problem: Problem, goal: Goal, parameters: RepairParameters) -> Plan:
     """Make each period's need in that period, as far as capacity and lot rules allow."""
     floor, nothing = highest_floor(problem, goal), np.zeros(problem.shape)
-    return Plan.of(repaired(problem, floor, nothing, parameters, fill_gaps=True))
+    return _plan_near(problem, floor, nothing, None, parameters, fill_gaps=True)
+
+
+def _plan_near(
+    problem: Problem,
+    floor: Floats,
+    wished: Floats,
+    like: Runs | None,
+    parameters: RepairParameters,
+    fill_gaps: bool = False,
+) -> Plan:
+    lots = repaired(relaxed(problem).problem, floor, wished, parameters, fill_gaps=fill_gaps)
+    plan = assigned(problem, lots, like)
+    return within_lines(problem, plan, parameters) if problem.routing else plan
 
 
 def floor_reached(problem: Problem, goal: Goal, lots: Floats) -> Floats:

@@ -86,10 +86,9 @@ def _with_more_setups(
     for _ in range(parameters.setup_rounds):
         surcharged = rates.plus_on_lots(Rates(unit=surcharge * ~setups))
         program = replace(model, objectives=(surcharged,), space=space.with_setups(setups, setups))
-        if (lots := Compact(program.elastic(like), effort, cover_span=0).relax().values) is None:
+        if not (plan := Compact(program.elastic(like), effort, cover_span=0).relax().plan):
             break
-        plan = Plan.of(lots)
-        found, added, setups = lots, plan.setups & ~setups, plan.setups
+        found, added, setups = plan.production, plan.setups & ~setups, plan.setups
         if not added.any() or (not model.limits and is_feasible(space.problem, plan)):
             break
     return found

@@ -38,7 +38,7 @@ def with_every_step(
             workers.ask(partial(search, item))
         found = [workers.take() for _ in rough.least]
     plans = [
-        start if each.values is None else each.values[0]
+        each.plan.production[0] if each.plan else start
         for start, each in zip(rough.production, found, strict=True)
     ]
     return ItemPlans(np.array(plans), np.maximum([each.bound for each in found], rough.least))

@@ -156,7 +156,8 @@ def _offer_rounded_down(incumbent: Incumbent, fractions: Plan) -> None:
 
 
 def _by_search(model: Lexicographic, fractions: Plan, effort: Effort) -> Floats | None:
-    return Compact(model, effort).search(fractions, effort.parameters.rounding.nodes, 1e-5).values
+    plan = Compact(model, effort).search(fractions, effort.parameters.rounding.nodes, 1e-5).plan
+    return plan.production if plan else None
 
 
 def _by_holding_back(model: Lexicographic, fractions: Plan, effort: Effort) -> Floats | None:
@@ -168,8 +169,9 @@ def _by_holding_back(model: Lexicographic, fractions: Plan, effort: Effort) -> F
     space = replace(free, problem=replace(problem, lot_multiple=in_fractions), most=most)
 
     def rounded_up(narrowed: Lexicographic) -> Floats | None:
-        if (lots := Compact(narrowed, effort).relax().values) is None:
+        if not (plan := Compact(narrowed, effort).relax().plan):
             return None
+        lots = plan.production
         totals = _rounded_up(problem, np.cumsum(lots, axis=1), 10 * RESOLUTION)
         return np.where(problem.may_round[:, None], rounded(np.diff(totals, prepend=0.0)), lots)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from steadyplan.model.firm import around_firm_lots
 from steadyplan.model.goal import Goal
+from steadyplan.model.lines.relaxation import relaxed
 from steadyplan.model.objective import LATENESS
 from steadyplan.model.problem import Floats, Problem
 from steadyplan.model.requirements import largest_useful_lot
@@ -25,7 +26,7 @@ class Supply:
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        rest = without_component_limits(around_firm_lots(problem))
+        rest = without_component_limits(relaxed(around_firm_lots(problem)).problem)
         received = np.cumsum(rest.receipts, axis=1) + problem.opening_stock.clip(0)[:, None]
         due = np.diff(problem.owed, axis=1, prepend=0.0)
         due[problem.lateness_priced] = 0.0
