@@ -160,7 +160,7 @@ class States:
     @cached_property
     def opening(self) -> Ints:
         """By resource: a state in which the line may be when the window opens."""
-        state = np.full(self.number.shape[1], -1)
+        state = np.full(len(self.number.T), -1)
         state[self.resource[self.may_open]] = np.flatnonzero(self.may_open)
         return state
 
