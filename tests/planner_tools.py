@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 
 from steadyplan.cli import main
+from steadyplan.model.lines.runs import Runs
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem
 from steadyplan.model.window import PastPlan, Window
 from steadyplan.planner.proposal import propose
@@ -109,3 +111,18 @@ def released(quantities, start=0):
 def proposal(window, past=(), policy=None, effort=None, notices=()):
     policy = policy or Anchored(budget_base="total")
     return propose(Outlook(window, past, notices), policy.name, policy, effort or Effort())
+
+
+def with_named_lines(problem, resources=None):
+    """Its resources are L1, L2, … unless given, and each route has the name of its first one."""
+    resources = resources or [f"L{number + 1}" for number in range(len(problem.capacity))]
+    routes = tuple(resources[first] for first in problem.lines.uses.argmax(axis=1))
+    items = [chr(65 + i) if i < 26 else f"I{i}" for i in range(problem.shape[0])]
+    plain = window(problem.demand, items)
+    return replace(plain, resources=tuple(resources), routes=routes, problem=problem)
+
+
+def with_runs(problem, lots, sequences=None):
+    """The plan with these lots by route, and these routes by (line, period)."""
+    runs = Runs.of(problem.lines.item, np.array(lots, dtype=float), sequences)
+    return Plan.of(runs.totals, runs)

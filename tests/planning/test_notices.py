@@ -1,5 +1,6 @@
 import numpy as np
 
+from steadyplan.model.plan import Plan
 from steadyplan.planning.plan import make_plan
 from steadyplan.planning.rules import broken_rules
 from steadyplan.policies.f1 import F1
@@ -92,7 +93,7 @@ def test_a_tiny_lot_is_named_with_its_cure():
 
 def test_an_edit_to_a_firm_lot_or_a_closed_period():
     edited = np.array([[5.0, 20.0]])
-    assert broken_rules(window([0, 0], firm=[0, 25]), edited) == [
+    assert broken_rules(window([0, 0], firm=[0, 25]), Plan.of(edited)) == [
         "A: the lot of 5 in period 1 is in a closed period",
         "A: the lot of 20 in period 2 was firm at 25",
     ]

@@ -162,5 +162,7 @@ def test_a_firm_lot_without_its_components_is_kept_with_a_warning(sold, stock, l
 
 
 def test_a_lot_of_a_phantom_is_named():
-    [said] = broken_rules(window([[0], [0]], phantom=[False, True]), np.array([[0], [5.0]]))
+    [said] = broken_rules(
+        window([[0], [0]], phantom=[False, True]), Plan.of(np.array([[0], [5.0]]))
+    )
     assert said.startswith("B: the lot of 5 in period 1 is of a phantom")

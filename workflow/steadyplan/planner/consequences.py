@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from steadyplan.errors import InputError
+from steadyplan.model.lines.assignment import assigned
 from steadyplan.model.problem import Floats
 from steadyplan.model.stock import QUANTITY_TOLERANCE, inventory, late_units
 from steadyplan.model.window import Window
@@ -34,7 +35,7 @@ def consequences(rows: pd.DataFrame, tables: Tables, flags: Mapping[str, Any]) -
     production[cells] = rows["production"]
     production = production[:, : len(window.periods)]
     kinds = (
-        broken_rules(window, production),
+        broken_rules(window, assigned(window.problem, production)),
         _shortages(outlook, production),
         _below_safety_stock(window, production),
     )

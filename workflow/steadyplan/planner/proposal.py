@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -33,6 +34,7 @@ from steadyplan.solving.effort import Effort
 
 # The policy's share of the time limit, if the cheapest plan needs a separate search afterwards.
 _POLICY_TIME_SHARE = 0.75
+_AVOIDABLE = ("resource", "store", "smallest run", "search limit")  # causes of a shortage
 
 
 @dataclass(frozen=True)
@@ -164,7 +166,10 @@ class Proposal:
     def warnings(self) -> list[str]:
         plan = self.plan
         notices = [*late_at_a_price(self.late_orders), *plan.notices]
-        avoidable = any(short.cause in ("resource", "search limit") for short in plan.shortages)
+        problem = plan.window.problem
+        # The search does not try to avoid the shortage of an item that may end late.
+        priced = set(compress(plan.window.items, problem.may_end_late & problem.lateness_priced))
+        avoidable = any(x.cause in _AVOIDABLE and x.item not in priced for x in plan.shortages)
         if avoidable and plan.status != "optimal" and plan.shortage_bound < plan.shortage:
             doubt = "The search stopped early, so a plan with less shortage may exist"
             return [doubt, *notices]

@@ -1,5 +1,7 @@
 """Warnings about a plan, the most urgent first."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from steadyplan.learning.notices import drastic_lessons, no_history
@@ -9,6 +11,7 @@ from steadyplan.model.problem import Flags
 from steadyplan.model.stock import QUANTITY_TOLERANCE, backlog, exploded, inventory, surplus
 from steadyplan.model.window import Window
 from steadyplan.planning.rules import broken_rules
+from steadyplan.planning.run_lists import run_list
 from steadyplan.policies.base import Decision
 from steadyplan.wording import counted, first_few, quantity
 
@@ -19,12 +22,13 @@ def notices(window: Window, decision: Decision) -> list[str]:
     problem = window.problem
     planned_late = problem.lateness_priced[:, None] & (backlog(problem, decision.production) > 0)
     return [
-        *broken_rules(window, decision.production),
+        *broken_rules(window, decision.plan),
         *no_history(window),
         *drastic_lessons(window),
         *_overridden_fences(window, decision),
         *_spells(window, planned_late, "is in backlog, at its backlog cost,").values(),
         *_below_safety_stock(window, decision),
+        *_empty_runs(window, decision),
         *_tiny_lots(window, decision),
         *_surplus(window, decision),
     ]
@@ -72,6 +76,25 @@ def _spells(window: Window, where: Flags, what: str) -> dict[int, str]:
         for item in np.argsort(first, kind="stable").tolist()
         if where[item].any()
     }
+
+
+def _empty_runs(window: Window, decision: Decision) -> list[str]:
+    """A line may pass through an item if two changeovers take less than the direct one."""
+    if not window.problem.routing:
+        return []
+    found = [
+        f"{run.resource} passes through {run.item} in period {run.period}"
+        for run, following in pairwise(run_list(window, decision.plan))
+        if not (run.production or run.continues)
+        and run.resource == following.resource
+        and not following.continues
+    ]
+    if not found:
+        return []
+    return [
+        f"A line changes over to an item and makes none of it: {first_few(found, 3)}. "
+        "A min_lot for the item or its route prevents that"
+    ]
 
 
 def _tiny_lots(window: Window, decision: Decision) -> list[str]:

@@ -6,21 +6,27 @@ Only firm lots, edits, stock or receipts cause this.
 import numpy as np
 
 from steadyplan.model.capacity import CAPACITY
+from steadyplan.model.lines.lots import least_run
+from steadyplan.model.lines.sequences import short_runs
 from steadyplan.model.lots import breaks_lot_rules
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats, Problem
 from steadyplan.model.stock import QUANTITY_TOLERANCE, backlog, exploded, inventory
 from steadyplan.model.stock_limits import usable_stock
 from steadyplan.model.window import Window
+from steadyplan.planning.room import stores
+from steadyplan.planning.run_lists import on_route
 from steadyplan.planning.shortages import delivered
 from steadyplan.wording import listed, quantity
 
 
-def broken_rules(window: Window, production: Floats) -> list[str]:
+def broken_rules(window: Window, plan: Plan) -> list[str]:
+    production = plan.production
     return [
         *_missing_components(window, production),
-        *_overloads(window, production),
+        *_overloads(window, Plan.of(production, plan.runs)),
         *_broken_lots(window, production),
+        *(_broken_runs(window, plan) if window.problem.routing else ()),
         *_too_much_stock(window, production),
     ]
 
@@ -47,11 +53,11 @@ def _missing_components(window: Window, production: Floats) -> list[str]:
     return sentences
 
 
-def _overloads(window: Window, production: Floats) -> list[str]:
-    problem, plan = window.problem, Plan.of(production)
-    excess = -CAPACITY.slack(problem, plan)
+def _overloads(window: Window, plan: Plan) -> list[str]:
+    problem = window.problem
+    excess, verbs = -CAPACITY.slack(problem, plan), np.where(stores(problem), "filled", "loaded")
     return [
-        f"{window.resources[r]} is loaded {quantity(excess[r, t])} beyond its capacity"
+        f"{window.resources[r]} is {verbs[r]} {quantity(excess[r, t])} beyond its capacity"
         f"{' and overtime' * bool(problem.overtime[r, t])} in period {window.periods[t]}"
         for t, r in np.argwhere(CAPACITY.is_broken(problem, plan).T)
     ]
@@ -61,7 +67,8 @@ def _broken_lots(window: Window, production: Floats) -> list[str]:
     problem, sentences = window.problem, []
     unsettled = np.abs(production - problem.firm) > QUANTITY_TOLERANCE
     of_phantoms = problem.phantom[:, None] & (production > 0)
-    for t, item in np.argwhere((unsettled | of_phantoms | breaks_lot_rules(problem, production)).T):
+    off_size = not problem.routing and breaks_lot_rules(problem, production)
+    for t, item in np.argwhere((unsettled | of_phantoms | off_size).T):
         lot, firm = production[item, t], problem.firm[item, t]
         kind, fault = "firm lot" if lot == firm else "lot", lot_fault(problem, item, lot)
         if unsettled[item, t]:
@@ -70,6 +77,29 @@ def _broken_lots(window: Window, production: Floats) -> list[str]:
             f"{window.items[item]}: the {kind} of {quantity(lot)} in period {window.periods[t]} "
             f"{fault}"
         )
+    return sentences
+
+
+def _broken_runs(window: Window, plan: Plan) -> list[str]:
+    """Unlike the check of a plan, this holds firm lots to their routes' rules too."""
+    problem, lines, runs = window.problem, window.problem.lines, plan.routed
+    routes, sentences = problem.routes, []
+    off_size = breaks_lot_rules(routes, runs.lots) & ~routes.phantom[:, None]
+    is_settled = (np.abs(plan.production - problem.firm) <= QUANTITY_TOLERANCE)[lines.item]
+    elsewhere = is_settled & (runs.lots < lines.firm - QUANTITY_TOLERANCE)
+    short = short_runs(lines, runs, least_run(problem), np.zeros(off_size.shape, dtype=bool))
+    is_short = is_above(routes, short, 0 * short) & ~off_size
+    for t, x in np.argwhere((off_size | elsewhere | is_short).T):
+        lot, item, on = runs.lots[x, t], window.items[lines.item[x]], on_route(window, x)
+        when, kind = f"in period {window.periods[t]}", "firm lot" if is_settled[x, t] else "lot"
+        fault = f"the run{on} that ends {when} is {quantity(short[x, t])} below its smallest lot"
+        if off_size[x, t]:
+            fault = f"the {kind} of {quantity(lot)}{on} {when} {lot_fault(routes, x, lot)}"
+        if elsewhere[x, t]:
+            fault = (
+                f"the lot of {quantity(lot)}{on} {when} was firm at {quantity(lines.firm[x, t])}"
+            )
+        sentences.append(f"{item}: {fault}")
     return sentences
 
 

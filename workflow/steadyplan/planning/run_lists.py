@@ -54,3 +54,14 @@ def run_list(window: Window, plan: Plan) -> list[Run]:
         at = window.resources[r], window.periods[t], placed[r, t]
         found.append(Run._make((*at, *names, *figures, continues)))
     return found
+
+
+def route_name(window: Window, route: int) -> str:
+    """For a sentence: "L1" if the route is named after a resource, and otherwise "route 2"."""
+    name = window.routes[route]
+    return f"route {name}" if name and name not in window.resources else name
+
+
+def on_route(window: Window, route: int) -> str:
+    """Empty for a route that has no name."""
+    return f" on {name}" if (name := route_name(window, route)) else ""

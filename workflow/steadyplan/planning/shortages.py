@@ -1,15 +1,15 @@
 """Which demand a plan leaves late, and the cause."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from steadyplan.model.capacity import CAPACITY
 from steadyplan.model.firm import around_firm_lots, firm_lots
-from steadyplan.model.lots import lot_at_least, lot_at_most
-from steadyplan.model.plan import Plan
-from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem
+from steadyplan.model.lines.runs import by_item
+from steadyplan.model.lots import lot_at_most
+from steadyplan.model.problem import Flags, Floats, Ints, Problem
 from steadyplan.model.stock import (
     QUANTITY_TOLERANCE,
     backlog,
@@ -20,15 +20,23 @@ from steadyplan.model.stock import (
 )
 from steadyplan.model.stock_limits import most_started
 from steadyplan.model.window import Window
+from steadyplan.planning.room import Room
 from steadyplan.planning.roots import Roots
 from steadyplan.policies.base import Decision
-from steadyplan.wording import quantity
+from steadyplan.wording import listed, quantity
 
 Cause = Literal[
-    "lead time", "largest lot", "firm lot", "freeze", "resource", "stock limit", "search limit"
+    "lead time",
+    "largest lot",
+    "firm lot",
+    "freeze",
+    "resource",
+    "store",
+    "smallest run",
+    "stock limit",
+    "backlog cost",
+    "search limit",
 ]
-
-_Blame = tuple[Cause, str | None, str | None, tuple[str, ...]]  # a shortage's last fields
 
 # Larger than any lot, but small enough to round accurately to a lot multiple.
 _UNLIMITED = 1e15
@@ -43,16 +51,22 @@ class Shortage:
     resource: str | None = None
     component: str | None = None  # the component that the cause applies to, if not the item itself
     path: tuple[str, ...] = ()  # from that component up to the item
+    resources: tuple[str, ...] = ()  # with a routing: that resource, and those of its other routes
 
     @property
     def reason(self) -> str:
         """Don't reword this or `__str__`: `audit` compares them with the notes in cycles.csv."""
+        names = listed(self.resources) or self.resource
+        full = f"resources {names} are" if len(self.resources) > 1 else f"resource {names} is"
         return {
             "lead time": "its lead time is too long",
             "largest lot": "its largest lot is too small",
             "firm lot": "a firm lot or a closed period allows no more",
             "freeze": "the freeze or fence allows no more",
-            "resource": f"resource {self.resource} is full",
+            "resource": f"{full} full",
+            "store": f"store {names} has no room for more stock",
+            "smallest run": f"its smallest run does not fit on {names}",
+            "backlog cost": "no way was found to make it for less than its backlog cost",
             "stock limit": "no further lot fits its largest stock or its shelf life",
             "search limit": "the search stopped before it found room",
         }[self.cause]
@@ -67,53 +81,106 @@ class Shortage:
 
 def shortages(window: Window, decision: Decision) -> list[Shortage]:
     """The shortages, earliest first, each with the limit that causes it."""
-    problem, production = window.problem, decision.production
-    late = late_units(problem, production)
+    late = late_units(window.problem, decision.production)
     if not late.any():
         return []
-    maxima = _maximum_lots(problem, decision)
-    forced = {cause: _late_at(most, problem, production) for cause, most in maxima.items()}
-    may_grow = production < np.min(list(maxima.values()), axis=0) - QUANTITY_TOLERANCE
-    more = lot_at_least(problem, production + 1000 * RESOLUTION) - production
-    blocked = _no_room_for(more, problem, production) & may_grow[:, None, :]
-    capped = _passes_stock_limits(more, exploded(problem, production), production) & may_grow
-    fits = _room_on_resources(problem, production)
-    roots = Roots(problem, production, _rooms(maxima, fits, capped, production))
-    is_held_back = on_hand(problem, production) > 0
+    causes, found = _Causes(window, decision, late), []
+    for t, item in np.argwhere(late.T > 0).tolist():
+        cause, resources, path = causes.of(item, t)
+        names = tuple(window.resources[each] for each in resources)
+        items = tuple(window.items[each] for each in path) if len(path) > 1 else ()
+        what = window.items[item], window.periods[t], float(late[item, t])
+        resource, component = next(iter(names), None), next(iter(items), None)
+        every = names if window.problem.routing else ()
+        found.append(Shortage(*what, cause, resource, component, items, every))
+    return found
 
-    def traced(item: int, period: int) -> _Blame:
-        cause, path, in_time = roots.trace(item, period)
-        resource = None
-        if cause == "resource":
-            room = fits[path[0], :, :in_time]
-            tightest = (room == room.min(axis=0)) & np.isfinite(room) & may_grow[path[0], :in_time]
-            resource = window.resources[_most_often_full(tightest)]
-        names = tuple(window.items[each] for each in path)
-        return (cause, resource, names[0], names) if len(path) > 1 else (cause, resource, None, ())
 
-    def blame(item: int, period: int) -> _Blame:
-        for cause, units in forced.items():
-            if units[item, period] >= late[item, period] - QUANTITY_TOLERANCE:
-                return cause, None, None, ()
+class _Blame(NamedTuple):
+    cause: Cause
+    resources: Sequence[int] = ()
+    path: Sequence[int] = ()  # from the item that the cause applies to
+
+
+class _Causes:
+    def __init__(self, window: Window, decision: Decision, late: Floats) -> None:
+        self.problem = problem = window.problem
+        self.production = production = decision.production
+        self.late, self.timed_out = late, decision.timed_out
+        maxima = _maximum_lots(problem, decision)
+        self.forced = {cause: _late_at(most, problem, production) for cause, most in maxima.items()}
+        self.room = room = Room(problem, decision.plan)
+        may_grow = production < np.min(list(maxima.values()), axis=0) - QUANTITY_TOLERANCE
+        self.is_open = may_grow[room.item] & (room.to_largest_lot > QUANTITY_TOLERANCE)
+        self.step = by_item(np.minimum, room.item, room.step)
+        flat = exploded(problem, production)
+        self.capped = _passes_stock_limits(self.step, flat, production) & may_grow
+        rooms = _rooms(maxima, room.for_items, self.capped, production)
+        self.roots, self.fits = Roots(problem, production, rooms), rooms["stock limit"]
+        self.is_held_back = on_hand(problem, production) > 0
+
+    def of(self, item: int, period: int) -> _Blame:
+        problem, late = self.problem, self.late[item, period] - QUANTITY_TOLERANCE
+        for cause, units in self.forced.items():
+            if units[item, period] >= late:
+                return _Blame(cause)
         # If stock is reserved for a parent's lot, any lot that arrives in time for it would help.
-        period += int(is_held_back[item, period:].argmin())
-        extra = roots.more(item, period) if problem.is_parent[item] else np.inf
-        if not extra and (root := traced(item, period))[-1]:
+        period += int(self.is_held_back[item, period:].argmin())
+        extra = self.roots.more(item, period) if problem.is_parent[item] else np.inf
+        if not extra and len((root := self._traced(item, period)).path) > 1:
             return root
-        in_time = blocked[item, :, : max(period - problem.lead_time[item] + 1, 0)]
-        if in_time.any():
-            return "resource", window.resources[_most_often_full(in_time)], None, ()
-        if capped[item, : in_time.shape[1]].any():
-            return "stock limit", None, None, ()
+        starts = max(period - problem.lead_time[item] + 1, 0)
+        is_choice = problem.may_end_late[item] and problem.lateness_priced[item]
+        stores = self._in_stores(item, period, starts)
+        storable = np.where(stores < self.step[item, :starts], 0.0, stores).min(0, initial=np.inf)
+        fits = self.fits[item, :starts]
+        if is_choice and min(np.minimum(fits, storable).sum(), extra) >= late:
+            return _Blame("backlog cost")
+        if (full := (stores < self.step[item, :starts]) & (fits > 0)).any():
+            return _Blame("store", [_most_often_full(full)])
+        if blame := self._on_resources(item, starts, late):
+            return blame
+        if self.capped[item, :starts].any():
+            return _Blame("stock limit")
+        if is_choice and extra:
+            return _Blame("backlog cost")
         # Each level may have spare capacity by itself, while all the levels together do not.
-        if not extra or (np.isfinite(extra) and not decision.timed_out):
-            return traced(item, period)
-        return "search limit", None, None, ()
+        if not extra or (np.isfinite(extra) and not self.timed_out):
+            return self._traced(item, period)
+        return _Blame("search limit")
 
-    return [
-        Shortage(window.items[item], window.periods[t], float(late[item, t]), *blame(item, t))
-        for t, item in np.argwhere(late.T > 0).tolist()
-    ]
+    def _in_stores(self, item: int, period: int, starts: int) -> Floats:
+        """(resources, starts): how much more can be started, and kept until the next lot comes."""
+        problem = self.problem
+        if not (problem.routing and problem.space[item].any()):
+            return np.zeros((0, starts))
+        until = period + 1 + np.append(self.production[item, starts:] > 0, True).argmax()
+        kept = least_ahead(self.room.in_stores(item)[:, :until])
+        return np.asarray(kept[:, problem.lead_time[item] : period + 1] / problem.yield_[item])
+
+    def _on_resources(self, item: int, starts: int, late: float) -> _Blame | None:
+        """None unless there is a period in which no route has room."""
+        routes = self.room.of(item)
+        is_open = self.is_open[routes, :starts]
+        full = self.room.is_full[routes, :, :starts] & is_open[:, None]
+        full &= (full.any(axis=1) == is_open).all(axis=0)
+        if not full.any():
+            return None
+        if self.problem.routing:
+            would_fit = self.room.fits[routes, :, :starts].min(axis=1) >= late
+            would_fit &= self.room.step[routes, :starts] > late + 2 * QUANTITY_TOLERANCE
+            if (too_large := full & would_fit[:, None]).any():
+                return _Blame("smallest run", _on_every_route(too_large))
+        return _Blame("resource", _on_every_route(full))
+
+    def _traced(self, item: int, period: int) -> _Blame:
+        cause, path, starts = self.roots.trace(item, period)
+        if cause != "resource":
+            return _Blame(cause, (), path)
+        routes = self.room.of(path[0])
+        fits = self.room.fits[routes, :, :starts]
+        tightest = (fits == fits.min(axis=1, keepdims=True)) & np.isfinite(fits)
+        return _Blame(cause, _on_every_route(tightest & self.is_open[routes, None, :starts]), path)
 
 
 def delivered(problem: Problem, production: Floats) -> Floats:
@@ -139,7 +206,7 @@ def _rooms(
         cause: np.where(most > _UNLIMITED / 2, np.inf, most - production)
         for cause, most in maxima.items()
     }
-    rooms["resource"] = np.min([*rooms.values(), fits.min(axis=1, initial=np.inf)], axis=0)
+    rooms["resource"] = np.min([*rooms.values(), fits], axis=0)
     rooms["stock limit"] = np.where(capped, 0.0, rooms["resource"])
     return rooms
 
@@ -147,9 +214,13 @@ def _rooms(
 def _maximum_lots(problem: Problem, decision: Decision) -> dict[Cause, Floats]:
     """Each item's maximum lots, under each of its own limits together with all the earlier ones."""
     unlimited = np.full(problem.shape, _UNLIMITED)
+    largest = lot_at_most(problem, unlimited)
+    if problem.routing:
+        item = problem.lines.item
+        largest = by_item(np.add, item, lot_at_most(problem.routes, unlimited[item]))
     maxima: dict[Cause, Floats] = {
         "lead time": unlimited,
-        "largest lot": np.maximum(lot_at_most(problem, unlimited), decision.production),
+        "largest lot": np.maximum(largest, decision.production),
     }
     maxima["firm lot"] = np.fmin(maxima["largest lot"], problem.firm)
     if decision.fence:
@@ -164,23 +235,18 @@ def _passes_stock_limits(more: Floats, problem: Problem, production: Floats) -> 
     return more > least_ahead(room)
 
 
-def _no_room_for(more: Floats, problem: Problem, production: Floats) -> Flags:
-    """By item, resource and period: whether that much more would overload the resource."""
-    extra = problem.unit_time[:, :, None] * more[:, None, :]
-    extra += problem.setup_time[:, :, None] * (production == 0)[:, None, :]
-    spare = CAPACITY.slack(problem, Plan.of(production))
-    return (extra > 0) & (extra > spare)
+def _on_every_route(full: Flags) -> list[int]:
+    """A few resources that include a full one of each route, given (routes, resources, periods).
+
+    So a resource that all the routes need is named by itself.
+    """
+    found: list[int] = []
+    while not found or full.any():
+        found.append(_most_often_full(full.sum(axis=0)))
+        full = full[~full[:, found[-1]].any(axis=1)]
+    return sorted(found)
 
 
-def _room_on_resources(problem: Problem, production: Floats) -> Floats:
-    """By item, resource and period: how much more fits."""
-    setups = problem.setup_time[:, :, None] * (production == 0)[:, None, :]
-    spare = (CAPACITY.slack(problem, Plan.of(production)) - CAPACITY.tolerance(problem)).clip(0)
-    time, unit_time = spare - setups, problem.unit_time[:, :, None]
-    untimed = np.where(time < 0, 0.0, np.inf)
-    return np.asarray(np.divide(time.clip(0), unit_time, out=untimed, where=unit_time > 0))
-
-
-def _most_often_full(full: Flags) -> int:
+def _most_often_full(full: Flags | Ints) -> int:
     """On a tie, the resource that is full nearest to the shortage."""
     return max(range(len(full)), key=lambda r: (full[r].sum(), full[r, ::-1].tolist()))

@@ -23,6 +23,7 @@ FORMAT = 1
 COLUMNS = ("cycle", "item", "period", "demand", "production", "setup", "arrivals", "inventory")
 BILL_COLUMNS = ("level", "dependent_demand")
 _BILL_FIELDS = ("component", "path", "follows")  # of shortages and changes
+_ROUTING_FIELDS = ("resources", "route", "from_route", "to_route")
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,8 @@ def plan_rows(window: Window, production: Floats) -> Iterator[tuple[object, ...]
 
 def entry_fields(kind: Any, window: Window) -> list[str]:
     """The fields to report for a shortage or a change."""
-    left_out = () if window.problem.is_component.any() else _BILL_FIELDS
+    left_out: tuple[str, ...] = () if window.problem.is_component.any() else _BILL_FIELDS
+    left_out += () if window.problem.routing else _ROUTING_FIELDS
     return [field.name for field in fields(kind) if field.name not in left_out]
 
 
