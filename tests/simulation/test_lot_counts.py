@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem
 from steadyplan.model.window import Window
 from steadyplan.policies.f1 import F1
@@ -22,7 +23,7 @@ def counts_of(plans, interval=1, lead_time=0):
         items, periods = (tuple(map(str, range(size))) for size in plan.shape)
         problem = Problem.of(demand=np.zeros(plan.shape), lead_time=lead_time)
         windows.append(Window(at + 1, at * interval, interval, items, periods, (), problem))
-    return lot_counts(windows, plans)
+    return lot_counts(windows, list(map(Plan.of, plans)))
 
 
 def test_the_share_is_of_all_lots_and_each_plan_is_held_to_the_one_before():

@@ -13,6 +13,7 @@ rule measures:
         plans=SCENARIO / "plans.csv",
         load=SCENARIO / "load.csv",
         levels=SCENARIO / "levels.csv",
+        runs=SCENARIO / "runs.csv",
     log:
         SCENARIO_LOGS / "measures.log",
     params:

@@ -88,7 +88,7 @@ def test_figure_1s_data_steps_where_the_known_window_does():
 def test_a_result_that_breaks_its_schema_is_not_written(finished, table, column, value, check):
     folder = ScenarioFolder(finished.path / "results/paper")
     results = read_results(folder, carry_stock=False)
-    assert len(result_files(results, folder)) == 6
+    assert len(result_files(results, folder)) == 7
     broken = getattr(results, table).copy()
     broken.loc[0, column] = value
     with pytest.raises(SteadyplanError, match=check):

@@ -88,7 +88,7 @@ class ScenarioFolder:
         return self.path / f"{table}.csv"
 
     def results(self, carry_stock: bool) -> list[Path]:
-        tables = ["metrics", "summary", "cycles", "plans", "load", "levels"]
+        tables = ["metrics", "summary", "cycles", "plans", "load", "levels", "runs"]
         return [self.result(table) for table in tables + ["realised"] * carry_stock]
 
 

@@ -1,8 +1,11 @@
-"""A plan on disk: a CSV of quantities, and beside it a sealed JSON that holds the CSV's digest."""
+"""A plan on disk: a CSV of quantities, and beside it a sealed JSON that holds the CSV's digest.
+
+With a routing, the JSON holds the runs too, or else the digest of a runs.csv that does.
+"""
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -10,13 +13,15 @@ from typing import Any
 import numpy as np
 
 from steadyplan.errors import SteadyplanError
-from steadyplan.files.csv_output import csv_bytes
+from steadyplan.files.csv_output import csv_bytes, unprotect
 from steadyplan.files.seals import digest, read_sealed, sealed
 from steadyplan.learning.correction import CorrectedWindow
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, rounded
 from steadyplan.model.stock import arrivals, dependent_demand, inventory, surplus
-from steadyplan.model.window import Window
+from steadyplan.model.window import Cycle, Window
 from steadyplan.planning.plan import CheckedPlan
+from steadyplan.plant.run_rows import PLAN_RUNS, RUN_COLUMNS, run_rows, runs_of
 from steadyplan.policies.registry import settings_of
 
 FORMAT = 1
@@ -35,6 +40,22 @@ class StoredPlan:
     def aimed_fill_rate(self) -> float | None:
         service: float | None = self.facts["settings"].get("service")
         return service
+
+    def in_window(self, window: Window) -> Plan:
+        """The plan with any runs, given the window that it was made for."""
+        if not window.problem.routing:
+            return Plan.of(self.production)
+        try:
+            return Plan.of(self.production, runs_of(window, self.facts["runs"], self.production))
+        except KeyError as error:
+            raise SteadyplanError(
+                f"The plan of {self.facts['policy']} for cycle {window.cycle} does not have runs "
+                "on the routes and resources of its tables"
+            ) from error
+
+
+def plans_in(cycles: Iterable[Cycle], stored: Iterable[StoredPlan]) -> list[Plan]:
+    return [plan.in_window(cycle.window) for cycle, plan in zip(cycles, stored, strict=True)]
 
 
 def plan_columns(window: Window) -> tuple[str, ...]:
@@ -96,6 +117,7 @@ def plan_facts(plan: CheckedPlan, label: str) -> dict[str, Any]:
         "surplus": float(rounded(surplus(plan.window.problem, plan.production).sum())),
         "notices": plan.notices,
         **_without_noise(decision.details),
+        **({"runs": run_rows(plan.window, decision.plan)} if plan.window.problem.routing else {}),
     }
 
 
@@ -105,30 +127,44 @@ def plan_files(
     csv_path: Path,
     more_facts: dict[str, Any] | None = None,
     table: bytes | None = None,
+    runs_apart: bool = False,
 ) -> dict[Path, bytes]:
-    """`table` stands in for the CSV of `plan_columns`."""
+    """`table` stands in for the CSV of `plan_columns`. `runs_apart` puts any runs in runs.csv."""
     table = table or csv_bytes(plan_columns(plan.window), plan_rows(plan.window, plan.production))
     facts = {**plan_facts(plan, label), **_without_noise(more_facts or {})}
-    document = sealed({**facts, "csv_sha256": digest(table)})
-    return {csv_path: table, csv_path.with_suffix(".json"): document}
+    files = {csv_path: table}
+    if runs_apart and "runs" in facts:
+        runs = csv_bytes(RUN_COLUMNS, (row.values() for row in facts.pop("runs")))
+        files[csv_path.with_name(PLAN_RUNS)], facts["runs_sha256"] = runs, digest(runs)
+    return files | {csv_path.with_suffix(".json"): sealed({**facts, "csv_sha256": digest(table)})}
 
 
 def read_plan(csv_path: Path) -> StoredPlan:
-    """Open a plan's two files, refusing either if it is not as it was written."""
+    """Open a plan's files, refusing any that is not as it was written."""
     json_path = csv_path.with_suffix(".json")
     facts = read_sealed(json_path, FORMAT)
+    by_item: dict[str, list[float]] = {}
+    for row in _sealed_rows(csv_path, facts["csv_sha256"], json_path):
+        by_item.setdefault(row["item"], []).append(float(row["production"]))
+    if "runs_sha256" in facts:
+        kinds = (unprotect, unprotect, int, unprotect, unprotect, float, float, float)
+        facts["runs"] = [
+            {name: kind(row[name]) for name, kind in zip(RUN_COLUMNS, kinds, strict=True)}
+            for row in _sealed_rows(csv_path.with_name(PLAN_RUNS), facts["runs_sha256"], json_path)
+        ]
+    return StoredPlan(np.array(list(by_item.values())), facts)
+
+
+def _sealed_rows(csv_path: Path, sha256: str, json_path: Path) -> Iterator[dict[str, str]]:
     try:
         table = csv_path.read_bytes()
     except OSError as error:
         raise SteadyplanError(f"{csv_path}: could not be read: {error.strerror}") from error
-    if digest(table) != facts["csv_sha256"]:
+    if digest(table) != sha256:
         raise SteadyplanError(
             f"{csv_path}: was edited or cut short: its digest is not the one in {json_path.name}"
         )
-    by_item: dict[str, list[float]] = {}
-    for row in csv.DictReader(io.StringIO(table.decode(), newline="")):
-        by_item.setdefault(row["item"], []).append(float(row["production"]))
-    return StoredPlan(np.array(list(by_item.values())), facts)
+    return csv.DictReader(io.StringIO(table.decode(), newline=""))
 
 
 def _without_noise(value: Any) -> Any:

@@ -13,9 +13,9 @@ from steadyplan.files.seals import file_digest
 from steadyplan.learning.correction import CorrectedWindow, own_forecast
 from steadyplan.model.changed_lots import LotCount, changed_lots, compared_lots
 from steadyplan.model.cost import cost, cost_parts, overtime_cost
+from steadyplan.model.lines.changes import reordered, rerouted
 from steadyplan.model.measures import mean_change
 from steadyplan.model.objective import tolerance
-from steadyplan.model.plan import Plan
 from steadyplan.model.stock import dependent_demand
 from steadyplan.provenance.finished_run import FinishedRun, manifests_in
 from steadyplan.simulation.paper.planned_cycle import PlannedCycle
@@ -113,6 +113,9 @@ def _item_table(item: int, f1: PlannedCycle, f2: PlannedCycle) -> str:
             drawn = dependent_demand(side.window.problem, side.plan.production)
             rows[f"  {side.label}, dependent demand"] = drawn[item]
         rows[f"{side.label}, this cycle"] = side.plan.production[item]
+        if runs := side.plan.in_window(window).runs:
+            routes = [x for x in np.flatnonzero(runs.item == item) if window.routes[x]]
+            rows |= {f"  {side.label}, on route {window.routes[x]}": runs.lots[x] for x in routes}
     opening = ", ".join(
         f"{side.label} {_number(side.window.problem.opening_stock[item])}" for side in (f1, f2)
     )
@@ -142,11 +145,11 @@ def _search(facts: dict[str, Any]) -> str:
 def _costs(f1: PlannedCycle, f2: PlannedCycle) -> str:
     rows = {}
     for side in (f1, f2):
-        problem, production = side.window.problem, side.plan.production
+        problem, plan = side.window.problem, side.plan.in_window(side.window)
         rows[side.label] = {
-            **{kind: part.sum() for kind, part in cost_parts(problem, Plan.of(production)).items()},
-            "overtime": overtime_cost(problem, Plan.of(production)),
-            "total": cost(problem, Plan.of(production)),
+            **{kind: part.sum() for kind, part in cost_parts(problem, plan).items()},
+            "overtime": overtime_cost(problem, plan),
+            "total": cost(problem, plan),
             "status": side.plan.facts["status"],
         }
     quotient = _quotient(rows[f2.label]["total"], rows[f1.label]["total"])
@@ -178,12 +181,16 @@ def _changed_lots(side: PlannedCycle, items: list[int]) -> str:
     if not len(side.earlier):
         return f"{side.label}: no earlier plan covers these periods"
     plans, window = (side.plan.production, side.earlier[-1]), side.window
-    count, changed, compared = LotCount.of(*plans), changed_lots(*plans), compared_lots(*plans)
+    runs = side.plan.in_window(window).runs, side.last_runs
+    count, changed = LotCount.of(*plans, rerouted(*runs)), changed_lots(*plans, rerouted(*runs))
+    compared = compared_lots(*plans)
     lines = [f"{side.label}: {count.changed} of {count.compared} lots changed, over all items"]
     for item in items:
         periods = list(np.compress(changed[item], window.periods))
         where = f", in period{'s' * (len(periods) > 1)} {listed(periods)}" * bool(periods)
         lines.append(f"  {window.items[item]}: {len(periods)} of {compared[item].sum()}{where}")
+    if places := [f"{window.resources[r]} in {window.periods[t]}" for r, t in reordered(*runs)]:
+        lines.append(f"  the order changed on {listed(places)}")
     return "\n".join(lines)
 
 

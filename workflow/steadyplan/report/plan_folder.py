@@ -1,4 +1,4 @@
-"""The folder that a plan is written to: plan.csv, plan.json and plan.xlsx.
+"""The folder that a plan is written to: plan.csv, plan.json, plan.xlsx and any runs.csv.
 
 The earlier files all go before a new one comes, so a kill never leaves files of two plans. plan.csv
 goes first and comes last, so `release` finds it only in a folder that is whole.
@@ -28,6 +28,7 @@ from steadyplan.plant.plan_files import (
     plan_rows,
 )
 from steadyplan.plant.reading.sources import find_sources, source_files
+from steadyplan.plant.run_rows import PLAN_RUNS, holds_runs
 from steadyplan.report.workbook.book import workbook_bytes
 from steadyplan.simulation.result_schemas import PLAN, check_result
 
@@ -48,20 +49,26 @@ def folder_files(proposal: Proposal, folder: Path) -> dict[Path, bytes]:
     table = plan_table(proposal)
     check_result(PLAN, table, folder / PLAN_CSV)
     text = csv_bytes(table.columns.tolist(), table.itertuples(index=False))
-    contents = plan_files(proposal.plan, proposal.label, folder / PLAN_CSV, _facts(proposal), text)
-    facts = contents[folder / PLAN_JSON]
+    contents = plan_files(
+        proposal.plan, proposal.label, folder / PLAN_CSV, _facts(proposal), text, runs_apart=True
+    )
+    facts, runs = contents[folder / PLAN_JSON], folder / PLAN_RUNS
+    if runs in contents:
+        check_runs_file(folder)
     return {
         folder / PLAN_JSON: facts,
         folder / PLAN_WORKBOOK: workbook_bytes(proposal, json.loads(facts)["seal"]),
+        **({runs: contents[runs]} if runs in contents else {}),
         folder / PLAN_CSV: contents[folder / PLAN_CSV],
     }
 
 
 def earlier_files(folder: Path) -> list[Path]:
     """In order of removal. A workbook left by itself would be mistaken for the user's."""
+    runs = [folder / PLAN_RUNS] * holds_runs(folder / PLAN_RUNS)
     if (folder / PLAN_JSON).exists():
-        return [folder / PLAN_CSV, folder / PLAN_WORKBOOK, folder / PLAN_JSON]
-    return [folder / PLAN_WORKBOOK, folder / PLAN_CSV, folder / PLAN_JSON]
+        return [folder / PLAN_CSV, folder / PLAN_WORKBOOK, *runs, folder / PLAN_JSON]
+    return [folder / PLAN_WORKBOOK, folder / PLAN_CSV, *runs, folder / PLAN_JSON]
 
 
 def write_folder(proposal: Proposal, folder: Path, source: Path | None) -> None:
@@ -87,6 +94,16 @@ def check_folder(folder: Path, source: Path | None) -> None:
         raise SteadyplanError(f"{existing}: could not be written: Permission denied")
     for target in targets:
         check_writable(target)
+
+
+def check_runs_file(folder: Path) -> None:
+    """For a plant with a routing. Any other plan leaves a user's file of this name alone."""
+    check_writable(path := folder / PLAN_RUNS)
+    if path.exists() and not holds_runs(path):
+        raise InputError(
+            f"{path}: was not written by steadyplan, and the plan would replace it. "
+            "Move it, or write the plan to another folder"
+        )
 
 
 def check_writable(path: Path) -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 from steadyplan.config.choices import choose_policies
 from steadyplan.config.paths import ScenarioFolder
 from steadyplan.errors import InputError
-from steadyplan.plant.plan_files import read_plan
+from steadyplan.plant.plan_files import plans_in, read_plan
 from steadyplan.policies.base import Policy
 from steadyplan.policies.budget import BudgetBase
 from steadyplan.policies.f1 import F1
@@ -62,9 +62,9 @@ def outcomes(folder: ScenarioFolder) -> "Stretch":
     cycles, half = [read_cycle(folder.window(n)) for n in numbers], _earlier_half(len(numbers))
     counts = []
     for label in table.index.unique("policy"):
-        plans = [read_plan(folder.plan(label, number)).production for number in numbers]
+        plans = plans_in(cycles, (read_plan(folder.plan(label, number)) for number in numbers))
         met = [cycle for cycle, _ in replay(cycles, plans)]
-        lots = [plan[c.window.problem.covered] for c, plan in zip(met, plans, strict=True)]
+        lots = [p.production[c.window.problem.covered] for c, p in zip(met, plans, strict=True)]
         table.loc[label, "avoidable_cost"] = list(map(avoidable_cost, met, plans))
         table.loc[label, "planned"] = list(map(np.sum, lots))
         table.loc[label, "lots"] = list(map(len, lots))

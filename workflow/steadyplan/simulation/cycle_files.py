@@ -1,8 +1,8 @@
 """A cycle, and the state between two cycles, as JSON that reads back to the same numbers."""
 
 import json
-from collections.abc import Iterable
-from dataclasses import fields
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +13,15 @@ from steadyplan.errors import SteadyplanError
 from steadyplan.files.seals import require_format
 from steadyplan.learning.correction import corrected_cycles
 from steadyplan.learning.lessons import Lessons
+from steadyplan.model.lines import routing
+from steadyplan.model.lines.runs import Runs
 from steadyplan.model.problem import AXES_AND_DEFAULTS, Floats, Problem
 from steadyplan.model.window import Cycle, PastPlan, Window
 from steadyplan.simulation.rolling import State
 
 FORMAT = 1
+
+Defaults = Mapping[str, tuple[str, Any]]  # each field's axes and default
 
 
 def cycle_bytes(cycle: Cycle) -> bytes:
@@ -43,17 +47,34 @@ def lessons_bytes(lessons: Iterable[Lessons]) -> bytes:
 
 
 def state_bytes(state: State) -> bytes:
-    past = [{"start": plan.start, "production": _listed(plan.production)} for plan in state.past]
-    carried = {name: getattr(state, name) for name in ("stock", "under_way")}
+    carried = {name: getattr(state, name) for name in ("stock", "under_way", "set_up")}
     listed = {name: array.tolist() for name, array in carried.items() if array is not None}
-    return _bytes({"past": past, "carried": listed})
+    return _bytes({"past": list(map(_past_data, state.past)), "carried": listed})
 
 
 def read_state(path: Path) -> State:
     stored = _read(path)
-    past = (PastPlan(p["start"], np.array(p["production"], dtype=float)) for p in stored["past"])
-    carried = {name: np.array(values, dtype=float) for name, values in stored["carried"].items()}
-    return State(tuple(past), **carried)
+    carried = {
+        name: np.array(values, dtype=bool if name == "set_up" else float)
+        for name, values in stored["carried"].items()
+    }
+    return State(tuple(map(_past, stored["past"])), **carried)
+
+
+def _past_data(plan: PastPlan) -> dict[str, Any]:
+    stored = {"start": plan.start, "production": _listed(plan.production)}
+    if plan.runs:
+        stored["runs"] = {f.name: _listed(getattr(plan.runs, f.name)) for f in fields(plan.runs)}
+    return stored
+
+
+def _past(stored: dict[str, Any]) -> PastPlan:
+    runs = {
+        name: np.array(values, dtype=float if name == "lots" else np.int64)
+        for name, values in stored.get("runs", {}).items()
+    }
+    production = np.array(stored["production"], dtype=float)
+    return PastPlan(stored["start"], production, Runs(**runs) if runs else None)
 
 
 def _as_seen(cycles: list[Cycle], path: Path, service: float | None) -> list[Cycle]:
@@ -77,24 +98,44 @@ def _window_data(window: Window) -> dict[str, Any]:
     names = {f.name: getattr(window, f.name) for f in fields(window) if f.name != "problem"}
     if not window.routes:
         del names["routes"]
-    # Fields at their defaults are omitted, so adding a field later needs no new format.
-    problem = {
-        name: _listed(getattr(window.problem, name))
-        for name, (_, default) in AXES_AND_DEFAULTS.items()
-        if name == "demand" or not _is_all(getattr(window.problem, name), default)
-    }
-    return {**names, "problem": problem}
+    stored = {**names, "problem": _arrays_data(window.problem, AXES_AND_DEFAULTS, "demand")}
+    if lines := window.problem.routing:
+        stored["routing"] = _arrays_data(lines, routing.AXES_AND_DEFAULTS, "item")
+        stored["changeovers"] = {r: _listed(np.array(x)) for r, x in lines.changeovers.items()}
+    return stored
 
 
 def _window(stored: dict[str, Any]) -> Window:
-    arrays = {}
-    for name, values in stored["problem"].items():
-        array = np.array(values, dtype=float)
-        arrays[name] = np.where(np.isnan(array), AXES_AND_DEFAULTS[name][1], array)
     items, periods, resources = (tuple(stored[key]) for key in ("items", "periods", "resources"))
-    problem = Problem.of(resources=len(resources), **arrays)
+    problem = Problem.of(resources=len(resources), **_arrays(stored["problem"], AXES_AND_DEFAULTS))
+    if "routing" in stored:
+        changeovers = {
+            int(resource): routing.Changeovers(*np.array(both, dtype=float))
+            for resource, both in stored["changeovers"].items()
+        }
+        arrays = _arrays(stored["routing"], routing.AXES_AND_DEFAULTS)
+        lines = routing.Routing.of(
+            resources=len(resources), periods=len(periods), changeovers=changeovers, **arrays
+        )
+        problem = replace(problem, routing=lines)
     place = stored["cycle"], stored["start"], stored["interval"]
-    return Window(*place, items, periods, resources, problem)
+    return Window(
+        *place, items, periods, resources, problem, routes=tuple(stored.get("routes", ()))
+    )
+
+
+def _arrays_data(owner: object, defaults: Defaults, always: str) -> dict[str, Any]:
+    """Fields at their defaults are omitted, so adding a field later needs no new format."""
+    return {
+        name: _listed(getattr(owner, name))
+        for name, (_, default) in defaults.items()
+        if name == always or not _is_all(getattr(owner, name), default)
+    }
+
+
+def _arrays(stored: dict[str, Any], defaults: Defaults) -> dict[str, Any]:
+    arrays = {name: np.array(values, dtype=float) for name, values in stored.items()}
+    return {name: np.where(np.isnan(x), defaults[name][1], x) for name, x in arrays.items()}
 
 
 def _is_all(array: Floats, value: float) -> bool:

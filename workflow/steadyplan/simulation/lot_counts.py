@@ -6,8 +6,11 @@ import numpy as np
 import pandas as pd
 
 from steadyplan.model.changed_lots import NEAR_PERIODS, LotCount, changed_lots, compared_lots
-from steadyplan.model.problem import Floats, Ints
+from steadyplan.model.lines.changes import rerouted
+from steadyplan.model.plan import Plan
+from steadyplan.model.problem import Ints
 from steadyplan.model.window import PastPlan, Window
+from steadyplan.simulation.rolling import adopted
 
 # Those that start with `near_` count only the first `NEAR_PERIODS` of each plan.
 COUNTS = ("changed_lots", "compared_lots", "near_changed_lots", "near_compared_lots")
@@ -15,12 +18,9 @@ SHARES = ("changed_share", "near_changed_share")
 TOTALS = (*SHARES, *COUNTS)
 
 
-def lot_counts(windows: Sequence[Window], plans: Sequence[Floats]) -> pd.DataFrame:
+def lot_counts(windows: Sequence[Window], plans: Sequence[Plan]) -> pd.DataFrame:
     """cycle, item, level and `COUNTS`, for each cycle and item. The first cycle's counts are 0."""
-    counts = counts_in_turn(
-        PastPlan(window.start, np.where(window.problem.covered, production, np.nan))
-        for window, production in zip(windows, plans, strict=True)
-    )
+    counts = counts_in_turn(map(adopted, windows, plans))
     return pd.DataFrame(
         {
             "cycle": np.repeat([window.cycle for window in windows], len(windows[0].items)),
@@ -36,10 +36,13 @@ def counts_in_turn(plans: Iterable[PastPlan]) -> list[dict[str, Ints]]:
     counts: list[dict[str, Ints]] = []
     before: PastPlan | None = None
     for plan in plans:
-        released = np.full_like(plan.production, np.nan)
+        production, periods = plan.production, plan.production.shape[1]
+        released, runs = np.full_like(production, np.nan), None
         if before:
-            released = before.seen_from(plan.start, plan.production.shape[1])
-        lots = [which(plan.production, released) for which in (changed_lots, compared_lots)]
+            released = before.seen_from(plan.start, periods)
+            runs = before.runs and before.runs.between(plan.start - before.start, periods, np.nan)
+        changed = changed_lots(production, released, rerouted(plan.runs, runs))
+        lots = [changed, compared_lots(production, released)]
         lots += [flags[:, :NEAR_PERIODS] for flags in lots]
         counts.append({name: flags.sum(axis=1) for name, flags in zip(COUNTS, lots, strict=True)})
         before = plan

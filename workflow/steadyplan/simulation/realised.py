@@ -18,14 +18,14 @@ REALISED_COLUMNS = [
 ]
 
 
-def realised_rows(cycles: Sequence[Cycle], plans: Sequence[Floats]) -> Iterator[tuple[object, ...]]:
-    for cycle, production in zip(cycles, plans, strict=True):
+def realised_rows(cycles: Sequence[Cycle], plans: Sequence[Plan]) -> Iterator[tuple[object, ...]]:
+    for cycle, plan in zip(cycles, plans, strict=True):
         if not (outcome := cycle.outcome):
             continue
-        made, actual = carried_out(outcome, production), outcome.problem.demand
+        made, actual = carried_out(outcome, plan).production, outcome.problem.demand
         stock = inventory(outcome.problem, made)
         happened = np.stack([actual, made, arrivals(outcome.problem, made), stock])
-        forecast = carried_out(outcome, own_forecast(cycle.window))
+        forecast = carried_out(outcome, Plan.of(own_forecast(cycle.window))).production
         # Older backlog is served first, so any backlog that remains belongs to the newest demand.
         on_time = rounded(np.clip(actual - backlog(outcome.problem, made), 0.0, actual))
         for t, period in enumerate(outcome.periods):
@@ -33,7 +33,7 @@ def realised_rows(cycles: Sequence[Cycle], plans: Sequence[Floats]) -> Iterator[
                 yield item, period, *happened[:, i, t], outcome.cycle, forecast[i, t], on_time[i, t]
 
 
-def realised_costs(cycles: Sequence[Cycle], plans: Sequence[Floats]) -> list[float]:
+def realised_costs(cycles: Sequence[Cycle], plans: Sequence[Plan]) -> list[float]:
     """Each cycle's part of the realised cost: what it spent, minus the value of the stock it added.
 
     The parts add up to the money spent + p̄ · (closing backlog − closing stock − lots under way),
@@ -44,9 +44,9 @@ def realised_costs(cycles: Sequence[Cycle], plans: Sequence[Floats]) -> list[flo
         return [np.nan] * len(cycles)
     unit_worth = _unit_worth([outcome.problem for outcome in outcomes])
     spent, worth, state = [], [0.0], State()
-    for cycle, outcome, production in zip(cycles, outcomes, plans, strict=True):
-        spent.append(cost(outcome.problem, Plan.of(carried_out(outcome, production))))
-        state = state.after(cycle, production)
+    for cycle, outcome, plan in zip(cycles, outcomes, plans, strict=True):
+        spent.append(cost(outcome.problem, carried_out(outcome, plan)))
+        state = state.after(cycle, plan)
         worth.append(float(np.sum(unit_worth * state.position)))
     return (np.array(spent) - np.diff(worth)).tolist()  # type: ignore[no-any-return]
 

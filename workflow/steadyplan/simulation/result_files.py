@@ -14,11 +14,11 @@ from steadyplan.simulation.results import Results
 
 _DECIMALS = 9  # removes only floating-point noise
 _TEXT = (
-    *("policy", "item", "period", "resource", "status", "note"),
+    *("policy", "item", "period", "resource", "route", "status", "note"),
     *("cell", "capacity_name", "error_kind", "error_index", "baseline", "measure", "statistic"),
 )
 _WHOLE = (
-    *("cycle", "setup", "level", "items", "depth"),
+    *("cycle", "setup", "level", "items", "depth", "position", "reordered_lines"),
     *("replication", "replications", "seeds", "short_cycles", "unproved_cycles"),
 )
 _FLAGS = (
@@ -34,7 +34,8 @@ def result_files(results: Results, folder: ScenarioFolder) -> dict[Path, bytes]:
     for name, schema in RESULT_SCHEMAS.items():
         table, path = getattr(results, name), folder.result(name)
         if name != "realised" or len(table):
-            check_result(schema, table, path)
+            if name != "runs" or len(table):  # columns without rows have no types to check
+                check_result(schema, table, path)
             files[path] = table_bytes(table)
     return files
 

@@ -121,6 +121,14 @@ RESULT_SCHEMAS = {
         },
         unique=["policy", "level"],
     ),
+    "runs": pa.DataFrameSchema(
+        {
+            **dict.fromkeys(("policy", "resource", "period", "item", "route"), TEXT),
+            "position": pa.Column(int, pa.Check.ge(1)),
+            **dict.fromkeys(("production", "setup_time", "run_time"), AMOUNT),
+        },
+        unique=["policy", "resource", "period", "position"],
+    ),
 }
 
 TABLE3 = pa.DataFrameSchema(

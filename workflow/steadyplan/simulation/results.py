@@ -29,6 +29,10 @@ class Results:
     # policy, level, items, nf, na, ns, mei, mai, planned_cost, planned_quantity, na_share, and
     # the `TOTALS` of lots
     levels: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # policy, resource, period, position, item, route, production, setup_time, run_time, in the
+    # periods carried out; no rows without a routing. With one, `cycles` and `summary` end in
+    # reordered_lines
+    runs: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @classmethod
     def joined(cls, parts: list[Self]) -> Self:

@@ -6,7 +6,10 @@ from typing import Self
 
 import numpy as np
 
-from steadyplan.model.problem import Floats, rounded
+from steadyplan.model.lines.runs import Runs
+from steadyplan.model.lines.sequences import set_up_after
+from steadyplan.model.plan import Plan
+from steadyplan.model.problem import Flags, Floats, rounded
 from steadyplan.model.stock import inventory
 from steadyplan.model.window import Cycle, PastPlan, Window
 from steadyplan.planning.plan import CheckedPlan, make_plan
@@ -21,6 +24,7 @@ class State:
     past: tuple[PastPlan, ...] = ()  # the plans that reach into the next window, oldest first
     stock: Floats | None = None  # None until a cycle has been carried out
     under_way: Floats | None = None  # (items, periods from now): lots still in their lead time
+    set_up: Flags | None = None  # with a routing: its `set_up`, as the last cycle left the lines
 
     @property
     def position(self) -> Floats | float:
@@ -33,43 +37,55 @@ class State:
         """The past plans in the window's periods, as a policy is given them."""
         return Request.of(window, self.past, Effort()).earlier
 
+    def last_runs(self, window: Window) -> Runs | None:
+        """Those of the plan just before, in the window's periods."""
+        return self.past[-1].runs_in(window) if self.past else None
+
     def applied_to(self, cycle: Cycle) -> Cycle:
-        """The cycle with the carried stock and the lots under way filled in."""
+        """The cycle with the carried stock, the lots under way and the lines' setups filled in."""
         return Cycle(self._stocked(cycle.window), cycle.outcome and self._stocked(cycle.outcome))
 
-    def after(self, cycle: Cycle, production: Floats) -> Self:
+    def after(self, cycle: Cycle, plan: Plan) -> Self:
         """The state once a plan is adopted, for a cycle that `applied_to` gave."""
         window, outcome = cycle.window, cycle.outcome
-        adopted = PastPlan(window.start, np.where(window.problem.covered, production, np.nan))
         past = tuple(
-            plan
-            for plan in (*self.past, adopted)
-            if plan.start + plan.production.shape[1] > window.start + window.interval
+            each
+            for each in (*self.past, adopted(window, plan))
+            if each.start + each.production.shape[1] > window.start + window.interval
         )
         if outcome is None:
             return replace(self, past=past)
 
-        made = carried_out(outcome, production)
+        done, routing = carried_out(outcome, plan), outcome.problem.routing
+        made, set_up = done.production, set_up_after(routing, done.routed) if routing else None
         (items, periods), lead_time = made.shape, outcome.problem.lead_time
         good = outcome.problem.yield_[:, None] * made
         due = _first(self.under_way, items, periods + int(lead_time.max()))
         due[np.arange(items)[:, None], np.arange(periods) + lead_time[:, None]] += good
         stock = inventory(outcome.problem, made)[:, -1]
-        return replace(self, past=past, stock=stock, under_way=rounded(due[:, periods:]))
+        return type(self)(past, stock, rounded(due[:, periods:]), set_up)
 
     def _stocked(self, window: Window) -> Window:
         if self.stock is None:
             return window
         problem = window.problem
         receipts = rounded(problem.receipts + _first(self.under_way, *problem.shape))
+        if self.set_up is not None:
+            problem = replace(problem, routing=replace(problem.lines, set_up=self.set_up))
         return replace(
             window, problem=replace(problem, opening_stock=self.stock, receipts=receipts)
         )
 
 
-def carried_out(outcome: Window, production: Floats) -> Floats:
+def adopted(window: Window, plan: Plan) -> PastPlan:
+    """The plan as later cycles see it."""
+    production = np.where(window.problem.covered, plan.production, np.nan)
+    return PastPlan(window.start, production, plan.runs)
+
+
+def carried_out(outcome: Window, plan: Plan) -> Plan:
     """What a plan makes in the periods until the next cycle."""
-    return _first(production, *outcome.problem.shape)
+    return plan.first(len(outcome.periods))
 
 
 def roll(
@@ -84,17 +100,17 @@ def roll(
     for cycle in cycles:
         met = state.applied_to(cycle)
         plan = make_plan(met.window, state.past, policy, effort.within(time_limit))
-        state = state.after(met, plan.production)
+        state = state.after(met, plan.decision.plan)
         yield plan, state
 
 
-def replay(cycles: Iterable[Cycle], plans: Iterable[Floats]) -> Iterator[tuple[Cycle, State]]:
+def replay(cycles: Iterable[Cycle], plans: Iterable[Plan]) -> Iterator[tuple[Cycle, State]]:
     """Replay known plans, yielding each cycle with its carried stock, and its opening state."""
     state = State()
-    for cycle, production in zip(cycles, plans, strict=True):
+    for cycle, plan in zip(cycles, plans, strict=True):
         met = state.applied_to(cycle)
         yield met, state
-        state = state.after(met, production)
+        state = state.after(met, plan)
 
 
 def _first(quantities: Floats | None, items: int, periods: int) -> Floats:

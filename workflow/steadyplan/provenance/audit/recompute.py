@@ -1,5 +1,6 @@
 """Work out every cost, measure and table cell again, from the input tables and the plans."""
 
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -8,11 +9,11 @@ from steadyplan.learning.correction import corrected_cycles
 from steadyplan.model.check import violations
 from steadyplan.model.cost import cost
 from steadyplan.model.objective import tolerance
-from steadyplan.model.plan import Plan
 from steadyplan.model.stock import late_units
 from steadyplan.plant.history import lessons_for
 from steadyplan.plant.plan_files import read_plan
 from steadyplan.plant.reading.read import read_tables
+from steadyplan.plant.run_rows import run_rows
 from steadyplan.plant.windows import cut_cycles
 from steadyplan.provenance.audit.replay import Replay, replays_of
 from steadyplan.provenance.audit.verdict import Verdict, same
@@ -47,7 +48,7 @@ def recompute(run: FinishedRun, name: str, verdict: Verdict) -> list[Replay]:
 
     results = Results.joined(scores)
     for path in folder.results(scenario.carry_stock):
-        if path in run.digests or path.stem != "levels":  # which the first release did not write
+        if path in run.digests or path.stem not in ("levels", "runs"):  # earlier releases lack them
             verdict.compare(path, getattr(results, path.stem))
     if name == run.config.table3_scenario and len(cycles) > 1:
         f1, f2 = scenario.label_of("f1"), scenario.label_of("f2")
@@ -61,21 +62,22 @@ def recompute(run: FinishedRun, name: str, verdict: Verdict) -> list[Replay]:
 
 
 def plan_faults(replay: Replay) -> list[str]:
-    """Where a plan breaks a constraint, or its JSON disagrees with its quantities."""
-    problem, production, facts = (
-        replay.window.problem,
-        replay.stored.production,
-        replay.stored.facts,
-    )
+    """Where a plan breaks a constraint, or its JSON disagrees with its quantities and runs."""
+    problem, facts = replay.window.problem, replay.stored.facts
+    plan = replay.stored.in_window(replay.window)
     worked_out = {
-        "cost": cost(problem, Plan.of(production)),
-        "shortage": float(late_units(problem, production).sum()),
+        "cost": cost(problem, plan),
+        "shortage": float(late_units(problem, plan.production).sum()),
     }
-    faults = violations(replay.window, Plan.of(production)) + [
+    faults = violations(replay.window, plan) + [
         f"{name} is given as {facts[name]}, and works out at {value}"
         for name, value in worked_out.items()
         if not same(facts[name], value)
     ]
+    for given, run in zip_longest(facts.get("runs", ()), run_rows(replay.window, plan)):
+        if given != run:
+            faults.append(f"a run is given as {given}, and works out at {run}")
+            break
     limit = facts.get("cost_limit") if facts["settings"].get("lambda") is None else None
     if limit is not None and worked_out["cost"] > limit + 2 * tolerance(limit):
         faults.append(f"costs {worked_out['cost']}, which is over its budget of {limit}")

@@ -16,7 +16,7 @@ from steadyplan.model.problem import Problem
 from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.model.window import Cycle, PastPlan, Window
 from steadyplan.planning.plan import make_plan
-from steadyplan.plant.plan_files import StoredPlan
+from steadyplan.plant.plan_files import StoredPlan, plans_in
 from steadyplan.policies.base import Policy, Request, pursue
 from steadyplan.policies.steady import Steady
 from steadyplan.simulation import rolling
@@ -44,7 +44,7 @@ def replays_of(
     plans: dict[str, StoredPlan],
 ) -> Iterator[Replay]:
     """One policy's plans, keyed by their paths, each with the window that it was made for."""
-    met = rolling.replay(cycles, (plan.production for plan in plans.values()))
+    met = rolling.replay(cycles, plans_in(cycles, plans.values()))
     for (cycle, state), (where, plan) in zip(met, plans.items(), strict=True):
         yield Replay(where, cycle.window, state.past, policy, plan, config, scenario)
 

@@ -13,7 +13,6 @@ from steadyplan.model.cost import cost
 from steadyplan.model.measures import mean_change, ratio
 from steadyplan.model.objective import tolerance
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import Floats
 from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.policies.base import Request
 from steadyplan.policies.f2 import F2
@@ -39,28 +38,28 @@ def figure1_data_files(
 
 def plans_along_lambda(
     adopted: PlannedCycle, effort: Effort, time_limit: float | None
-) -> dict[int, Floats]:
+) -> dict[int, Plan]:
     """F2's plans by steps of λ, to a little past λ_max. Each applies until the next one listed."""
     window, (step, at_max) = adopted.window, _grid(adopted)
     last = at_max + max(at_max // 4, 3)
 
-    def solve(index: int) -> Floats:
+    def solve(index: int) -> Plan:
         limited = effort.within(time_limit)
         request = Request(window.problem, adopted.earlier, window.interval, limited)
-        return F2(lambda_=index * step).decide(request).production
+        return F2(lambda_=index * step).decide(request).plan
 
-    plans = {0: solve(0), at_max: adopted.plan.production, last: solve(last)}
+    plans = {0: solve(0), at_max: adopted.plan.in_window(window), last: solve(last)}
     for low, high in ((0, at_max), (at_max, last)):
         _fill_in(plans, low, high, solve)
     return plans
 
 
-def tradeoff(adopted: PlannedCycle, plans: dict[int, Floats], measure: str) -> list[dict[str, Any]]:
+def tradeoff(adopted: PlannedCycle, plans: dict[int, Plan], measure: str) -> list[dict[str, Any]]:
     """One row for each λ, measured against the plans that F2 adopted in earlier cycles."""
     window, facts, (step, at_max) = adopted.window, adopted.plan.facts, _grid(adopted)
     solved = sorted(plans)
-    costs = [cost(window.problem, Plan.of(plans[index])) for index in solved]
-    covered = (np.where(window.problem.covered, plans[index], np.nan) for index in solved)
+    costs = [cost(window.problem, plans[index]) for index in solved]
+    covered = (np.where(window.problem.covered, plans[at].production, np.nan) for at in solved)
     values = [
         mean_change(changes(measure, plan, adopted.earlier, window.cycle)) for plan in covered
     ]
@@ -106,12 +105,13 @@ def _grid(adopted: PlannedCycle) -> tuple[float, int]:
     return (lambda_max / _STEPS_OFF_GRID, _STEPS_OFF_GRID) if lambda_max else (1.0, 0)
 
 
-def _fill_in(plans: dict[int, Floats], low: int, high: int, solve: Callable[[int], Floats]) -> None:
+def _fill_in(plans: dict[int, Plan], low: int, high: int, solve: Callable[[int], Plan]) -> None:
     """Bisect to find where the plan changes.
 
     A plan optimal at two values is optimal between them.
     """
-    if high - low > 1 and np.abs(plans[low] - plans[high]).max() > QUANTITY_TOLERANCE:
+    moved = np.abs(plans[low].production - plans[high].production).max()
+    if high - low > 1 and moved > QUANTITY_TOLERANCE:
         middle = (low + high) // 2
         plans[middle] = solve(middle)
         _fill_in(plans, low, middle, solve)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from steadyplan.model.measures import mean_change, ratio
+from steadyplan.model.plan import Plan
 from steadyplan.model.window import Cycle
 from steadyplan.simulation.paper.readings import AS_DEFINED, AS_PUBLISHED, Reading, changes
 from steadyplan.simulation.results import Results
@@ -28,7 +29,9 @@ def with_one_history(
         for label in (f1, f2)
     }
     measures, rows = list(AS_PUBLISHED.measures.values()), []
-    for at, (cycle, state) in enumerate(replay(cycles, plans[f2])):
+    # Only the earlier quantities are wanted, so nothing is carried out.
+    windows = (Cycle(cycle.window) for cycle in cycles)
+    for at, (cycle, state) in enumerate(replay(windows, map(Plan.of, plans[f2]))):
         window, adopted = cycle.window, state.earlier(cycle.window)
         for label in plans:
             plan = np.where(window.problem.covered, plans[label][at], np.nan)
