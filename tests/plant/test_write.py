@@ -126,6 +126,9 @@ def test_the_files_are_clean_and_always_the_same(tmp_path):
         "targets.csv": "item,period,safety_stock,max_stock\n",
         "days_off.csv": "date,resource\n",
         "bom.csv": "parent,component,quantity,per,from,until\n",
+        "routes.csv": "item,route,production_cost,setup_cost,min_lot,max_lot\n",
+        "changeovers.csv": "resource,from,to,time,cost\n",
+        "current_setup.csv": "resource,item\n",
         "tables.yaml": "format: 1\nperiod_type: number\n",
     }
 

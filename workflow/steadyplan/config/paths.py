@@ -22,6 +22,7 @@ INPUT_FILES = (
     *("forecast.csv", "items.csv", "costs.csv", "capacity.csv", "usage.csv"),
     *("actuals.csv", "receipts.csv", "stock.csv", "tables.yaml"),
     *("orders.csv", "firm.csv", "targets.csv", "days_off.csv", "bom.csv"),
+    *("routes.csv", "changeovers.csv", "current_setup.csv"),
 )
 
 _NEVER_OURS = (RESULTS / "reference", PRIVATE, Path(".git"))

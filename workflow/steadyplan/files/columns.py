@@ -17,9 +17,9 @@ from steadyplan.model.problem import Flags
 from steadyplan.wording import listed
 
 # Headers that only start with these words often mean other things, such as cycle time.
-_COMMON_WORDS = ("cycle", "weight", "per", "from", "level")
-# These only label an order, so a misspelt one is just an unused column, not an error.
-_LABELS = ("order", "customer")
+_COMMON_WORDS = ("cycle", "weight", "per", "from", "to", "level")
+# These only label a row, so a misspelt one is just an unused column, not an error.
+_LABELS = ("order", "customer", "family", "position")
 _TO_CHOOSE = "to choose rows by"
 
 

@@ -16,6 +16,7 @@ class Kind(Enum):
     CYCLE = auto()
     PERIOD = auto()
     DAY = auto()
+    POSITION = auto()  # in a sequence, from 1
     QUANTITY = auto()  # of an item, kept to six decimals
     MONEY = auto()
     AMOUNT = auto()  # any other number
@@ -34,10 +35,22 @@ class Column:
     most: float = MAX_NUMBER
     auto_detected: bool = False  # see TableSpec
     stands_in_for: str | None = None  # a required column that can be worked out from this one
+    temporary: bool = False  # the table does not have it once it is read
+    may_be_empty: bool = False  # its cells, even if the column is required
+    describes: bool = False  # it is a name that does not tell rows apart
+
+    @property
+    def is_number(self) -> bool:
+        names = (Kind.NAME, Kind.LABEL, Kind.CYCLE, Kind.PERIOD, Kind.DAY, Kind.POSITION)
+        return self.kind not in names
 
     @property
     def is_key(self) -> bool:
-        return self.kind in (Kind.NAME, Kind.LABEL, Kind.CYCLE, Kind.PERIOD, Kind.DAY)
+        return not (self.is_number or self.describes)
+
+    @property
+    def must_be_filled(self) -> bool:
+        return self.required and not self.may_be_empty
 
 
 @dataclass(frozen=True)
@@ -78,7 +91,7 @@ class TableSpec:
     @property
     def clean(self) -> Self:
         """The spec with only the columns that the table has after it is read."""
-        return replace(self, columns=tuple(each for each in self.columns if not each.stands_in_for))
+        return replace(self, columns=tuple(each for each in self.columns if not each.temporary))
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ def appended(
     table = find_table(text.grid, _RELEASED, options, Findings())
     if table is None:
         separator = ";" if options.decimal == "," else ","
-        names = [options.headers.get(name, name) for name in _RELEASED.names]
+        names = [options.headers.get(x.name, x.name) for x in _RELEASED.columns if x.required]
         header = _lines([names], separator, "\n").encode()
         return appended(place, header, rows, calendar, options)
 

@@ -11,7 +11,9 @@ from steadyplan.model.window import Window
 from steadyplan.plant.bom import Bill
 from steadyplan.plant.days_off import DaysOff
 from steadyplan.plant.definitions import COSTS
+from steadyplan.plant.routes import Routes, needs_routing
 from steadyplan.plant.tables import Tables
+from steadyplan.plant.tables import indices as indices
 
 # Fields of a problem, each from the column of the items table that has its name.
 _ITEM_RULES = (
@@ -61,11 +63,6 @@ class Series:
         return np.bincount(self.owners, self.values, minlength=owners).astype(float)
 
 
-def indices(column: "pd.Series[str]", names: tuple[str, ...]) -> Ints:
-    """Where each cell stands among the names, or -1."""
-    return pd.Index(names, dtype="str").get_indexer(pd.Index(column)).astype(np.int64)
-
-
 class Plant:
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
@@ -74,7 +71,15 @@ class Plant:
         self.actuals = Series.of(frames["actuals"], "demand", items)
         self.receipts = Series.of(frames["receipts"], "quantity", items)
         self.stock = Series.of(frames["stock"], "quantity", items)
-        self.firm = Series.of(frames["firm"], "production", items)
+        self.routes = Routes(tables) if needs_routing(frames) else None
+        firm = frames["firm"]
+        if self.routes:
+            named = firm[firm["route"] != ""].sort_values("period")
+            periods, lots = named["period"].to_numpy(np.int64), named["production"].to_numpy(float)
+            self._firm_by_route = Series(self.routes.numbers(named), periods, lots)
+            firm = firm.groupby(["item", "period"], as_index=False)[["production"]].sum()
+            firm["production"] = rounded(firm["production"])
+        self.firm = Series.of(firm, "production", items)
         self.days_off = DaysOff(tables)
         self.bill = Bill(tables)
         self.initial_stock = frames["items"]["initial_stock"].fillna(0).to_numpy(dtype=float)
@@ -111,7 +116,13 @@ class Plant:
             **self.bill.fields(periods),
         )
         labels = tuple(map(tables.calendar.label, periods))
-        return Window(cycle, start, interval, tables.items, labels, tables.resources, problem)
+        if routes := self.routes:
+            firm = self._firm_by_route.over(np.zeros(len(routes.names)), start, length)
+            problem = routes.applied_to(problem, firm)
+        names = tables.items, labels, tables.resources
+        return Window(
+            cycle, start, interval, *names, problem, routes=routes.names if routes else ()
+        )
 
     def counted_stock(self, period: int, otherwise: Floats) -> Floats:
         return self.stock.over(otherwise, period, 1)[:, 0]

@@ -5,12 +5,13 @@ from datetime import date
 import numpy as np
 
 from steadyplan.model.problem import Flags, Floats
-from steadyplan.plant.tables import Tables
+from steadyplan.plant.tables import Tables, stores
 
 
 class DaysOff:
     def __init__(self, tables: Tables) -> None:
         self._calendar, self._resources = tables.calendar, tables.resources
+        self._stores = stores(tables.frames)
         self._whole_plant: set[date] = set()
         self._own: dict[str, set[date]] = {resource: set() for resource in tables.resources}
         for day, resource in tables.frames["days_off"][["date", "resource"]].to_numpy():
@@ -18,8 +19,14 @@ class DaysOff:
         self.dates = sorted(self._whole_plant.union(*self._own.values()))
 
     def open_share(self, periods: range) -> Floats:
-        """By resource and period: the share of its working days on which the resource works."""
-        shares = [self._share(self._whole_plant | self._own[r], periods) for r in self._resources]
+        """By resource and period: the share of its working days on which the resource works.
+
+        A store holds as much on a day off as on any other.
+        """
+        shares = [
+            self._share(set() if r in self._stores else self._whole_plant | self._own[r], periods)
+            for r in self._resources
+        ]
         return np.reshape(shares, (len(self._resources), len(periods)))
 
     def closed(self, periods: range) -> Flags:

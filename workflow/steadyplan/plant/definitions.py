@@ -11,6 +11,7 @@ def _optional(kind: Kind, *names: str) -> tuple[Column, ...]:
 
 
 COSTS = ("production_cost", "holding_cost", "setup_cost")
+ROUTE_VALUES = ("production_cost", "setup_cost", "min_lot", "max_lot")
 _TARGETS = ("safety_stock", "max_stock")
 
 _ITEM = Column("item", Kind.NAME)
@@ -19,6 +20,7 @@ _PERIOD = Column("period", Kind.PERIOD)
 _DEMAND = Column("demand", Kind.QUANTITY)
 _QUANTITY = Column("quantity", Kind.QUANTITY)
 _PRODUCTION = Column("production", Kind.QUANTITY)
+_ROUTE = Column("route", Kind.LABEL, required=False, auto_detected=True)
 
 TABLE_SPECS = {
     spec.name: spec
@@ -50,6 +52,7 @@ TABLE_SPECS = {
                 ),
                 Column("yield", Kind.SHARE, required=False, positive=True, auto_detected=True),
                 Column("phantom", Kind.FLAG, required=False, auto_detected=True),
+                Column("family", Kind.LABEL, required=False, auto_detected=True, describes=True),
             ),
             required=True,
         ),
@@ -62,6 +65,7 @@ TABLE_SPECS = {
                 Column("capacity", Kind.AMOUNT),
                 *_optional(Kind.AMOUNT, "overtime"),
                 *_optional(Kind.MONEY, "overtime_cost"),
+                Column("carry_over", Kind.FLAG, required=False, auto_detected=True),
             ),
         ),
         TableSpec(
@@ -69,8 +73,16 @@ TABLE_SPECS = {
             (
                 _ITEM,
                 _RESOURCE,
+                _ROUTE,
                 Column("unit_time", Kind.AMOUNT),
                 *_optional(Kind.AMOUNT, "setup_time"),
+                Column(
+                    "space",
+                    Kind.AMOUNT,
+                    required=False,
+                    auto_detected=True,
+                    stands_in_for="unit_time",
+                ),
             ),
         ),
         TableSpec(
@@ -98,8 +110,17 @@ TABLE_SPECS = {
         ),
         TableSpec(
             "released",
-            # A plan's own lots may be larger than any number that it was made from.
-            (Column("cycle", Kind.CYCLE), _ITEM, _PERIOD, replace(_PRODUCTION, most=LARGEST_TOTAL)),
+            (
+                Column("cycle", Kind.CYCLE),
+                _ITEM,
+                _PERIOD,
+                # A plan's own lots may be larger than any number that it was made from.
+                replace(_PRODUCTION, most=LARGEST_TOTAL),
+                _ROUTE,
+                # A label, since an old release may name a resource that is gone.
+                Column("resource", Kind.LABEL, required=False, auto_detected=True),
+                Column("position", Kind.POSITION, required=False, auto_detected=True),
+            ),
             quantity="production",
             flows=True,
             # Those of a plan.csv.
@@ -126,7 +147,7 @@ TABLE_SPECS = {
         ),
         TableSpec(
             "firm",
-            (_ITEM, _PERIOD, _PRODUCTION),
+            (_ITEM, _PERIOD, _ROUTE, _PRODUCTION),
             quantity="production",
             flows=True,
             wide=True,
@@ -157,9 +178,37 @@ TABLE_SPECS = {
                 Column("quantity", Kind.AMOUNT),  # a trace of a component needs all its decimals
                 Column("per", Kind.AMOUNT, required=False, positive=True),
                 *_optional(Kind.PERIOD, "from", "until"),
-                Column("level", Kind.LABEL, required=False, stands_in_for="parent"),
+                Column("level", Kind.LABEL, required=False, stands_in_for="parent", temporary=True),
             ),
             quantity="quantity",
+            auto_detected=True,
+        ),
+        TableSpec(
+            "routes",
+            (
+                _ITEM,
+                Column("route", Kind.LABEL),
+                *_optional(Kind.MONEY, "production_cost", "setup_cost"),
+                *_optional(Kind.QUANTITY, "min_lot", "max_lot"),
+            ),
+            needs_one_of=ROUTE_VALUES,
+            auto_detected=True,
+        ),
+        TableSpec(
+            "changeovers",
+            (
+                _RESOURCE,
+                Column("from", Kind.NAME, may_be_empty=True),
+                Column("to", Kind.NAME, may_be_empty=True),
+                *_optional(Kind.AMOUNT, "time"),
+                *_optional(Kind.MONEY, "cost"),
+            ),
+            needs_one_of=("time", "cost"),
+            auto_detected=True,
+        ),
+        TableSpec(
+            "current_setup",
+            (_RESOURCE, replace(_ITEM, may_be_empty=True, describes=True)),
             auto_detected=True,
         ),
     )

@@ -1,5 +1,7 @@
 """What a clean input table is, as pandera schemas. Periods are positions on the calendar."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 from pandera import pandas as pa
@@ -21,27 +23,21 @@ def _a_multiple_fits(items: pd.DataFrame) -> "pd.Series[bool]":
     return ~(too_large & _lots_in_order(items) & (items["max_lot"] > 0))
 
 
+# What the lot rules of an item or a route must obey, and which rows do.
+LOT_RULES: dict[str, Callable[[pd.DataFrame], "pd.Series[bool]"]] = {
+    "min_lot must not be above max_lot": _lots_in_order,
+    "a multiple of lot_multiple must lie between min_lot and max_lot": _a_multiple_fits,
+    # ERP systems write 0 for no limit, and here it would forbid making the item.
+    "max_lot must be above 0, or empty for no limit": lambda items: items["max_lot"] != 0,
+}
 _ACROSS_COLUMNS = {
-    "items": [
-        pa.Check(_lots_in_order, ignore_na=False, error="min_lot must not be above max_lot"),
-        pa.Check(
-            _a_multiple_fits,
-            ignore_na=False,
-            error="a multiple of lot_multiple must lie between min_lot and max_lot",
-        ),
-        pa.Check(
-            # ERP systems write 0 for no limit, and here it would forbid making the item.
-            lambda items: items["max_lot"] != 0,
-            ignore_na=False,
-            error="max_lot must be above 0, or empty for no limit",
-        ),
-    ]
+    "items": [pa.Check(holds, ignore_na=False, error=rule) for rule, holds in LOT_RULES.items()]
 }
 
 
 def _column(column: Column) -> pa.Column:
-    if column.is_key:
-        dtype = "Int64" if column.kind is Kind.PERIOD else None
+    if not column.is_number:
+        dtype = "Int64" if column.kind in (Kind.PERIOD, Kind.POSITION) else None
         return pa.Column(dtype, nullable=not column.required)
     least = -column.most if column.signed else 0
     most = 1 if column.kind is Kind.SHARE else column.most

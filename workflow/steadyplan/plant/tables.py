@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from steadyplan.model.arrays import Ints
 from steadyplan.plant.accounts import Account
 from steadyplan.plant.calendar.calendars import Calendar
 
@@ -27,3 +29,13 @@ class Tables:
     # The most important notices: data that was probably meant for the plan is missing or counted
     # twice.
     alarms: tuple[str, ...] = ()
+
+
+def indices(column: "pd.Series[str]", names: tuple[str, ...]) -> Ints:
+    """Where each cell stands among the names, or -1."""
+    return pd.Index(names, dtype="str").get_indexer(pd.Index(column)).astype(np.int64)
+
+
+def stores(frames: Mapping[str, pd.DataFrame]) -> list[str]:
+    """The resources on which stock takes space."""
+    return sorted(frames["usage"]["resource"][frames["usage"]["space"] > 0].unique())

@@ -163,7 +163,12 @@ def _check_size(plant: Plant, openings: list[_Opening], horizon: int) -> None:
             f"The forecast spans {max(lengths):,} periods, past the limit of {MAX_PERIODS} for a "
             "window. Give a horizon, or a later start"
         )
-    for noun, owners in (("item", plant.tables.items), ("link", plant.bill.links)):
+    routes = plant.routes.names if plant.routes else ()
+    for noun, owners in (
+        ("item", plant.tables.items),
+        ("link", plant.bill.links),
+        ("route", routes),
+    ):
         if (cells := sum(lengths) * len(owners)) > MAX_CELLS:
             raise InputError(
                 f"The run's windows hold {cells:,} {noun}-periods, past the limit of "
@@ -223,6 +228,10 @@ def _cycle(
         stock = plant.nothing if carry_stock else plant.counted_stock(opening.start, plant.nothing)
     forecast = opening.version.demand
     window = plant.window(number, opening.periods(horizon), opening.interval, forecast, stock)
+    if number > 1 and (routing := window.problem.routing):
+        # The current setups are those of the run's start.
+        routing = replace(routing, set_up=np.zeros_like(routing.set_up))
+        window = replace(window, problem=replace(window.problem, routing=routing))
     if whole:
         window = replace(window, problem=in_whole_units(window.problem))
     if not carry_stock:

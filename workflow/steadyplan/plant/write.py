@@ -3,7 +3,7 @@
 import pandas as pd
 
 from steadyplan.files.csv_output import csv_bytes
-from steadyplan.files.table_spec import Kind, TableSpec
+from steadyplan.files.table_spec import Column, Kind, TableSpec
 from steadyplan.plant.calendar.calendars import Calendar, Days
 from steadyplan.plant.definitions import TABLE_SPECS
 from steadyplan.plant.reading.options import FORMAT, WEEK_STARTS
@@ -25,7 +25,18 @@ def table_files(tables: Tables) -> dict[str, bytes]:
     if len(tables.frames["orders"]):
         # An order without a number may happen to equal the sum of the others.
         options += "orders: {totals: none}\n"
+    usage = tables.frames["usage"]
+    if (usage["route"] != "").any():
+        options += "usage: {route: route}\n"  # it is known to be ours, whatever it looks like
     return files | {"tables.yaml": options.encode()}
+
+
+def _is_offered(column: Column, frame: pd.DataFrame) -> bool:
+    """An empty table shows the columns that could be filled in, except auto-detected ones.
+
+    `audit` compares these bytes with those of earlier releases, which did not have them.
+    """
+    return frame.empty and not column.auto_detected
 
 
 def _table_bytes(spec: TableSpec, frame: pd.DataFrame, calendar: Calendar) -> bytes:
@@ -35,8 +46,9 @@ def _table_bytes(spec: TableSpec, frame: pd.DataFrame, calendar: Calendar) -> by
         if column.kind is Kind.PERIOD:
             labels = {position: calendar.label(position) for position in values.dropna().unique()}
             columns[column.name] = [labels.get(position, "") for position in values.tolist()]
-        # An empty table shows every column that could be filled in.
-        elif frame.empty or (values.notna() & (values != "")).any():
+        elif (
+            column.required or (values.notna() & (values != "")).any() or _is_offered(column, frame)
+        ):
             columns[column.name] = values.tolist()
     if spec.needs_one_of and len(columns) == len(spec.keys):
         return csv_bytes(spec.names, [])

@@ -69,12 +69,13 @@ def _row_of_units(table: RawTable, registers: dict[str, Register], findings: Fin
     """Words such as pcs or EUR right under the header, in a row with no real item or period."""
     first: Flags = table.rows == (table.rows[0] if len(table.rows) else 0)
     row = table.take(first)
-    numeric = [each.name for each in table.spec.columns if not each.is_key]
+    numeric = [each.name for each in table.spec.columns if each.is_number]
     cells = [cell for name in numeric if name in row.columns for cell in row.columns[name].distinct]
     units = [cell for cell in cells if cell != ""]
     if not units or not all(isinstance(cell, str) and not is_number(cell) for cell in units):
         return np.zeros_like(first)
-    keys = {key: row.columns[key].cell(0) for key in table.spec.keys if key in row.columns}
+    sure = [each.name for each in table.spec.columns if each.is_key and not each.auto_detected]
+    keys = {key: row.columns[key].cell(0) for key in sure if key in row.columns}
     keys.pop(table.across or "", None)
     undated = "period" in keys and keys["period"] != "" and not looks_like_period(keys["period"])
     for key, cell in keys.items():

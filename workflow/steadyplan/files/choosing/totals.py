@@ -48,7 +48,7 @@ def total_rows(
     if table.options.totals == "none" or not len(totals):
         return totals
     for column in table.spec.columns:
-        if column.is_key and column.kind is not Kind.LABEL and column.name in table.columns:
+        if not column.is_number and column.kind is not Kind.LABEL and column.name in table.columns:
             totals |= _named_total(table, column.name, registers.get(column.name))
     if (nameless := table.names.blank).any():
         for raw in other_columns(table).values():
@@ -67,7 +67,7 @@ def _named_total(table: RawTable, name: str, register: Register | None) -> Flags
         return totals
     # This table defines the names, and an item may be called Total, so only the numbers can tell.
     numbers = read_numbers(table, Findings())
-    required = [each.name for each in table.spec.columns if each.required and not each.is_key]
+    required = [each.name for each in table.spec.columns if each.required and each.is_number]
     for values in map(numbers.__getitem__, required):
         others = values[~column.where(is_total)]
         totals &= np.isnan(values) | (np.isclose(values, np.nansum(others)) & (len(others) > 1))

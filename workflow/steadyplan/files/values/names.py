@@ -40,6 +40,13 @@ def appearance(name: str) -> str:
     return re.sub("[\u00a0\u202f]", " ", unicodedata.normalize("NFC", name))
 
 
+def read_position(cell: object) -> int:
+    digits = re.fullmatch(r"0*([1-9][0-9]{0,8})(?:[.,]0)?", str(cell))
+    if not digits:
+        raise BadCell("is not a position. Write a whole number from 1")
+    return int(digits[1])
+
+
 class Register:
     """The names that one table defines, and that the others must use."""
 
@@ -77,3 +84,20 @@ class Register:
         self._hints_left -= 1
         meant = near_miss(name, self.names) if self._hints_left >= 0 else None
         return f"Add it there, or did you mean {quoted(meant)}?" if meant else "Add it there"
+
+
+class Groups(Register):
+    """The items and their families. A name that is both is spelt as the item is."""
+
+    def __init__(self, items: Register, families: Iterable[str]) -> None:
+        others = [name for name in families if name and not items.find(name)]
+        super().__init__([*items.names, *others], items.table)
+
+    def read(self, cell: object) -> str:
+        name = read_name(cell)
+        if known := self.find(name):
+            return known
+        raise BadCell(
+            f"is not an item or a family in the {self.table} table, and only an empty cell means "
+            f"any item. {self._advice(name)}"
+        )

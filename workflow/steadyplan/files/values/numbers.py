@@ -106,7 +106,7 @@ def read_number(cell: object, mark: str | None, *, expects_point: bool = False) 
 
 def read_numbers(table: RawTable, findings: Findings) -> dict[str, Floats]:
     """Every numeric column of the table's spec, and `minus`, with NaN for what is not given."""
-    numeric = [column for column in table.spec.columns if not column.is_key]
+    numeric = [column for column in table.spec.columns if column.is_number]
     given = dict(table.columns)
     if table.options.minus and (minus := table.headed(table.options.minus)):
         numeric.append(Column("minus", Kind.QUANTITY, required=False))

@@ -9,7 +9,10 @@ from dataclasses import replace
 from steadyplan.files.findings import Findings
 from steadyplan.files.raw import RawTable
 from steadyplan.files.spelling import quoted
+from steadyplan.files.table_spec import Kind
+from steadyplan.files.values.names import read_name, read_position
 from steadyplan.files.values.numbers import read_numbers
+from steadyplan.plant.reading.lines.usage import other_meanings
 from steadyplan.plant.reading.unrecognised import WITHOUT
 from steadyplan.wording import first_few
 
@@ -38,19 +41,24 @@ def without_foreign_columns(table: RawTable, findings: Findings) -> RawTable:
     def faults_with(*names: str) -> list[str]:
         trial = Findings()
         read_numbers(_without(table, set(given) - set(names)), trial)
+        for column in table.spec.columns:
+            if column.name in names and not column.is_number:
+                read = read_position if column.kind is Kind.POSITION else read_name
+                table.columns[column.name].parse(read, trial)
         return trial.faults
 
     known = faults_with() if given else []
-    foreign = set()
+    foreign, owner = set(), "ITEM" if table.spec.name == "items" else "ROW"
     for name in given:
-        if faults := [fault for fault in faults_with(name) if fault not in known]:
+        faults = [fault for fault in faults_with(name) if fault not in known]
+        if faults := faults or other_meanings(table, name):
             foreign.add(name)
             place, title = table.grid.place, table.titles[table.positions[name]]
             findings.alarms.append(
-                f"{place}: column {quoted(title)} is NOT READ, so NO ITEM has a {name}: "
-                f"{reasons(place, Findings(faults))}. If it is the {name}, correct it; "
-                f"`{table.spec.name}: {{{name}: {title}}}` in tables.yaml makes such faults "
-                "errors. If it is something else, list it under `ignore`"
+                f"{place}: column {quoted(title)} is NOT READ, so NO {owner} has a {name}: "
+                f"{reasons(place, Findings(faults))}. If it is the {name}, correct it; with "
+                f"`{table.spec.name}: {{{name}: {title}}}` in tables.yaml it is always read, and "
+                "its faults are errors. If it is something else, list it under `ignore`"
             )
             # Leaving it out may cause other faults, such as a phantom's empty costs.
             findings.guesses.append(findings.alarms[-1])

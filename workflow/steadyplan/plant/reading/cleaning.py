@@ -15,7 +15,7 @@ from steadyplan.files.limits import MAX_CYCLES, MAX_ITEMS, MAX_RESOURCES
 from steadyplan.files.raw import BadCell, RawColumn, RawTable
 from steadyplan.files.spelling import natural_key, quoted
 from steadyplan.files.table_spec import UNIT, Column, Kind, TableSpec
-from steadyplan.files.values.names import Register, appearance, read_name
+from steadyplan.files.values.names import Register, appearance, read_name, read_position
 from steadyplan.files.values.numbers import as_written
 from steadyplan.files.values.periods import as_date, proven_date_order, read_label
 from steadyplan.model.problem import Flags, Floats, Ints, rounded
@@ -32,6 +32,7 @@ from steadyplan.plant.reading.calendar_checks import (
     check_not_monthly,
     labels_of,
 )
+from steadyplan.plant.reading.lines.usage import with_timeless_stores
 from steadyplan.plant.reading.options import CalendarOptions
 from steadyplan.plant.reading.quantities import Factors, Quantities, row_factors, unit_name
 from steadyplan.plant.reading.repeats import Repeats
@@ -46,8 +47,9 @@ _ORDERS: dict[Kind, Callable[[Any], Any]] = {
     Kind.DAY: str,
     Kind.CYCLE: cycle_order,
     Kind.PERIOD: int,
+    Kind.POSITION: int,
 }
-_DTYPES = dict.fromkeys(_ORDERS, "str") | {Kind.PERIOD: "Int64"}
+_DTYPES = dict.fromkeys(_ORDERS, "str") | {Kind.PERIOD: "Int64", Kind.POSITION: "Int64"}
 _NONE = -1  # the rank of a key that is not given
 
 
@@ -60,7 +62,9 @@ class _Key:
 
     def series(self, kind: Kind, chosen: Ints) -> "pd.Series[Any]":
         # The rank of a key that is not given picks the last value.
-        values = pd.Series([*self.values, None if kind is Kind.PERIOD else ""], dtype=_DTYPES[kind])
+        values = pd.Series(
+            [*self.values, "" if _DTYPES[kind] == "str" else None], dtype=_DTYPES[kind]
+        )
         return values.take(self.ranks[chosen]).reset_index(drop=True)
 
 
@@ -83,6 +87,8 @@ class Cleaner:
     accounts: list[Account] = field(default_factory=list)
     # Each table's rows of data, for checks that involve more than one table.
     rows: dict[str, RawTable] = field(default_factory=dict)
+    # By table: for each row of its frame, the first of those rows that it was made from.
+    origins: dict[str, Ints] = field(default_factory=dict)
 
     def clean(self, table: RawTable, *, sets_calendar: bool = False) -> pd.DataFrame:
         """The frame is valid only if no fault was found."""
@@ -90,7 +96,7 @@ class Cleaner:
         table = chosen_rows(table, self.registers, factors, self.findings)
         table = self.rows[table.spec.name] = without_foreign_columns(table, self.findings)
         frame, steps = (
-            self._cleaned(with_free_phantoms(table), sets_calendar)
+            self._cleaned(with_timeless_stores(with_free_phantoms(table)), sets_calendar)
             if len(table.rows)
             else (empty_frame(table.spec), {})
         )
@@ -119,7 +125,7 @@ class Cleaner:
         keys = {
             column.name: self._key(table, column, date_order, calendar)
             for column in spec.columns
-            if column.is_key
+            if not column.is_number
         }
         amounts = Quantities(table, self.findings)
         if spec.name == "capacity" and "period" in table.columns and isinstance(calendar, Dated):
@@ -128,6 +134,7 @@ class Cleaner:
         if "item" in keys:
             amounts.convert(keys["item"].values, keys["item"].ranks, self.factors)
         frame, kept = self._one_to_a_key(table, keys, amounts.numbers, calendar, date_order)
+        self.origins[spec.name] = kept
         if spec.flows:
             amounts.net(frame)
         self._validate(table, frame, kept)
@@ -154,8 +161,8 @@ class Cleaner:
         """The frame, and the first row of each key."""
         spec = table.spec
         sound = np.flatnonzero(_has_keys(table, keys))
-        order = sound[np.lexsort([key.ranks[sound] for key in reversed(keys.values())])]
-        ranks = np.array([key.ranks[order] for key in keys.values()])
+        order = sound[np.lexsort([keys[name].ranks[sound] for name in reversed(spec.keys)])]
+        ranks = np.array([keys[name].ranks[order] for name in spec.keys])
         is_first = np.diff(ranks, prepend=_NONE - 1).any(axis=0)
         kept = order[is_first]
         values = {name: column[kept] for name, column in numbers.items()}
@@ -170,7 +177,7 @@ class Cleaner:
                 values[spec.quantity] = as_written(rounded(sums))
         kinds = {column.name: column.kind for column in spec.columns}
         columns = {name: key.series(kinds[name], kept) for name, key in keys.items()}
-        return pd.DataFrame(columns | values), kept
+        return pd.DataFrame(columns | values)[spec.clean.names], kept
 
     def _validate(self, table: RawTable, frame: pd.DataFrame, kept: Ints) -> None:
         # A cell that could not be read has been named already.
@@ -214,6 +221,8 @@ class Cleaner:
             parsed = self._names(table, column.name)
         elif column.kind is Kind.LABEL:
             parsed = raw.parse(unit_name if column.name == UNIT else _label, self.findings)
+        elif column.kind is Kind.POSITION:
+            parsed = raw.parse(read_position, self.findings)
         elif column.kind is Kind.DAY:
             parsed = raw.parse(partial(_day, date_order), self.findings)
         elif column.kind is Kind.CYCLE:
@@ -241,7 +250,7 @@ class Cleaner:
             # These may well hold items that are not planned.
             lenient = table.spec.name in ("released", "units")
             return raw.parse(known.read_past if lenient else known.read, self.findings)
-        _check_count(table, noun, raw, _NAME_LIMITS[noun])
+        _check_count(table, noun, raw, _NAME_LIMITS.get(noun, 2 * MAX_ITEMS))
         names = raw.parse(read_name, self.findings)
         register = Register(filter(None, names), table.spec.name)
         if _DEFINES.get(table.spec.name) == noun:
@@ -278,7 +287,7 @@ def _has_keys(table: RawTable, keys: dict[str, _Key]) -> Flags:
     sound = np.ones(len(table.rows), dtype=bool)
     for column in table.spec.columns:
         if column.is_key and (raw := table.columns.get(column.name)):
-            sound &= (keys[column.name].ranks != _NONE) | (raw.blank & (not column.required))
+            sound &= (keys[column.name].ranks != _NONE) | (raw.blank & (not column.must_be_filled))
     return sound
 
 

@@ -13,7 +13,7 @@ from steadyplan.files.formats.grid import Grid, grid_of_frame
 from steadyplan.files.headers import find_table, has_columns
 from steadyplan.files.raw import RawTable
 from steadyplan.files.spelling import near_miss, quoted
-from steadyplan.files.values.names import Register
+from steadyplan.files.values.names import Groups, Register
 from steadyplan.plant.accounts import Account
 from steadyplan.plant.calendar.calendars import Dated
 from steadyplan.plant.definitions import TABLE_SPECS
@@ -23,6 +23,7 @@ from steadyplan.plant.reading.bill.lines import clean_bill
 from steadyplan.plant.reading.bill.phantoms import settled_phantoms
 from steadyplan.plant.reading.calendar_checks import calendar_notices
 from steadyplan.plant.reading.cleaning import Cleaner, empty_frame
+from steadyplan.plant.reading.lines.settling import settled_lines
 from steadyplan.plant.reading.loading import Loader
 from steadyplan.plant.reading.options import Options, options_from
 from steadyplan.plant.reading.plans import joined_releases
@@ -92,6 +93,9 @@ class _Reading:
                 self._frames[name] = self._frame(name, grids)
                 if name == "capacity":
                     cleaner.registers.setdefault("resource", Register([], name))
+            if name == "items" and (items := cleaner.registers.get("item")):
+                groups = Groups(items, self._frames[name]["family"].unique())
+                cleaner.registers |= {"from": groups, "to": groups}
             if name == "units" and len(self._frames[name]):
                 cleaner.factors = factors_of(self._frames[name], self._frames["items"])
 
@@ -166,6 +170,7 @@ class _Reading:
                 "in the capacity table"
             )
         if not findings.faults:
+            frames |= settled_lines(frames, cleaner)
             frames |= settled_phantoms(frames, cleaner.rows, findings)
         findings.raise_faults()
         assert calendar is not None

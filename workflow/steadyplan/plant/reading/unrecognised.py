@@ -13,6 +13,9 @@ WITHOUT = {
     "days_off": "NO DAYS OFF",
     "units": "NO UNITS CONVERTED",
     "bom": "NO BILL OF MATERIALS",
+    "routes": "NO COSTS OR LOT RULES BY ROUTE",
+    "changeovers": "NO CHANGEOVERS",
+    "current_setup": "NO CURRENT SETUPS",
 }
 _MOST_NAMED = 20
 

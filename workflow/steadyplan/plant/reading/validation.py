@@ -38,9 +38,9 @@ def check_filled(table: RawTable, findings: Findings) -> None:
     for column in table.spec.columns:
         raw = table.columns.get(column.name)
         # Rows without a cycle can't be placed among rows with one.
-        if raw and (column.required or (column.kind is Kind.CYCLE and not raw.blank.all())):
+        if raw and (column.must_be_filled or (column.kind is Kind.CYCLE and not raw.blank.all())):
             blank = raw.cells_of(raw.blank)
-            advice = f"its {column.name}" if column.is_key else "a number here, 0 for none"
+            advice = "a number here, 0 for none" if column.is_number else f"its {column.name}"
             faults = (f"{raw.place(at)}: is empty. Every row needs {advice}" for at in blank)
             findings.add(faults, len(blank))
 

@@ -10,6 +10,7 @@ from steadyplan.errors import InputError
 from steadyplan.files.limits import MAX_LEVELS
 from steadyplan.model.level_codes import low_level_codes
 from steadyplan.plant.bom import LONGEST_PATH, path
+from steadyplan.plant.tables import stores
 from steadyplan.wording import counted, listed
 
 
@@ -45,9 +46,11 @@ def described(bom: pd.DataFrame, levels: int, frames: Mapping[str, pd.DataFrame]
     parents, components = set(bom["parent"].unique()), set(bom["component"].unique())
     items, forecast = frames["items"], frames["forecast"]
     sold = components.intersection(forecast["item"][forecast["demand"] > 0].unique())
+    usage = frames["usage"]
+    made = set(usage["item"][~usage["resource"].isin(stores(frames))])
     counts = [
         counted(len(parents - components), "top item"),
-        counted(len(components - parents - set(frames["usage"]["item"])), "bought component"),
+        counted(len(components - parents - made), "bought component"),
     ]
     if phantoms := int((items["phantom"] == 1).sum()):
         counts.append(counted(phantoms, "phantom"))

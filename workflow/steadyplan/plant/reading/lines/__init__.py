@@ -1,0 +1,1 @@
+"""Reading routes, changeovers, carry-over and stores."""
