@@ -5,10 +5,13 @@ import pytest
 
 from steadyplan.model.capacity import CAPACITY
 from steadyplan.model.cost import cost
+from steadyplan.model.lines.assignment import assigned
+from steadyplan.model.lots import lot_at_least
 from steadyplan.model.plan import Plan
 from steadyplan.model.stock import exploded, inventory
 from steadyplan.model.stock_limits import usable_stock
 from steadyplan.planner.undoing import Trial, Undoing
+from tests.line_plants import with_lines
 from tests.plants import random_earlier, random_problem, with_bill, with_stock_rules
 
 
@@ -32,10 +35,10 @@ def test_every_harm_and_cost_is_that_of_the_whole_plant(seed):
     trials = [Trial(item, (t, u)) for item in range(4) for t in range(5) for u in (t, t // 2)]
     before = distances(problem, planned)
     for trial, outcome in zip(
-        trials, Undoing(problem, planned, released).outcomes(trials), strict=True
+        trials, Undoing(problem, Plan.of(planned), released).outcomes(trials), strict=True
     ):
         lots = planned.copy()
-        lots[trial] = released[trial]
+        lots[trial[:2]] = released[trial[:2]]
         extra = cost(problem, Plan.of(lots)) - cost(problem, Plan.of(planned))
         assert outcome.extra_cost == pytest.approx(extra, abs=1e-3)
 
@@ -54,3 +57,21 @@ def test_every_harm_and_cost_is_that_of_the_whole_plant(seed):
             already = max(before[fault][of, period], 0) if fault == "shortage" else 0
             assert worse[fault][of, period]
             assert amount == pytest.approx(after[fault][of, period] - already, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_undoing_all_of_an_item_on_lines_gives_the_cost_and_load_of_the_release(seed):
+    problem = random_problem(seed, items=4)
+    problem = with_lines(with_bill(problem, seed) if seed % 3 else problem, seed)
+    released, other = (
+        lot_at_least(problem, x) for x in np.nan_to_num(random_earlier(problem, seed))
+    )
+    was, item = assigned(problem, released), seed % 4
+    now = assigned(problem, np.where(np.arange(4)[:, None] == item, other, released), was.runs)
+    [outcome] = Undoing(problem, now, released, was.runs).outcomes([Trial(item, range(5))])
+    assert outcome.extra_cost == pytest.approx(cost(problem, was) - cost(problem, now), abs=1e-3)
+    before, after = (-CAPACITY.slack(problem, each) for each in (now, was))
+    first = np.argwhere((after > before.clip(0) + 1e-4).T)[:1]
+    assert [harm[1:] for harm in outcome.harms if harm.fault == "capacity"] == [
+        (r, t, pytest.approx(after[r, t], abs=1e-4)) for t, r in first
+    ]

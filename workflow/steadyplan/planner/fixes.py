@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 
-from steadyplan.model.capacity import CAPACITY, room_for, uncapacitated
+from steadyplan.model.capacity import CAPACITY, uncapacitated
 from steadyplan.model.lots import lot_at_least, lot_at_most
-from steadyplan.model.problem import Floats, Problem
+from steadyplan.model.problem import Flags, Floats, Problem
 from steadyplan.model.stock import (
     QUANTITY_TOLERANCE,
     at_start,
@@ -21,11 +21,13 @@ from steadyplan.model.stock import (
 )
 from steadyplan.model.stock_limits import usable_stock
 from steadyplan.model.window import Window
+from steadyplan.planning.room import Room, units_in
+from steadyplan.planning.run_lists import route_name
 from steadyplan.planning.shortages import Shortage
 from steadyplan.policies.base import Decision
 from steadyplan.wording import listed, quantity
 
-_Lots = dict[tuple[int, int], float]  # by item and period
+_Lots = dict[tuple[int, int], float]  # by route and period. Without a routing, a route is an item
 
 
 @dataclass(frozen=True)
@@ -35,11 +37,13 @@ class LargerLot:
     planned: float
     needed: float
     overloads: tuple[str, ...] = ()  # the resources that have no room for it
+    route: str | None = None  # with a routing, `planned` and `needed` are this route's lot
 
     def __str__(self) -> str:
         was, now = quantity(self.planned), quantity(self.needed)
         room = f", and make room for it on {listed(self.overloads)}" * bool(self.overloads)
-        return f"raise {self.item} in period {self.period} from {was} to {now}{room}"
+        on = f" on {self.route}" * bool(self.route)
+        return f"raise {self.item}{on} in period {self.period} from {was} to {now}{room}"
 
 
 def fixes(
@@ -63,21 +67,28 @@ def fixes(
         # The cheapest lot may be too early for its components, so the latest is tried next.
         for trial, latest_first in product(trials, (False, True)):
             lots = trial.lots_for(item, period, late[item, period], latest_first)
-            if any(lot > highest[cell] + QUANTITY_TOLERANCE for cell, lot in lots.items()):
-                found[shortage] = lots
+            if trial.passes_the_fence(lots):
+                found[shortage] = _named(window, fitting.room, lots, item, period)
                 break
-    spare = CAPACITY.slack(window.problem, decision.plan) + CAPACITY.tolerance(window.problem)
-    return {each: _named(window, decision.production, spare, lots) for each, lots in found.items()}
+    return found
 
 
-def _named(window: Window, production: Floats, spare: Floats, lots: _Lots) -> list[LargerLot]:
-    left, named = spare.copy(), []
-    for (i, t), lot in lots.items():
-        was = float(production[i, t])
-        added = CAPACITY.usage_of_lots(window.problem, i, lot - was, was == 0)
+def _named(window: Window, room: Room, lots: _Lots, item: int, period: int) -> list[LargerLot]:
+    """For the shortage of this item in this period."""
+    problem, named = window.problem, []
+    left, storable = room.spare + CAPACITY.tolerance(problem), room.in_stores(item)[:, : period + 1]
+    for (x, t), lot in lots.items():
+        i, was = room.item[x], float(room.lots[x, t])
+        added = room.routes.unit_time[x] * (lot - was) + room.setup_time[x, :, t]
         left[:, t] -= added
-        full = [window.resources[r] for r in np.flatnonzero((added > 0) & (left[:, t] < 0))]
-        named.append(LargerLot(window.items[i], window.periods[t], was, lot, tuple(full)))
+        is_full = (added > 0) & (left[:, t] < 0)
+        if i == item:
+            kept = storable[:, t + problem.lead_time[i] :]
+            kept -= problem.yield_[i] * (lot - was)
+            is_full |= (kept < -QUANTITY_TOLERANCE).any(axis=1)
+        full = tuple(compress(window.resources, is_full))
+        route = (route_name(window, x) or None) if problem.routing else None
+        named.append(LargerLot(window.items[i], window.periods[t], was, lot, full, route))
     return named
 
 
@@ -85,71 +96,86 @@ class _Trial:
     """A copy of the plan in which lots are raised one by one, with its stock and spare capacity."""
 
     def __init__(self, problem: Problem, decision: Decision, highest: Floats) -> None:
-        production = decision.production
-        flat = exploded(problem, production)
-        self._problem, self._production = problem, production
+        production, self.room = decision.production, Room(problem, decision.plan)
+        flat, room = exploded(problem, production).without_routing, self.room
+        self._problem, self._production, self._highest = problem, production, highest
         self._alone = cache(lambda item: flat.for_items(np.array([item])))
+        self._routes = cache(lambda item: room.routes.for_items(np.flatnonzero(room.item == item)))
+        self._in_stores = cache(lambda item: room.in_stores(item).min(axis=0, initial=np.inf))
         self._links_from = cache(lambda item: np.flatnonzero(problem.parent == item))
         self._stock_limit = np.minimum(problem.max_stock, usable_stock(flat))
         self._may_fall = np.isnan(highest) & problem.may_start & (production > 0)
-        self._as_planned = inventory(problem, production), CAPACITY.slack(problem, decision.plan)
-        self._lots = production.copy()
-        self._stock, self._spare = (each.copy() for each in self._as_planned)
+        self._planned_stock = inventory(problem, production)
+        self._lots, self._stock = room.lots.copy(), self._planned_stock.copy()
+        self._spare = room.spare.copy()
         self._raised: _Lots = {}
 
     def lots_for(self, item: int, period: int, units: float, latest_first: bool) -> _Lots:
         """The new lots that add these units by then. Empty if none fit."""
         is_supplied = self._supply(item, period, units, latest_first)
-        raised, self._raised = self._raised, {}
-        stock, spare = self._as_planned
-        for i, t in raised:
-            rows = [i, *self._problem.component[self._links_from(i)]]
-            self._lots[i, t], self._spare[:, t] = self._production[i, t], spare[:, t]
-            self._stock[rows] = stock[rows]
+        raised, self._raised, room = self._raised, {}, self.room
+        for x, t in raised:
+            rows = [room.item[x], *self._problem.component[self._links_from(room.item[x])]]
+            self._lots[x, t], self._spare[:, t] = room.lots[x, t], room.spare[:, t]
+            self._stock[rows] = self._planned_stock[rows]
         return raised if is_supplied else {}
 
+    def passes_the_fence(self, lots: _Lots) -> bool:
+        totals: _Lots = {}
+        for (x, t), lot in lots.items():
+            cell = int(self.room.item[x]), t
+            totals[cell] = totals.get(cell, self._production[cell]) - self.room.lots[x, t] + lot
+        return any(lot > self._highest[cell] + QUANTITY_TOLERANCE for cell, lot in totals.items())
+
     def _supply(self, item: int, period: int, units: float, latest_first: bool) -> bool:
-        problem = self._problem
+        problem, rows = self._problem, self.room.of(item)
         while units > QUANTITY_TOLERANCE:
             lots = self._largest_useful(item, period, units)
-            more = lots - self._lots[item]
-            if not (starts := np.flatnonzero(more > QUANTITY_TOLERANCE)).size:
+            more = lots - self._lots[rows]
+            routes, starts = useful = np.nonzero(more > QUANTITY_TOLERANCE)
+            if not starts.size:
                 return False
-            added, start = more * problem.yield_[item], starts[-1]
-            if not latest_first:
-                held = at_start(self._alone(item), to_the_end(problem.holding_cost[[item]]))[0]
-                cost = problem.production_cost[item] * more + held * added
-                cost += problem.setup_cost[item] * (self._lots[item] == 0)
-                left = (units - QUANTITY_TOLERANCE - added).clip(0)
-                start = starts[np.lexsort((cost[starts], left[starts]))[0]]
-            if not self._raise(item, int(start), float(lots[start]), latest_first):
+            added = more * problem.yield_[item]
+            held = at_start(self._alone(item), to_the_end(problem.holding_cost[[item]]))
+            cost = self.room.routes.production_cost[rows] * more + held * added
+            cost += self.room.setup_cost[rows] * self._is_as_planned(rows)
+            left = (units - QUANTITY_TOLERANCE - added).clip(0)
+            best = np.lexsort((cost[useful], left[useful], -starts * latest_first))[0]
+            route, start = int(routes[best]), int(starts[best])
+            if not self._raise(rows.start + route, start, float(lots[route, start]), latest_first):
                 return False
-            units -= added[start]
+            units -= added[route, start]
         return True
 
+    def _is_as_planned(self, rows: slice) -> Flags:
+        """Where a larger lot has still to pay for any setup or changeover that it needs."""
+        return np.asarray(self._lots[rows] == self.room.lots[rows])
+
     def _largest_useful(self, item: int, period: int, units: float) -> Floats:
-        """For each start that is in time, the lot that adds these units, or as many as fit."""
-        alone, lots = self._alone(item), self._lots[item]
-        starts, lead_time = np.arange(len(lots)), int(alone.lead_time[0])
-        own_load = CAPACITY.usage_of_lots(alone, 0, lots, lots > 0).T
-        room = self._stock_limit[item] - self._stock[item]
+        """By route and start that is in time, the lot that adds these units, or as many as fit."""
+        alone, routes, rows = self._alone(item), self._routes(item), self.room.of(item)
+        lots, is_unpaid = self._lots[rows], self._is_as_planned(rows)
+        starts, lead_time = np.arange(lots.shape[1]), int(alone.lead_time[0])
+        stock_limit = self._planned_stock[item] + self._in_stores(item)
+        room = np.minimum(self._stock_limit[item], stock_limit) - self._stock[item]
         # A later lot outside the fence makes up the shortage now, and would be lowered to match.
         later = np.flatnonzero(self._may_fall[item] & (starts > period - lead_time))
-        room[later.min(initial=len(lots)) + lead_time :] = np.inf
-        most = np.minimum(
-            room_for(alone, self._spare + own_load),
-            lots + at_start(alone, least_ahead(room[None])) / alone.yield_,
-        )
-        enough = lot_at_least(alone, lots[None] + units / alone.yield_)
+        room[later.min(initial=len(starts)) + lead_time :] = np.inf
+        setup_time = self.room.setup_time[rows] * is_unpaid[:, None]
+        fits = units_in(self._spare.clip(0) - setup_time, routes.unit_time).min(1, initial=np.inf)
+        most = lots + np.minimum(fits, at_start(alone, least_ahead(room[None])) / alone.yield_)
+        least = self.room.least_run[rows]
+        enough = lot_at_least(routes, np.maximum(lots + units / alone.yield_, least))
         in_time = self._problem.may_start[item] & (starts <= period - lead_time)
-        largest = lot_at_most(alone, np.minimum(enough, most))[0]
-        return np.asarray(np.where(in_time, largest, lots))
+        largest = lot_at_most(routes, np.minimum(enough, most))
+        return np.asarray(np.where(in_time & (largest >= least), largest, lots))
 
-    def _raise(self, item: int, start: int, lot: float, latest_first: bool) -> bool:
+    def _raise(self, route: int, start: int, lot: float, latest_first: bool) -> bool:
         """Make the change, and supply the components that it then lacks."""
-        problem, was = self._problem, self._lots[item, start]
-        self._lots[item, start] = self._raised[item, start] = lot
-        self._spare[:, start] -= CAPACITY.usage_of_lots(problem, item, lot - was, was == 0)
+        problem, item, was = self._problem, self.room.item[route], self._lots[route, start]
+        setup_time = self.room.setup_time[route, :, start] * ((route, start) not in self._raised)
+        self._lots[route, start] = self._raised[route, start] = lot
+        self._spare[:, start] -= self.room.routes.unit_time[route] * (lot - was) + setup_time
         self._stock[item, start + problem.lead_time[item] :] += problem.yield_[item] * (lot - was)
         for link in self._links_from(item):
             component = int(problem.component[link])

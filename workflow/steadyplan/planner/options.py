@@ -9,8 +9,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from steadyplan.files.csv_output import number_text
 from steadyplan.model.cost import cost
 from steadyplan.model.goal import Goal, service
@@ -18,7 +16,7 @@ from steadyplan.model.objective import COST, tolerance
 from steadyplan.model.problem import DECIMALS
 from steadyplan.model.terms import Cost
 from steadyplan.model.window import Window
-from steadyplan.planner.changes import as_released
+from steadyplan.planner.changes import are_the_same, as_released
 from steadyplan.planner.proposal import Cheapest, Proposal
 from steadyplan.planner.sweeps import Sweep, sweep_for
 from steadyplan.planning.plan import CheckedPlan, make_plan
@@ -159,7 +157,7 @@ def _search(
         effort = effort.reporting(f"{sweep.setting} {sweep.title(amounts[index])}")
         starts = tuple(found[near].plan for near in (index - 1, index) if near in found)
         own = policy.decide(replace(request, effort=effort, cheapest=cheapest, starts=starts))
-        if index in found and np.array_equal(own.production, found[index].production):
+        if index in found and are_the_same(own.plan, found[index].plan):
             own = min(own, found[index], key=lambda decision: decision.gap)  # the smaller gap
         found[index] = own
         if cheapness.prefers(problem, own.plan, cheapest.plan):

@@ -11,10 +11,19 @@ import numpy as np
 from steadyplan.model.changed_lots import NEAR_PERIODS, LotCount
 from steadyplan.model.cost import cost_parts, overtime_cost
 from steadyplan.model.goal import Goal, service
+from steadyplan.model.lines.runs import Runs
+from steadyplan.model.lines.sequences import changeovers, transitions
 from steadyplan.model.measures import measures
 from steadyplan.model.objective import COST, tolerance
-from steadyplan.model.problem import Floats, Ints
-from steadyplan.planner.changes import Change, as_released, changes
+from steadyplan.model.problem import Flags, Floats, Ints, rounded
+from steadyplan.planner.changes import (
+    Change,
+    ReorderedLine,
+    as_released,
+    changes,
+    on_other_routes,
+    reordered_lines,
+)
 from steadyplan.planner.fixes import LargerLot, fixes
 from steadyplan.planner.promises import (
     LateOrder,
@@ -23,7 +32,7 @@ from steadyplan.planner.promises import (
     late_at_a_price,
     late_orders,
 )
-from steadyplan.planner.reasons import with_reasons
+from steadyplan.planner.reasons import with_reasons, with_reasons_for_order
 from steadyplan.planning.plan import CheckedPlan, make_plan
 from steadyplan.planning.shortages import Shortage
 from steadyplan.plant.outlook import Outlook
@@ -47,6 +56,13 @@ class Cheapest:
     def of(cls, plan: CheckedPlan) -> Self:
         parts = cost_parts(plan.window.problem, plan.decision.plan)
         return cls(plan.cost, plan.status == "optimal", float(parts["production"].sum()))
+
+
+@dataclass(frozen=True)
+class ChangeoverTotals:
+    count: int
+    time: float
+    cost: float  # a part of the setup cost
 
 
 @dataclass(frozen=True)
@@ -123,6 +139,16 @@ class Proposal:
             return np.full(window.problem.shape, np.nan)
         return as_released(window, past[-1])
 
+    @cached_property
+    def released_runs(self) -> Runs | None:
+        past = self.outlook.past
+        return past[-1].runs_in(self.plan.window) if past else None
+
+    @cached_property
+    def rerouted(self) -> Flags:
+        """The lots that have their released quantity, but are made on other routes."""
+        return on_other_routes(self.released, self.plan.decision.plan.runs, self.released_runs)
+
     @property
     def follows_a_release(self) -> bool:
         return not np.isnan(self.released).all()
@@ -138,13 +164,42 @@ class Proposal:
         return self._lot_count(slice(None), NEAR_PERIODS)
 
     def _lot_count(self, items: Ints | slice, periods: int | None = None) -> LotCount:
-        return LotCount.of(self.plan.production[items, :periods], self.released[items, :periods])
+        cells = items, slice(periods)
+        return LotCount.of(self.plan.production[cells], self.released[cells], self.rerouted[cells])
 
     @cached_property
     def changes(self) -> list[Change]:
-        window, decision = self.plan.window, self.plan.decision
-        found = changes(window, self.released, decision.production)
-        return with_reasons(found, window, decision, self.released)
+        window, decision, was = self.plan.window, self.plan.decision, self.released_runs
+        found = changes(window, self.released, decision.production, decision.plan.runs, was)
+        return with_reasons(found, window, decision, self.released, was)
+
+    @cached_property
+    def reordered_lines(self) -> list[ReorderedLine]:
+        window, decision, was = self.plan.window, self.plan.decision, self.released_runs
+        found = reordered_lines(window, decision.plan.runs, was)
+        return with_reasons_for_order(found, window, decision, self.released, was)
+
+    @cached_property
+    def nearest_changes(self) -> list[Change | ReorderedLine]:
+        """The changes and the reordered lines together, earliest first."""
+        at = {period: t for t, period in enumerate(self.plan.window.periods)}
+
+        def start(change: Change | ReorderedLine) -> int:
+            moved_to = change.moved_to if isinstance(change, Change) else None
+            return min(at[change.period], at[moved_to or change.period])
+
+        return sorted([*self.changes, *self.reordered_lines], key=start)
+
+    @cached_property
+    def changeovers(self) -> ChangeoverTotals | None:
+        """None unless the plant has a line that carries its setup over."""
+        lines = self.plan.window.problem.routing
+        if not (lines and lines.has_line.any()):
+            return None
+        runs = self.plan.decision.plan.routed
+        count = np.count_nonzero(np.not_equal(*transitions(lines, runs)))
+        time, cost = rounded(np.sum(changeovers(lines, runs), axis=1)).tolist()
+        return ChangeoverTotals(int(count), time, cost)
 
     @cached_property
     def fixes(self) -> dict[Shortage, list[LargerLot]]:

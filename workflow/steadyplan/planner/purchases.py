@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from steadyplan.model.capacity import CAPACITY
 from steadyplan.planner.proposal import Proposal
 
 
@@ -24,7 +25,7 @@ def purchases(proposal: Proposal) -> list[Purchase]:
     """
     window, lots = proposal.plan.window, proposal.plan.production
     problem, periods = window.problem, window.periods
-    is_made = problem.is_parent | (problem.unit_time + problem.setup_time).any(axis=1)
+    is_made = problem.is_parent | CAPACITY.users(problem).any(axis=1)
     changes = {(each.item, each.moved_to or each.period): each for each in proposal.changes}
     found = []
     for t, i in np.argwhere((((lots > 0) | (proposal.released > 0)) & ~is_made[:, None]).T):

@@ -11,19 +11,23 @@ import numpy as np
 from steadyplan.model.capacity import CAPACITY
 from steadyplan.model.cost import cost
 from steadyplan.model.extension import padded
+from steadyplan.model.lines.runs import Runs, by_item
 from steadyplan.model.objective import tolerance
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import DECIMALS, Floats, Problem
 from steadyplan.model.stock import QUANTITY_TOLERANCE, inventory
 from steadyplan.model.window import Window
-from steadyplan.planner.changes import Change
+from steadyplan.planner.changes import Change, ReorderedLine
 from steadyplan.planner.undoing import Harm, Outcome, Trial, Undoing
+from steadyplan.planning.room import stores
 from steadyplan.planning.rules import lot_fault
+from steadyplan.planning.run_lists import on_route
 from steadyplan.policies.base import Decision
 from steadyplan.wording import amount, listed, percent, quantity
 
 _NAMES = 3  # in a list of items or periods
 _TOO_LITTLE = ("shortage", "safety stock")
+_NO_BENEFIT = "undoing it shows no benefit"
 
 
 class _Reason(NamedTuple):
@@ -37,8 +41,13 @@ class _Reason(NamedTuple):
 
 
 def with_reasons(
-    changes: Sequence[Change], window: Window, decision: Decision, released: Floats
+    changes: Sequence[Change],
+    window: Window,
+    decision: Decision,
+    released: Floats,
+    runs: Runs | None = None,
 ) -> list[Change]:
+    """`runs` are those of the release."""
     if not changes:
         return []
     item_at = {item: i for i, item in enumerate(window.items)}
@@ -47,15 +56,30 @@ def with_reasons(
         Trial(item_at[each.item], (period_at[each.period], period_at[each.moved_to or each.period]))
         for each in changes
     ]
-    reasons = _Reasons(window, window.problem, decision.plan, released, decision.extended)
+    reasons = _Reasons(window, window.problem, decision.plan, released, runs, decision.extended)
     found = reasons.of(trials)
-    texts = [str(reason or "undoing it shows no benefit") for reason in found]
+    texts = [str(reason or _NO_BENEFIT) for reason in found]
     for members, joint in _offsetting(reasons, trials, found):
         periods = [changes[k].period for k in members]
         for place, k in enumerate(members):
             others = periods[:place] + periods[place + 1 :]
             texts[k] = _together(found[k], others, joint) or texts[k]
     return [replace(change, reason=text) for change, text in zip(changes, texts, strict=True)]
+
+
+def with_reasons_for_order(
+    lines: Sequence[ReorderedLine],
+    window: Window,
+    decision: Decision,
+    released: Floats,
+    runs: Runs | None,
+) -> list[ReorderedLine]:
+    if not lines:
+        return []
+    cells = [(window.resources.index(x.resource), window.periods.index(x.period)) for x in lines]
+    reasons = _Reasons(window, window.problem, decision.plan, released, runs, decision.extended)
+    found = reasons.of([Trial(0, (), cell) for cell in cells])
+    return [replace(x, reason=str(why or _NO_BENEFIT)) for x, why in zip(lines, found, strict=True)]
 
 
 def _offsetting(
@@ -84,7 +108,9 @@ def _groups(trials: Sequence[Trial], undoing: Undoing) -> Iterator[list[int]]:
     more = (undoing.production - undoing.released).tolist()
     members: dict[int, list[int]] = defaultdict(list)
     total: dict[int, float] = defaultdict(float)
-    for k, (item, periods) in enumerate(trials):
+    for k, (item, periods, _) in enumerate(trials):
+        if all(abs(more[item][t]) <= QUANTITY_TOLERANCE for t in periods):
+            continue  # only its route has changed
         members[item].append(k)
         total[item] += sum(more[item][t] for t in set(periods))
         if abs(total[item]) <= QUANTITY_TOLERANCE:
@@ -121,10 +147,11 @@ class _Reasons:
         problem: Problem,
         plan: Plan,
         released: Floats,
+        runs: Runs | None,
         extended: tuple[Problem, Plan] | None = None,
     ) -> None:
-        self._extended = extended
-        self.undoing = Undoing(problem, plan.production, released)
+        self._extended, self._runs = extended, runs
+        self.undoing = Undoing(problem, plan, released, runs)
         self._window, self._problem = window, problem
         self._least_saving = tolerance(cost(problem, plan))
         more = plan.production - self.undoing.released
@@ -140,7 +167,9 @@ class _Reasons:
         ]
         if self._extended and (rest := [k for k, reason in enumerate(found) if not reason]):
             problem, plan = self._extended
-            longer = _Reasons(self._window, problem, plan, padded(self.undoing.released, problem))
+            released = padded(self.undoing.released, problem)
+            runs = self._runs and self._runs.between(0, problem.shape[1])
+            longer = _Reasons(self._window, problem, plan, released, runs)
             again = longer.of([trials[k] for k in rest])
             for k, reason in zip(rest, again, strict=True):
                 found[k] = reason and reason._replace(condition=", if demand goes on")
@@ -176,6 +205,8 @@ class _Reasons:
             if firm:
                 return _Reason(f"keeps to the firm lot {when}", f"it is fixed at {quantity(firm)}")
             return _Reason(f"starts no lot {when}", "the period is closed, or its firm lot is 0")
+        if self._problem.routing and fault in ("firm route", "lot rule", "smallest run"):
+            return self._harm_on_route(harm)
         if fault == "lot rule":
             broken = lot_fault(self._problem, item, size)
             return _Reason("keeps to the lot rules", f"the released lot {broken}")
@@ -184,7 +215,10 @@ class _Reasons:
             purpose = (
                 f"makes room on {line} for {taker}" if taker else f"fits the capacity of {line}"
             )
-            return _Reason(purpose, f"without it, the load is {_number(size)} too high {when}")
+            what = "load"
+            if stores(self._problem)[harm.of]:
+                purpose, what = purpose.replace("room on", "room in", 1), "space used"
+            return _Reason(purpose, f"without it, the {what} is {_number(size)} too high {when}")
         if fault not in _TOO_LITTLE:
             led = self._follows(item, period, -1)
             return _Reason(led or f"keeps to the {fault}", self._evidence(harm))
@@ -192,6 +226,18 @@ class _Reasons:
         if fault == "shortage" and not led and (users := self._users(item, period)):
             evidence += f", when it is needed for {users}"
         return _Reason(led, evidence, supplies=True)
+
+    def _harm_on_route(self, harm: Harm) -> _Reason:
+        fault, route, period, size = harm
+        lines, on, when = self._problem.lines, on_route(self._window, route), self._when(period)
+        if fault == "firm route":
+            fixed = f"{quantity(lines.firm[route, period])} is fixed{on}"
+            return _Reason(f"keeps to the firm lot {when}", fixed)
+        broken = f"the released lot{on} {lot_fault(self._problem.routes, route, size)}"
+        if fault == "smallest run":
+            run = f"the run of {self._window.items[lines.item[route]]}{on} that ends {when}"
+            broken = f"without it, {run} is {_number(size)} below its smallest lot"
+        return _Reason("keeps to the lot rules", broken)
 
     def _component_harm(self, harm: Harm) -> _Reason:
         name = self._window.items[harm.of]
@@ -235,12 +281,19 @@ class _Reasons:
 
     def _takes_the_room(self, resource: int, period: int) -> str | None:
         """The item whose load there has risen most since the release, if any has."""
-        items = np.arange(self._problem.shape[0])
+        undoing, rows = self.undoing, self._problem
+        item, plans = np.arange(rows.shape[0]), (undoing.production, undoing.released)
+        if on_lines := undoing.on_lines:
+            rows, item = rows.routes, rows.lines.item
+            plans = on_lines.runs.lots, on_lines.released.lots
         now, was = (
-            CAPACITY.usage_of_lots(self._problem, items, lots, lots > 0)[:, resource]
-            for lots in (self.undoing.production[:, period], self.undoing.released[:, period])
+            CAPACITY.usage_of_lots(rows, np.arange(len(item)), lots, lots > 0)[:, resource]
+            for lots in (each[:, period] for each in plans)
         )
-        rise = now - was
+        rise = by_item(np.add, item, now - was)
+        if on_lines:
+            now, was = (x[:, period].clip(0) for x in (undoing.stock, self._stock_as_released))
+            rise += self._problem.space[:, resource] * (now - was)
         return self._window.items[rise.argmax()] if rise.max() > QUANTITY_TOLERANCE else None
 
     def _when(self, period: int) -> str:

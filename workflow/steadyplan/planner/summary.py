@@ -42,6 +42,7 @@ def headlines(proposal: Proposal) -> dict[str, str]:
         "Policy": f"{proposal.label}, {lots} for {items}{origin}",
         **({"Learning": learned} if (learned := what_was_learned(plan.window)) else {}),
         "Cost": f"{plan.cost:,.2f}" + (f" ({parts})" if parts else ""),
+        **({"Changeovers": text} if (text := _changeovers(proposal)) else {}),
         "Extra cost": _extra_cost(proposal),
         "Nervousness": f"{moved} against the released plans" if moved else _NOT_MEASURED,
         "Status": _status(proposal),
@@ -57,7 +58,7 @@ def summary_text(proposal: Proposal) -> str:
     lines += [f"  {label:<12} {text}" for label, text in headlines(proposal).items()]
     lines += short_list("Shortages", shortage_lines(proposal))
     lines += short_list("Changed lots by level", by_level(proposal))
-    lines += short_list("Nearest changes", proposal.changes)
+    lines += short_list("Nearest changes", proposal.nearest_changes)
     lines += short_list("Warnings", proposal.warnings)
     if advice := suggestion(proposal):
         lines += ["", advice]
@@ -121,6 +122,18 @@ def _changed_lots(count: LotCount, near: LotCount) -> str:
     return f"{of(count)}, and {of(near)} in the first {NEAR_PERIODS} periods"
 
 
+def _changeovers(proposal: Proposal) -> str:
+    if not (totals := proposal.changeovers):
+        return ""
+    if not totals.count:
+        return "none"
+    problem, time = proposal.plan.window.problem, quantity(round(totals.time, 2))
+    capacity = problem.capacity[problem.lines.on_line.any(axis=0)].sum()
+    if totals.time and 0 < capacity < np.inf:
+        time += f" ({percent(totals.time / capacity, 1)} of the lines' capacity)"
+    return f"{totals.count:,}, with a time of {time} and a setup cost of {totals.cost:,.2f}"
+
+
 def _extra_cost(proposal: Proposal) -> str:
     cheapest, extra = proposal.cheapest, proposal.stability_cost
     if cheapest is None or extra is None:
@@ -165,15 +178,20 @@ def _nervousness(nf: float | None, na: float | None, ns: float | None) -> str:
 def _changes(proposal: Proposal) -> str:
     if not proposal.follows_a_release:
         return "no release to compare with"
+    reordered = ""
+    if lines := proposal.reordered_lines:
+        names = counted(len({line.resource for line in lines}), "line")
+        periods = counted(len({line.period for line in lines}), "period")
+        reordered = f". The order of runs differs on {names}, in {periods}"
     if not proposal.changes:
-        return "none since the last release"
+        return f"none {'to lots ' * bool(lines)}since the last release{reordered}"
     kinds = Counter(change.kind for change in proposal.changes)
     listed = ", ".join(f"{kinds[kind]:,} {kind}" for kind in KINDS if kinds[kind])
     text = f"{kinds.total():,} since the last release: {listed}"
     if twice := proposal.lot_count.changed - kinds.total():
         moves = "Each move" if twice == kinds["moved"] else "A move within the released periods"
-        return f"{text}. {moves} counts as two changed lots"
-    return text
+        return f"{text}. {moves} counts as two changed lots{reordered}"
+    return text + reordered
 
 
 def _status(proposal: Proposal) -> str:

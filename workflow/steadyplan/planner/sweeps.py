@@ -11,6 +11,7 @@ from steadyplan.files.csv_output import number_text
 from steadyplan.model.changed_lots import LotCount
 from steadyplan.model.cost import cost
 from steadyplan.model.goal import Goal, service
+from steadyplan.model.lines.changes import rerouted
 from steadyplan.model.objective import COST, name_of, value
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import DECIMALS, Floats, Problem
@@ -120,7 +121,8 @@ class ChargeSweep(Sweep[Steady]):
         return not np.isnan(self.request.last_plan).all()
 
     def instability(self, decision: Decision) -> float:
-        return LotCount.of(decision.production, self.released).changed
+        moved = rerouted(decision.plan.runs, self.request.last_runs)
+        return LotCount.of(decision.production, self.released, moved).changed
 
     def comparable_cost(self, decision: Decision) -> float:
         """All that `steady` minimises except its charges, so that using up stock is no saving."""

@@ -1,7 +1,8 @@
 """What would happen if some of one item's lots were put back as released, and all else stayed.
 
 Only that item, its components and its resources can be affected, so each trial is one row of an
-array, and many trials are worked out at once.
+array, and many trials are worked out at once. With a routing, the lots return to their released
+routes and places too.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,6 +12,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from steadyplan.model.capacity import CAPACITY, load
+from steadyplan.model.lines.lots import is_firm
+from steadyplan.model.lines.runs import Runs
 from steadyplan.model.lots import breaks_lot_rules
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats, Ints, Problem, rounded
@@ -20,13 +23,23 @@ from steadyplan.model.stock import (
     exploded,
     inventory,
     least_ahead,
+    on_hand,
     yielded,
 )
 from steadyplan.model.stock_limits import usable_stock
 from steadyplan.model.terms import Lateness
+from steadyplan.planner.undoing_runs import UndoingRuns, with_every_route
 
 Fault = Literal[
-    "firm lot", "lot rule", "shortage", "maximum stock", "shelf life", "safety stock", "capacity"
+    "firm lot",
+    "firm route",
+    "lot rule",
+    "smallest run",
+    "shortage",
+    "maximum stock",
+    "shelf life",
+    "safety stock",
+    "capacity",
 ]
 
 _TRIALS_AT_ONCE = 1000  # keeps the arrays small
@@ -35,13 +48,14 @@ _TRIALS_AT_ONCE = 1000  # keeps the arrays small
 class Trial(NamedTuple):
     item: int
     periods: tuple[int, ...]  # in which its lots are put back
+    order: tuple[int, int] | None = None  # a line and a period whose order is put back
 
 
 class Harm(NamedTuple):
     """Something that is worse than in the plan."""
 
     fault: Fault
-    of: int  # the item, or for capacity the resource
+    of: int  # the item, the resource for capacity, or with a routing the route for a rule of lots
     period: int  # the first. For safety stock it is that of the lowest share of it
     # The lot that breaks a rule, the further units short, or the distance from the stock's limit or
     # the resource's capacity.
@@ -60,15 +74,33 @@ class Outcome:
     tightest: int | None = None
 
 
+class _OfLots(NamedTuple):
+    """What the trials' lots do to rules, cost and load, apart from what their stock does."""
+
+    harms: list[tuple[int, Harm]]
+    cost: Floats
+    cells: tuple[Ints, ...]  # the trials and periods in which load differs
+    planned: Floats | float  # (resources, cells): the load that goes
+    undone: Floats  # and the load that takes its place
+
+
 class Undoing:
-    def __init__(self, problem: Problem, production: Floats, released: Floats) -> None:
+    def __init__(
+        self, problem: Problem, plan: Plan, released: Floats, runs: Runs | None = None
+    ) -> None:
+        """`runs` are those of the release, if it has any."""
+        production, self.on_lines = plan.production, None
         self.problem, self.production, self.released = problem, production, np.nan_to_num(released)
+        if problem.routing:
+            runs = with_every_route(problem, plan, released, runs)
+            self.on_lines = UndoingRuns(problem, plan.routed, runs)
         self.stock = inventory(problem, production)
         self.noise = 2 * (QUANTITY_TOLERANCE + problem.stock_noise)
-        self._flat = exploded(problem, production)
-        self._load = load(problem, Plan.of(production))
+        self._flat = exploded(problem, production).without_routing
+        self._load = load(problem, Plan.of(production, plan.runs))
         self._lateness_counts = Lateness.counts(problem)
         self._owed = problem.owed + np.cumsum(drawn(problem, np.nan_to_num(problem.firm)), axis=1)
+        self._on_hand = on_hand(problem, production)
         self._stock_cost = self._cost_of_stock(np.arange(problem.shape[0]), self.stock)
 
     def outcomes(self, trials: Sequence[Trial]) -> Iterator[Outcome]:
@@ -80,20 +112,28 @@ class Undoing:
         items = np.array([trial.item for trial in trials])
         undone = np.zeros((len(trials), problem.shape[1]), dtype=bool)
         for row, trial in enumerate(trials):
-            undone[row, trial.periods] = True
+            undone[row, list(trial.periods)] = True
         own, planned = self._flat.for_items(items), self.production[items]
         lots = np.where(undone, self.released[items], planned)
-        more, setups = lots - planned, (lots > 0).astype(float) - (planned > 0)
+        more = lots - planned
         stock = rounded(self.stock[items] + np.cumsum(yielded(own, more), axis=1))
 
         trial_of, links = np.nonzero(items[:, None] == problem.parent)
         components, draws = problem.component[links], problem.draw[links] * more[trial_of]
         their_stock = rounded(self.stock[components] - np.cumsum(draws, axis=1))
 
-        overloads, overtime_cost = self._on_resources(items, planned, lots)
+        if self.on_lines:
+            space = self._further_space(np.arange(len(items)), items, stock, len(items))
+            space += self._further_space(trial_of, components, their_stock, len(items))
+            of_lots = self._on_routes(self.on_lines, trials, undone, space)
+        else:
+            of_lots = self._of_lots(items, own, undone, lots)
+        overloads, overtime_cost = self._on_resources(of_lots, len(items))
+        # A firm lot that only changes its route keeps its quantity.
+        off_firm = ~np.isnan(own.firm) & ((np.abs(more) > QUANTITY_TOLERANCE) | (not self.on_lines))
         for row, harm in (
-            *_first("firm lot", items, undone & ~np.isnan(own.firm), lots),
-            *_first("lot rule", items, undone & breaks_lot_rules(own, lots), lots),
+            *_first("firm lot", items, undone & off_firm, lots),
+            *of_lots.harms,
             *self._on_stock(items, stock, np.zeros(stock.shape)),
             *overloads,
         ):
@@ -103,7 +143,7 @@ class Undoing:
 
         of_components = self._cost_of_stock(components, their_stock) - self._stock_cost[components]
         extra_cost = (
-            (own.production_cost * more + own.setup_cost * setups).sum(axis=1)
+            of_lots.cost
             + (self._cost_of_stock(items, stock) - self._stock_cost[items])
             + np.bincount(trial_of, of_components, len(trials))
             + overtime_cost
@@ -116,6 +156,48 @@ class Undoing:
             outcome.extra_cost, outcome.serves_better = float(cost), bool(least < -noise)
             outcome.tightest = int(period) if least < np.inf else None
         return found
+
+    def _of_lots(self, items: Ints, own: Problem, undone: Flags, lots: Floats) -> _OfLots:
+        planned = self.production[items]
+        setups, cells = (lots > 0).astype(float) - (planned > 0), np.nonzero(lots != planned)
+        was, now = (
+            CAPACITY.usage_of_lots(self.problem, items[cells[0]], each, each > 0).T
+            for each in (planned[cells], lots[cells])
+        )
+        harms = list(_first("lot rule", items, undone & breaks_lot_rules(own, lots), lots))
+        cost = (own.production_cost * (lots - planned) + own.setup_cost * setups).sum(axis=1)
+        return _OfLots(harms, cost, cells, was, now)
+
+    def _on_routes(
+        self, on_lines: UndoingRuns, trials: Sequence[Trial], undone: Flags, space: Floats
+    ) -> _OfLots:
+        items = np.array([trial.item for trial in trials])
+        orders = {k: trial.order for k, trial in enumerate(trials) if trial.order}
+        more, cost, short_runs = on_lines.effects(items, undone, orders)
+        lines, lots = self.problem.lines, on_lines.released.lots
+        trial_of, routes = np.nonzero(items[:, None] == lines.item)
+        faults: dict[Fault, Flags] = {
+            "firm route": lots < lines.firm - QUANTITY_TOLERANCE,
+            "lot rule": breaks_lot_rules(self.problem.routes, lots) & ~is_firm(self.problem),
+        }
+        harms = [
+            (int(trial_of[row]), harm)
+            for fault, where in faults.items()
+            for row, harm in _first(fault, routes, undone[trial_of] & where[routes], lots[routes])
+        ]
+        harms += [(run.trial, Harm("smallest run", *run[1:])) for run in short_runs]
+        rows, periods = cells = np.nonzero((more := more + space).any(axis=1))
+        return _OfLots(harms, cost, cells, 0.0, more[rows, :, periods].T)
+
+    def _further_space(self, rows: Ints, items: Ints, stock: Floats, trials: int) -> Floats:
+        """(trials, resources, periods), if these items have this stock in these trials."""
+        space = np.zeros((trials, *self.problem.capacity.shape))
+        more = stock + self._late(items, stock) - self._on_hand[items]
+        row, store = np.nonzero(self.problem.space[items])
+        np.add.at(
+            space, (rows[row], store), self.problem.space[items[row], store, None] * more[row]
+        )
+        return space
 
     def _on_stock(self, items: Ints, stock: Floats, draws: Floats) -> Iterator[tuple[int, Harm]]:
         """`stock` is each row's closing stock, and `draws` is what its parent takes in addition."""
@@ -144,15 +226,10 @@ class Undoing:
         deepest = dips & (share == share.min(axis=1, keepdims=True))
         yield from _first("safety stock", items, deepest, floor - stock)
 
-    def _on_resources(
-        self, items: Ints, planned: Floats, lots: Floats
-    ) -> tuple[list[tuple[int, Harm]], Floats]:
+    def _on_resources(self, of_lots: _OfLots, trials: int) -> tuple[list[tuple[int, Harm]], Floats]:
         """Each row's first overload, and its added cost of overtime."""
-        problem, (rows, periods) = self.problem, np.nonzero(lots != planned)
-        was, now = (
-            CAPACITY.usage_of_lots(problem, items[rows], each, each > 0).T
-            for each in (planned[rows, periods], lots[rows, periods])
-        )
+        problem, (rows, periods) = self.problem, of_lots.cells
+        was, now = of_lots.planned, of_lots.undone
         before = (self._load - problem.capacity)[:, periods]
         after, overtime = before + now - was, problem.overtime[:, periods]
         added = after.clip(0, overtime) - before.clip(0, overtime)
@@ -162,16 +239,20 @@ class Undoing:
         for cell, r in np.argwhere(((now > was) & (excess > CAPACITY.tolerance(problem))).T):
             harm = Harm("capacity", int(r), int(periods[cell]), float(excess[r, cell]))
             overloads.setdefault(int(rows[cell]), harm)
-        return list(overloads.items()), np.bincount(rows, cost, len(items)).astype(float)
+        return list(overloads.items()), np.bincount(rows, cost, trials).astype(float)
 
     def _cost_of_stock(self, items: Ints, stock: Floats) -> Floats:
-        """Holding and backlog, with stock held back for parents as in `stock_and_backlog`."""
-        problem, late = self.problem, (-stock).clip(0)
-        rows = problem.is_component[items] & late.any(axis=1)
-        owed = self._owed[items[rows]]
-        late[rows] = np.maximum(late[rows], owed - least_ahead(stock[rows] + owed).clip(0))
+        problem, late = self.problem, self._late(items, stock)
         holding = (problem.holding_cost[items] * (stock + late)).sum(axis=1)
         return np.asarray(holding + problem.backlog_price[items] * late.sum(axis=1))
+
+    def _late(self, items: Ints, stock: Floats) -> Floats:
+        """The backlog, with stock held back for parents as in `stock_and_backlog`."""
+        late = (-stock).clip(0)
+        rows = self.problem.is_component[items] & late.any(axis=1)
+        owed = self._owed[items[rows]]
+        late[rows] = np.maximum(late[rows], owed - least_ahead(stock[rows] + owed).clip(0))
+        return late
 
 
 def _first(fault: Fault, items: Ints, where: Flags, amounts: Floats) -> Iterator[tuple[int, Harm]]:

@@ -21,6 +21,12 @@ def stores(problem: Problem) -> Flags:
     return np.asarray(problem.space.any(axis=0) & bool(problem.routing))
 
 
+def units_in(time: Floats, unit_time: Floats) -> Floats:
+    """(routes, resources, periods): how many units there is time for, after any setup."""
+    untimed, each = np.where(time < 0, 0.0, np.inf), unit_time[:, :, None]
+    return np.asarray(np.divide(time.clip(0), each, out=untimed, where=each > 0))
+
+
 class Room:
     """Its arrays have a row for each route. Without a routing, each item is its one route.
 
@@ -67,9 +73,7 @@ class Room:
     @cached_property
     def fits(self) -> Floats:
         """(routes, resources, periods): how much more the resource has time for."""
-        time, unit_time = self._surely_spare - self.setup_time, self.routes.unit_time[:, :, None]
-        untimed = np.where(time < 0, 0.0, np.inf)
-        return np.asarray(np.divide(time.clip(0), unit_time, out=untimed, where=unit_time > 0))
+        return units_in(self._surely_spare - self.setup_time, self.routes.unit_time)
 
     @cached_property
     def for_items(self) -> Floats:
@@ -87,7 +91,7 @@ class Room:
         """(resources, periods): by how much the item's stock can rise. Backlog takes no space."""
         space = self._problem.space[item, :, None] * bool(self._problem.routing)
         no_limit = np.full(self.spare.shape, np.inf)
-        units = np.divide(self._surely_spare, space, out=no_limit, where=space > 0)
+        units = np.divide(self.spare.clip(0), space, out=no_limit, where=space > 0)
         return np.asarray(units + self._late[item])
 
     @cached_property

@@ -171,11 +171,19 @@ def _facts(proposal: Proposal) -> dict[str, Any]:
         "notices": proposal.warnings,
         "shortages": [_shortage(proposal, shortage) for shortage in plan.shortages],
         "changes": [entry_facts(change, plan.window) for change in proposal.changes],
+        **_of_lines(proposal),
         # So that `release` can tell an override from a file that was cut short, and check it.
         "planned_with": dict(proposal.outlook.flags),
         "periods": list(plan.window.periods),
         "production": dict(zip(plan.window.items, plan.production.tolist(), strict=True)),
     }
+
+
+def _of_lines(proposal: Proposal) -> dict[str, Any]:
+    if not proposal.changeovers:
+        return {}
+    reordered = [entry_facts(line, proposal.plan.window) for line in proposal.reordered_lines]
+    return {"changeovers": asdict(proposal.changeovers), "reordered_lines": reordered}
 
 
 def lot_counts(counted: Proposal | Level) -> dict[str, int]:
