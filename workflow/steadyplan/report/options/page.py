@@ -5,27 +5,33 @@ import hashlib
 import math
 import os
 import shlex
+from collections import defaultdict
 from collections.abc import Sequence
-from importlib.resources import files
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from steadyplan.model.capacity import CAPACITY, load
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, rounded
 from steadyplan.model.stock import QUANTITY_TOLERANCE
+from steadyplan.planner.changes import are_the_same
 from steadyplan.planner.options import Option
+from steadyplan.planner.proposal import Proposal
 from steadyplan.planner.summary import by_level, shortage_lines
+from steadyplan.planning.room import stores
+from steadyplan.planning.run_lists import run_list
 from steadyplan.report.options import summary
 from steadyplan.report.options.chart import chart_of
 from steadyplan.report.templating import template
 
 
 def options_page(options: Sequence[Option], folder: Path, source: Path | None) -> bytes:
-    script = files(__package__).joinpath("page.js").read_text(encoding="utf-8")
     problem = options[0].proposal.plan.window.problem
+    script = template("page.js", __package__).render(has_routes=bool(problem.routing))
     page = template("options.html", __package__).render(
         title=summary.options_title(options),
         headline=summary.headline(options),
@@ -33,6 +39,9 @@ def options_page(options: Sequence[Option], folder: Path, source: Path | None) -
         outlook=options[0].proposal.outlook,
         has_release=summary.has_release(options),
         has_closed_periods=not problem.may_start[~problem.phantom].all(),
+        has_routes=bool(problem.routing),
+        has_stores=stores(problem).any(),
+        gantt_charts=_gantt_charts(options) if problem.routing else {},
         options=options,
         knee=summary.knee_of(options),
         suggested=summary.suggested(options),
@@ -62,18 +71,39 @@ def release_command(plan: Path, source: Path | None, windows: bool = os.name == 
 
 
 def _twin(option: Option, options: Sequence[Option]) -> Option | None:
-    """The first option before this one that has the very same lots."""
-    lots = option.proposal.plan.production
-    first = next(o for o in options if np.array_equal(o.proposal.plan.production, lots))
+    """The first option before this one that has the very same lots and runs."""
+    plan = option.proposal.plan.decision.plan
+    first = next(o for o in options if are_the_same(o.proposal.plan.decision.plan, plan))
     return None if first is option else first
+
+
+def _gantt_charts(options: Sequence[Option]) -> dict[str, object]:
+    """By name, for the options that have any run."""
+    from steadyplan.report.gantt import gantt_chart  # loads seaborn, which takes a second
+
+    window, charts = options[0].proposal.plan.window, dict[str, object]()
+    capacity = pd.DataFrame(window.problem.capacity, list(window.resources), list(window.periods))
+    for option in options:
+        if runs := run_list(window, option.proposal.plan.decision.plan):
+            same = (twin := _twin(option, options)) and charts[twin.name]
+            charts[option.name] = same or gantt_chart(pd.DataFrame(runs), capacity, window.items)
+    return charts
 
 
 def _data(options: Sequence[Option]) -> dict[str, Any]:
     proposal = options[0].proposal
     window, problem = proposal.plan.window, proposal.plan.window.problem
-    plans = {option.name: option.proposal.plan.production for option in options}
     has_news = problem.may_start | (proposal.released > 0)
     shown = np.flatnonzero(~problem.phantom)
+
+    def of_plan(proposal: Proposal) -> dict[str, Any]:
+        lots, runs = proposal.plan.production, proposal.plan.decision.plan.runs
+        return {
+            "lots": _cells(np.where(has_news | (lots > 0), lots, np.nan)[shown]),
+            "load": _cells(load(problem, Plan.of(lots, runs))),
+            **({"rerouted": _rerouted(proposal)} if runs else {}),
+        }
+
     return {
         "items": [window.items[item] for item in shown],
         "periods": window.periods,
@@ -83,14 +113,19 @@ def _data(options: Sequence[Option]) -> dict[str, Any]:
         "available": _cells(problem.available),
         "lotTolerance": QUANTITY_TOLERANCE,
         "loadTolerance": CAPACITY.tolerance(problem).ravel().tolist(),
-        "plans": {
-            name: {
-                "lots": _cells(np.where(has_news | (lots > 0), lots, np.nan)[shown]),
-                "load": _cells(load(problem, Plan.of(lots))),
-            }
-            for name, lots in plans.items()
-        },
+        "plans": {option.name: of_plan(option.proposal) for option in options},
     }
+
+
+def _rerouted(proposal: Proposal) -> dict[int, dict[int, list[str | None]]]:
+    """By the page's numbers for the item and the period: the released and the planned routes."""
+    window, found = proposal.plan.window, defaultdict[int, dict[int, list[str | None]]](dict)
+    row = {item: k for k, item in enumerate(compress(window.items, ~window.problem.phantom))}
+    for change in proposal.changes:
+        if change.kind == "rerouted":
+            period = window.periods.index(change.period)
+            found[row[change.item]][period] = [change.from_route, change.to_route]
+    return found
 
 
 def _cells(values: Floats) -> list[list[float | None]]:

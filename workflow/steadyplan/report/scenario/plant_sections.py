@@ -1,10 +1,11 @@
-"""What the plans meant for the plant: stock and load over time, and forecast against demand."""
+"""What the plans meant for the plant: runs, stock and load, and forecast against demand."""
 
 import pandas as pd
 
 from steadyplan.report.content import ScenarioContent
-from steadyplan.report.document import Block, Picture, Section, Table
+from steadyplan.report.document import Block, Cell, Picture, Row, Section, Table
 from steadyplan.report.drawing import shortened
+from steadyplan.report.gantt import gantt_chart
 from steadyplan.report.palette import INK, Look, looks
 from steadyplan.report.scenario.comparison import Comparison
 from steadyplan.report.scenario.forecast_bias import ForecastBias, budget_against_outcome
@@ -46,6 +47,38 @@ def stock_section(scenario: ScenarioContent, groups: list[list[str]]) -> Section
     ]
     in_order = list(dict.fromkeys(label for labels in groups for label in labels))
     return Section("Stock and load", [*pictures, _stock_table(in_order, stock, backlog, load)])
+
+
+def runs_section(scenario: ScenarioContent, charted: list[str]) -> Section:
+    """A table of every policy's changeovers, and a Gantt chart for each of these policies."""
+    results, labels = scenario.results, scenario.labels
+    times = results.runs.groupby("policy")[["setup_time", "run_time"]].sum()
+    setup, run = (times[name].reindex(labels, fill_value=0.0) for name in times)
+    reordered = results.summary.set_index("policy")["reordered_lines"]
+    rows: list[Row] = [
+        {
+            "Policy": label,
+            Cell("Changeover and setup time", "in all"): amount(setup[label]),
+            Cell("Run time", "in all"): amount(run[label]),
+            Cell("Reordered lines", "in all"): amount(reordered[label]),
+        }
+        for label in labels
+    ]
+    caption = (
+        "Times are for the periods carried out. A reordered line is counted for each period of "
+        "each plan in which its runs are in another order than in the plan before."
+    )
+    if len(charted) < len(labels):
+        caption += f" The charts show {len(charted)} of the {len(labels)} policies."
+    blocks: list[Block] = [Table.of(rows, caption)]
+    limits = results.load.drop_duplicates(["resource", "period"])
+    capacity = limits.pivot(index="resource", columns="period", values="capacity")
+    capacity = capacity.loc[limits["resource"].unique(), limits["period"].unique()]
+    items = list(results.plans["item"].unique())
+    for label in charted:
+        if len(runs := results.runs[results.runs["policy"] == label]):
+            blocks.append(gantt_chart(runs, capacity, items, label))
+    return Section("Runs by line", blocks)
 
 
 def forecast_section(comparison: Comparison) -> Section:

@@ -15,7 +15,7 @@ from steadyplan.report.ranking_blocks import (
 )
 from steadyplan.report.scenario.comparison import RESAMPLES, Comparison
 from steadyplan.report.scenario.heatmaps import items_mapped, most_nervous, plan_maps
-from steadyplan.report.scenario.plant_sections import forecast_section, stock_section
+from steadyplan.report.scenario.plant_sections import forecast_section, runs_section, stock_section
 from steadyplan.report.scenario.troubled_cycles import trouble_section
 from steadyplan.wording import EMPTY, amount, percent
 
@@ -40,6 +40,7 @@ def scenario_sections(comparison: Comparison, inserted: Sequence[Section] = ()) 
         *by_level,
         *inserted,
         _plans_section(comparison, groups),
+        *([runs_section(scenario, groups[0])] if len(scenario.results.runs) else []),
         stock_section(scenario, groups),
         *([forecast_section(comparison)] if scenario.carry_stock else []),
         trouble_section(scenario),

@@ -19,6 +19,7 @@ from steadyplan.report.workbook.lists import (
     add_warnings,
 )
 from steadyplan.report.workbook.load import add_load
+from steadyplan.report.workbook.runs import add_runs
 from steadyplan.report.workbook.sheet import ALARM, HEADER, Sheet, Style
 from steadyplan.wording import counted
 
@@ -47,6 +48,7 @@ def workbook_bytes(proposal: Proposal, seal: str | None = None) -> bytes:
         for add_sheet in (
             _add_summary,
             add_schedule,
+            add_runs,
             add_stock,
             add_load,
             add_changes,
@@ -81,7 +83,10 @@ def _add_summary(book: Workbook, proposal: Proposal) -> None:
     if levels := level_headlines(proposal):
         _write_section(sheet, "Changed lots by level", levels)
     _write_section(sheet, "Cost by kind", costs)
-    _write_section(sheet, "Terms", _TERMS)
+    terms = dict(_TERMS)
+    if plan.window.problem.routing:
+        terms["Changed lots"] += " So is a lot that is made on another route."
+    _write_section(sheet, "Terms", terms)
 
 
 def _write_section(sheet: Sheet, heading: str, facts: Mapping[str, str | float]) -> None:

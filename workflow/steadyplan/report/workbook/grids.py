@@ -45,6 +45,7 @@ def add_schedule(book: Workbook, proposal: Proposal) -> None:
     window, production = proposal.plan.window, proposal.plan.production
     problem = window.problem
     changed = np.abs(production - proposal.released) > QUANTITY_TOLERANCE
+    changed |= proposal.rerouted
     closed = np.isin(np.arange(problem.shape[1]), proposal.outlook.closed) & (production == 0)
     firm = ~np.isnan(problem.firm) & ~closed
     too_late = ~(problem.covered | firm | closed)

@@ -5,35 +5,54 @@ from collections.abc import Sequence
 import numpy as np
 from xlsxwriter import Workbook
 
+from steadyplan.planner.changes import Change, ReorderedLine
 from steadyplan.planner.proposal import Proposal
 from steadyplan.planner.summary import headlines, how_to_fix
-from steadyplan.report.workbook.sheet import Sheet, Style, Value, number_style, width_for, width_of
+from steadyplan.report.workbook.sheet import (
+    INDENTED,
+    Sheet,
+    Value,
+    number_style,
+    width_for,
+    width_of,
+)
 from steadyplan.wording import listed
 
 _FILTER_BUTTON, _WARNING_WIDTH, _NAMES_IN_A_CELL = 3, 120, 4
 _SENTENCES, _SENTENCE_WIDTH = ("Why", "Fix"), 90  # these columns wrap, so that none is cut off
-_INDENTED: Style = {"align": "left", "indent": 1}
 
 
 def add_changes(book: Workbook, proposal: Proposal) -> None:
-    changes = proposal.changes
     lines = headlines(proposal)
-    note = f"{lines['Changes'].capitalize()}."
-    if changes:
+    note = f"{lines['Changes'][0].upper()}{lines['Changes'][1:]}."
+    if proposal.changes:
         note = f"Changed lots: {lines['Changed lots']}. Changes: {lines['Changes']}. Nearest first."
+    headings = ["Period", "Item", "Change", "Released", "Planned", "Difference", "Moved to"]
+    headings += ["From route", "To route"] * bool(proposal.plan.window.problem.routing)
+    headings += ["Follows"] * bool(proposal.levels)
+    rows = list(map(_change_row, proposal.nearest_changes))
     columns: dict[str, Sequence[Value]] = {
-        "Period": [change.period for change in changes],
-        "Item": [change.item for change in changes],
-        "Change": [change.kind for change in changes],
-        "Released": [change.released for change in changes],
-        "Planned": [change.planned for change in changes],
-        "Difference": [round(change.planned - change.released, 6) for change in changes],
-        "Moved to": [change.moved_to for change in changes],
+        heading: [row.get(heading) for row in rows] for heading in (*headings, "Why")
     }
-    if proposal.levels:
-        columns["Follows"] = [listed(change.follows, _NAMES_IN_A_CELL) for change in changes]
-    columns["Why"] = [change.reason for change in changes]
     fill_list(Sheet(book, "Changes", "Changes since the last release", note), columns)
+
+
+def _change_row(change: Change | ReorderedLine) -> dict[str, Value]:
+    row: dict[str, Value] = {"Period": change.period, "Why": change.reason}
+    if isinstance(change, ReorderedLine):
+        why = f"{change.resource} {change.what} ({change.reason})"
+        return row | {"Change": "reordered", "Why": why}
+    return row | {
+        "Item": change.item,
+        "Change": change.kind,
+        "Released": change.released,
+        "Planned": change.planned,
+        "Difference": round(change.planned - change.released, 6),
+        "Moved to": change.moved_to,
+        "From route": change.from_route,
+        "To route": change.to_route,
+        "Follows": listed(change.follows, _NAMES_IN_A_CELL),
+    }
 
 
 def add_shortages(book: Workbook, proposal: Proposal) -> None:
@@ -46,7 +65,7 @@ def add_shortages(book: Workbook, proposal: Proposal) -> None:
         "Period": [shortage.period for shortage in shortages],
         "Item": [shortage.item for shortage in shortages],
         "Units short": [shortage.quantity for shortage in shortages],
-        "Resource": [shortage.resource for shortage in shortages],
+        "Resource": [listed(each.resources) or each.resource for each in shortages],
     }
     if proposal.levels:
         columns["Path"] = [" > ".join(shortage.path) for shortage in shortages]
@@ -102,9 +121,9 @@ def fill_list(sheet: Sheet, columns: dict[str, Sequence[Value]]) -> None:
             width, style = 0, numeric | {"num_format": "#,##0"}
         elif heading in _SENTENCES:
             longest = max((len(str(value)) for value in values), default=0)
-            width, style = min(longest + 3, _SENTENCE_WIDTH), _INDENTED | {"text_wrap": True}
+            width, style = min(longest + 3, _SENTENCE_WIDTH), INDENTED | {"text_wrap": True}
         else:
-            width, style = width_of(value for value in values if isinstance(value, str)), _INDENTED
+            width, style = width_of(value for value in values if isinstance(value, str)), INDENTED
         headings.append((heading, max(width, len(heading) + 2 * _FILTER_BUTTON), style))
     sheet.header(headings)
     wrapped = [place for place, heading in enumerate(columns) if heading in _SENTENCES]

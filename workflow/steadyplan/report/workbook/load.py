@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 from xlsxwriter import Workbook
 
-from steadyplan.model.capacity import load, overtime_used
+from steadyplan.model.capacity import load, load_parts, overtime_used
 from steadyplan.model.measures import ratio
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import rounded
+from steadyplan.model.problem import Floats, Problem, rounded
 from steadyplan.planner.proposal import Proposal
+from steadyplan.planning.room import stores
 from steadyplan.report.workbook.sheet import (
     CAUTION,
     HEADER_ROW,
@@ -26,20 +27,26 @@ _FIRST_PERIOD_COLUMN = 2
 _CHART_ROWS, _ROW_PIXELS, _CHARACTER_PIXELS = 14, 20, 7
 _CHART_WIDTHS = 80, 125  # in characters: the widest that fits a screen, and a page
 _BLUE, _ORANGE = "#5B8DBE", "#B45309"
+_SPACE = "Space used"
+_PART_COLOURS = {
+    "Run time": _BLUE,
+    "Changeover time": "#E69F00",
+    "Setup time": "#E69F00",
+    _SPACE: "#6FB59A",
+}
 
 
 def add_load(book: Workbook, proposal: Proposal) -> None:
-    window, production = proposal.plan.window, proposal.plan.production
-    problem = window.problem
+    window, decision = proposal.plan.window, proposal.plan.decision
+    problem, plan = window.problem, Plan.of(decision.production, decision.plan.runs)
     note = "Run and setup time, in each resource's own unit. Yellow: needs overtime."
+    if stores(problem).any():
+        note += " A store shows the space that its closing stock takes."
     if not window.resources:
         note = "The tables name no resource, so this plan has no capacity limit."
     sheet = Sheet(book, "Load", "Load against capacity", note)
 
-    used, overtime = (
-        rounded(load(problem, Plan.of(production))),
-        rounded(overtime_used(problem, Plan.of(production))),
-    )
+    used, overtime = rounded(load(problem, plan)), rounded(overtime_used(problem, plan))
     capacity = np.where(np.isfinite(problem.capacity), problem.capacity, np.nan)
     figures = np.stack([used, capacity, capacity + problem.overtime, overtime], axis=1)
     width = max(width_for(figures), width_of(window.periods))
@@ -50,19 +57,23 @@ def add_load(book: Workbook, proposal: Proposal) -> None:
     ]
     sheet.header(columns, frozen_columns=_FIRST_PERIOD_COLUMN)
 
-    tops = []
+    tops, parts = [], _parts(problem, plan)
     for r, resource in enumerate(window.resources):
         tops.append(top := sheet.next_row)
-        rows = [*figures[r], rounded(ratio(used[r], capacity[r]))]
-        for figure, values in zip(_FIGURES, rows, strict=True):
+        rows = dict(zip(_FIGURES, [*figures[r], rounded(ratio(used[r], capacity[r]))], strict=True))
+        total = _SPACE if list(parts[r]) == [_SPACE] else "Load"
+        rows = {total: rows.pop("Load")} | parts[r] | rows
+        if total == _SPACE and not problem.overtime[r].any():
+            rows = {figure: row for figure, row in rows.items() if figure not in _FIGURES[2:4]}
+        for figure, values in rows.items():
             style = number_style(figures[r])
             if figure == "Utilisation":
                 style |= {"num_format": "0%"}
             mark = {} if figure.startswith("Capacity") else CAUTION
             styles = (style | mark if over else style for over in overtime[r])
             cells = zip(values.tolist(), styles, strict=True)
-            sheet.append([(resource, {"bold": figure == "Load"}), (figure, {}), *cells])
-        chart = _chart(sheet, top, len(window.periods), bool(problem.overtime[r].any()))
+            sheet.append([(resource, {"bold": figure == total}), (figure, {}), *cells])
+        chart = _chart(sheet, top, list(rows), len(window.periods), bool(problem.overtime[r].any()))
         pixels = np.clip(width * len(window.periods), *_CHART_WIDTHS) * _CHARACTER_PIXELS
         chart.set_size({"width": int(pixels), "height": _CHART_ROWS * _ROW_PIXELS})
         # Place it beside the frozen columns, because scrolling would split a chart that overlaps
@@ -72,12 +83,25 @@ def add_load(book: Workbook, proposal: Proposal) -> None:
     sheet.cells.set_h_pagebreaks(tops[2::2])
 
 
-def _chart(sheet: Sheet, top: int, periods: int, has_overtime: bool) -> Any:
+def _parts(problem: Problem, plan: Plan) -> list[dict[str, Floats]]:
+    """By resource: the kinds of load that it can have. It lists none without a routing."""
+    if not problem.routing:
+        return [{}] * len(problem.capacity)
+    parts, lines, found = load_parts(problem, plan), problem.lines, []
+    for r, is_store in enumerate(stores(problem)):
+        setups = "Changeover time" if lines.carries_over[r] else "Setup time"
+        kinds = {"Run time": "run", setups: "setup"} if lines.uses[:, r].any() else {}
+        kinds |= {_SPACE: "space"} if is_store else {}
+        found.append({figure: rounded(parts[kind][r]) for figure, kind in kinds.items()})
+    return found
+
+
+def _chart(sheet: Sheet, top: int, figures: list[str], periods: int, has_overtime: bool) -> Any:
     """Names are passed to the chart as cell references, so none can be read as a formula."""
     first, last = _FIRST_PERIOD_COLUMN, _FIRST_PERIOD_COLUMN + periods - 1
 
     def series(figure: str, **looks: Any) -> dict[str, Any]:
-        row = top + _FIGURES.index(figure)
+        row = top + figures.index(figure)
         return {
             "name": [sheet.name, row, 1],
             "categories": [sheet.name, HEADER_ROW, first, HEADER_ROW, last],
@@ -85,8 +109,10 @@ def _chart(sheet: Sheet, top: int, periods: int, has_overtime: bool) -> Any:
             **looks,
         }
 
-    chart = sheet.book.add_chart({"type": "column"})
-    chart.add_series(series("Load", fill={"color": _BLUE}, gap=60))
+    parts = [figure for figure in figures if figure in _PART_COLOURS]
+    chart = sheet.book.add_chart({"type": "column", **({"subtype": "stacked"} if parts else {})})
+    for figure in parts or ["Load"]:
+        chart.add_series(series(figure, fill={"color": _PART_COLOURS.get(figure, _BLUE)}, gap=60))
     limits = sheet.book.add_chart({"type": "line"})
     limits.add_series(series("Capacity", line={"color": INK, "width": 2}))
     if has_overtime:
@@ -98,7 +124,7 @@ def _chart(sheet: Sheet, top: int, periods: int, has_overtime: bool) -> Any:
     chart.set_x_axis({"text_axis": True})
     chart.set_y_axis(
         {
-            "name": "Time per period",
+            "name": "Space" if parts == [_SPACE] else "Time per period",
             "name_font": {"bold": False},
             "min": 0,
             "num_format": "General",

@@ -20,6 +20,7 @@ NOTE: Style = {"italic": True, "font_color": "#595959"}
 HEADER: Style = {"bold": True, "font_color": "white", "bg_color": INK}
 _ROW: Style = {"bottom": 1, "bottom_color": "#D9DEE4", "valign": "top"}
 RIGHT: Style = {"align": "right"}
+INDENTED: Style = {"align": "left", "indent": 1}
 # Each mark has its own font style as well as its colour, so that it shows in a black and white
 # print.
 CAUTION: Style = {"bg_color": "#FFE9A8", "bold": True, "italic": True}

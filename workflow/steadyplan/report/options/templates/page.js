@@ -57,21 +57,34 @@ function lotCell(lot, released) {
   return element("td", { className: "marked", title }, text(lot), " ", was);
 }
 
+{% if has_routes %}
+function reroutedCell(lot, [was, now]) {
+  const title = `Released on ${was}. Now on ${now}`;
+  return element("td", { className: "marked", title }, short(lot), " ", element("del", {}, was));
+}
+
+{% endif %}
 function showSchedule() {
-  const { lots } = data.plans[view.option];
+  const { lots{% if has_routes %}, rerouted{% endif %} } = data.plans[view.option];
   const sought = byId("find").value.trim().toLowerCase();
   const changedOnly = byId("changed-only").checked;
   const matching = [...data.items.keys()].filter(
     (i) =>
       data.items[i].toLowerCase().includes(sought) &&
-      (!changedOnly || lots[i].some((lot, t) => differs(lot, data.released[i][t]))),
+      (!changedOnly || {% if has_routes %}i in rerouted || {% endif %}lots[i].some((lot, t) => differs(lot, data.released[i][t]))),
   );
   if (view.firstItem >= matching.length) view.firstItem = 0;
   const end = view.firstItem + ITEMS_TO_A_PAGE;
   const shown = view.onPaper ? matching : matching.slice(view.firstItem, end);
   fillGrid("lots", "Item", [...lots, ...data.released], (periods) => {
     const rows = shown.map((i) =>
+      {% if has_routes %}
+      row(data.items[i], periods, (t) =>
+        rerouted[i]?.[t] ? reroutedCell(lots[i][t], rerouted[i][t]) : lotCell(lots[i][t], data.released[i][t]),
+      ),
+      {% else %}
       row(data.items[i], periods, (t) => lotCell(lots[i][t], data.released[i][t])),
+      {% endif %}
     );
     return [element("tbody", {}, ...rows)];
   });
@@ -151,6 +164,9 @@ function choose(option) {
   byId("chosen").textContent = byId(option).dataset.title;
   byId("facts").replaceChildren(facts);
   byId("lists").replaceChildren(lists);
+  {% if has_routes %}
+  byId("runs").replaceChildren(lists.firstElementChild);
+  {% endif %}
   byId("copy").addEventListener("click", copyCommand);
   showGrids();
   placeLabels();
