@@ -27,7 +27,7 @@ def folder(tmp_path):
 
 
 def released(source):
-    return read_tables(source).frames["released"].to_numpy().tolist()
+    return read_tables(source).frames["released"].iloc[:, :4].to_numpy().tolist()
 
 
 def test_releases_are_numbered_superseded_and_never_doubled(plan, folder):

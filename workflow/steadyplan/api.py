@@ -24,6 +24,7 @@ from steadyplan.plant.plan_files import entry_fields
 from steadyplan.plant.reading.options import options_from
 from steadyplan.plant.reading.plans import plans_from_frame
 from steadyplan.plant.reading.read import read_tables, tables_from_frames
+from steadyplan.plant.run_rows import RUN_COLUMNS, released_rows, run_rows
 from steadyplan.plant.tables import Tables
 from steadyplan.report.options.folder import COLUMNS, option_row, write_options
 from steadyplan.report.options.summary import options_text
@@ -92,8 +93,24 @@ class Plan:
 
     @property
     def table(self) -> pd.DataFrame:
-        """The rows of plan.csv. It is valid as a `released` table."""
+        """The rows of plan.csv. It is valid as a `released` table, but names no routes."""
         return plan_table(self._proposal)
+
+    @property
+    def runs(self) -> pd.DataFrame:
+        """The rows of runs.csv. There are none unless the tables have routes, lines or stores."""
+        rows = run_rows(self._plan.window, self._plan.decision.plan)
+        return pd.DataFrame(rows, columns=list(RUN_COLUMNS))
+
+    @property
+    def release(self) -> pd.DataFrame:
+        """The rows that `steadyplan release` would add to `released`, with any routes and order."""
+        window = self._plan.window
+        if not window.problem.routing:
+            return self.table[["cycle", "item", "period", "production"]]
+        rows = pd.DataFrame(released_rows(window, self._plan.decision.plan))
+        rows.insert(0, "cycle", window.cycle)
+        return rows.astype({"position": "Int64"})
 
     @property
     def schedule(self) -> pd.DataFrame:
@@ -136,7 +153,7 @@ class Plan:
         return _frame(Change, self._proposal.changes, self._plan.window)
 
     def write(self, folder: str | os.PathLike[str]) -> None:
-        """Write plan.csv, plan.json and plan.xlsx, as the command does."""
+        """Write plan.csv, plan.json, plan.xlsx and any runs.csv, as the command does."""
         write_folder(self._proposal, Path(folder), self._source)
 
     def __str__(self) -> str:
@@ -233,6 +250,7 @@ def measure(
     The result has a row for each cycle and item, with mei, mai, nf, na and ns. Each plan is
     compared with the earlier plans. If several of those start in the same period, only the last
     counts. The last columns count the lots that changed from the plan of the cycle before.
+    With a column `route`, a lot that moves to another route has changed too.
     """
     _check_frame("plans", plans)
     items, by_cycle = plans_from_frame(plans, lead_times, **(options or {}))

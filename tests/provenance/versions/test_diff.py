@@ -5,6 +5,7 @@ from pathlib import Path
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from steadyplan.files.seals import sealed
 from steadyplan.provenance.manifest import Manifest
 from steadyplan.provenance.versions.diff import changes_in_brief, changes_in_full
 from steadyplan.provenance.versions.headline import headline
@@ -53,6 +54,17 @@ def test_a_changed_bill_is_named():
     said = "bom.csv: 1 of 3 rows changed: quantity 2 → 5 at parent A, component B, from 3"
     assert said in changes_in_full(old, new)
     assert "bom.csv: 3 rows added" in changes_in_full(version(BEFORE), new)
+
+
+def test_a_plan_that_only_moves_to_another_line_is_named():
+    def on(line, setup_time=0):
+        runs = [{"resource": line, "item": "A", "production": 30, "setup_time": setup_time}]
+        facts = sealed({"format": 1, "runs": runs}).decode()
+        return version({**BEFORE, "plant/plans/f1/cycle-001.json": facts})
+
+    assert "f1: cycle 1 changed only in routes or order" in changes_in_full(on("L1"), on("L2"))
+    assert changes_in_brief(on("L1"), on("L2")) == "1 plan changed only in routes or order"
+    assert "routes" not in changes_in_full(on("L1"), on("L1", setup_time=5))
 
 
 def test_every_kind_of_change_is_named_and_measured():

@@ -15,10 +15,10 @@ from steadyplan.files.values.periods import looks_like_period
 from steadyplan.files.wide import items_across, lengthened, periods_across
 from steadyplan.model.problem import Flags, Ints
 
-__all__ = ["NOTE", "TITLE_ROWS", "expected_headers", "find_table", "has_columns"]
+__all__ = ["NOTE", "REPEATED_HEADER", "TITLE_ROWS", "expected_headers", "find_table", "has_columns"]
 
 TITLE_ROWS = 50
-NOTE = "a note"
+NOTE, REPEATED_HEADER = "a note", "a repeat of the header"
 
 
 def find_table(
@@ -118,7 +118,7 @@ def _body(header: Header, top: int, findings: Findings) -> tuple[Ints, tuple[Lef
     sure = [each.name for each in header.spec.columns if not header.options.is_auto_detected(each)]
     read = [at for name, at in header.ours.items() if name in sure]
     reasons = {
-        "a repeat of the header": np.logical_or.reduce(
+        REPEATED_HEADER: np.logical_or.reduce(
             [
                 (codes == grid.codes[at]).all(axis=1)
                 for at in range(min(top, header.last), header.last + 1)

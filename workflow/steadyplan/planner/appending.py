@@ -1,4 +1,4 @@
-"""Append rows to a `released` file in the file's own format, without changing its old rows."""
+"""Append rows to a `released` file in the file's own format, without changing its old cells."""
 
 import codecs
 import csv
@@ -10,13 +10,19 @@ import pandas as pd
 from steadyplan.files.csv_output import number_text, protect
 from steadyplan.files.findings import Findings
 from steadyplan.files.formats.text_files import parse_text
-from steadyplan.files.headers import expected_headers, find_table
+from steadyplan.files.headers import REPEATED_HEADER, expected_headers, find_table
+from steadyplan.files.raw import RawTable
 from steadyplan.files.table_spec import TableOptions
 from steadyplan.files.values.numbers import is_ambiguous, proven_marks
 from steadyplan.plant.calendar.calendars import Calendar
 from steadyplan.plant.definitions import TABLE_SPECS
+from steadyplan.plant.run_rows import PLACES
 
 _RELEASED = TABLE_SPECS["released"]
+
+
+def has_places(rows: pd.DataFrame) -> bool:
+    return bool((rows[["route", "resource"]] != "").any(axis=None))
 
 
 def appended(
@@ -30,24 +36,53 @@ def appended(
         header = _lines([names], separator, "\n").encode()
         return appended(place, header, rows, calendar, options)
 
+    old, columns, width = content.decode(text.encoding), dict(table.positions), table.width
+    if lacking := [name for name in PLACES if name not in columns and has_places(rows)]:
+        old = _widened(old, text.separator, table, lacking)
+        content = old.encode(text.encoding)
+        columns |= {name: at for at, name in enumerate(lacking, start=width)}
+        width += len(lacking)
+
     existing = table.columns["production"].distinct
     usual = "," if text.separator == ";" else "."
     mark = min(proven_marks(existing), default=options.decimal or usual)
-    cells = np.full((len(rows), text.grid.codes.shape[1]), "", dtype=object)
-    cells[:, table.positions["cycle"]] = rows["cycle"]
-    cells[:, table.positions["item"]] = rows["item"].map(protect)
-    cells[:, table.positions["period"]] = [calendar.label(period) for period in rows["period"]]
-    cells[:, table.positions["production"]] = [_number(each, mark) for each in rows["production"]]
+    spelt = {
+        **{name: rows[name].map(protect) for name in ("item", "route", "resource")},
+        "cycle": rows["cycle"],
+        "period": [calendar.label(period) for period in rows["period"]],
+        "position": rows["position"].astype("string").fillna(""),
+        "production": [_number(each, mark) for each in rows["production"]],
+    }
+    cells = np.full((len(rows), width), "", dtype=object)
+    for name, at in columns.items():
+        cells[:, at] = spelt[name]
 
-    old = content.decode(text.encoding)
     newline = "\r\n" if "\r\n" in old else "\n"
     ends_in_a_note = int(np.count_nonzero(text.grid.codes[-1])) == 1
     gap = newline * ((not old.endswith(("\n", "\r"))) + ends_in_a_note)
-    new = gap + _lines(cells[:, : table.width].tolist(), text.separator, newline)
+    new = gap + _lines(cells.tolist(), text.separator, newline)
     try:
         return content + new.encode(text.encoding)
     except UnicodeEncodeError:
         return codecs.BOM_UTF8 + (old + new).encode()
+
+
+def _widened(text: str, separator: str, table: RawTable, names: list[str]) -> str:
+    """With further columns, which are empty in the old rows. Titles and notes stay as they are."""
+    header = int(table.grid.rows[-table.rows_read - 1])
+    added = dict.fromkeys(table.rows.tolist(), [""] * len(names))
+    added |= dict.fromkeys([header, *table.left_out_as(REPEATED_HEADER)], names)
+    body = text.removeprefix("\ufeff")
+    lines = io.StringIO(body, newline="").readlines()
+    reader = csv.reader(tuple(lines), delimiter=separator, skipinitialspace=True)
+    for number, cells in enumerate(reader, start=1):
+        if number in added:
+            line = lines[reader.line_num - 1]
+            kept = line.rstrip("\r\n")
+            more = [""] * (table.width - len(cells) + 1) + added[number]
+            if len(cells) <= table.width:  # a longer row has only empty cells beyond the header
+                lines[reader.line_num - 1] = kept + separator.join(more) + line[len(kept) :]
+    return text[: len(text) - len(body)] + "".join(lines)
 
 
 def _lines(rows: list[list[str]], separator: str, newline: str) -> str:

@@ -8,6 +8,8 @@ import pandas as pd
 
 from steadyplan.errors import InputError
 from steadyplan.model.lines.assignment import assigned
+from steadyplan.model.lines.runs import Runs
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats
 from steadyplan.model.stock import QUANTITY_TOLERANCE, inventory, late_units
 from steadyplan.model.window import Window
@@ -21,7 +23,9 @@ from steadyplan.wording import counted, quantity
 _MOST_OF_A_KIND = 10
 
 
-def consequences(rows: pd.DataFrame, tables: Tables, flags: Mapping[str, Any]) -> list[str]:
+def consequences(
+    rows: pd.DataFrame, tables: Tables, flags: Mapping[str, Any], runs: Runs | None
+) -> list[str]:
     """`rows` are the plan's rows, and `flags` are the flags that it was planned with."""
     first, last = int(rows["period"].min()), int(rows["period"].max())
     try:
@@ -34,8 +38,9 @@ def consequences(rows: pd.DataFrame, tables: Tables, flags: Mapping[str, Any]) -
     cells = indices(rows["item"], window.items), rows["period"].to_numpy(dtype=np.int64) - first
     production[cells] = rows["production"]
     production = production[:, : len(window.periods)]
+    plan = Plan.of(production, runs) if runs else assigned(window.problem, production)
     kinds = (
-        broken_rules(window, assigned(window.problem, production)),
+        broken_rules(window, plan.first(len(window.periods))),
         _shortages(outlook, production),
         _below_safety_stock(window, production),
     )

@@ -1,38 +1,33 @@
-"""Check before a release whether plan.csv is unchanged, edited, truncated or from another plan."""
+"""Check before a release whether a plan is unchanged, edited, truncated or from another plan."""
 
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from steadyplan.config.paths import PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK
-from steadyplan.errors import InputError, SteadyplanError
+from steadyplan.errors import InputError
 from steadyplan.files.formats.text_files import read_bytes
 from steadyplan.files.formats.xlsx import seal_in, was_saved_again
-from steadyplan.files.seals import digest, read_sealed, seal_of
+from steadyplan.files.seals import digest, seal_of
 from steadyplan.files.writing import partials_of
 from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.planner.consequences import consequences
-from steadyplan.planner.release import read_plan_rows
-from steadyplan.plant.plan_files import FORMAT
-from steadyplan.plant.reading.read import read_tables
-from steadyplan.plant.reading.sources import find_sources
-from steadyplan.plant.tables import Tables
+from steadyplan.planner.written_plan import AGAIN, WrittenPlan
+from steadyplan.plant.run_rows import PLAN_RUNS
 from steadyplan.wording import counted, first_few, quantity
 
 Lots = dict[tuple[str, str], float]  # by item and period
 
-_AGAIN = "Nothing was released. Make the plan again"
-
 
 def plan_csv_in(place: Path) -> Path:
-    """The path of plan.csv, given its folder or any of the plan's three files."""
-    folder = place.parent if place.name in (PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK) else place
+    """The path of plan.csv, given its folder or any of the plan's files."""
+    folder = (
+        place.parent if place.name in (PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK, PLAN_RUNS) else place
+    )
     path = folder / PLAN_CSV
     if not path.is_file() and ((folder / PLAN_JSON).is_file() or partials_of(path)):
         raise InputError(
             f"{folder}: holds only part of a plan. {PLAN_CSV} is missing, perhaps because the "
-            f"command that wrote it was interrupted. {_AGAIN}."
+            f"command that wrote it was interrupted. {AGAIN}."
         )
     if not path.is_file():
         raise InputError(
@@ -43,51 +38,51 @@ def plan_csv_in(place: Path) -> Path:
 
 
 def check_before_release(plan_csv: Path, source: Path) -> list[str]:
-    """Notices about a plan that may be released. A planner may override any quantity."""
-    content, facts = read_bytes(plan_csv), _facts(plan_csv.with_name(PLAN_JSON))
+    """Notices about a plan that may be released. A planner may override any quantity or run."""
+    written = WrittenPlan(plan_csv, source)
+    content, facts = read_bytes(plan_csv), written.facts
     ends_in_mid_row = not content.rstrip(b"\0").endswith((b"\n", b"\r"))
-    cut_short = InputError(f"{plan_csv}: is cut short in the middle of a row. {_AGAIN}")
+    cut_short = InputError(f"{plan_csv}: is cut short in the middle of a row. {AGAIN}")
     if ends_in_mid_row and _last_row_is_short(content):
         raise cut_short
-    if facts is None:
+    if not facts:
         unchecked = (
             f"{plan_csv}: has no {PLAN_JSON} beside it, so it is released without a check for "
             "edits or lost rows. The --demand-fence and --consume that it was planned with are not "
             "known"
         )
-        return [unchecked, *consequences(*_as_edited(plan_csv, source), {})]
+        return [unchecked, *_consequences(written)]
 
     book, notices = plan_csv.with_name(PLAN_WORKBOOK), []
     if seal_in(book) not in (None, seal_of(facts)):
         raise InputError(
             f"{book.parent}: holds files of two different plans. {PLAN_WORKBOOK} was not written "
-            f"with {PLAN_JSON}, so it may not show what would be released. {_AGAIN}."
+            f"with {PLAN_JSON}, so it may not show what would be released. {AGAIN}."
         )
     if was_saved_again(book):
+        files = PLAN_CSV + f" and {PLAN_RUNS}" * written.has_runs
         notices = [
-            f"{book}: has been saved since it was written. Only edits in {PLAN_CSV} are released"
+            f"{book}: has been saved since it was written. Only edits in {files} are released"
         ]
-    if digest(content) == facts["csv_sha256"]:
-        return notices + _shortage(facts)
-    rows, tables = _as_edited(plan_csv, source)
-    keys = zip(rows["item"], map(tables.calendar.label, rows["period"]), strict=True)
-    edited = dict(zip(keys, rows["production"], strict=True))
-    overrides = _overrides(plan_csv, _as_planned(facts), edited)
-    if ends_in_mid_row and not overrides:
-        raise cut_short
-    if not overrides:
-        return notices + _shortage(facts)
-    return notices + overrides + consequences(rows, tables, facts.get("planned_with", {}))
+    overrides = []
+    if digest(content) != facts["csv_sha256"]:
+        rows, label = written.lots, written.tables.calendar.label
+        keys = zip(rows["item"], map(label, rows["period"]), strict=True)
+        edited = dict(zip(keys, rows["production"], strict=True))
+        overrides = _overrides(plan_csv, _as_planned(facts), edited)
+        if ends_in_mid_row and not overrides:
+            raise cut_short
+    if written.has_edited_runs:
+        overrides.append(
+            f"{written.runs_csv}: has been saved since it was written. Its routes, and its order "
+            "on the lines that carry their setup over, are released as they now stand"
+        )
+    return notices + (overrides + _consequences(written) if overrides else _shortage(facts))
 
 
-def _facts(path: Path) -> dict[str, Any] | None:
-    try:
-        facts = read_sealed(path, FORMAT) if path.exists() else {}
-    except SteadyplanError as error:
-        raise InputError(
-            f"{error}\n{_AGAIN}, or delete {PLAN_JSON} to release it unchecked"
-        ) from error
-    return facts if "production" in facts else None
+def _consequences(written: WrittenPlan) -> list[str]:
+    flags = written.facts.get("planned_with", {})
+    return consequences(written.lots, written.tables, flags, written.runs)
 
 
 def _last_row_is_short(content: bytes) -> bool:
@@ -109,26 +104,19 @@ def _as_planned(facts: dict[str, Any]) -> Lots:
     }
 
 
-def _as_edited(plan_csv: Path, source: Path) -> tuple[pd.DataFrame, Tables]:
-    """Read as the release will read it: a spreadsheet may have changed separators and dates."""
-    tables = read_tables(source)
-    rows = read_plan_rows(plan_csv, tables, find_sources(source).options.tables["released"])
-    return rows, tables
-
-
 def _overrides(plan_csv: Path, planned: Lots, edited: Lots) -> list[str]:
     missing = [key for key in planned if key not in edited]
     if missing and edited.keys() <= planned.keys():
         item, period = missing[0]
         raise InputError(
             f"{plan_csv}: is cut short: it lacks {len(missing):,} of its {len(planned):,} rows, "
-            f"first {item} in period {period}. {_AGAIN}. "
+            f"first {item} in period {period}. {AGAIN}. "
             "To cancel a lot, keep its row and set its production to 0"
         )
     if missing:
         raise InputError(
             f"{plan_csv.parent}: holds files of two different plans. {PLAN_CSV} has other items or "
-            f"periods than {PLAN_JSON}. {_AGAIN}, or delete {PLAN_JSON} to release {PLAN_CSV} "
+            f"periods than {PLAN_JSON}. {AGAIN}, or delete {PLAN_JSON} to release {PLAN_CSV} "
             "unchecked."
         )
     changed = [

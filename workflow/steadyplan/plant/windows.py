@@ -17,7 +17,7 @@ from steadyplan.plant.arrays import Plant
 from steadyplan.plant.bom_notices import bill_notices
 from steadyplan.plant.calendar.cycles import cycle_order
 from steadyplan.plant.forecasts import Version, forecast_versions, version_notices
-from steadyplan.plant.reading.plans import next_release, plans_by_cycle
+from steadyplan.plant.reading.plans import KnownRoutes, next_release, plans_by_cycle
 from steadyplan.plant.tables import Tables
 from steadyplan.wording import counted, listed
 
@@ -132,13 +132,16 @@ def newest_window(
             f"released: a release that starts in period {say.spans(calendar, later)} is ignored, "
             "because this plan starts earlier"
         )
-    past = [plan for plan in _standing_releases(tables, plant.lead_time) if plan.start <= first]
+    standing = _standing_releases(tables, plant.lead_time, KnownRoutes.of(window))
+    past = [plan for plan in standing if plan.start <= first]
     return window, past, notices + left_out.rows_outside(plant, version, opening.periods(horizon))
 
 
-def _standing_releases(tables: Tables, lead_times: Ints) -> list[PastPlan]:
+def _standing_releases(
+    tables: Tables, lead_times: Ints, routes: KnownRoutes | None = None
+) -> list[PastPlan]:
     """Of the releases that open in one period, the last supersedes the others."""
-    plans = plans_by_cycle(tables.frames["released"], tables.items, lead_times)
+    plans = plans_by_cycle(tables.frames["released"], tables.items, lead_times, routes)
     return list({plan.start: plan for plan in plans.values()}.values())
 
 

@@ -14,17 +14,17 @@ from steadyplan.provenance.versions.on_disk import Files
 from steadyplan.provenance.versions.reading import (
     Row,
     cycle_ranges,
-    manifest_of,
     name_of,
     rows_of,
     scenario_folders,
+    sealed_of,
 )
 from steadyplan.wording import counted
 
 _CODE = "code: "
 _KEY_COLUMNS = (
     *("cycle", "item", "date", "resource", "period", "order", "customer"),
-    *("parent", "component", "from", "until"),
+    *("parent", "component", "from", "until", "route", "to"),
 )
 _LONGEST_VALUE = 60
 
@@ -77,7 +77,7 @@ def input_changes(old: Files, new: Files) -> list[str]:
 
 def _manifests(old: Files, new: Files) -> Iterator[tuple[Path, dict[str, Any], dict[str, Any]]]:
     for root in reversed(ROOTS):
-        before, after = (manifest_of(files, root / MANIFEST) for files in (old, new))
+        before, after = (sealed_of(files, root / MANIFEST) for files in (old, new))
         if before or after:
             yield root, before, after
 

@@ -42,6 +42,8 @@ def changes_in_brief(old: Files, new: Files) -> str:
     parts += ["code or packages"] * bool(software)
     if moved := sum(map(len, effects.moved_plans(old, new).values())):
         parts.append(f"{counted(moved, 'plan')} moved")
+    if rearranged := sum(map(len, effects.rearranged_plans(old, new).values())):
+        parts.append(f"{counted(rearranged, 'plan')} changed only in routes or order")
     return "; ".join(parts) or _files_in_brief(old, new)
 
 

@@ -18,6 +18,7 @@ from steadyplan.provenance.versions.reading import (
     number,
     rows_of,
     scenario_folders,
+    sealed_of,
 )
 from steadyplan.wording import counted
 
@@ -36,6 +37,7 @@ _TABLE3: dict[str, tuple[str, Average]] = {
 _SUMMARY = {
     "changed_lots": "changed lots",
     "changed_share": "changed share",
+    "reordered_lines": "reordered lines",
     "realised_cost": "realised cost",
     "planned_cost": "planned cost",
     "fill_rate": "fill rate",
@@ -57,7 +59,21 @@ def moved_plans(old: Files, new: Files) -> dict[Run, dict[int, float]]:
     return moves
 
 
+def rearranged_plans(old: Files, new: Files) -> dict[Run, list[int]]:
+    """The cycles whose quantities are the same, but whose routes or order differ."""
+    before, found = _plans(old), defaultdict[Run, list[int]](list)
+    for run, cycles in _plans(new).items():
+        for cycle in sorted(cycles.keys() & before[run].keys()):
+            table, facts = cycles[cycle], cycles[cycle].with_suffix(".json")
+            if old.get(facts) == new.get(facts) or _runs(old, facts) == _runs(new, facts):
+                continue
+            if _production(old, table) == _production(new, table):
+                found[run].append(cycle)
+    return found
+
+
 def plan_changes(old: Files, new: Files) -> list[str]:
+    rearranged = rearranged_plans(old, new)
     before, after, moves, lines = _plans(old), _plans(new), moved_plans(old, new), []
     for run in sorted(before.keys() | after.keys()):
         parts = []
@@ -69,6 +85,8 @@ def plan_changes(old: Files, new: Files) -> list[str]:
                 f"({figure(planned)} were planned)"
                 + (f", most in cycle {most} ({figure(moved[most])})" if len(moved) > 1 else "")
             )
+        if cycles := rearranged.get(run):
+            parts.append(f"{cycle_ranges(cycles)} changed only in routes or order")
         if added := after[run].keys() - before[run].keys():
             parts.append(f"{cycle_ranges(added)} added")
         if removed := before[run].keys() - after[run].keys():
@@ -164,6 +182,12 @@ def _plans(files: Files) -> dict[Run, dict[int, Path]]:
         if (cycle := _PLAN.fullmatch(path.name)) and path.parent.parent.name == "plans":
             plans[name_of(path.parents[2]), path.parent.name][int(cycle[1])] = path
     return plans
+
+
+def _runs(files: Files, path: Path) -> list[list[object]]:
+    """Without their times, which can change while the plan stays the same."""
+    rows = sealed_of(files, path).get("runs", [])
+    return [[cell for name, cell in row.items() if not name.endswith("_time")] for row in rows]
 
 
 def _production(files: Files, path: Path) -> dict[tuple[str | None, str | None], float]:

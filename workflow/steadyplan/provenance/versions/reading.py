@@ -32,7 +32,8 @@ def rows_of(files: Files, path: Path) -> list[Row]:
     return []
 
 
-def manifest_of(files: Files, path: Path) -> dict[str, Any]:
+def sealed_of(files: Files, path: Path) -> dict[str, Any]:
+    """A manifest, or a plan's JSON."""
     with suppress(SteadyplanError, KeyError):
         return unsealed(files[path], path, FORMAT)
     return {}
