@@ -72,7 +72,7 @@ def test_a_frame_with_dates_as_its_index_and_numbered_items():
 
 def test_an_empty_cell_of_wide_firm_lots_is_free(tmp_path):
     firm = read(tmp_path, firm="item,1,2\nA,,0\nB,,\n").frames["firm"]
-    assert firm.to_numpy().tolist() == [["A", 2, 0]]
+    assert firm.to_numpy().tolist() == [["A", 2, "", 0]]
 
 
 @pytest.mark.parametrize(

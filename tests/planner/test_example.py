@@ -21,7 +21,7 @@ def test_a_new_project_has_the_config_and_tables_that_read_cleanly(tmp_path):
     assert (folder / "config.yaml").read_bytes() == (WORKFLOW / "config.yaml").read_bytes()
     assert "synthetic" in (folder / "tables/README.md").read_text()
 
-    for plant in ("tables", "bikes"):
+    for plant in ("tables", "bikes", "bakery"):
         assert saved_with(folder / plant).values == {"policy": "steady", "time_limit": 15}
 
     tables = read_tables(folder / "tables")
@@ -69,6 +69,7 @@ def test_unrelated_files_are_left_alone(tmp_path):
         "tables",
         "next-week",
         "bikes/stock.csv",
+        "bakery/orders.csv",
     ],
 )
 def test_nothing_is_replaced_or_mixed_with_the_users_tables(tmp_path, taken):

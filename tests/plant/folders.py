@@ -1,6 +1,6 @@
 """Small folders and workbooks of tables, and plain views of what is read from them."""
 
-from dataclasses import fields
+from dataclasses import asdict
 
 import numpy as np
 import openpyxl
@@ -102,12 +102,9 @@ def cut(tables, horizon=8, interval=1, start=None, cycles=None, carry_stock=Fals
 
 
 def assert_same_window(one, other):
-    for name in ("cycle", "start", "interval", "items", "periods", "resources"):
+    for name in ("cycle", "start", "interval", "items", "periods", "resources", "routes"):
         assert getattr(one, name) == getattr(other, name)
-    for field in fields(one.problem):
-        np.testing.assert_array_equal(
-            getattr(one.problem, field.name), getattr(other.problem, field.name), field.name
-        )
+    np.testing.assert_equal(asdict(one.problem), asdict(other.problem))
 
 
 def parts(names="ABCDK", phantoms="", **columns):

@@ -174,6 +174,7 @@ def plan(
     demand_fence: int | None = None,
     consume: str | tuple[int, int] | None = None,
     whole_units: bool | None = None,
+    end_backlog: Literal["short", "priced"] | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
     cores: int | None = None,

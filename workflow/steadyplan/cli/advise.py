@@ -29,6 +29,7 @@ def advise(
     start: flags.Start = None,
     cycles: flags.Cycles = None,
     whole_units: flags.WholeUnits = None,
+    end_backlog: flags.EndBacklog = None,
     time_limit: flags.AdviceTimeLimit = None,
     gap: flags.Gap = None,
     cores: flags.Cores = None,

@@ -24,7 +24,7 @@ from steadyplan.provenance.locking import lock_folder
 
 _REPLAYED = (
     *("budget", "budget_base", "horizon", "start"),
-    *("cycles", "whole_units", "time_limit", "gap"),
+    *("cycles", "whole_units", "end_backlog", "time_limit", "gap"),
 )
 
 
@@ -43,7 +43,9 @@ def scenario_of(
         if values[key] != getattr(PlanSettings, key)
     ]
     notify([*settings.notices, *unused])
-    return {"policies": policies, **{key: values[key] for key in _REPLAYED}}
+    if values["end_backlog"] == PlanSettings.end_backlog:
+        del values["end_backlog"]  # the config stays one that earlier releases can read
+    return {"policies": policies, **{key: values[key] for key in _REPLAYED if key in values}}
 
 
 def replay(

@@ -36,13 +36,15 @@ def check(tables: flags.TablesPath) -> None:
     for account in plant.accounts:
         typer.echo("\n".join(["", *map(one_line, _lines(account))]))
     try:
-        notices = settings.outlook(plant, settings.policy().policy).notices
+        outlook = settings.outlook(plant, settings.policy().policy)
+        notices, alarms = outlook.notices, outlook.alarms
     except InputError as error:
         # The tables may be meant for a backtest, or for a plan with --start or --horizon.
         notices = [*plant.notices, *(f"for `plan`: {fault}" for fault in error.faults)]
+        alarms = plant.alarms
     # Warnings come last, where they are most likely to be seen.
-    lines = [f"Notice: {notice}" for notice in notices if notice not in plant.alarms]
-    lines += [f"WARNING: {alarm}" for alarm in plant.alarms]
+    lines = [f"Notice: {notice}" for notice in notices if notice not in alarms]
+    lines += [f"WARNING: {alarm}" for alarm in alarms]
     if unread := [account.table for account in plant.accounts if account.not_read]:
         _show_draft(tables, unread)
     typer.echo("".join(f"\n{line}" for line in lines), nl=bool(lines))

@@ -102,6 +102,15 @@ WholeUnits = Annotated[
         show_default=False,
     ),
 ]
+EndBacklog = Annotated[
+    str | None,
+    option(
+        "short|priced",
+        "With short, demand is left unmet at the end of the plan only if it can't be met. With "
+        "priced, an item with a backlog_cost may also end late if that is cheaper.",
+        PlanSettings.end_backlog,
+    ),
+]
 TimeLimit = Annotated[str | None, option("SECONDS", _TIME_LIMIT, PlanSettings.time_limit)]
 AdviceTimeLimit = Annotated[str | None, option("SECONDS", _TIME_LIMIT, ADVICE_TIME_LIMIT)]
 Gap = Annotated[

@@ -52,6 +52,7 @@ def options(
     demand_fence: flags.DemandFence = None,
     consume: flags.Consume = None,
     whole_units: flags.WholeUnits = None,
+    end_backlog: flags.EndBacklog = None,
     time_limit: flags.TimeLimit = None,
     gap: flags.Gap = None,
     cores: flags.Cores = None,

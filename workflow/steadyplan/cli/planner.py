@@ -22,9 +22,9 @@ def init(
 ) -> None:
     """Start a project, with example tables.
 
-    The folder gets a commented config.yaml, and the tables of two small made-up plants: tables/,
-    and bikes/, which has a bill of materials. Their tables.yaml saves steady as the policy. No
-    existing file is replaced.
+    The folder gets a commented config.yaml, and the tables of three small made-up plants: tables/;
+    bikes/, which has a bill of materials; and bakery/, which has two lines with changeovers. Their
+    tables.yaml saves steady as the policy. No existing file is replaced.
     """
     from steadyplan.cli.new_project import create_project
 
@@ -44,6 +44,8 @@ def init(
         "  steadyplan advise tables --out advice\n"
         "  # Plan a second plant, which has a bill of materials\n"
         "  steadyplan plan bikes --out bike-plan\n"
+        "  # Plan a third, which has two lines with allergen changeovers\n"
+        "  steadyplan plan bakery --out bakery-plan\n"
         "  # Reproduce the study of Herrera and Thomas (2009), from config.yaml\n"
         "  steadyplan run"
     )
@@ -73,6 +75,7 @@ def plan(
     demand_fence: flags.DemandFence = None,
     consume: flags.Consume = None,
     whole_units: flags.WholeUnits = None,
+    end_backlog: flags.EndBacklog = None,
     time_limit: flags.TimeLimit = None,
     gap: flags.Gap = None,
     cores: flags.Cores = None,

@@ -45,6 +45,7 @@ def backtest(
     start: flags.Start = None,
     cycles: flags.Cycles = None,
     whole_units: flags.WholeUnits = None,
+    end_backlog: flags.EndBacklog = None,
     time_limit: flags.TimeLimit = None,
     gap: flags.Gap = None,
     cores: flags.Cores = None,

@@ -97,6 +97,7 @@ def _policy(given: object) -> str:
 SHARE = Rule(_share, "a share of 0 or more, such as 0.05 or 5%")
 CHARGE = Rule(_amount, "a number of setup costs, 0 or more, such as 0.5")
 _BASE = _one_of({"avoidable": "avoidable", "total": "total"}, "avoidable or total")
+_END_BACKLOG = _one_of({"short": "short", "priced": "priced"}, "short or priced")
 
 
 def _setting(default: object, rule: Rule) -> Any:
@@ -115,6 +116,7 @@ class PlanSettings:
     demand_fence: int = _setting(0, _whole(0))
     consume: str = _setting("0/0", Rule(_slashed, "BACK/FORWARD, such as 1/2"))
     whole_units: bool = _setting(False, _one_of(_SWITCH, "true or false"))
+    end_backlog: Literal["short", "priced"] = _setting("short", _END_BACKLOG)
     time_limit: float = _setting(60.0, Rule(_amount, "a number of seconds, 0 or more, such as 60"))
     gap: float = _setting(0.0, share_below_one("0.001 or 0.1%"))
     cores: int = _setting(1, _whole(1))

@@ -1,8 +1,15 @@
 """One run of cycles under several policies, as `config.yaml` or a study describes it."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    SerializerFunctionWrapHandler,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from steadyplan.config.choices import choose_policies
 from steadyplan.config.recipe import Recipe
@@ -32,6 +39,7 @@ class Scenario(Settings):
     interval: Interval = 1
     carry_stock: bool = False
     whole_units: bool = False
+    end_backlog: Literal["short", "priced"] = "short"
     policies: Annotated[tuple[Any, ...], Field(min_length=1)] = ("f1", "f2")
     budget: Amount = 0.05
     budget_base: BudgetBase
@@ -76,10 +84,23 @@ class Scenario(Settings):
             raise ValueError(f"policies: {error}") from error
         return self
 
+    @model_serializer(mode="wrap")
+    def _without_the_usual_end(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """So a run that does not use this key stores the same settings as earlier releases."""
+        return {key: x for key, x in dump(self).items() if (key, x) != ("end_backlog", "short")}
+
     @property
     def cut(self) -> dict[str, Any]:
         """Every setting that determines how the tables are split into windows."""
-        keys = {"horizon", "interval", "start", "cycles", "carry_stock", "whole_units"}
+        keys = {
+            "horizon",
+            "interval",
+            "start",
+            "cycles",
+            "carry_stock",
+            "whole_units",
+            "end_backlog",
+        }
         return self.model_dump(include=keys)
 
     def chosen_policies(self) -> dict[str, Policy]:

@@ -63,7 +63,7 @@ class Header:
         self.ours = {name: at for at, name in found.items() if name}
         self.period_parts = [at for at, name in found.items() if name == "period"]
         self.period_parts *= bool(options.period_parts)
-        self.across: str | None = None  # in a wide table: "period" or "item"
+        self.across: str | None = None  # in a wide table: "period", "item" or "to"
         self.spread: list[int] = []  # and its columns of quantities
 
     def _ignored(self) -> set[int]:
@@ -130,6 +130,8 @@ class Header:
 
     @property
     def _absent(self) -> list[str]:
+        if self.across == "to":
+            return []  # a matrix may say the rest in other ways
         spread = (self.across, self.spec.quantity) if self.across else ()
         return [name for name in self.spec.names if name not in (*self.ours, *spread)]
 
@@ -201,7 +203,7 @@ class Header:
             for name, purpose in self._named.items()
             if folded(name) not in (names if purpose == _TO_CHOOSE else others)
         }
-        if spec.needs_one_of and not self.ours.keys() & set(spec.needs_one_of):
+        if spec.needs_one_of and set(spec.needs_one_of) <= set(self._absent):
             wanted["one of"] = " or ".join(spec.needs_one_of)
         found = listed([quoted(title) for title in self.titles if title != ""], most=12)
         wide = ", or give each period a column of its own" if spec.wide else ""
@@ -229,6 +231,7 @@ class Header:
     def _lost_columns(self, unknown: list[int]) -> list[str]:
         """A mistyped or empty header in a wide table would silently drop its quantities."""
         first, last = self.spread[0], self.spread[-1]
+        across = "name" if self.across == "to" else self.across
         measures = Counter(self.names[at] for at in unknown)
 
         def is_suspect(at: int) -> bool:
@@ -248,7 +251,7 @@ class Header:
             + (
                 title.reason
                 if isinstance(title, Unreadable)
-                else f"heads a column of numbers among the {self.across}s, but is not one of them. "
+                else f"heads a column of numbers among the {across}s, but is not one of them. "
                 "Correct it, or list it under `ignore` in tables.yaml"
             )
             for at, title in ((at, self.titles[at]) for at in unknown)

@@ -1,11 +1,14 @@
 """Finding a table in a grid: its header under any title, and the rows below that."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from steadyplan.errors import InputError
 from steadyplan.files.columns import Header, expected_headers
 from steadyplan.files.findings import Findings
 from steadyplan.files.formats.grid import Grid
+from steadyplan.files.matrix import names_across, with_measures, with_resource
 from steadyplan.files.raw import LeftOut, RawColumn, RawTable
 from steadyplan.files.spelling import folded, quoted
 from steadyplan.files.split_periods import joined_columns
@@ -26,13 +29,14 @@ def find_table(
     spec: TableSpec,
     options: TableOptions,
     findings: Findings,
-    items: Register | None = None,
+    registers: Mapping[str, Register] | None = None,
     period_type: str | None = None,
 ) -> RawTable | None:
-    """None for an empty grid. `items` and `period_type` help to recognise a wide header."""
+    """None for an empty grid. The known names and `period_type` help to recognise a wide header."""
+    registers = registers or {}
     if not len(grid.rows):
         return None
-    header, top = _header(grid, spec, options, items, period_type, findings.notices)
+    header, top = _header(grid, spec, options, registers, period_type, findings.notices)
     header.check(findings)
     if header.across and options.minus:
         raise InputError(
@@ -64,20 +68,24 @@ def find_table(
         rows_read=len(grid.rows) - header.last - 1,
         left_out=left_out,
     )
-    return lengthened(table, header, body) if header.across else table
+    table = lengthened(table, header, body) if header.across else table
+    if header.across == "to":
+        table = with_measures(table, header, findings)
+        table = with_resource(table, header, registers.get("resource"))
+    return table
 
 
 def has_columns(
     grid: Grid,
     spec: TableSpec,
     options: TableOptions,
-    items: Register | None = None,
-    period_type: str | None = None,
+    registers: Mapping[str, Register],
+    period_type: str | None,
 ) -> bool:
     """Whether the grid has the columns that the table requires, whatever else is wrong with it."""
     if not len(grid.rows):
         return False
-    header, _ = _header(grid, spec, options, items, period_type, [])
+    header, _ = _header(grid, spec, options, registers, period_type, [])
     return not header.missing()
 
 
@@ -85,7 +93,7 @@ def _header(
     grid: Grid,
     spec: TableSpec,
     options: TableOptions,
-    items: Register | None,
+    registers: Mapping[str, Register],
     period_type: str | None,
     notices: list[str],
 ) -> tuple[Header, int]:
@@ -98,9 +106,11 @@ def _header(
     header = Header(grid, grid.row(top), top, spec, options)
     if spec.wide:
         wide = periods_across(header, period_type, notices)
-        if items and not (wide and "item" in wide.ours):
+        if (items := registers.get("item")) and not (wide and "item" in wide.ours):
             wide = items_across(header, items) or wide
         header = wide or header
+    if spec.matrix and (matrix := names_across(header, registers.get("to"))):
+        return matrix, matrix.last
     return header, top
 
 

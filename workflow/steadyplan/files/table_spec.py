@@ -62,6 +62,7 @@ class TableSpec:
     # The quantity flows over time, so that the days of one period add up.
     flows: bool = False
     wide: bool = False  # it may have a column for each period, or for each item
+    matrix: bool = False  # it may have a row for each `from`, and a column for each `to`
     summable: bool = False  # over sites or customers, with `sum_over`
     lines: bool = False  # rows with the same key are separate lines, not a mistake
     needs_one_of: tuple[str, ...] = ()  # optional columns that can't all be absent
@@ -112,6 +113,7 @@ class TableOptions:
     unit: str | None = None
     totals: str | None = None  # "none" where no row is a total, whatever it looks like
     quantities: str | None = None  # of an indented bill: "per_parent" or "extended"
+    cells: str | None = None  # of a matrix: "time" or "cost"
 
     def is_auto_detected(self, column: Column) -> bool:
         return column.auto_detected and column.name not in self.headers

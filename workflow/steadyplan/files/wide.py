@@ -77,7 +77,7 @@ def lengthened(table: RawTable, header: Header, body: Ints) -> RawTable:
     """A wide table with one row for each of its cells."""
     grid, spec = table.grid, table.spec
     assert header.across
-    assert spec.quantity
+    measure = spec.quantity or "time"  # a matrix's costs are told apart later
     cells = grid.codes[:, header.spread][body]
     # Without versions, a period is in the forecast even if its cells are empty. With versions, as
     # in other tables, an empty cell is a period that the row does not cover.
@@ -96,7 +96,7 @@ def lengthened(table: RawTable, header: Header, body: Ints) -> RawTable:
     empty = LeftOut("no quantity", table.rows[~(cells.any(axis=1) | keeps_blanks)])
     return replace(
         long,
-        columns=long.columns | {header.across: key, spec.quantity: quantity},
+        columns=long.columns | {header.across: key, measure: quantity},
         left_out=(*table.left_out, empty),
         across=header.across,
     )

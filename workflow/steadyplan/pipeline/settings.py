@@ -59,7 +59,7 @@ class RunSettings:
         if not (name := self._config.table3_scenario):
             raise InputError("Table 3 and Figure 1 need a scenario that runs f1 and f2")
         scenario, as_published = self._config.scenarios[name], Scenario.model_validate({})
-        same = {"generate", "horizon", "interval", "carry_stock", "whole_units"}
+        same = {"generate", "horizon", "interval", "carry_stock", "whole_units", "end_backlog"}
         f2 = scenario.label_of("f2")
         return {
             **self._results(name),

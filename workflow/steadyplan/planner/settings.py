@@ -184,6 +184,7 @@ class Settings:
             demand_fence=values.demand_fence,
             consume=values.consume,
             whole_units=values.whole_units,
+            end_backlog=values.end_backlog,
             service=policy.aimed_fill_rate,
         )
         unused = [

@@ -204,6 +204,7 @@ TABLE_SPECS = {
                 *_optional(Kind.MONEY, "cost"),
             ),
             needs_one_of=("time", "cost"),
+            matrix=True,
             auto_detected=True,
         ),
         TableSpec(

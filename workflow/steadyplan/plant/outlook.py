@@ -6,7 +6,6 @@ from typing import Any
 
 from steadyplan.learning.correction import corrected, own_forecast
 from steadyplan.learning.notices import marked_bias
-from steadyplan.model.lots import in_whole_units
 from steadyplan.model.problem import Floats
 from steadyplan.model.window import PastPlan, Window
 from steadyplan.plant.accounts import Account
@@ -15,7 +14,8 @@ from steadyplan.plant.history import lessons_for
 from steadyplan.plant.left_out import actuals_outside, orders_outside
 from steadyplan.plant.order_book import Consumption, OrderBook
 from steadyplan.plant.tables import Tables
-from steadyplan.plant.windows import newest_version, newest_window
+from steadyplan.plant.window_notices import full_stores
+from steadyplan.plant.windows import newest_version, newest_window, with_rules
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,14 +44,16 @@ def outlook_of(
     demand_fence: int = 0,
     consume: str | Sequence[int] = "0/0",
     whole_units: bool = False,
+    end_backlog: str = "short",
     service: float | None = None,
 ) -> Outlook:
     """`service` is the fill rate that a learning policy aims at."""
     rule = Consumption.of(demand_fence, consume)
     window, past, notices = newest_window(tables, start=start, horizon=horizon)
     periods = range(window.start, window.start + len(window.periods))
-    if whole_units:
-        window = replace(window, problem=in_whole_units(window.problem))
+    window = with_rules(window, whole_units, end_backlog)
+    if end_backlog == "priced" and not window.problem.lateness_priced.any():
+        notices.append("items: none has a backlog_cost, so no backlog at the end is priced")
     [lessons] = lessons_for(tables, [window])
     learns, orders = service is not None, None
     notices += actuals_outside(tables, window.start) if learns else marked_bias(window, lessons)
@@ -78,11 +80,12 @@ def outlook_of(
         tables.accounts,
         orders,
         DaysOff(tables).closed(periods).nonzero()[0].tolist(),
-        tables.alarms,
+        (*tables.alarms, *full_stores(window)),
         {
             "demand_fence": rule.fence,
             "consume": f"{rule.back}/{rule.forward}",
             "whole_units": bool(whole_units),
+            **({} if end_backlog == "short" else {"end_backlog": end_backlog}),
             **({} if service is None else {"service": service}),
         },
     )

@@ -9,7 +9,7 @@ from steadyplan.model.problem import RESOLUTION, rounded
 from steadyplan.model.window import Cycle, PastPlan, Window
 from steadyplan.plant.arrays import Plant, Series
 from steadyplan.plant.calendar.calendars import Calendar
-from steadyplan.wording import listed
+from steadyplan.wording import listed, quantity
 
 
 def spans(calendar: Calendar, positions: Iterable[int]) -> str:
@@ -70,6 +70,30 @@ def unlimited_capacity(calendar: Calendar, windows: list[Window]) -> list[str]:
         f"capacity: {quoted(resource)} has no row for period {spans(calendar, positions)}, so it "
         "has NO LIMIT then. A row with an empty period gives its usual capacity"
         for resource, positions in periods.items()
+    ]
+
+
+def full_stores(window: Window) -> list[str]:
+    """Where the stock on hand takes more than a store holds in the first period."""
+    problem = window.problem
+    taken = rounded(problem.space.T @ problem.opening_stock.clip(0))
+    return [
+        f"capacity: the stock on hand ALREADY EXCEEDS the store {quoted(window.resources[store])}. "
+        f"It takes {quantity(taken[store])}, and the store holds "
+        f"{quantity(problem.capacity[store, 0])} in period {window.periods[0]}"
+        for store in np.flatnonzero(taken > problem.capacity[:, 0])
+    ]
+
+
+def long_changeovers(window: Window) -> list[str]:
+    """A changeover that fits in no period usually has its time in another unit."""
+    routing, most = window.problem.routing, window.problem.available.max(axis=1, initial=0)
+    return [
+        f"changeovers: one on {quoted(window.resources[line])} takes {quantity(longest)}, and the "
+        f"line has at most {quantity(most[line])} in a period, so it CAN'T BE MADE. Times must be "
+        "in the unit of the capacity"
+        for line, (time, _) in (routing.changeovers.items() if routing else ())
+        if (longest := np.fmax.reduce(time, axis=None)) > most[line] > 0
     ]
 
 

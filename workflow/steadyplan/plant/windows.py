@@ -43,6 +43,7 @@ def cut_cycles(
     cycles: int | None,
     carry_stock: bool,
     whole_units: bool = False,
+    end_backlog: str = "short",
 ) -> tuple[list[Cycle], list[str]]:
     """A run's cycles, and notices. No window depends on later actuals, later versions or orders."""
     _check_counts(horizon=horizon, interval=interval, cycles=cycles)
@@ -64,7 +65,7 @@ def cut_cycles(
     _check_size(plant, openings, horizon)
 
     run = [
-        _cycle(plant, number, opening, horizon, carry_stock, whole_units)
+        _cycle(plant, number, opening, horizon, carry_stock, whole_units, end_backlog)
         for number, opening in enumerate(openings, start=1)
     ]
     first = openings[0].start
@@ -135,6 +136,14 @@ def newest_window(
     standing = _standing_releases(tables, plant.lead_time, KnownRoutes.of(window))
     past = [plan for plan in standing if plan.start <= first]
     return window, past, notices + left_out.rows_outside(plant, version, opening.periods(horizon))
+
+
+def with_rules(window: Window, whole_units: bool, end_backlog: str) -> Window:
+    """With the rules that come from the planner's settings, and not from the tables."""
+    problem = in_whole_units(window.problem) if whole_units else window.problem
+    if end_backlog == "priced":
+        problem = replace(problem, may_end_late=np.ones_like(problem.may_end_late))
+    return replace(window, problem=problem)
 
 
 def _standing_releases(
@@ -223,7 +232,13 @@ def _until_last_actual(plant: Plant, openings: list[_Opening]) -> list[_Opening]
 
 
 def _cycle(
-    plant: Plant, number: int, opening: _Opening, horizon: int, carry_stock: bool, whole: bool
+    plant: Plant,
+    number: int,
+    opening: _Opening,
+    horizon: int,
+    carry_stock: bool,
+    whole: bool,
+    end_backlog: str,
 ) -> Cycle:
     if number == 1:
         stock = plant.counted_stock(opening.start, plant.initial_stock)
@@ -235,8 +250,7 @@ def _cycle(
         # The current setups are those of the run's start.
         routing = replace(routing, set_up=np.zeros_like(routing.set_up))
         window = replace(window, problem=replace(window.problem, routing=routing))
-    if whole:
-        window = replace(window, problem=in_whole_units(window.problem))
+    window = with_rules(window, whole, end_backlog)
     if not carry_stock:
         return Cycle(window)
     carried_out = range(opening.start, opening.carried_to)
@@ -253,6 +267,8 @@ def _window_notices(
         *version_notices(list(dict.fromkeys(opening.version for opening in openings))),
         *say.missing_periods(calendar, "forecast", stretches),
         *say.unlimited_capacity(calendar, windows),
+        *say.full_stores(windows[0]),
+        *say.long_changeovers(windows[0]),
         *say.uncounted_stock(plant, openings[0].start),
         *bill_notices(plant, windows),
     ]

@@ -62,7 +62,7 @@ def chosen_rows(
     if table.options.minus and table.spec.lines:
         table = leave_out(table, _closed(table), f"nothing is left after {table.options.minus}")
     _point_out_doubtful_cells(table, findings)
-    return _with_zeros(table, findings) if table.across else table
+    return _with_zeros(table, findings) if table.across and table.spec.quantity else table
 
 
 def _row_of_units(table: RawTable, registers: dict[str, Register], findings: Findings) -> Flags:

@@ -175,6 +175,9 @@ class Cleaner:
             if spec.quantity and amounts is not None:
                 sums = np.add.reduceat(amounts[order], np.flatnonzero(is_first))
                 values[spec.quantity] = as_written(rounded(sums))
+            elif table.across == "to":
+                starts = np.flatnonzero(is_first)
+                values = {name: np.fmax.reduceat(x[order], starts) for name, x in numbers.items()}
         kinds = {column.name: column.kind for column in spec.columns}
         columns = {name: key.series(kinds[name], kept) for name, key in keys.items()}
         return pd.DataFrame(columns | values)[spec.clean.names], kept

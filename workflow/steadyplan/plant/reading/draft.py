@@ -141,10 +141,13 @@ def _guessed(
             headers[name] = header
     is_wide = spec.wide and sum(map(looks_like_period, found.columns)) > 1
     wanted = [name for name in spec.names if not (is_wide and name in ("period", spec.quantity))]
+    if spec.matrix and not header_for("to", list(found.columns)):
+        wanted = []  # a matrix has names for headers
     # The order matters: a cost's header may contain "item", and a quantity's "order". With a level
     # column, a single column of materials holds the components, not the parents.
     for column in sorted(
-        spec.columns, key=lambda each: (not each.required, each.is_key, each.name == "parent")
+        spec.columns,
+        key=lambda each: (not each.required, not each.is_number, each.name == "parent"),
     ):
         free = [each for each in found.columns if each not in headers.values()]
         is_open = column.name in wanted and column.name not in headers

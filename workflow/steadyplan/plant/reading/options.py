@@ -22,6 +22,7 @@ _CHOICES = {
     "plan_by": ("week",),
     "totals": ("none",),
     "quantities": ("per_parent", "extended"),
+    "cells": ("time", "cost"),
     "decimal": (".", ","),
     "date_order": ("dmy", "mdy", "ymd"),
 }
@@ -118,6 +119,7 @@ def _table_keys(spec: TableSpec) -> list[str]:
         "unit": exported and spec.takes_units,
         "totals": exported,
         "quantities": "level" in spec.names,
+        "cells": spec.matrix,
     }
     keys = [key for key, applies in allowed.items() if applies]
     return ["file", "sheet", *spec.names, *keys, "ignore", *_SPELLING_KEYS]

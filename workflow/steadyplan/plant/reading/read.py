@@ -24,6 +24,7 @@ from steadyplan.plant.reading.bill.phantoms import settled_phantoms
 from steadyplan.plant.reading.calendar_checks import calendar_notices
 from steadyplan.plant.reading.cleaning import Cleaner, empty_frame
 from steadyplan.plant.reading.lines.settling import settled_lines
+from steadyplan.plant.reading.lines.summary import described
 from steadyplan.plant.reading.loading import Loader
 from steadyplan.plant.reading.options import Options, options_from
 from steadyplan.plant.reading.plans import joined_releases
@@ -130,10 +131,10 @@ class _Reading:
         spec, options = TABLE_SPECS[name], self._options.tables[name]
         return find_table(grid, spec, options, findings, *self._known())
 
-    def _known(self) -> tuple[Register | None, str | None]:
-        """The items and the kind of period, which help to recognise a wide header."""
+    def _known(self) -> tuple[Mapping[str, Register], str | None]:
+        """The names and the kind of period, which help to recognise a wide header."""
         cleaner = self._cleaner
-        return cleaner.registers.get("item"), (cleaner.written_in or cleaner.options).period_type
+        return cleaner.registers, (cleaner.written_in or cleaner.options).period_type
 
     def _frame(self, name: str, grids: list[Grid]) -> pd.DataFrame:
         spec, cleaner, findings = TABLE_SPECS[name], self._cleaner, self._findings
@@ -176,6 +177,7 @@ class _Reading:
         assert calendar is not None
         items, resources = cleaner.registers["item"].names, cleaner.registers["resource"].names
         accounts = sorted(cleaner.accounts, key=lambda each: list(TABLE_SPECS).index(each.table))
+        accounts = [replace(each, found=each.found or described(each, frames)) for each in accounts]
         notices = [
             *findings.alarms,
             *findings.guesses,

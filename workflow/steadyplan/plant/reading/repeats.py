@@ -34,6 +34,8 @@ class Repeats:
             return
         # Different dates within one period are different rows, which add up.
         identity = [self.days] * spec.flows + [raw.inverse for raw in table.summed.values()]
+        if table.across == "to":  # a matrix gives a pair's time and its cost in two rows
+            identity.append(table.columns["cost"].blank.astype(np.int64))
         if converted and table.unit and values is not None:
             pairs = self._pairs([*identity, table.unit.inverse])
             if not table.summed:

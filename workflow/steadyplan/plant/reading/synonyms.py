@@ -13,6 +13,8 @@ _TABLES = {
     "items": "item products articles materials master skus parts artikel",
     "capacity": "capacities resources machines workcenters",
     "usage": "routing routings",
+    "changeovers": "changeover setupmatrix cleaning rüstmatrix ruestmatrix",
+    "current_setup": "currentsetups initialsetup initialsetups linestatus",
     "days_off": "holidays closures",
     "units": "uom conversions",
 }
@@ -41,11 +43,19 @@ _COLUMNS = {
     "parent": "parent assembly father header finished product material baugruppe kopfmaterial",
     "component": "component child ingredient komponente material part partno item artikel",
     "per": "basequantity baseqty basismenge batchsize batchquantity batchqty perquantity",
-    "from": "validfrom effectivefrom effectivedate efffrom effin datein start gültigab gueltigab",
+    "from": "validfrom effectivefrom effectivedate efffrom effin datein start gültigab gueltigab "
+    "previous predecessor von",
     "until": "validto validuntil effectiveto effto effout dateout to thru end expiry expiration "
     "obsolete gültigbis gueltigbis",
     "level": "lvl depth indent stufe ebene outline",
     "phantom": "dummy blowthrough",
+    "route": "alternative alternate productionversion",
+    "family": "setupgroup setupfamily rüstgruppe",
+    "carry_over": "setupcarryover",
+    "space": "pallets palletspaces",
+    "to": "next successor nach",
+    "time": "duration hours minutes rüstzeit",
+    "cost": "costs rüstkosten",
 }
 DELIVERED = ("delivered", "shipped", "received", "geliefert")
 # A header with one of these words describes the thing, and is not the thing itself.
@@ -59,7 +69,9 @@ def table_called(name: str) -> str | None:
 
 
 def header_for(column: str, headers: list[str]) -> str | None:
-    headers = [each for each in headers if not set(words(each)) & {*_ABOUT, *DELIVERED}]
+    # A setup group is a family, and a changeover may be from a family or a group.
+    about = _ABOUT - ({"group", "family"} if column in ("family", "from", "to") else set())
+    headers = [each for each in headers if not set(words(each)) & {*about, *DELIVERED}]
     names = [folded(column), *_COLUMNS.get(column, "").split()]
     guesses = (
         *(each for name in names for each in headers if folded(each) == name),

@@ -66,7 +66,7 @@ def _to_repeat(replayed: Settings, has_budget: bool) -> dict[str, Any]:
 
     The time limit and the gap are left out, because a single plan can be given more time.
     """
-    keys = [*["budget", "budget_base"] * has_budget, "whole_units"]
+    keys = [*["budget", "budget_base"] * has_budget, "whole_units", "end_backlog"]
     used, usual = asdict(replayed.values), asdict(PlanSettings(**replayed.saved.values))
     return {"horizon": used["horizon"], **{k: used[k] for k in keys if used[k] != usual[k]}}
 

@@ -14,6 +14,7 @@ from steadyplan.files.spelling import quoted
 from steadyplan.model.problem import rounded
 from steadyplan.plant.definitions import ROUTE_VALUES
 from steadyplan.plant.reading.cleaning import Cleaner
+from steadyplan.plant.reading.synonyms import header_for
 from steadyplan.plant.routes import needs_routing, route_numbers, routes_of
 from steadyplan.plant.schemas import LOT_RULES
 from steadyplan.plant.tables import stores
@@ -73,6 +74,10 @@ class _Settling:
                     f"is time on {quoted(row['resource'])}, on which stock takes space. A resource "
                     "is a store or takes time: give the store a resource of its own"
                 ),
+            )
+        if closed := sorted(set(self.frames["days_off"]["resource"]).intersection(self._stores)):
+            self._findings.notices.append(
+                f"days_off: they have no effect on the store {_named(closed)}"
             )
         self._refuse(
             "usage",
@@ -135,6 +140,7 @@ class _Settling:
                 )
                 self.frames["items"] = items.assign(family="")
             return
+        self._point_out_unread_measures()
         ends = pd.concat(rows[["resource", end]].rename(columns={end: "name"}) for end in _ENDS)
         ends = ends[ends["name"] != ""].drop_duplicates()
         families = set(items["family"][items["family"] != items["item"]])
@@ -151,6 +157,16 @@ class _Settling:
                 f"{pairs:,} pairs on their lines, past the limit of {MAX_CHANGEOVER_PAIRS:,}. "
                 "Group the items into families"
             )
+
+    def _point_out_unread_measures(self) -> None:
+        table = self._cleaner.rows["changeovers"]
+        unread = [str(table.titles[at]) for at, noticed in table.unused.items() if noticed]
+        self._findings.alarms += [
+            f"{table.grid.place}: column {quoted(title)} is NOT READ. If it is the {name}, name it "
+            f"in tables.yaml (changeovers: {{{name}: {title}}})"
+            for name in ("time", "cost")
+            if name not in table.columns and (title := header_for(name, unread))
+        ]
 
     def settle_carry_over(self) -> None:
         capacity = self.frames["capacity"]
