@@ -80,7 +80,8 @@ def add_load(book: Workbook, proposal: Proposal) -> None:
         # them.
         sheet.cells.insert_chart(sheet.next_row, _FIRST_PERIOD_COLUMN, chart, {"y_offset": 8})
         sheet.next_row += _CHART_ROWS + 1
-    sheet.cells.set_h_pagebreaks(tops[2::2])
+    # With the further rows of a routing, two resources do not fit on a page.
+    sheet.cells.set_h_pagebreaks(tops[1:] if problem.routing else tops[2::2])
 
 
 def _parts(problem: Problem, plan: Plan) -> list[dict[str, Floats]]:

@@ -5,9 +5,11 @@ from xlsxwriter import Workbook
 
 from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.planner.proposal import Proposal
+from steadyplan.planner.summary import title
 from steadyplan.planning.run_lists import Run, run_list
 from steadyplan.report.workbook.sheet import (
     CAUTION,
+    HEADER_ROW,
     INDENTED,
     INK,
     Sheet,
@@ -28,8 +30,7 @@ def add_runs(book: Workbook, proposal: Proposal) -> None:
     runs, changed = run_list(window, proposal.plan.decision.plan), _changed(proposal)
     note = "Times are in each resource's own unit." if runs else "Nothing is to be made."
     note += " Yellow: differs from the last release." * bool(changed)
-    sheet = Sheet(book, "Runs", "Run lists", note)
-    sheet.cells.set_portrait()
+    sheet = Sheet(book, "Runs", title(proposal).replace("Plan", "Run lists", 1), note)
     lines = {window.resources[r] for r in np.flatnonzero(window.problem.lines.carries_over)}
     columns: dict[str, list[Value]] = {
         "Resource": [run.resource for run in runs],
@@ -53,6 +54,7 @@ def add_runs(book: Workbook, proposal: Proposal) -> None:
             width = 0 if heading == "No." else width_for(numbers)
             headings.append((heading, width, number_style(numbers)))
     sheet.header(headings)
+    sheet.cells.repeat_rows(0, HEADER_ROW)  # the pages go to different people
 
     first_rows: dict[str, int] = {}
     for run, *cells in zip(runs, *columns.values(), strict=True):
