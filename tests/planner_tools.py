@@ -15,9 +15,12 @@ from steadyplan.model.lines.runs import Runs
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem
 from steadyplan.model.window import PastPlan, Window
-from steadyplan.planner.proposal import propose
+from steadyplan.planner.proposal import Proposal, propose
+from steadyplan.planning.plan import CheckedPlan
 from steadyplan.plant.outlook import Outlook
 from steadyplan.policies.anchored import Anchored
+from steadyplan.policies.base import Decision
+from steadyplan.policies.f1 import F1
 from steadyplan.solving.effort import Effort
 
 
@@ -126,3 +129,14 @@ def with_runs(problem, lots, sequences=None):
     """The plan with these lots by route, and these routes by (line, period)."""
     runs = Runs.of(problem.lines.item, np.array(lots, dtype=float), sequences)
     return Plan.of(runs.totals, runs)
+
+
+def as_release(plan):
+    return [PastPlan(0, plan.production, plan.runs)]
+
+
+def given(problem, was, now, resources=None):
+    """The proposal of a plan and a release that are given by hand, as lots and sequences."""
+    named = with_named_lines(problem, resources)
+    plan = CheckedPlan(named, F1(), Decision(with_runs(problem, *now)))
+    return Proposal(plan, "f1", Outlook(named, as_release(with_runs(problem, *was)), ()), None)

@@ -5,20 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from steadyplan.model.window import PastPlan
 from steadyplan.planner.options import find_options
-from steadyplan.planner.proposal import Proposal
 from steadyplan.planner.purchases import purchases
 from steadyplan.planner.summary import headlines, shortage_lines
-from steadyplan.planning.plan import CheckedPlan
 from steadyplan.plant.outlook import Outlook
-from steadyplan.policies.base import Decision
 from steadyplan.policies.f1 import F1
 from steadyplan.policies.frozen import Frozen
 from steadyplan.policies.steady import Steady
 from steadyplan.solving.effort import Effort
 from tests.line_plants import matrix, plant
-from tests.planner_tools import proposal, with_named_lines, with_runs
+from tests.planner_tools import as_release, given, proposal, with_named_lines, with_runs
 
 DARKER = {"changeovers": {0: matrix(100 - 90 * np.eye(3, k=1))}, "group": [[0], [1], [2]]}
 
@@ -27,17 +23,6 @@ def on_two_lines(demand, on_routes=None, **given):
     """Each item has a route on L1 and one on L2."""
     routes = {"unit_time": np.tile(np.eye(2), (len(demand), 1))} | (on_routes or {})
     return plant(demand, np.arange(len(demand)).repeat(2), resources=2, on_routes=routes, **given)
-
-
-def as_release(plan):
-    return [PastPlan(0, plan.production, plan.runs)]
-
-
-def given(problem, was, now, resources=None):
-    """The proposal of a plan that is given by hand, as lots and sequences."""
-    named = with_named_lines(problem, resources)
-    plan = CheckedPlan(named, F1(), Decision(with_runs(problem, *now)))
-    return Proposal(plan, "f1", Outlook(named, as_release(with_runs(problem, *was)), ()), None)
 
 
 def said(*plans):
@@ -124,6 +109,15 @@ def test_a_reordered_line_is_listed_with_what_the_order_saves():
         "none to lots since the last release. The order of runs differs on 1 line, in 1 period"
     )
     assert lines["Changeovers"] == "3, with a time of 0 and a setup cost of 20.00"
+
+
+def test_an_order_that_the_line_has_no_time_for():
+    slow = {"changeovers": {0: matrix(0, [[0, 5], [30, 0]])}, "group": [[0], [1]]}
+    problem, lots = plant([[50], [40]], on_routes=slow), [[50], [40]]
+    assert said(problem, [[[20], [40]], {(0, 0): [1, 0]}], [lots, {(0, 0): [0, 1]}])[1] == (
+        "Period 1, L1: runs A, B instead of B, A "
+        "(fits the capacity of L1: without it, the load is 20 too high in period 1)"
+    )
 
 
 def test_a_changeover_ahead_returns_with_its_lot():

@@ -107,3 +107,18 @@ def test_the_table_of_items_has_the_most_nervous_first_and_no_phantom():
     assert "fill rate Part 12 – Z 6 100.0%" in words
     assert "Kit –" not in words
     assert "Policy Level 0 Level 2 f1 100.0% 100.0% 100.0% 100.0%" in words
+
+
+def test_a_plant_with_lines_has_a_chart_and_the_times_of_its_runs():
+    """Three periods are carried out, with 10 units in each, after one setup that takes 7."""
+    tables = one_item(
+        range(1, 5),
+        10,
+        capacity=pd.DataFrame({"resource": ["L1"], "capacity": 100, "carry_over": "yes"}),
+        usage=pd.DataFrame({"item": ["A"], "resource": "L1", "unit_time": 2, "setup_time": 7}),
+    )
+    scenario = run(tables, {"f1": F1()}, horizon=2, carry_stock=True, cycles=3)
+    assert "Reordered lines in all f1 7 60 0 " in words_of([scenario])
+    assert b"A Gantt chart of the runs on L1, from 1 to 3." in report_page(
+        [scenario], (), PROVENANCE
+    )

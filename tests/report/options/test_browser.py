@@ -9,10 +9,21 @@ import pytest
 from steadyplan.planner.options import find_options
 from steadyplan.plant.outlook import Outlook
 from steadyplan.policies.anchored import Anchored
+from steadyplan.policies.steady import Steady
 from steadyplan.report.options.page import options_page, release_command
 from steadyplan.solving.effort import Effort
+from tests.line_plants import plant as on_lines
 from tests.options_tools import CHARGES, run_options, small_plant, three_lines
-from tests.planner_tools import command, production, released, window, write_tables
+from tests.planner_tools import (
+    as_release,
+    command,
+    production,
+    released,
+    window,
+    with_named_lines,
+    with_runs,
+    write_tables,
+)
 from tests.report.test_browser import A4_TEXT, CHROMIUM, QUIET, playwright
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
@@ -199,3 +210,17 @@ def test_on_paper_every_item_and_period_is_within_the_page(visit, large):
     page.wait_for_selector("#lots table + table")
     assert page.locator("#lots td").count() == 500 * 26
     assert page.evaluate("document.documentElement.scrollWidth") == A4_TEXT
+
+
+def test_each_plan_has_its_gantt_chart_and_marks_a_lot_on_another_line(visit, tmp_path):
+    routes = {"unit_time": np.eye(2), "production_cost": [[1.1], [1]]}
+    problem = on_lines([[50]], [0, 0], resources=2, on_routes=routes, setup_cost=20, holding_cost=5)
+    outlook = Outlook(with_named_lines(problem), as_release(with_runs(problem, [[50], [0]])))
+    options = find_options(outlook, "steady", Steady(), [5], Effort())
+    (tmp_path / "options.html").write_bytes(options_page(options, tmp_path, tmp_path))
+    page = visit(tmp_path / "options.html")
+    page.check("#changed-only")
+    for option, line, marks in [("charge-5", "L1", []), ("cheapest", "L2", ["50 L1"])]:
+        page.check(f"input[value={option}]")
+        assert f"the runs on {line}," in page.get_attribute("#runs img", "alt")
+        assert page.locator("#lots .marked").all_text_contents() == marks

@@ -12,7 +12,8 @@ from steadyplan.policies.f1 import F1
 from steadyplan.report.workbook.book import workbook_bytes
 from steadyplan.report.workbook.sheet import number_style
 from steadyplan.solving.effort import Effort
-from tests.planner_tools import proposal, released, window, write_tables
+from tests.line_plants import matrix, plant
+from tests.planner_tools import given, proposal, released, window, write_tables
 
 YELLOW, RED, BLUE = "FFFFE9A8", "FFB3261E", "FFCFE2FA"
 SHEETS = [
@@ -223,3 +224,47 @@ def test_a_sheet_that_would_pass_excels_last_row_says_so(monkeypatch):
     assert (changes.max_row, changes["B4"].value) == (5, "B")
     assert "no room for 2 more rows" in changes["A5"].value
     assert changes["A2"].value == changes["A5"].value
+
+
+@pytest.fixture(scope="module")
+def with_lines():
+    """L1 is set up for B. A's lot of period 2 has moved to L2, and period 1 is in another order."""
+    routes = {"unit_time": [[1, 0, 0], [0, 2, 0], [1, 0, 0]], "group": [[0], [0], [1]]}
+    routes |= {"changeovers": {0: matrix(30, [[0, 5], [8, 0]])}, "set_up": np.eye(3, k=-2)}
+    given_space = {"space": [[0, 0, 0], [0, 0, 3]], "resources": 3, "on_routes": routes}
+    problem = plant([[20, 10], [30, 15]], [0, 0, 1], **given_space)
+    was = [[[20, 10], [0, 0], [40, 5]], {(0, 0): [0, 2], (0, 1): [2, 0]}]
+    now = [[[20, 0], [0, 10], [40, 5]], {(0, 0): [2, 0], (0, 1): [2]}]
+    return opened(given(problem, was, now, ["L1", "L2", "Cold"]))
+
+
+def test_run_lists_have_a_page_for_each_line(with_lines):
+    sheet = with_lines["Runs"]
+    assert table(sheet) == [
+        ["Resource", "Period", "No.", "Item", "Quantity", "Setup time", "Run time", "Note"],
+        ["L1", "1", 1, "B", 40, 0, 40, "Already set up"],
+        ["L1", "1", 2, "A", 20, 8, 20, "Change over from B"],
+        ["L1", "2", 1, "B", 5, 5, 5, "Change over from A"],
+        ["L2", "2", 1, "A", 10, 0, 20, ""],
+    ]
+    assert [each.id for each in sheet.row_breaks.brk] == [6]
+    assert sheet.print_title_rows == "$1:$3"
+    assert marked(sheet, YELLOW) == {"C4", "C5", "E7"}
+
+
+def test_load_has_changeovers_apart_and_a_store_as_space(with_lines):
+    rows = {tuple(row[:2]): row[2:] for row in table(with_lines["Load"])}
+    assert [rows["L1", x] for x in ("Load", "Run time", "Changeover time")] == [
+        [68, 10],
+        [60, 5],
+        [8, 5],
+    ]
+    assert (rows["Cold", "Space used"], rows["Cold", "Utilisation"]) == ([30, 0], [0.3, 0])
+    assert ("Cold", "Load") not in rows
+
+
+def test_changes_of_route_and_order_are_listed_and_marked(with_lines):
+    assert marked(with_lines["Schedule"], YELLOW) == {"C4"}
+    reordered, rerouted = table(with_lines["Changes"])[1:]
+    assert (reordered[2], reordered[-1][:29]) == ("reordered", "L1 runs B, A instead of A, B ")
+    assert rerouted[:-1] == ["2", "A", "rerouted", 10, 10, 0, None, "L1", "L2"]

@@ -162,7 +162,7 @@ class _Reasons:
 
     def of(self, trials: Sequence[Trial]) -> list[_Reason | None]:
         found = [
-            self._reason(trial.item, outcome)
+            self._reason(trial, outcome)
             for trial, outcome in zip(trials, self.undoing.outcomes(trials), strict=True)
         ]
         if self._extended and (rest := [k for k, reason in enumerate(found) if not reason]):
@@ -175,9 +175,10 @@ class _Reasons:
                 found[k] = reason and reason._replace(condition=", if demand goes on")
         return found
 
-    def _reason(self, item: int, outcome: Outcome) -> _Reason | None:
+    def _reason(self, trial: Trial, outcome: Outcome) -> _Reason | None:
+        item = trial.item
         if outcome.harms:
-            return self._own_harm(outcome.harms[0])
+            return self._own_harm(outcome.harms[0], of_an_order=bool(trial.order))
         saves = outcome.extra_cost > self._least_saving
         for harm in outcome.to_components:
             if not saves or outcome.serves_better or self._is_forced(harm):
@@ -197,7 +198,7 @@ class _Reasons:
         least = self._problem.stock_floor[item, period] if fault == "safety stock" else 0.0
         return bool(self._stock_as_released[item, period] < least - self.undoing.noise[item, 0])
 
-    def _own_harm(self, harm: Harm) -> _Reason:
+    def _own_harm(self, harm: Harm, of_an_order: bool) -> _Reason:
         fault, item, period, size = harm
         when = self._when(period)
         if fault == "firm lot":
@@ -211,7 +212,8 @@ class _Reasons:
             broken = lot_fault(self._problem, item, size)
             return _Reason("keeps to the lot rules", f"the released lot {broken}")
         if fault == "capacity":
-            line, taker = self._window.resources[harm.of], self._taker(harm.of, period)
+            line = self._window.resources[harm.of]
+            taker = None if of_an_order else self._taker(harm.of, period)
             purpose = (
                 f"makes room on {line} for {taker}" if taker else f"fits the capacity of {line}"
             )

@@ -20,6 +20,7 @@ MOST_ROWS, MOST_RUNS = 40, 1200  # in one chart, over all of its panels
 _RUNS_ACROSS, _MOST_PERIODS_ACROSS = 20, 13
 _ROW, _AXIS, _KEY_ROW, _MARGIN = 0.24, 0.42, 0.19, 0.15  # inches
 _LABEL_SIZE, _LABEL_LETTER, _NAME_LETTER = 6.5, 0.058, 0.075  # points, and inches across a letter
+_FEWEST_LETTERS = 9  # of a name that is shortened to fit its run
 _BAR = 0.38  # half of its height, in rows
 # Light enough for dark labels. The greys of the palette are left to the changeovers.
 _COLOURS = [
@@ -147,7 +148,7 @@ def _draw(axes: Axes, bars: pd.DataFrame, colours: Sequence[object], inches: flo
         axes.add_collection(PolyCollection(corners, facecolors=faces, edgecolors=edge, lw=0.3))
     for item, y, left, right in zip(bars["item"], row, ready, end, strict=True):
         letters = int((right - left) * inches / _LABEL_LETTER - 0.3)
-        if letters >= min(len(item), 6):
+        if letters >= min(len(item), _FEWEST_LETTERS):
             label = shortened(item, letters)
             axes.text(
                 (left + right) / 2, y, label, ha="center", va="center_baseline", size=_LABEL_SIZE

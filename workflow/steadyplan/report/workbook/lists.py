@@ -34,7 +34,10 @@ def add_changes(book: Workbook, proposal: Proposal) -> None:
     columns: dict[str, Sequence[Value]] = {
         heading: [row.get(heading) for row in rows] for heading in (*headings, "Why")
     }
-    fill_list(Sheet(book, "Changes", "Changes since the last release", note), columns)
+    sheet = Sheet(book, "Changes", "Changes since the last release", note)
+    fill_list(sheet, columns)
+    if proposal.plan.window.problem.routing:  # the routes would put the reasons on a page apart
+        sheet.cells.fit_to_pages(1, 0)
 
 
 def _change_row(change: Change | ReorderedLine) -> dict[str, Value]:
