@@ -91,6 +91,14 @@ def test_its_backtest_is_audited_and_resumed(tmp_path):
     assert len(backtest.steadyplan("history", "--folder", "past").stdout.splitlines()) == 2
 
 
+def test_columns_that_it_did_not_read_are_no_fault_in_its_tables(tmp_path, monkeypatch):
+    monkeypatch.setattr("steadyplan.provenance.audit.folder.confirm_plans", lambda *_: None)
+    folder = copy_of("version-1-backtest", tmp_path).path
+    capacity = folder / "tables/capacity.csv"
+    pd.read_csv(capacity).assign(carry_over="yes").to_csv(capacity, index=False)
+    assert audit(folder / "past", solve_again=True).faults == []
+
+
 def test_its_tables_and_its_release_hold_the_next_plan(stored):
     assert "Nothing was added" in stored.steadyplan("release", "plan", "tables").stdout
     plan = steadyplan.plan(stored.path / "tables")

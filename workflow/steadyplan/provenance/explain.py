@@ -103,6 +103,14 @@ def _item_table(item: int, f1: PlannedCycle, f2: PlannedCycle) -> str:
     inputs = ("demand", "production_cost", "holding_cost", "setup_cost")
     rows = {name.replace("_", " "): getattr(window.problem, name)[item] for name in inputs}
     rows["demand"] = own_forecast(window)[item]
+    routes: dict[int, str] = {}
+    if lines := window.problem.routing:
+        own = np.flatnonzero(lines.item == item).tolist()
+        routes = {x: f", on route {window.routes[x]}" * bool(window.routes[x]) for x in own}
+        for name in ("production cost", "setup cost"):
+            del rows[name]
+            costs = getattr(lines, name.replace(" ", "_"))
+            rows |= {name + on_route: costs[x] for x, on_route in routes.items()}
     for side in (f1, f2):
         if isinstance(side.window, CorrectedWindow):
             rows[f"{side.label}, corrected demand"] = side.window.problem.demand[item]
@@ -113,9 +121,9 @@ def _item_table(item: int, f1: PlannedCycle, f2: PlannedCycle) -> str:
             drawn = dependent_demand(side.window.problem, side.plan.production)
             rows[f"  {side.label}, dependent demand"] = drawn[item]
         rows[f"{side.label}, this cycle"] = side.plan.production[item]
-        if runs := side.plan.in_window(window).runs:
-            routes = [x for x in np.flatnonzero(runs.item == item) if window.routes[x]]
-            rows |= {f"  {side.label}, on route {window.routes[x]}": runs.lots[x] for x in routes}
+        if len(routes) > 1:
+            lots = side.plan.in_window(window).routed.lots
+            rows |= {f"  {side.label}{on_route}": lots[x] for x, on_route in routes.items()}
     opening = ", ".join(
         f"{side.label} {_number(side.window.problem.opening_stock[item])}" for side in (f1, f2)
     )

@@ -49,6 +49,8 @@ def confirm_tables(run: FinishedRun, name: str, verdict: Verdict) -> None:
     folder = run.folder.scenario(name).input
     if folder / "firm.csv" not in run.digests:
         tables = _as_the_first_release_read(tables)
+    if folder / "routes.csv" not in run.digests:
+        tables = _as_read_without_routes(tables)
     faults = [
         f"{folder / file}: is not what {source} gives"
         for file, content in table_files(tables).items()
@@ -57,6 +59,18 @@ def confirm_tables(run: FinishedRun, name: str, verdict: Verdict) -> None:
     verdict.faults += faults
     if not faults:
         verdict.confirmed.append(f"{name}: the input tables are what {source} gives")
+
+
+def _as_read_without_routes(tables: Tables) -> Tables:
+    """The releases whose manifests list no routes.csv ignored these columns."""
+    frames, none = tables.frames, float("nan")
+    known = {
+        "items": frames["items"].assign(family=""),
+        "capacity": frames["capacity"].assign(carry_over=none),
+        "usage": frames["usage"].assign(route="", space=none),
+        "firm": frames["firm"].assign(route=""),
+    }
+    return replace(tables, frames={**frames, **known})
 
 
 def _as_the_first_release_read(tables: Tables) -> Tables:
