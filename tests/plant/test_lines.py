@@ -154,6 +154,7 @@ MATRICES = [
     ("resource,from,A,B\nL1,A,-,1\nL1,B,5,-\n", TIMES),
     ("resource,,Nuts,Plain,Note\nL1,Plain,1,0,ok\nL1,Nuts,0,5,\n", TIMES),
     ("L1,A,B,Total\nA,,1,1\nB,5,,5\nTotal,5,1,6\n", TIMES),
+    ("B,A,from,resource\n1,,A,L1\n,5,B,L1\n", TIMES),
     ("resource,cost,A,B\nL1,A,,1\nL1,B,5,\n", COSTS),
     ("Changeover costs on L1\n\nfrom \\ to,A,B\nA,,1\nB,5,\n", COSTS),
     ("L1\n,to\nfrom,A,B\nA,,1\nB,5,\n", TIMES),
@@ -204,6 +205,7 @@ def test_a_matrix_of_item_numbers(tmp_path):
         ("changeovers", "resource,from,A,B\nL1,A,,x\n", "row 2, column 'B': 'x' is not a number"),
         ("changeovers", "resource,from,A,B\nL1,A,,1\nL1,A,,2\n", "is also in row 2"),
         ("changeovers", "resource,from,A,,B\nL1,A,,1,2\n", "heads a column of numbers"),
+        ("changeovers", "L1,NUTS,PLAIN\nNuts,1,1\n", "did you mean 'Nuts'?"),
         ("changeovers", "from,A,B\nA,,1\n", "does not say which one resource"),
         ("changeovers", "L1 time and cost,A,B\nA,,1\n", "could hold times or costs"),
         ("changeovers", "L1,A,B\nA,,1\n\nL2,B,A\nB,,1\n", "'L2' is not an item"),
@@ -282,6 +284,23 @@ def test_routes_that_tables_yaml_names_are_always_routes(tmp_path):
     usage = "item,resource,unit_time,Alt\nA,L1,1,10\nA,L2,2,20\n"
     tables = read(tmp_path, "usage: {route: Alt}", **PLAIN | {"usage": usage})
     assert window(tables).routes == ("10", "20", "")
+
+
+def test_a_dash_is_no_route(tmp_path):
+    tables = read(tmp_path, **PLANT | {"usage": USAGE.replace("A,,", "A,-,")})
+    assert window(tables).routes == ("r9", "r10", "")
+
+
+@pytest.mark.parametrize(
+    ("table", "content", "warning"),
+    [
+        ("usage", USAGE + "A,R9,L2,1,,\n", "is read as a SEPARATE ROUTE of 'A'"),
+        ("usage", USAGE + "A,All,L2,1,,\n", "'All' is read as a SEPARATE ROUTE"),
+        ("items", ITEMS + "C,1,1,nuts\n", "'nuts' has NO CHANGEOVERS of its own. Did you mean"),
+    ],
+)
+def test_a_name_that_may_be_mistyped_gets_a_warning(tmp_path, table, content, warning):
+    assert warning in read(tmp_path, **EVERYTHING | {table: content}).alarms[0]
 
 
 def test_a_time_under_another_header_gets_a_warning(tmp_path):

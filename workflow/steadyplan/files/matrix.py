@@ -9,7 +9,7 @@ from steadyplan.files.columns import Header
 from steadyplan.files.findings import Findings
 from steadyplan.files.formats.grid import BLANK
 from steadyplan.files.raw import BadCell, RawColumn, RawTable
-from steadyplan.files.spelling import words
+from steadyplan.files.spelling import folded, words
 from steadyplan.files.values.names import Register
 from steadyplan.files.values.total_words import is_total
 
@@ -35,16 +35,20 @@ def names_across(header: Header, names: Register | None) -> Header | None:
     grid = header.grid
     if not names or {"from", "to"} <= header.ours.keys():
         return None
+    # A name in other capitals still shows that this is a matrix, and is then refused.
+    spellings = set(map(folded, names.names))
     for top in range(min(len(grid.rows), _SAMPLE)):
         wide = Header(grid, grid.row(top), top, header.spec, header.options)
-        named = [at for at in wide.free if names.holds(wide.titles[at])]
+        named = [at for at in wide.free if _is_among(wide.titles[at], names, spellings)]
         left = [at for at in range(max(named, default=0)) if at != wide.ours.get("resource")]
         down = (at for at in left if any(map(names.holds, _cells(wide, at))))
         first = wide.ours.get("from", next(down, None))
-        if first is None or not (named := [at for at in named if at > first]):
+        # Where `from` has its header, it may be any column. Otherwise the names follow it.
+        start = 0 if "from" in wide.ours else (first or 0) + 1
+        if first is None or not (named := [at for at in named if at >= start]):
             continue
         # Below a full row of headers, this is a row of data in a list of pairs.
-        is_data = (np.count_nonzero(grid.codes[:top], axis=1) > named[-1]).any()
+        is_data = (np.count_nonzero(grid.codes[:top], axis=1) > max(first, *named)).any()
         if is_data or wide.ours.get("to", first) != first:
             return None
         # The corner cell may say anything, such as `to` or `time`.
@@ -56,12 +60,16 @@ def names_across(header: Header, names: Register | None) -> Header | None:
             for at in wide.free
             if at in named
             or (
-                (at > first and wide.titles[at] != "" and wide.holds_numbers(at))
+                (at >= start and wide.titles[at] != "" and wide.holds_numbers(at))
                 and not is_total(wide.titles[at])
             )
         ]
         return wide
     return None
+
+
+def _is_among(title: object, names: Register, spellings: set[str]) -> bool:
+    return names.holds(title) or folded(title) in spellings
 
 
 def with_measures(table: RawTable, header: Header, findings: Findings) -> RawTable:

@@ -14,7 +14,7 @@ from steadyplan.files.values.numbers import DASHES
 from steadyplan.files.values.total_words import Wording, is_total, may_be_total, wording
 from steadyplan.model.problem import Flags, Ints
 
-_NO_LABEL = ("", "NULL", "\\N", *DASHES)  # a database marks its subtotals with NULL
+NO_LABEL = ("", "NULL", "\\N", *DASHES)  # a database marks its subtotals with NULL
 
 
 def other_columns(table: RawTable) -> dict[str, RawColumn]:
@@ -25,7 +25,7 @@ def other_columns(table: RawTable) -> dict[str, RawColumn]:
 
 def wordings(column: RawColumn, more_names: list[object]) -> Ints:
     """Each row's `Wording`."""
-    levels = np.array([cell in _NO_LABEL for cell in column.distinct], dtype=np.int64)
+    levels = np.array([cell in NO_LABEL for cell in column.distinct], dtype=np.int64)
     if suspects := [at for at, cell in enumerate(column.distinct) if may_be_total(cell)]:
         names = {folded(cell) for cell in (*column.distinct, *more_names)}
         levels[suspects] = [wording(column.distinct[at], names) for at in suspects]

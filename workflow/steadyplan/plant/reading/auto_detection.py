@@ -12,7 +12,7 @@ from steadyplan.files.spelling import quoted
 from steadyplan.files.table_spec import Kind
 from steadyplan.files.values.names import read_name, read_position
 from steadyplan.files.values.numbers import read_numbers
-from steadyplan.plant.reading.lines.usage import other_meanings
+from steadyplan.plant.reading.lines.columns import other_meanings
 from steadyplan.plant.reading.unrecognised import WITHOUT
 from steadyplan.wording import first_few
 

@@ -32,7 +32,7 @@ from steadyplan.plant.reading.calendar_checks import (
     check_not_monthly,
     labels_of,
 )
-from steadyplan.plant.reading.lines.usage import with_timeless_stores
+from steadyplan.plant.reading.lines.columns import with_timeless_stores, without_dashes
 from steadyplan.plant.reading.options import CalendarOptions
 from steadyplan.plant.reading.quantities import Factors, Quantities, row_factors, unit_name
 from steadyplan.plant.reading.repeats import Repeats
@@ -94,7 +94,9 @@ class Cleaner:
         """The frame is valid only if no fault was found."""
         factors = partial(row_factors, self.factors, self.registers.get("item"))
         table = chosen_rows(table, self.registers, factors, self.findings)
-        table = self.rows[table.spec.name] = without_foreign_columns(table, self.findings)
+        table = self.rows[table.spec.name] = without_foreign_columns(
+            without_dashes(table), self.findings
+        )
         frame, steps = (
             self._cleaned(with_timeless_stores(with_free_phantoms(table)), sets_calendar)
             if len(table.rows)

@@ -3,14 +3,16 @@
 A plant that only has columns of these names gets the same frames as one without them.
 """
 
+import re
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from steadyplan.files.findings import FAULTS_IN_ALL
 from steadyplan.files.limits import MAX_CHANGEOVER_PAIRS, MAX_ROUTES
-from steadyplan.files.spelling import quoted
+from steadyplan.files.spelling import folded, near_miss, quoted
 from steadyplan.model.problem import rounded
 from steadyplan.plant.definitions import ROUTE_VALUES
 from steadyplan.plant.reading.cleaning import Cleaner
@@ -149,6 +151,7 @@ class _Settling:
                 f"{self._place('changeovers')}: {_named(both)} is both an item and a family, and "
                 "is read as THE ITEM. To mean the family, give it another name"
             )
+        self._point_out_misspelt_families(set(ends["name"]))
         made = usage.groupby("resource")["item"].nunique()
         named = ends.groupby("resource").size()
         if (pairs := int((named.clip(upper=made).fillna(0) ** 2).sum())) > MAX_CHANGEOVER_PAIRS:
@@ -157,6 +160,34 @@ class _Settling:
                 f"{pairs:,} pairs on their lines, past the limit of {MAX_CHANGEOVER_PAIRS:,}. "
                 "Group the items into families"
             )
+
+    def _point_out_misspelt_families(self, named: set[str]) -> None:
+        """An item that falls out of its family would lose its changeovers."""
+        families = set(self.frames["items"]["family"]) - {""}
+        # Families that differ in a number, as F10 and F11 do, are meant to.
+        known: dict[str, list[str]] = {}
+        for name in sorted(families & named):
+            known.setdefault(re.sub(r"\D", "", name), []).append(name)
+        self._findings.alarms += [
+            f"items: the family {quoted(name)} has NO CHANGEOVERS of its own. Did you mean "
+            f"{quoted(meant)}?"
+            for name in sorted(families - named)[:FAULTS_IN_ALL]
+            if (meant := near_miss(name, known.get(re.sub(r"\D", "", name), [])))
+        ]
+
+    def _point_out_doubtful_routes(self) -> None:
+        """Each name is a way to make the item by itself, so a mistyped one drops a resource."""
+        routes = self._routes[self._routes["item"].duplicated(keep=False)]
+        spelt = routes.assign(route=routes["route"].map(folded))
+        for rows, doubt in (
+            (routes[spelt.duplicated()], "another of its routes is spelt almost the same"),
+            (routes[spelt["route"].isin(["all", "any", "*"])], "only an empty cell means all"),
+        ):
+            self._findings.alarms += [
+                f"{self._place('usage')}: {quoted(route)} is read as a SEPARATE ROUTE of "
+                f"{quoted(item)}. Check that, since {doubt}"
+                for item, route in rows[:1].to_numpy()
+            ]
 
     def _point_out_unread_measures(self) -> None:
         table = self._cleaner.rows["changeovers"]
@@ -224,6 +255,7 @@ class _Settling:
         usage = self.frames["usage"]
         if not (is_named := usage["route"] != "").any():
             return
+        self._point_out_doubtful_routes()
         shared = (~is_named).groupby([usage["item"], usage["resource"]]).transform("any")
         self._refuse(
             "usage",

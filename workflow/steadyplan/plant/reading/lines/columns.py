@@ -1,11 +1,13 @@
-"""The columns `route` and `space` of the usage table, before its cells are cleaned."""
+"""The columns `route`, `family` and `space`, before their cells are cleaned."""
 
 import re
 from dataclasses import replace
 
 import numpy as np
 
+from steadyplan.files.choosing.total_labels import NO_LABEL
 from steadyplan.files.findings import Findings
+from steadyplan.files.formats.grid import BLANK
 from steadyplan.files.raw import RawTable
 from steadyplan.files.spelling import quoted
 from steadyplan.files.values.names import read_name
@@ -31,6 +33,18 @@ def other_meanings(table: RawTable, name: str) -> list[str]:
         if codes and is_one_to_a_row and all(re.fullmatch("[0-9]+0", code) for code in codes):
             return ["its numbers count in tens, as those of one route's operations do"]
     return []
+
+
+def without_dashes(table: RawTable) -> RawTable:
+    """A dash means no route or no family. As a name, it would add a route that does not exist."""
+    labels = (x.name for x in table.spec.columns if x.auto_detected and not x.is_number)
+    return table.with_columns(
+        **{
+            name: replace(raw, codes=np.where(raw.where(NO_LABEL.__contains__), BLANK, raw.codes))
+            for name in labels
+            if (raw := table.columns.get(name))
+        }
+    )
 
 
 def with_timeless_stores(table: RawTable) -> RawTable:
