@@ -1,14 +1,17 @@
 """`steadyplan init`, and the example that it writes."""
 
 import io
+import shutil
 
 import pandas as pd
 import pytest
 
+import steadyplan
 from steadyplan.files.seals import digest
 from steadyplan.pipeline.location import WORKFLOW
 from steadyplan.planner.example.tables import example_files
 from steadyplan.planner.settings import saved_with
+from steadyplan.plant.outlook import outlook_of
 from steadyplan.plant.reading.read import read_tables
 from tests.planner_tools import command, contents
 
@@ -78,3 +81,15 @@ def test_nothing_is_replaced_or_mixed_with_the_users_tables(tmp_path, taken):
     run = command("init", tmp_path)
     assert (run.code, contents(tmp_path)) == (2, {taken: b"mine"})
     assert taken in run.err
+
+
+def test_the_bakery_reads_cleanly_and_is_planned_in_both_weeks(tmp_path):
+    command("init", tmp_path)
+    bakery = tmp_path / "bakery"
+    for first in ("2026-W44", "2026-W45"):
+        assert list(outlook_of(read_tables(bakery)).notices) == []
+        plan = steadyplan.plan(bakery, policy="f1")
+        runs = plan.runs
+        assert (plan.shortage, runs["period"].min()) == (0, first)
+        assert set(runs["resource"][runs["item"] == "Hazelnut torte"]) == {"Line 2"}
+        shutil.copytree(tmp_path / "bakery-next-week", bakery, dirs_exist_ok=True)

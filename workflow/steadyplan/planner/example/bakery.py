@@ -11,7 +11,7 @@ _FIRST_WEEK = THIS_WEEK + 1 - _VERSIONS
 _NOTE = f"""\
 # Example tables with two lines
 
-These tables are synthetic. A bakery makes six frozen cakes, counted in cases, on two lines. A line
+These tables are synthetic. A bakery makes four frozen cakes, counted in cases, on two lines. A line
 must be washed before it makes a cake with fewer allergens, so the order of the runs matters. Nuts
 are allowed only on line 2. Times are in hours.
 
@@ -37,39 +37,31 @@ _TABLES = {
     "items": """\
 item,family,production_cost,holding_cost,setup_cost,initial_stock,min_lot
 Apple cake,Plain,9,0.3,60,500,200
-Lemon cake,Plain,8,0.3,60,200,200
 Cheesecake,Milk,14,0.5,60,450,200
 Chocolate cake,Milk,12,0.4,60,300,200
 Hazelnut torte,Nuts,17,0.6,60,250,150
-Walnut cake,Nuts,15,0.5,60,100,150
 """,
     "capacity": """\
 resource,capacity,overtime,overtime_cost
 Line 1,32,6,90
 Line 2,32,6,90
-Cold store,45,,
+Cold store,35,,
 """,
     "usage": """\
 item,route,resource,unit_time,setup_time,space
 Apple cake,Line 1,Line 1,0.025,1,
-Lemon cake,Line 1,Line 1,0.025,1,
-Lemon cake,Line 2,Line 2,0.03,1,
 Cheesecake,Line 1,Line 1,0.03,1,
 Cheesecake,Line 2,Line 2,0.04,1,
 Chocolate cake,Line 1,Line 1,0.025,1,
 Chocolate cake,Line 2,Line 2,0.03,1,
 Hazelnut torte,Line 2,Line 2,0.05,1,
-Walnut cake,Line 2,Line 2,0.04,1,
 Apple cake,,Cold store,,,0.02
-Lemon cake,,Cold store,,,0.02
 Cheesecake,,Cold store,,,0.025
 Chocolate cake,,Cold store,,,0.02
 Hazelnut torte,,Cold store,,,0.025
-Walnut cake,,Cold store,,,0.02
 """,
     "routes": """\
 item,route,production_cost,min_lot
-Lemon cake,Line 2,8.2,150
 Cheesecake,Line 2,14.3,150
 Chocolate cake,Line 2,12.2,150
 """,
@@ -90,15 +82,13 @@ Line 2,cost,Nuts,380,380,70
 
 # By cake: the usual weekly demand, this week's count, and what the first plan makes this week.
 _CAKES = {
-    "Apple cake": (420, 180, 0),
-    "Lemon cake": (260, 330, 0),
-    "Cheesecake": (350, 120, 0),
+    "Apple cake": (420, 180, 396),
+    "Cheesecake": (350, 120, 245),
     "Chocolate cake": (300, 380, 0),
-    "Hazelnut torte": (140, 60, 0),
-    "Walnut cake": (110, 190, 0),
+    "Hazelnut torte": (140, 60, 85),
 }
 _SET_UP_NOW = {"Line 1": "Apple cake", "Line 2": "Cheesecake"}
-_SET_UP_NEXT_WEEK = {"Line 1": "Apple cake", "Line 2": "Cheesecake"}
+_SET_UP_NEXT_WEEK = {"Line 1": "Apple cake", "Line 2": "Hazelnut torte"}
 
 
 def bakery_files() -> dict[str, bytes]:
