@@ -15,9 +15,8 @@ from steadyplan.model.stock import QUANTITY_TOLERANCE, inventory, late_units
 from steadyplan.model.window import Window
 from steadyplan.planner.promises import late_at_a_price, late_orders, making_late
 from steadyplan.planning.rules import broken_rules
-from steadyplan.plant.arrays import indices
 from steadyplan.plant.outlook import Outlook, outlook_of
-from steadyplan.plant.tables import Tables
+from steadyplan.plant.tables import Tables, indices
 from steadyplan.wording import counted, quantity
 
 _MOST_OF_A_KIND = 10

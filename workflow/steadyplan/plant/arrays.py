@@ -12,8 +12,7 @@ from steadyplan.plant.bom import Bill
 from steadyplan.plant.days_off import DaysOff
 from steadyplan.plant.definitions import COSTS
 from steadyplan.plant.routes import Routes, needs_routing
-from steadyplan.plant.tables import Tables
-from steadyplan.plant.tables import indices as indices
+from steadyplan.plant.tables import Tables, indices
 
 # Fields of a problem, each from the column of the items table that has its name.
 _ITEM_RULES = (

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from steadyplan.errors import InputError
-from steadyplan.plant.arrays import Series, indices
+from steadyplan.plant.arrays import Series
 from steadyplan.plant.calendar.cycles import dated_position
-from steadyplan.plant.tables import Tables
+from steadyplan.plant.tables import Tables, indices
 from steadyplan.wording import counted, listed, units
 
 

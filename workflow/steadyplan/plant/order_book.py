@@ -11,8 +11,8 @@ from steadyplan.errors import InputError
 from steadyplan.files.limits import MAX_PERIODS
 from steadyplan.learning.lessons import Lessons
 from steadyplan.model.problem import Floats, rounded
-from steadyplan.plant.arrays import Series, indices
-from steadyplan.plant.tables import Tables
+from steadyplan.plant.arrays import Series
+from steadyplan.plant.tables import Tables, indices
 
 
 @dataclass(frozen=True)

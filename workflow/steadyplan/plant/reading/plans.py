@@ -16,12 +16,12 @@ from steadyplan.files.spelling import natural_key, quoted
 from steadyplan.model.lines.runs import Runs
 from steadyplan.model.problem import Flags, Floats, Ints, rounded
 from steadyplan.model.window import PastPlan, Window
-from steadyplan.plant.arrays import indices
 from steadyplan.plant.calendar.cycles import cycle_order, is_numbered, release_numbers
 from steadyplan.plant.definitions import TABLE_SPECS
 from steadyplan.plant.reading.cleaning import Cleaner
 from steadyplan.plant.reading.options import options_from
 from steadyplan.plant.routes import route_numbers
+from steadyplan.plant.tables import indices
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,6 @@ from steadyplan.files.raw import RawTable
 from steadyplan.files.values.names import Register
 from steadyplan.files.values.numbers import DASHES, as_written
 from steadyplan.model.problem import Flags, Ints
-from steadyplan.plant.arrays import indices
 from steadyplan.plant.reading.accounting import account_of
 from steadyplan.plant.reading.bill import listings
 from steadyplan.plant.reading.bill.doubts import point_out_doubts
@@ -27,6 +26,7 @@ from steadyplan.plant.reading.cleaning import Cleaner, empty_frame
 from steadyplan.plant.reading.quantities import Quantities, row_factors
 from steadyplan.plant.reading.validation import check_filled, validate
 from steadyplan.plant.schemas import SCHEMAS
+from steadyplan.plant.tables import indices
 
 _KEYS = ["parent", "component", "from", "until"]
 
