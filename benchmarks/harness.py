@@ -13,6 +13,7 @@ import numpy as np
 
 from benchmarks.plants.deep import DeepRecipe, draw_deep
 from benchmarks.plants.large import draw_plant
+from benchmarks.plants.lines import draw_lines
 from steadyplan.cli.flags import usable_cores
 from steadyplan.model.check import violations
 from steadyplan.model.cost import cost
@@ -21,9 +22,10 @@ from steadyplan.model.problem import Floats
 from steadyplan.model.stock import late_units
 from steadyplan.model.window import Window
 from steadyplan.plant.plan_files import read_plan
-from steadyplan.plant.reading.read import read_tables
+from steadyplan.plant.reading.read import read_tables, tables_from_frames
 from steadyplan.plant.windows import newest_window
 from steadyplan.policies.base import Request
+from steadyplan.policies.f1 import F1
 from steadyplan.policies.f2 import F2
 from steadyplan.solving.effort import Effort
 
@@ -108,32 +110,33 @@ def plan(
     out: Path,
     policy: str,
     seconds: float,
-    *,
+    *more_flags: str,
     may_be_short: bool = False,
     cores: int | None = None,
     gap: float = 0.0,
 ) -> Planned:
     """Run `steadyplan plan` as a user does, and check what it writes."""
-    flags = "--policy", policy, "--time-limit", seconds, "--gap", gap
+    flags = "--policy", policy, "--time-limit", seconds, "--gap", gap, *more_flags
     command = "steadyplan", "plan", tables, "--out", out, "--cores", cores or usable_cores()
     codes = (0, SHORT) if may_be_short else (0,)
     timing = timed_command(*command, *flags, codes=codes)
     window, _, _ = newest_window(read_tables(tables), start=None, horizon=None)
     stored = read_plan(out / "plan.csv")
-    spent = checked_cost(window, stored.production, stored.facts["shortage"])
+    spent = checked_cost(window, stored.in_window(window), stored.facts["shortage"])
     if abs(spent - stored.facts["cost"]) > 1e-9 * spent:
         raise WrongResultError(f"{out}: the plan costs {spent}, not {stored.facts['cost']}")
     return Planned(window, stored.production, spent, stored.facts, timing)
 
 
-def checked_cost(window: Window, production: Floats, shortage: float = 0.0) -> float:
+def checked_cost(window: Window, given: Plan | Floats, shortage: float = 0.0) -> float:
     """The cost of a plan that keeps every constraint and leaves no more than this short."""
-    faults = violations(window, Plan.of(production))
-    if (short := late_units(window.problem, production).sum()) > shortage + 1e-3:
+    plan = given if isinstance(given, Plan) else Plan.of(given)
+    faults = violations(window, plan)
+    if (short := late_units(window.problem, plan.production).sum()) > shortage + 1e-3:
         faults.append(f"{short:g} units short")
     if faults:
         raise WrongResultError(f"cycle {window.cycle}: {faults[0]}")
-    return cost(window.problem, Plan.of(production))
+    return cost(window.problem, plan)
 
 
 def gap_within(what: str, gap: float, most: float) -> Figure:
@@ -160,6 +163,9 @@ def compile_the_search() -> None:
     for problem in (on_one_level, draw_deep(DeepRecipe(0, 20, 4, 10))[0]):
         request = Request(problem, np.zeros((0, *problem.shape)), effort=Effort().within(5))
         F2(lambda_=1).decide(request)
+    tables = tables_from_frames(draw_lines(0, items=6, lines=3, families=3, periods=4)[0])
+    window, past, _ = newest_window(tables, start=None, horizon=None)
+    F1().decide(Request.of(window, past, Effort().within(1)))
 
 
 def machine() -> str:

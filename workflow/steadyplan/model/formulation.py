@@ -76,7 +76,7 @@ class Formulation:
         stock_limits(self)
         components_on_time(self)
         component_stock_limits(self)
-        self.lines = problem.routing and LineFormulation(self)
+        self.lines = LineFormulation(self) if problem.routing else None
         capacity(self)
 
     def variable(

@@ -7,8 +7,7 @@ import numpy as np
 
 from steadyplan.model.capacity import with_capacity_left
 from steadyplan.model.firm import firm_lots
-from steadyplan.model.lines.relaxation import relaxed
-from steadyplan.model.lines.routed import usual_setup_cost
+from steadyplan.model.lines.relaxation import approximated
 from steadyplan.model.plan import Plan
 from steadyplan.model.stock import drawn, exploded
 from steadyplan.policies.base import Decision, Request
@@ -25,7 +24,7 @@ def level_by_level(request: Request, decide: Callable[[Request], Decision]) -> D
     """
     problem = request.problem
     if problem.routing:
-        pooled = replace(relaxed(problem).problem, setup_cost=usual_setup_cost(problem))
+        pooled = approximated(problem)
         by_item = Request(pooled, request.earlier, request.interval, request.effort.share(0.3))
         return nearest_plan(request, level_by_level(by_item, decide))
     if not problem.is_linked:

@@ -71,6 +71,10 @@ class Incumbent:
     def allow_gap(self, gap: float) -> None:
         self.allowed_gap = max(self.allowed_gap, gap)
 
+    @property
+    def was_cut_short(self) -> bool:
+        return self._was_cut_short
+
     def note_cut_short(self) -> None:
         """The clock decided what a step did, so that another run may give another plan."""
         self._was_cut_short = True

@@ -24,6 +24,14 @@ class StageParameters:
     largest_master: int = 60_000  # items × rows of capacity, up to which it ends at all
     wide_gap: float = 0.1  # beyond it, a second method is worth its time
     few_choices: int = 100  # up to which branch and bound needs no first plan under a bill
+    few_route_cells: int = 40  # up to which it needs none in a plant with a routing
+    pooled_share: float = 0.08
+    pooled_gap: float = 0.001
+    left_out_when_pooled: tuple[str, ...] = (
+        "a proof for each item",
+        "fix and optimise",
+        "branch and bound",
+    )
 
 
 @dataclass(frozen=True)
@@ -189,6 +197,46 @@ class AnnealingParameters:
 
 
 @dataclass(frozen=True)
+class Cooling:
+    """One run of annealing on lines. Temperatures are in the typical charge for a lot."""
+
+    moves: int  # for each route and period
+    first: float
+    last: float
+    time_share: float
+    margin: float = 1.0  # times its charge, that a change to a released lot must save
+
+
+@dataclass(frozen=True)
+class LineAnnealingParameters:
+    first: Cooling = Cooling(300, 0.1, 0.005, 0.35)
+    long: Cooling = Cooling(100_000, 0.15, 0.005, 0.55)
+    from_the_release: Cooling = Cooling(3_000, 0.1, 0.003, 0.4, margin=30.0)
+    near_the_release: Cooling = Cooling(10_000, 0.1, 0.003, 0.6, margin=3.0)
+    at_once: int = 2  # long runs
+    sweep: int = 2  # moves for each route and period, after which the penalties change
+    batches: int = 60  # at least, after each of which the temperature and the weights change
+    longest_batch: int = 150_000  # moves
+    clock_lead: float = 0.1  # of the run, from which the clock sets the temperature
+    # Penalties are for a violation the size of a usual lot, in the typical charge for a lot.
+    least_penalty: float = 1.5
+    most_penalty: float = 1e12
+    growth: float = 1.1
+    decay: float = 0.98
+    most_urgency: float = 100.0  # the same, for stock that is late
+    usual_sweeps: int = 2_000
+    # At the end, all penalties rise in steps until nothing is broken.
+    last_steps: int = 10
+    last_sweeps: int = 3
+    last_growth: float = 3.0
+    weight_delay: float = 4.0  # the higher it is, the later in a run the weights reach their most
+    first_weight: float = 1.5  # of an objective, over the next
+    weight_growth: float = 1.3
+    weight_decay: float = 0.9
+    most_refitted_lots: int = 5_000  # up to which a linear program for the quantities is quick
+
+
+@dataclass(frozen=True)
 class VolumeParameters:
     time_share: float = 0.5
     rounds: int = 150
@@ -212,6 +260,7 @@ class LinearBoundParameters:
     echelon_share: float = 0.2
     cover_span: int = 10
     most_cells: int = 50_000  # up to which that program can end in minutes
+    most_route_columns: int = 30_000  # the same, in routes and changeovers × periods
 
 
 @dataclass(frozen=True)
@@ -302,6 +351,7 @@ class Parameters:
     near_release: NearReleaseParameters = NearReleaseParameters()
     balance: BalanceParameters = BalanceParameters()
     annealing: AnnealingParameters = AnnealingParameters()
+    line_annealing: LineAnnealingParameters = LineAnnealingParameters()
     volume: VolumeParameters = VolumeParameters()
     compact: CompactParameters = CompactParameters()
     linear_bound: LinearBoundParameters = LinearBoundParameters()

@@ -13,11 +13,12 @@ from steadyplan.model.goal import Goal
 from steadyplan.model.lots import has_lot_rules
 from steadyplan.model.problem import Problem
 from steadyplan.solving.annealing.runs import plan_by_annealing
-from steadyplan.solving.bounds import linear
+from steadyplan.solving.bounds import linear, pooled
 from steadyplan.solving.dual import master_plans, near_release, rounds, volume
 from steadyplan.solving.dual.branch_and_price import branch_and_price
 from steadyplan.solving.effort import Effort, Solution
 from steadyplan.solving.incumbent import Incumbent
+from steadyplan.solving.lines import annealing
 from steadyplan.solving.mip import branch_and_bound, fix_and_optimise
 from steadyplan.solving.repair import earlier_plan
 from steadyplan.solving.repair.first_plan import first_plan
@@ -130,6 +131,14 @@ def components_priced(state: SearchState) -> bool:
     return state.component_prices is not None
 
 
+def many_route_choices(state: SearchState) -> bool:
+    return on_lines(state) and state.model.space.choices > state.parameters.stages.few_route_cells
+
+
+def plan_on_pooled_lines(state: SearchState) -> None:
+    pooled.plan_on_pooled_lines(state, solve_large)
+
+
 STAGES = (
     Stage("extend the release", near_release.extend_the_release, (lots_are_kept,)),
     Stage("item by item", near_release.improve_item_by_item, (lots_are_kept,)),
@@ -185,6 +194,11 @@ STAGES = (
         "plans by levels", rounds.plan_by_levels, (service_fixed, many_choices, no_lots_are_kept)
     ),
     Stage("wait for the echelon bound", SearchState.wait_for_bounds, (service_fixed, many_choices)),
+    Stage("pooled lines", plan_on_pooled_lines, (many_route_choices,)),
+    Stage("fit the lines", annealing.fit_to_the_lines, (many_route_choices,)),
+    Stage("bound on routes", linear.start_bound_on_routes, (many_route_choices,)),
+    Stage("annealing on lines", annealing.improve_by_annealing, (many_route_choices,)),
+    Stage("wait for the bound on routes", SearchState.wait_for_bounds, (many_route_choices,)),
     Stage("fix and optimise", fix_and_optimise.improve),
     Stage("branch and bound", branch_and_bound.prove),
 )

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats
 from steadyplan.solving.backends.highs import Answer
 from steadyplan.solving.dual.multipliers import DualSolution
@@ -35,6 +36,7 @@ class SearchState:
         # Under a bill: what is left to minimise once service is as good as it can be made.
         self.after_service: Lexicographic | None = None
         self.component_prices: Floats | None = None
+        self.pooled_plan: Plan | None = None  # with a routing. It may not fit the lines
         self._background = Workers[Answer](incumbent.effort)
         self._awaited: list[tuple[float, ...]] = []  # the objectives that each bound holds fixed
 
@@ -87,6 +89,9 @@ class SearchState:
 
     def keep_component_prices(self, prices: Floats) -> None:
         self.component_prices = prices
+
+    def keep_pooled_plan(self, plan: Plan) -> None:
+        self.pooled_plan = plan
 
     def rule_out(self, shortages: CostRates) -> None:
         """Leave out the plans with these shortages, which the best service never has."""

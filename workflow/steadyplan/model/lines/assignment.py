@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,14 +25,17 @@ def assigned(problem: Problem, production: Floats, like: Runs | None = None) -> 
         return Plan.of(production)
     lines, totals = problem.lines, to_be_routed(problem, production)
     floor = _ShopFloor(problem, Plan.of(production, _kept(problem, totals, like)))
-    left = totals - floor.plan_so_far.totals
-    choices = np.bincount(lines.item)
+    left, choices = totals - by_item(np.add, lines.item, floor.lots), np.bincount(lines.item)
     for period in range(problem.shape[1]):
         floor.open(period)
         items = np.flatnonzero(left[:, period] > RESOLUTION / 2)
         for item in items[np.lexsort((-left[items, period], choices[items]))].tolist():
             floor.place(item, left[item, period])
-    runs = Runs.of(lines.item, adding_up_to(problem, floor.lots, totals), floor.sequences)
+    lots = adding_up_to(problem, floor.lots, totals)
+    if like:  # a lot that has not changed stays as it is, even if it is off its multiple
+        is_kept = by_item(np.logical_and, lines.item, floor.lots == like.lots)
+        lots = np.where(is_kept[lines.item], floor.lots, lots)
+    runs = Runs.of(lines.item, lots, floor.sequences)
     return Plan.of(production, without_idle_places(lines, runs))
 
 
@@ -58,76 +62,98 @@ def _kept(problem: Problem, totals: Floats, like: Runs | None) -> Runs:
     return replace(like.keeping(stays), lots=lots)
 
 
+class _Option(NamedTuple):
+    """What it takes to add a lot on one route."""
+
+    route: int
+    room: float
+    cost: float
+    setup_times: dict[int, float]  # by resource
+    positions: dict[int, int]  # by line
+
+
 class _ShopFloor:
     """The lots, sequences and spare capacity of a plan that is filled in period by period."""
 
     def __init__(self, problem: Problem, settled: Plan) -> None:
-        assert settled.runs
-        self.problem, self.lines, self.states = problem, problem.lines, problem.lines.states
-        self.plan_so_far, self.lots = settled.runs, settled.runs.lots.copy()
-        self.sequences = defaultdict(list, settled.runs.sequences)
+        self.routes, self.lines, self.states = problem.routes, problem.lines, problem.lines.states
+        self.lots, self.sequences = (
+            settled.routed.lots.copy(),
+            defaultdict(list, settled.routed.sequences),
+        )
         self.spare = problem.available - load(problem, settled)
         self.opening, self.period = self.states.opening.copy(), 0
-        self.first_route = np.searchsorted(self.lines.item, np.arange(problem.shape[0] + 1))
+        self.first_route = np.searchsorted(
+            self.lines.item, np.arange(problem.shape[0] + 1)
+        ).tolist()
 
     def open(self, period: int) -> None:
         """Move on to this period, and give a place to each of its settled lots that lacks one."""
         self.period = period
-        for resource in self.states.by_line:
-            if earlier := self.sequences[resource, period - 1]:
-                self.opening[resource] = self.states.number[earlier[-1], resource]
+        for line in self.states.by_line:
+            if earlier := self.sequences[line, period - 1]:
+                self.opening[line] = self.states.number[earlier[-1], line]
         for route in np.flatnonzero((self.lots[:, period] > 0) & self.lines.has_line).tolist():
-            self._add(route, 0.0)
+            self._add(self._option(route, 0.0), 0.0)
 
     def place(self, item: int, quantity: float) -> None:
-        routes = range(self.first_route[item], self.first_route[item + 1])
-        cost, room = np.transpose([self._cost_and_room(route, quantity) for route in routes])
-        fits = room >= quantity - RESOLUTION / 2
-        for best in np.lexsort((cost, np.where(fits, -np.inf, -room))):
-            if (part := min(quantity, room[best])) >= max(
-                self.lines.min_lot[routes[best]], RESOLUTION
-            ):
-                self._add(routes[best], part)
+        options = [self._option(x, quantity) for x in range(*self.first_route[item : item + 2])]
+        whole = quantity - RESOLUTION / 2
+        options.sort(key=lambda x: (-min(x.room, whole), x.cost))
+        for k, first in enumerate(options):
+            option = (
+                self._option(first.route, quantity) if k else first
+            )  # routes may share a resource
+            if (part := min(quantity, option.room)) >= min(
+                self.lines.min_lot[option.route], whole
+            ) and part:
+                self._add(option, part)
                 if (quantity := quantity - part) < RESOLUTION:
                     return
-        made = self.lots[routes, self.period]
-        self._add(routes[np.lexsort((cost, ~fits, -made))[0]], quantity)
+        fullest = max(options, key=lambda x: self.lots[x.route, self.period])
+        self._add(self._option(fullest.route, quantity), quantity)
 
-    def _cost_and_room(self, route: int, quantity: float) -> tuple[float, float]:
-        routes, period = self.problem.routes, self.period
-        time, cost, _ = self._setting_up(route)
-        uses, per_unit = self.lines.uses[route], routes.unit_time[route]
-        spare = self.spare[:, period] - time
-        room = np.min(spare[per_unit > 0] / per_unit[per_unit > 0], initial=np.inf)
-        room = min(room, routes.max_lot[route] - self.lots[route, period])
-        if (spare[uses] < 0).any():
-            room = 0.0
-        if multiple := routes.lot_multiple[route]:
-            room = multiple * np.floor((room + RESOLUTION / 2) / multiple)
-        return cost + quantity * routes.production_cost[route, period], max(room, 0.0)
+    def _option(self, route: int, quantity: float) -> _Option:
+        routes, period, is_new = self.routes, self.period, not self.lots[route, self.period]
+        cost = (
+            is_new * routes.setup_cost[route, period]
+            + quantity * routes.production_cost[route, period]
+        )
+        room, times, positions = routes.max_lot[route] - self.lots[route, period], {}, {}
+        for resource in self.lines.uses[route].nonzero()[0].tolist():
+            times[resource] = is_new * routes.setup_time[route, resource]
+            if self.lines.carries_over[resource] and route not in self.sequences[resource, period]:
+                more, times[resource], positions[resource] = self._best_position(route, resource)
+                cost += more
+            spare, per_unit = (
+                self.spare[resource, period] - times[resource],
+                routes.unit_time[route, resource],
+            )
+            room = min(room, spare / per_unit if per_unit else np.inf) if spare >= 0 else 0.0
+        if (multiple := routes.lot_multiple[route]) and room < np.inf:
+            room = multiple * ((room + RESOLUTION / 2) // multiple)
+        return _Option(route, max(room, 0.0), cost, times, positions)
 
-    def _setting_up(self, route: int) -> tuple[Floats, float, dict[int, int]]:
-        """The further time on each resource, the cost, and the best position on each line."""
-        routes, states, period = self.problem.routes, self.states, self.period
-        is_new, positions = not self.lots[route, period], {}
-        time, cost = is_new * routes.setup_time[route], is_new * routes.setup_cost[route, period]
-        for resource in np.flatnonzero(self.lines.on_line[route]).tolist():
-            if route in (sequence := self.sequences[resource, period]):
-                continue
-            others = states.number[sequence, resource]
-            before, own = np.append(self.opening[resource], others), states.number[route, resource]
-            more = np.array(states.changeover(before, own, period))
-            more[:, :-1] += states.changeover(own, others, period)
-            more[:, :-1] -= states.changeover(before[:-1], others, period)
-            # Of equal positions the last is taken, so that a run which goes on stays first.
-            best = np.lexsort((-np.arange(len(before)), *more))[0]
-            positions[resource], cost = int(best), cost + more[1, best]
-            time[resource] += more[0, best]
-        return time, float(cost), positions
+    def _best_position(self, route: int, line: int) -> tuple[float, float, int]:
+        """Its cost, its time and its place. Of equals the last is taken, so that a run goes on."""
+        own, *others = self.states.number[
+            [route, *self.sequences[line, self.period]], line
+        ].tolist()
+        before, count = [int(self.opening[line]), *others], len(others)
+        pairs = np.array(
+            [[*before, *[own] * count, *before[:-1]], [*[own] * (count + 1), *others, *others]]
+        )
+        each = np.array(self.states.changeover(pairs[0], pairs[1], self.period))
+        each[:, :count] += each[:, count + 1 : 2 * count + 1] - each[:, 2 * count + 1 :]
+        time, cost = each[:, : count + 1].tolist()
+        best = min(reversed(range(count + 1)), key=lambda k: (cost[k], time[k]))
+        return cost[best], time[best], best
 
-    def _add(self, route: int, quantity: float) -> None:
-        time, _, positions = self._setting_up(route)
-        for resource, position in positions.items():
-            self.sequences[resource, self.period].insert(position, route)
-        self.spare[:, self.period] -= time + quantity * self.lines.unit_time[route]
-        self.lots[route, self.period] += quantity
+    def _add(self, option: _Option, quantity: float) -> None:
+        for line, position in option.positions.items():
+            self.sequences[line, self.period].insert(position, option.route)
+        for resource, time in option.setup_times.items():
+            self.spare[resource, self.period] -= (
+                time + quantity * self.routes.unit_time[option.route, resource]
+            )
+        self.lots[option.route, self.period] += quantity

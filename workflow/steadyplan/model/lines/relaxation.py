@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from steadyplan.model.arrays import Flags, Floats
+from steadyplan.model.capacity import room_for
 from steadyplan.model.lines.lots import to_be_routed
+from steadyplan.model.lines.routing import Changeovers
 from steadyplan.model.lines.runs import by_item
 from steadyplan.model.problem import Problem
 
@@ -26,13 +28,37 @@ def relaxed(problem: Problem) -> Relaxation:
     """
     if not problem.routing:
         return Relaxation(problem, 0.0)
-    lines, routes, states = problem.lines, problem.routes, problem.lines.states
-    least, real = states.changeovers_into(np.min), states.has_route
-    setup_time, setup_cost = routes.setup_time.copy(), routes.setup_cost.copy()
-    setup_time[states.route[real], states.resource[real]] = least.time[real]
-    np.add.at(setup_cost, states.route[real], least.cost[real])
-    more_time = (setup_time * lines.on_line).max(axis=0)[:, None]
+    states, firm = problem.lines.states, to_be_routed(problem, np.zeros(problem.shape))
+    least = states.changeovers_into(np.min)
     excess_cost = sum(least.cost[own].max(axis=0).sum() for own in states.by_line.values())
+    return Relaxation(
+        _pooled(problem, least), excess_cost - float(np.sum(problem.production_cost * firm))
+    )
+
+
+@lru_cache(maxsize=3)
+def approximated(problem: Problem) -> Problem:
+    """The same pools, for sizing lots: each has a mean changeover, and is a smallest run."""
+    if not problem.routing:
+        return problem
+    lines = problem.lines
+    pooled = _pooled(problem, lines.states.changeovers_into(np.mean))
+    least = by_item(np.minimum, lines.item, lines.min_lot)
+    fits = by_item(np.maximum, lines.item, room_for(problem.routes, problem.available).max(axis=1))
+    return replace(pooled, min_lot=np.where(least <= fits, least, pooled.min_lot))
+
+
+def _pooled(problem: Problem, into: Changeovers) -> Problem:
+    """`into` is the changeover that a lot pays, by state."""
+    lines, routes, states = problem.lines, problem.routes, problem.lines.states
+    setup_time, setup_cost, real = (
+        routes.setup_time.copy(),
+        routes.setup_cost.copy(),
+        states.has_route,
+    )
+    setup_time[states.route[real], states.resource[real]] = into.time[real]
+    np.add.at(setup_cost, states.route[real], into.cost[real])
+    more_time = (setup_time * lines.on_line).max(axis=0)[:, None]
 
     pools = _pools(problem)
     members = np.hstack([np.eye(len(pools), dtype=bool), pools])
@@ -41,17 +67,18 @@ def relaxed(problem: Problem) -> Relaxation:
     unit_time = by_item(np.minimum, lines.item, lines.unit_time @ members)
     firm = to_be_routed(problem, np.zeros(problem.shape))
     spare = np.vstack([problem.capacity + more_time, pooled]) - unit_time.T @ firm
-    item_by_item = replace(
+    setup_time = by_item(np.minimum, lines.item, setup_time @ members)
+    return replace(
         problem.without_routing,
         unit_time=unit_time,
-        setup_time=by_item(np.minimum, lines.item, setup_time @ members),
+        setup_time=setup_time,
         setup_cost=by_item(np.minimum, lines.item, setup_cost),
         space=np.zeros(unit_time.shape),
-        capacity=spare.clip(0),
+        # A row that no item needs would only slow a search down.
+        capacity=np.where((unit_time + setup_time).any(axis=0)[:, None], spare.clip(0), np.inf),
         overtime=np.vstack([problem.overtime, np.zeros(pooled.shape)]),
         overtime_cost=np.vstack([problem.overtime_cost, np.zeros(pooled.shape)]),
     )
-    return Relaxation(item_by_item, excess_cost - float(np.sum(problem.production_cost * firm)))
 
 
 def _pools(problem: Problem) -> Flags:

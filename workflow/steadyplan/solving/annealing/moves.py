@@ -5,8 +5,6 @@ would run out, and covers the rest of its cycle. So components follow whatever t
 
 Parents come before their components, and an item's periods are those in which its lots arrive.
 Quantities are in units started. `tables.py` describes the fields of every table.
-
-numba's cache notices edits to this file alone, so nothing here calls code from another.
 """
 
 from typing import Any

@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from steadyplan.model.goal import Goal
 from steadyplan.solving.backends.highs import Answer
 from steadyplan.solving.effort import Effort, Solution
+from steadyplan.solving.formulation.lexicographic import Lexicographic
 from steadyplan.solving.mip.compact import Compact
 from steadyplan.solving.repair.offer import offer_with_more_setups
 from steadyplan.solving.search_state import SearchState
@@ -49,10 +52,21 @@ def _serve(state: SearchState, rank: int) -> None:
 
 
 def start_echelon_bound(state: SearchState) -> None:
-    """From the linear program in echelon stock, and the cuts of the solver's first node."""
     assert state.after_service
+    if state.problem.demand.size <= state.parameters.linear_bound.most_cells:
+        _start_bound(state, state.after_service.first())
+
+
+def start_bound_on_routes(state: SearchState) -> None:
+    lines, periods = state.problem.lines, state.problem.shape[1]
+    size = periods * (len(lines.item) + np.sum(lines.on_line.sum(axis=0) ** 2))
+    if size <= state.parameters.linear_bound.most_route_columns:
+        _start_bound(state, state.unsolved.first())
+
+
+def _start_bound(state: SearchState, model: Lexicographic) -> None:
+    """From the linear program with long cover rows, and the cuts of the solver's first node."""
     parameters, plan = state.parameters.linear_bound, state.incumbent.plan
-    model = state.after_service.first()
     deadline = state.incumbent.effort.share(parameters.echelon_share).deadline
 
     def bound(effort: Effort) -> Answer:
@@ -63,5 +77,4 @@ def start_echelon_bound(state: SearchState) -> None:
             found = max(found, program.search(plan, nodes=1).bound)
         return Answer(bound=found, timed_out=not effort.seconds_left)
 
-    if plan.production.size <= parameters.most_cells:
-        state.start_bound(model, bound)
+    state.start_bound(model, bound)

@@ -65,8 +65,9 @@ class Compact:
         self.components = space.breaks.components and ComponentRows(
             matrix, space.breaks.components, priced, self.lot, self.setup, self.unit
         )
-        self.lines = problem.routing and LineRows(matrix, space, self.lot, self.setup, self.unit)
-        if self.lines:
+        self.lines: LineRows | None = None
+        if problem.routing:
+            self.lines = LineRows(matrix, space, self.lot, self.setup, self.unit)
             self.lines.keep_routes(self.kept, priced)
         self._lot_rules()
         self._kept_lots()

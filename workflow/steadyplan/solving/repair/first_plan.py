@@ -5,7 +5,7 @@ import numpy as np
 from steadyplan.model.capacity import with_capacity_left
 from steadyplan.model.goal import Goal
 from steadyplan.model.lines.assignment import assigned
-from steadyplan.model.lines.relaxation import relaxed
+from steadyplan.model.lines.relaxation import approximated
 from steadyplan.model.lines.runs import Runs
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Problem
@@ -45,7 +45,7 @@ def _plan_near(
     parameters: RepairParameters,
     fill_gaps: bool = False,
 ) -> Plan:
-    lots = repaired(relaxed(problem).problem, floor, wished, parameters, fill_gaps=fill_gaps)
+    lots = repaired(approximated(problem), floor, wished, parameters, fill_gaps=fill_gaps)
     plan = assigned(problem, lots, like)
     return within_lines(problem, plan, parameters) if problem.routing else plan
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from steadyplan.model.capacity import CAPACITY
 from steadyplan.model.check import broken_lots, is_feasible
-from steadyplan.model.lines.lots import is_firm, least_run
+from steadyplan.model.lines.lots import is_firm, least_run, route_faults
 from steadyplan.model.lines.sequences import run_quantities, transitions
 from steadyplan.model.lots import lot_at_most
 from steadyplan.model.plan import Plan
@@ -32,8 +32,13 @@ def _cut(problem: Problem, plan: Plan) -> Floats:
     is_broken = broken_lots(problem, plan)
     if problem.is_linked:  # a component's first shortage may be the cause of all its later ones
         is_broken &= np.cumsum(is_broken, axis=1) <= 1
-    if is_broken.any():
-        return np.where(is_broken[item] & is_free, 0.0, lots)
+    of_routes = np.any(list(route_faults(problem, plan.routed).values()), axis=0)
+    if (at_fault := np.where(of_routes.any(), of_routes, is_broken[item])).any():
+        # A run that is too short is flagged where it ends, which may be after its last lot.
+        route, period = np.nonzero(at_fault)
+        last_lot = np.maximum.accumulate((lots > 0) * np.arange(lots.shape[1]), axis=1)
+        at_fault[route, last_lot[route, period]] = True
+        return np.where(at_fault & is_free, 0.0, lots)
 
     excess = np.where(CAPACITY.is_broken(problem, plan), -CAPACITY.slack(problem, plan), 0.0)
     per_unit, stock = (

@@ -1,7 +1,8 @@
 """numba compiles a function at its first call on a machine, and keeps the result on disk.
 
 numba does not check what it reads back, and a damaged file can crash the process. So a digest is
-kept beside the files, and they are used only if it matches.
+kept beside the files, and they are used only if it matches. The digest also covers the code in
+the function's folder, since numba notices edits to the function's own file alone.
 """
 
 import hashlib
@@ -61,6 +62,7 @@ class Compiled(Generic[Arguments, Result]):
 
     def _digest(self, folder: Path) -> bytes:
         files = sorted(folder.glob(f"*.{self._function.__name__}-*.nb[ic]"))
+        files += sorted(Path(self._function.__code__.co_filename).parent.glob("*.py"))
         return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest().encode()
 
 

@@ -1,0 +1,69 @@
+"""A plant with a routing, solved item by item with its alternative lines pooled."""
+
+from dataclasses import replace
+
+from steadyplan.model.goal import Goal
+from steadyplan.model.limits import Limit
+from steadyplan.model.lines.assignment import assigned
+from steadyplan.model.lines.relaxation import approximated, relaxed
+from steadyplan.model.objective import Objective, name_of, rates_of
+from steadyplan.model.plan import Plan
+from steadyplan.model.problem import Problem
+from steadyplan.model.terms import AtRates
+from steadyplan.solving.effort import Solution, Solve
+from steadyplan.solving.search_state import SearchState
+
+
+def plan_on_pooled_lines(state: SearchState, solve: Solve) -> None:
+    """The search for plants without a routing gives the bounds, and lots to start from."""
+    incumbent, goal, problem = state.incumbent, state.incumbent.goal, state.problem
+    pooled, excess_cost = relaxed(problem)
+
+    def excess(objective: Objective) -> float:
+        return rates_of(objective, problem).routing * excess_cost
+
+    limits = tuple(replace(x, most=x.most + excess(x.objective)) for x in goal.limits)
+    if not (found := _solved(state, solve, pooled, limits)):
+        return
+    bounds = [x - excess(each) for x, each in zip(found.bounds, goal.objectives, strict=True)]
+    for rank, bound in enumerate(bounds):
+        incumbent.add_bound(bounds[:rank], bound)
+    if goal.starts:
+        return
+    if problem.lines.has_line.any():  # the relaxation's lots are far too small for real changeovers
+        found = _solved(state, solve, approximated(problem), ()) or found
+    incumbent.offer(plan := assigned(problem, found.plan.production))
+    state.keep_pooled_plan(plan)
+
+
+def _solved(
+    state: SearchState, solve: Solve, pooled: Problem, limits: tuple[Limit, ...]
+) -> Solution | None:
+    incumbent, goal, problem = state.incumbent, state.incumbent.goal, state.problem
+
+    def item_by_item(objective: Objective) -> Objective:
+        rates = rates_of(objective, problem)
+        setup = rates.setup + rates.routing * (pooled.setup_cost - problem.setup_cost)
+        own = replace(rates, setup=setup, routing=0.0, released_runs=())
+        return (AtRates(own, name_of(objective)),)
+
+    own = Goal(
+        tuple(map(item_by_item, goal.objectives)),
+        tuple(Limit(item_by_item(each.objective), each.most) for each in limits),
+        tuple(Plan.of(each.production) for each in (incumbent.plan, *goal.starts)),
+    )
+    if limits and not any(own.admits(pooled, start) for start in own.starts):
+        return None  # a start has gone past a limit by rounding alone
+    parameters = state.parameters
+    stages = replace(parameters.stages, left_out=parameters.stages.left_out_when_pooled)
+    with incumbent.time_share(parameters.stages.pooled_share) as effort:
+        quiet = replace(effort, progress=lambda _: None)
+        return solve(
+            pooled,
+            own,
+            replace(
+                quiet,
+                parameters=replace(parameters, stages=stages),
+                gap=max(effort.gap, parameters.stages.pooled_gap),
+            ),
+        )

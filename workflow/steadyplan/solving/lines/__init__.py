@@ -1,0 +1,1 @@
+"""Simulated annealing on the lots, routes and sequences of a plant with a routing."""

@@ -1,0 +1,73 @@
+"""A goal as one weighted sum, whose weights follow the plans that a run of annealing meets."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from steadyplan.model.objective import rates_of, tolerance, value
+from steadyplan.model.plan import Plan
+from steadyplan.model.rates import Rates
+from steadyplan.solving.formulation.lexicographic import PRECEDENCE, Lexicographic
+from steadyplan.solving.incumbent import Incumbent
+
+HIGHEST = 1e9
+
+
+class Weights:
+    """An earlier objective gains weight while it is above its bound, and a limit while it is passed."""
+
+    def __init__(self, incumbent: Incumbent, model: Lexicographic, margin: float) -> None:
+        """The charges for changing a release are multiplied by the margin."""
+        self._problem, self._goal = problem, goal = incumbent.problem, incumbent.goal
+        self._parameters, self._bounds = (
+            incumbent.effort.parameters.line_annealing,
+            incumbent.bounds[:-1],
+        )
+        *earlier, last = (rates_of(objective, problem) for objective in goal.objectives)
+        changes = margin * Rates(released=last.released, released_runs=last.released_runs)
+        self._last = replace(last, released=changes.released, released_runs=changes.released_runs)
+
+        # The earlier objectives and then the limits, each scaled to the size of the last objective.
+        size = model.space.typical_value
+        rows = (*model.objectives[:-1], *(limit.rates for limit in model.limits))
+        given = (*earlier, *(rates_of(limit.objective, problem) for limit in goal.limits))
+        self._scaled = [
+            size(model.objectives[-1]) / size(row) * own
+            for row, own in zip(rows, given, strict=True)
+        ]
+        self._ranks = np.arange(len(earlier), 0, -1)
+        self._own, self._of_limits = (
+            self._parameters.first_weight**self._ranks,
+            np.ones(len(goal.limits)),
+        )
+
+    @property
+    def rates(self) -> Rates:
+        weights = np.append(self._own, self._of_limits).tolist()
+        return sum(
+            (x * own for x, own in zip(weights, self._scaled, strict=True)), start=self._last
+        )
+
+    @property
+    def rise(self) -> float:
+        """How many times its first value the first objective's weight now is."""
+        return float(np.max(self._own / self._parameters.first_weight**self._ranks, initial=1.0))
+
+    def follow(self, plan: Plan, progress: float) -> None:
+        """A high weight would freeze a run, so the objectives' reach their most only at its end."""
+        parameters, problem, goal = self._parameters, self._problem, self._goal
+        factors = parameters.weight_growth, parameters.weight_decay
+        is_above = [
+            value(objective, problem, plan) > bound + tolerance(bound)
+            for objective, bound in zip(goal.objectives, self._bounds, strict=False)
+        ]
+        least = parameters.first_weight**self._ranks
+        most = (
+            least
+            * np.minimum(PRECEDENCE**self._ranks, HIGHEST) ** progress**parameters.weight_delay
+        )
+        self._own = own = (self._own * np.where(is_above, *factors)).clip(least, most)
+        for rank in reversed(range(len(own) - 1)):
+            own[rank] = max(own[rank], parameters.first_weight * own[rank + 1])
+        is_passed = [not limit.holds(problem, plan) for limit in goal.limits]
+        self._of_limits = (self._of_limits * np.where(is_passed, *factors)).clip(1e-3, HIGHEST)
