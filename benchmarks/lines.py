@@ -1,4 +1,4 @@
-"""Plants with alternative lines and changeovers. Each plan is costed again from `runs.csv` alone."""
+"""Plants with alternative lines and changeovers. Each plan is costed again from its runs."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -117,4 +117,5 @@ def _checked(tables: Path, out: Path, seconds: float, *flags: str) -> Planned:
 def _outcome(planned: Planned, reference: float) -> str:
     cost, short = planned.cost, planned.facts["shortage"]
     late = f", {short:,.0f} short" * bool(short)
-    return f"{cost:,.0f}, {cost / reference:.3f} of it, gap {planned.facts['gap']:.2%}{late}, {planned.timing.seconds:.0f} s"
+    gap = f"gap {planned.facts['gap']:.2%}"
+    return f"{cost:,.0f}, {cost / reference:.3f} of it, {gap}{late}, {planned.timing.seconds:.0f} s"

@@ -25,7 +25,8 @@ class StageParameters:
     wide_gap: float = 0.1  # beyond it, a second method is worth its time
     few_choices: int = 100  # up to which branch and bound needs no first plan under a bill
     few_route_cells: int = 40  # up to which it needs none in a plant with a routing
-    pooled_share: float = 0.08
+    pooled_share: float = 0.35
+    pooled_bound_share: float = 0.08  # where the bound needs a search of its own
     pooled_gap: float = 0.001
     left_out_when_pooled: tuple[str, ...] = (
         "a proof for each item",
@@ -213,7 +214,8 @@ class LineAnnealingParameters:
     long: Cooling = Cooling(100_000, 0.15, 0.005, 0.55)
     from_the_release: Cooling = Cooling(3_000, 0.1, 0.003, 0.4, margin=30.0)
     near_the_release: Cooling = Cooling(10_000, 0.1, 0.003, 0.6, margin=3.0)
-    at_once: int = 2  # long runs
+    cool: float = 0.01  # the first temperature of a run that only fits its start to the lines
+    cooler: float = 0.4  # that of the second long run, as a share of the first's
     sweep: int = 2  # moves for each route and period, after which the penalties change
     batches: int = 60  # at least, after each of which the temperature and the weights change
     longest_batch: int = 150_000  # moves

@@ -22,22 +22,23 @@ def plan_on_pooled_lines(state: SearchState, solve: Solve) -> None:
     def excess(objective: Objective) -> float:
         return rates_of(objective, problem).routing * excess_cost
 
+    has_lines, stages = problem.lines.has_line.any(), state.parameters.stages
     limits = tuple(replace(x, most=x.most + excess(x.objective)) for x in goal.limits)
-    if not (found := _solved(state, solve, pooled, limits)):
+    share = stages.pooled_bound_share if has_lines else stages.pooled_share
+    if not (found := _solved(state, solve, pooled, limits, share)):
         return
     bounds = [x - excess(each) for x, each in zip(found.bounds, goal.objectives, strict=True)]
     for rank, bound in enumerate(bounds):
         incumbent.add_bound(bounds[:rank], bound)
-    if goal.starts:
-        return
-    if problem.lines.has_line.any():  # the relaxation's lots are far too small for real changeovers
-        found = _solved(state, solve, approximated(problem), ()) or found
-    incumbent.offer(plan := assigned(problem, found.plan.production))
+    if has_lines and not limits:  # the relaxation's lots are too small for real changeovers
+        found = _solved(state, solve, approximated(problem), (), stages.pooled_share) or found
+    like = goal.starts[-1].runs if goal.starts else None
+    incumbent.offer(plan := assigned(problem, found.plan.production, like))
     state.keep_pooled_plan(plan)
 
 
 def _solved(
-    state: SearchState, solve: Solve, pooled: Problem, limits: tuple[Limit, ...]
+    state: SearchState, solve: Solve, pooled: Problem, limits: tuple[Limit, ...], share: float
 ) -> Solution | None:
     incumbent, goal, problem = state.incumbent, state.incumbent.goal, state.problem
 
@@ -56,7 +57,7 @@ def _solved(
         return None  # a start has gone past a limit by rounding alone
     parameters = state.parameters
     stages = replace(parameters.stages, left_out=parameters.stages.left_out_when_pooled)
-    with incumbent.time_share(parameters.stages.pooled_share) as effort:
+    with incumbent.time_share(share) as effort:
         quiet = replace(effort, progress=lambda _: None)
         return solve(
             pooled,

@@ -60,6 +60,12 @@ class CostRates(ByItem):
                 sums = {name: sums[name] + weight * price for name, price in vars(other).items()}
         return replace(self, **sums)
 
+    def without_floors(self) -> Self:
+        is_backlog = (np.arange(len(self.short)) == 0)[:, None, None]
+        return replace(
+            self, short=self.short * is_backlog, component_short=self.component_short * is_backlog
+        )
+
     def plus_on_lots(self, rates: Rates) -> Self:
         """With further prices on units and setups, such as a linking constraint's."""
         assert rates.has_only("unit", "setup")

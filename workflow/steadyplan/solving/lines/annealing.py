@@ -3,7 +3,6 @@
 A constraint may be broken at a penalty, which grows for as long as it stays broken.
 """
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
@@ -26,29 +25,34 @@ from steadyplan.solving.workers import Workers
 
 
 def fit_to_the_lines(state: SearchState) -> None:
-    """A short run from the pooled lots or the goal's last start, and one from the plan in hand."""
-    parameters, incumbent = state.parameters.line_annealing, state.incumbent
-    wished = state.pooled_plan or (incumbent.plan, *incumbent.goal.starts)[-1]
-    if state.model.objectives[-1].keeps_lots:
-        _run_from(state, [wished] * parameters.at_once, parameters.from_the_release)
-    else:
-        _run_from(state, [wished, incumbent.plan], parameters.first)
+    """A cool run from the pooled lots, and a warmer one from them or from the goal's last start."""
+    parameters, starts = state.parameters.line_annealing, state.incumbent.goal.starts
+    pooled = state.pooled_plan or state.incumbent.plan
+    warm = (
+        parameters.from_the_release if state.model.objectives[-1].keeps_lots else parameters.first
+    )
+    cool = replace(warm, first=parameters.cool)
+    _run_from(state, [((pooled, *starts)[-1], warm), (pooled, cool)])
 
 
 def improve_by_annealing(state: SearchState) -> None:
+    """A warm run can find a plan of another kind, and a cooler one improves the plan in hand."""
     parameters, keeps_lots = state.parameters.line_annealing, state.model.objectives[-1].keeps_lots
-    cooling = parameters.near_the_release if keeps_lots else parameters.long
-    _run_from(state, [state.incumbent.plan] * parameters.at_once, cooling)
+    warm, plan = (
+        parameters.near_the_release if keeps_lots else parameters.long,
+        state.incumbent.plan,
+    )
+    _run_from(state, [(plan, warm), (plan, replace(warm, first=parameters.cooler * warm.first))])
 
 
-def _run_from(state: SearchState, starts: Iterable[Plan], cooling: Cooling) -> None:
+def _run_from(state: SearchState, runs: list[tuple[Plan, Cooling]]) -> None:
     """No run sees what another finds, so it makes no difference whether they run at once."""
     incumbent = state.incumbent
     incumbent.report("sequencing the lines")
     before = incumbent.copy_for(incumbent.effort)
-    deadline = incumbent.effort.share(cooling.time_share).deadline
+    deadline = incumbent.effort.share(runs[0][1].time_share).deadline
 
-    def run(start: Plan, seed: int, effort: Effort) -> Solution:
+    def run(start: Plan, cooling: Cooling, seed: int, effort: Effort) -> Solution:
         own = before.copy_for(effort)
         if CLOCK.now() < deadline or not seed:
             Annealing(own, state.model, start, cooling, seed).cool_until(deadline)
@@ -57,8 +61,8 @@ def _run_from(state: SearchState, starts: Iterable[Plan], cooling: Cooling) -> N
         return replace(own.solution(), bounds=())
 
     with Workers[Solution](incumbent.effort) as workers:
-        for seed, start in enumerate(starts):
-            workers.ask(partial(run, start, seed))
+        for seed, (start, cooling) in enumerate(runs):
+            workers.ask(partial(run, start, cooling, seed))
         while len(workers):
             incumbent.take(workers.take(), relaxed=False)
 
@@ -75,8 +79,8 @@ class Annealing:
             np.random.default_rng(seed),
         )
         self._weights, space = Weights(incumbent, model, cooling.margin), model.space
-        lots = max(np.count_nonzero(space.usual_lot), 1) * model.problem.shape[1]
-        self._usual_charge = space.typical_value(model.objectives[-1]) / lots
+        lots = max(int(np.count_nonzero(space.usual_lot)), 1) * model.problem.shape[1]
+        self._usual_charge = space.typical_value(model.objectives[-1].without_floors()) / lots
         self._shop = Shop.of(
             space, start, self._weights.rates, required_rates(model.problem, incumbent.goal)
         )

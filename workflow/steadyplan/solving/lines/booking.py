@@ -68,7 +68,7 @@ def _lot_charge(shop: Shop, item: int, t: int) -> float:
     elif cell.moved:
         for route in range(shop.items[item].first_route, shop.items[item].end_route):
             if abs(shop.lots[route, t].lot - shop.lots[route, t].released) > SAME:
-                return charge + float(cell.moved)
+                return float(charge + cell.moved)
     return charge
 
 

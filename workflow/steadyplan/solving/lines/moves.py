@@ -3,6 +3,7 @@
 A *transfer* takes a quantity from one of an item's lots, the source, and adds it to another, the
 target. Either may be NONE. Further transfers follow, as in an ejection chain: one relieves an
 overload that the move has caused, one fills the time that it has freed, or one balances a stock.
+Under a bill of materials, most moves also balance the stock of every component that they touch.
 """
 # ruff: noqa: NPY002
 # In compiled code, each thread has its own state of `np.random`.
@@ -19,7 +20,7 @@ from steadyplan.solving.lines.sequencing import (
     edit,
     position_of,
 )
-from steadyplan.solving.lines.tables import Shop
+from steadyplan.solving.lines.tables import LONGEST_MOVE, Shop
 from steadyplan.solving.subproblem.compiling import inner
 
 TRIES = 8  # at drawing a route that has a lot
@@ -50,6 +51,7 @@ def make_move(shop: Shop) -> bool:
     """Says whether it has changed anything."""
     route, t = _between(0, len(shop.routes)), _between(0, shop.lots.shape[1])
     is_resequenced = _chance(0.15) and _resequence(shop, route, t)
+    with_components = len(shop.links) > 0 and _chance(0.7)
     for step in range(LONGEST_CHAIN):
         if step or is_resequenced:
             transfer = _follow_up(shop)
@@ -59,8 +61,31 @@ def make_move(shop: Shop) -> bool:
             transfer = _first_transfer(shop, route, t)
         if transfer.quantity == 0:
             return bool(step or is_resequenced)
+        follower = shop.move[0].items + 1
         if not _carry_out(shop, transfer):
             return False
+        while with_components and follower < shop.move[0].items:
+            if not _follow_parents(shop, shop.journal[follower].item):
+                return False
+            follower += 1
+    return True
+
+
+@inner
+def _follow_parents(shop: Shop, component: int) -> bool:
+    """Balance each of a component's lots whose stock the move has changed."""
+    own = shop.items[component]
+    t = max(own.touched_from - own.lead_time, 0)
+    for _ in range(LONGEST_CHAIN):
+        if shop.move[0].lots > LONGEST_MOVE - 4 * LONGEST_CHAIN:
+            return False
+        transfer = _balance(shop, component, t)
+        if transfer.quantity and not _carry_out(shop, transfer):
+            return False
+        later, t = _lot_from(shop, component, t + 1, 1)
+        cell = shop.cells[component, min(t + own.lead_time, shop.cells.shape[1] - 1)]
+        if later == NONE or (abs(cell.stock - cell.was_stock) < 1e-8 and not transfer.quantity):
+            break
     return True
 
 
@@ -117,12 +142,14 @@ def _balance(shop: Shop, item: int, t: int) -> Transfer:
         least = min(least, cell.stock - cell.level * on_floor)
         if short_from == NONE and least < -own.tolerance:
             short_from = k
+    multiple = shop.routes[own.first_route].multiple
+    spare = multiple * np.floor(least / own.yield_ / multiple + 1e-3)
     if short_from != NONE:
         if earlier == NONE or _chance(0.2):
             earlier, first = _between(own.first_route, own.end_route), short_from
-        return Transfer(later, end, earlier, first, -least / own.yield_)
-    has_spare = earlier != NONE and own.tolerance < least < np.inf
-    return Transfer(earlier, first, later, end, least / own.yield_ if has_spare else 0.0)
+        return Transfer(later, end, earlier, first, -spare)
+    has_spare = earlier != NONE and own.tolerance < spare < np.inf
+    return Transfer(earlier, first, later, end, spare if has_spare else 0.0)
 
 
 @inner

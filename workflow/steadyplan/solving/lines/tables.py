@@ -24,7 +24,7 @@ from steadyplan.solving.annealing.tables import table
 from steadyplan.solving.formulation.search_space import SearchSpace
 
 SPARE_PLACES = 4  # in a sequence, for routes that appear twice
-LONGEST_MOVE = 32  # in lots that it sets
+LONGEST_MOVE = 200  # in lots that it sets
 
 
 class Shop(NamedTuple):

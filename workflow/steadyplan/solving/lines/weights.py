@@ -14,7 +14,7 @@ HIGHEST = 1e9
 
 
 class Weights:
-    """An earlier objective gains weight while it is above its bound, and a limit while it is passed."""
+    """An earlier objective gains weight while it is above its bound, and so does a broken limit."""
 
     def __init__(self, incumbent: Incumbent, model: Lexicographic, margin: float) -> None:
         """The charges for changing a release are multiplied by the margin."""
