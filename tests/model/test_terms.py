@@ -14,6 +14,7 @@ from steadyplan.model.firm import around_firm_lots
 from steadyplan.model.formulation import Formulation
 from steadyplan.model.goal import Goal
 from steadyplan.model.limits import Limit
+from steadyplan.model.lines.assignment import assigned
 from steadyplan.model.objective import COST, rates_of
 from steadyplan.model.plan import Plan
 from steadyplan.model.rates import Rates
@@ -37,6 +38,8 @@ from steadyplan.solving.formulation.lexicographic import Lexicographic
 from steadyplan.solving.mip.compact import Compact
 from steadyplan.solving.parameters import RepairParameters
 from steadyplan.solving.repair.first_plan import repaired
+from steadyplan.solving.repair.runs import within_lines
+from tests.line_plants import with_lines
 from tests.plants import random_earlier, random_problem, restated, with_bill, with_stock_rules
 
 
@@ -44,6 +47,12 @@ def examples(problem, seed, lots=0.0):
     rng = np.random.default_rng(seed)
     earlier, prices = random_earlier(problem, seed), rng.random((3, *problem.shape))
     near = Deviation.around(earlier, problem.weight[:, None], leeway=5.0)
+    released = np.where(prices[0] < 0.5, lots, earlier[0])
+    runs = None
+    if problem.routing:  # on other routes, and in the opposite order
+        costly = replace(problem.lines, production_cost=rng.random(problem.lines.firm.shape) * 100)
+        runs = assigned(replace(problem, routing=costly), np.nan_to_num(released)).runs
+        runs = runs.keeping(np.lexsort((-np.arange(len(runs.route)), runs.period, runs.resource)))
     plain = [
         Cost(),
         Holding(),
@@ -54,7 +63,7 @@ def examples(problem, seed, lots=0.0):
         Unevenness(2.5, counted=prices[0, :, 1:] < 0.8),
         near,
         SetupChange(prices[1], prices[2]),
-        ChangedLots(np.where(prices[0] < 0.5, lots, earlier[0]), 100 * prices[1]),
+        ChangedLots(released, 100 * prices[1], runs),
     ]
     return [*plain, AtRates(rates_of(tuple(plain), problem))]
 
@@ -68,6 +77,15 @@ def plant_and_plan(seed):
     return problem, Plan.of(repaired(tighter, 0 * wished, wished, RepairParameters()))
 
 
+def plant_with_lines_and_plan(seed):
+    problem = random_problem(seed, items=4, periods=4)
+    problem = around_firm_lots(with_lines(with_bill(problem, seed) if seed % 2 else problem, seed))
+    wished = repaired(
+        problem.without_routing, 0 * problem.demand, 0 * problem.demand, RepairParameters()
+    )
+    return problem, within_lines(problem, assigned(problem, wished), RepairParameters())
+
+
 def in_pulp(term, problem, plan):
     """The least that the expression can be, with every lot and setup fixed as in the plan."""
     keep = Deviation.around(plan.production[None], 1.0)  # so that the model has room for the lots
@@ -79,6 +97,12 @@ def in_pulp(term, problem, plan):
     for variables, values in ((model.production, plan.production), (model.setup, plan.setups)):
         columns = highs.columns(list(variables.values()))
         lower[columns] = upper[columns] = [values[cell] for cell in variables]
+    if lines := model.lines:
+        fixed = dict.fromkeys(lines.changeovers.values(), 0.0) | lines.choices_of(plan.runs)
+        fixed = {x: at for x, at in fixed.items() if x.name[0] != "m"}  # but for the moved lots
+        fixed |= {lot: plan.runs.lots[cell] for cell, lot in lines.lot.items()}
+        columns = highs.columns(list(fixed))
+        lower[columns] = upper[columns] = list(fixed.values())
     if model.kept:
         return highs.search(stated, Effort(), lower, upper, (lower, lower)).bound
     return highs.solve_linear(stated, Effort(), lower, upper).bound
@@ -89,7 +113,13 @@ def in_the_search(term, problem, plan):
     keep = Deviation.around(plan.production[None], 1.0)
     model = Lexicographic.of(problem, Goal(((term,), (keep,)))).first()
     fixed = model.space.with_lots(np.ones(problem.shape, dtype=bool), plan.production)
+    if plan.runs:
+        fixed = fixed.with_choices(np.ones(problem.shape, dtype=bool), plan)
+        fixed = replace(fixed, set_up=plan.setups)
     compact = Compact(replace(model, space=fixed), Effort())
+    if plan.runs:
+        columns, is_made = compact.lines.lot, compact.lines.lot >= 0
+        compact.matrix.lower[columns[is_made]] = plan.runs.lots[is_made]
     return model.value(model.objective, plan), compact.relax().bound
 
 
@@ -101,14 +131,20 @@ def test_every_term_has_an_example():
 
 
 def test_the_examples_use_every_kind_of_rate():
-    problem = random_problem(0)
+    problem = with_lines(random_problem(0), 0)
     rates, kinds = examples(problem, 0)[-1].rates(problem), {each.name for each in fields(Rates)}
     assert not any(rates.has_only(*kinds - {kind}) for kind in kinds)
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_value_rates_and_expression_agree(seed):
-    problem, plan = plant_and_plan(seed)
+@pytest.mark.parametrize(
+    ("draw", "seed"),
+    [
+        *((plant_and_plan, k) for k in range(10)),
+        *((plant_with_lines_and_plan, k) for k in range(4)),
+    ],
+)
+def test_value_rates_and_expression_agree(draw, seed):
+    problem, plan = draw(seed)
     for term in examples(problem, seed, plan.production):
         others = [
             charged(term.rates(problem), problem, plan),

@@ -27,6 +27,7 @@ class StageParameters:
     few_route_cells: int = 40  # up to which it needs none in a plant with a routing
     pooled_share: float = 0.35
     pooled_bound_share: float = 0.08  # where the bound needs a search of its own
+    most_store_cells: int = 1_500_000  # rows of stores × cells, up to which it keeps their limits
     pooled_gap: float = 0.001
     left_out_when_pooled: tuple[str, ...] = (
         "a proof for each item",

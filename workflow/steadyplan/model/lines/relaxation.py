@@ -24,7 +24,7 @@ def relaxed(problem: Problem) -> Relaxation:
     """Alternative resources are pooled, and each lot pays the least changeover to its route.
 
     One run on a line may go on from the period before with no changeover. So each line gets back
-    the most that a run pays, in time and in cost. Stores have no limit.
+    the most that a run pays, in time and in cost. Stores are left out.
     """
     if not problem.routing:
         return Relaxation(problem, 0.0)

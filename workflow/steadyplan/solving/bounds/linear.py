@@ -73,7 +73,8 @@ def _start_bound(state: SearchState, model: Lexicographic) -> None:
         effort = replace(effort, deadline=deadline)
         program = Compact(model.eased(plan), effort, parameters.cover_span)
         found = program.relax().bound
-        if program.cover_span:
+        # With sequences, the cuts of the first node can take many minutes.
+        if program.cover_span and not (program.lines and len(program.lines.arcs)):
             found = max(found, program.search(plan, nodes=1).bound)
         return Answer(bound=found, timed_out=not effort.seconds_left)
 

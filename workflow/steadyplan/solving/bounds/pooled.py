@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from steadyplan.model.goal import Goal
 from steadyplan.model.limits import Limit
 from steadyplan.model.lines.assignment import assigned
@@ -9,6 +11,7 @@ from steadyplan.model.lines.relaxation import approximated, relaxed
 from steadyplan.model.objective import Objective, name_of, rates_of
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem
+from steadyplan.model.rates import Rates
 from steadyplan.model.terms import AtRates
 from steadyplan.solving.effort import Solution, Solve
 from steadyplan.solving.search_state import SearchState
@@ -48,23 +51,41 @@ def _solved(
         own = replace(rates, setup=setup, routing=0.0, released_runs=())
         return (AtRates(own, name_of(objective)),)
 
-    own = Goal(
-        tuple(map(item_by_item, goal.objectives)),
-        tuple(Limit(item_by_item(each.objective), each.most) for each in limits),
-        tuple(Plan.of(each.production) for each in (incumbent.plan, *goal.starts)),
-    )
-    if limits and not any(own.admits(pooled, start) for start in own.starts):
+    limits = tuple(Limit(item_by_item(each.objective), each.most) for each in limits)
+    starts = (0 * problem.demand, *(each.production for each in (incumbent.plan, *goal.starts)))
+    own = Goal(tuple(map(item_by_item, goal.objectives)), limits, tuple(map(Plan.of, starts)))
+    if not any(own.admits(pooled, start) for start in own.starts):
         return None  # a start has gone past a limit by rounding alone
     parameters = state.parameters
     stages = replace(parameters.stages, left_out=parameters.stages.left_out_when_pooled)
     with incumbent.time_share(share) as effort:
-        quiet = replace(effort, progress=lambda _: None)
-        return solve(
-            pooled,
-            own,
-            replace(
-                quiet,
-                parameters=replace(parameters, stages=stages),
-                gap=max(effort.gap, parameters.stages.pooled_gap),
-            ),
+        gap, parameters = max(effort.gap, stages.pooled_gap), replace(parameters, stages=stages)
+        effort = replace(effort, gap=gap, parameters=parameters, progress=lambda _: None)
+        found, stores = solve(pooled, own, effort), _stores(state)
+        if all(store.holds(pooled, found.plan) for store in stores):
+            return found
+        own = replace(own, limits=(*limits, *stores), starts=(found.plan, *own.starts))
+        if not any(own.admits(pooled, start) for start in own.starts):
+            return found
+        within = solve(pooled, own, effort)
+    # With too little time, lots that overfill a store are the better start.
+    service = Goal(own.objectives[:-1] or own.objectives)
+    return (
+        found if within.timed_out and service.prefers(pooled, found.plan, within.plan) else within
+    )
+
+
+def _stores(state: SearchState) -> list[Limit]:
+    """A limit for each store and period. Each has its own arrays, so there must not be too many."""
+    problem = state.problem
+    rows = np.argwhere(problem.space.any(axis=0)[:, None] & np.isfinite(problem.capacity))
+    if len(rows) * problem.demand.size > state.parameters.stages.most_store_cells:
+        return []
+    periods = np.eye(problem.shape[1])
+    return [
+        Limit(
+            (AtRates(Rates(holding=np.outer(problem.space[:, store], periods[t])), "space"),),
+            float(problem.available[store, t]),
         )
+        for store, t in rows
+    ]

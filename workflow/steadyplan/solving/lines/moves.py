@@ -185,7 +185,7 @@ def _relief(shop: Shop, overloaded: int, freed: int) -> Transfer:
     resource, t = shop.journal[overloaded].resource, shop.journal[overloaded].period
     use = _user(shop, resource, t, True)
     if use == NONE:
-        return Transfer(NONE, 0, NONE, 0, 0.0)
+        return _relief_of_a_store(shop, resource, t)
     own, route, per_unit = shop.periods[resource, t], shop.uses[use].route, shop.uses[use].per_unit
     excess = own.excess - (max(own.was_excess, 0.0) if _chance(0.5) else 0.0)
     quantity = excess / per_unit if per_unit and _chance(0.8) else np.inf
@@ -197,6 +197,23 @@ def _relief(shop: Shop, overloaded: int, freed: int) -> Transfer:
                 return Transfer(route, t, shop.uses[k].route, shop.journal[freed].period, quantity)
     target, then = _partner(shop, item, route, t, 0.2)
     return Transfer(route, t, target, then, quantity)
+
+
+@inner
+def _relief_of_a_store(shop: Shop, store: int, t: int) -> Transfer:
+    """Make some of an item's stock later. On any other resource, it does nothing."""
+    item = _between(0, len(shop.items))
+    own = shop.items[item]
+    source, since = _lot_from(shop, item, t - own.lead_time, -1)
+    for k in range(own.first_store, own.end_store if source != NONE else 0):
+        if shop.stores[k].resource == store and t + 1 < shop.lots.shape[1]:
+            target, until = _lot_from(shop, item, t - own.lead_time + 1, 1)
+            if target == NONE or _chance(0.5):
+                target, until = source, t - own.lead_time + 1
+            most = shop.periods[store, t].excess / shop.stores[k].space if _chance(0.5) else np.inf
+            quantity = max(min(shop.cells[item, t].stock, most), 0.0) / own.yield_
+            return Transfer(source, since, target, until, quantity)
+    return Transfer(NONE, 0, NONE, 0, 0.0)
 
 
 @inner

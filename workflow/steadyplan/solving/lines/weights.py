@@ -35,39 +35,36 @@ class Weights:
             size(model.objectives[-1]) / size(row) * own
             for row, own in zip(rows, given, strict=True)
         ]
-        self._ranks = np.arange(len(earlier), 0, -1)
-        self._own, self._of_limits = (
-            self._parameters.first_weight**self._ranks,
-            np.ones(len(goal.limits)),
-        )
+        # How many times its first weight each objective has, over the next one.
+        self._rises, self._most_rise = np.ones(len(earlier)), 1.0
+        self._of_limits = np.ones(len(goal.limits))
 
     @property
     def rates(self) -> Rates:
-        weights = np.append(self._own, self._of_limits).tolist()
+        own = np.cumprod(self._parameters.first_weight * self._rises[::-1])[::-1]
+        weights = np.append(own, self._of_limits * self.rise).tolist()
         return sum(
-            (x * own for x, own in zip(weights, self._scaled, strict=True)), start=self._last
+            (x * rates for x, rates in zip(weights, self._scaled, strict=True)), start=self._last
         )
 
     @property
     def rise(self) -> float:
-        """How many times its first value the first objective's weight now is."""
-        return float(np.max(self._own / self._parameters.first_weight**self._ranks, initial=1.0))
+        """How many times its first weight the first objective now has."""
+        return float(self._rises.prod())
 
     def follow(self, plan: Plan, progress: float) -> None:
-        """A high weight would freeze a run, so the objectives' reach their most only at its end."""
+        """A high weight would freeze a run, so the objectives reach their most only at its end."""
         parameters, problem, goal = self._parameters, self._problem, self._goal
-        factors = parameters.weight_growth, parameters.weight_decay
         is_above = [
             value(objective, problem, plan) > bound + tolerance(bound)
             for objective, bound in zip(goal.objectives, self._bounds, strict=False)
         ]
-        least = parameters.first_weight**self._ranks
-        most = (
-            least
-            * np.minimum(PRECEDENCE**self._ranks, HIGHEST) ** progress**parameters.weight_delay
+        at_the_end = min(PRECEDENCE, HIGHEST ** (1 / max(len(is_above), 1)))
+        most = at_the_end ** (progress**parameters.weight_delay)
+        growth = max(parameters.weight_growth, most / self._most_rise)
+        self._rises = (self._rises * np.where(is_above, growth, parameters.weight_decay)).clip(
+            1.0, most
         )
-        self._own = own = (self._own * np.where(is_above, *factors)).clip(least, most)
-        for rank in reversed(range(len(own) - 1)):
-            own[rank] = max(own[rank], parameters.first_weight * own[rank + 1])
-        is_passed = [not limit.holds(problem, plan) for limit in goal.limits]
-        self._of_limits = (self._of_limits * np.where(is_passed, *factors)).clip(1e-3, HIGHEST)
+        self._most_rise, is_passed = most, [not limit.holds(problem, plan) for limit in goal.limits]
+        factors = np.where(is_passed, parameters.weight_growth, parameters.weight_decay)
+        self._of_limits = (self._of_limits * factors).clip(1 / HIGHEST, HIGHEST)

@@ -12,6 +12,8 @@ from steadyplan.model.problem import Flags, Floats, Problem, rounded
 from steadyplan.model.stock import on_hand
 from steadyplan.solving.parameters import RepairParameters
 
+_TINY = 1e-12  # in place of a usage of 0
+
 
 def within_lines(problem: Problem, plan: Plan, parameters: RepairParameters) -> Plan:
     """A feasible plan, which at worst has only the firm lots. Those must have been taken out."""
@@ -41,26 +43,36 @@ def _cut(problem: Problem, plan: Plan) -> Floats:
         return np.where(at_fault & is_free, 0.0, lots)
 
     excess = np.where(CAPACITY.is_broken(problem, plan), -CAPACITY.slack(problem, plan), 0.0)
-    per_unit, stock = (
-        CAPACITY.coefficients(problem.routes).per_unit,
-        on_hand(problem, plan.production),
-    )
     for resource, period in np.argwhere(excess):
-        if problem.space[:, resource].any():
-            if excess[resource, :period].any():
-                continue
-            each = (problem.space[:, resource] * problem.yield_)[item, None]
-            has_arrived = np.arange(lots.shape[1]) + problem.lead_time[item, None] <= period
-            most = np.minimum(lots, (stock[:, period] / problem.yield_)[item, None])
-            size = each * most * has_arrived * np.arange(1, lots.shape[1] + 1)
-        else:
-            each = per_unit[:, resource, None]
-            size = (each + 1e-12 * problem.lines.uses[:, resource, None]) * lots
-            size, most = size * (np.arange(lots.shape[1]) == period), lots
-        at = np.unravel_index(np.argmax(size * is_free), lots.shape)
-        needed = excess[resource, period] / max(each[at[0], 0], 1e-300)
-        lots[at] -= min(needed, most[at]) * is_free[at]
+        is_store = problem.space[:, resource].any()
+        if not (is_store and excess[resource, :period].any()):
+            find = _cuts_for_space if is_store else _cuts_for_time
+            worth, cut = find(problem, plan, resource, period, excess[resource, period])
+            at = np.unravel_index(np.argmax(worth * is_free), lots.shape)
+            lots[at] = max(lots[at] - cut[at] * is_free[at], 0.0)
     return np.where(is_free, lot_at_most(problem.routes, lots), lots)
+
+
+def _cuts_for_time(
+    problem: Problem, plan: Plan, resource: int, period: int, excess: float
+) -> tuple[Floats, Floats]:
+    """By route and period: how fit a lot is for a cut, and the cut that would end the overload."""
+    each = CAPACITY.coefficients(problem.routes).per_unit[:, resource, None] + _TINY
+    is_there = problem.lines.uses[:, resource, None] & (np.arange(problem.shape[1]) == period)
+    return each * plan.routed.lots * is_there, excess / each * is_there
+
+
+def _cuts_for_space(
+    problem: Problem, plan: Plan, store: int, period: int, excess: float
+) -> tuple[Floats, Floats]:
+    """The latest lot of the largest stock. Failing that, a parent that stock is held back for."""
+    item, lots, periods = problem.lines.item, plan.routed.lots, np.arange(problem.shape[1])
+    each = (problem.space[:, store] * problem.yield_)[item, None]
+    stock = (on_hand(problem, plan.production)[:, period] / problem.yield_)[item, None]
+    worth = each * np.minimum(lots, stock) * (periods + problem.lead_time[item, None] <= period)
+    if (worth * ~is_firm(problem)).any():
+        return worth * (periods + 1), np.minimum(excess / (each + _TINY), stock) + 0 * lots
+    return lots * problem.is_parent[item, None], lots
 
 
 def _serves_a_run(problem: Problem, plan: Plan, lots: Floats) -> Flags:
