@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from steadyplan.cli.backtest_summary import summary_text
+from steadyplan.config.paths import ScenarioFolder
 from steadyplan.files.seals import read_sealed, sealed
 from steadyplan.provenance.audit.recompute import recompute
 from steadyplan.provenance.audit.verdict import Verdict
@@ -24,6 +26,8 @@ def test_a_backtest_carries_setups_and_is_audited_from_its_runs(tmp_path, monkey
     demand = frames({"A": [40, 10], "B": [0, 100]}, holding_cost=3)
     write_tables(tmp_path / "tables", demand, **TABLES)
     Project(tmp_path).steadyplan("backtest", "tables", "--out", "past", "--policies", "f1")
+    header, row = summary_text(ScenarioFolder(tmp_path / "past")).splitlines()[2:4]
+    assert row[: header.index("reordered") + len("reordered")].endswith(" 0")
     assert (tmp_path / "past/runs.csv").read_text().splitlines() == [
         "policy,resource,period,position,item,route,production,setup_time,run_time",
         *("f1,L1,1,1,A,near,40,0,40", "f1,L1,1,2,B,,0,20,0"),

@@ -21,6 +21,7 @@ Avoidable: what was spent on setups, holding, backlog and overtime.
 NF and NA: the mean change from earlier plans, in units. NF is for the first period.
 NA share: NA divided by the mean planned quantity.
 Short: plans that could not meet their forecast. Unproved: plans not proved optimal."""
+_REORDERED = "Reordered: lines whose runs changed their order, counted in each period of each plan."
 
 
 def summary_text(folder: ScenarioFolder) -> str:
@@ -40,11 +41,13 @@ def summary_text(folder: ScenarioFolder) -> str:
         "unproved": (cycles["status"] != "optimal").groupby(by_policy).sum(),
     }
     table = pd.DataFrame(columns, index=summary.index.rename(None))
+    if has_runs := "reordered_lines" in summary:
+        table.insert(2, "reordered", _spelled(summary["reordered_lines"], "{:,.0f}"))
     first, last = cycles["period"].iloc[[0, -1]]
     paragraphs = [
         f"{cycles['cycle'].max()} cycles, starting from {first} to {last}",
         table.to_string(),
-        _KEY,
+        f"{_KEY}\n{_REORDERED}" if has_runs else _KEY,
         levels_text(read_table(folder.result("levels"))),
         _against_f1(summary),
     ]

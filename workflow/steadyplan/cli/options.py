@@ -69,11 +69,14 @@ def options(
     from steadyplan.plant.reading.read import read_tables
     from steadyplan.report.options.folder import check_options_folder, write_options
     from steadyplan.report.options.summary import options_text
+    from steadyplan.report.plan_folder import check_runs_file
 
     settings = flags.settings_of(context, tables)
     wanted, plant = OptionSettings.of(settings, budgets, charges), read_tables(tables)
     outlook = settings.outlook(plant, wanted.chosen.policy)
     check_options_folder(out, wanted.folders, tables)  # fail now, not after a long solve
+    for name in wanted.folders if outlook.window.problem.routing else ():
+        check_runs_file(out / name)
     show_saved(settings, wanted.chosen.uses - ({"budget"} if budgets else set()))
     typer.echo(f"Calendar: {plant.calendar.describe()}", err=True)
     notify([*wanted.notices, *outlook.notices])

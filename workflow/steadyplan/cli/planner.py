@@ -55,7 +55,8 @@ def plan(
     context: typer.Context,
     tables: flags.TablesPath,
     out: Annotated[
-        str | None, flags.option("DIR", "The folder for plan.csv, plan.json and plan.xlsx.")
+        str | None,
+        flags.option("DIR", "The folder for plan.csv, plan.json, plan.xlsx and any runs.csv."),
     ] = None,
     policy: Annotated[
         str | None,
@@ -90,7 +91,7 @@ def plan(
     from steadyplan.cli.waiting import watch
     from steadyplan.planner.summary import summary_text
     from steadyplan.plant.reading.read import read_tables
-    from steadyplan.report.plan_folder import check_folder, write_folder
+    from steadyplan.report.plan_folder import check_folder, check_runs_file, write_folder
 
     settings = flags.settings_of(context, tables)
     if (folder := settings.out) is None:
@@ -101,6 +102,8 @@ def plan(
     chosen, plant = settings.policy(), read_tables(tables)
     outlook = settings.outlook(plant, chosen.policy)
     check_folder(folder, tables)  # fail now, not after a long solve
+    if has_runs := outlook.window.problem.routing is not None:
+        check_runs_file(folder)
     show_saved(settings, chosen.uses)
     typer.echo(f"Calendar: {plant.calendar.describe()}", err=True)
     notify(outlook.notices)
@@ -108,20 +111,20 @@ def plan(
     proposal = watch(lambda effort: chosen.propose(outlook, effort), settings.effort())
     write_folder(proposal, folder, tables)
     typer.echo(summary_text(proposal))
-    typer.echo(f"\nWrote plan.csv, plan.json and plan.xlsx to {folder}")
+    typer.echo(f"\nWrote plan.csv, {'runs.csv, ' * has_runs}plan.json and plan.xlsx to {folder}")
     if proposal.plan.shortages:
         raise typer.Exit(SHORTAGE)
 
 
 def release(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that holds plan.csv.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that holds the plan.")],
     tables: flags.TablesPath,
 ) -> None:
     """Release a plan, so that the next plan stays close to it.
 
     The plan is added to the released table, unless it is there already. If you edited quantities in
-    plan.csv, they are released as edited, with a notice of any overload, broken rule or shortage
-    that they cause.
+    plan.csv, or routes and positions in runs.csv, they are released as edited, with a notice of any
+    overload, broken rule or shortage that they cause.
     """
     from steadyplan.planner.overrides import check_before_release, plan_csv_in
     from steadyplan.planner.release import release as add_to_released
