@@ -10,7 +10,7 @@ from steadyplan.model.plan import Plan
 from steadyplan.plant.reading.read import read_tables
 from steadyplan.plant.run_rows import released_rows
 from steadyplan.plant.windows import newest_window
-from tests.planner_tools import command, frames, write_tables
+from tests.planner_tools import command, frames, production, write_tables
 
 HEADER = "cycle,item,period,production,route,resource,position\n"
 USAGE = """item,resource,route,unit_time
@@ -191,8 +191,59 @@ def test_only_our_own_runs_csv_is_replaced_or_removed(tables, out, tmp_path):
     assert not (out / "runs.csv").exists()
     (out / "runs.csv").write_text("mine")
     assert command("plan", plain, "--out", out).code == 0
-    assert "runs.csv: was not written by steadyplan" in command("plan", tables, "--out", out).err
+    refusal = command("plan", tables, "--out", out).err
+    assert "runs.csv: was not written by steadyplan" in refusal
+    assert "Solving" not in refusal
     assert (out / "runs.csv").read_text() == "mine"
+
+    (out / "runs.csv").unlink()
+    assert "Wrote plan.csv, runs.csv, plan.json" in command("plan", tables, "--out", out).out
+
+
+def test_options_refuses_a_users_runs_csv_before_solving(tables, tmp_path):
+    write_tables(tmp_path / "options/cheapest", {}, runs="mine")
+    refusal = command("options", tables, "--out", tmp_path / "options").err
+    assert "runs.csv: was not written by steadyplan" in refusal
+    assert "Solving" not in refusal
+
+
+@pytest.mark.parametrize(
+    ("start", "setups", "later", "expected"),
+    [
+        ("1", "", "", None),
+        ("2", "L1,A\nL2,A\n", "", None),
+        ("2", "L1,A\n", "", "leave 'L2' set up for 'A'. Add a row"),
+        ("2", "L1,B\nL2,A\n", "", "leave 'L1' set up for 'A' rather than 'B'. The plan follows"),
+        # The second release replaces period 2 of the first, and leaves L2 idle.
+        ("3", "L1,B\n", "2,B,2,5,,L1,1\n", "leave 'L2' set up for 'A'. Add a row"),
+    ],
+)
+def test_a_current_setup_unlike_the_release_has_a_notice(tables, start, setups, later, expected):
+    texts = {"released": HEADER + FIRST + later, "current_setup": "resource,item\n" + setups}
+    write_tables(tables, frames({"A": [120, 40, 1], "B": [30, 0, 1]}), **texts)
+    *_, notices = newest_window(read_tables(tables), start=start, horizon=None)
+    found = [notice for notice in notices if notice.startswith("current_setup")]
+    assert [expected in notice for notice in found] == [True] * bool(expected)
+
+
+@pytest.mark.parametrize(
+    ("usage", "code"),
+    [("A,L,r,1\n", 0), ("A,P,r,1\nA,L,,1\n", 0), ("A,P,r,1\nA,L,other,1\n", 2)],
+)
+def test_a_min_lot_may_exceed_the_max_lot_only_on_a_line(tmp_path, usage, code):
+    tables = write_tables(
+        tmp_path / "tables",
+        frames({"A": [50, 50]}),
+        usage="item,resource,route,unit_time\n" + usage,
+        capacity="resource,capacity,carry_over\nL,100,yes\nP,100,no\n",
+        routes="item,route,min_lot,max_lot\nA,r,120,70\n",
+    )
+    run = command("plan", tables, "--out", tmp_path, "--policy", "f1")
+    assert run.code == code
+    if code:
+        assert "column 'max_lot': '70' allows no lot" in run.err
+    else:
+        assert production(tmp_path / "plan.csv") == {"A": [50, 70]}
 
 
 def test_the_api_gives_the_runs_and_the_release(tables, out):

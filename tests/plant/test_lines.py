@@ -213,7 +213,6 @@ def test_a_matrix_of_item_numbers(tmp_path):
         ("routes", "item,route,min_lot\nA,r8,1\n", "row 2, column 'route': 'r8' is not a route"),
         ("routes", "item,route,min_lot\nB,r9,1\n", "of 'B'. The usage table gives it none"),
         ("routes", "item,route,min_lot\nA,r9,1\nA,r9,2\n", "is also in row 2"),
-        ("routes", "item,route,min_lot,max_lot\nA,r9,5,4\n", "column 'max_lot': '4' allows no"),
         ("routes", "item,route,max_lot\nA,r9,0\n", "max_lot must be above 0"),
         ("firm", "item,period,route,production\nA,1,r8,1\n", "'r8' is not a route of 'A'"),
         ("current_setup", "resource,item\nL1,Z\n", "'Z' is not in the items table"),
@@ -225,15 +224,16 @@ def test_a_matrix_of_item_numbers(tmp_path):
         ("usage", USAGE + "B,,P,,,\n", "row 7, column 'unit_time': is empty"),
         ("usage", "item,resource,space\nA,S,1\nB,L1,\n", "row 3, column 'unit_time': is empty"),
         ("capacity", EVERYTHING["capacity"] + "L2,1,5,no\n", "'no' contradicts another row"),
-        (
-            "items",
-            "item,holding_cost,setup_cost,max_lot,family\nA,1,1,3,\nB,1,1,,Nuts\n",
-            "routes.csv, row 3, column 'min_lot': '4' allows no lot",
-        ),
     ],
 )
 def test_a_fault_names_its_cell(tmp_path, table, content, complaint):
     assert complaint in faults(tmp_path, **EVERYTHING | {table: content})
+
+
+def test_off_a_line_a_routes_min_lot_must_fit_the_items_max_lot(tmp_path):
+    items = "item,holding_cost,setup_cost,max_lot\nA,1,1,3\nB,1,1,\n"
+    refusal = faults(tmp_path, **PLANT | {"items": items, "routes": EVERYTHING["routes"]})
+    assert "routes.csv, row 3, column 'min_lot': '4' allows no lot" in refusal
 
 
 @pytest.mark.parametrize("limit", ["MAX_ROUTES", "MAX_CHANGEOVER_PAIRS"])

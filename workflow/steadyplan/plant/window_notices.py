@@ -97,6 +97,38 @@ def long_changeovers(window: Window) -> list[str]:
     ]
 
 
+def setups_unlike_released(window: Window, releases: list[PastPlan]) -> list[str]:
+    """Lines that open with another setup than the releases left, or with none."""
+    if not (routing := window.problem.routing):
+        return []
+    left: dict[int, int] = {}
+    in_order = sorted(releases, key=lambda plan: plan.start)
+    # Each release was carried out until the next one opened.
+    stops = [*(plan.start for plan in in_order), window.start][1:]
+    for plan, stop in zip(in_order, stops, strict=True):
+        if not plan.runs:
+            left.clear()
+            continue
+        done = plan.runs.keeping(plan.runs.period < stop - plan.start)
+        left.update(zip(done.resource.tolist(), routing.item[done.route].tolist(), strict=True))
+
+    missing, different = [], []
+    for line, item in sorted(left.items()):
+        text = f"{quoted(window.resources[line])} set up for {quoted(window.items[item])}"
+        if not len(given := routing.item[routing.set_up[:, line]]):
+            missing.append(text)
+        elif given[0] != item:
+            different.append(f"{text} rather than {quoted(window.items[given[0]])}")
+    return [
+        f"current_setup: the released plans leave {listed(lines)}. {advice}"
+        for lines, advice in (
+            (missing, "Add a row for each line, or its first run pays the item's own setup"),
+            (different, "The plan follows current_setup, so check that it is up to date"),
+        )
+        if lines
+    ]
+
+
 def uncounted_stock(plant: Plant, start: int) -> list[str]:
     counted = set(plant.stock.between(start, start + 1).owners.tolist())
     real = np.flatnonzero(~plant.bill.phantom).tolist()

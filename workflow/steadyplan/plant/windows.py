@@ -135,6 +135,7 @@ def newest_window(
         )
     standing = _standing_releases(tables, plant.lead_time, KnownRoutes.of(window))
     past = [plan for plan in standing if plan.start <= first]
+    notices += say.setups_unlike_released(window, past)
     return window, past, notices + left_out.rows_outside(plant, version, opening.periods(horizon))
 
 

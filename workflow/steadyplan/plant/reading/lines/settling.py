@@ -30,9 +30,9 @@ def settled_lines(frames: Mapping[str, pd.DataFrame], cleaner: Cleaner) -> dict[
     """All the frames. They are as the cleaner made them, which found no fault."""
     settling = _Settling(frames, cleaner)
     settling.check_stores()
-    settling.check_route_values()
     settling.settle_changeovers()
     settling.settle_carry_over()
+    settling.check_route_values()
     settling.settle_current_setups()
     settling.settle_routes()
     settling.settle_firm_routes()
@@ -62,6 +62,14 @@ class _Settling:
 
     def _place(self, table: str) -> str:
         return self._cleaner.rows[table].grid.place
+
+    def _lines(self) -> set[str]:
+        """The resources that carry their setup over."""
+        capacity, changeovers = self.frames["capacity"], self.frames["changeovers"]
+        return {
+            *capacity["resource"][capacity["carry_over"] == 1],
+            *changeovers["resource"].unique(),
+        }
 
     def check_stores(self) -> None:
         usage = self.frames["usage"]
@@ -108,6 +116,11 @@ class _Settling:
         of_item = self.frames["items"].set_index("item").loc[routes["item"]].set_axis(routes.index)
         lots = routes.fillna(of_item[["min_lot", "max_lot"]])
         lots["lot_multiple"] = of_item["lot_multiple"]
+        # On a line, a run can take several periods to make its smallest lot.
+        on_lines = self.frames["usage"][self.frames["usage"]["resource"].isin(self._lines())]
+        has_line = route_numbers(on_lines[["item", "route"]].drop_duplicates(), routes) >= 0
+        has_line |= routes["item"].isin(on_lines["item"][on_lines["route"] == ""]).to_numpy()
+        lots["min_lot"] = lots["min_lot"].mask(has_line)
         for rule, holds in LOT_RULES.items():
 
             def complaint(row: Row, rule: str = rule) -> str:
@@ -230,10 +243,7 @@ class _Settling:
         frames["current_setup"] = rows
         if rows.empty:
             return
-        lines = {
-            *frames["capacity"]["resource"][frames["capacity"]["carry_over"] == 1],
-            *frames["changeovers"]["resource"].unique(),
-        }
+        lines = self._lines()
         if idle := [name for name in rows["resource"] if name not in lines]:
             self._findings.alarms.append(
                 f"{self._place('current_setup')}: the setup of {_named(idle)} is NOT USED, since "
