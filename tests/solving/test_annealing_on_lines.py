@@ -9,7 +9,10 @@ from benchmarks.plants.lines import draw_lines
 from benchmarks.run_check import cost_of_runs
 from steadyplan.model.check import is_feasible
 from steadyplan.model.cost import cost
+from steadyplan.model.firm import around_firm_lots
+from steadyplan.model.lines.relaxation import relaxed
 from steadyplan.model.objective import value
+from steadyplan.model.plan import Plan
 from steadyplan.planning.run_lists import run_list
 from steadyplan.plant.reading.read import tables_from_frames
 from steadyplan.plant.windows import newest_window
@@ -41,10 +44,10 @@ def with_everything(seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_annealing_alone_finds_the_optimum_of_a_small_plant_and_no_bound_passes_it(seed):
+def test_annealing_alone_finds_the_optimum_of_a_small_plant(seed):
     problem = small_plant(seed)
     goal, best = cheapest(problem), by_brute_force(problem)
-    found = optimise(problem, goal, searching(5_000, last="wait for the bound on routes"))
+    found = optimise(problem, goal, searching(5_000, last="annealing on lines"))
     assert values(problem, goal, found.plan) == pytest.approx(best, abs=2e-3)
 
 
@@ -58,14 +61,15 @@ def test_with_every_other_rule_the_search_agrees_with_the_reference(seed):
     assert values(problem, goal, found.plan) == pytest.approx(values(problem, goal, best), abs=0.01)
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_the_bounds_of_pooled_lines_hold_for_the_best_plan(seed):
-    problem = small_plant(seed)
-    goal, best = cheapest(problem), by_brute_force(problem)
-    found = optimise(problem, goal, searching(0, last="pooled lines"))
-    assert found.bounds[0] <= best[0] + 1e-3
-    if values(problem, goal, found.plan)[0] <= best[0] + 1e-3:
-        assert found.bounds[1] <= best[1] + 1e-3
+@pytest.mark.parametrize("seed", range(20))
+def test_the_best_plan_fits_the_pooled_lines_and_costs_no_more_there(seed):
+    problem = around_firm_lots(small_plant(seed) if seed % 2 else with_everything(seed))
+    best, (pooled, excess_cost) = (
+        optimise(problem, cheapest(problem), REFERENCE).plan,
+        relaxed(problem),
+    )
+    assert is_feasible(pooled, Plan.of(best.production))
+    assert cost(pooled, Plan.of(best.production)) - excess_cost <= cost(problem, best) + 1e-6
 
 
 def test_with_no_time_a_plan_is_still_feasible():

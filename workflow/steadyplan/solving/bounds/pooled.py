@@ -78,7 +78,7 @@ def _solved(
 def _stores(state: SearchState) -> list[Limit]:
     """A limit for each store and period. Each has its own arrays, so there must not be too many."""
     problem = state.problem
-    rows = np.argwhere(problem.space.any(axis=0)[:, None] & np.isfinite(problem.capacity))
+    rows = np.argwhere(problem.space.T.any(axis=1, keepdims=True) & np.isfinite(problem.capacity))
     if len(rows) * problem.demand.size > state.parameters.stages.most_store_cells:
         return []
     periods = np.eye(problem.shape[1])

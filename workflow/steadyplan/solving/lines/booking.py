@@ -82,7 +82,7 @@ def _stock_charge(shop: Shop, item: int, t: int, stock: float) -> float:
     outside = max(cell.lowest - stock, stock - cell.highest)
     if outside > shop.items[item].tolerance:
         charge += cell.penalty * outside
-    return charge
+    return float(charge)
 
 
 @inner
