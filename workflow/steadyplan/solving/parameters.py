@@ -263,6 +263,7 @@ class LinearBoundParameters:
     echelon_share: float = 0.2
     cover_span: int = 10
     most_cells: int = 50_000  # up to which that program can end in minutes
+    sequences_share: float = 0.55  # where lines have sequences
     most_route_columns: int = 30_000  # the same, in routes and changeovers × periods
 
 

@@ -65,16 +65,20 @@ def start_bound_on_routes(state: SearchState) -> None:
 
 
 def _start_bound(state: SearchState, model: Lexicographic) -> None:
-    """From the linear program with long cover rows, and the cuts of the solver's first node."""
+    """From the linear program with long cover rows, and the cuts of the solver's first node.
+
+    With sequences both take long and gain little, and the plain program gets more time.
+    """
     parameters, plan = state.parameters.linear_bound, state.incumbent.plan
-    deadline = state.incumbent.effort.share(parameters.echelon_share).deadline
+    has_lines = state.problem.routing and state.problem.lines.has_line.any()
+    share = parameters.sequences_share if has_lines else parameters.echelon_share
+    deadline = state.incumbent.effort.share(share).deadline
 
     def bound(effort: Effort) -> Answer:
         effort = replace(effort, deadline=deadline)
-        program = Compact(model.eased(plan), effort, parameters.cover_span)
+        program = Compact(model.eased(plan), effort, None if has_lines else parameters.cover_span)
         found = program.relax().bound
-        # With sequences, the cuts of the first node can take many minutes.
-        if program.cover_span and not (program.lines and len(program.lines.arcs)):
+        if program.cover_span and not has_lines:
             found = max(found, program.search(plan, nodes=1).bound)
         return Answer(bound=found, timed_out=not effort.seconds_left)
 
