@@ -7,11 +7,16 @@ import pytest
 
 from steadyplan.model.check import is_feasible
 from steadyplan.model.cost import cost
-from steadyplan.model.objective import LATENESS, value
+from steadyplan.model.goal import Goal
+from steadyplan.model.lines.runs import Runs
+from steadyplan.model.objective import COST, LATENESS, value
+from steadyplan.model.plan import Plan
 from steadyplan.model.stock import late_units
 from steadyplan.policies.base import Request
 from steadyplan.policies.f1 import F1
+from steadyplan.solving.bounds.unavoidable.bound import least_shortage
 from steadyplan.solving.effort import Effort
+from steadyplan.solving.transforms.plain_runs import with_plain_runs
 from tests.line_plants import by_brute_force, matrix, plant, small_plant
 from tests.policies.deciding import AUTO, REFERENCE
 from tests.solving.goals import tuned
@@ -104,6 +109,17 @@ def test_a_line_passes_through_an_item_as_often_as_pays_and_makes_its_lot_each_t
     problem = plant([[0], [10], [10], [10]], holding_cost=1, on_routes=routes)
     plan = cheapest(problem, effort)
     assert (plan.production[0, 0], cost(problem, plan)) == (10, 14)
+
+
+def test_a_lot_is_not_split_where_that_gains_nothing():
+    problem = plant([[35]], [0, 0], resources=2, on_routes={"unit_time": np.eye(2)})
+    split = Plan.of(problem.demand, Runs.of(np.zeros(2, dtype=int), np.array([[1.5], [33.5]])))
+    assert with_plain_runs(problem, Goal((COST,)), split).runs.lots.tolist() == [[0], [35]]
+
+
+def test_a_shortage_that_a_store_causes_is_proved():
+    problem = plant([[0, 150]], resources=2, capacity=[[100], [15]], space=[0, 1])
+    assert least_shortage(problem, cheapest(problem), AUTO) == 35
 
 
 @METHODS

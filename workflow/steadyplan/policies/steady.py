@@ -21,7 +21,7 @@ from steadyplan.model.rates import Floor, Rates
 from steadyplan.model.terms import AtRates, BelowStock, ChangedLots, Cost, Deviation, Lateness
 from steadyplan.policies import stock_prices
 from steadyplan.policies.base import Decision, Policy, Request, pursue, require_non_negative
-from steadyplan.solving.transforms.needless_changeovers import without_needless_changeovers
+from steadyplan.solving.transforms.plain_runs import with_plain_runs
 
 FURTHER_PERIODS = 6
 _MOST_CHARGE = 1e4  # a solver would lose sight of the costs beside a higher one
@@ -48,7 +48,7 @@ class Steady(Policy):
         lots = np.where(window.covered, found.production[:, : window.shape[1]], firm_lots(window))
         plan = assigned(window, lots, found.plan.first(window.shape[1]).runs)
         if plan.runs:  # a changeover at the window's end may have served a later run
-            plan = without_needless_changeovers(window, Goal((COST,)), plan)
+            plan = with_plain_runs(window, Goal((COST,)), plan)
         return replace(
             found,
             plan=plan,

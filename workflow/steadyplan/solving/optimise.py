@@ -18,7 +18,7 @@ from steadyplan.solving.subproblem import extreme_points, wagner_whitin
 from steadyplan.solving.subproblem.independent import solve_items_alone
 from steadyplan.solving.transforms.end_of_horizon import solve_with_stock_penalty
 from steadyplan.solving.transforms.firm_lots import solve_around_firm_lots
-from steadyplan.solving.transforms.needless_changeovers import without_needless_changeovers
+from steadyplan.solving.transforms.plain_runs import with_plain_runs
 from steadyplan.solving.transforms.units import is_ordinary, solve_in_ordinary_units
 
 
@@ -53,7 +53,7 @@ def _on_lines(problem: Problem, goal: Goal, effort: Effort) -> Solution:
         from steadyplan.solving.search import solve_large
 
         found = solve_large(problem, goal, effort)
-    return replace(found, plan=without_needless_changeovers(problem, goal, found.plan))
+    return replace(found, plan=with_plain_runs(problem, goal, found.plan))
 
 
 def _by_size(problem: Problem, goal: Goal, effort: Effort) -> Solution:

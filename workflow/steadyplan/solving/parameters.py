@@ -207,12 +207,13 @@ class Cooling:
     last: float
     time_share: float
     margin: float = 1.0  # times its charge, that a change to a released lot must save
+    full_size: int = 1  # routes × periods. A smaller plant gets fewer moves for each, in proportion
 
 
 @dataclass(frozen=True)
 class LineAnnealingParameters:
     first: Cooling = Cooling(300, 0.1, 0.005, 0.35)
-    long: Cooling = Cooling(100_000, 0.15, 0.005, 0.55)
+    long: Cooling = Cooling(100_000, 0.15, 0.005, 0.55, full_size=300)
     from_the_release: Cooling = Cooling(3_000, 0.1, 0.003, 0.4, margin=30.0)
     near_the_release: Cooling = Cooling(10_000, 0.1, 0.003, 0.6, margin=3.0)
     cool: float = 0.01  # the first temperature of a run that only fits its start to the lines
@@ -230,7 +231,8 @@ class LineAnnealingParameters:
     usual_sweeps: int = 2_000
     # At the end, all penalties rise in steps until nothing is broken.
     last_steps: int = 10
-    last_sweeps: int = 3
+    last_sweeps: int = 15
+    last_moves: int = 60_000  # in a step, if that is fewer
     last_growth: float = 3.0
     weight_delay: float = 4.0  # the higher it is, the later in a run the weights reach their most
     first_weight: float = 1.5  # of an objective, over the next
@@ -338,6 +340,7 @@ class ShortageBoundParameters:
     last_step: float = 0.005
     memory: float = 0.9  # of an overload's usual size, from one round to the next
     few_cells: int = 200  # up to which branch and bound is tried
+    few_changeovers: int = 300  # that lines could make, up to which it has routes and sequences
     nodes: int = 100  # and no seconds, so that the bound is the same on any machine
 
 

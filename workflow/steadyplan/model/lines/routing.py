@@ -104,6 +104,11 @@ class Routing:
     def has_line(self) -> Flags:
         return np.asarray(self.on_line.any(axis=1))
 
+    @property
+    def changeover_count(self) -> int:
+        """How many changeovers the lines could choose from, over all periods."""
+        return int(np.sum(self.on_line.sum(axis=0) ** 2)) * len(self.ends_runs)
+
     @cached_property
     def states(self) -> "States":
         return States(self)

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from steadyplan.model.goal import Goal
 from steadyplan.solving.backends.highs import Answer
 from steadyplan.solving.effort import Effort, Solution
@@ -58,8 +56,7 @@ def start_echelon_bound(state: SearchState) -> None:
 
 
 def start_bound_on_routes(state: SearchState) -> None:
-    lines, periods = state.problem.lines, state.problem.shape[1]
-    size = periods * (len(lines.item) + np.sum(lines.on_line.sum(axis=0) ** 2))
+    size = state.problem.lines.firm.size + state.problem.lines.changeover_count
     if size <= state.parameters.linear_bound.most_route_columns:
         _start_bound(state, state.unsolved.first())
 

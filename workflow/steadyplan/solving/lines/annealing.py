@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from steadyplan.model.plan import Plan
+from steadyplan.model.problem import Ints
 from steadyplan.model.requirements import required_rates
 from steadyplan.solving.clock import CLOCK
 from steadyplan.solving.effort import Effort, Solution
@@ -85,7 +86,8 @@ class Annealing:
             space, start, self._weights.rates, required_rates(model.problem, incumbent.goal)
         )
         self._shop.resources.time_price = self._usual_charge / self._shop.resources.usual_load
-        self._sweeps = max(cooling.moves // self._parameters.sweep, 1)
+        share = min(self._shop.lots.size / cooling.full_size, 1.0)
+        self._sweeps = max(int(share * cooling.moves) // self._parameters.sweep, 1)
 
     def cool_until(self, deadline: float) -> None:
         """If the moves would not fit in the time, the clock sets the temperature."""
@@ -97,7 +99,8 @@ class Annealing:
         )
         longest = parameters.longest_batch // (parameters.sweep * self._shop.lots.size)
         batch = max(min(self._sweeps // parameters.batches, longest), 1)
-        self._anneal(0, 0.0)  # this waits for the compiler, before the time is measured
+        every = np.arange(self._shop.lots.size)
+        self._anneal(0, 0.0, every)  # this waits for the compiler, before the time is measured
         began = CLOCK.now()
         for done in np.arange(0, self._sweeps, batch) / self._sweeps:
             spent = (CLOCK.now() - began) / max(deadline - began, 1e-9)
@@ -108,7 +111,7 @@ class Annealing:
             if progress >= 1 or incumbent.is_finished:
                 break
             is_feasible = self._anneal(
-                batch, cooling.first * (cooling.last / cooling.first) ** progress
+                batch, cooling.first * (cooling.last / cooling.first) ** progress, every
             )
             self._weights.follow(plan := self._shop.plan(problem), progress)
             self._shop.set_prices(problem, self._weights.rates)
@@ -119,25 +122,31 @@ class Annealing:
     def _finish(self) -> None:
         """Raise all penalties until nothing is broken, and find exact quantities for the runs."""
         incumbent, parameters, problem = self._incumbent, self._parameters, self._model.problem
+        self._weights.follow(self._shop.plan(problem), 1.0)
+        self._shop.set_prices(problem, self._weights.rates)
         for step in range(parameters.last_steps):
-            if self._anneal(
-                parameters.last_sweeps, self._cooling.last, parameters.last_growth**step
-            ):
+            if not len(focus := np.flatnonzero(self._shop.lots_in_trouble(problem))):
                 break
+            sweeps = min(
+                parameters.last_moves // len(focus) // parameters.sweep + 1, parameters.last_sweeps
+            )
+            self._anneal(sweeps, self._cooling.last, focus, parameters.last_growth**step)
         plan = self._shop.plan(problem)
         incumbent.offer(within_lines(problem, plan, incumbent.effort.parameters.repair))
         if np.count_nonzero(plan.setups) <= parameters.most_refitted_lots:
             models = reversed(self._model.restrictions())
             offer_best_quantities(incumbent, plan, *(each.weighted() for each in models))
 
-    def _anneal(self, sweeps: int, temperature: float, strictness: float = 1.0) -> bool:
+    def _anneal(
+        self, sweeps: int, temperature: float, focus: Ints, strictness: float = 1.0
+    ) -> bool:
         parameters, usual = self._parameters, self._usual_charge
         # With few sweeps in all, each must move the penalties further.
         haste = max(parameters.usual_sweeps / self._sweeps, 1.0) ** 0.5
         schedule = Schedule(
             seed=int(self._random.integers(2**31)),
             sweeps=sweeps,
-            moves=parameters.sweep * self._shop.lots.size,
+            moves=parameters.sweep * len(focus),
             temperature=float(temperature * usual),
             growth=min(parameters.growth**haste, 2.0),
             decay=parameters.decay,
@@ -145,4 +154,4 @@ class Annealing:
             most_penalty=parameters.most_penalty * usual,
             most_urgency=parameters.most_urgency * usual,
         )
-        return anneal(self._shop, schedule)
+        return anneal(self._shop, schedule, focus)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from steadyplan.model.problem import Ints
 from steadyplan.solving.lines.booking import set_lot
 from steadyplan.solving.lines.sequencing import (
     NONE,
@@ -47,9 +48,9 @@ def _between(first: int, end: int) -> int:
 
 
 @inner
-def make_move(shop: Shop) -> bool:
-    """Says whether it has changed anything."""
-    route, t = _between(0, len(shop.routes)), _between(0, shop.lots.shape[1])
+def make_move(shop: Shop, focus: Ints) -> bool:
+    """It starts at one of these lots, by flat index. Says whether it has changed anything."""
+    route, t = divmod(focus[_between(0, len(focus))], shop.lots.shape[1])
     is_resequenced = _chance(0.15) and _resequence(shop, route, t)
     with_components = len(shop.links) > 0 and _chance(0.7)
     for step in range(LONGEST_CHAIN):

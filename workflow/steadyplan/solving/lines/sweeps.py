@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from steadyplan.model.problem import Ints
 from steadyplan.solving.lines.booking import finish, is_accepted, over_limit
 from steadyplan.solving.lines.by_reference import ByReference
 from steadyplan.solving.lines.moves import make_move
@@ -26,7 +27,7 @@ class Schedule(NamedTuple):
 
 
 @Compiled
-def anneal(tables: Shop, schedule: Schedule) -> bool:
+def anneal(tables: Shop, schedule: Schedule, focus: Ints) -> bool:
     """Says whether the plan that it ends with keeps every constraint."""
     shop = ByReference(*tables)
     np.random.seed(schedule.seed)
@@ -39,7 +40,7 @@ def anneal(tables: Shop, schedule: Schedule) -> bool:
     for _ in range(schedule.sweeps):
         for _ in range(schedule.moves):
             threshold = -schedule.temperature * np.log(1.0 - np.random.random())
-            finish(shop, make_move(shop) and is_accepted(shop, threshold))
+            finish(shop, make_move(shop, focus) and is_accepted(shop, threshold))
         is_feasible = _adjust_penalties(shop, schedule)
     return is_feasible
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from steadyplan.model.bom import paid_for_components
 from steadyplan.model.capacity import CAPACITY, load
 from steadyplan.model.lines.changes import REORDER_SHARE, ReleasedOrder
 from steadyplan.model.lines.lots import is_firm, largest_on_routes, least_run, to_be_routed
@@ -15,9 +16,9 @@ from steadyplan.model.lines.runs import Runs
 from steadyplan.model.lines.sequences import changeovers, line_states, without_idle_places
 from steadyplan.model.lots import lot_at_least, lot_at_most
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import RESOLUTION, Floats, Ints, Problem, rounded
+from steadyplan.model.problem import RESOLUTION, Flags, Floats, Ints, Problem, rounded
 from steadyplan.model.rates import Rates
-from steadyplan.model.stock import QUANTITY_TOLERANCE, at_arrival, inventory
+from steadyplan.model.stock import at_arrival, at_start, inventory
 from steadyplan.model.stock_limits import component_limits, most_started
 from steadyplan.solving.annealing.moves import Table
 from steadyplan.solving.annealing.tables import table
@@ -115,6 +116,20 @@ class Shop(NamedTuple):
             )
             self.states.if_later = REORDER_SHARE * cells.moved[item[self.states.route[:, 0]]]
 
+    def lots_in_trouble(self, problem: Problem) -> Flags:
+        """(routes, periods): those near a broken constraint, or near stock that is late."""
+        lines, cells, periods = problem.lines, self.cells, self.periods
+        is_over = periods.excess - periods.overtime > self.resources.tolerance[:, None]
+        is_broken = is_over | (periods.short > 0)
+        is_late = cells.due - cells.stock > self.items.tolerance[:, None]
+        of_items = is_late | cells.is_broken | ((problem.space > 0) @ is_broken)
+        of_items |= paid_for_components(problem, 1.0 * of_items) > 0
+        of_items |= at_start(problem, of_items) > 0
+        distance = np.abs(np.arange(problem.shape[1]) - np.arange(problem.shape[1])[:, None])
+        return np.asarray(
+            (of_items @ (distance <= 3))[lines.item] | (lines.uses @ is_broken @ (distance <= 1))
+        )
+
     def plan(self, problem: Problem) -> Plan:
         is_taken = np.arange(self.places.shape[2]) < self.periods["count"][..., None]
         resource, period, _ = np.nonzero(is_taken)
@@ -136,7 +151,7 @@ def _items(space: SearchSpace) -> Table:
         lead_time=problem.lead_time,
         yield_=problem.yield_,
         usual_lot=space.usual_lot[:, 0].clip(RESOLUTION),
-        tolerance=(problem.stock_noise[:, 0] + QUANTITY_TOLERANCE) / 2,
+        tolerance=(problem.stock_noise[:, 0] + 0.8 * RESOLUTION) / 2,  # any less is rounded away
         **_span("route", problem.lines.item, count),
         **_span("link", np.sort(problem.parent), count),
         **_span("store", problem.space.nonzero()[0], count),

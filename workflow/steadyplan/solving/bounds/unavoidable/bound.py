@@ -5,11 +5,14 @@ This proof is apart from it, and holds under any policy.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from steadyplan.model.firm import around_firm_lots
 from steadyplan.model.objective import LATENESS, rounding_error, tolerance
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem, rounded
 from steadyplan.model.stock import late_units
+from steadyplan.model.stock_limits import without_component_limits
 from steadyplan.solving.bounds.unavoidable.prices import bounds_by_prices
 from steadyplan.solving.bounds.unavoidable.supply import Supply
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort
@@ -38,4 +41,9 @@ def _bounds(problem: Problem, effort: Effort) -> Iterator[float]:
     if problem.demand.size <= effort.parameters.shortage_bound.few_cells and effort.seconds_left:
         from steadyplan.solving.bounds.unavoidable.program import bound_by_search  # loads a solver
 
+        if (
+            problem.routing
+            and problem.lines.changeover_count <= effort.parameters.shortage_bound.few_changeovers
+        ):
+            supply = replace(supply, problem=without_component_limits(around_firm_lots(problem)))
         yield bound_by_search(supply, effort)
