@@ -10,7 +10,6 @@ from steadyplan.model.capacity import CAPACITY, load
 from steadyplan.model.firm import firm_lots
 from steadyplan.model.lines.routed import with_routing
 from steadyplan.model.lines.routing import Routing
-from steadyplan.model.lines.runs import by_item
 from steadyplan.model.lots import lot_at_least, lot_at_most
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import AXES_AND_DEFAULTS, Flags, Floats, Problem, rounded
@@ -50,9 +49,8 @@ def extended(problem: Problem, periods: int, setup: Floats) -> Problem:
     # A lot that is left out would not use up a component whose stock is limited.
     limited = problem.has_stock_limits[:, None] + np.zeros(problem.shape)
     is_closed = ~problem.covered & (paid_for_components(problem, limited) > 0)
-    if problem.routing:  # nor could its run be left out of a line's sequence
-        on_a_line = by_item(np.logical_or, problem.lines.item, problem.lines.has_line)
-        is_closed |= ~problem.covered & on_a_line[:, None]
+    # Nor could its run be left out of a line's sequence.
+    is_closed |= ~problem.covered & problem.is_on_a_line[:, None]
     own = replace(problem, firm=np.where(is_closed, firm_lots(problem), problem.firm))
     longer: dict[str, Any] = {
         name: np.hstack([getattr(own, name), np.repeat(value[:, None], periods, axis=1)])

@@ -146,6 +146,12 @@ class Problem:
         return self.routing
 
     @cached_property
+    def is_on_a_line(self) -> Flags:
+        """The items that have a route on a resource that carries its setup over."""
+        on_lines = self.routing.item[self.routing.has_line] if self.routing else []
+        return np.isin(np.arange(self.shape[0]), on_lines)
+
+    @cached_property
     def without_routing(self) -> Self:
         """A relaxation, whose plans need no runs."""
         return replace(self, routing=None) if self.routing else self

@@ -24,6 +24,7 @@ from steadyplan.policies.base import Decision, Policy, Request, pursue, require_
 from steadyplan.solving.transforms.plain_runs import with_plain_runs
 
 FURTHER_PERIODS = 6
+ON_A_LINE = 2.0  # times the charge, since such a change also moves the runs that follow it
 _MOST_CHARGE = 1e4  # a solver would lose sight of the costs beside a higher one
 
 
@@ -81,7 +82,9 @@ class Steady(Policy):
         if np.isnan(released := padded(request.last_plan, problem, np.nan)).all():
             return Cost(), missing
         runs = request.last_runs and request.last_runs.between(0, problem.shape[1], np.nan)
-        return Cost(), ChangedLots(released, min(self.charge, _MOST_CHARGE) * setup, runs), missing
+        charge = min(self.charge, _MOST_CHARGE) * setup
+        charge[problem.is_on_a_line] *= ON_A_LINE
+        return Cost(), ChangedLots(released, charge, runs), missing
 
     def _fenced(self, request: Request) -> Floats:
         return np.where(np.arange(request.problem.shape[1]) < self.fence, request.last_plan, np.nan)

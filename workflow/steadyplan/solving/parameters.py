@@ -213,11 +213,11 @@ class Cooling:
 @dataclass(frozen=True)
 class LineAnnealingParameters:
     first: Cooling = Cooling(300, 0.1, 0.005, 0.35)
-    long: Cooling = Cooling(100_000, 0.15, 0.005, 0.55, full_size=300)
+    long: Cooling = Cooling(100_000, 0.2, 0.007, 0.55, full_size=300)
     from_the_release: Cooling = Cooling(3_000, 0.1, 0.003, 0.4, margin=30.0)
     near_the_release: Cooling = Cooling(10_000, 0.1, 0.003, 0.6, margin=3.0)
     cool: float = 0.01  # the first temperature of a run that only fits its start to the lines
-    cooler: float = 0.4  # that of the second long run, as a share of the first's
+    cooler: float = 0.5  # that of the second long run, as a share of the first's
     sweep: int = 2  # moves for each route and period, after which the penalties change
     batches: int = 60  # at least, after each of which the temperature and the weights change
     longest_batch: int = 150_000  # moves
@@ -225,10 +225,10 @@ class LineAnnealingParameters:
     # Penalties are for a violation the size of a usual lot, in the typical charge for a lot.
     least_penalty: float = 1.5
     most_penalty: float = 1e12
-    growth: float = 1.1
-    decay: float = 0.98
+    growth: float = 1.04  # of the penalty of a broken constraint, in a sweep
+    decay: float = 0.99  # of any other
     most_urgency: float = 100.0  # the same, for stock that is late
-    usual_sweeps: int = 2_000
+    usual_sweeps: int = 8_000  # in a run. With fewer, the penalties change faster
     # At the end, all penalties rise in steps until nothing is broken.
     last_steps: int = 10
     last_sweeps: int = 15

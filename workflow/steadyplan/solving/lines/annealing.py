@@ -149,7 +149,7 @@ class Annealing:
             moves=parameters.sweep * len(focus),
             temperature=float(temperature * usual),
             growth=min(parameters.growth**haste, 2.0),
-            decay=parameters.decay,
+            decay=parameters.decay ** min(haste, 2.0),
             least_penalty=parameters.least_penalty * usual * self._weights.rise * strictness,
             most_penalty=parameters.most_penalty * usual,
             most_urgency=parameters.most_urgency * usual,
