@@ -81,8 +81,8 @@ def many_lines(bench: Bench) -> Iterator[Figure]:
 
 
 def steady(bench: Bench) -> Iterator[Figure]:
-    """The policy's search on lines was tuned on P2."""
-    for name in ("P1", "P6"):
+    """The policy's charge on a line was chosen on P1."""
+    for name in ("P1", "P4", "P6"):
         tables = with_moving_forecasts(
             read_frames(bench.data_set("personal-care") / name), WEEKS, FORECAST_MOVE, SEED
         )

@@ -148,8 +148,9 @@ class Problem:
     @cached_property
     def is_on_a_line(self) -> Flags:
         """The items that have a route on a resource that carries its setup over."""
-        on_lines = self.routing.item[self.routing.has_line] if self.routing else []
-        return np.isin(np.arange(self.shape[0]), on_lines)
+        if not self.routing:
+            return np.zeros(self.shape[0], dtype=bool)
+        return np.isin(np.arange(self.shape[0]), self.routing.item[self.routing.has_line])
 
     @cached_property
     def without_routing(self) -> Self:

@@ -29,9 +29,8 @@ def fit_to_the_lines(state: SearchState) -> None:
     """A cool run from the pooled lots, and a warmer one from them or from the goal's last start."""
     parameters, starts = state.parameters.line_annealing, state.incumbent.goal.starts
     pooled = state.pooled_plan or state.incumbent.plan
-    warm = (
-        parameters.from_the_release if state.model.objectives[-1].keeps_lots else parameters.first
-    )
+    keeps_lots = state.model.objectives[-1].keeps_lots
+    warm = parameters.from_the_release if keeps_lots else parameters.first
     cool = replace(warm, first=parameters.cool)
     _run_from(state, [((pooled, *starts)[-1], warm), (pooled, cool)])
 
@@ -39,10 +38,8 @@ def fit_to_the_lines(state: SearchState) -> None:
 def improve_by_annealing(state: SearchState) -> None:
     """A warm run can find a plan of another kind, and a cooler one improves the plan in hand."""
     parameters, keeps_lots = state.parameters.line_annealing, state.model.objectives[-1].keeps_lots
-    warm, plan = (
-        parameters.near_the_release if keeps_lots else parameters.long,
-        state.incumbent.plan,
-    )
+    warm = parameters.near_the_release if keeps_lots else parameters.long
+    plan = state.incumbent.plan
     _run_from(state, [(plan, warm), (plan, replace(warm, first=parameters.cooler * warm.first))])
 
 
@@ -75,28 +72,20 @@ class Annealing:
         self, incumbent: Incumbent, model: Lexicographic, start: Plan, cooling: Cooling, seed: int
     ) -> None:
         self._incumbent, self._model, self._cooling = incumbent, model, cooling
-        self._parameters, self._random = (
-            incumbent.effort.parameters.line_annealing,
-            np.random.default_rng(seed),
-        )
+        self._parameters = incumbent.effort.parameters.line_annealing
+        self._random = np.random.default_rng(seed)
         self._weights, space = Weights(incumbent, model, cooling.margin), model.space
         lots = max(int(np.count_nonzero(space.usual_lot)), 1) * model.problem.shape[1]
         self._usual_charge = space.typical_value(model.objectives[-1].without_floors()) / lots
-        self._shop = Shop.of(
-            space, start, self._weights.rates, required_rates(model.problem, incumbent.goal)
-        )
+        service = required_rates(model.problem, incumbent.goal)
+        self._shop = Shop.of(space, start, self._weights.rates, service)
         self._shop.resources.time_price = self._usual_charge / self._shop.resources.usual_load
         share = min(self._shop.lots.size / cooling.full_size, 1.0)
         self._sweeps = max(int(share * cooling.moves) // self._parameters.sweep, 1)
 
     def cool_until(self, deadline: float) -> None:
         """If the moves would not fit in the time, the clock sets the temperature."""
-        cooling, incumbent, parameters, problem = (
-            self._cooling,
-            self._incumbent,
-            self._parameters,
-            self._model.problem,
-        )
+        cooling, incumbent, parameters = self._cooling, self._incumbent, self._parameters
         longest = parameters.longest_batch // (parameters.sweep * self._shop.lots.size)
         batch = max(min(self._sweeps // parameters.batches, longest), 1)
         every = np.arange(self._shop.lots.size)
@@ -110,26 +99,28 @@ class Annealing:
             progress = max(done, spent) if incumbent.was_cut_short else done
             if progress >= 1 or incumbent.is_finished:
                 break
-            is_feasible = self._anneal(
-                batch, cooling.first * (cooling.last / cooling.first) ** progress, every
-            )
-            self._weights.follow(plan := self._shop.plan(problem), progress)
-            self._shop.set_prices(problem, self._weights.rates)
+            temperature = cooling.first * (cooling.last / cooling.first) ** progress
+            is_feasible = self._anneal(batch, temperature, every)
+            plan = self._reweighed(progress)
             if is_feasible:
                 incumbent.offer(plan)
         self._finish()
 
+    def _reweighed(self, progress: float) -> Plan:
+        """The current plan, once the weights have followed it."""
+        self._weights.follow(plan := self._shop.plan(self._model.problem), progress)
+        self._shop.set_prices(self._model.problem, self._weights.rates)
+        return plan
+
     def _finish(self) -> None:
         """Raise all penalties until nothing is broken, and find exact quantities for the runs."""
         incumbent, parameters, problem = self._incumbent, self._parameters, self._model.problem
-        self._weights.follow(self._shop.plan(problem), 1.0)
-        self._shop.set_prices(problem, self._weights.rates)
+        self._reweighed(1.0)
         for step in range(parameters.last_steps):
             if not len(focus := np.flatnonzero(self._shop.lots_in_trouble(problem))):
                 break
-            sweeps = min(
-                parameters.last_moves // len(focus) // parameters.sweep + 1, parameters.last_sweeps
-            )
+            affordable = parameters.last_moves // (parameters.sweep * len(focus)) + 1
+            sweeps = min(affordable, parameters.last_sweeps)
             self._anneal(sweeps, self._cooling.last, focus, parameters.last_growth**step)
         plan = self._shop.plan(problem)
         incumbent.offer(within_lines(problem, plan, incumbent.effort.parameters.repair))

@@ -34,6 +34,7 @@ class LineRows:
         self.of_items, self.unit = (lot, setup), unit[self.lines.item]
         self._lots(unit)
         self._changeovers()
+        self._states()
         self._connections()
         self._smallest_runs()
         self.moved = np.full(lot.shape, ABSENT)
@@ -53,9 +54,8 @@ class LineRows:
         matrix.rows(self.open, [(self.lot, 1.0), (self.setup, -largest)], upper=0.0, unit=unit)
         at_least: Sum = [(self.lot, 1.0), (self.setup, -routes.min_lot[:, None])]
         matrix.rows(self.open & ~exempt & (routes.min_lot[:, None] > 0), at_least, 0.0, unit=unit)
-        is_counted &= (
-            self.open & ((np.bincount(item)[item] > 1) & ~routes.has_fine_multiple)[:, None]
-        )
+        has_a_choice = np.bincount(item)[item] > 1  # otherwise the item's own count does
+        is_counted &= self.open & (has_a_choice & ~routes.has_fine_multiple)[:, None]
         self.count = matrix.columns(is_counted, whole=True)
         in_multiples: Sum = [(self.lot, 1.0), (self.count, -routes.lot_multiple[:, None])]
         matrix.rows(is_counted, in_multiples, 0.0, 0.0, unit)
@@ -67,9 +67,8 @@ class LineRows:
         matrix.add(some_route[item], [(self.setup, 1.0)])
 
     def _changeovers(self) -> None:
-        """A line leaves each state that it enters, unless the period ends in that state."""
+        """In an open sequence, any between the states that are present. Elsewhere, the plan's."""
         matrix, states, (runs, is_open) = self.matrix, self.lines.states, self.choices
-        periods = self.problem.shape[1]
         self.may_reorder = self.lines.on_line.T @ is_open
         held, (was, now) = line_states(self.lines, runs), transitions(self.lines, runs)
         present = is_open[states.route] & states.has_route[:, None]
@@ -91,15 +90,16 @@ class LineRows:
         self.arcs, upper = np.vstack(parts), np.concatenate(most)
         self.is_free = np.arange(len(upper)) >= is_fixed.sum()
         self.made = matrix.columns(upper > 0, upper * ~self.is_free, upper, whole=self.is_free)
+        self.present = present
 
-        self.present, (before, after, period) = present, self.arcs.T
-        may_hold = np.column_stack([states.may_open, present]) & np.column_stack(
-            [present, present[:, -1]]
-        )
-        is_first = np.arange(periods + 1) == 0
-        self.state = matrix.columns(
-            may_hold, upper=1.0, whole=is_first & self.may_reorder[states.resource, :1]
-        )
+    def _states(self) -> None:
+        """A line leaves each state that it enters, unless the period ends in that state."""
+        matrix, states, present = self.matrix, self.lines.states, self.present
+        before, after, period = self.arcs.T
+        may_hold = np.column_stack([states.may_open, present])
+        may_hold[:, :-1] &= present
+        is_chosen = self.may_reorder[states.resource, :1] & (np.arange(len(may_hold.T)) == 0)
+        self.state = matrix.columns(may_hold, upper=1.0, whole=is_chosen)
         opens = matrix.rows(self.lines.carries_over, [], 1.0, 1.0)
         matrix.add(opens[states.resource], [(self.state[:, 0], 1.0)])
         balance = matrix.rows(
@@ -132,10 +132,8 @@ class LineRows:
     def _smallest_runs(self) -> None:
         """What a run lacks of its smallest lot is owed, and only the run that goes on may owe."""
         matrix, states, (_, after, period) = self.matrix, self.lines.states, self.arcs.T
-        least, unit = (
-            (least_run(self.problem)[states.route] * states.has_route)[:, None],
-            self.unit[states.route],
-        )
+        least = (least_run(self.problem)[states.route] * states.has_route)[:, None]
+        unit = self.unit[states.route]
         binds = self.present & (least > 0) & ~is_firm(self.problem)[states.route]
         may_owe = binds & (self.state[:, 1:] != ABSENT) & ~self.lines.ends_runs
         may_owe[:, -1] = False
@@ -198,13 +196,8 @@ class LineRows:
     def start_at(self, runs: Runs) -> list[tuple[Ints, Floats | Flags]]:
         """The whole-number columns, with their values in a plan."""
         states, (before, after) = self.lines.states, transitions(self.lines, runs)
-        sizes = len(states), len(states), self.problem.shape[1]
-        made = (
-            np.sort(np.ravel_multi_index((before, after, runs.period), sizes))
-            if len(states)
-            else before
-        )
-        arcs = np.ravel_multi_index(tuple(self.arcs.T), sizes) if len(states) else before
+        digits = np.array([len(states), 1, len(states) ** 2])  # so that each arc is one number
+        made, arcs = np.sort(digits @ [before, after, runs.period]), self.arcs @ digits
         opens = line_states(self.lines, runs)[states.resource, 0] == np.arange(len(states))
         multiple = self.problem.routes.lot_multiple.clip(1e-300)[:, None]
         return [

@@ -79,7 +79,5 @@ def _serves_a_run(problem: Problem, plan: Plan, lots: Floats) -> Flags:
     """The places that only change over, for a lot that is still there."""
     runs = plan.routed
     before, after = transitions(problem.lines, runs)
-    return np.asarray(
-        np.roll((before == after) & (lots[runs.route, runs.period] > 0), -1)
-        & (run_quantities(problem.lines, runs, least_run(problem)) == 0)
-    )
+    goes_on = np.roll((before == after) & (lots[runs.route, runs.period] > 0), -1)
+    return np.asarray(goes_on & (run_quantities(problem.lines, runs, least_run(problem)) == 0))
