@@ -124,10 +124,13 @@ def in_the_search(term, problem, plan):
 
 
 def test_every_term_has_an_example():
+    """The two without exact rates are held to brute force in `solving/transforms/`."""
     defined = {
         kind for kind in vars(terms).values() if isinstance(kind, type) and issubclass(kind, Term)
     }
-    assert {type(term) for term in examples(random_problem(0), 0)} == defined - {Term}
+    assert {type(term) for term in examples(random_problem(0), 0)} == {
+        kind for kind in defined - {Term} if kind.has_exact_rates
+    }
 
 
 def test_the_examples_use_every_kind_of_rate():

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from steadyplan.model.expiry import Shelf
 from steadyplan.model.linking import LinkingConstraint
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import RESOLUTION, Floats, Problem, rounded
@@ -30,6 +31,8 @@ class Bill(LinkingConstraint):
 
     def usage(self, problem: Problem, plan: Plan) -> Floats:
         taken = drawn(problem, plan.production) - yielded(problem, plan.production)
+        if (problem.writes_off & problem.is_component).any():
+            taken += _expired_before_drawn(problem, plan.production)
         return np.cumsum(taken, axis=1)
 
     def rates(self, problem: Problem, multipliers: Floats) -> Rates:
@@ -47,6 +50,14 @@ class Bill(LinkingConstraint):
 BILL = Bill()
 
 
+def _expired_before_drawn(problem: Problem, production: Floats) -> Floats:
+    """What is written off even if outside demand, which can wait, takes none of it."""
+    shelf = Shelf.of(problem)
+    used = drawn(problem, production)
+    used[:, 0] += problem.opening_stock.clip(max=0)  # a backlog waits too
+    return shelf.written_off(problem, shelf.left(yielded(problem, production), used))
+
+
 def paid_for_components(problem: Problem, prices: Floats) -> Floats:
     """For a unit of each parent, at these prices for a unit of a component that is drawn."""
     return summed_by(problem.parent, problem.draw * prices[problem.component], problem)
@@ -59,6 +70,11 @@ def gross_demand(problem: Problem) -> Floats:
         lots = at_start(problem, demand) / problem.yield_[:, None]
         demand = problem.demand + drawn(problem, lots)
     return demand
+
+
+def unit_value(problem: Problem) -> Floats:
+    """By item: the mean cost of making a unit that arrives, with its components."""
+    return np.asarray(rolled_up(problem, problem.production_cost).mean(axis=1))
 
 
 def rolled_up(problem: Problem, prices: Floats) -> Floats:

@@ -71,6 +71,11 @@ CAPACITY = Capacity()
 load = CAPACITY.usage
 
 
+def is_bought(problem: Problem) -> Flags:
+    """The items that have no components and use no resource."""
+    return np.asarray(~(problem.is_parent | CAPACITY.users(problem).any(axis=1)))
+
+
 def load_parts(problem: Problem, plan: Plan) -> dict[str, Floats]:
     """(resources, periods): the run time, the time for setups and changeovers, and the space."""
     nothing = np.zeros(problem.capacity.shape)

@@ -11,7 +11,7 @@ from steadyplan.model.formulation import Cell, Formulation, cells
 from steadyplan.model.limits import RowUsage
 from steadyplan.model.linking import LinkingConstraint
 from steadyplan.model.problem import Flags, Floats, rounded
-from steadyplan.model.stock import lacking
+from steadyplan.model.stock import lacking, to_the_end
 from steadyplan.model.terms import (
     AtRates,
     BelowStock,
@@ -20,10 +20,12 @@ from steadyplan.model.terms import (
     Deviation,
     Holding,
     Lateness,
+    LateOrders,
     SetupChange,
     StockPenalty,
     Term,
     Unevenness,
+    WrittenOff,
 )
 
 
@@ -73,6 +75,27 @@ def stock_penalty(term: StockPenalty, model: Formulation) -> LpAffineExpression:
 @expression.register
 def lateness(term: Lateness, model: Formulation) -> LpAffineExpression:
     return _priced(model.backlog, term.counts(model.problem))
+
+
+@expression.register
+def late_orders(term: LateOrders, model: Formulation) -> LpAffineExpression:
+    """The other demand's backlog grows by no more than that demand, and never beside stock."""
+    total, other_late = LpAffineExpression(), {}
+    for item, period in cells(to_the_end(term.price) > 0):
+        if (late := model.backlog.get(cell := (item, period))) is not None:
+            other = other_late[cell] = model.quantity("l", item)
+            model.lp += other <= late
+            model.lp += other <= other_late.get((item, period - 1), 0) + float(term.other[cell])
+            model.serves_at_once(cell)
+            total += float(term.price[cell]) * (late - other)
+    return total
+
+
+@expression.register
+def written_off(term: WrittenOff, model: Formulation) -> LpAffineExpression:
+    weight = model.problem.positive_weight[:, 0]
+    in_any_plan = float(term.in_any_plan(model.problem) @ weight)
+    return lpSum(float(weight[item]) * units for item, units in model.shelf.counted) - in_any_plan
 
 
 @expression.register
@@ -138,7 +161,7 @@ def _routing_cost(model: Formulation) -> LpAffineExpression | float:
 def _below(model: Formulation, level: Floats, prices: Floats | Flags) -> LpAffineExpression:
     problem, total = model.problem, LpAffineExpression()
     floor = model.idle_stock + problem.yield_[:, None] * rounded(lacking(problem, level))
-    may_fall_below = (level > problem.idle_stock) | problem.is_component[:, None]
+    may_fall_below = (level > problem.idle_stock) | model.may_fall[:, None]
     for cell in cells((prices > 0) & may_fall_below):
         missing = model.quantity("m", cell[0])
         model.lp += model.net_stock(cell) + missing >= floor[cell]

@@ -17,7 +17,7 @@ from steadyplan.model.stock import inventory, tidy
 from steadyplan.model.stock_limits import usable_stock
 
 # The fields that say what happens in one period, and so have their default in a later one.
-_EVENTS = ("firm_draws", "receipts", "firm")
+_EVENTS = ("firm_draws", "receipts", "written_off", "firm")
 _MEANS = ("production_cost", "holding_cost", "setup_cost", "overtime_cost")
 
 

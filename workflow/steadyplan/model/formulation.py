@@ -15,8 +15,9 @@ from steadyplan.model.lines.formulation import LineFormulation
 from steadyplan.model.objective import rates_of
 from steadyplan.model.problem import RESOLUTION, Flags, Problem, rounded
 from steadyplan.model.requirements import largest_useful_lot, running_need
+from steadyplan.model.shelf_formulation import ShelfFormulation, with_most_expiry
 from steadyplan.model.stock import lacking
-from steadyplan.model.stock_limits import component_limits, most_started
+from steadyplan.model.stock_limits import component_limits, most_started, without_expiry
 
 Cell = tuple[int, int]  # (item, period), or (resource, period)
 
@@ -43,11 +44,13 @@ class Formulation:
             rates_of(limit.objective, problem) for limit in goal.limits if not limit.most
         ):
             self.on_time |= np.greater(rates.backlog, 0) & rates.is_service
-        self.need = running_need(problem, 0.0, self.on_time)
+        self.need = running_need(without_expiry(problem), 0.0, self.on_time)
         surely_made = np.pad(self.need[:, :-1], [(0, 0), (1, 0)])
         # If M were slightly more than what fits, a solver's tolerances would confuse the two.
         fits = room_for(problem, problem.available)
-        self.largest_lot = np.minimum(largest_useful_lot(problem, goal, surely_made), fits)
+        useful = largest_useful_lot(with_most_expiry(problem), goal, surely_made)
+        self.largest_lot = np.minimum(useful, fits)
+        self.may_fall = problem.is_component | problem.writes_off  # below the idle stock
         # A count of multiples may come to a little more than its lot, which is rounded.
         multiple = problem.lot_multiple[:, None]
         self.largest_lot += RESOLUTION * ((self.largest_lot > 0) & (rounded(multiple) != multiple))
@@ -63,13 +66,15 @@ class Formulation:
             if problem.lot_multiple[item] and not problem.has_fine_multiple[item]
         }
         self.kept: dict[tuple[Cell, float], LpVariable] = {}  # by cell and released lot
-        may_lack = np.where(problem.is_component[:, None], problem.owed > 0, problem.idle_stock < 0)
+        self._is_short: dict[Cell, LpVariable] = {}
+        may_lack = np.where(self.may_fall[:, None], problem.owed > 0, problem.idle_stock < 0)
         self.backlog = {
             cell: self.quantity("b", cell[0]) for cell in cells(~self.on_time & may_lack)
         }
         self.overtime = {
             cell: self.variable("o", problem.overtime[cell]) for cell in cells(problem.overtime > 0)
         }
+        self.shelf = ShelfFormulation(self)
         self.stock = stock_balance(self) if stock_variables else cumulative_demand(self)
         setup_forcing(self)
         lot_rules(self)
@@ -102,6 +107,22 @@ class Formulation:
             self.lp += quantity <= lot * kept + largest * (self.setup[cell] - kept)
         return self.kept[cell, released]
 
+    def serves_at_once(self, cell: Cell) -> None:
+        """Allow stock or backlog in this cell, but not both, unless parents may need the stock."""
+        item, problem = cell[0], self.problem
+        if cell not in self._is_short and not problem.is_component[item]:
+            is_short = self._is_short[cell] = self.variable("u", 1, LpBinary)
+            self.lp += self.backlog[cell] <= float(problem.owed[cell] + RESOLUTION) * is_short
+            self.lp += self.stock[cell] <= self.most_supply(item) * (1 - is_short)
+
+    def most_supply(self, item: int) -> float:
+        """No more of the item can be there over the window."""
+        given = self.problem.opening_stock[item].clip(0) + self.problem.receipts[item].clip(0).sum()
+        return float(given + self.largest_lot[item].sum())
+
+    def started(self, item: int, period: int) -> LpAffineExpression:
+        return lpSum(self.production.get((item, t), 0) for t in range(period + 1))
+
     def arriving(self, item: int, period: int) -> LpAffineExpression | float:
         started = self.production.get((item, period - self.problem.lead_time[item]), 0)
         return float(self.problem.yield_[item]) * started
@@ -115,6 +136,11 @@ class Formulation:
             * self.production.get((problem.parent[link], period), 0)
             for link in np.flatnonzero((problem.component == item) & (problem.draw[:, period] > 0))
         )
+
+    def added(self, item: int, period: int) -> LpAffineExpression | float:
+        """To the idle stock, in this period."""
+        expired = self.shelf.written_off.get((item, period), 0)
+        return self.arriving(item, period) - self.drawn(item, period) - expired
 
     def net_stock(self, cell: Cell) -> LpAffineExpression:
         return self.stock[cell] - self.backlog.get(cell, 0)
@@ -132,8 +158,7 @@ def stock_balance(model: Formulation) -> dict[Cell, LpAffineExpression]:
         for period in range(problem.shape[1]):
             stock[item, period] = LpAffineExpression(model.quantity("s", item))
             closing = stock[item, period] - model.backlog.get((item, period), 0)
-            added = model.arriving(item, period) - model.drawn(item, period)
-            model.lp += closing == opening + added + change[item][period]
+            model.lp += closing == opening + model.added(item, period) + change[item][period]
             opening = closing
     return stock
 
@@ -144,9 +169,9 @@ def cumulative_demand(model: Formulation) -> dict[Cell, LpAffineExpression]:
     for item in range(problem.shape[0]):
         made = LpAffineExpression()
         for period, idle_stock in enumerate(model.idle_stock[item].tolist()):
-            made = made + model.arriving(item, period) - model.drawn(item, period)
+            made = made + model.added(item, period)
             stock[item, period] = made + model.backlog.get((item, period), 0) + idle_stock
-            if idle_stock < 0 or problem.is_component[item]:
+            if idle_stock < 0 or model.may_fall[item]:
                 model.lp += stock[item, period] >= 0
     return stock
 
@@ -169,10 +194,10 @@ def lot_rules(model: Formulation) -> None:
 
 def stock_limits(model: Formulation) -> None:
     """No more has started than the largest stock and the shelf life leave room for."""
-    most = most_started(model.problem)
+    most = np.where(model.problem.writes_off[:, None], np.inf, most_started(model.problem))
     for item, period in cells(np.isfinite(most) & (model.largest_lot > 0)):
-        started = lpSum(model.production.get((item, t), 0) for t in range(period + 1))
-        model.lp += started <= most[item, period]
+        model.lp += model.started(item, period) <= most[item, period]
+    model.shelf.largest_stock()
 
 
 def components_on_time(model: Formulation) -> None:
@@ -185,7 +210,8 @@ def components_on_time(model: Formulation) -> None:
 
 def component_stock_limits(model: Formulation) -> None:
     for item, lot, since, until, with_lot, without in zip(
-        *(column.tolist() for column in component_limits(model.problem)), strict=True
+        *(column.tolist() for column in component_limits(without_expiry(model.problem))),
+        strict=True,
     ):
         if (item, lot) in model.setup:
             newer = lpSum(model.arriving(item, t + 1) for t in range(since, until))

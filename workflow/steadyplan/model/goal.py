@@ -1,5 +1,6 @@
 """What a policy asks of the solver: objectives in order of priority, and limits."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -9,6 +10,7 @@ from steadyplan.model.check import is_feasible
 from steadyplan.model.limits import Limit
 from steadyplan.model.objective import (
     LATENESS,
+    WRITTEN_OFF,
     Objective,
     rates_of,
     rounding_error,
@@ -16,9 +18,9 @@ from steadyplan.model.objective import (
     value,
 )
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import Ints, Problem
+from steadyplan.model.problem import Ints, Problem, rounded
 from steadyplan.model.rates import Rates
-from steadyplan.model.terms import BelowStock, MissingForFirmLots
+from steadyplan.model.terms import BelowStock, Lateness, LateOrders, MissingForFirmLots
 
 
 def service(problem: Problem) -> tuple[Objective, ...]:
@@ -28,14 +30,30 @@ def service(problem: Problem) -> tuple[Objective, ...]:
     """
     floor, above = problem.stock_floor, floors_above(problem)[:, None]
     floors = (floor * (above == count) for count in range(above.max() + 1))
-    return (*on_time(problem), *((BelowStock(each),) for each in floors if each.any()))
+    return (
+        *on_time(problem),
+        *([WRITTEN_OFF] if problem.writes_off.any() else []),
+        *((BelowStock(each),) for each in floors if each.any()),
+    )
 
 
 def on_time(problem: Problem) -> tuple[Objective, ...]:
-    """The part of service that comes before safety stock."""
+    """The part of service that concerns demand."""
+    orders = ((each,) for each in late_orders_by_rank(problem))
     if (problem.firm[problem.parent] > 0).any():
-        return (MissingForFirmLots.of(problem),), LATENESS
-    return (LATENESS,)
+        return (MissingForFirmLots.of(problem),), *orders, LATENESS
+    return *orders, LATENESS
+
+
+def late_orders_by_rank(problem: Problem) -> Iterator[LateOrders]:
+    """Each counts the orders up to one rank, and any opening backlog, which is older than all."""
+    if not (orders := problem.orders):
+        return
+    for rank in np.unique(orders.rank):
+        ordered = orders.where(orders.rank <= rank).totals(problem.shape)
+        is_owed = np.cumsum(ordered, axis=1) - problem.opening_stock.clip(max=0)[:, None] > 0
+        if (other := rounded(problem.demand - ordered).clip(0)).any():
+            yield LateOrders(other, 1.0 * (Lateness.counts(problem) & is_owed))
 
 
 def floors_above(problem: Problem) -> Ints:
@@ -85,6 +103,26 @@ class Goal:
             if self.prefers(problem, plan, best):
                 best = plan
         return best
+
+    def restated(self, objectives: Sequence[Objective]) -> Self:
+        """With these objectives in place of its first ones. An empty or absent one is left out."""
+        settled = sum(map(bool, objectives[: self.settled]))
+        return replace(self, objectives=tuple(filter(None, objectives)), settled=settled)
+
+    def up_to_lateness(self, problem: Problem) -> Self:
+        """With no objective after the last one that only counts lateness."""
+        own = [rates_of(objective, problem) for objective in self.objectives]
+        last = max((k for k, x in enumerate(own) if x.is_service and np.any(x.backlog)), default=0)
+        return self.restated(self.objectives[: last + 1])
+
+    def has_fence(self, problem: Problem) -> bool:
+        """Whether its first objective is a limit on change, which comes before all service."""
+        return bool(rates_of(self.objectives[0], problem).ranges and len(self.objectives) > 1)
+
+    def on_time(self, problem: Problem) -> Self:
+        """With only the objectives that concern demand."""
+        first = self.up_to_lateness(problem)
+        return first.restated([(), *first.objectives[1:]]) if first.has_fence(problem) else first
 
     def for_items(self, items: Ints) -> Self:
         """The same objectives for some items alone, free of the limits that tie items together."""

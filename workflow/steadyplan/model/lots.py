@@ -54,10 +54,14 @@ def breaks_lot_rules(problem: Problem, production: Floats) -> Flags:
     return (production > 0) & (too_small | too_large | (off_multiple & (multiple > 0)))
 
 
-def in_whole_units(problem: Problem) -> Problem:
+def in_whole_units(problem: Problem, items: Flags | bool = True) -> Problem:
     """With the least lot multiples that are whole numbers: 1 for none, and 5 for 2.5."""
     multiple = np.array([max(_as_fraction(each).numerator, 1.0) for each in problem.lot_multiple])
-    return replace(problem, lot_multiple=multiple.astype(float), whole=multiple > 0)
+    return replace(
+        problem,
+        lot_multiple=np.where(items, multiple, problem.lot_multiple),
+        whole=(multiple > 0) & items,
+    )
 
 
 def _as_fraction(multiple: float) -> Fraction:

@@ -7,12 +7,13 @@ from steadyplan.model import charges
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import RESOLUTION, Problem
 from steadyplan.model.rates import Rates
-from steadyplan.model.terms import Cost, Lateness, Term
+from steadyplan.model.terms import Cost, Lateness, Term, WrittenOff
 
 Objective = tuple[Term, ...]
 
 COST: Objective = (Cost(),)
 LATENESS: Objective = (Lateness(),)
+WRITTEN_OFF: Objective = (WrittenOff(),)
 
 
 def value(objective: Objective, problem: Problem, plan: Plan) -> float:
@@ -29,7 +30,8 @@ def name_of(objective: Objective) -> str:
 
 def rounding_error(objective: Objective, problem: Problem, plan: Plan) -> float:
     """How much of the value may come from rounding the plan's quantities."""
-    return charges.rounding_error(rates_of(objective, problem), problem, plan)
+    at_rates = charges.rounding_error(rates_of(objective, problem), problem, plan)
+    return at_rates + sum(term.rounding_error(problem, plan) for term in objective)
 
 
 def tolerance(size: float, rounding: float = 5 * RESOLUTION) -> float:

@@ -12,6 +12,7 @@ from steadyplan.model.arrays import Floats as Floats
 from steadyplan.model.arrays import Ints as Ints
 from steadyplan.model.level_codes import low_level_codes
 from steadyplan.model.lines.routing import Routing
+from steadyplan.model.listed import Batches, Orders
 from steadyplan.model.scale import (
     MOST_MULTIPLES,
     drawn_noise,
@@ -30,6 +31,7 @@ AXES_AND_DEFAULTS = {
     "demand": ("it", 0.0),
     "firm_draws": ("it", 0.0),
     "receipts": ("it", 0.0),
+    "written_off": ("it", 0.0),
     "opening_stock": ("i", 0.0),
     "production_cost": ("it", 0.0),
     "holding_cost": ("it", 0.0),
@@ -40,6 +42,7 @@ AXES_AND_DEFAULTS = {
     "stock_target": ("it", np.nan),
     "max_stock": ("it", np.inf),
     "shelf_life": ("i", np.inf),
+    "writes_off": ("i", False),
     "firm": ("it", np.nan),
     "yield_": ("i", 1.0),
     "whole": ("i", False),
@@ -63,7 +66,7 @@ AXES_AND_DEFAULTS = {
 # The fields that are counted in an item's unit, and those that are prices of one.
 QUANTITIES = (
     *("demand", "firm_draws", "receipts", "opening_stock", "safety_stock", "stock_target"),
-    *("max_stock", "firm", "min_lot", "max_lot", "lot_multiple"),
+    *("written_off", "max_stock", "firm", "min_lot", "max_lot", "lot_multiple"),
 )
 _OF_LINKS = ("parent", "component", "draw")
 PRICES_OF_A_UNIT = ("production_cost", "holding_cost", "backlog_cost", "weight")
@@ -83,6 +86,7 @@ class Problem:
     demand: Floats  # d
     firm_draws: Floats  # the part of the demand that firm lots draw, once they are taken out
     receipts: Floats  # firm supply, lots already under way included
+    written_off: Floats  # what has been taken from the receipts, once it is known to expire
     opening_stock: Floats  # s_0; negative is a backlog
     production_cost: Floats  # p̄
     holding_cost: Floats  # h
@@ -93,6 +97,7 @@ class Problem:
     stock_target: Floats  # the safety stock of one period; NaN where the item's own holds
     max_stock: Floats
     shelf_life: Floats  # the periods in which a lot can be used, its arrival included
+    writes_off: Flags  # its stock can expire. Otherwise a shelf life is a limit on stock
     firm: Floats  # lots that are settled, and 0 in a closed period; NaN where the plan decides
     yield_: Floats  # the share of a started lot that arrives
     whole: Flags  # its lots are whole numbers to the last decimal
@@ -114,9 +119,11 @@ class Problem:
     phantom: Flags  # it has no lots, and its parents draw its components directly
     # With a routing, an item's times, costs and lot rules are the least that any route asks for.
     routing: Routing | None = None
+    batches: Batches | None = None  # other supply keeps for the shelf life from its arrival
+    orders: Orders | None = None
 
     @classmethod
-    def of(cls, demand: ArrayLike, *, resources: int = 0, **given: ArrayLike) -> Self:
+    def of(cls, demand: ArrayLike, *, resources: int = 0, **given: Any) -> Self:
         """Build a problem from the fields that matter, each broadcast to its axes."""
         given["demand"] = np.atleast_2d(demand)
         links = np.size(given.get("parent", ()))
@@ -161,8 +168,9 @@ class Problem:
     def routes(self) -> Self:
         """A problem with a row for each route, and the setups and lot rules that hold by period."""
         lines, unlinked = self.lines, {name: getattr(self, name)[:0] for name in _OF_LINKS}
+        plain = replace(self.without_routing, **unlinked, batches=None, orders=None)
         return replace(
-            replace(self.without_routing, **unlinked).for_items(lines.item),
+            plain.for_items(lines.item),
             unit_time=lines.unit_time,
             setup_time=lines.setup_time * ~lines.carries_over,
             production_cost=lines.production_cost,
@@ -222,7 +230,7 @@ class Problem:
 
     @cached_property
     def idle_stock(self) -> Floats:
-        """Closing stock if nothing were made."""
+        """Closing stock if nothing were made, and nothing more expired."""
         change = np.cumsum(self.receipts - self.demand, axis=1)
         stock = self.as_stock(self.opening_stock[:, None] + change)
         if not self.whole.any():
@@ -326,9 +334,11 @@ class Problem:
             for name, (axes, _) in AXES_AND_DEFAULTS.items()
             if axes.startswith("i")
         }
+        place = np.full(self.shape[0], -1)
+        place[items] = np.arange(len(cut["level"]))
+        for name, entries in {"batches": self.batches, "orders": self.orders}.items():
+            cut[name] = entries and entries.for_items(place)
         if self.is_linked:
-            place = np.full(self.shape[0], -1)
-            place[items] = np.arange(len(cut["level"]))
             parent, component = place[self.parent], place[self.component]
             kept = (parent >= 0) & (component >= 0)
             cut |= {"parent": parent[kept], "component": component[kept], "draw": self.draw[kept]}

@@ -1,9 +1,10 @@
-"""What follows from a plan's quantities: arrivals, draws on components, stock and lateness."""
+"""What follows from a plan's quantities: arrivals, draws, write-offs, stock and lateness."""
 
 from dataclasses import replace
 
 import numpy as np
 
+from steadyplan.model.expiry import Shelf
 from steadyplan.model.problem import RESOLUTION, Floats, Ints, Problem, rounded
 from steadyplan.model.scale import PRECISION
 
@@ -95,8 +96,37 @@ def dependent_demand(problem: Problem, production: Floats) -> Floats:
     return tidy(drawn(problem, production))
 
 
+def left_on_shelf(problem: Problem, production: Floats) -> tuple[Shelf, Floats]:
+    """The batches that can expire, and what neither customers nor parents take of each."""
+    shelf, used = Shelf.of(problem), problem.demand + drawn(problem, production)
+    return shelf, shelf.left(yielded(problem, production), used)
+
+
+def write_offs(problem: Problem, production: Floats) -> Floats:
+    """What expires unused, by item and by its last period of use."""
+    if not problem.writes_off.any():
+        return np.zeros(problem.shape)
+    shelf, left = left_on_shelf(problem, production)
+    return shelf.written_off(problem, left)
+
+
+def less_write_offs(problem: Problem, written_off: Floats) -> Problem:
+    """The problem in which just this much expires, so that stock is a sum of lots again."""
+    if not problem.writes_off.any():
+        return problem
+    return replace(
+        problem,
+        receipts=rounded(problem.receipts - written_off),
+        written_off=problem.written_off + written_off,
+        writes_off=np.zeros_like(problem.writes_off),
+        batches=None,
+    )
+
+
 def inventory(problem: Problem, production: Floats) -> Floats:
     """Closing stock, (7), net of any backlog."""
+    if problem.writes_off.any() and (expired := write_offs(problem, production)).any():
+        problem = less_write_offs(problem, expired)
     change = yielded(problem, production)
     if not problem.has_stock_noise:
         return problem.as_stock(problem.idle_stock + np.cumsum(change, axis=1))
@@ -159,7 +189,15 @@ def surplus(problem: Problem, production: Floats) -> Floats:
 
 
 def exploded(problem: Problem, production: Floats) -> Problem:
-    """The same plant on one level, where what these lots draw is demand like any other."""
+    """The same plant on one level, where what these lots draw is demand like any other.
+
+    What expires under these lots is taken from its receipts.
+    """
+    return on_one_level(less_write_offs(problem, write_offs(problem, production)), production)
+
+
+def on_one_level(problem: Problem, production: Floats) -> Problem:
+    """The same, where what expires still depends on an item's own lots."""
     if not (problem.is_linked or problem.level.any()):
         return problem
     return replace(

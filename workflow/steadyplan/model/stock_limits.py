@@ -1,6 +1,7 @@
 """The largest stock and the shelf life, as one limit on the total that an item has started.
 
 A component's room depends on what its parents draw, so its limits are on the stock itself.
+A plan that keeps the limit of a shelf life writes off no more than the problem says.
 """
 
 from dataclasses import replace
@@ -11,21 +12,34 @@ import numpy as np
 
 from steadyplan.model.lots import total_at_least
 from steadyplan.model.problem import Flags, Floats, Ints, Problem
-from steadyplan.model.stock import QUANTITY_TOLERANCE, inventory, least_ahead, started_for, yielded
+from steadyplan.model.stock import (
+    QUANTITY_TOLERANCE,
+    inventory,
+    least_ahead,
+    less_write_offs,
+    started_for,
+    write_offs,
+    yielded,
+)
 
 
 def usable_stock(problem: Problem) -> Floats:
-    """The closing stock that demand takes before it expires, oldest first."""
+    """The closing stock that demand and known write-offs take in time, oldest first."""
     periods = problem.shape[1]
     last_use = np.arange(periods) + problem.shelf_life[:, None] - 1
-    demanded = np.cumsum(problem.demand, axis=1)
+    demanded = np.cumsum(problem.demand + problem.written_off, axis=1)
     by_then = np.take_along_axis(demanded, last_use.clip(0, periods - 1).astype(int), axis=1)
     return np.where(last_use < periods, by_then - demanded, np.inf)
 
 
 @lru_cache(maxsize=3)  # a search asks again and again
 def most_started(problem: Problem) -> Floats:
-    """The total that may have started by each period.
+    """The total that may have started by each period."""
+    return least_ahead(most_for_arrival(problem))
+
+
+def most_for_arrival(problem: Problem) -> Floats:
+    """The same, if only the stock in the period of each lot's arrival is limited.
 
     Supply that is already on its way may pass the limits. Only what demand needs is then added,
     in lots that can be made.
@@ -37,7 +51,7 @@ def most_started(problem: Problem) -> Floats:
     needed = np.maximum.accumulate(started_for(problem, 0.0).clip(0), axis=1)
     needed = np.where(room < needed, total_at_least(problem, needed), needed)
     most = np.maximum(room, np.where(problem.whole[:, None], np.ceil(needed), needed))
-    return np.where(problem.is_component[:, None], np.inf, least_ahead(most))
+    return np.where(problem.is_component[:, None], np.inf, most)
 
 
 class ComponentLimits(NamedTuple):
@@ -69,7 +83,8 @@ def component_limits(problem: Problem) -> ComponentLimits:
 def _limits_of(
     problem: Problem, item: np.integer, limit: Floats, life_left: int
 ) -> tuple[Ints, Ints, Ints, Ints, Floats, Floats]:
-    idle_stock, received = problem.idle_stock[item], np.cumsum(problem.receipts[item])
+    idle_stock = problem.idle_stock[item]
+    received = np.cumsum(problem.receipts[item] + problem.written_off[item])
     period, lead_time = np.arange(len(limit)), problem.lead_time[item]
     excess = idle_stock - limit
     # Stock that is within a limit stays so, until a receipt comes or the limit falls.
@@ -93,7 +108,28 @@ def without_component_limits(problem: Problem) -> Problem:
     )
 
 
+def without_expiry(problem: Problem) -> Problem:
+    """The relaxed problem in which what could be written off keeps for ever."""
+    if not problem.writes_off.any():
+        return problem
+    keeps = replace(problem, shelf_life=np.where(problem.writes_off, np.inf, problem.shelf_life))
+    return less_write_offs(keeps, np.zeros(problem.shape))
+
+
+def with_least_expiry(problem: Problem) -> Problem:
+    """The relaxed problem in which only that expires which no plan can use."""
+    if not problem.writes_off.any():
+        return problem
+    certain = write_offs(problem, np.zeros(problem.shape)) * ~problem.is_component[:, None]
+    return replace(less_write_offs(problem, certain), shelf_life=without_expiry(problem).shelf_life)
+
+
 def breaks_stock_limits(problem: Problem, production: Floats) -> Flags:
+    """Stock that is written off breaks no limit of a shelf life."""
+    if problem.writes_off.any():
+        life = without_expiry(problem).shelf_life
+        problem = less_write_offs(problem, write_offs(problem, production))
+        problem = replace(problem, shelf_life=life)
     too_much = np.cumsum(production, axis=1) > most_started(problem) + (
         QUANTITY_TOLERANCE + problem.lot_noise
     )

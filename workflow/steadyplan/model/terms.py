@@ -2,27 +2,40 @@
 
 A term is stated three times, each for its own reader. Its `value` judges and reports a plan, its
 `rates` are all that the search knows of it, and `expressions.py` has it for the reference model.
+No rates are exact for `LateOrders` and `WrittenOff`, so `solving/transforms/` restates those two.
 """
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
 from steadyplan.model.changed_lots import changed_lots
 from steadyplan.model.charges import charged
 from steadyplan.model.cost import cost
+from steadyplan.model.firm import around_firm_lots, firm_lots
 from steadyplan.model.lines.changes import charges_for_moving
 from steadyplan.model.lines.runs import Runs
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import ByItem, Flags, Floats, Problem
+from steadyplan.model.problem import ByItem, Flags, Floats, Problem, rounded
 from steadyplan.model.rates import Floor, Range, Rates, Released, ReleasedRuns, distance
-from steadyplan.model.stock import backlog, drawn, inventory, on_hand
+from steadyplan.model.stock import (
+    QUANTITY_TOLERANCE,
+    backlog,
+    before,
+    drawn,
+    inventory,
+    left_on_shelf,
+    on_hand,
+    write_offs,
+)
 
 
 class Term(ByItem, ABC):
     """A non-negative function of a plan."""
+
+    has_exact_rates: ClassVar[bool] = True  # otherwise its rates charge at most its value
 
     @property
     @abstractmethod
@@ -35,6 +48,14 @@ class Term(ByItem, ABC):
     @abstractmethod
     def rates(self, problem: Problem) -> Rates:
         """The prices at which every plan is charged its value."""
+
+    def in_units(self, problem: Problem) -> "Term":
+        """The same term, once each item is counted in its `unit`."""
+        return AtRates(self.rates(problem).in_units(problem.unit), self.name)
+
+    def rounding_error(self, problem: Problem, plan: Plan) -> float:
+        """What rounding the quantities may add to the value, beyond what it adds at the rates."""
+        return 0.0
 
 
 @dataclass(frozen=True)
@@ -99,6 +120,87 @@ class Lateness(Term):
 
     def rates(self, problem: Problem) -> Rates:
         return Rates(backlog=self.counts(problem))
+
+
+@dataclass(frozen=True, eq=False)
+class LateOrders(Term):
+    """Unit-periods by which some orders are late. Each period serves them before other demand.
+
+    No stock is held back from that other demand for an order that is due later.
+    """
+
+    name = "late orders"
+    has_exact_rates = False
+    other: Floats  # the other demand
+    price: Floats  # 0 where it does not count
+
+    def late(self, problem: Problem, production: Floats) -> Floats:
+        late = backlog(problem, production)
+        return self.price * (late - self._other_late(late))
+
+    def value(self, problem: Problem, plan: Plan) -> float:
+        return _total(self.late(problem, plan.production))
+
+    def rates(self, problem: Problem) -> Rates:
+        """No plan leaves more of the other demand late than the one that makes nothing."""
+        most_late = np.where(problem.is_component[:, None], np.inf, -problem.idle_stock)
+        most_late[problem.writes_off | (problem.firm > 0).any(axis=1)] = np.inf
+        return Rates(floors=(Floor(self.level(most_late.clip(0)), self.price),))
+
+    def in_units(self, problem: Problem) -> Self:
+        return type(self)(self.other / problem.unit, self.price * problem.unit)
+
+    def level(self, late: Floats) -> Floats:
+        """The least stock, net of backlog, that serves these orders after this earlier backlog."""
+        return rounded(-before(self._other_late(late)) - self.other)
+
+    def rounding_error(self, problem: Problem, plan: Plan) -> float:
+        noise = QUANTITY_TOLERANCE + problem.stock_noise
+        return _total(np.minimum(self.late(problem, plan.production), 2 * noise))
+
+    def _other_late(self, late: Floats) -> Floats:
+        """It grows by no more than that demand, and is never more than the whole backlog."""
+        so_far = np.cumsum(self.other, axis=1)
+        return np.minimum(so_far + np.minimum.accumulate((late - so_far).clip(max=0), 1), late)
+
+
+@dataclass(frozen=True)
+class WrittenOff(Term):
+    """The weighted units that expire because of the plan's lots.
+
+    For a component, those are units of its own lots. So no parent is made just to use up old stock.
+    """
+
+    name = "write-offs"
+    has_exact_rates = False
+
+    @staticmethod
+    def units(problem: Problem, production: Floats) -> Floats:
+        """By item. Firm lots count as supply."""
+        problem, production = around_firm_lots(problem), production - firm_lots(problem)
+        shelf, left = left_on_shelf(problem, production)
+        counted = shelf.is_made | ~problem.is_component[shelf.items, None]
+        expired = shelf.written_off(problem, left * counted).sum(axis=1)
+        return rounded(expired - WrittenOff.in_any_plan(problem)).clip(0)
+
+    @staticmethod
+    def in_any_plan(problem: Problem) -> Floats:
+        """By item: what is left out of the count."""
+        return np.asarray(write_offs(problem, 0 * problem.demand).sum(1) * ~problem.is_component)
+
+    def value(self, problem: Problem, plan: Plan) -> float:
+        return float(self.units(problem, plan.production) @ problem.positive_weight[:, 0])
+
+    def rates(self, problem: Problem) -> Rates:
+        return Rates()
+
+    def in_units(self, problem: Problem) -> Self:
+        return self
+
+    def rounding_error(self, problem: Problem, plan: Plan) -> float:
+        noise = problem.shape[1] * (QUANTITY_TOLERANCE + problem.stock_noise[:, 0])
+        units = np.minimum(self.units(problem, plan.production), noise)
+        return float(units @ problem.positive_weight[:, 0])
 
 
 @dataclass(frozen=True, eq=False)

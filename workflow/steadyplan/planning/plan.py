@@ -34,7 +34,8 @@ class CheckedPlan:
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
-        proved = self.decision.gap <= OPTIMAL_GAP and not self.decision.timed_out
+        decision = self.decision
+        proved = decision.gap <= OPTIMAL_GAP and not (decision.timed_out or decision.is_restricted)
         return "optimal" if proved else "feasible"
 
     @cached_property

@@ -71,6 +71,7 @@ class Decision:
     fence: tuple[Floats, Floats] | None = None  # the lowest and highest quantities asked for
     # Where the policy planned further than the window: that longer problem, and its plan.
     extended: tuple[Problem, Plan] | None = None
+    is_restricted: bool = False  # as in `Solution`
 
     @property
     def production(self) -> Floats:
@@ -86,6 +87,7 @@ class Decision:
             self,
             gaps=_widest(chain(self.gaps.items(), *(step.gaps.items() for step in steps))),
             timed_out=self.timed_out or any(step.timed_out for step in steps),
+            is_restricted=self.is_restricted or any(step.is_restricted for step in steps),
         )
 
 
@@ -117,6 +119,7 @@ def pursue(problem: Problem, goal: Goal, effort: Effort) -> Decision:
         gaps=_widest(zip(map(name_of, goal.objectives), solution.gaps(problem, goal), strict=True)),
         timed_out=solution.timed_out,
         bound=solution.bounds[-1] if goal.objectives[len(service(problem)) :] == (COST,) else None,
+        is_restricted=solution.is_restricted,
     )
 
 

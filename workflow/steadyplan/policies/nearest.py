@@ -25,7 +25,7 @@ def nearest_plan(request: Request, wished: Decision) -> Decision:
 
 def _serve_best(problem: Problem, plan: Plan) -> bool:
     """Whether it is clear without a search that no plan has better service."""
-    if problem.is_linked:
+    if problem.is_linked or problem.writes_off.any() or problem.orders:
         return not any(value(objective, problem, plan) for objective in service(problem))
     floor = problem.stock_floor
     need = running_need(around_firm_lots(problem), floor, Lateness.counts(problem) | (floor > 0))

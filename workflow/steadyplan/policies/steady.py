@@ -15,10 +15,18 @@ from steadyplan.model.firm import firm_lots
 from steadyplan.model.goal import Goal, on_time
 from steadyplan.model.lines.assignment import assigned
 from steadyplan.model.lines.routed import usual_setup_cost
-from steadyplan.model.objective import COST, Objective, name_of, rates_of
+from steadyplan.model.objective import COST, WRITTEN_OFF, Objective, name_of, rates_of
 from steadyplan.model.problem import Flags, Floats, Problem
 from steadyplan.model.rates import Floor, Rates
-from steadyplan.model.terms import AtRates, BelowStock, ChangedLots, Cost, Deviation, Lateness
+from steadyplan.model.terms import (
+    AtRates,
+    BelowStock,
+    ChangedLots,
+    Cost,
+    Deviation,
+    Lateness,
+    LateOrders,
+)
 from steadyplan.policies import stock_prices
 from steadyplan.policies.base import Decision, Policy, Request, pursue, require_non_negative
 from steadyplan.solving.transforms.plain_runs import with_plain_runs
@@ -69,6 +77,7 @@ class Steady(Policy):
         is_due = met_by_later_lots(window, problem)
         late = Rates(backlog=Lateness.counts(problem) & is_due)
         objectives.append((AtRates(late, "later demand"),))
+        objectives += [WRITTEN_OFF] if problem.writes_off.any() else []
         objectives.append(self._priced(request, problem, may_be_late=is_later & ~is_due))
         starts = (x.first(problem.shape[1]) for x in (*request.starts, request.last_as_start))
         return Goal(tuple(objectives), starts=tuple(starts))
@@ -92,6 +101,8 @@ class Steady(Policy):
 
 def _in_the_window(service: Objective, window: Problem, problem: Problem) -> Objective:
     """The same objective for the longer problem, where it ignores the further periods."""
+    if isinstance(term := service[0], LateOrders):
+        return (LateOrders(padded(term.other, problem), padded(term.price, problem)),)
     rates, nothing = rates_of(service, window), np.zeros(window.shape)
     floors = (Floor(*(padded(nothing + x, problem) for x in floor)) for floor in rates.floors)
     backlog = padded(nothing + rates.backlog, problem)

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
@@ -65,10 +65,17 @@ class Solution:
     bounds: tuple[float, ...]
     # The clock, not the data alone, decided where some part of the search ended.
     timed_out: bool = False
+    # The bounds hold only among plans with the same write-offs, or deliveries ahead of orders.
+    is_restricted: bool = False
 
     @classmethod
     def unproved(cls, plan: Plan, goal: Goal, *, timed_out: bool = False) -> Self:
         return cls(plan, (0.0,) * len(goal.objectives), timed_out)
+
+    def for_restated(self, objectives: Sequence[Objective]) -> Self:
+        """With a bound of 0 for each objective that `Goal.restated` left out."""
+        bounds = iter(self.bounds)
+        return replace(self, bounds=tuple(next(bounds) if each else 0.0 for each in objectives))
 
     def gaps(self, problem: Problem, goal: Goal) -> list[float]:
         return [

@@ -4,13 +4,15 @@ Solvers are imported only when they are needed, since that takes longer than a s
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from steadyplan.model.goal import Goal
+from steadyplan.model.limits import Limit
 from steadyplan.model.lines.assignment import assigned
 from steadyplan.model.lots import has_lot_rules
-from steadyplan.model.objective import name_of, rates_of
+from steadyplan.model.objective import WRITTEN_OFF, name_of, rates_of, value
 from steadyplan.model.problem import Problem
 from steadyplan.solving.effort import Effort, Solution
 from steadyplan.solving.mip.reference import solve_as_one
@@ -30,6 +32,41 @@ def optimise(problem: Problem, goal: Goal, effort: Effort) -> Solution:
     if problem.routing:
         starts = (x if x.runs else assigned(problem, x.production) for x in goal.starts)
         goal = replace(goal, starts=tuple(starts))
+    if problem.writes_off.any() or not all(each[0].has_exact_rates for each in goal.objectives):
+        return _with_orders_and_expiry(problem, goal, effort)
+    return _as_stated(problem, goal, effort)
+
+
+def _with_orders_and_expiry(problem: Problem, goal: Goal, effort: Effort) -> Solution:
+    """Only the reference model states these two exactly, and it is quick only if it is small."""
+    from steadyplan.solving.transforms.expiry import solve_with_write_offs
+    from steadyplan.solving.transforms.orders import solve_orders_first
+
+    size, most = problem.covered.sum(), effort.parameters.restating.exact_cells
+    if problem.routing:
+        size, most = _route_cells(problem), effort.parameters.short_cuts.tiny_route_cells
+    is_small = size <= most or effort.is_reference
+    solve = partial(solve_with_write_offs, solve=_as_stated, solve_exactly=_exactly)
+    share = effort.parameters.restating.round_share if is_small else 1.0
+    found = solve_orders_first(problem, goal, effort.share(share), solve)
+    if not (found.is_restricted and is_small and effort.seconds_left):
+        return found
+    exact = _exactly(problem, replace(goal, starts=(found.plan, *goal.starts)), effort)
+    return found if exact.timed_out and not goal.prefers(problem, exact.plan, found.plan) else exact
+
+
+def _exactly(problem: Problem, goal: Goal, effort: Effort) -> Solution:
+    effort = replace(effort, method="reference")
+    if goal.has_fence(problem) and problem.writes_off.any():
+        # A lot that would expire is not kept for the sake of the fence.
+        least = replace(goal, objectives=(*goal.on_time(problem).objectives, WRITTEN_OFF))
+        plan = _as_stated(problem, least, effort.share(0.5)).plan
+        limit = Limit(WRITTEN_OFF, value(WRITTEN_OFF, problem, plan))
+        goal = replace(goal, limits=(*goal.limits, limit), starts=(plan, *goal.starts))
+    return _as_stated(problem, goal, effort)
+
+
+def _as_stated(problem: Problem, goal: Goal, effort: Effort) -> Solution:
     if problem.is_linked:
         return solve_with_stock_penalty(problem, goal, effort, _by_best_method)
     return _by_best_method(problem, goal, effort)
@@ -45,9 +82,13 @@ def _by_best_method(problem: Problem, goal: Goal, effort: Effort) -> Solution:
     return _by_size(problem, goal, effort)
 
 
+def _route_cells(problem: Problem) -> int:
+    return int(problem.covered[problem.lines.item].sum())
+
+
 def _on_lines(problem: Problem, goal: Goal, effort: Effort) -> Solution:
-    size = problem.covered[problem.lines.item].sum()
-    if effort.is_reference or size <= effort.parameters.short_cuts.tiny_route_cells:
+    tiny = _route_cells(problem) <= effort.parameters.short_cuts.tiny_route_cells
+    if effort.is_reference or tiny:
         found = solve_as_one(problem, goal, effort)
     else:
         from steadyplan.solving.search import solve_large

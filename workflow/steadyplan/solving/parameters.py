@@ -17,6 +17,18 @@ class ShortCutParameters:
 
 
 @dataclass(frozen=True)
+class RestatingParameters:
+    """For orders and write-offs, which are fixed by trial before a search."""
+
+    service_share: float = 0.2  # of the time, for a search that only meets demand
+    items_share: float = 0.4  # for planning the items whose smallest lots may expire
+    rounds: int = 3
+    round_share: float = 0.8  # for a search that another may have to follow
+    ranks_at_once: int = 4  # of orders, in one search
+    exact_cells: int = 100  # up to which the reference model then finds the best plan of all
+
+
+@dataclass(frozen=True)
 class StageParameters:
     left_out: tuple[str, ...] = ()  # names of stages, for measuring the search without them
     last: str = ""  # the name of a stage after which the search ends
@@ -347,6 +359,7 @@ class ShortageBoundParameters:
 @dataclass(frozen=True)
 class Parameters:
     short_cuts: ShortCutParameters = ShortCutParameters()
+    restating: RestatingParameters = RestatingParameters()
     stages: StageParameters = StageParameters()
     pricing: PricingParameters = PricingParameters()
     columns: ColumnParameters = ColumnParameters()

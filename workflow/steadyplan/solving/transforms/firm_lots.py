@@ -24,6 +24,8 @@ def solve_around_firm_lots(problem: Problem, goal: Goal, effort: Effort, solve: 
     firm = Plan.of(firm_lots(problem), rest.routing.firm_runs if rest.routing else None)
 
     def of_the_rest(objective: Objective) -> Objective:
+        if not objective[0].has_exact_rates:  # such a term depends on the stock alone
+            return objective
         return (AtRates(_around(rates_of(objective, problem), firm), name_of(objective)),)
 
     def offset(objective: Objective) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 from steadyplan.model.capacity import with_load_in_units
 from steadyplan.model.goal import Goal
 from steadyplan.model.limits import Limit
-from steadyplan.model.objective import Objective, name_of, rates_of, value
+from steadyplan.model.objective import Objective, value
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import (
     PRICES_OF_A_UNIT,
@@ -26,7 +26,6 @@ from steadyplan.model.problem import (
     rounded,
 )
 from steadyplan.model.stock import at_start, exploded, lacking, tidy
-from steadyplan.model.terms import AtRates
 from steadyplan.solving.effort import Effort, Solution, Solve
 from steadyplan.solving.repair.first_plan import first_plan, floor_reached, repaired
 
@@ -39,7 +38,7 @@ def solve_in_ordinary_units(problem: Problem, goal: Goal, effort: Effort, solve:
     """Every objective keeps its own unit, and so do the bounds."""
 
     def restated(objective: Objective) -> Objective:
-        return (AtRates(rates_of(objective, problem).in_units(problem.unit), name_of(objective)),)
+        return tuple(term.in_units(problem) for term in objective)
 
     ordinary = in_ordinary_units(problem)
     starts = [Plan.of(tidy(start.production / problem.unit)) for start in goal.starts]
@@ -82,6 +81,8 @@ def in_ordinary_units(problem: Problem) -> Problem:
         overtime_cost=problem.overtime_cost * problem.time_unit,
         draw=problem.draw * (unit[problem.parent] / unit[problem.component])[:, None],
         whole=problem.whole & (unit == 1),
+        batches=problem.batches and problem.batches.in_units(unit),
+        orders=None,  # a goal's own terms hold them
     )
     multiple = ordinary.lot_multiple
     return replace(

@@ -12,7 +12,7 @@ from steadyplan.model.objective import LATENESS, rounding_error, tolerance
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem, rounded
 from steadyplan.model.stock import late_units
-from steadyplan.model.stock_limits import without_component_limits
+from steadyplan.model.stock_limits import with_least_expiry, without_component_limits
 from steadyplan.solving.bounds.unavoidable.prices import bounds_by_prices
 from steadyplan.solving.bounds.unavoidable.supply import Supply
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort
@@ -35,6 +35,7 @@ def least_shortage(problem: Problem, plan: Plan, effort: Effort) -> float:
 
 
 def _bounds(problem: Problem, effort: Effort) -> Iterator[float]:
+    problem = with_least_expiry(problem)
     supply = Supply.of(problem)
     yield float(supply.surely_short.sum())
     yield from bounds_by_prices(supply, effort)
