@@ -117,7 +117,8 @@ class Goal:
 
     def has_fence(self, problem: Problem) -> bool:
         """Whether its first objective is a limit on change, which comes before all service."""
-        return bool(rates_of(self.objectives[0], problem).ranges and len(self.objectives) > 1)
+        first = rates_of(self.objectives[0], problem)
+        return bool(first.ranges and first.has_only("ranges") and len(self.objectives) > 1)
 
     def on_time(self, problem: Problem) -> Self:
         """With only the objectives that concern demand."""

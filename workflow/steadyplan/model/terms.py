@@ -136,7 +136,7 @@ class LateOrders(Term):
 
     def late(self, problem: Problem, production: Floats) -> Floats:
         late = backlog(problem, production)
-        return self.price * (late - self._other_late(late))
+        return self.price * (late - self.other_late(late))
 
     def value(self, problem: Problem, plan: Plan) -> float:
         return _total(self.late(problem, plan.production))
@@ -152,14 +152,14 @@ class LateOrders(Term):
 
     def level(self, late: Floats) -> Floats:
         """The least stock, net of backlog, that serves these orders after this earlier backlog."""
-        return rounded(-before(self._other_late(late)) - self.other)
+        return rounded(-before(self.other_late(late)) - self.other)
 
     def rounding_error(self, problem: Problem, plan: Plan) -> float:
         noise = QUANTITY_TOLERANCE + problem.stock_noise
         return _total(np.minimum(self.late(problem, plan.production), 2 * noise))
 
-    def _other_late(self, late: Floats) -> Floats:
-        """It grows by no more than that demand, and is never more than the whole backlog."""
+    def other_late(self, late: Floats) -> Floats:
+        """The other demand's part of a backlog. It grows by no more than that demand."""
         so_far = np.cumsum(self.other, axis=1)
         return np.minimum(so_far + np.minimum.accumulate((late - so_far).clip(max=0), 1), late)
 

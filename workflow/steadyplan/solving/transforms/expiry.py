@@ -105,6 +105,7 @@ class _Search:
         wider = replace(under, of_lots=under.of_lots * items[:, None])
         with_guide = replace(on_time, starts=(guide,))
         found = self._solved(wider, with_guide, effort.share(parameters.service_share)).plan
+        found = on_time.best_of(problem, [found, guide, without])
         if on_time.prefers(problem, found, without):
             self.expected = wider
             self.starts.insert(0, found)

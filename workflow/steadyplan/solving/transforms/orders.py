@@ -1,19 +1,21 @@
-"""Serve orders before forecast, with each rank of orders stated as a floor under the stock.
+"""Serve orders before forecast, with each rank of orders stated in rates that every method takes.
 
-Such a floor depends on the other demand that was served earlier. It starts at its lowest, and is
-raised wherever a plan turns out to have later orders than the floor showed.
+No rates are exact for all plans, since stock that comes early goes to an earlier forecast. The
+first rates never overstate how late orders are. If they understate it for the plan that is found,
+the search goes on with rates that are exact near that plan.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
+from steadyplan.model.charges import charged
 from steadyplan.model.goal import Goal
-from steadyplan.model.objective import LATENESS, Objective, value
+from steadyplan.model.objective import LATENESS, Objective, tolerance, value
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import Problem
-from steadyplan.model.rates import Floor, Rates
-from steadyplan.model.stock import QUANTITY_TOLERANCE, backlog, inventory
+from steadyplan.model.problem import Problem, rounded
+from steadyplan.model.rates import Floor, Range, Rates
+from steadyplan.model.stock import QUANTITY_TOLERANCE, at_arrival, at_start, backlog, before, inventory
 from steadyplan.model.terms import AtRates, LateOrders
 from steadyplan.solving.effort import Effort, Solution, Solve
 
@@ -25,29 +27,46 @@ def solve_orders_first(problem: Problem, goal: Goal, effort: Effort, solve: Solv
         return solve(problem, goal, effort)
     search, parameters = _Search(problem, goal, ranks, solve), effort.parameters.restating
     on_time = goal.up_to_lateness(problem)
-    if goal.settled:
-        search.take(goal.best_of(problem, list(goal.starts)), ranks)
-    else:
+    if not goal.settled:
         search.solve(on_time, [], effort.share(parameters.service_share))
     if not (search.is_late(ranks) or value(LATENESS, problem, search.best)):
-        return search.solve(goal, [], effort)  # the floors would only slow the search down
+        return search.solve(goal, [], effort)  # more objectives would only slow the search down
     at_once = parameters.ranks_at_once
-    *earlier, last = (ranks[first : first + at_once] for first in range(0, len(ranks), at_once))
-    for some in earlier:
-        if search.is_late(some) and not goal.settled:
-            search.solve(on_time, some, effort.share(parameters.service_share))
-        search.keep(some)
-    return search.solve(goal, last, effort)
+    groups = [ranks[first : first + at_once] for first in range(0, len(ranks), at_once)]
+    for done, group in enumerate(groups):
+        if search.is_late(group) and not goal.settled:
+            search.solve(on_time, group, effort.share(1 / (len(groups) - done + 1)))
+        if group is not groups[-1]:
+            search.keep(group)
+    return search.solve(goal, groups[-1], effort)
+
+
+def rates_near(term: LateOrders, problem: Problem, plan: Plan) -> Rates:
+    """Rates that charge this plan the term's value.
+
+    While other demand is late there is no stock, so an order needs a lot of its own. Otherwise it
+    needs stock.
+    """
+    late = backlog(problem, plan.production)
+    has_lot = at_arrival(problem, problem.may_start & ~problem.is_component[:, None]) > 0
+    needs_lot = has_lot & (before(other_late := term.other_late(late)) > QUANTITY_TOLERANCE)
+    due = before(late - other_late) + problem.demand - term.other - problem.receipts
+    low = rounded(at_start(problem, due.clip(0)) / problem.yield_[:, None])
+    price = at_start(problem, term.price * needs_lot) * problem.yield_[:, None] * (low > 0)
+    return Rates(
+        floors=(Floor(term.level(late), term.price * ~needs_lot),),
+        ranges=(Range(low, low + problem.magnitude[:, None], price),) if price.any() else (),
+    )
 
 
 class _Search:
     def __init__(self, problem: Problem, goal: Goal, ranks: list[LateOrders], solve: Solve) -> None:
-        self.problem, self.goal, self._solve = problem, goal, solve
-        self.levels = {term: term.rates(problem).floors[0].level for term in ranks}
+        self.problem, self.goal, self.ranks, self._solve = problem, goal, ranks, solve
         self.kept = np.full(problem.shape, -np.inf)  # one floor for all the ranks that are done
         self.bounds = dict.fromkeys(range(goal.settled), np.inf)  # by place in the goal
-        self.plans: list[Plan] = []  # the best, once there is one
-        self.timed_out = self.is_restricted = False
+        self.plans = [goal.best_of(problem, list(goal.starts))] if goal.settled else []
+        self.near: Plan | None = None  # the plan for which the rates are exact
+        self.timed_out = False
 
     @property
     def best(self) -> Plan:
@@ -56,56 +75,59 @@ class _Search:
     def is_late(self, ranks: list[LateOrders]) -> bool:
         return ranks[-1].value(self.problem, self.best) > 0
 
-    def take(self, plan: Plan, ranks: list[LateOrders]) -> bool:
-        """Raise these ranks' floors to be exact for the plan. It returns whether they were."""
-        were_exact, problem = True, self.problem
-        self.plans = [self.goal.best_of(problem, [plan, *self.plans])]
-        stock, late = inventory(problem, plan.production), backlog(problem, plan.production)
-        for term in ranks:
-            exact = term.level(late)
-            hidden = term.price * ((exact - stock).clip(0) - (self.levels[term] - stock).clip(0))
-            if (is_low := hidden > QUANTITY_TOLERANCE + problem.stock_noise).any():
-                self.levels[term] = np.where(is_low, exact, self.levels[term])
-                were_exact, self.is_restricted = False, True
-        return were_exact
-
     def keep(self, ranks: list[LateOrders]) -> None:
-        """From now on, serve these orders at least as the best plan does."""
-        self.take(self.best, ranks)
-        stock = inventory(self.problem, self.best.production)
+        """From now on, have at least the stock with which the best plan serves these orders."""
+        production = self.best.production
+        stock, late = inventory(self.problem, production), backlog(self.problem, production)
         for term in ranks:
-            reached = np.where(term.price > 0, np.minimum(self.levels[term], stock), -np.inf)
+            reached = np.where(term.price > 0, np.minimum(term.level(late), stock), -np.inf)
             self.kept = np.maximum(self.kept, reached)
-        self.is_restricted = True
 
     def solve(self, goal: Goal, ranks: list[LateOrders], effort: Effort) -> Solution:
-        """For the first objectives of the whole goal, with the floors of these ranks."""
+        """For the first objectives of the whole goal, with these ranks of orders."""
         problem, parameters = self.problem, effort.parameters.restating
-        for _ in range(parameters.rounds):
+        is_whole = goal is self.goal
+        if self.plans and (self.near or (goal.settled and not self._is_exact(ranks, self.best))):
+            self.near = self.best
+        for left in range(parameters.rounds, 0, -1):
             stated = [self._stated(objective, ranks) for objective in goal.objectives]
             own = replace(goal.restated(stated), starts=(*self.plans * bool(ranks), *goal.starts))
-            found = self._solve(problem, own, effort.share(parameters.round_share if ranks else 1))
+            share = parameters.round_share if is_whole else 1 / left
+            found = self._solve(problem, own, effort.share(share if ranks else 1.0))
             self.timed_out |= found.timed_out
-            if self.take(found.plan, ranks):
+            self.plans = [self.goal.best_of(problem, [found.plan, *self.plans])]
+            if self._is_exact(ranks, found.plan) or (is_whole and self.best is found.plan and self.near):
                 break
+            self.near = self.best if is_whole else found.plan
         for place, bound in enumerate(found.for_restated(stated).bounds):
             if (term := goal.objectives[place][0]) in ranks or not isinstance(term, LateOrders):
                 self.bounds[place] = bound
         bounds = (
-            min(self.bounds.get(place, 0.0), value(x, problem, self.best))
-            for place, x in enumerate(goal.objectives)
+            min(self.bounds.get(place, 0.0), value(objective, problem, self.best))
+            for place, objective in enumerate(goal.objectives)
         )
-        is_restricted = self.is_restricted or found.is_restricted
+        is_restricted = bool(self.near or np.isfinite(self.kept).any() or found.is_restricted)
         return Solution(self.best, tuple(bounds), self.timed_out, is_restricted)
+
+    def _rates(self, term: LateOrders) -> Rates:
+        return rates_near(term, self.problem, self.near) if self.near else term.rates(self.problem)
+
+    def _is_exact(self, ranks: list[LateOrders], plan: Plan) -> bool:
+        """Whether the present rates charge the plan just what its orders are late."""
+        problem = self.problem
+        for term in ranks:
+            late, noise = term.value(problem, plan), term.rounding_error(problem, plan)
+            if abs(late - charged(self._rates(term), problem, plan)) > tolerance(late) + noise:
+                return False
+        return True
 
     def _stated(self, objective: Objective, ranks: list[LateOrders]) -> Objective:
         """The first rank's place holds the floor for the ranks that are done."""
         if not isinstance(term := objective[0], LateOrders):
             return objective
         if term in ranks:
-            floor = Floor(self.levels[term], term.price)
-        elif term is next(iter(self.levels)) and (is_kept := np.isfinite(self.kept)).any():
+            return (AtRates(self._rates(term), term.name),)
+        if term is self.ranks[0] and (is_kept := np.isfinite(self.kept)).any():
             floor = Floor(np.where(is_kept, self.kept, 0.0), is_kept)
-        else:
-            return ()
-        return (AtRates(Rates(floors=(floor,)), term.name),)
+            return (AtRates(Rates(floors=(floor,)), term.name),)
+        return ()
