@@ -16,6 +16,7 @@ from steadyplan.model.lines.sequences import changeovers, transitions
 from steadyplan.model.measures import measures
 from steadyplan.model.objective import COST, tolerance
 from steadyplan.model.problem import Flags, Floats, Ints, rounded
+from steadyplan.planner.actions import Action, actions
 from steadyplan.planner.changes import (
     Change,
     ReorderedLine,
@@ -35,6 +36,7 @@ from steadyplan.planner.promises import (
 from steadyplan.planner.reasons import with_reasons, with_reasons_for_order
 from steadyplan.planning.plan import CheckedPlan, make_plan
 from steadyplan.planning.shortages import Shortage
+from steadyplan.planning.write_offs import WriteOff, written_off
 from steadyplan.plant.outlook import Outlook
 from steadyplan.policies.base import Policy, Request
 from steadyplan.policies.budget import BudgetedPolicy
@@ -205,6 +207,15 @@ class Proposal:
     def fixes(self) -> dict[Shortage, list[LargerLot]]:
         """The lots that would remove each shortage that a freeze or fence causes."""
         return fixes(self.plan.window, self.plan.decision, self.plan.shortages)
+
+    @cached_property
+    def actions(self) -> list[Action]:
+        """What to do now, the most urgent first."""
+        return actions(self.outlook, self.plan.decision)
+
+    @cached_property
+    def written_off(self) -> list[WriteOff]:
+        return written_off(self.plan.window, self.plan.production)
 
     @cached_property
     def atp(self) -> Floats:

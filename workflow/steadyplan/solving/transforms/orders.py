@@ -15,7 +15,14 @@ from steadyplan.model.objective import LATENESS, Objective, tolerance, value
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem, rounded
 from steadyplan.model.rates import Floor, Range, Rates
-from steadyplan.model.stock import QUANTITY_TOLERANCE, at_arrival, at_start, backlog, before, inventory
+from steadyplan.model.stock import (
+    QUANTITY_TOLERANCE,
+    at_arrival,
+    at_start,
+    backlog,
+    before,
+    inventory,
+)
 from steadyplan.model.terms import AtRates, LateOrders
 from steadyplan.solving.effort import Effort, Solution, Solve
 
@@ -96,7 +103,9 @@ class _Search:
             found = self._solve(problem, own, effort.share(share if ranks else 1.0))
             self.timed_out |= found.timed_out
             self.plans = [self.goal.best_of(problem, [found.plan, *self.plans])]
-            if self._is_exact(ranks, found.plan) or (is_whole and self.best is found.plan and self.near):
+            if self._is_exact(ranks, found.plan) or (
+                is_whole and self.best is found.plan and self.near
+            ):
                 break
             self.near = self.best if is_whole else found.plan
         for place, bound in enumerate(found.for_restated(stated).bounds):
