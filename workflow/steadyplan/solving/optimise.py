@@ -46,7 +46,7 @@ def _with_orders_and_expiry(problem: Problem, goal: Goal, effort: Effort) -> Sol
     if problem.routing:
         size, most = _route_cells(problem), effort.parameters.short_cuts.tiny_route_cells
     is_small = size <= most or effort.is_reference
-    solve = partial(solve_with_write_offs, solve=_as_stated, solve_exactly=_exactly)
+    solve = partial(solve_with_write_offs, solve=_as_stated)
     share = effort.parameters.restating.round_share if is_small else 1.0
     found = solve_orders_first(problem, goal, effort.share(share), solve)
     if not (found.is_restricted and is_small and effort.seconds_left):

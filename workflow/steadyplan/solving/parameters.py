@@ -21,7 +21,7 @@ class RestatingParameters:
     """For orders and write-offs, which are fixed by trial before a search."""
 
     service_share: float = 0.2  # of the time, for a search that only meets demand
-    items_share: float = 0.4  # for planning the items whose smallest lots may expire
+    groups: int = 40  # in which items whose lots may expire take their turn at the capacity
     rounds: int = 3
     round_share: float = 0.8  # for a search that another may have to follow
     ranks_at_once: int = 4  # of orders, in one search

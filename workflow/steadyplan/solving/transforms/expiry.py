@@ -14,7 +14,7 @@ from steadyplan.model.firm import around_firm_lots, firm_lots
 from steadyplan.model.goal import Goal
 from steadyplan.model.lines.assignment import assigned
 from steadyplan.model.lines.relaxation import approximated
-from steadyplan.model.objective import COST, WRITTEN_OFF, value
+from steadyplan.model.objective import WRITTEN_OFF, rates_of, value
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats, Problem, rounded
 from steadyplan.model.requirements import required_floor, required_rates
@@ -22,7 +22,6 @@ from steadyplan.model.stock import (
     QUANTITY_TOLERANCE,
     backlog,
     drawn,
-    exploded,
     left_on_shelf,
     less_write_offs,
     on_one_level,
@@ -31,6 +30,7 @@ from steadyplan.model.stock import (
 from steadyplan.model.terms import MissingForFirmLots
 from steadyplan.solving.effort import Effort, Solution, Solve
 from steadyplan.solving.repair.first_plan import repaired
+from steadyplan.solving.repair.least_waste import lots_with_least_waste
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +52,8 @@ class WriteOffs:
         return replace(left, demand=rounded(left.demand + self.of_lots))
 
 
-def solve_with_write_offs(
-    problem: Problem, goal: Goal, effort: Effort, solve: Solve, solve_exactly: Solve
-) -> Solution:
-    """`solve` takes a problem in which nothing expires, and `solve_exactly` any small one."""
+def solve_with_write_offs(problem: Problem, goal: Goal, effort: Effort, solve: Solve) -> Solution:
+    """`solve` takes a problem in which nothing expires."""
     if not problem.writes_off.any():
         return solve(problem, goal, effort)
     search = _Search(problem, goal, solve)
@@ -63,7 +61,7 @@ def solve_with_write_offs(
         search.expected = WriteOffs.under(problem, goal.best_of(problem, search.starts).production)
     else:
         search.expect_supply_to_expire(effort)
-        search.allow_lots_to_expire(effort, solve_exactly)
+        search.allow_lots_to_expire(effort)
     return search.best(effort)
 
 
@@ -81,16 +79,15 @@ class _Search:
     def expect_supply_to_expire(self, effort: Effort) -> None:
         """As it would if all demand were met on time, by lots like those of the last start."""
         rest, lots = around_firm_lots(self.problem), np.zeros(self.problem.shape)
-        shelf, floor = Shelf.of(rest), required_floor(self.problem, self.goal)
+        floor = required_floor(self.problem, self.goal)
         wished = self.starts[-1].production * rest.may_start if self.starts else lots
         for level in range(len(rest.levels) if self.is_at_risk.any() else 1):
             if level:
                 known = approximated(self.expected.applied_to(rest))
                 lots = repaired(known, floor, wished, effort.parameters.repair)
-            left = shelf.left(0 * lots, rest.demand + drawn(rest, lots), waits=~self.is_due)
-            self.expected = replace(self.expected, of_supply=shelf.written_off(rest, left))
+            self.expected = replace(self.expected, of_supply=self._of_supply(rest, lots))
 
-    def allow_lots_to_expire(self, effort: Effort, solve_exactly: Solve) -> None:
+    def allow_lots_to_expire(self, effort: Effort) -> None:
         """Only if demand is short without that, and less short with it."""
         if not self.is_lumpy.any():
             return
@@ -99,8 +96,7 @@ class _Search:
         without = self._solved(self.expected, on_time, effort.share(parameters.service_share)).plan
         if not (items := self.is_lumpy & _with_components(problem, self._short(without))).any():
             return
-        item_effort = effort.share(parameters.items_share)
-        guide = self._planned_one_by_one(without, items, item_effort, solve_exactly)
+        guide = self._with_least_waste(without, items, effort)
         under = WriteOffs.under(problem, guide.production)
         wider = replace(under, of_lots=under.of_lots * items[:, None])
         with_guide = replace(on_time, starts=(guide,))
@@ -147,29 +143,30 @@ class _Search:
         self.timed_out |= found.timed_out
         return found.for_restated(stated)
 
-    def _planned_one_by_one(
-        self, plan: Plan, chosen: Flags, effort: Effort, solve_exactly: Solve
-    ) -> Plan:
-        """From the top down, raise lots to meet demand, and plan each chosen item by itself."""
-        problem, lots, goal = approximated(self.problem), plan.production.copy(), self.goal
-        floor, left_to_plan = required_floor(self.problem, goal), int(chosen.sum())
-        if self.problem.routing:
-            goal = Goal((*goal.on_time(self.problem).objectives, WRITTEN_OFF, COST))
+    def _with_least_waste(self, plan: Plan, chosen: Flags, effort: Effort) -> Plan:
+        """From the top down, plan the chosen items anew, and raise the others' lots as needed."""
+        problem, firm = around_firm_lots(approximated(self.problem)), firm_lots(self.problem)
+        lots, parameters = plan.production - firm, effort.parameters
+        floor = np.where(self.is_due, required_floor(self.problem, self.goal), -np.inf)
+        is_due = self.is_due | problem.is_component[:, None]  # a parent's lot can't wait
+        rates = rates_of(self.goal.objectives[-1], self.problem)
         for level in problem.levels:
-            for item in level[chosen[level], None]:
-                lots[item] = 0.0
-                room = with_capacity_left(on_one_level(problem, lots), Plan.of(lots))
-                own = replace(goal.for_items(item), starts=())
-                found = solve_exactly(room.for_items(item), own, effort.share(1 / left_to_plan))
-                lots[item], left_to_plan = found.plan.production, left_to_plan - 1
-                self.timed_out |= found.timed_out
-            if len(others := level[~chosen[level]]):
-                known, wished = exploded(problem, lots), (lots * problem.may_start)[others]
-                lots[others] = 0.0
-                part = around_firm_lots(with_capacity_left(known, Plan.of(lots)).for_items(others))
-                raised = repaired(part, floor[others], wished, effort.parameters.repair)
-                lots[others] = raised + firm_lots(problem)[others]
-        return assigned(self.problem, lots, plan.runs)
+            known = less_write_offs(on_one_level(problem, lots), self._of_supply(problem, lots))
+            groups = np.array_split(level[chosen[level]], parameters.restating.groups)
+            for items in filter(len, (level[~chosen[level]], *groups)):
+                wished, lots[items] = lots[items], 0.0
+                part = with_capacity_left(known, Plan.of(lots)).for_items(items)
+                lots[items] = (
+                    lots_with_least_waste(part, is_due[items], rates.for_items(items))
+                    if chosen[items[0]]
+                    else repaired(part, floor[items], wished, parameters.repair)
+                )
+        return assigned(self.problem, lots + firm, plan.runs)
+
+    def _of_supply(self, rest: Problem, lots: Floats) -> Floats:
+        """What expires of the supply if these lots draw on it, and all demand is met on time."""
+        shelf, used = Shelf.of(rest), rest.demand + drawn(rest, lots)
+        return shelf.written_off(rest, shelf.left(0 * lots, used, waits=~self.is_due))
 
     def _without_needless_lots(self, plan: Plan, effort: Effort) -> list[Plan]:
         """Where less expires than was expected, plan those items and their components again."""
