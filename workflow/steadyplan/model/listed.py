@@ -22,6 +22,10 @@ class Entries:
     def where(self, chosen: Flags) -> Self:
         return type(self)(*(getattr(self, each.name)[chosen] for each in fields(self)))
 
+    def joined(self, other: Self | None) -> Self:
+        both = (vars(each).values() for each in (self, other) if each is not None)
+        return type(self)(*map(np.concatenate, zip(*both, strict=True)))
+
     def for_items(self, place: Ints) -> Self:
         """`place` is each item's new number, or -1 for one that is left out."""
         kept = self.where(place[self.item] >= 0)

@@ -16,9 +16,10 @@ from steadyplan.errors import SteadyplanError
 from steadyplan.files.csv_output import csv_bytes, unprotect
 from steadyplan.files.seals import digest, read_sealed, sealed
 from steadyplan.learning.correction import CorrectedWindow
+from steadyplan.model.bom import unit_value
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import Floats, rounded
-from steadyplan.model.stock import arrivals, dependent_demand, inventory, surplus
+from steadyplan.model.problem import Floats, Problem, rounded
+from steadyplan.model.stock import arrivals, dependent_demand, inventory, surplus, write_offs
 from steadyplan.model.window import Cycle, Window
 from steadyplan.planning.plan import CheckedPlan
 from steadyplan.plant.run_rows import PLAN_RUNS, RUN_COLUMNS, run_rows, runs_of
@@ -27,6 +28,7 @@ from steadyplan.policies.registry import settings_of
 FORMAT = 1
 COLUMNS = ("cycle", "item", "period", "demand", "production", "setup", "arrivals", "inventory")
 BILL_COLUMNS = ("level", "dependent_demand")
+EXPIRY_COLUMNS = ("written_off", "written_off_value")
 _BILL_FIELDS = ("component", "path", "follows")  # of shortages and changes
 _ROUTING_FIELDS = ("resources", "route", "from_route", "to_route")
 
@@ -61,7 +63,14 @@ def plans_in(cycles: Iterable[Cycle], stored: Iterable[StoredPlan]) -> list[Plan
 def plan_columns(window: Window) -> tuple[str, ...]:
     """These are the same in all of one policy's windows."""
     forecast = ("forecast",) if isinstance(window, CorrectedWindow) else ()
-    return COLUMNS + forecast + (BILL_COLUMNS if window.problem.is_component.any() else ())
+    of_the_bill = BILL_COLUMNS if window.problem.is_component.any() else ()
+    of_expiry = EXPIRY_COLUMNS if window.problem.writes_off.any() else ()
+    return COLUMNS + forecast + of_the_bill + of_expiry
+
+
+def expiry_columns(problem: Problem, production: Floats) -> tuple[Floats, Floats]:
+    units = write_offs(problem, production)
+    return units, rounded(units * unit_value(problem)[:, None])
 
 
 def plan_rows(window: Window, production: Floats) -> Iterator[tuple[object, ...]]:
@@ -79,6 +88,8 @@ def plan_rows(window: Window, production: Floats) -> Iterator[tuple[object, ...]
     if problem.is_component.any():
         levels = np.broadcast_to(problem.level[:, None], problem.shape)
         columns += [levels.tolist(), dependent_demand(problem, production).tolist()]
+    if problem.writes_off.any():
+        columns += [each.tolist() for each in expiry_columns(problem, production)]
     for item, *rows in zip(window.items, *columns, strict=True):
         for cells in zip(window.periods, *rows, strict=True):
             yield window.cycle, item, *cells

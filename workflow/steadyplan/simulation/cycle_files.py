@@ -15,6 +15,7 @@ from steadyplan.learning.correction import corrected_cycles
 from steadyplan.learning.lessons import Lessons
 from steadyplan.model.lines import routing
 from steadyplan.model.lines.runs import Runs
+from steadyplan.model.listed import Batches
 from steadyplan.model.problem import AXES_AND_DEFAULTS, Floats, Problem
 from steadyplan.model.window import Cycle, PastPlan, Window
 from steadyplan.simulation.rolling import State
@@ -49,7 +50,8 @@ def lessons_bytes(lessons: Iterable[Lessons]) -> bytes:
 def state_bytes(state: State) -> bytes:
     carried = {name: getattr(state, name) for name in ("stock", "under_way", "set_up")}
     listed = {name: array.tolist() for name, array in carried.items() if array is not None}
-    return _bytes({"past": list(map(_past_data, state.past)), "carried": listed})
+    past = list(map(_past_data, state.past))
+    return _bytes({"past": past, "carried": listed, **_batches_data(state.batches)})
 
 
 def read_state(path: Path) -> State:
@@ -58,7 +60,16 @@ def read_state(path: Path) -> State:
         name: np.array(values, dtype=bool if name == "set_up" else float)
         for name, values in stored["carried"].items()
     }
-    return State(tuple(map(_past, stored["past"])), **carried)
+    return State(tuple(map(_past, stored["past"])), **carried, batches=_batches(stored))
+
+
+def _batches_data(batches: Batches | None) -> dict[str, Any]:
+    return {"batches": {name: x.tolist() for name, x in vars(batches).items()}} if batches else {}
+
+
+def _batches(stored: dict[str, Any]) -> Batches | None:
+    arrays = {name: np.array(values) for name, values in stored.get("batches", {}).items()}
+    return Batches(**arrays) if arrays else None
 
 
 def _past_data(plan: PastPlan) -> dict[str, Any]:
@@ -102,12 +113,13 @@ def _window_data(window: Window) -> dict[str, Any]:
     if lines := window.problem.routing:
         stored["routing"] = _arrays_data(lines, routing.AXES_AND_DEFAULTS, "item")
         stored["changeovers"] = {r: _listed(np.array(x)) for r, x in lines.changeovers.items()}
-    return stored
+    return stored | _batches_data(window.problem.batches)
 
 
 def _window(stored: dict[str, Any]) -> Window:
     items, periods, resources = (tuple(stored[key]) for key in ("items", "periods", "resources"))
     problem = Problem.of(resources=len(resources), **_arrays(stored["problem"], AXES_AND_DEFAULTS))
+    problem = replace(problem, batches=_batches(stored))
     if "routing" in stored:
         changeovers = {
             int(resource): routing.Changeovers(*np.array(both, dtype=float))

@@ -35,7 +35,7 @@ def _stock_balances(taken: str, within: list[str]) -> pa.Check:
     def balances(table: pd.DataFrame) -> pd.Series:
         keys = [table[key] for key in within if key in table]
         opening = table["inventory"].groupby(keys).shift()
-        used = table[taken] + table.get("dependent_demand", 0)
+        used = table[taken] + table.get("dependent_demand", 0) + table.get("written_off", 0)
         error = (opening + table["arrivals"] - used - table["inventory"]).abs()
         size = table[["inventory", "arrivals"]].abs().max(axis=1).clip(lower=used)
         allowed = 2 * QUANTITY_TOLERANCE + 1e-13 * size.groupby(keys).cumsum()  # stock is a sum

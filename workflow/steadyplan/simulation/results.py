@@ -11,7 +11,8 @@ class Results:
     """Each table is in order of policy, then time. Items, periods and policies are text."""
 
     # policy, cycle, item, period, demand, production, setup, arrivals, inventory, and forecast if
-    # any policy learns. With a bill, this table and `realised` end in level and dependent_demand
+    # any policy learns. With a bill, this table and `realised` end in level and dependent_demand.
+    # Where stock can expire, they and `summary` go on with written_off and written_off_value
     plans: pd.DataFrame
     # policy, cycle, item, cost, mei, mai, nf, na, ns, and the `COUNTS` of lots
     metrics: pd.DataFrame

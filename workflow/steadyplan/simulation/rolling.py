@@ -8,9 +8,10 @@ import numpy as np
 
 from steadyplan.model.lines.runs import Runs
 from steadyplan.model.lines.sequences import set_up_after
+from steadyplan.model.listed import Batches
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import Flags, Floats, rounded
-from steadyplan.model.stock import inventory
+from steadyplan.model.problem import Flags, Floats, Problem, rounded
+from steadyplan.model.stock import inventory, left_on_shelf
 from steadyplan.model.window import Cycle, PastPlan, Window
 from steadyplan.planning.plan import CheckedPlan, make_plan
 from steadyplan.policies.base import Policy, Request
@@ -25,6 +26,7 @@ class State:
     stock: Floats | None = None  # None until a cycle has been carried out
     under_way: Floats | None = None  # (items, periods from now): lots still in their lead time
     set_up: Flags | None = None  # with a routing: its `set_up`, as the last cycle left the lines
+    batches: Batches | None = None  # the part of the stock that will expire
 
     @property
     def position(self) -> Floats | float:
@@ -62,14 +64,16 @@ class State:
         good = outcome.problem.yield_[:, None] * made
         due = _first(self.under_way, items, periods + int(lead_time.max()))
         due[np.arange(items)[:, None], np.arange(periods) + lead_time[:, None]] += good
-        stock = inventory(outcome.problem, made)[:, -1]
-        return type(self)(past, stock, rounded(due[:, periods:]), set_up)
+        stock, batches = inventory(outcome.problem, made)[:, -1], _still_good(outcome.problem, made)
+        return type(self)(past, stock, rounded(due[:, periods:]), set_up, batches)
 
     def _stocked(self, window: Window) -> Window:
         if self.stock is None:
             return window
         problem = window.problem
         receipts = rounded(problem.receipts + _first(self.under_way, *problem.shape))
+        if self.batches:
+            problem = replace(problem, batches=self.batches.joined(problem.batches))
         if self.set_up is not None:
             problem = replace(problem, routing=replace(problem.lines, set_up=self.set_up))
         return replace(
@@ -111,6 +115,17 @@ def replay(cycles: Iterable[Cycle], plans: Iterable[Plan]) -> Iterator[tuple[Cyc
         met = state.applied_to(cycle)
         yield met, state
         state = state.after(met, plan)
+
+
+def _still_good(problem: Problem, production: Floats) -> Batches | None:
+    """The batches in stock after these periods, as the next window sees them."""
+    if not problem.writes_off.any():
+        return None
+    shelf, left = left_on_shelf(problem, production)
+    left, last_use = rounded(left), shelf.last_use - problem.shape[1]
+    kept = (left > 0) & (last_use >= 0) & np.isfinite(last_use)
+    items = shelf.items[kept.nonzero()[0]]
+    return Batches(items, 0 * items, left[kept], last_use[kept].astype(np.int64))
 
 
 def _first(quantities: Floats | None, items: int, periods: int) -> Floats:

@@ -15,7 +15,14 @@ from steadyplan.model.problem import rounded
 from steadyplan.model.stock import dependent_demand, late_units
 from steadyplan.model.window import Cycle, Window
 from steadyplan.planning.shortages import Shortage
-from steadyplan.plant.plan_files import StoredPlan, plan_columns, plan_rows, plans_in
+from steadyplan.plant.plan_files import (
+    EXPIRY_COLUMNS,
+    StoredPlan,
+    expiry_columns,
+    plan_columns,
+    plan_rows,
+    plans_in,
+)
 from steadyplan.plant.run_rows import RUN_COLUMNS, run_rows
 from steadyplan.simulation.levels import MEANS, level_table, mean_quantity, share
 from steadyplan.simulation.lot_counts import COUNTS, lot_counts, lot_totals
@@ -55,6 +62,7 @@ def score(label: str, cycles: Sequence[Cycle], stored: Sequence[StoredPlan]) -> 
         "na_share": share(metrics["na"].mean(), mean_quantity(met, quantities)),
         **lot_totals(metrics),
     }
+    summary |= {name: realised[name].sum() for name in EXPIRY_COLUMNS if name in realised}
     if met[0].window.problem.routing:
         by_cycle["reordered_lines"], summary["reordered_lines"] = reorders, sum(reorders)
     tables = {
@@ -81,15 +89,18 @@ def _metric_rows(window: Window, plan: Plan, state: State) -> list[Row]:
 
 def _realised(cycles: Sequence[Cycle], plans: Sequence[Plan]) -> pd.DataFrame:
     table = pd.DataFrame(realised_rows(cycles, plans), columns=REALISED_COLUMNS)
-    level = cycles[0].window.problem.level
-    if level.any() and len(table):
-        drawn = [
-            dependent_demand(cycle.outcome.problem, carried_out(cycle.outcome, plan).production)
-            for cycle, plan in zip(cycles, plans, strict=True)
-            if cycle.outcome
-        ]
-        table["level"] = np.resize(level, len(table))
-        table["dependent_demand"] = np.hstack(drawn).T.ravel()
+    plant = cycles[0].window.problem
+    done = [
+        (cycle.outcome.problem, carried_out(cycle.outcome, plan).production)
+        for cycle, plan in zip(cycles, plans, strict=True)
+        if cycle.outcome
+    ]
+    if done and plant.level.any():
+        table["level"] = np.resize(plant.level, len(table))
+        table["dependent_demand"] = np.hstack([dependent_demand(*each) for each in done]).T.ravel()
+    if done and plant.writes_off.any():
+        expired = np.concatenate([expiry_columns(*each) for each in done], axis=2)
+        table[list(EXPIRY_COLUMNS)] = expired.T.reshape(len(table), -1)
     return table
 
 

@@ -46,7 +46,29 @@ def stock_section(scenario: ScenarioContent, groups: list[list[str]]) -> Section
         for labels in groups
     ]
     in_order = list(dict.fromkeys(label for labels in groups for label in labels))
-    return Section("Stock and load", [*pictures, _stock_table(in_order, stock, backlog, load)])
+    tables = [_stock_table(in_order, stock, backlog, load), *_write_offs(scenario, in_order)]
+    return Section("Stock and load", [*pictures, *tables])
+
+
+def _write_offs(scenario: ScenarioContent, labels: list[str]) -> list[Table]:
+    if "written_off" not in (realised := scenario.results.realised):
+        return []
+    rows: list[Row] = []
+    for label in labels:
+        own = realised[(realised["policy"] == label) & (realised["written_off"] > 0)]
+        by_item = own.groupby("item")[["written_off_value", "written_off"]].sum()
+        most = by_item.sort_values(list(by_item.columns), ascending=False).head(_MOST_ITEMS)
+        named = [f"{item} ({amount(units)})" for item, units in most["written_off"].items()]
+        rows.append(
+            {
+                "Policy": label,
+                Cell("Written off", "units"): amount(own["written_off"].sum()),
+                Cell("Written off", "value"): amount(own["written_off_value"].sum()),
+                Cell("Mostly", "item and units"): ", ".join(named),
+            }
+        )
+    caption = "Stock that expired unused. realised.csv has each write-off by item and period."
+    return [Table.of(rows, caption)]
 
 
 def runs_section(scenario: ScenarioContent, charted: list[str]) -> Section:
