@@ -96,6 +96,7 @@ def restated(problem, units, currency, hours=1.0):
         **times("unit_time", hours / units),
         **times("setup_time capacity overtime", hours),
         **times("draw", units[problem.component] / units[problem.parent]),
+        **times("lot_draw", units[problem.component]),
     )
 
 
@@ -146,5 +147,5 @@ def with_bill(problem, seed):
     given["demand"] = problem.demand * sold[:, None]
     given["opening_stock"] = np.where(sold, problem.opening_stock, 2 * abs(problem.opening_stock))
     given["capacity"] = (1.5 * problem.capacity).round()
-    del given["level"]
+    del given["level"], given["lot_draw"]
     return Problem.of(resources=len(problem.capacity), **given)

@@ -174,7 +174,8 @@ def test_multiples_with_more_digits_than_the_solver_keeps(demand, multiple, hold
 
 def test_every_field_of_a_problem_is_restated_or_is_known_to_need_nothing():
     apart = {"unit_time", "setup_time", "capacity", "overtime", "overtime_cost", "draw", "whole"}
-    unitless = {"setup_cost", "shelf_life", "yield_", "lead_time"}
+    apart |= {"lot_draw"}
+    unitless = {"setup_cost", "shelf_life", "yield_", "lead_time", "paused"}
     structure = {"parent", "component", "level", "phantom", "may_end_late", "writes_off"}
     structure |= {"space"}  # it counts only with a routing, and such a problem is not restated
     assert {*QUANTITIES, *PRICES_OF_A_UNIT, *apart, *unitless, *structure} == {*AXES_AND_DEFAULTS}

@@ -5,7 +5,7 @@ import numpy as np
 from steadyplan.model.expiry import Shelf
 from steadyplan.model.linking import LinkingConstraint
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import RESOLUTION, Floats, Problem, rounded
+from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem, rounded
 from steadyplan.model.rates import Rates
 from steadyplan.model.stock import (
     at_start,
@@ -16,6 +16,8 @@ from steadyplan.model.stock import (
     to_the_end,
     yielded,
 )
+
+TOKEN_LOT = 100 * RESOLUTION  # a solver can tell it from no lot
 
 
 class Bill(LinkingConstraint):
@@ -37,7 +39,8 @@ class Bill(LinkingConstraint):
 
     def rates(self, problem: Problem, multipliers: Floats) -> Rates:
         prices = to_the_end(multipliers)
-        return Rates(unit=paid_for_components(problem, prices) - per_unit_started(problem, prices))
+        unit = paid_for_components(problem, prices) - per_unit_started(problem, prices)
+        return Rates(unit=unit, setup=paid_for_a_lot(problem, prices))
 
     def tolerance(self, problem: Problem, plan: Plan) -> Floats:
         return noise_in_stock(problem, plan.production) + RESOLUTION / 2
@@ -61,6 +64,40 @@ def _expired_before_drawn(problem: Problem, production: Floats) -> Floats:
 def paid_for_components(problem: Problem, prices: Floats) -> Floats:
     """For a unit of each parent, at these prices for a unit of a component that is drawn."""
     return summed_by(problem.parent, problem.draw * prices[problem.component], problem)
+
+
+def paid_for_a_lot(problem: Problem, prices: Floats) -> Floats | float:
+    """Likewise for what a lot draws whatever its size."""
+    if not problem.has_lot_draws:
+        return 0.0
+    return summed_by(problem.parent, problem.lot_draw * prices[problem.component], problem)
+
+
+def draws_on(problem: Problem, components: Flags) -> Flags:
+    """Where a lot would draw a component that is flagged in that period."""
+    return (
+        summed_by(problem.parent, 1.0 * problem.in_force * components[problem.component], problem)
+        > 0
+    )
+
+
+def units_from(supply: Floats, draw: Floats, lot_draw: Floats) -> Floats:
+    """By link: the largest lot that this much of the component allows."""
+    left = supply - lot_draw
+    units = np.divide(left.clip(0), draw, out=np.full(left.shape, np.inf), where=draw > 0)
+    return np.where((lot_draw > 0) & (left < -RESOLUTION), 0.0, units)
+
+
+def least_lot(problem: Problem) -> Floats:
+    """By item: the least that a solver's setup must make.
+
+    An empty setup draws nothing, so it must not seem to use up a component that can't be kept.
+    """
+    if not problem.has_lot_draws:
+        return problem.min_lot
+    is_limited = problem.has_stock_limits | problem.writes_off | problem.space.any(axis=1)
+    uses_up = problem.parent[problem.lot_draw.any(axis=1) & is_limited[problem.component]]
+    return np.maximum(problem.min_lot, TOKEN_LOT * np.isin(np.arange(problem.shape[0]), uses_up))
 
 
 def gross_demand(problem: Problem) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from steadyplan.model.bom import BILL, paid_for_components
+from steadyplan.model.bom import BILL, draws_on
 from steadyplan.model.capacity import CAPACITY
 from steadyplan.model.firm import around_firm_lots
 from steadyplan.model.lines.lots import route_faults, to_be_routed
@@ -56,7 +56,7 @@ def _faults(problem: Problem, plan: Plan) -> tuple[dict[str, Flags], Flags]:
         "would arrive after the window": (lots > 0) & ~problem.covered,
     }
     if problem.is_linked:
-        unsupplied = paid_for_components(rest, BILL.is_broken(rest, planned).astype(float)) > 0
+        unsupplied = draws_on(rest, BILL.is_broken(rest, planned))
         of_items["starts without its components"] = (lots > 0) & unsupplied
     if problem.routing:
         if not plan.runs:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from steadyplan.model.bom import gross_demand, paid_for_components, rolled_up
+from steadyplan.model.bom import draws_on, gross_demand
 from steadyplan.model.capacity import CAPACITY, load
 from steadyplan.model.firm import firm_lots
 from steadyplan.model.lines.routed import with_routing
@@ -17,7 +17,7 @@ from steadyplan.model.stock import inventory, tidy
 from steadyplan.model.stock_limits import usable_stock
 
 # The fields that say what happens in one period, and so have their default in a later one.
-_EVENTS = ("firm_draws", "receipts", "written_off", "firm")
+_EVENTS = ("firm_draws", "receipts", "written_off", "firm", "paused")
 _MEANS = ("production_cost", "holding_cost", "setup_cost", "overtime_cost")
 
 
@@ -47,8 +47,7 @@ def extended(problem: Problem, periods: int, setup: Floats) -> Problem:
     later["overtime"] = rounded(np.where(np.isfinite(later["capacity"]), ample, 0.0))
 
     # A lot that is left out would not use up a component whose stock is limited.
-    limited = problem.has_stock_limits[:, None] + np.zeros(problem.shape)
-    is_closed = ~problem.covered & (paid_for_components(problem, limited) > 0)
+    is_closed = ~problem.covered & draws_on(problem, problem.has_stock_limits[:, None])
     # Nor could its run be left out of a line's sequence.
     is_closed |= ~problem.covered & problem.is_on_a_line[:, None]
     own = replace(problem, firm=np.where(is_closed, firm_lots(problem), problem.firm))
@@ -137,9 +136,11 @@ def met_by_later_lots(window: Problem, problem: Problem) -> Flags:
     """
     is_lumpy = (window.min_lot > 0) | (window.lot_multiple > window.whole)
     own = (is_lumpy & window.has_stock_limits) | (window.is_component & np.isfinite(window.max_lot))
-    rolled = rolled_up(window, own[:, None] + np.zeros(window.shape))
+    is_ruled = own[:, None]
+    for _ in window.levels[1:]:
+        is_ruled = is_ruled | draws_on(window, is_ruled)
     is_free = np.arange(problem.shape[1]) >= window.shape[1] + periods_tied_to(window)
-    return np.asarray(is_free & ~rolled.any(axis=1, keepdims=True))
+    return np.asarray(is_free & ~is_ruled.any(axis=1, keepdims=True))
 
 
 def padded(values: Floats, problem: Problem, fill: float = 0.0) -> Floats:

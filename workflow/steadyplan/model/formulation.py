@@ -9,6 +9,7 @@ from itertools import count
 import numpy as np
 from pulp import LpAffineExpression, LpBinary, LpInteger, LpProblem, LpVariable, lpSum
 
+from steadyplan.model.bom import least_lot
 from steadyplan.model.capacity import room_for
 from steadyplan.model.goal import Goal
 from steadyplan.model.lines.formulation import LineFormulation
@@ -124,17 +125,19 @@ class Formulation:
         return lpSum(self.production.get((item, t), 0) for t in range(period + 1))
 
     def arriving(self, item: int, period: int) -> LpAffineExpression | float:
-        started = self.production.get((item, period - self.problem.lead_time[item]), 0)
-        return float(self.problem.yield_[item]) * started
+        start = int(self.problem.last_start[item, period])
+        if self.problem.arrival[item, start] != period:
+            return 0.0
+        return float(self.problem.yield_[item]) * self.production.get((item, start), 0)
 
     def drawn(self, item: int, period: int) -> LpAffineExpression | float:
         problem = self.problem
         if not problem.is_component[item]:
             return 0
         return lpSum(
-            float(problem.draw[link, period])
-            * self.production.get((problem.parent[link], period), 0)
-            for link in np.flatnonzero((problem.component == item) & (problem.draw[:, period] > 0))
+            float(draw[link, period]) * variables.get((problem.parent[link], period), 0)
+            for draw, variables in ((problem.draw, self.production), (problem.lot_draw, self.setup))
+            for link in np.flatnonzero((problem.component == item) & (draw[:, period] > 0))
         )
 
     def added(self, item: int, period: int) -> LpAffineExpression | float:
@@ -184,7 +187,7 @@ def setup_forcing(model: Formulation) -> None:
 
 def lot_rules(model: Formulation) -> None:
     """A lot is at least the smallest, and a whole multiple. The largest is part of M."""
-    min_lot, multiple = model.problem.min_lot.tolist(), model.problem.lot_multiple.tolist()
+    min_lot, multiple = least_lot(model.problem).tolist(), model.problem.lot_multiple.tolist()
     for (item, period), quantity in model.production.items():
         if min_lot[item]:
             model.lp += quantity >= min_lot[item] * model.setup[item, period]

@@ -50,6 +50,7 @@ AXES_AND_DEFAULTS = {
     "max_lot": ("i", np.inf),
     "lot_multiple": ("i", 0.0),
     "lead_time": ("i", 0),
+    "paused": ("it", False),
     "weight": ("i", 1.0),
     "unit_time": ("ir", 0.0),
     "setup_time": ("ir", 0.0),
@@ -60,6 +61,7 @@ AXES_AND_DEFAULTS = {
     "parent": ("l", -1),
     "component": ("l", -1),
     "draw": ("lt", 1.0),
+    "lot_draw": ("lt", 0.0),
     "level": ("i", 0),
     "phantom": ("i", False),
 }
@@ -68,7 +70,7 @@ QUANTITIES = (
     *("demand", "firm_draws", "receipts", "opening_stock", "safety_stock", "stock_target"),
     *("written_off", "max_stock", "firm", "min_lot", "max_lot", "lot_multiple"),
 )
-_OF_LINKS = ("parent", "component", "draw")
+_OF_LINKS = ("parent", "component", "draw", "lot_draw")
 PRICES_OF_A_UNIT = ("production_cost", "holding_cost", "backlog_cost", "weight")
 
 
@@ -105,6 +107,7 @@ class Problem:
     max_lot: Floats
     lot_multiple: Floats  # 0 where any quantity will do
     lead_time: Ints
+    paused: Flags  # closed periods that its lead time does not count. `firm` is not NaN in them
     weight: Floats  # of a unit of change, or of unevenness
     unit_time: Floats  # α
     setup_time: Floats  # β
@@ -115,6 +118,7 @@ class Problem:
     parent: Ints  # of each link in the bill of materials
     component: Ints
     draw: Floats  # units of the component, for each unit of the parent that starts
+    lot_draw: Floats  # and for each period in which the parent starts a lot
     level: Ints  # 0 at the top. A component's is below that of all its parents
     phantom: Flags  # it has no lots, and its parents draw its components directly
     # With a routing, an item's times, costs and lot rules are the least that any route asks for.
@@ -167,8 +171,8 @@ class Problem:
     @cached_property
     def routes(self) -> Self:
         """A problem with a row for each route, and the setups and lot rules that hold by period."""
-        lines, unlinked = self.lines, {name: getattr(self, name)[:0] for name in _OF_LINKS}
-        plain = replace(self.without_routing, **unlinked, batches=None, orders=None)
+        lines = self.lines
+        plain = replace(self.without_links(), routing=None, batches=None, orders=None)
         return replace(
             plain.for_items(lines.item),
             unit_time=lines.unit_time,
@@ -179,11 +183,42 @@ class Problem:
             max_lot=lines.max_lot,
         )
 
+    def without_links(self) -> Self:
+        return replace(self, **{name: getattr(self, name)[:0] for name in _OF_LINKS})
+
+    @cached_property
+    def has_pauses(self) -> bool:
+        """Whether the time that a lot takes depends on when it starts."""
+        return bool(self.paused[self.lead_time > 0].any())
+
+    @cached_property
+    def arrival(self) -> Ints:
+        """The period in which a lot that starts in each period arrives, maybe after the window.
+
+        A lot that starts in a pause arrives with that of the next open period.
+        """
+        periods = self.shape[1]
+        arrival = np.arange(periods) + self.lead_time[:, None]
+        for item in np.flatnonzero(self.paused.any(axis=1) & (self.lead_time > 0)):
+            lead_time = self.lead_time[item]
+            counted = np.flatnonzero(np.append(~self.paused[item], np.ones(lead_time, dtype=bool)))
+            first = np.searchsorted(counted, np.arange(periods))
+            arrival[item] = counted[first + lead_time - 1] + 1
+        return arrival
+
+    @cached_property
+    def last_start(self) -> Ints:
+        """The last period whose lot has arrived by each period. It is -1 where none has."""
+        items, periods = self.shape
+        last = np.full((items, periods + 1), -1)
+        cells = np.arange(items)[:, None], self.arrival.clip(max=periods)
+        np.maximum.at(last, cells, np.arange(periods)[None])
+        return np.maximum.accumulate(last[:, :-1], axis=1)
+
     @cached_property
     def covered(self) -> Flags:
         """The periods in which a lot can start and still arrive inside the window."""
-        periods = self.shape[1]
-        return (np.arange(periods) < periods - self.lead_time[:, None]) & ~self.phantom[:, None]
+        return (self.arrival < self.shape[1]) & ~self.phantom[:, None]
 
     @cached_property
     def may_start(self) -> Flags:
@@ -265,6 +300,21 @@ class Problem:
         return self.parent.size > 0
 
     @cached_property
+    def has_lot_draws(self) -> bool:
+        return bool(self.lot_draw.any())
+
+    @cached_property
+    def in_force(self) -> Flags:
+        """(links, periods): where a lot of the parent draws any of the component."""
+        return (self.draw > 0) | (self.lot_draw > 0)
+
+    def draws(self, production: Floats) -> Floats:
+        """(links, periods): what these lots take of each link's component."""
+        lots = production[self.parent]
+        for_units = self.draw * lots
+        return for_units + self.lot_draw * (lots > 0) if self.has_lot_draws else for_units
+
+    @cached_property
     def is_parent(self) -> Flags:
         return np.bincount(self.parent, minlength=self.shape[0]) > 0
 
@@ -341,7 +391,8 @@ class Problem:
         if self.is_linked:
             parent, component = place[self.parent], place[self.component]
             kept = (parent >= 0) & (component >= 0)
-            cut |= {"parent": parent[kept], "component": component[kept], "draw": self.draw[kept]}
+            cut |= {name: getattr(self, name)[kept] for name in _OF_LINKS}
+            cut |= {"parent": parent[kept], "component": component[kept]}
         return replace(self, **cut)
 
 

@@ -1,6 +1,5 @@
 """How much a goal calls for: the least that must be made, and the most that is worth making."""
 
-from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -13,7 +12,7 @@ from steadyplan.model.lots import lot_at_least, lot_at_most
 from steadyplan.model.objective import rates_of
 from steadyplan.model.problem import DECIMALS, RESOLUTION, Flags, Floats, Problem
 from steadyplan.model.rates import Rates
-from steadyplan.model.stock import drawn, started_for
+from steadyplan.model.stock import started_for, summed_by
 from steadyplan.model.stock_limits import most_started
 from steadyplan.model.surplus import Surplus, forced_surplus
 
@@ -104,10 +103,12 @@ def most_needed(problem: Problem, goal: Goal) -> Floats:
     wished = wished.sum(axis=1, keepdims=True)
     usual = gross_demand(problem).sum(axis=1, keepdims=True) / problem.yield_[:, None] + needed
     level = goal.rates(problem).prices_steps * problem.shape[1] * (usual + smallest)
-    heaviest = replace(problem, draw=problem.draw.max(axis=1, keepdims=True) + 0 * problem.draw)
+    heaviest = problem.draw.max(axis=1, keepdims=True) + 0 * problem.draw
+    for_lots = (problem.lot_draw * problem.may_start[problem.parent]).sum(axis=1, keepdims=True)
     for _ in problem.levels[1:]:
         useful = np.maximum(needed + smallest * (needed > 0) + wished, level)
-        taken = drawn(heaviest, useful * problem.may_start.any(axis=1, keepdims=True))[:, 0]
+        made = (useful * problem.may_start.any(axis=1, keepdims=True))[problem.parent]
+        taken = summed_by(problem.component, heaviest * made + for_lots, problem)[:, 0]
         with_parents = (own + taken / problem.yield_).clip(0)[:, None]
         needed = np.where(problem.is_component[:, None], with_parents, needed)
     return needed

@@ -22,8 +22,9 @@ def item_magnitudes(problem: "Problem") -> Floats:
     own = owed + problem.stock_floor.max(axis=1)
     lots = np.maximum(problem.min_lot, problem.lot_multiple) + np.nansum(problem.firm, axis=1)
     made, draw = own / problem.yield_ + lots, problem.draw.max(axis=1, initial=0.0)
+    for_lots = problem.lot_draw.sum(axis=1)
     for _ in range(problem.level.max() if problem.is_linked else 0):
-        drawn = np.bincount(problem.component, draw * made[problem.parent], len(made))
+        drawn = np.bincount(problem.component, draw * made[problem.parent] + for_lots, len(made))
         made = np.minimum((own + drawn) / problem.yield_ + lots, 2 * LARGEST_TOTAL)
     return np.asarray(made + problem.opening_stock.clip(0) + np.abs(problem.receipts).sum(axis=1))
 
@@ -42,7 +43,8 @@ def drawn_noise(problem: "Problem", resolution: float, more: Floats) -> Floats:
     """(items, 1): how far a component's stock is off, if each lot is off by this and `more`."""
     by_link = problem.draw.max(axis=1, initial=0.0) * (resolution + more[problem.parent, 0])
     drawn = np.bincount(problem.component, by_link, problem.shape[0])[:, None]
-    return np.where(drawn > 0, resolution + drawn, 0.0)
+    is_drawn = np.bincount(problem.component, problem.in_force.any(axis=1), problem.shape[0]) > 0
+    return np.where(is_drawn[:, None], resolution + drawn, 0.0)
 
 
 def float_noise(problem: "Problem", moved: Floats | float) -> Floats:

@@ -10,8 +10,8 @@ from pulp import LpAffineExpression, LpBinary, LpVariable, lpSum
 from steadyplan.model.expiry import Shelf
 from steadyplan.model.lots import lot_at_least
 from steadyplan.model.problem import RESOLUTION, Problem
-from steadyplan.model.stock import at_start, less_write_offs
-from steadyplan.model.stock_limits import most_for_arrival, with_least_expiry
+from steadyplan.model.stock import less_write_offs
+from steadyplan.model.stock_limits import most_arrived, with_least_expiry
 
 if TYPE_CHECKING:
     from steadyplan.model.formulation import Cell, Formulation
@@ -35,14 +35,12 @@ class ShelfFormulation:
         if not problem.writes_off.any():
             return
         least, yields = with_least_expiry(problem), problem.yield_[:, None]
-        certain = at_start(problem, np.cumsum(least.written_off, axis=1))
-        most = most_for_arrival(least) - certain / yields
-        arrival = at_start(problem, np.arange(problem.shape[1]) + 0 * most.clip(0, 0)).astype(int)
-        for item, start in np.argwhere(np.isfinite(most) & problem.writes_off[:, None]).tolist():
-            so_far = range(arrival[item, start] + 1)
-            expired = lpSum(self.written_off.get((item, t), 0) for t in so_far)
-            if excess := model.started(item, start) - expired / float(yields[item, 0]):
-                model.lp += excess <= most[item, start]
+        most = most_arrived(least) - np.cumsum(least.written_off, axis=1) / yields
+        for item, period in np.argwhere(np.isfinite(most) & problem.writes_off[:, None]).tolist():
+            expired = lpSum(self.written_off.get((item, t), 0) for t in range(period + 1))
+            arrived = model.started(item, problem.last_start[item, period])
+            if excess := arrived - expired / float(yields[item, 0]):
+                model.lp += excess <= most[item, period]
 
     def _batches(self, shelf: Shelf, row: int) -> None:
         model, problem, item = self.model, self.model.problem, int(shelf.items[row])

@@ -38,26 +38,49 @@ def still_needed(total: Floats, made: Floats) -> Floats:
     return np.where(np.abs(total - made) > PRECISION / 2 * made, rounded(total - made), 0.0)
 
 
-def at_arrival(problem: Problem, by_start: Floats) -> Floats:
-    """Move each item's values later by its lead time, dropping those that leave the window."""
+def as_arrived(problem: Problem, by_start: Floats) -> Floats:
+    """In each period, the value at the `last_start`, or 0. This is how a total moves."""
     if not problem.lead_time.any():
         return by_start.astype(float)
-    start = np.arange(problem.shape[1]) - problem.lead_time[:, None]
+    start = problem.last_start
     return np.where(start >= 0, np.take_along_axis(by_start, np.maximum(start, 0), axis=1), 0.0)
 
 
-def at_start(problem: Problem, by_arrival: Floats) -> Floats:
-    """Move each item's values earlier by its lead time. Uncovered periods get 0."""
+def at_arrival(problem: Problem, by_start: Floats) -> Floats:
+    """Move each lot's value to its arrival. Those of lots that arrive together are added up."""
+    if not problem.has_pauses:
+        return as_arrived(problem, by_start)
+    item, start = np.nonzero(problem.arrival < problem.shape[1])
+    moved = np.zeros(problem.shape)
+    np.add.at(moved, (item, problem.arrival[item, start]), by_start[item, start])
+    return moved
+
+
+def at_start(problem: Problem, by_arrival: Floats, join: np.ufunc = np.add) -> Floats:
+    """Move each period's value to its `last_start`. A period that is no such start gets 0.
+
+    Before a pause, one start is the last for several periods, and their values are joined.
+    """
     if not problem.lead_time.any():
         return by_arrival.astype(float)
-    periods = problem.shape[1]
-    arrival = np.minimum(np.arange(periods) + problem.lead_time[:, None], periods - 1)
-    return np.where(problem.covered, np.take_along_axis(by_arrival, arrival, axis=1), 0.0)
+    arrival = np.minimum(problem.arrival, problem.shape[1] - 1)
+    moved = np.where(problem.covered, np.take_along_axis(by_arrival, arrival, axis=1), 0.0)
+    if problem.has_pauses:
+        moved[problem.paused & (problem.lead_time > 0)[:, None]] = 0.0
+        item, period = np.nonzero(since_arrival(problem))
+        join.at(moved, (item, problem.last_start[item, period]), by_arrival[item, period])
+    return moved
+
+
+def since_arrival(problem: Problem) -> Ints:
+    """How long ago the lot of the `last_start` arrived. Only a pause makes that more than 0."""
+    arrived = np.take_along_axis(problem.arrival, problem.last_start.clip(0), axis=1)
+    return (np.arange(problem.shape[1]) - arrived).clip(0) * ~problem.phantom[:, None]
 
 
 def started_for(problem: Problem, stock: Floats | float) -> Floats:
-    """The total that, started by each period, brings closing stock to this level on arrival."""
-    return at_start(problem, rounded(lacking(problem, stock)))
+    """The total that, started by each period, keeps stock on this level until more can arrive."""
+    return at_start(problem, rounded(lacking(problem, stock)), np.maximum)
 
 
 def lacking(problem: Problem, stock: Floats | float) -> Floats:
@@ -89,7 +112,7 @@ def summed_by(items: Ints, by_link: Floats, problem: Problem) -> Floats:
 
 def drawn(problem: Problem, production: Floats) -> Floats:
     """What the lots take of each component, in the periods in which they start."""
-    return summed_by(problem.component, problem.draw * production[problem.parent], problem)
+    return summed_by(problem.component, problem.draws(production), problem)
 
 
 def dependent_demand(problem: Problem, production: Floats) -> Floats:
@@ -201,10 +224,7 @@ def on_one_level(problem: Problem, production: Floats) -> Problem:
     if not (problem.is_linked or problem.level.any()):
         return problem
     return replace(
-        problem,
+        problem.without_links(),
         demand=rounded(problem.demand + dependent_demand(problem, production)),
-        parent=problem.parent[:0],
-        component=problem.component[:0],
-        draw=problem.draw[:0],
         level=0 * problem.level,
     )

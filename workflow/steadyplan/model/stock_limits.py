@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from steadyplan.model.lots import total_at_least
-from steadyplan.model.problem import Flags, Floats, Ints, Problem
+from steadyplan.model.problem import Flags, Floats, Ints, Problem, rounded
 from steadyplan.model.stock import (
     QUANTITY_TOLERANCE,
+    at_start,
     inventory,
+    lacking,
     least_ahead,
     less_write_offs,
-    started_for,
     write_offs,
     yielded,
 )
@@ -35,23 +36,25 @@ def usable_stock(problem: Problem) -> Floats:
 @lru_cache(maxsize=3)  # a search asks again and again
 def most_started(problem: Problem) -> Floats:
     """The total that may have started by each period."""
-    return least_ahead(most_for_arrival(problem))
+    if not problem.has_stock_limits.any():
+        return np.full(problem.shape, np.inf)
+    most = at_start(problem, least_ahead(most_arrived(problem)), np.minimum)
+    is_last_start = at_start(problem, np.ones(problem.shape)) > 0
+    return least_ahead(np.where(is_last_start & problem.covered, most, np.inf))
 
 
-def most_for_arrival(problem: Problem) -> Floats:
-    """The same, if only the stock in the period of each lot's arrival is limited.
+def most_arrived(problem: Problem) -> Floats:
+    """The total, in units started, that may have arrived if only that period's stock is limited.
 
     Supply that is already on its way may pass the limits. Only what demand needs is then added,
     in lots that can be made.
     """
-    if not problem.has_stock_limits.any():
-        return np.full(problem.shape, np.inf)
-    cap = np.minimum(problem.max_stock, usable_stock(problem))
-    room = np.where(problem.covered, started_for(problem, cap), np.inf)
-    needed = np.maximum.accumulate(started_for(problem, 0.0).clip(0), axis=1)
+    is_reached = (problem.last_start >= 0) & ~problem.phantom[:, None]
+    room = rounded(lacking(problem, np.minimum(problem.max_stock, usable_stock(problem))))
+    needed = np.maximum.accumulate(rounded(lacking(problem, 0.0)).clip(0) * is_reached, axis=1)
     needed = np.where(room < needed, total_at_least(problem, needed), needed)
     most = np.maximum(room, np.where(problem.whole[:, None], np.ceil(needed), needed))
-    return np.where(problem.is_component[:, None], np.inf, most)
+    return np.where(is_reached & ~problem.is_component[:, None], most, np.inf)
 
 
 class ComponentLimits(NamedTuple):
@@ -85,16 +88,15 @@ def _limits_of(
 ) -> tuple[Ints, Ints, Ints, Ints, Floats, Floats]:
     idle_stock = problem.idle_stock[item]
     received = np.cumsum(problem.receipts[item] + problem.written_off[item])
-    period, lead_time = np.arange(len(limit)), problem.lead_time[item]
+    period, arrival = np.arange(len(limit)), problem.arrival[item, :, None]
     excess = idle_stock - limit
     # Stock that is within a limit stays so, until a receipt comes or the limit falls.
     rises = np.append(False, excess[1:] > excess[:-1])
-    arrival = period[:, None] + lead_time
     at_risk = (period == arrival) | ((period > arrival) & rises)
     lot, since = np.nonzero(at_risk & np.isfinite(limit) & problem.may_start[item, :, None])
     until, limit = since + life_left, limit[since]
     usual = limit + idle_stock[until] - idle_stock[since]
-    passed = (received[since] - received[lot + lead_time] - limit).clip(0)
+    passed = (received[since] - received[arrival[lot, 0]] - limit).clip(0)
     at_worst = (np.maximum(received[since], idle_stock[since]) - limit).clip(0)
     return np.full(len(lot), item), lot, since, until, usual + passed, usual + at_worst
 

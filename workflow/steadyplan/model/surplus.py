@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from steadyplan.model.bom import least_lot
 from steadyplan.model.lots import lot_at_least
 from steadyplan.model.problem import RESOLUTION, ByItem, Flags, Floats, Ints, Problem
 from steadyplan.model.stock import summed_by
@@ -68,13 +69,13 @@ def _least_and_step(problem: Problem, floor: Floats, wished: Floats) -> tuple[Fl
     limits, yields = component_limits(problem), problem.yield_
     is_limited = np.isin(np.arange(len(floor)), limits.item)
     # A floor is no obstacle by itself, unless stock that is kept for it can pass a later limit.
-    later = limits.until > limits.lot + problem.lead_time[limits.item]
+    later = limits.until > problem.arrival[limits.item, limits.lot]
     floor_binds = np.isin(np.arange(len(floor)), limits.item[later]) & (floor > 0)
     others = problem.opening_stock.clip(0) + problem.receipts.sum(axis=1) + problem.owed[:, -1]
     lots_in_a_draw = np.minimum(problem.shelf_life, problem.may_start.sum(axis=1))
     in_force = problem.may_start[problem.parent] & (problem.draw > 0)
 
-    least, step = np.maximum(problem.min_lot, wished), problem.lot_multiple.copy()
+    least, step = np.maximum(least_lot(problem), wished), problem.lot_multiple.copy()
     one_lot, is_forced = np.maximum(least, step), np.zeros(len(floor), dtype=bool)
     for items in reversed(problem.levels):
         binds = is_limited & ((least + step > 0) | floor_binds)
@@ -91,6 +92,8 @@ def _least_and_step(problem: Problem, floor: Floats, wished: Floats) -> tuple[Fl
         _join_steps(step, parent, (yields * step)[component] / draw)
         least, step = np.minimum([least, step], MOST_LOTS * one_lot)
         is_forced[parent] = True
+        # Even the least lot uses up what it draws whatever its size.
+        is_forced[problem.parent[links & problem.lot_draw.any(axis=1)]] = True
     return least * is_forced, step * is_forced
 
 

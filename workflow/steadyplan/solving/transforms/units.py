@@ -80,6 +80,7 @@ def in_ordinary_units(problem: Problem) -> Problem:
         **times(("capacity", "overtime"), 1 / time_unit),
         overtime_cost=problem.overtime_cost * problem.time_unit,
         draw=problem.draw * (unit[problem.parent] / unit[problem.component])[:, None],
+        lot_draw=problem.lot_draw / problem.unit[problem.component],
         whole=problem.whole & (unit == 1),
         batches=problem.batches and problem.batches.in_units(unit),
         orders=None,  # a goal's own terms hold them
@@ -100,7 +101,9 @@ def _on_exact_needs(problem: Problem, lots: Floats) -> Floats:
     noise = problem.stock_noise / problem.yield_[:, None]
     for items in problem.levels:
         level, totals = exploded(problem, production), np.cumsum(production, axis=1)
-        needs = [at_start(level, lacking(level, floor)) for floor in (0, level.stock_floor)]
+        needs = [
+            at_start(level, lacking(level, floor), np.maximum) for floor in (0, level.stock_floor)
+        ]
         met = np.max(needs, axis=0, where=np.abs(needs - totals) <= noise, initial=0.0)
         # A lot's total holds until the next lot, so it meets the highest need until then.
         for t in reversed(range(problem.shape[1] - 1)):
