@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from steadyplan import __version__
-from steadyplan.cli import advise, audit, check, history, options, planner, workflow
+from steadyplan.cli import advise, audit, check, compare, history, options, planner, workflow
 from steadyplan.errors import SteadyplanError
 
 app = typer.Typer(
@@ -32,6 +32,7 @@ _add(planner.init, "init demo")
 _add(check.check, "check demo/tables")
 _add(planner.plan, "plan demo/tables --out demo/plan --whole-units")
 _add(options.options, "options demo/tables --out demo/options --charges 0,1,4")
+_add(compare.compare, "compare demo/plan demo/rush --out comparison.xlsx")
 _add(planner.release, "release demo/plan demo/tables")
 _add(workflow.backtest, "backtest tables --policies f1,anchored,frozen --out history")
 _add(advise.advise, "advise tables --out advice --fill-rate 98%")

@@ -16,6 +16,7 @@ ROOTS = (STUDY, RESULTS, Path())
 RUN = Path(".snakemake/steadyplan")
 RUN_NOTE, RUN_REFUSED = RUN / "run.json", RUN / "refused"
 PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK = "plan.csv", "plan.json", "plan.xlsx"  # a planner's folder
+PLAN_ACTIONS = "actions.csv"
 ADVICE_JSON, ADVICE_PAGE = "advice.json", "advice.html"  # beside a backtest's results
 
 INPUT_FILES = (

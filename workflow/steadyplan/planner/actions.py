@@ -1,6 +1,6 @@
 """What to do now: the lots to start or order, and the receipts to expedite, defer or cancel."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Literal, get_args
 
 import numpy as np
@@ -32,6 +32,9 @@ class Action:
 
     def __str__(self) -> str:
         return self.advice
+
+
+ACTION_COLUMNS = tuple(field.name for field in fields(Action))
 
 
 def actions(outlook: Outlook, decision: Decision) -> list[Action]:

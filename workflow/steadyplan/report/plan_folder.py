@@ -1,23 +1,31 @@
-"""The folder that a plan is written to: plan.csv, plan.json, plan.xlsx and any runs.csv.
+"""The folder that a plan is written to: plan.csv, plan.json, plan.xlsx, actions.csv and any
+runs.csv.
 
 The earlier files all go before a new one comes, so a kill never leaves files of two plans. plan.csv
 goes first and comes last, so `release` finds it only in a folder that is whole.
 """
 
 import json
+import math
 import os
-from dataclasses import asdict
+import re
+from dataclasses import asdict, astuple
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from steadyplan.config.paths import PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK
+from steadyplan.config.paths import PLAN_ACTIONS, PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files.csv_output import csv_bytes
 from steadyplan.files.writing import only_writer, remove_partials_of, write_whole
+from steadyplan.model.capacity import load
 from steadyplan.model.changed_lots import LotCount
+from steadyplan.model.problem import rounded
+from steadyplan.planner.actions import ACTION_COLUMNS
 from steadyplan.planner.proposal import Level, Proposal
+from steadyplan.planning.run_lists import route_name
 from steadyplan.planning.shortages import Shortage
 from steadyplan.plant.plan_files import (
     BILL_COLUMNS,
@@ -31,6 +39,9 @@ from steadyplan.plant.reading.sources import find_sources, source_files
 from steadyplan.plant.run_rows import PLAN_RUNS, holds_runs
 from steadyplan.report.workbook.book import workbook_bytes
 from steadyplan.simulation.result_schemas import PLAN, check_result
+
+# A spreadsheet may have saved the file with other separators or quotes.
+_ACTIONS_HEADER = rb"\W*" + r"\W+".join(ACTION_COLUMNS).encode()
 
 
 def plan_table(proposal: Proposal) -> pd.DataFrame:
@@ -58,6 +69,7 @@ def folder_files(proposal: Proposal, folder: Path) -> dict[Path, bytes]:
     return {
         folder / PLAN_JSON: facts,
         folder / PLAN_WORKBOOK: workbook_bytes(proposal, json.loads(facts)["seal"]),
+        folder / PLAN_ACTIONS: csv_bytes(ACTION_COLUMNS, map(astuple, proposal.actions)),
         **({runs: contents[runs]} if runs in contents else {}),
         folder / PLAN_CSV: contents[folder / PLAN_CSV],
     }
@@ -65,10 +77,11 @@ def folder_files(proposal: Proposal, folder: Path) -> dict[Path, bytes]:
 
 def earlier_files(folder: Path) -> list[Path]:
     """In order of removal. A workbook left by itself would be mistaken for the user's."""
-    runs = [folder / PLAN_RUNS] * holds_runs(folder / PLAN_RUNS)
+    lists = [folder / PLAN_RUNS] * holds_runs(folder / PLAN_RUNS)
+    lists += [folder / PLAN_ACTIONS] * _holds_actions(folder / PLAN_ACTIONS)
     if (folder / PLAN_JSON).exists():
-        return [folder / PLAN_CSV, folder / PLAN_WORKBOOK, *runs, folder / PLAN_JSON]
-    return [folder / PLAN_WORKBOOK, folder / PLAN_CSV, *runs, folder / PLAN_JSON]
+        return [folder / PLAN_CSV, folder / PLAN_WORKBOOK, *lists, folder / PLAN_JSON]
+    return [folder / PLAN_WORKBOOK, folder / PLAN_CSV, *lists, folder / PLAN_JSON]
 
 
 def write_folder(proposal: Proposal, folder: Path, source: Path | None) -> None:
@@ -82,7 +95,7 @@ def write_folder(proposal: Proposal, folder: Path, source: Path | None) -> None:
 
 def check_folder(folder: Path, source: Path | None) -> None:
     """Refuse a folder where a plan would replace the user's files, or could not be written."""
-    targets = [folder / name for name in (PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK)]
+    targets = [folder / name for name in (PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK, PLAN_ACTIONS)]
     try:
         _refuse_the_users_files(folder, targets, source)
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
@@ -100,10 +113,7 @@ def check_runs_file(folder: Path) -> None:
     """For a plant with a routing. Any other plan leaves a user's file of this name alone."""
     check_writable(path := folder / PLAN_RUNS)
     if path.exists() and not holds_runs(path):
-        raise InputError(
-            f"{path}: was not written by steadyplan, and the plan would replace it. "
-            "Move it, or write the plan to another folder"
-        )
+        raise _not_ours(path)
 
 
 def check_writable(path: Path) -> None:
@@ -127,12 +137,16 @@ def _refuse_the_users_files(folder: Path, targets: list[Path], source: Path | No
                 f"{target}: holds your tables, and the plan would replace it. "
                 "Write the plan to another folder"
             )
-    present = [target for target in targets if target.is_file()]
-    if present and not _holds_a_plan(folder):
-        raise InputError(
-            f"{present[0]}: was not written by steadyplan, and the plan would replace it. "
-            "Move it, or write the plan to another folder"
-        )
+    for target in filter(Path.is_file, targets):
+        if not (_holds_actions(target) if target.name == PLAN_ACTIONS else _holds_a_plan(folder)):
+            raise _not_ours(target)
+
+
+def _not_ours(path: Path) -> InputError:
+    return InputError(
+        f"{path}: was not written by steadyplan, and the plan would replace it. "
+        "Move it, or write the plan to another folder"
+    )
 
 
 def _table_files(source: Path) -> list[Path]:
@@ -151,6 +165,10 @@ def _holds_a_plan(folder: Path) -> bool:
     """Either file will do, since a planner may have edited or deleted the other."""
     marks = {folder / PLAN_JSON: b'"format"', folder / PLAN_CSV: ",".join(COLUMNS).encode()}
     return any(path.is_file() and mark in opening_of(path) for path, mark in marks.items())
+
+
+def _holds_actions(path: Path) -> bool:
+    return path.is_file() and bool(re.match(_ACTIONS_HEADER, opening_of(path)))
 
 
 def opening_of(path: Path) -> bytes:
@@ -172,10 +190,34 @@ def _facts(proposal: Proposal) -> dict[str, Any]:
         "shortages": [_shortage(proposal, shortage) for shortage in plan.shortages],
         "changes": [entry_facts(change, plan.window) for change in proposal.changes],
         **_of_lines(proposal),
+        **_to_compare(proposal),
         # So that `release` can tell an override from a file that was cut short, and check it.
         "planned_with": dict(proposal.outlook.flags),
         "periods": list(plan.window.periods),
         "production": dict(zip(plan.window.items, plan.production.tolist(), strict=True)),
+    }
+
+
+def _to_compare(proposal: Proposal) -> dict[str, Any]:
+    """What `compare` would otherwise need the tables for."""
+    window, plan = proposal.plan.window, proposal.plan.decision.plan
+    problem, loads = window.problem, rounded(load(window.problem, plan)).tolist()
+    limits = [[x if math.isfinite(x) else None for x in row] for row in problem.capacity.tolist()]
+    covered = zip(window.items, problem.covered.sum(axis=1).tolist(), strict=True)
+    routes: dict[str, dict[str, dict[str, float]]] = {}
+    for x, t in np.argwhere(plan.runs.lots > 0) if plan.runs else ():
+        if name := route_name(window, x):
+            by_period = routes.setdefault(window.items[problem.lines.item[x]], {})
+            by_period.setdefault(window.periods[t], {})[name] = float(plan.routed.lots[x, t])
+    return {
+        "load": {
+            resource: {"load": used, "capacity": limit}
+            for resource, used, limit in zip(window.resources, loads, limits, strict=True)
+        },
+        "late_orders": [asdict(x) for orders in proposal.late_orders.values() for x in orders],
+        "write_offs": list(map(asdict, proposal.written_off)),
+        "covered_periods": {item: count for item, count in covered if count < len(window.periods)},
+        **({"routes": routes} if routes else {}),
     }
 
 
