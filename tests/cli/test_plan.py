@@ -39,7 +39,12 @@ def test_results_go_to_standard_output_and_notices_to_standard_error(plan, tmp_p
         f"Wrote plan.csv, plan.json and plan.xlsx to {tmp_path / 'out'}",
     ]
     assert run.err.startswith("Calendar: 4 periods (numbered): 1 to 4\n")
-    assert sorted(contents(tmp_path / "out")) == ["plan.csv", "plan.json", "plan.xlsx"]
+    assert sorted(contents(tmp_path / "out")) == [
+        "actions.csv",
+        "plan.csv",
+        "plan.json",
+        "plan.xlsx",
+    ]
     expected = {"policy": "anchored", "status": "optimal", "cost": 802, "bound": 802, "na": None}
     assert expected.items() <= run.facts.items()
 

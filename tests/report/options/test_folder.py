@@ -40,7 +40,7 @@ def test_a_rerun_removes_earlier_options_and_nothing_else(tables, out):
     ours = {"options.csv", "options.html", "cheapest", "budget-0.05"}
     assert names(out) == ours | mine | {"budget-0.02"}
     assert names(out / "budget-0.02") == {"notes.txt"}
-    assert names(out / "budget-0.05") == {"plan.csv", "plan.json", "plan.xlsx"}
+    assert names(out / "budget-0.05") == {"actions.csv", "plan.csv", "plan.json", "plan.xlsx"}
     assert before.items() <= contents(out).items()
 
 
