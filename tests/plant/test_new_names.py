@@ -31,7 +31,7 @@ def items_with(header, one, other=""):
     [
         ("orders", ORDERS + "Z,1,5\n", "row 3, column 'item': 'Z' is not in the items table"),
         ("orders", ORDERS + "A,1,-5\n", "'-5' is negative"),
-        ("firm", "item,period,production\nA,1,5\nA,1,6\n", "is also in row 2"),
+        ("firm", "item,period,production\nA,1,5\nA,1,six\n", "is not a number"),
         ("days_off", "date\n2027-W01\n", "'2027-W01' is not a date"),
         ("days_off", "date,resource\n2027-01-04,Ann\n", "'Ann' is not in the capacity table"),
         ("units", "item,unit,factor\nA,case,0\n", "'0' must be above 0"),
@@ -93,7 +93,7 @@ def test_a_file_that_only_shares_a_name_is_left_out(tmp_path, name, content, com
         ("yield", 95, "If it is 95%, write 0.95"),
         ("yield", 0, "is not a share"),
         ("yield", "105%", "is not a share"),
-        ("shelf_life", 0, "must be above 0"),
+        ("shelf_life", -1, "must be above 0"),
         ("shelf_life", 1.5, "must be a whole number"),
         ("shelf_life", 365, "up to the limit of 260"),
         ("max_stock", -1, "is negative"),

@@ -9,6 +9,7 @@ _MEASURES = (
     "ordered delivered shipped received total menge wert preis"
 )
 _DOCUMENTS = "order po batch lot document doc reference ref beleg auftrag bestellung"
+_BATCHES = "batch lot charge"
 _IDENTIFIERS = (
     "id no nr number code line site plant store shop branch warehouse location bin depot dc center "
     f"centre region channel customer client supplier vendor werk lager kunde {_DOCUMENTS}"
@@ -48,6 +49,10 @@ def names_things(header: str) -> bool:
 
 def names_documents(header: str) -> bool:
     return _says(header, _DOCUMENTS)
+
+
+def names_batches(header: str) -> bool:
+    return _says(header, _BATCHES)
 
 
 def names_notes(header: str) -> bool:

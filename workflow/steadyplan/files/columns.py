@@ -19,7 +19,7 @@ from steadyplan.wording import listed
 # Headers that only start with these words often mean other things, such as cycle time.
 _COMMON_WORDS = ("cycle", "weight", "per", "from", "to", "level")
 # These only label a row, so a misspelt one is just an unused column, not an error.
-_LABELS = ("order", "customer", "family", "position")
+_LABELS = ("order", "customer", "family", "position", "supplier", "priority", UNIT)
 _TO_CHOOSE = "to choose rows by"
 
 
@@ -196,7 +196,7 @@ class Header:
         # `where` may use any column, but the other options can't reuse an item or quantity column.
         names = {*self.names, *self.ours}
         others = {self.names[at] for at in self.extras}
-        for name in self.ours.keys() & set(_LABELS):
+        for name in self.ours.keys() & {*_LABELS, "expires"}:
             others |= {name, self.names[self.ours[name]]}
         wanted |= {
             f"{purpose} {name}": f"{quoted(name)} {purpose}"

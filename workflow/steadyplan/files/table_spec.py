@@ -15,14 +15,18 @@ class Kind(Enum):
     LABEL = auto()  # text that no table defines, such as an order's number
     CYCLE = auto()
     PERIOD = auto()
+    EXPIRY = auto()  # a last day of use, kept as the period that holds it
     DAY = auto()
     POSITION = auto()  # in a sequence, from 1
     QUANTITY = auto()  # of an item, kept to six decimals
     MONEY = auto()
     AMOUNT = auto()  # any other number
     DURATION = auto()  # whole periods
-    SHARE = auto()  # above 0, and at most 1
+    SHARE = auto()  # at most 1
     FLAG = auto()  # yes or no, kept as 1 or 0
+
+
+POSITIONS = (Kind.PERIOD, Kind.EXPIRY, Kind.POSITION)  # the kinds that are kept as integers
 
 
 @dataclass(frozen=True)
@@ -31,22 +35,23 @@ class Column:
     kind: Kind
     required: bool = True
     signed: bool = False  # it may be negative
-    positive: bool = False  # it may not be 0
+    positive: bool = False  # it may not be 0. For a duration, 0 means that none is given
     most: float = MAX_NUMBER
     auto_detected: bool = False  # see TableSpec
     stands_in_for: str | None = None  # a required column that can be worked out from this one
     temporary: bool = False  # the table does not have it once it is read
     may_be_empty: bool = False  # its cells, even if the column is required
     describes: bool = False  # it is a name that does not tell rows apart
+    tells_apart: bool = False  # it is a number that does
+    derived: bool = False  # no file has it: the reader works it out
 
     @property
     def is_number(self) -> bool:
-        names = (Kind.NAME, Kind.LABEL, Kind.CYCLE, Kind.PERIOD, Kind.DAY, Kind.POSITION)
-        return self.kind not in names
+        return self.kind not in (Kind.NAME, Kind.LABEL, Kind.CYCLE, Kind.DAY, *POSITIONS)
 
     @property
     def is_key(self) -> bool:
-        return not (self.is_number or self.describes)
+        return self.tells_apart or not (self.is_number or self.describes)
 
     @property
     def must_be_filled(self) -> bool:
@@ -73,7 +78,7 @@ class TableSpec:
 
     @property
     def names(self) -> list[str]:
-        return [column.name for column in self.columns]
+        return [column.name for column in self.columns if not column.derived]
 
     @property
     def keys(self) -> list[str]:
@@ -92,7 +97,8 @@ class TableSpec:
     @property
     def clean(self) -> Self:
         """The spec with only the columns that the table has after it is read."""
-        return replace(self, columns=tuple(each for each in self.columns if not each.temporary))
+        kept = (replace(each, derived=False) for each in self.columns if not each.temporary)
+        return replace(self, columns=tuple(kept))
 
 
 @dataclass(frozen=True)

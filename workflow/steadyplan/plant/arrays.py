@@ -68,8 +68,8 @@ class Plant:
         frames, items = tables.frames, tables.items
         self.nothing = np.zeros(len(items))
         self.actuals = Series.of(frames["actuals"], "demand", items)
-        self.receipts = Series.of(frames["receipts"], "quantity", items)
-        self.stock = Series.of(frames["stock"], "quantity", items)
+        self.receipts = Series.of(_added_up(frames["receipts"]), "quantity", items)
+        self.stock = Series.of(_added_up(frames["stock"]), "quantity", items)
         self.routes = Routes(tables) if needs_routing(frames) else None
         firm = frames["firm"]
         if self.routes:
@@ -165,6 +165,10 @@ class Plant:
             )
             for name in ("capacity", "overtime", "overtime_cost")
         }
+
+
+def _added_up(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.groupby(["item", "period"], as_index=False, sort=False)[["quantity"]].sum()
 
 
 def _weights(items: pd.DataFrame) -> Floats:

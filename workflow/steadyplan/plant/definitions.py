@@ -1,6 +1,7 @@
 """The input tables and their columns."""
 
 from dataclasses import replace
+from typing import Any
 
 from steadyplan.files.table_spec import UNIT, Column, Kind, TableSpec
 from steadyplan.model.scale import LARGEST_TOTAL
@@ -8,6 +9,10 @@ from steadyplan.model.scale import LARGEST_TOTAL
 
 def _optional(kind: Kind, *names: str) -> tuple[Column, ...]:
     return tuple(Column(name, kind, required=False) for name in names)
+
+
+def _detected(name: str, kind: Kind, **traits: Any) -> Column:
+    return Column(name, kind, required=False, auto_detected=True, **traits)
 
 
 COSTS = ("production_cost", "holding_cost", "setup_cost")
@@ -20,7 +25,8 @@ _PERIOD = Column("period", Kind.PERIOD)
 _DEMAND = Column("demand", Kind.QUANTITY)
 _QUANTITY = Column("quantity", Kind.QUANTITY)
 _PRODUCTION = Column("production", Kind.QUANTITY)
-_ROUTE = Column("route", Kind.LABEL, required=False, auto_detected=True)
+_ROUTE = _detected("route", Kind.LABEL)
+_EXPIRES = _detected("expires", Kind.EXPIRY)
 
 TABLE_SPECS = {
     spec.name: spec
@@ -46,13 +52,14 @@ TABLE_SPECS = {
                 *_optional(Kind.DURATION, "lead_time"),
                 *_optional(Kind.MONEY, "backlog_cost"),
                 *_optional(Kind.AMOUNT, "weight"),
-                Column("max_stock", Kind.QUANTITY, required=False, auto_detected=True),
-                Column(
-                    "shelf_life", Kind.DURATION, required=False, positive=True, auto_detected=True
-                ),
-                Column("yield", Kind.SHARE, required=False, positive=True, auto_detected=True),
-                Column("phantom", Kind.FLAG, required=False, auto_detected=True),
-                Column("family", Kind.LABEL, required=False, auto_detected=True, describes=True),
+                _detected("max_stock", Kind.QUANTITY),
+                _detected("shelf_life", Kind.DURATION, positive=True),
+                _detected("yield", Kind.SHARE, positive=True),
+                _detected("phantom", Kind.FLAG),
+                _detected("family", Kind.LABEL, describes=True),
+                _detected(UNIT, Kind.LABEL, describes=True),
+                _detected("supplier", Kind.LABEL, describes=True),
+                _detected("whole_units", Kind.FLAG),
             ),
             required=True,
         ),
@@ -65,7 +72,7 @@ TABLE_SPECS = {
                 Column("capacity", Kind.AMOUNT),
                 *_optional(Kind.AMOUNT, "overtime"),
                 *_optional(Kind.MONEY, "overtime_cost"),
-                Column("carry_over", Kind.FLAG, required=False, auto_detected=True),
+                _detected("carry_over", Kind.FLAG),
             ),
         ),
         TableSpec(
@@ -76,13 +83,7 @@ TABLE_SPECS = {
                 _ROUTE,
                 Column("unit_time", Kind.AMOUNT),
                 *_optional(Kind.AMOUNT, "setup_time"),
-                Column(
-                    "space",
-                    Kind.AMOUNT,
-                    required=False,
-                    auto_detected=True,
-                    stands_in_for="unit_time",
-                ),
+                _detected("space", Kind.AMOUNT, stands_in_for="unit_time"),
             ),
         ),
         TableSpec(
@@ -95,7 +96,14 @@ TABLE_SPECS = {
         ),
         TableSpec(
             "receipts",
-            (_ITEM, _PERIOD, _QUANTITY),
+            (
+                _ITEM,
+                _PERIOD,
+                _detected("order", Kind.LABEL),
+                _detected("supplier", Kind.LABEL),
+                _EXPIRES,
+                _QUANTITY,
+            ),
             quantity="quantity",
             flows=True,
             wide=True,
@@ -104,7 +112,7 @@ TABLE_SPECS = {
         ),
         TableSpec(
             "stock",
-            (_ITEM, _PERIOD, Column("quantity", Kind.QUANTITY, signed=True)),
+            (_ITEM, *_optional(Kind.PERIOD, "period"), _EXPIRES, replace(_QUANTITY, signed=True)),
             quantity="quantity",
             summable=True,
         ),
@@ -118,8 +126,8 @@ TABLE_SPECS = {
                 replace(_PRODUCTION, most=LARGEST_TOTAL),
                 _ROUTE,
                 # A label, since an old release may name a resource that is gone.
-                Column("resource", Kind.LABEL, required=False, auto_detected=True),
-                Column("position", Kind.POSITION, required=False, auto_detected=True),
+                _detected("resource", Kind.LABEL),
+                _detected("position", Kind.POSITION),
             ),
             quantity="production",
             flows=True,
@@ -137,7 +145,14 @@ TABLE_SPECS = {
         ),
         TableSpec(
             "orders",
-            (_ITEM, _PERIOD, *_optional(Kind.LABEL, "order", "customer"), _QUANTITY),
+            (
+                _ITEM,
+                _PERIOD,
+                *_optional(Kind.LABEL, "order", "customer"),
+                _detected("priority", Kind.AMOUNT, signed=True, tells_apart=True),
+                _QUANTITY,
+                _detected("shipped", Kind.QUANTITY, derived=True),  # what `minus` took off
+            ),
             quantity="quantity",
             flows=True,
             wide=True,
@@ -151,6 +166,7 @@ TABLE_SPECS = {
             quantity="production",
             flows=True,
             wide=True,
+            lines=True,
             auto_detected=True,
         ),
         TableSpec(
@@ -178,6 +194,8 @@ TABLE_SPECS = {
                 Column("quantity", Kind.AMOUNT),  # a trace of a component needs all its decimals
                 Column("per", Kind.AMOUNT, required=False, positive=True),
                 *_optional(Kind.PERIOD, "from", "until"),
+                _detected("scrap", Kind.SHARE, temporary=True),
+                _detected("fixed", Kind.FLAG, tells_apart=True),
                 Column("level", Kind.LABEL, required=False, stands_in_for="parent", temporary=True),
             ),
             quantity="quantity",

@@ -158,7 +158,7 @@ def _days_off_on_top(plant: Plant, periods: range) -> list[str]:
 
 
 def _orders(tables: Tables) -> Series:
-    return Series.of(tables.frames["orders"], "quantity", tables.items)
+    return Series.of(tables.frames["orders"], "quantity", tables.items).positive()
 
 
 def _whose(tables: Tables, rows: Series) -> str:

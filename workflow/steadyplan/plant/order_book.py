@@ -87,6 +87,6 @@ class OrderBook:
         believed = lessons.applied_to(expected) if lessons else expected
         arrays = expected, ordered, rule.demand(believed, ordered)
         expected, ordered, demand = (rounded(array[:, :length]) for array in arrays)
-        lines = lines[lines["column"] < length]
+        lines = lines[(lines["column"] < length) & (lines["quantity"] > 0)]
         labels = {position: tables.calendar.label(position) for position in set(lines["period"])}
         return cls(expected, ordered, demand, lines.assign(period=lines["period"].map(labels)))

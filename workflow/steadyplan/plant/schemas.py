@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from pandera import pandas as pa
 
-from steadyplan.files.table_spec import Column, Kind, TableSpec
+from steadyplan.files.table_spec import POSITIONS, Column, Kind, TableSpec
 from steadyplan.model.problem import RESOLUTION
 from steadyplan.plant.definitions import TABLE_SPECS
 
@@ -37,7 +37,7 @@ _ACROSS_COLUMNS = {
 
 def _column(column: Column) -> pa.Column:
     if not column.is_number:
-        dtype = "Int64" if column.kind in (Kind.PERIOD, Kind.POSITION) else None
+        dtype = "Int64" if column.kind in POSITIONS else None
         return pa.Column(dtype, nullable=not column.required)
     least = -column.most if column.signed else 0
     most = 1 if column.kind is Kind.SHARE else column.most

@@ -17,7 +17,10 @@ class Tables:
 
     An absent table has no rows, and a number that is not given is NaN. A period is its position
     on the calendar. A cycle is text: a number, an ISO date, or empty in a forecast without any.
-    Quantities are in each item's own unit: `units` has been applied.
+    Quantities are in each item's own unit, and those of `bom` include its scrap.
+
+    A flag is 1, 0 or NaN. `expires` is the period that holds the last day of use. A stock row
+    with no period is the count when the plan opens. An order that has fully shipped has quantity 0.
     """
 
     items: tuple[str, ...]
@@ -29,6 +32,8 @@ class Tables:
     # The most important notices: data that was probably meant for the plan is missing or counted
     # twice.
     alarms: tuple[str, ...] = ()
+    working_lead_times: bool = False  # a made item's lead time skips closed periods
+    forecast_calendar: Calendar | None = None  # the forecast's own, where `plan_by` spread it
 
 
 def indices(column: "pd.Series[str]", names: tuple[str, ...]) -> Ints:

@@ -4,6 +4,7 @@ import pandas as pd
 
 from steadyplan.files.csv_output import csv_bytes
 from steadyplan.files.table_spec import Column, Kind, TableSpec
+from steadyplan.model.problem import rounded
 from steadyplan.plant.calendar.calendars import Calendar, Days
 from steadyplan.plant.definitions import TABLE_SPECS
 from steadyplan.plant.reading.options import FORMAT, WEEK_STARTS
@@ -12,8 +13,9 @@ from steadyplan.plant.tables import Tables
 
 def table_files(tables: Tables) -> dict[str, bytes]:
     """Always the same file names. An absent table is a header alone."""
+    frames = {**tables.frames, "orders": _as_ordered(tables.frames["orders"])}
     files = {
-        f"{name}.csv": _table_bytes(spec.clean, tables.frames[name], tables.calendar)
+        f"{name}.csv": _table_bytes(spec.clean, frames[name], tables.calendar)
         for name, spec in TABLE_SPECS.items()
         if name not in ("released", "units")  # the quantities are converted already
     }
@@ -22,13 +24,25 @@ def table_files(tables: Tables) -> dict[str, bytes]:
         options += f"period_type: {calendar.period_type}\n"
     if isinstance(calendar, Days) and calendar.pattern and calendar.weekdays != (0,):
         options += f"week_start: {WEEK_STARTS[calendar.weekdays[0]]}\n"
-    if len(tables.frames["orders"]):
-        # An order without a number may happen to equal the sum of the others.
-        options += "orders: {totals: none}\n"
+    if tables.working_lead_times:
+        options += "lead_times: working\n"
+    # A line without a number may happen to equal the sum of the others.
+    if len(orders := frames["orders"]):
+        minus = ", minus: shipped" if orders["shipped"].notna().any() else ""
+        options += f"orders: {{totals: none{minus}}}\n"
+    receipts = frames["receipts"]
+    if (receipts[["order", "supplier"]] != "").any(axis=None) or receipts["expires"].notna().any():
+        options += "receipts: {totals: none}\n"
     usage = tables.frames["usage"]
     if (usage["route"] != "").any():
         options += "usage: {route: route}\n"  # it is known to be ours, whatever it looks like
     return files | {"tables.yaml": options.encode()}
+
+
+def _as_ordered(orders: pd.DataFrame) -> pd.DataFrame:
+    """With the quantities from which `minus` takes what has shipped."""
+    whole = rounded((orders["quantity"] + orders["shipped"]).to_numpy())
+    return orders.assign(quantity=whole, shipped=orders["shipped"].where(orders["shipped"] > 0))
 
 
 def _is_offered(column: Column, frame: pd.DataFrame) -> bool:
@@ -43,12 +57,11 @@ def _table_bytes(spec: TableSpec, frame: pd.DataFrame, calendar: Calendar) -> by
     columns = {}
     for column in spec.columns:
         values = frame[column.name]
-        if column.kind is Kind.PERIOD:
+        is_given = (values.notna() & (values != "")).any()
+        if column.kind is Kind.PERIOD or (column.kind is Kind.EXPIRY and is_given):
             labels = {position: calendar.label(position) for position in values.dropna().unique()}
             columns[column.name] = [labels.get(position, "") for position in values.tolist()]
-        elif (
-            column.required or (values.notna() & (values != "")).any() or _is_offered(column, frame)
-        ):
+        elif column.required or is_given or _is_offered(column, frame):
             columns[column.name] = values.tolist()
     if spec.needs_one_of and len(columns) == len(spec.keys):
         return csv_bytes(spec.names, [])

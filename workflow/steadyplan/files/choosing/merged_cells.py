@@ -18,7 +18,7 @@ def merged_repeats(table: RawTable, wanted: Flags, findings: Findings) -> Flags:
         return repeats
     quantity = table.columns[table.spec.quantity]
     minus = table.headed(table.options.minus) if table.options.minus else None
-    keys = ("cycle", "item", "period", "parent", "component", "from", "until")
+    keys = ("cycle", "item", "period", "parent", "component", "from", "until", "expires")
     alike = [table.columns[key].codes for key in keys if key in table.columns]
     alike += [table.unit.codes] if table.unit else []
     values = quantities(table)

@@ -13,7 +13,7 @@ from steadyplan.files.findings import Findings
 from steadyplan.files.raw import RawTable
 from steadyplan.files.spelling import quoted
 from steadyplan.files.values.names import Register
-from steadyplan.files.values.numbers import is_number, read_numbers
+from steadyplan.files.values.numbers import is_number
 from steadyplan.files.values.periods import looks_like_period
 from steadyplan.model.problem import Flags, Floats
 from steadyplan.wording import counted, listed
@@ -59,8 +59,6 @@ def chosen_rows(
             else:
                 findings.alarms.append(f"{place}: ALL ROWS left out, as {reason}")
         kept &= ~failing
-    if table.options.minus and table.spec.lines:
-        table = leave_out(table, _closed(table), f"nothing is left after {table.options.minus}")
     _point_out_doubtful_cells(table, findings)
     return _with_zeros(table, findings) if table.across and table.spec.quantity else table
 
@@ -88,13 +86,6 @@ def _row_of_units(table: RawTable, registers: dict[str, Register], findings: Fin
         "converted by it"
     )
     return first
-
-
-def _closed(table: RawTable) -> Flags:
-    assert table.spec.quantity
-    numbers = read_numbers(table, Findings())
-    quantity = numbers[table.spec.quantity]
-    return np.asarray((quantity > 0) & (numbers["minus"] >= quantity))
 
 
 def _point_out_doubtful_cells(table: RawTable, findings: Findings) -> None:

@@ -19,6 +19,7 @@ NO_LABEL = ("", "NULL", "\\N", *DASHES)  # a database marks its subtotals with N
 
 def other_columns(table: RawTable) -> dict[str, RawColumn]:
     labels = [each.name for each in table.spec.columns if each.kind is Kind.LABEL]
+    labels += ["expires"] * (table.columns.get("expires") in table.summed.values())
     ours = {str(table.titles[at]): name for name, at in table.positions.items() if name in labels}
     return {title: table.columns[name] for title, name in ours.items()} | table.extras
 
@@ -61,7 +62,9 @@ def labels_of(table: RawTable) -> list[Labels]:
         # Total for Bolt, All sites.
         about = [*table.names.distinct, header, f"{header}s"]
         levels = wordings(column, about) * (column not in picked)
-        adds_up = column in summed or (table.spec.lines and not kinds.names_notes(header))
+        # A firm lot with no route is a lot of its own, and not the total of the routes.
+        is_label = not (kinds.names_notes(header) or column is table.columns.get("route"))
+        adds_up = column in summed or (table.spec.lines and is_label)
         empty = levels == Wording.EMPTY
         if empty.any():
             # A row with an order number of its own is an order, though it has no customer.
@@ -75,11 +78,12 @@ def labels_of(table: RawTable) -> list[Labels]:
 
 def key_wordings(table: RawTable, items: Register | None) -> Ints:
     """The wording of rows that lack a proper item or period, and so are totals or faults."""
-    names, periods = table.columns["item"], table.columns["period"]
+    names = table.columns["item"]
     levels = wordings(names, [])
     if levels.any():
         levels *= ~names.where(items.holds) if items else names.blank
-    levels = np.maximum(levels, wordings(periods, []))
+    if periods := table.columns.get("period"):
+        levels = np.maximum(levels, wordings(periods, []))
     return levels * ~_are_documents(table, levels)
 
 

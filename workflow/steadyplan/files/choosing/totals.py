@@ -53,7 +53,7 @@ def total_rows(
     if (nameless := table.names.blank).any():
         for raw in other_columns(table).values():
             totals |= raw.where(is_total) & nameless
-    if table.spec.quantity and "period" in table.columns:
+    if table.spec.quantity and "period" in table.spec.keys:
         totals |= _Search(table, wanted, factors, totals, registers.get("item"), findings).totals()
     return totals
 

@@ -142,7 +142,7 @@ class _Numbers:
             self.marks.add(".")
 
     def read(self, mark: str | None, expects_point: bool, findings: Findings) -> Floats:
-        bounded = self.column.kind in (Kind.DURATION, Kind.FLAG) or self.column.positive
+        bounded = self.column.kind in (Kind.DURATION, Kind.FLAG, Kind.SHARE) or self.column.positive
         check_all = bounded or (mark == "," and "." in self.marks)
         chosen = np.isnan(self.values) | check_all
         raw = self.raw if check_all else self.odd
@@ -179,6 +179,8 @@ def _read_value(column: Column, mark: str | None, expects_point: bool, cell: obj
     if not abs(value) <= column.most:
         blank = "" if column.required else ", or leave the cell empty"
         raise BadCell(f"is past the limit for a number. Write at most {column.most:,.15g}{blank}")
+    if value == 0 and column.positive and column.kind is Kind.DURATION:
+        return math.nan  # exports write 0 for no limit
     if value <= 0 and column.positive:
         empty = "no limit" if column.kind is Kind.DURATION else "1"
         raise BadCell("must be above 0" + ("" if column.required else f", or empty for {empty}"))
@@ -197,17 +199,14 @@ def _read_share(column: Column, cell: object) -> float:
     in_percent = isinstance(cell, str) and cell.endswith("%")
     number = str(cell).removesuffix("%").strip().replace(",", ".")
     value = read_number(number, ".") / (100 if in_percent else 1)
-    if not MIN_SHARE <= value <= 1:
+    least, lossless = (MIN_SHARE, 1) if column.positive else (0, 0)
+    # A scrap of 1 is more likely to be 1% than 100%.
+    if least <= value < 1 or (value == 1 and (in_percent or column.positive)):
+        return value
+    hint = f"A {column.name} of {lossless} loses nothing"
+    if 1 <= value <= 100 and not in_percent:
         hint = f"If it is {value:g}%, write {value / 100:g}"
-        raise BadCell(
-            f"is not a share from {MIN_SHARE} to 1. "
-            + (
-                hint
-                if 1 < value <= 100 and not in_percent
-                else f"A {column.name} of 1 loses nothing"
-            )
-        )
-    return value
+    raise BadCell(f"is not a share from {least} to {'below ' * (value == 1)}1. {hint}")
 
 
 def _read_flag(column: Column, cell: object) -> float:

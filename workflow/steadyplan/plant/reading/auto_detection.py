@@ -4,13 +4,13 @@ A table without our columns, or a column without valid values, is left out. That
 mistake, so it gets a prominent warning.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from steadyplan.files.findings import Findings
 from steadyplan.files.raw import RawTable
 from steadyplan.files.spelling import quoted
-from steadyplan.files.table_spec import Kind
-from steadyplan.files.values.names import read_name, read_position
+from steadyplan.files.table_spec import Column
 from steadyplan.files.values.numbers import read_numbers
 from steadyplan.plant.reading.lines.columns import other_meanings
 from steadyplan.plant.reading.unrecognised import WITHOUT
@@ -32,7 +32,10 @@ def table_alarm(name: str, place: str, why: str) -> str:
     )
 
 
-def without_foreign_columns(table: RawTable, findings: Findings) -> RawTable:
+def without_foreign_columns(
+    table: RawTable, reader: Callable[[Column], Callable[[object], object]], findings: Findings
+) -> RawTable:
+    """`reader` gives the function that reads a cell of a column that does not hold numbers."""
     auto_detected = [
         each.name for each in table.spec.columns if table.options.is_auto_detected(each)
     ]
@@ -43,8 +46,7 @@ def without_foreign_columns(table: RawTable, findings: Findings) -> RawTable:
         read_numbers(_without(table, set(given) - set(names)), trial)
         for column in table.spec.columns:
             if column.name in names and not column.is_number:
-                read = read_position if column.kind is Kind.POSITION else read_name
-                table.columns[column.name].parse(read, trial)
+                table.columns[column.name].parse(reader(column), trial)
         return trial.faults
 
     known = faults_with() if given else []
@@ -55,7 +57,7 @@ def without_foreign_columns(table: RawTable, findings: Findings) -> RawTable:
             foreign.add(name)
             place, title = table.grid.place, table.titles[table.positions[name]]
             findings.alarms.append(
-                f"{place}: column {quoted(title)} is NOT READ, so NO {owner} has a {name}: "
+                f"{place}: column {quoted(title)} is NOT READ, so NO {owner} has {_a(name)}: "
                 f"{reasons(place, Findings(faults))}. If it is the {name}, correct it; with "
                 f"`{table.spec.name}: {{{name}: {title}}}` in tables.yaml it is always read, and "
                 "its faults are errors. If it is something else, list it under `ignore`"
@@ -71,3 +73,8 @@ def _without(table: RawTable, names: set[str]) -> RawTable:
         columns={name: raw for name, raw in table.columns.items() if name not in names},
         unused=table.unused | {table.positions[name]: False for name in sorted(names)},
     )
+
+
+def _a(name: str) -> str:
+    said = {"expires": "an expiry", "order": "an order", "fixed": "a fixed quantity"}
+    return said.get(name, f"a {name}")

@@ -1,27 +1,28 @@
 """From a table's cells to a clean frame: typed, checked, sorted, and with one row for each key."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from steadyplan.errors import InputError
+from steadyplan.files.choosing.leaving import leave_out
 from steadyplan.files.choosing.rows import chosen_rows
 from steadyplan.files.findings import Findings
 from steadyplan.files.limits import MAX_CYCLES, MAX_ITEMS, MAX_RESOURCES
 from steadyplan.files.raw import BadCell, RawColumn, RawTable
-from steadyplan.files.spelling import natural_key, quoted
-from steadyplan.files.table_spec import UNIT, Column, Kind, TableSpec
+from steadyplan.files.spelling import quoted
+from steadyplan.files.table_spec import UNIT, Column, Kind
 from steadyplan.files.values.names import Register, appearance, read_name, read_position
-from steadyplan.files.values.numbers import as_written
+from steadyplan.files.values.numbers import read_numbers
 from steadyplan.files.values.periods import as_date, proven_date_order, read_label
-from steadyplan.model.problem import Flags, Floats, Ints, rounded
+from steadyplan.model.problem import Ints
 from steadyplan.plant.accounts import Account
+from steadyplan.plant.calendar.bounds import last_period_of_use
 from steadyplan.plant.calendar.calendars import Calendar, Dated
-from steadyplan.plant.calendar.cycles import cycle_name, cycle_order, is_numbered
+from steadyplan.plant.calendar.cycles import cycle_name, is_numbered
 from steadyplan.plant.calendar.inference import infer_calendar
 from steadyplan.plant.calendar.spreading import spread, weeks_over
 from steadyplan.plant.reading.accounting import account_of
@@ -32,6 +33,7 @@ from steadyplan.plant.reading.calendar_checks import (
     check_not_monthly,
     labels_of,
 )
+from steadyplan.plant.reading.keys import NONE, Key, empty_frame, key_numbers, one_to_a_key
 from steadyplan.plant.reading.lines.columns import with_timeless_stores, without_dashes
 from steadyplan.plant.reading.options import CalendarOptions
 from steadyplan.plant.reading.quantities import Factors, Quantities, row_factors, unit_name
@@ -41,36 +43,6 @@ from steadyplan.plant.schemas import SCHEMAS
 
 _NAME_LIMITS = {"item": MAX_ITEMS, "resource": MAX_RESOURCES}
 _DEFINES = {"items": "item", "capacity": "resource"}
-_ORDERS: dict[Kind, Callable[[Any], Any]] = {
-    Kind.NAME: natural_key,
-    Kind.LABEL: natural_key,
-    Kind.DAY: str,
-    Kind.CYCLE: cycle_order,
-    Kind.PERIOD: int,
-    Kind.POSITION: int,
-}
-_DTYPES = dict.fromkeys(_ORDERS, "str") | {Kind.PERIOD: "Int64", Kind.POSITION: "Int64"}
-_NONE = -1  # the rank of a key that is not given
-
-
-@dataclass(frozen=True)
-class _Key:
-    """A key column: its distinct values in order, and each row's rank among them."""
-
-    values: list[Any]
-    ranks: Ints
-
-    def series(self, kind: Kind, chosen: Ints) -> "pd.Series[Any]":
-        # The rank of a key that is not given picks the last value.
-        values = pd.Series(
-            [*self.values, "" if _DTYPES[kind] == "str" else None], dtype=_DTYPES[kind]
-        )
-        return values.take(self.ranks[chosen]).reset_index(drop=True)
-
-
-def empty_frame(spec: TableSpec) -> pd.DataFrame:
-    dtypes = {each.name: _DTYPES.get(each.kind, "float64") for each in spec.clean.columns}
-    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in dtypes.items()})
 
 
 @dataclass
@@ -94,9 +66,8 @@ class Cleaner:
         """The frame is valid only if no fault was found."""
         factors = partial(row_factors, self.factors, self.registers.get("item"))
         table = chosen_rows(table, self.registers, factors, self.findings)
-        table = self.rows[table.spec.name] = without_foreign_columns(
-            without_dashes(table), self.findings
-        )
+        table = without_dashes(self._without_closed_lines(table))
+        table = self.rows[table.spec.name] = self.without_foreign_columns(table)
         frame, steps = (
             self._cleaned(with_timeless_stores(with_free_phantoms(table)), sets_calendar)
             if len(table.rows)
@@ -109,23 +80,41 @@ class Cleaner:
         )
         return frame
 
+    def without_foreign_columns(self, table: RawTable) -> RawTable:
+        reader = partial(self._reader, table, calendar=self.calendar)
+        return without_foreign_columns(table, reader, self.findings)
+
+    def _without_closed_lines(self, table: RawTable) -> RawTable:
+        """An order that has shipped still consumes forecast, unless it can't be placed."""
+        name, minus = table.spec.name, table.options.minus
+        if not (minus and name in ("receipts", "orders") and len(table.rows)):
+            return table
+        numbers = read_numbers(table, Findings())
+        closed = (numbers["quantity"] > 0) & (numbers["minus"] >= numbers["quantity"])
+        if name == "orders" and (items := self.registers.get("item")):
+            raw, read = (
+                table.columns["period"],
+                partial(self._position, _date_order(table), self.calendar),
+            )
+            dated = np.array([each is not None for each in raw.parse(read, Findings())])[
+                raw.inverse
+            ]
+            factors = row_factors(self.factors, items, table, np.nan)
+            closed &= ~(dated & table.names.where(items.holds) & np.isfinite(factors))
+        return leave_out(table, closed, f"nothing is left after {minus}")
+
     def _cleaned(
         self, table: RawTable, sets_calendar: bool
     ) -> tuple[pd.DataFrame, dict[str, float]]:
         spec = table.spec
         check_filled(table, self.findings)
-        times = [
-            table.columns[name] for name in ("period", "cycle", "date") if name in table.columns
-        ]
-        date_order = table.options.date_order or proven_date_order(
-            cell for column in times for cell in column.distinct
-        )
+        date_order = _date_order(table)
         if sets_calendar:
             with self.findings.collecting():
                 self._set_calendar(table, date_order)
         calendar = self._calendar_of(table, date_order)
         keys = {
-            column.name: self._key(table, column, date_order, calendar)
+            column.name: self._key(table, column, calendar)
             for column in spec.columns
             if not column.is_number
         }
@@ -135,7 +124,20 @@ class Cleaner:
             check_capacity_dates(table, capacity, calendar, date_order, self.findings)
         if "item" in keys:
             amounts.convert(keys["item"].values, keys["item"].ranks, self.factors)
-        frame, kept = self._one_to_a_key(table, keys, amounts.numbers, calendar, date_order)
+        keys |= {
+            column.name: Key.of_numbers(column.kind, amounts.numbers[column.name])
+            for column in spec.columns
+            if column.tells_apart
+        }
+        numbered = key_numbers(table, keys, spec.keys)
+        frame, kept = one_to_a_key(table, keys, numbered, amounts.numbers)
+        if "expires" in table.columns:
+            numbered = key_numbers(table, keys, ["item", "period"])
+        if not spec.lines and numbered.max() + 1 < np.count_nonzero(numbered != NONE):
+            repeats = Repeats(table, numbered, isinstance(calendar, Dated), date_order)
+            repeats.check(
+                amounts.numbers.get(spec.quantity or ""), bool(self.factors), self.findings
+            )
         self.origins[spec.name] = kept
         if spec.flows:
             amounts.net(frame)
@@ -151,38 +153,6 @@ class Cleaner:
                     "can"
                 )
         return frame, amounts.steps
-
-    def _one_to_a_key(
-        self,
-        table: RawTable,
-        keys: dict[str, _Key],
-        numbers: dict[str, Floats],
-        calendar: Calendar | None,
-        date_order: str | None,
-    ) -> tuple[pd.DataFrame, Ints]:
-        """The frame, and the first row of each key."""
-        spec = table.spec
-        sound = np.flatnonzero(_has_keys(table, keys))
-        order = sound[np.lexsort([keys[name].ranks[sound] for name in reversed(spec.keys)])]
-        ranks = np.array([keys[name].ranks[order] for name in spec.keys])
-        is_first = np.diff(ranks, prepend=_NONE - 1).any(axis=0)
-        kept = order[is_first]
-        values = {name: column[kept] for name, column in numbers.items()}
-        if len(kept) < len(order):
-            numbered = np.full(len(table.rows), _NONE)
-            numbered[order] = np.cumsum(is_first) - 1
-            amounts = numbers[spec.quantity] if spec.quantity else None
-            repeats = Repeats(table, numbered, isinstance(calendar, Dated), date_order)
-            repeats.check(amounts, bool(self.factors), self.findings)
-            if spec.quantity and amounts is not None:
-                sums = np.add.reduceat(amounts[order], np.flatnonzero(is_first))
-                values[spec.quantity] = as_written(rounded(sums))
-            elif table.across == "to":
-                starts = np.flatnonzero(is_first)
-                values = {name: np.fmax.reduceat(x[order], starts) for name, x in numbers.items()}
-        kinds = {column.name: column.kind for column in spec.columns}
-        columns = {name: key.series(kinds[name], kept) for name, key in keys.items()}
-        return pd.DataFrame(columns | values)[spec.clean.names], kept
 
     def _validate(self, table: RawTable, frame: pd.DataFrame, kept: Ints) -> None:
         # A cell that could not be read has been named already.
@@ -215,28 +185,35 @@ class Cleaner:
             return written_in
         return self.calendar
 
-    def _key(
-        self, table: RawTable, column: Column, date_order: str | None, calendar: Calendar | None
-    ) -> _Key:
+    def _key(self, table: RawTable, column: Column, calendar: Calendar | None) -> Key:
         raw = table.columns.get(column.name)
         if raw is None:
-            return _Key([], np.full(len(table.rows), _NONE))
-        parsed: list[Any]
+            return Key(column.kind, [], np.full(len(table.rows), NONE))
+        parsed: Sequence[object]
         if column.kind is Kind.NAME:
             parsed = self._names(table, column.name)
-        elif column.kind is Kind.LABEL:
-            parsed = raw.parse(unit_name if column.name == UNIT else _label, self.findings)
-        elif column.kind is Kind.POSITION:
-            parsed = raw.parse(read_position, self.findings)
-        elif column.kind is Kind.DAY:
-            parsed = raw.parse(partial(_day, date_order), self.findings)
         elif column.kind is Kind.CYCLE:
-            parsed = self._cycles(table, date_order, calendar)
+            parsed = self._cycles(table, _date_order(table), calendar)
         else:
-            parsed = raw.parse(partial(self._position, date_order, calendar), self.findings)
-        values = sorted(set(parsed) - {None}, key=_ORDERS[column.kind])
-        rank_of = {value: rank for rank, value in enumerate(values)}
-        return _Key(values, np.array([rank_of.get(value, _NONE) for value in parsed])[raw.inverse])
+            parsed = raw.parse(self._reader(table, column, calendar), self.findings)
+        return Key.of(column.kind, parsed, raw.inverse)
+
+    def _reader(
+        self, table: RawTable, column: Column, calendar: Calendar | None
+    ) -> Callable[[object], object]:
+        if column.kind is Kind.LABEL:
+            return unit_name if column.name == UNIT and column.is_key else _label
+        if column.kind is Kind.POSITION:
+            return read_position
+        date_order = _date_order(table)
+        if column.kind is Kind.DAY:
+            return partial(_day, date_order)
+        if column.kind is Kind.EXPIRY:
+            own = table.options.date_order or proven_date_order(table.columns[column.name].distinct)
+            return (
+                partial(last_period_of_use, calendar, own or date_order) if calendar else _nothing
+            )
+        return partial(self._position, date_order, calendar)
 
     def _position(
         self, date_order: str | None, calendar: Calendar | None, cell: object
@@ -278,6 +255,17 @@ class Cleaner:
         return names
 
 
+def _date_order(table: RawTable) -> str | None:
+    times = (table.columns[name] for name in ("period", "cycle", "date") if name in table.columns)
+    return table.options.date_order or proven_date_order(
+        cell for column in times for cell in column.distinct
+    )
+
+
+def _nothing(_: object) -> None:
+    """Without a calendar, the forecast's own faults are reported."""
+
+
 def _label(cell: object) -> str:
     return appearance(read_name(cell))
 
@@ -286,14 +274,6 @@ def _day(date_order: str | None, cell: object) -> str:
     if day := as_date(read_label(cell, date_order)):
         return day.date().isoformat()
     raise BadCell("is not a date. Write one such as 2026-12-24")
-
-
-def _has_keys(table: RawTable, keys: dict[str, _Key]) -> Flags:
-    sound = np.ones(len(table.rows), dtype=bool)
-    for column in table.spec.columns:
-        if column.is_key and (raw := table.columns.get(column.name)):
-            sound &= (keys[column.name].ranks != _NONE) | (raw.blank & (not column.must_be_filled))
-    return sound
 
 
 def _check_count(table: RawTable, noun: str, raw: RawColumn, limit: int) -> None:

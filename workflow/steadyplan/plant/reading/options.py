@@ -20,6 +20,7 @@ _CHOICES = {
     "period_type": ("number", "day", "week", "month"),
     "week_start": WEEK_STARTS,
     "plan_by": ("week",),
+    "lead_times": ("calendar", "working"),
     "totals": ("none",),
     "quantities": ("per_parent", "extended"),
     "cells": ("time", "cost"),
@@ -29,7 +30,7 @@ _CHOICES = {
 # These may stand at the top, for all tables, or under one table.
 _SPELLING_KEYS = ("decimal", "date_order", "encoding")
 _LIST_KEYS = ("sum_over", "ignore")
-_CALENDAR_KEYS = ("period_type", "week_start", "plan_by")
+_CALENDAR_KEYS = ("period_type", "week_start", "plan_by", "lead_times")
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class CalendarOptions:
     period_type: str | None = None
     week_start: str | None = None
     plan_by: str | None = None
+    lead_times: str | None = None
 
     @property
     def first_weekday(self) -> int | None:

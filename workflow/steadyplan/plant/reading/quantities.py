@@ -28,7 +28,9 @@ def factors_of(units: pd.DataFrame, items: pd.DataFrame) -> Factors:
     return dict(zip(keys, units["factor"], strict=True))
 
 
-def row_factors(factors: Factors | None, items: Register | None, table: RawTable) -> Floats:
+def row_factors(
+    factors: Factors | None, items: Register | None, table: RawTable, unknown: float = 1.0
+) -> Floats:
     """Each row's unit factor, or 1 if it has none. Faults are reported later, for the rows kept."""
     if not (factors and items and (column := table.unit)):
         return np.ones(len(table.rows))
@@ -38,7 +40,7 @@ def row_factors(factors: Factors | None, items: Register | None, table: RawTable
         table.names.inverse * len(units) + column.inverse, return_inverse=True
     )
     keys = ((names[pair // len(units)] or "", units[pair % len(units)] or "") for pair in pairs)
-    return np.array([factors.get(key, 1.0) for key in keys])[inverse]
+    return np.array([factors.get(key, unknown if key[1] else 1.0) for key in keys])[inverse]
 
 
 class Quantities:
@@ -51,12 +53,16 @@ class Quantities:
         self.steps: dict[str, float] = {}
         self._total = 0.0
         self._note("as written")
+        if "shipped" in self.numbers:
+            self.numbers["shipped"] = np.zeros(len(table.rows))
         if (minus := self.numbers.pop("minus", None)) is not None and self._name:
             given = self.numbers[self._name]
             left = given - np.nan_to_num(minus)
             # A return stays negative.
             left = np.where(given < 0, np.minimum(left, 0), np.maximum(left, 0))
             self.numbers[self._name] = as_written(rounded(left))
+            if "shipped" in self.numbers:
+                self.numbers["shipped"] = as_written(rounded((given - left).clip(0) * (given > 0)))
             self._note(f"for {table.options.minus}")
 
     def _note(self, step: str, values: Floats | None = None) -> None:
@@ -98,7 +104,7 @@ class Quantities:
             )
         by_row = row_factors(factors, Register(items, "items"), table)
         for each in table.spec.columns:
-            if each.name in table.spec.in_units:
+            if each.name in table.spec.in_units or each.derived:
                 own = self.numbers[each.name] * by_row
                 self.numbers[each.name] = as_written(
                     rounded(own) if each.kind is Kind.QUANTITY else own

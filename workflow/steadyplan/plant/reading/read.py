@@ -22,7 +22,8 @@ from steadyplan.plant.reading.auto_detection import reasons, table_alarm
 from steadyplan.plant.reading.bill.lines import clean_bill
 from steadyplan.plant.reading.bill.phantoms import settled_phantoms
 from steadyplan.plant.reading.calendar_checks import calendar_notices
-from steadyplan.plant.reading.cleaning import Cleaner, empty_frame
+from steadyplan.plant.reading.cleaning import Cleaner
+from steadyplan.plant.reading.keys import empty_frame
 from steadyplan.plant.reading.lines.settling import settled_lines
 from steadyplan.plant.reading.lines.summary import described
 from steadyplan.plant.reading.loading import Loader
@@ -194,6 +195,8 @@ class _Reading:
             [notice.removeprefix(folder) for notice in dict.fromkeys(notices)],
             tuple(replace(each, place=each.place.removeprefix(folder)) for each in accounts),
             tuple(alarm.removeprefix(folder) for alarm in dict.fromkeys(findings.alarms)),
+            working_lead_times=cleaner.options.lead_times == "working",
+            forecast_calendar=None if cleaner.written_in is calendar else cleaner.written_in,
         )
 
 

@@ -23,19 +23,23 @@ class Repeats:
         self.table, self.keys = table, keys
         # Each row's date within its period, or 0 if it names the whole period.
         self.days = np.zeros(len(keys), dtype=np.int64)
-        if dated and table.spec.quantity:
+        if dated and table.spec.quantity and "period" in table.columns:
             raw = table.columns["period"]
             days = np.array(list(map(as_date, labels_of(raw, date_order))), dtype=object)
             self.days = pd.factorize(days)[0][raw.inverse] + 1
 
     def check(self, values: Floats | None, converted: bool, findings: Findings) -> None:
         table, spec = self.table, self.table.spec
-        if spec.lines:
-            return
         # Different dates within one period are different rows, which add up.
         identity = [self.days] * spec.flows + [raw.inverse for raw in table.summed.values()]
         if table.across == "to":  # a matrix gives a pair's time and its cost in two rows
             identity.append(table.columns["cost"].blank.astype(np.int64))
+        if "expires" in table.columns:
+            counted_again = self._pairs(identity)
+            counted_again = counted_again[_differ(counted_again, [self.days])]
+            findings.add(self._faults(counted_again), len(counted_again))
+            batches = (raw for title, raw in table.extras.items() if kinds.names_batches(title))
+            identity += [raw.inverse for raw in (table.columns["expires"], *batches)]
         if converted and table.unit and values is not None:
             pairs = self._pairs([*identity, table.unit.inverse])
             if not table.summed:

@@ -10,7 +10,6 @@ from pandera.pandas import DataFrameSchema
 from steadyplan.files.findings import Findings
 from steadyplan.files.raw import RawTable
 from steadyplan.files.spelling import quoted
-from steadyplan.files.table_spec import Kind
 
 
 def validate(schema: DataFrameSchema, frame: pd.DataFrame, where: str) -> pd.DataFrame:
@@ -37,8 +36,9 @@ def validate(schema: DataFrameSchema, frame: pd.DataFrame, where: str) -> pd.Dat
 def check_filled(table: RawTable, findings: Findings) -> None:
     for column in table.spec.columns:
         raw = table.columns.get(column.name)
-        # Rows without a cycle can't be placed among rows with one.
-        if raw and (column.must_be_filled or (column.kind is Kind.CYCLE and not raw.blank.all())):
+        # A quantity without a cycle or period can't be placed among those that have one.
+        places = table.spec.quantity and column.name in ("cycle", "period")
+        if raw and (column.must_be_filled or (places and not raw.blank.all())):
             blank = raw.cells_of(raw.blank)
             advice = "a number here, 0 for none" if column.is_number else f"its {column.name}"
             faults = (f"{raw.place(at)}: is empty. Every row needs {advice}" for at in blank)

@@ -23,7 +23,9 @@ def point_out_doubts(table: RawTable, lines: pd.DataFrame, findings: Findings) -
     place = table.grid.place
     titles = (str(table.titles[at]) for at, noticed in table.unused.items() if noticed)
     unread = [title for title in titles if not table.extras[title].blank.all()]
-    first = lines.assign(row=lines.index).groupby(["parent", "component", "from", "until"])["row"]
+    first = lines.assign(row=lines.index).groupby(
+        ["parent", "component", "from", "until", "fixed"]
+    )["row"]
     repeats = (rows := first.transform("first"))[rows != lines.index]
     for name, effect in _WITHOUT.items():
         matters = name not in table.columns and (name != "level" or len(repeats))

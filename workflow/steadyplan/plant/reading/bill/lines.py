@@ -22,13 +22,14 @@ from steadyplan.plant.reading.bill.doubts import point_out_doubts
 from steadyplan.plant.reading.bill.effectivity import periods_in_force
 from steadyplan.plant.reading.bill.layout import TOP, rows_above, with_parents_filled
 from steadyplan.plant.reading.bill.structure import checked_levels, described
-from steadyplan.plant.reading.cleaning import Cleaner, empty_frame
+from steadyplan.plant.reading.cleaning import Cleaner
+from steadyplan.plant.reading.keys import empty_frame
 from steadyplan.plant.reading.quantities import Quantities, row_factors
 from steadyplan.plant.reading.validation import check_filled, validate
 from steadyplan.plant.schemas import SCHEMAS
 from steadyplan.plant.tables import indices
 
-_KEYS = ["parent", "component", "from", "until"]
+_KEYS = ["parent", "component", "from", "until", "fixed"]
 
 
 def clean_bill(
@@ -42,6 +43,7 @@ def clean_bill(
     whole = with_parents_filled(table, items, findings)
     registers = {"parent": items, "component": items}
     table = chosen_rows(whole, registers, partial(row_factors, cleaner.factors, items), findings)
+    table = cleaner.without_foreign_columns(table)
     whole = whole.take(~np.isin(whole.rows, table.left_out_as(MERGED)))
     frame, steps, found = empty_frame(table.spec), {}, ""
     if len(table.rows):
@@ -62,12 +64,14 @@ def clean_bill(
         table, lines = _those_that_count(table, lines, findings)
         point_out_doubts(table, lines, findings)
         levels = checked_levels(lines, table.grid.place, items.names)
-        frame = _added_up(lines, items)
+        with_scrap = lines["quantity"] * (1 + lines["scrap"])
+        frame = _added_up(lines.assign(quantity=with_scrap), items)
         validate(SCHEMAS["bom"], frame, table.grid.place)
         steps = {
             "as written": lines["written"].sum(),
             "by converting units": lines["quantity"].sum() - lines["written"].sum(),
-            "by adding lines with unlike `per`": frame["quantity"].sum() - lines["quantity"].sum(),
+            "for scrap": with_scrap.sum() - lines["quantity"].sum(),
+            "by adding lines with unlike `per`": frame["quantity"].sum() - with_scrap.sum(),
         }
         steps = {step: amount for step, amount in steps.items() if round(amount, 6)}
         found = described(frame, levels, frames) if len(frame) else ""
@@ -102,12 +106,16 @@ def _lines(table: RawTable, is_top: Flags, cleaner: Cleaner, items: Register) ->
     written = amounts.numbers["quantity"]
     amounts.convert(list(items.names), ranks["component"], cleaner.factors)
     first, last = periods_in_force(table, cleaner.calendar, findings)
+    is_fixed = amounts.numbers["fixed"] == 1
     columns = {
         "parent": np.where(is_top, TOP, ranks["parent"]),
         "component": ranks["component"],
         "written": written,
         "quantity": amounts.numbers["quantity"],
-        "per": np.nan_to_num(amounts.numbers["per"], nan=1.0),
+        # A fixed quantity is for a lot of any size.
+        "per": np.where(is_fixed, 1.0, np.nan_to_num(amounts.numbers["per"], nan=1.0)),
+        "scrap": np.nan_to_num(amounts.numbers["scrap"]),
+        "fixed": is_fixed.astype(float),
         "from": first,
         "until": last,
     }
@@ -166,6 +174,7 @@ def _added_up(lines: pd.DataFrame, items: Register) -> pd.DataFrame:
         {
             **{key: names.take(sums[key].to_numpy()).reset_index(drop=True) for key in _KEYS[:2]},
             **{key: as_written(sums[key].to_numpy()) for key in ("quantity", "per")},
-            **{key: sums[key].mask(np.isinf(sums[key])).astype("Int64") for key in _KEYS[2:]},
+            **{key: sums[key].mask(np.isinf(sums[key])).astype("Int64") for key in _KEYS[2:4]},
+            "fixed": sums["fixed"].where(sums["fixed"] == 1),
         }
     )

@@ -16,7 +16,7 @@ from steadyplan.model.problem import Flags, Floats, Ints
 from steadyplan.plant.reading.bill.layout import TOP
 from steadyplan.wording import listed
 
-_LINE = ["component", "from", "until"]
+_LINE = ["component", "from", "until", "fixed", "scrap"]
 _SAME = 1e-9
 _SAME_IF_ROUNDED = 1e-3  # as extended quantities are
 _EXTENDED = "put `quantities: extended` under bom in tables.yaml"
@@ -65,7 +65,7 @@ def per_parent(
     is_top = (lines["parent"] == TOP).to_numpy()
     amounts = (lines["quantity"] / lines["per"]).mask(is_top & ~(lines["quantity"] > 0), 1.0)
     of_head = amounts.reindex(lines["head"]).fillna(1.0).to_numpy()
-    extended = lines.assign(per=lines["per"] * of_head)
+    extended = lines.assign(per=lines["per"] * np.where(lines["fixed"], 1.0, of_head))
     _check_heads(table, lines, amounts, faults)
     faults.raise_faults()
     compared = ~is_top & (lines.groupby("parent")["head"].transform("nunique") > 1).to_numpy()
@@ -157,7 +157,9 @@ def _point_out_multiples(
 
     Listings with unequal heads rule that out.
     """
-    below = lines.assign(of_head=of_head)[(lines["parent"] != TOP) & (of_head > 0)]
+    below = lines.assign(of_head=of_head)[
+        (lines["parent"] != TOP) & (of_head > 0) & (lines["fixed"] == 0)
+    ]
     if (below.groupby("parent")["of_head"].nunique() > 1).any():
         return
     below = below[below["of_head"] != 1]
