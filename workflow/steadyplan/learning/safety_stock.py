@@ -65,6 +65,8 @@ def _total_lead_time(problem: Problem) -> Ints:
     total = problem.lead_time
     for _ in problem.levels[1:]:
         slowest = np.zeros_like(total)
-        np.maximum.at(slowest, problem.parent, total[problem.component] * problem.draw.any(axis=1))
+        np.maximum.at(
+            slowest, problem.parent, total[problem.component] * problem.in_force.any(axis=1)
+        )
         total = problem.lead_time + slowest
     return total

@@ -304,6 +304,11 @@ class Problem:
         return bool(self.lot_draw.any())
 
     @cached_property
+    def has_lot_draw(self) -> Flags:
+        """The parents whose lots draw something whatever their size."""
+        return np.bincount(self.parent, self.lot_draw.any(axis=1), self.shape[0]) > 0
+
+    @cached_property
     def in_force(self) -> Flags:
         """(links, periods): where a lot of the parent draws any of the component."""
         return (self.draw > 0) | (self.lot_draw > 0)

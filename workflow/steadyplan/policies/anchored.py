@@ -8,7 +8,7 @@ import numpy as np
 from steadyplan.model.goal import Goal, service
 from steadyplan.model.objective import COST, Objective
 from steadyplan.model.problem import Floats, rounded
-from steadyplan.model.stock import at_arrival
+from steadyplan.model.stock import as_arrived
 from steadyplan.model.terms import BelowStock, Deviation
 from steadyplan.policies.base import Decision, Request, pursue, require_non_negative
 from steadyplan.policies.budget import BudgetedPolicy
@@ -81,6 +81,6 @@ class Anchored(BudgetedPolicy):
         about_to_be_made = lots_so_far[:, :interval].max(axis=1, keepdims=True)
         supplied_by_it = (lots_so_far == about_to_be_made) & (lots_so_far > 0) & (held == 0)
         supplied_by_it[:, :interval] = False
-        margin = at_arrival(problem, self.cover * request.mean_demand * supplied_by_it)
+        margin = as_arrived(problem, self.cover * request.mean_demand * supplied_by_it)
         floor = np.where(margin > 0, rounded(problem.stock_floor + margin), 0.0)
         return ((BelowStock(floor),),) if floor.any() else ()

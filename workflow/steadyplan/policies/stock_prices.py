@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from steadyplan.model.bom import gross_demand, rolled_up
+from steadyplan.model.bom import gross_demand, paid_for_a_lot, rolled_up
 from steadyplan.model.goal import floors_above
 from steadyplan.model.lots import lot_at_least
 from steadyplan.model.problem import RESOLUTION, Flags, Floats, Problem
@@ -33,7 +33,7 @@ def below_safety_stock(problem: Problem, setup: Floats) -> Rates:
     # A component's safety stock is there for its parents. Inside its lead time, only they could
     # keep it up, by making less.
     gives_way = floors_above(problem)[:, None] > 0
-    price = price * ~(gives_way & (np.arange(problem.shape[1]) < problem.lead_time[:, None]))
+    price = price * ~(gives_way & (problem.last_start < 0))
     to_fix = setup + summed_by(problem.parent, setup[problem.component], problem)
     deep = FROM_DEEP_TO_EMPTY * to_fix * _one_over(DEEP * floor) * ~gives_way
     return Rates(floors=(Floor(floor, price), Floor(DEEP * floor, deep)))
@@ -41,7 +41,11 @@ def below_safety_stock(problem: Problem, setup: Floats) -> Rates:
 
 def unmet_demand(problem: Problem, setup: Floats, where: Flags) -> Rates:
     """It is cheaper to set up for the item and for all its components than to be a period late."""
-    for_setups = UNMET_DEMAND * rolled_up(problem, setup * _one_over(_mean_demand(problem)))
+    per_unit = _one_over(_mean_demand(problem))
+    for_lots = paid_for_a_lot(
+        problem, rolled_up(problem, problem.production_cost + setup * per_unit)
+    )
+    for_setups = UNMET_DEMAND * rolled_up(problem, (setup + for_lots) * per_unit)
     price = _least_price(problem, setup) + for_setups
     # What is still late at the end would otherwise save the cost of making it.
     price[:, -1] += rolled_up(problem, problem.production_cost)[:, -1]

@@ -49,7 +49,8 @@ def item_rules(state: SearchState) -> bool:
     """Without them, a component can make just what its parents draw, and multipliers do well."""
     problem = state.problem
     return bool(
-        (has_lot_rules(problem) | problem.has_stock_limits).any() or (problem.firm == 0).any()
+        (has_lot_rules(problem) | problem.has_stock_limits | problem.has_lot_draw).any()
+        or (problem.firm == 0).any()
     )
 
 

@@ -53,7 +53,8 @@ def try_moves(
             rise += on_capacity
             for link in range(items[item].first_link, items[item].end_link if has_changed else 0):
                 component = links[link, 0].component
-                is_due[component], period[component] = True, period[item] - items[item].lead_time
+                is_due[component] = True
+                period[component] = cells[item, period[item]].start if period[item] >= 0 else -1
         # An extra quantity that changes nothing now would only get in the way later.
         if rise > move.threshold or (rise == 0 and plan[move.item, move.period].extra > 0):
             for k in range(count):
@@ -132,16 +133,18 @@ def _book_lots(
 ) -> tuple[bool, float]:
     """Book draws and loads. Return whether a lot has changed, and the rise in capacity's charge."""
     rules, has_changed, rise = items[item], False, 0.0
-    for t in range(rules.lead_time, plan.shape[1]):
-        new, old, start = plan[item, t].lot, cells[item, t].booked, t - rules.lead_time
+    for t in range(plan.shape[1]):
+        new, old, start = plan[item, t].lot, cells[item, t].booked, cells[item, t].start
         if new == old:
             continue
         cells[item, t].booked, has_changed = new, True
+        setups = np.sign(new) - np.sign(old)
         for k in range(rules.first_link, rules.end_link):
-            cells[links[k, start].component, start].drawn += links[k, start].draw * (new - old)
+            link = links[k, start]
+            cells[link.component, start].drawn += link.draw * (new - old) + link.lot_draw * setups
         for r in range(len(resources)):
             use, resource = usage[item, r], resources[r, start]
-            more = use.per_unit * (new - old) + use.per_setup * (np.sign(new) - np.sign(old))
+            more = use.per_unit * (new - old) + use.per_setup * setups
             if more:
                 rise -= _resource_charge(resource)
                 resource.excess += more

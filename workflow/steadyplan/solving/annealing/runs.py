@@ -13,7 +13,7 @@ import numpy as np
 
 from steadyplan.model.capacity import CAPACITY
 from steadyplan.model.problem import Flags, Floats, rounded
-from steadyplan.model.stock import at_arrival, at_start, summed_by
+from steadyplan.model.stock import as_arrived, at_start, summed_by
 from steadyplan.solving.annealing.moves import Table, try_moves
 from steadyplan.solving.annealing.tables import Tables, table
 from steadyplan.solving.effort import Effort
@@ -98,10 +98,10 @@ class _Run:
     def _causes(self) -> Floats:
         """Weigh each lot by how near it is to a broken limit, in time and up the bill."""
         problem, (violated, overloaded) = self._problem, self._broken()
-        causes = of_level = violated + at_arrival(problem, self._share_of_resource @ overloaded)
+        causes = of_level = violated + as_arrived(problem, self._share_of_resource @ overloaded)
         while of_level.any():
             of_parents = summed_by(problem.parent, of_level[problem.component], problem)
-            of_level = self._parameters.to_parent * at_arrival(problem, of_parents)
+            of_level = self._parameters.to_parent * as_arrived(problem, of_parents)
             causes = causes + of_level
         return np.asarray(causes @ self._nearness)
 

@@ -13,7 +13,7 @@ from steadyplan.model.bom import BILL
 from steadyplan.model.capacity import CAPACITY
 from steadyplan.model.lots import lot_at_least, lot_at_most
 from steadyplan.model.problem import RESOLUTION, Problem
-from steadyplan.model.stock import at_arrival, to_the_end
+from steadyplan.model.stock import as_arrived, at_arrival, to_the_end
 from steadyplan.model.stock_limits import component_limits
 from steadyplan.solving.annealing.moves import Table
 from steadyplan.solving.formulation.cost_rates import CostRates
@@ -40,9 +40,13 @@ class Tables(NamedTuple):
             violation=0.0,  # stock that is missing, or over a limit
             charge=0.0,  # the cost, with the penalty
         )
-        draw = problem.draw / problem.yield_[problem.component, None]
+        yields = problem.yield_[problem.component, None]
         by_parent = np.argsort(problem.parent, kind="stable")
-        links = table(component=problem.component[:, None], draw=draw)[by_parent]
+        links = table(
+            component=problem.component[:, None],
+            draw=problem.draw / yields,
+            lot_draw=problem.lot_draw / yields,
+        )[by_parent]
         usage = table(**CAPACITY.coefficients(problem)._asdict())
         users = CAPACITY.users(problem).sum(axis=0)[:, None]
         resources = table(
@@ -67,7 +71,6 @@ def _items(space: SearchSpace) -> Table:
     problem, every = space.problem, np.arange(len(space.need))
     parents, limited = np.sort(problem.parent), component_limits(problem).item
     return table(
-        lead_time=problem.lead_time,
         multiple=np.maximum(problem.lot_multiple, RESOLUTION),
         min_lot=lot_at_least(problem, problem.min_lot[:, None])[:, 0],
         usual_lot=space.usual_lot[:, 0].clip(RESOLUTION),
@@ -84,15 +87,16 @@ def _cells(space: SearchSpace, rates: CostRates) -> Table:
     problem, components = space.problem, space.components
     # Holding is linear in the lots: each adds to its own stock, and takes from its components'.
     of_components = BILL.rates(problem, -rates.component_holding)
-    unit_cost = rates.plus_on_lots(of_components).unit + to_the_end(rates.holding)
+    on_lots = rates.plus_on_lots(of_components)
     own_need = (components.least - components.idle) / problem.yield_[:, None]
     return table(
-        unit_cost=at_arrival(problem, unit_cost),
-        setup_cost=at_arrival(problem, rates.setup),
+        start=problem.last_start,
+        unit_cost=as_arrived(problem, on_lots.unit + to_the_end(rates.holding)),
+        setup_cost=as_arrived(problem, on_lots.setup),
         smallest=at_arrival(problem, space.smallest),  # above 0, a lot must be made
         largest=at_arrival(problem, lot_at_most(problem, space.largest)),
-        least=at_arrival(problem, space.reachable().need),  # total, whatever parents draw
-        most=at_arrival(problem, space.most),
+        least=as_arrived(problem, space.reachable().need),  # total, whatever parents draw
+        most=as_arrived(problem, space.most),
         own_need=np.where(components.where, own_need, -np.inf),  # the total, if they drew nothing
         penalty=0.0,  # for a violation the size of a usual lot
         # The moves keep the rest up to date.
@@ -110,4 +114,4 @@ def _limits(problem: Problem) -> Table:
     """If a lot arrives, the total is at most `room` plus what parents have taken by `until`."""
     item, lot, _, until, with_lot, _ = component_limits(problem)
     room = (with_lot - problem.idle_stock[item, until]) / problem.yield_[item]
-    return table(arrival=lot + problem.lead_time[item], until=until, room=room)
+    return table(arrival=problem.arrival[item, lot], until=until, room=room)

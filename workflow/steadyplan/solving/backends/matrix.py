@@ -102,9 +102,8 @@ def earlier(columns: Ints, periods: int = 1) -> Ints:
     return moved
 
 
-def on_arrival(columns: Ints, lead_time: Ints) -> Ints:
-    """In each period, the column of the period in which the lot that then arrives has started."""
-    start = np.arange(columns.shape[1]) - lead_time[:, None]
+def in_periods(columns: Ints, start: Ints) -> Ints:
+    """In each period, the column of the given period. There is none for a period below 0."""
     return np.where(start >= 0, np.take_along_axis(columns, start.clip(0), 1), ABSENT)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats, Ints, Problem
-from steadyplan.model.stock import QUANTITY_TOLERANCE, at_start
+from steadyplan.model.stock import QUANTITY_TOLERANCE, at_start, least_ahead, summed_by
 from steadyplan.model.stock_limits import stock_over_limits
 from steadyplan.solving.formulation.lexicographic import Lexicographic
 from steadyplan.solving.parameters import BalanceParameters
@@ -58,7 +58,7 @@ class BalancePenalties:
 
     def on_own_stock(self, items: Ints) -> tuple[Floats, Floats]:
         """For a total below the item's need, and for one above its room."""
-        too_low = at_start(self._problem, self._penalties[TOO_LOW])[items]
+        too_low = at_start(self._problem, self._penalties[TOO_LOW], np.maximum)[items]
         too_high = self._penalties[TOO_HIGH, items].max(axis=1, keepdims=True)
         charges, own = self._unit_charges[items], self._parameters.own
         return (own + too_low) * charges, (own + too_high) * charges
@@ -82,6 +82,13 @@ class BalancePenalties:
         more, above = self._strictest(items, links, spare[TOO_LOW], penalties[TOO_LOW])
         less, below = self._strictest(items, links, spare[TOO_HIGH], penalties[TOO_HIGH])
         return [Hinge(totals + more, 0 * above, above), Hinge(totals - less, below, 0 * below)]
+
+    def on_setups(self) -> Floats:
+        """For a lot that draws a component whatever its size, before that component runs out."""
+        problem, ahead = self._problem, -least_ahead(-self._penalties[TOO_LOW])
+        by_link = (problem.lot_draw > 0) * ahead[problem.component]
+        of_a_lot = self._unit_charges * self._model.space.usual_lot
+        return np.asarray(summed_by(problem.parent, by_link, problem) * of_a_lot)
 
     def _strictest(
         self, items: Ints, links: Ints, spare: Floats, penalties: Floats

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from steadyplan.model.bom import paid_for_components
+from steadyplan.model.bom import paid_for_a_lot, paid_for_components
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats, Ints, rounded
 from steadyplan.model.stock import (
-    at_arrival,
+    as_arrived,
     drawn,
     exploded,
     per_unit_started,
@@ -71,11 +71,19 @@ class MultiLevel(AugmentedLagrangian):
         draw_prices = self._marginal_costs(with_load.rates(self.model))
         if self._component_prices is not None:
             draw_prices = (draw_prices + self._component_prices) / 2
+        short, setup = rates.short.copy(), rates.setup
+        for level, price in enumerate(rates.component_short):
+            short[level] += per_unit_started(problem, price)
+        if problem.has_lot_draws:
+            setup = (setup + paid_for_a_lot(problem, draw_prices)).clip(
+                0
+            ) + self._balance.on_setups()
         return replace(
             rates,
+            setup=setup,
             unit=rates.unit + paid_for_components(problem, draw_prices),
             holding=rates.holding + per_unit_started(problem, rates.component_holding),
-            short=rates.short + [per_unit_started(problem, x) for x in rates.component_short],
+            short=short,
         )
 
     def _marginal_costs(self, rates: CostRates) -> Floats:
@@ -85,13 +93,13 @@ class MultiLevel(AugmentedLagrangian):
         new_setup = space.per_usual_unit(rates.setup)
         extra = np.where(made, 0.0, np.where(space.largest > 0, new_setup, np.inf))
         own = rates.unit + per_unit_started(problem, kept)
-        has_arrived = at_arrival(problem, np.cumsum(made, axis=1, dtype=float)) > 0
+        has_arrived = as_arrived(problem, np.cumsum(made, axis=1, dtype=float)) > 0
         prices = np.zeros(problem.shape)
         for _ in problem.levels[1:]:
             unit = own + paid_for_components(problem, prices)
             # What is drawn from stock on hand is replaced by the first lot.
             first = np.take_along_axis(unit, made.argmax(axis=1)[:, None], axis=1)
-            cheapest = at_arrival(problem, np.minimum.accumulate(unit + extra, axis=1))
+            cheapest = as_arrived(problem, np.minimum.accumulate(unit + extra, axis=1))
             prices = (
                 np.where(has_arrived & np.isfinite(cheapest), cheapest, first)
                 / problem.yield_[:, None]
@@ -104,7 +112,8 @@ class MultiLevel(AugmentedLagrangian):
         space, draws = self.model.space.for_items(items), drawn(self.problem, self.production)
         components, taken = space.components, np.cumsum(draws[items], axis=1)
         own = [components.started_for(floor, taken) for floor in components.floors]
-        levels = np.where(components.where, rounded(own), space.breaks.levels)
+        levels = space.breaks.levels
+        levels = np.where(components.where, np.resize(rounded(own), levels.shape), levels)
         need = components.started_for(components.least, taken) * components.where
         need = rounded(np.maximum.accumulate(np.maximum(space.need, need), axis=1))
         too_little, too_much = self._balance.on_own_stock(items)

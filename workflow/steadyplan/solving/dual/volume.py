@@ -117,6 +117,9 @@ class _Dual:
         prices, slope = self.split(duals)
         rates = prices.rates(model)
         alone = rates.plus_on_lots(BILL.rates(problem, -slope))
+        # A setup that gains by what it draws is credited with that, even if nothing is made.
+        gains = alone.setup.clip(max=0) * problem.has_lot_draw[:, None]
+        alone = replace(alone, setup=alone.setup - gains)
         if not (plans := self.pricing.best_plans(alone, effort, for_bound=True)):
             return None
 
@@ -127,6 +130,7 @@ class _Dual:
         charges += np.sum(rates.component_short[:, None] * lacking, axis=0)
         stock = np.take_along_axis(stocks, charges.argmin(axis=0)[None], axis=0)[0]
         bound = plans.least.sum() + charges.min(axis=0).sum() - prices.credit(model)
+        bound += np.sum(gains * (model.space.largest > 0))
 
         overload, overspent = prices.excess(model, plan := Plan.of(plans.production))
         overdrawn = (stock - components.stock(plan)) * components.where

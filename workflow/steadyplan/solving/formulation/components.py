@@ -6,14 +6,22 @@ window's own periods, and are in units of stock.
 """
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from steadyplan.model.bom import BILL
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import ByItem, Flags, Floats, Ints, Problem
+from steadyplan.model.problem import RESOLUTION, ByItem, Flags, Floats, Ints, Problem
 from steadyplan.model.stock import at_start, least_ahead, summed_by, yielded
+
+
+class LeastDraws(NamedTuple):
+    """By link: the least that a unit and a lot can have drawn, if they started by each period."""
+
+    of_a_unit: Floats
+    of_a_lot: Floats
+    largest: Floats  # (items, 1): of a lot
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,18 +66,31 @@ class Components(ByItem):
         return replace(self, least=np.maximum(self.least, least), most_late=most_late)
 
     def started_for(self, stock: Floats, taken: Floats) -> Floats:
-        """The total that brings stock to this level on arrival, once so much has been drawn."""
-        return at_start(self.problem, (stock + taken - self.idle) / self.problem.yield_[:, None])
+        """The total that keeps stock on this level from its arrival, once so much is drawn."""
+        lacking = (stock + taken - self.idle) / self.problem.yield_[:, None]
+        return at_start(self.problem, lacking, np.maximum)
 
-    def least_draw(self, possible: Flags) -> Floats:
-        """For each link: the least that a unit can have drawn, if it started by each period."""
-        draw = np.where(possible[self.problem.parent], self.problem.draw, np.inf)
-        return np.nan_to_num(np.minimum.accumulate(draw, axis=1), posinf=0.0)
+    def least_draws(self, largest: Floats) -> LeastDraws:
+        """Among the plans whose lots are no larger than these."""
+        problem, possible = self.problem, largest[self.problem.parent] > 0
 
-    def least_taken(self, totals: Floats, least_draw: Floats) -> Floats:
+        def so_far(draw: Floats) -> Floats:
+            least = np.minimum.accumulate(np.where(possible, draw, np.inf), axis=1)
+            return np.nan_to_num(least, posinf=0.0)
+
+        of_a_lot = so_far(problem.lot_draw) if problem.has_lot_draws else problem.lot_draw
+        return LeastDraws(so_far(problem.draw), of_a_lot, largest.max(axis=1, keepdims=True))
+
+    def least_taken(self, totals: Floats, least: LeastDraws) -> Floats:
         """What parents have drawn by each period at least, if they reach these totals."""
-        by_link = least_draw * np.diff(totals, axis=1, prepend=0.0)[self.problem.parent]
-        return np.cumsum(summed_by(self.problem.component, by_link, self.problem), axis=1)
+        problem = self.problem
+        by_link = least.of_a_unit * np.diff(totals, axis=1, prepend=0.0)[problem.parent]
+        taken = np.cumsum(summed_by(problem.component, by_link, problem), axis=1)
+        if problem.has_lot_draws:
+            surely = (totals - problem.stock_noise / problem.yield_[:, None] - RESOLUTION).clip(0)
+            lots = np.ceil(surely / (least.largest + RESOLUTION))[problem.parent]
+            taken += summed_by(problem.component, least.of_a_lot * lots, problem)
+        return taken
 
     def supply(self, totals: Floats) -> Floats:
         """What parents can have drawn by each period, if components reach these totals."""

@@ -1,6 +1,7 @@
 """An objective's rates, restated on the lots and their running totals, as the search needs them.
 
 Periods are those in which lots start. An item's `total` is all that it has started so far.
+Before a pause, one total decides the stock of several periods, and each has its own levels.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,7 +15,14 @@ from steadyplan.model.lines.runs import Runs
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import ByItem, Floats, Problem, rounded
 from steadyplan.model.rates import Price, Rates, ReleasedRuns, distance, steps
-from steadyplan.model.stock import QUANTITY_TOLERANCE, at_start, lacking, per_unit_started
+from steadyplan.model.stock import (
+    QUANTITY_TOLERANCE,
+    at_start,
+    lacking,
+    per_unit_started,
+    since_arrival,
+    to_the_end,
+)
 from steadyplan.solving.formulation.components import Components
 
 # A rate for each unit of something, or one that is charged only when a target is missed.
@@ -27,6 +35,7 @@ class Breakpoints(ByItem):
 
     # (levels, items, periods): the totals that put stock at 0, and then on each floor.
     levels: Floats
+    floors: int  # how many those are. As many follow for each period that a pause adds
     # (ranges, items, periods): the lots that count as unchanged.
     low: Floats
     high: Floats
@@ -61,10 +70,10 @@ class CostRates(ByItem):
         return replace(self, **sums)
 
     def without_floors(self) -> Self:
-        is_backlog = (np.arange(len(self.short)) == 0)[:, None, None]
-        return replace(
-            self, short=self.short * is_backlog, component_short=self.component_short * is_backlog
-        )
+        floors = len(self.component_short)
+        is_backlog = (np.arange(len(self.short)) % floors == 0)[:, None, None]
+        of_components = self.component_short * is_backlog[:floors]
+        return replace(self, short=self.short * is_backlog, component_short=of_components)
 
     def plus_on_lots(self, rates: Rates) -> Self:
         """With further prices on units and setups, such as a linking constraint's."""
@@ -152,7 +161,8 @@ def cost_rates_of(problem: Problem, given: Sequence[Rates]) -> tuple[Breakpoints
     floors = [np.zeros(problem.shape), *(each.level for rates in given for each in rates.floors)]
     ranges = [each for rates in given for each in rates.ranges]
     breaks = Breakpoints(
-        np.array([at_start(problem, lacking(problem, floor)) for floor in floors]),
+        _by_level(problem, [lacking(problem, floor) for floor in floors]),
+        len(floors),
         _layers(problem, [each.low for each in ranges]),
         _layers(problem, [each.high for each in ranges]),
         _released(problem, given),
@@ -185,6 +195,14 @@ def _restated(
         problem, [0.0, rates.unit, rates.setup, rates.holding, rates.step]
     )
     is_component, periods = problem.is_component[:, None], slice(None if breaks.components else 0)
+    held = holding * ~is_component
+    on_totals = short * ~is_component
+    if problem.has_pauses:
+        # Holding has the first level only. In a later period it is paid on the whole total, and
+        # what that takes off for a backlog is charged again.
+        later = held * (since_arrival(problem) > 0)
+        unit, held = unit + to_the_end(per_unit_started(problem, later)), held - later
+        on_totals[0] += later
     restated = CostRates(
         constant=nothing[:, :1],
         unit=unit,
@@ -194,9 +212,9 @@ def _restated(
         overtime=rates.overtime,
         routing=rates.routing,
         moved=sum((nothing + price for _, price in rates.released_runs), start=0.0),
-        holding=per_unit_started(problem, holding * ~is_component),
+        holding=per_unit_started(problem, held),
         step=step,
-        short=np.array([per_unit_started(problem, each * ~is_component) for each in short]),
+        short=_by_level(problem, on_totals * problem.yield_[:, None]),
         deviation=deviation,
         component_holding=(holding * is_component)[..., periods],
         component_short=(short * is_component)[..., periods],
@@ -205,6 +223,15 @@ def _restated(
     idle = Plan.of(nothing)
     constant = item_charges(rates, problem, idle) - restated.charges(breaks, idle)
     return replace(restated, constant=constant[:, None])
+
+
+def _by_level(problem: Problem, by_floor: Sequence[Floats] | Floats) -> Floats:
+    """Values for each closing stock, arranged like the `levels` of the totals that decide it."""
+    if not problem.has_pauses:
+        return np.array([at_start(problem, each) for each in by_floor])
+    since = since_arrival(problem)
+    periods = (since == waited for waited in range(since.max() + 1))
+    return np.array([at_start(problem, np.where(own, x, 0.0)) for own in periods for x in by_floor])
 
 
 def _layers(problem: Problem, prices: Sequence[Price]) -> Floats:

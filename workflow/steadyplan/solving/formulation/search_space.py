@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from steadyplan.model.bom import TOKEN_LOT, units_from
 from steadyplan.model.capacity import load, room_for
 from steadyplan.model.goal import Goal
 from steadyplan.model.lines.routed import usual_setup_cost
@@ -264,9 +265,9 @@ class SearchSpace(ByItem):
     def _passed_down(self, totals: Floats, floor: Floats) -> Floats:
         """These totals, with those that keep components on a floor while their parents draw."""
         components = self.components
-        least_draw, possible = components.least_draw(self.largest > 0), self.largest.cumsum(axis=1)
+        least, possible = components.least_draws(self.largest), self.largest.cumsum(axis=1)
         for _ in self.problem.levels:
-            needed = components.started_for(floor, components.least_taken(totals, least_draw))
+            needed = components.started_for(floor, components.least_taken(totals, least))
             totals = np.maximum.accumulate(np.maximum(totals, needed * components.where), axis=1)
             # What later lots can't make up must have been made before.
             totals = np.maximum(totals, possible - least_ahead(possible - totals.clip(0, possible)))
@@ -275,17 +276,17 @@ class SearchSpace(ByItem):
     def _supplied(self) -> Floats:
         """The greatest total for which an item's components can be there."""
         components, reach, most = self.components, self.reach, self.most
-        least_draw = components.least_draw(self.largest > 0)
+        least = components.least_draws(self.largest)
         for _ in self.problem.levels[1:]:
             supply = components.supply(reach)[self.problem.component].clip(0)
-            units = np.divide(supply, least_draw, out=supply + np.inf, where=least_draw > 0)
+            units = units_from(supply, least.of_a_unit, least.of_a_lot)
             most = least_ahead(components.scarcest(units))
             reach = replace(self, most=np.minimum(self.most, most)).reach
         return np.where(most < self.reach, most, np.inf)
 
     def _surely_lacking(self) -> Floats:
         components = self.components
-        taken = components.least_taken(self.need, components.least_draw(self.largest > 0))
+        taken = components.least_taken(self.need, components.least_draws(self.largest))
         return np.maximum(
             components.floors - components.least - components.supply(self.reach) + taken, 0.0
         )
@@ -312,12 +313,15 @@ class SearchSpace(ByItem):
         Where they are not, a plan with runs may choose among the open routes.
         """
         counted, space, setups = decided & _has_multiple(self.problem), self, plan.setups
+        has_lot_draw = self.problem.has_lot_draw[:, None]
+        # Such a lot is there only for what it draws, and an empty setup would draw nothing.
+        counted = counted | (decided & has_lot_draw & setups & (plan.production < 2 * TOKEN_LOT))
         if runs := plan.runs:
             is_open = ~decided[runs.item] if open_routes is None else open_routes
             space = replace(self, decided_runs=RouteChoices(runs, is_open))
-            # A line that is set up anyway may start a lot, unless a new lot has a charge.
+            # A line that is set up anyway may start a lot, unless that has a charge or a draw.
             is_ready = by_item(np.logical_or, runs.item, space.routes_set_up)
-            setups = setups | (is_ready & ~counted & (self.breaks.released != 0))
+            setups = setups | (is_ready & ~counted & ~has_lot_draw & (self.breaks.released != 0))
         space = space.with_setups(decided, setups).with_lots(counted, plan.production)
         if not self.may_keep.any():
             return space

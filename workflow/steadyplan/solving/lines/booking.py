@@ -20,17 +20,19 @@ def set_lot(shop: Shop, route: int, t: int, quantity: float) -> None:
     move.lots += 1
 
     move.rise += lot.unit * more + lot.setup * setups - _lot_charge(shop, item, t)
-    lot.lot = quantity
+    lot.lot, had_lot = quantity, shop.cells[item, t].total > 0
     _add_up(shop, item, t)
+    lots = int(shop.cells[item, t].total > 0) - int(had_lot)
     move.rise += _lot_charge(shop, item, t)
     for k in range(shop.routes[route].first_use, shop.routes[route].end_use):
         use = shop.uses[k]
         touch(shop, use.resource, t)
         shop.periods[use.resource, t].excess += use.per_unit * more + use.per_setup * setups
     own = shop.items[item]
-    _add_stock(shop, item, t + own.lead_time, own.yield_ * more)
+    _add_stock(shop, item, shop.cells[item, t].arrival, own.yield_ * more)
     for k in range(own.first_link, own.end_link):
-        _add_stock(shop, shop.links[k, t].component, t, -shop.links[k, t].draw * more)
+        link = shop.links[k, t]
+        _add_stock(shop, link.component, t, -link.draw * more - link.lot_draw * lots)
 
 
 @inner
@@ -90,14 +92,14 @@ def over_limit(shop: Shop, limit: Table, before: bool) -> float:
     """By how much a component passes one of its limits, now or before the move."""
     item, stock = limit.item, shop.cells[limit.item, limit.until]
     own, newer, has_lot = shop.items[item], 0.0, False
-    for t in range(limit.lot, limit.until - own.lead_time + 1):
+    for t in range(limit.lot, stock.last_start + 1):
         total = shop.cells[item, t].total
         for k in range(shop.move[0].lots * before):
             entry = shop.journal[k]
             if entry.start == t and shop.routes[entry.route].item == item:
                 total -= entry.more
         has_lot |= t == limit.lot and total > 1e-7
-        newer += own.yield_ * total * (t + own.lead_time > limit.since)
+        newer += own.yield_ * total * (shop.cells[item, t].arrival > limit.since)
     over: float = (stock.was_stock if before else stock.stock) - newer - limit.with_lot
     return over if has_lot and over > own.tolerance else 0.0
 

@@ -11,7 +11,15 @@ import numpy as np
 from steadyplan.model.problem import Ints
 from steadyplan.solving.lines.sequencing import NONE, busy_period, edit, position_of
 from steadyplan.solving.lines.tables import LONGEST_MOVE, Shop
-from steadyplan.solving.lines.transfers import ANY, FILL, Transfer, between, carry_out, chance
+from steadyplan.solving.lines.transfers import (
+    ANY,
+    FILL,
+    Transfer,
+    between,
+    carry_out,
+    chance,
+    on_arrival,
+)
 from steadyplan.solving.subproblem.compiling import inner
 
 TRIES = 8  # at drawing a route that has a lot
@@ -46,8 +54,7 @@ def make_move(shop: Shop, focus: Ints) -> bool:
 @inner
 def _follow_parents(shop: Shop, component: int) -> bool:
     """Balance each of a component's lots whose stock the move has changed."""
-    own = shop.items[component]
-    t = max(own.touched_from - own.lead_time, 0)
+    t = max(_first_touched(shop, component), 0)
     for _ in range(LONGEST_CHAIN):
         if shop.move[0].lots > LONGEST_MOVE - 4 * LONGEST_CHAIN:
             return False
@@ -55,10 +62,18 @@ def _follow_parents(shop: Shop, component: int) -> bool:
         if transfer.quantity and not carry_out(shop, transfer):
             return False
         later, t = _lot_from(shop, component, t + 1, 1)
-        cell = shop.cells[component, min(t + own.lead_time, shop.cells.shape[1] - 1)]
+        cell = on_arrival(shop, component, t)
         if later == NONE or (abs(cell.stock - cell.was_stock) < 1e-8 and not transfer.quantity):
             break
     return True
+
+
+@inner
+def _first_touched(shop: Shop, item: int) -> int:
+    """The last period whose lot arrives by the first stock that the move has changed."""
+    touched = shop.items[item].touched_from
+    inside = min(touched, shop.cells.shape[1] - 1)
+    return int(shop.cells[item, inside].last_start + touched - inside)
 
 
 @inner
@@ -109,11 +124,12 @@ def _balance(shop: Shop, item: int, t: int) -> Transfer:
     own, periods = shop.items[item], shop.lots.shape[1]
     (earlier, first), (later, end) = _lot_from(shop, item, t, -1), _lot_from(shop, item, t + 1, 1)
     least, short_from, on_floor = np.inf, NONE, chance(0.7)
-    for k in range(first, periods - own.lead_time if later == NONE else end):
-        cell = shop.cells[item, min(k + own.lead_time, periods - 1)]
+    until = periods if later == NONE else shop.cells[item, end].arrival
+    for k in range(shop.cells[item, first].arrival, until):
+        cell = shop.cells[item, min(k, periods - 1)]
         least = min(least, cell.stock - cell.level * on_floor)
         if short_from == NONE and least < -own.tolerance:
-            short_from = k
+            short_from = max(cell.last_start, first)
     multiple = shop.routes[own.first_route].multiple
     spare = multiple * np.floor(least / own.yield_ / multiple + 1e-3)
     if short_from != NONE:
@@ -129,7 +145,7 @@ def _follow_up(shop: Shop) -> Transfer:
     move, journal = shop.move[0], shop.journal
     if move.items and chance(0.3):
         item = journal[between(0, move.items)].item
-        t = shop.items[item].touched_from - shop.items[item].lead_time + between(-1, 2)
+        t = _first_touched(shop, item) + between(-1, 2)
         return _balance(shop, item, min(max(t, 0), shop.lots.shape[1] - 1))
     overloaded, freed, first = NONE, NONE, between(0, move.periods)
     for step in range(move.periods):
@@ -175,13 +191,13 @@ def _relief(shop: Shop, overloaded: int, freed: int) -> Transfer:
 def _relief_of_a_store(shop: Shop, store: int, t: int) -> Transfer:
     """Make some of an item's stock later. On any other resource, it does nothing."""
     item = between(0, len(shop.items))
-    own = shop.items[item]
-    source, since = _lot_from(shop, item, t - own.lead_time, -1)
+    own, start = shop.items[item], shop.cells[item, t].last_start
+    source, since = _lot_from(shop, item, start, -1)
     for k in range(own.first_store, own.end_store if source != NONE else 0):
         if shop.stores[k].resource == store and t + 1 < shop.lots.shape[1]:
-            target, until = _lot_from(shop, item, t - own.lead_time + 1, 1)
+            target, until = _lot_from(shop, item, start + 1, 1)
             if target == NONE or chance(0.5):
-                target, until = source, t - own.lead_time + 1
+                target, until = source, start + 1
             most = shop.periods[store, t].excess / shop.stores[k].space if chance(0.5) else np.inf
             quantity = max(min(shop.cells[item, t].stock, most), 0.0) / own.yield_
             return Transfer(source, since, target, until, quantity)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from steadyplan.model.bom import paid_for_components
+from steadyplan.model.bom import draws_on
 from steadyplan.model.capacity import CAPACITY, load
 from steadyplan.model.lines.changes import REORDER_SHARE, ReleasedOrder
 from steadyplan.model.lines.lots import is_firm, largest_on_routes, least_run, to_be_routed
@@ -18,7 +18,7 @@ from steadyplan.model.lots import lot_at_least, lot_at_most
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import RESOLUTION, Flags, Floats, Ints, Problem, rounded
 from steadyplan.model.rates import Rates
-from steadyplan.model.stock import at_arrival, at_start, inventory
+from steadyplan.model.stock import as_arrived, at_start, inventory
 from steadyplan.model.stock_limits import component_limits, most_started
 from steadyplan.solving.annealing.moves import Table
 from steadyplan.solving.annealing.tables import table
@@ -67,7 +67,9 @@ class Shop(NamedTuple):
             _cells(problem, plan),
             table(level=levels.repeat(len(rates.floors), 2), price=0.0),
             table(low=levels.repeat(len(rates.ranges), 2), high=0.0, price=0.0),
-            table(component=problem.component[:, None], draw=problem.draw)[by_parent],
+            table(
+                component=problem.component[:, None], draw=problem.draw, lot_draw=problem.lot_draw
+            )[by_parent],
             table(resource=store, space=problem.space[item, store]),
             table(**component_limits(problem)._asdict()),
             _routes(problem),
@@ -123,7 +125,7 @@ class Shop(NamedTuple):
         is_broken = is_over | (periods.short > 0)
         is_late = cells.due - cells.stock > self.items.tolerance[:, None]
         of_items = is_late | cells.is_broken | ((problem.space > 0) @ is_broken)
-        of_items |= paid_for_components(problem, 1.0 * of_items) > 0
+        of_items |= draws_on(problem, of_items)
         of_items |= at_start(problem, of_items) > 0
         distance = np.abs(np.arange(problem.shape[1]) - np.arange(problem.shape[1])[:, None])
         return np.asarray(
@@ -148,7 +150,6 @@ def _span(name: str, owners: Ints, count: int) -> dict[str, Ints]:
 def _items(space: SearchSpace) -> Table:
     problem, count = space.problem, len(space.need)
     return table(
-        lead_time=problem.lead_time,
         yield_=problem.yield_,
         usual_lot=space.usual_lot[:, 0].clip(RESOLUTION),
         tolerance=(problem.stock_noise[:, 0] + 0.8 * RESOLUTION) / 2,  # any less is rounded away
@@ -162,11 +163,12 @@ def _items(space: SearchSpace) -> Table:
 
 def _cells(problem: Problem, plan: Plan) -> Table:
     stock, most = inventory(problem, plan.production), most_started(problem)
-    has_arrived = at_arrival(problem, np.ones(problem.shape)) > 0
-    highest = problem.idle_stock + problem.yield_[:, None] * at_arrival(problem, most)
+    highest = problem.idle_stock + problem.yield_[:, None] * as_arrived(problem, most)
     prices = ("unit", "setup", "step", "holding", "backlog", "not_kept", "moved")
     return table(
         total=to_be_routed(problem, plan.production),
+        arrival=problem.arrival,
+        last_start=problem.last_start,
         **dict.fromkeys(prices, 0.0),
         released=np.nan,
         wished=np.nan,  # the lot of an earlier plan
@@ -174,7 +176,7 @@ def _cells(problem: Problem, plan: Plan) -> Table:
         was_stock=stock,
         level=0.0,  # the highest floor
         lowest=np.where(problem.is_component[:, None], -problem.owed, -np.inf),
-        highest=np.where(has_arrived, highest, np.inf),
+        highest=np.where(problem.last_start >= 0, highest, np.inf),
         penalty=0.0,  # for a unit of stock outside those two, or over a limit
         is_broken=False,
         due=-1e300,  # the stock that service calls for

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from steadyplan.solving.annealing.moves import Table
 from steadyplan.solving.lines.booking import set_lot
 from steadyplan.solving.lines.sequencing import NONE, best_position, busy_period, edit, position_of
 from steadyplan.solving.lines.tables import Shop
@@ -36,6 +37,13 @@ def between(first: int, end: int) -> int:
 
 
 @inner
+def on_arrival(shop: Shop, item: int, t: int) -> Table:
+    """The cell in which a lot that starts in this period arrives, or else the last."""
+    last = shop.cells.shape[1] - 1
+    return shop.cells[item, min(shop.cells[item, min(t, last)].arrival, last)]
+
+
+@inner
 def _room(shop: Shop, route: int, t: int) -> float:
     """How much more fits on the route. It is below 0 where the route is overloaded."""
     room, is_new, with_overtime = np.inf, shop.lots[route, t].lot == 0, chance(0.3)
@@ -58,12 +66,10 @@ def _any_quantity(shop: Shop, transfer: Transfer, item: int) -> float:
         return has
     if kind < 0.6:
         ends = since if source != NONE else until, until if target != NONE else since
-        t = between(min(ends), max(ends) + 1 + 4 * chance(0.5)) + own.lead_time
-        cell = shop.cells[item, min(t, shop.lots.shape[1] - 1)]
+        t = between(min(ends), max(ends) + 1 + 4 * chance(0.5))
+        cell = on_arrival(shop, item, t)
         stock: float = (cell.stock - cell.level * chance(0.7)) / own.yield_
-        is_brought_forward = (
-            source != NONE and target != NONE and until < since <= t - own.lead_time
-        )
+        is_brought_forward = source != NONE and target != NONE and until < since <= t
         return has - stock if is_brought_forward else abs(stock)
     if kind < 0.72:
         return _room(shop, target, until) if target != NONE else -_room(shop, source, since)

@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from steadyplan.model.bom import least_lot
 from steadyplan.model.capacity import CAPACITY
 from steadyplan.model.lots import to_nearest_multiple
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Floats, Ints
-from steadyplan.model.stock import at_arrival, before
+from steadyplan.model.stock import as_arrived, before, since_arrival
 from steadyplan.solving.backends.highs import (
     AUTOMATIC_UNIT,
     NO_AIDS,
@@ -21,7 +22,7 @@ from steadyplan.solving.backends.highs import (
     Options,
     search_unit,
 )
-from steadyplan.solving.backends.matrix import ABSENT, Matrix, Sum, earlier, of_columns, on_arrival
+from steadyplan.solving.backends.matrix import ABSENT, Matrix, Sum, earlier, in_periods, of_columns
 from steadyplan.solving.effort import Effort
 from steadyplan.solving.formulation.cost_rates import CostRates
 from steadyplan.solving.formulation.lexicographic import PRECEDENCE, Lexicographic
@@ -160,14 +161,15 @@ class Compact:
 
         above_need = space.breaks.levels - space.need
         matters = priced.short > 0
-        matters[0] |= (priced.holding > 0) | self._stored.any(axis=1, keepdims=True)
+        matters[0] |= priced.holding > 0
+        matters[:: space.breaks.floors] |= self._stored.any(axis=1, keepdims=True)
         self.short = matrix.columns(matters & (above_need > 0), unit=unit)
         lacking = [(self.short, 1.0), (self.spare, 1.0)]
         matrix.rows(self.short != ABSENT, lacking, lower=above_need, unit=unit)
 
     def _lot_rules(self) -> None:
         space, matrix, unit = self.space, self.matrix, self.unit
-        min_lot, multiple = space.problem.min_lot[:, None], space.problem.lot_multiple[:, None]
+        min_lot, multiple = least_lot(space.problem)[:, None], space.problem.lot_multiple[:, None]
         forcing: Sum = [(self.lot, 1.0), (self.setup, -space.largest)]
         matrix.rows(self.open, forcing, upper=0.0, unit=unit)
         least = np.maximum(min_lot, multiple)
@@ -241,17 +243,20 @@ class Compact:
     def _capacity_of_lines(self, lines: LineRows) -> None:
         """What is in a store is the stock that no lot can change, and what lots add to it."""
         problem, space, matrix = self.model.problem, self.space, self.matrix
-        at_need = problem.yield_[:, None] * at_arrival(problem, space.need) + problem.idle_stock
-        arrived = np.arange(problem.shape[1]) >= problem.lead_time[:, None]
-        fixed = self._stored.T @ np.where(arrived, at_need, problem.idle_stock.clip(0))
+        at_need = problem.yield_[:, None] * as_arrived(problem, space.need) + problem.idle_stock
+        start, since = problem.last_start, since_arrival(problem)
+        fixed = self._stored.T @ np.where(start >= 0, at_need, problem.idle_stock.clip(0))
         is_limited, free = np.isfinite(problem.capacity), problem.capacity - fixed
         rows = matrix.rows(is_limited, [(self.overtime, -1.0)], upper=free, unit=AUTOMATIC_UNIT)
         lines.add_load(rows)
         item, store = np.nonzero(problem.space)
         each = problem.space[item, store, None]
         own = self._stored[item, store, None] * problem.yield_[item, None]
-        for columns in (self.spare, self.short[0]):
-            matrix.add(rows[store], [(on_arrival(columns, problem.lead_time)[item], own)])
+        matrix.add(rows[store], [(in_periods(self.spare, start)[item], own)])
+        for waited, late in enumerate(self.short[:: space.breaks.floors]):
+            matrix.add(
+                rows[store], [(in_periods(late, start)[item], own * (since == waited)[item])]
+            )
         if self.components:
             matrix.add(rows[store], [(self.components.on_hand[item], each)])
 

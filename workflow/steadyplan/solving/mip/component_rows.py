@@ -3,8 +3,9 @@
 import numpy as np
 
 from steadyplan.model.problem import Floats, Ints
+from steadyplan.model.stock import since_arrival
 from steadyplan.model.stock_limits import component_limits
-from steadyplan.solving.backends.matrix import ABSENT, Matrix, Sum, earlier, on_arrival
+from steadyplan.solving.backends.matrix import ABSENT, Matrix, Sum, earlier, in_periods
 from steadyplan.solving.formulation.components import Components
 from steadyplan.solving.formulation.cost_rates import CostRates
 
@@ -21,7 +22,7 @@ class ComponentRows:
     ) -> None:
         self.matrix, self.components, self.unit = matrix, components, unit
         problem, where, least = components.problem, components.where, components.least
-        self.arriving = on_arrival(lot, problem.lead_time)
+        self.arriving = in_periods(lot, np.where(since_arrival(problem), -1, problem.last_start))
 
         may_be_late = where & (components.most_late > 0)
         self.on_hand = matrix.columns(where, lower=least.clip(0), unit=unit)
@@ -41,10 +42,10 @@ class ComponentRows:
             [(self.late, 1.0), (earlier(self.late), -1.0)],
         )
         matrix.rows(may_be_late, growth, upper=due, unit=unit)
-        self._balance(lot)
+        self._balance(lot, setup)
         self._stock_limits(setup)
 
-    def _balance(self, lot: Ints) -> None:
+    def _balance(self, lot: Ints, setup: Ints) -> None:
         problem, change = self.components.problem, np.diff(self.components.idle, prepend=0.0)
         terms: Sum = [
             *((self.on_hand, 1.0), (earlier(self.on_hand), -1.0)),
@@ -52,7 +53,7 @@ class ComponentRows:
             (self.arriving, -problem.yield_[:, None]),
         ]
         rows = self.matrix.rows(self.components.where, terms, change, change, self.unit)
-        taken = [(lot[problem.parent], problem.draw)]
+        taken = [(lot[problem.parent], problem.draw), (setup[problem.parent], problem.lot_draw)]
         self.matrix.add(rows[problem.component], taken)
 
     def _stock_limits(self, setup: Ints) -> None:

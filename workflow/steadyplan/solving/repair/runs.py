@@ -69,7 +69,7 @@ def _cuts_for_space(
     item, lots, periods = problem.lines.item, plan.routed.lots, np.arange(problem.shape[1])
     each = (problem.space[:, store] * problem.yield_)[item, None]
     stock = (on_hand(problem, plan.production)[:, period] / problem.yield_)[item, None]
-    worth = each * np.minimum(lots, stock) * (periods + problem.lead_time[item, None] <= period)
+    worth = each * np.minimum(lots, stock) * (problem.arrival[item] <= period)
     if (worth * ~is_firm(problem)).any():
         return worth * (periods + 1), np.minimum(excess / (each + _TINY), stock) + 0 * lots
     return lots * problem.is_parent[item, None], lots

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from steadyplan.model.bom import BILL
+from steadyplan.model.bom import BILL, units_from
 from steadyplan.model.capacity import CAPACITY, load, room_for
 from steadyplan.model.check import is_feasible
 from steadyplan.model.firm import around_firm_lots, firm_lots
@@ -89,8 +89,8 @@ class Stores:
 
     def open(self, period: int) -> None:
         problem, self.period = self.problem, period
-        started = period - problem.lead_time
-        lots = self.production[np.arange(len(started)), started.clip(0)] * (started >= 0)
+        started = np.arange(len(self.stock)), problem.last_start[:, period]
+        lots = self.production[started] * (problem.arrival[started] == period)
         arriving = problem.receipts[:, period] + problem.yield_ * lots
         self.stock = self.stock + arriving - self.reserved[:, period]
         self.spare = problem.available[:, period].copy()
@@ -113,7 +113,8 @@ class Stores:
     def _after(self, lots: Floats) -> tuple[Floats, Floats]:
         """The stock and the capacity that these lots would leave."""
         problem = self.problem
-        draws = problem.draw[:, self.period] * lots[problem.parent]
+        of_parents, now = lots[problem.parent], np.s_[:, self.period]
+        draws = problem.draw[now] * of_parents + problem.lot_draw[now] * (of_parents > 0)
         left = self.stock - np.bincount(problem.component, draws, len(lots))
         return left, self.spare - load(problem, Plan.of(lots[:, None]))[:, 0]
 
@@ -121,10 +122,13 @@ class Stores:
         problem, before = self.problem, self.production[item, self.period]
         if asked - before <= RESOLUTION:
             return
-        links = self.links[item][problem.draw[self.links[item], self.period] > 0]
+        links = self.links[item][problem.in_force[self.links[item], self.period]]
         components, draw = problem.component[links], problem.draw[links, self.period]
+        lot_draw = problem.lot_draw[links, self.period] * (before == 0)
         added = partial(CAPACITY.usage_of_lots, problem, item, with_setup=before == 0)
-        more = min(asked - before, np.min(self.stock[components] / draw, initial=np.inf))
+        more = min(
+            asked - before, units_from(self.stock[components], draw, lot_draw).min(initial=np.inf)
+        )
         if more <= RESOLUTION:
             return
         if more < asked - before or (added(more) > self.spare).any():
@@ -136,6 +140,6 @@ class Stores:
             more = max(float(lot_at_most(alone, room.clip(0))[0, 0]) - before, 0.0)
         if more > 0:
             self.production[item, self.period] += more
-            self.stock[components] -= draw * more
+            self.stock[components] -= draw * more + lot_draw
             self.stock[item] += more * problem.yield_[item] * (problem.lead_time[item] == 0)
             self.spare -= added(more)

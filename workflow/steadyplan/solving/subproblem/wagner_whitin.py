@@ -18,6 +18,8 @@ from steadyplan.model.stock import per_unit_started, started_for
 def can_solve(problem: Problem, goal: Goal) -> bool:
     """Whether the goal is service first, then perhaps the least holding, then a plain cost."""
     _, own = split_off_service(problem, goal)
+    if problem.has_pauses:  # one total would decide the backlog of several periods
+        return False
     if len(own) > 2 or not all(rates.has_only("holding") for rates in own[:-1]):
         return False
     return own[-1].has_only("fixed", "unit", "setup", "holding", "backlog", "overtime")

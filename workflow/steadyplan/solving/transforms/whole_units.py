@@ -13,7 +13,7 @@ from steadyplan.model.objective import Objective, rates_of, tolerance, value
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import RESOLUTION, Floats, Problem, rounded
 from steadyplan.model.requirements import required_floor, required_rates
-from steadyplan.model.stock import at_arrival, lacking
+from steadyplan.model.stock import as_arrived, lacking
 from steadyplan.model.stock_limits import most_started
 from steadyplan.solving.effort import Effort, Solution, Solve
 from steadyplan.solving.formulation.lexicographic import Lexicographic
@@ -89,9 +89,8 @@ def _in_fractions(problem: Problem, goal: Goal) -> Problem:
         lot_multiple=np.where(problem.may_round, 0.0, problem.lot_multiple),
         whole=problem.whole & ~(problem.may_round & problem.is_component),
     )
-    most = at_arrival(problem, _rounded_down(problem, most_started(problem)))
-    can_arrive = at_arrival(problem, np.ones(problem.shape)) > 0
-    cap = np.where(can_arrive, loose.idle_stock + yields * most, np.inf)
+    most = as_arrived(problem, _rounded_down(problem, most_started(problem)))
+    cap = np.where(problem.last_start >= 0, loose.idle_stock + yields * most, np.inf)
     return replace(
         loose,
         max_stock=np.where(whole, cap, problem.max_stock),

@@ -37,16 +37,20 @@ def bounds_by_prices(supply: Supply, effort: Effort) -> Iterator[float]:
 
 
 class _Omissions:
-    """It leaves out lot rules, stock limits, and every setup but a finished item's first."""
+    """It leaves out lot rules, stock limits, and every setup but a finished item's first.
+
+    It also leaves out what a lot draws whatever its size.
+    """
 
     def __init__(self, supply: Supply) -> None:
         self.problem = problem = supply.problem
         self.surely_short = supply.surely_short
         self.draw = problem.draw.min(axis=1, keepdims=True)
         self.capacity = np.cumsum(problem.available, axis=1)
-        periods, lead_time = np.arange(problem.shape[1]), problem.lead_time[:, None]
-        self.arrival = np.minimum(periods + lead_time, periods[-1])
-        self.start = np.maximum(periods - lead_time, 0)
+        self.start, periods = problem.last_start.clip(0), problem.shape[1]
+        self.arrival = problem.arrival.clip(max=periods)
+        # The last period that no later lot can serve.
+        self.until = np.pad(self.arrival[:, 1:], [(0, 0), (0, 1)], constant_values=periods) - 1
 
         lacking = np.cumsum(supply.due, axis=1) - supply.received
         self.need = self._exploded(lacking)
@@ -91,10 +95,7 @@ class _Omissions:
     def _first_setups(self, setup: Floats, waiting: Floats) -> Ints:
         """(items, 1): the best period, or the window's end. A late need costs `waiting`."""
         waited = np.pad(np.cumsum(waiting, axis=1), [(0, 0), (1, 0)])
-        arrival = np.minimum(
-            np.arange(setup.shape[1]) + self.problem.lead_time[:, None], setup.shape[1]
-        )
-        each = setup + np.take_along_axis(waited, arrival, axis=1)
+        each = setup + np.take_along_axis(waited, self.arrival, axis=1)
         return np.asarray(np.column_stack([each, waited[:, -1]]).argmin(axis=1, keepdims=True))
 
     def _exploded(self, lacking: Floats) -> Floats:
@@ -105,6 +106,6 @@ class _Omissions:
                 problem.component, self.draw * started[problem.parent], problem
             )
             highest = np.maximum.accumulate(gross[items].clip(0), axis=1)
-            started[items] = np.take_along_axis(highest, self.arrival[items], axis=1)
+            started[items] = np.take_along_axis(highest, self.until[items], axis=1)
             started[items] /= problem.yield_[items, None]
         return started

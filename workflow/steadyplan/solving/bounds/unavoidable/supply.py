@@ -5,13 +5,14 @@ from typing import Self
 
 import numpy as np
 
+from steadyplan.model.bom import units_from
 from steadyplan.model.firm import around_firm_lots
 from steadyplan.model.goal import Goal
 from steadyplan.model.lines.relaxation import relaxed
 from steadyplan.model.objective import LATENESS
 from steadyplan.model.problem import Floats, Problem
 from steadyplan.model.requirements import largest_useful_lot
-from steadyplan.model.stock import at_arrival
+from steadyplan.model.stock import as_arrived
 from steadyplan.model.stock_limits import most_started, without_component_limits
 
 
@@ -39,12 +40,11 @@ def _most_supplied(problem: Problem, received: Floats) -> Floats:
     """The greatest total of use that can have arrived, from the bottom of the bill up."""
     largest = largest_useful_lot(problem, Goal((LATENESS,)), np.zeros(problem.shape))
     totals, most, supplied = np.cumsum(largest, axis=1), most_started(problem), received.copy()
-    least_draw = np.minimum.accumulate(problem.draw, axis=1)
+    draw, lot_draw = (np.minimum.accumulate(x, axis=1) for x in (problem.draw, problem.lot_draw))
     for items in reversed(problem.levels):
         links = np.isin(problem.parent, items)
-        there, draw = supplied[problem.component[links]], least_draw[links]
-        fed = np.divide(there, draw, out=np.full(draw.shape, np.inf), where=draw > 0)
+        fed = units_from(supplied[problem.component[links]], draw[links], lot_draw[links])
         np.minimum.at(most, problem.parent[links], fed)
         started = totals + np.minimum.accumulate(np.minimum(most - totals, 0.0), axis=1)
-        supplied[items] += (problem.yield_[:, None] * at_arrival(problem, started.clip(0)))[items]
+        supplied[items] += (problem.yield_[:, None] * as_arrived(problem, started.clip(0)))[items]
     return supplied
