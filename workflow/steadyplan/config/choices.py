@@ -9,7 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from steadyplan.errors import InputError
 from steadyplan.policies.base import Policy
-from steadyplan.policies.registry import POLICIES, policy_from, setting_fields
+from steadyplan.policies.registry import policy_class, policy_from, require_known, setting_fields
 from steadyplan.wording import suggestion
 
 Choice = str | Mapping[str, Any]
@@ -60,13 +60,12 @@ def _split(choice: Choice) -> tuple[str, dict[str, Any]]:
         name = str(given.pop("name"))
     else:
         raise InputError(f"policy {dict(choice)} has no name: write it like anchored:anchor=all")
-    if name not in POLICIES:
-        raise InputError(f"there is no policy '{name}'. {suggestion(name, POLICIES)}")
+    require_known(name)
     return name, given
 
 
 def _policy(name: str, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> Policy:
-    field_of, types = setting_fields(POLICIES[name]), get_type_hints(POLICIES[name])
+    field_of, types = setting_fields(kind := policy_class(name)), get_type_hints(kind)
     inherited = {setting: value for setting, value in defaults.items() if setting in field_of}
     settings = {}
     for setting, value in {**inherited, **given}.items():

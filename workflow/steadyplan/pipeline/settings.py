@@ -9,7 +9,7 @@ from steadyplan.config.config_file import PAPER_FIGURE1_CYCLE, Config
 from steadyplan.config.paths import RunFolder
 from steadyplan.config.scenario import Scenario
 from steadyplan.errors import InputError
-from steadyplan.pipeline.software import software_behind, solver_version
+from steadyplan.pipeline.software import plugin_software, software_behind, solver_version
 from steadyplan.policies.base import Policy
 from steadyplan.policies.registry import settings_of
 from steadyplan.provenance.sources import source_settings
@@ -125,9 +125,10 @@ class RunSettings:
         config, steps = self._config, ["tables", "windows", "plan", "measures"]
         if config.table3_scenario:
             steps += ["table3", "figures", *(["figure1_data", "figure1"] if config.figure1 else [])]
+        policies = (x for name in config.scenarios for x in self.chosen_policies(name).values())
         return {
             "config": config.model_dump(mode="json", exclude={"study"}),
-            "versions": software_behind([*steps, *last_steps]),
+            "versions": software_behind([*steps, *last_steps], policies),
         }
 
 
@@ -139,6 +140,7 @@ def solve_settings(config: Config, scenario: Scenario, policy: Policy) -> Slice:
         "effort": {"solver": config.solver, "method": config.method, "gap": scenario.gap},
         "time_limit": scenario.time_limit,
         **solver_version(config.solver),
+        **({"plugin": plugin} if (plugin := plugin_software(policy.name)) else {}),
     }
 
 

@@ -2,7 +2,7 @@
 
 import re
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -10,6 +10,10 @@ from pathlib import Path
 from steadyplan import __version__
 from steadyplan.files.seals import digest, file_digest
 from steadyplan.pipeline.location import PACKAGE, script
+from steadyplan.pipeline.plugin_files import plugin_files
+from steadyplan.policies.base import Policy
+from steadyplan.policies.plugins import registered
+from steadyplan.policies.registry import POLICIES
 from steadyplan.solving.effort import Solver
 
 # The packages that can change a result, by the name that they are imported under.
@@ -32,17 +36,28 @@ def software_of(step: str) -> dict[str, str]:
             packages |= third_party
     for folder in {path.parent for path in files} - {PACKAGE, script(step).parent}:
         files.update(_data_files(folder))
-    code = digest("".join(sorted(map(_digest, files))).encode())
-    return {"code": code, **{name: _version(name) for name in sorted(packages)}}
+    return {"code": _digest_of_all(files), **{name: _version(name) for name in sorted(packages)}}
 
 
-def software_behind(steps: Sequence[str]) -> dict[str, str]:
-    """The versions of steadyplan, of every package that the steps use, and of each step's code."""
+def software_behind(steps: Sequence[str], policies: Iterable[Policy] = ()) -> dict[str, str]:
+    """The versions of steadyplan, of the steps' code and packages, and of any plugins."""
     code = {f"code: {step}": software_of(step)["code"] for step in steps}
     packages = {name: found for step in steps for name, found in software_of(step).items()}
     packages["snakemake"] = _version("snakemake")
     del packages["code"]
+    for policy in policies:
+        code |= plugin_software(policy.name)
     return {"steadyplan": __version__, **dict(sorted(packages.items())), **code}
+
+
+@cache
+def plugin_software(name: str) -> dict[str, str]:
+    """A plugin's version and the digest of its code. It is empty for a policy of our own."""
+    if name in POLICIES:
+        return {}
+    (entry,) = registered()[name]
+    package = {entry.dist.name: entry.dist.version} if entry.dist else {}
+    return {**package, f"code: policy {name}": _digest_of_all(plugin_files(entry))}
 
 
 @cache
@@ -57,6 +72,10 @@ def solver_version(solver: Solver) -> dict[str, str]:
         return {}  # it comes with PuLP
     said = subprocess.run(["glpsol", "--version"], capture_output=True, text=True, check=False)
     return {"solver_version": said.stdout.partition("\n")[0]}
+
+
+def _digest_of_all(files: Iterable[Path]) -> str:
+    return digest("".join(sorted(map(_digest, files))).encode())
 
 
 @cache

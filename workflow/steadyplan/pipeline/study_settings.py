@@ -67,5 +67,5 @@ class StudySettings:
         steps += ["study_paper"] if self.paper_cells else []
         return {
             "config": self._config.model_dump(mode="json", include=used),
-            "versions": software_behind([*steps, *last_steps]),
+            "versions": software_behind([*steps, *last_steps], policies_in(self.cells).values()),
         }

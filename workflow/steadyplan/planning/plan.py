@@ -15,6 +15,7 @@ from steadyplan.model.window import PastPlan, Window
 from steadyplan.planning.notices import notices
 from steadyplan.planning.shortages import Shortage, shortages
 from steadyplan.policies.base import Decision, Policy, Request
+from steadyplan.policies.registry import decision_of
 from steadyplan.solving.bounds.unavoidable.bound import least_shortage
 from steadyplan.solving.effort import OPTIMAL_GAP, Effort
 
@@ -65,7 +66,7 @@ def make_plan(
             f"{window.items[too_large.argmax()]} to more than {LARGEST_TOTAL:g}. "
             "Check the quantities in the bill"
         )
-    decision = policy.decide(Request.of(window, past, effort.share(_POLICY_SHARE)))
+    decision = decision_of(policy, Request.of(window, past, effort.share(_POLICY_SHARE)))
     if faults := violations(window, decision.plan):
         raise SolverError(
             f"Cycle {window.cycle}: {policy.name} gave a plan that breaks a constraint: {faults[0]}"

@@ -25,7 +25,7 @@ _BY_NAME = {
     "iterated": ("#aa4499", "d"),
     "reference-plan": ("#cc6677", "H"),
 }
-_ANY_OTHER = ("#661100", "8")
+_OF_PLUGINS = (("#661100", "8"), ("#6699cc", "X"), ("#997700", "D"))
 _DASHES = ("solid", "dashed", "dotted", "dashdot")
 
 
@@ -37,15 +37,15 @@ class Look:
 
 
 def look_of(name: str) -> Look:
-    return Look(*_BY_NAME.get(name, _ANY_OTHER))
+    return Look(*_BY_NAME.get(name, _OF_PLUGINS[sum(name.encode()) % len(_OF_PLUGINS)]))
 
 
 def looks(names: Mapping[str, str]) -> dict[str, Look]:
-    """The look of each label. Labels of the same policy differ in their dashes."""
-    seen: Counter[str] = Counter()
+    """The look of each label. Labels that would look alike differ in their dashes."""
+    seen: Counter[Look] = Counter()
     by_label = {}
     for label, name in names.items():
         look = look_of(name)
-        by_label[label] = Look(look.colour, look.marker, _DASHES[seen[name] % len(_DASHES)])
-        seen[name] += 1
+        by_label[label] = Look(look.colour, look.marker, _DASHES[seen[look] % len(_DASHES)])
+        seen[look] += 1
     return by_label
