@@ -2,7 +2,6 @@
 
 import re
 
-import openpyxl
 import pytest
 
 from tests.planner_tools import command, facts, forecast, frames, production, read_csv, write_tables
@@ -93,13 +92,6 @@ def test_an_override_that_is_no_quantity_is_named(desk):
     run = desk.release()
     assert (run.code, desk.released.exists()) == (2, False)
     assert "plan.csv, row 6" in run.err
-
-
-def test_edits_in_the_workbook_are_not_lost_in_silence(desk):
-    book = openpyxl.load_workbook(desk.out / "plan.xlsx")
-    book["Schedule"]["B4"] = 999
-    book.save(desk.out / "plan.xlsx")
-    assert "Only edits in plan.csv are released" in desk.release().err
 
 
 def test_a_damaged_json_stops_the_release_until_it_is_deleted(desk):

@@ -21,6 +21,7 @@ SHEETS = [
     "Schedule",
     "Stock",
     "Load",
+    "Actions",
     "Changes",
     "Shortages",
     "Warnings",
@@ -45,8 +46,8 @@ def tight_plant():
     return proposal(plant, past, F1(), notices=["stock: period 1 has no count"])
 
 
-def opened(made):
-    return openpyxl.load_workbook(io.BytesIO(workbook_bytes(made)))
+def opened(made, data_only=True):
+    return openpyxl.load_workbook(io.BytesIO(workbook_bytes(made)), data_only=data_only)
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +56,15 @@ def book():
 
 
 def table(sheet):
-    return [list(row) for row in sheet.iter_rows(min_row=3, values_only=True) if any(row)]
+    """Without a hidden last column."""
+    shown = sheet.max_column - any(x.hidden for x in sheet.column_dimensions.values())
+    rows = sheet.iter_rows(min_row=3, max_col=shown, values_only=True)
+    return [list(row) for row in rows if any(row)]
+
+
+@pytest.fixture
+def values_only(monkeypatch):
+    monkeypatch.setattr("steadyplan.report.workbook.formulas.MOST_ENTRIES", 0)
 
 
 def marked(sheet, colour):
@@ -80,13 +89,43 @@ def test_schedule_marks_what_differs_from_the_release(book):
     assert marked(book["Schedule"], YELLOW) == {"C4", "D4", "B5", "C5"}
 
 
-def test_stock_marks_backlog_and_what_is_below_safety_stock(book):
-    assert table(book["Stock"]) == [
-        ["Item", "Safety stock", "Opening", "1", "2", "3"],
-        ["A", 0, 0, -30, 0, 0],
-        ["B", 5, 0, 0, 5, 5],
-    ]
+def test_stock_marks_backlog_and_what_is_below_safety_stock(book, values_only):
+    live, book = book, opened(tight_plant())
+    assert (
+        table(book["Stock"])
+        == table(live["Stock"])
+        == [
+            ["Item", "Safety stock", "Opening", "1", "2", "3"],
+            ["A", 0, 0, -30, 0, 0],
+            ["B", 5, 0, 0, 5, 5],
+        ]
+    )
     assert (marked(book["Stock"], RED), marked(book["Stock"], YELLOW)) == ({"D4"}, {"D5"})
+
+
+def test_a_large_plan_has_no_formula_and_says_so(values_only):
+    book = opened(tight_plant(), data_only=False)
+    assert not any(x.data_type == "f" for sheet in book for row in sheet.rows for x in row)
+    for name in ("Schedule", "Stock", "Load"):
+        assert any("too large for formulas" in str(cell.value) for cell in book[name][1])
+
+
+def test_a_sort_moves_whole_rows(book):
+    filters = [book[name].auto_filter.ref for name in ("Schedule", "Stock", "Demand", "ATP")]
+    assert filters == ["A3:F5", "A3:G5", "A3:F5", "A3:D5"]
+
+
+def test_write_offs_are_listed_and_taken_from_stock():
+    plant = window([10] * 3, opening_stock=50, shelf_life=2, writes_off=True, production_cost=2)
+    book = opened(proposal(plant, policy=F1()))
+    assert table(book["Write-offs"]) == [
+        ["Item", "Period", "Quantity", "Value"],
+        ["A", "2", 30, 60],
+    ]
+    assert table(book["Stock"])[1:] == [
+        ["A", "Stock", 0, 50, 40, 0, 0],
+        ["A", "Written off", None, None, 0, 30, 0],
+    ]
 
 
 def test_load_and_its_chart(book):
@@ -103,6 +142,10 @@ def test_load_and_its_chart(book):
 
 
 def test_lists(book):
+    assert [row[:2] + row[4:7] for row in table(book["Actions"])[1:]] == [
+        ["start", "A", 120, "1", "1"],
+        ["order", "B", 25, "1", "2"],
+    ]
     assert table(book["Changes"])[1][-1] == "without it, 20 short in period 2"
     assert [row[:-1] for row in table(book["Changes"])[1:]] == [
         ["2", "B", "moved", 25, 25, 0, "1"],
@@ -122,8 +165,8 @@ def test_lists(book):
 
 
 def test_every_sheet_keeps_its_header_in_view_and_is_set_up_to_print(book):
-    assert book.sheetnames == SHEETS
-    for sheet in book:
+    assert [sheet.title for sheet in book if sheet.sheet_state == "visible"] == SHEETS
+    for sheet in map(book.__getitem__, SHEETS):
         assert sheet.freeze_panes in ("A4", "B4", "C4")
         assert sheet.print_title_rows == "$3:$3"
         assert sheet.page_setup.orientation == "landscape"
@@ -136,11 +179,11 @@ def test_every_sheet_keeps_its_header_in_view_and_is_set_up_to_print(book):
 )
 def test_names_are_text_wherever_they_stand(name):
     plant = window([20], [name], [name], unit_time=1, capacity=10)
-    book = opened(proposal(plant, [released([5])], F1(), notices=[name]))
-    for sheet in SHEETS[1:]:
+    book = opened(proposal(plant, [released([5])], F1(), notices=[name]), data_only=False)
+    for sheet in [*SHEETS[1:], "Workings"]:
         cells = [cell for row in book[sheet].iter_rows() for cell in row]
-        assert name in [cell.value for cell in cells]
-        assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
+        assert {cell.data_type for cell in cells if cell.value == name} == {"s"}
+        assert not any(cell.hyperlink for cell in cells)
     assert book["Load"]._charts[0].title.tx.strRef.f == "Load!$A$4"
 
 
@@ -173,7 +216,7 @@ def test_numbers_show_the_decimals_that_they_need(numbers, shown):
 
 
 @pytest.fixture(scope="module")
-def ruled(tmp_path_factory):
+def ruled_plan(tmp_path_factory):
     """The second week is closed. B has a firm lot that passes its largest stock."""
     folder = write_tables(
         tmp_path_factory.mktemp("ruled"),
@@ -185,7 +228,12 @@ def ruled(tmp_path_factory):
         targets="item,period,safety_stock\nB,2027-W03,5\n",
         days_off="date\n" + "".join(f"2027-01-{day}\n" for day in range(11, 16)),
     )
-    return opened(propose(outlook_of(read_tables(folder)), "f1", F1(), Effort()))
+    return propose(outlook_of(read_tables(folder)), "f1", F1(), Effort())
+
+
+@pytest.fixture(scope="module")
+def ruled(ruled_plan):
+    return opened(ruled_plan)
 
 
 def test_schedule_marks_firm_lots_and_closed_periods(ruled):
@@ -194,7 +242,8 @@ def test_schedule_marks_firm_lots_and_closed_periods(ruled):
     assert {cell.coordinate for cell in cells if "closed" in cell.number_format} == {"C4", "C5"}
 
 
-def test_stock_is_held_against_targets_and_caps(ruled):
+def test_stock_is_held_against_targets_and_caps(ruled_plan, values_only):
+    ruled = opened(ruled_plan)
     assert table(ruled["Stock"])[1:] == [
         ["A", "Stock", 0, 0, 10, 0, 0],
         ["B", "Stock", 0, 0, 30, 10, 0],

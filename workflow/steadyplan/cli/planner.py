@@ -117,21 +117,25 @@ def plan(
 
 
 def release(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that holds the plan.")],
+    place: Annotated[
+        Path,
+        typer.Argument(metavar="PLAN", help="The folder that holds the plan, or its workbook."),
+    ],
     tables: flags.TablesPath,
 ) -> None:
     """Release a plan, so that the next plan stays close to it.
 
-    The plan is added to the released table, unless it is there already. If you edited quantities in
-    plan.csv, or routes and positions in runs.csv, they are released as edited, with a notice of any
-    overload, broken rule or shortage that they cause.
+    The plan is added to the released table, unless it is there already. Given a folder, its lots
+    are taken from plan.csv. Given plan.xlsx or a copy of it, they are taken from the Schedule
+    sheet. Edited lots, and routes and positions edited in runs.csv, are released as they stand,
+    with a notice of any overload, broken rule or shortage that they cause.
     """
-    from steadyplan.planner.overrides import check_before_release, plan_csv_in
+    from steadyplan.planner.overrides import check_before_release, plan_in
     from steadyplan.planner.release import release as add_to_released
 
-    plan_csv = plan_csv_in(folder)
-    notices = check_before_release(plan_csv, tables)
-    done = add_to_released(plan_csv, tables)
+    path = plan_in(place)
+    notices = check_before_release(path, tables)
+    done = add_to_released(path, tables)
     notify(notices)
     if not done.added:
         typer.echo(f"Already released: this plan is cycle {done.cycle}. Nothing was added.")

@@ -33,14 +33,14 @@ class Release:
     supersedes: int | None  # the release that opens in the same period
 
 
-def release(plan_csv: Path, source: Path) -> Release:
-    """Append a plan to the `released` table of a folder or workbook, whole and once."""
+def release(plan_file: Path, source: Path) -> Release:
+    """Append a plan.csv or a plan's workbook to the tables' `released`, whole and once."""
     sources = find_sources(source)
     path, options = sources.released_text, sources.options.tables["released"]
     # Replacing a link would leave the file that it points to behind.
     target = path.resolve()
     with _locked(target):
-        written = WrittenPlan(plan_csv, source)
+        written = WrittenPlan(plan_file, source)
         tables = written.tables
         released, no_lead_times = tables.frames["released"], np.zeros(len(tables.items), np.int64)
         cycle = next_release(released)

@@ -1,4 +1,4 @@
-"""The plan in a folder as its files now stand, with any edits, read against the tables."""
+"""A plan as its files now stand, with any edits, read against the tables."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,6 +13,7 @@ import pandas as pd
 from steadyplan.config.paths import PLAN_CSV, PLAN_JSON
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files.findings import Findings
+from steadyplan.files.formats.grid import Grid
 from steadyplan.files.formats.text_files import parse_text, read_bytes
 from steadyplan.files.headers import expected_headers, find_table
 from steadyplan.files.raw import BadCell, RawTable
@@ -30,6 +31,7 @@ from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats
 from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.model.window import Window
+from steadyplan.planner.plan_workbook import PlanWorkbook
 from steadyplan.plant.arrays import Plant, Series
 from steadyplan.plant.calendar.calendars import Calendar, Dated
 from steadyplan.plant.definitions import TABLE_SPECS
@@ -45,6 +47,8 @@ from steadyplan.wording import quantity
 
 AGAIN = "Nothing was released. Make the plan again"
 
+WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")  # the last two are refused by name
+
 _RELEASED = TABLE_SPECS["released"]
 # runs.csv is read as a released table that has no cycle, and must have its places.
 _RUNS = replace(
@@ -57,19 +61,23 @@ _RUNS = replace(
 
 
 class WrittenPlan:
-    """plan.csv decides the quantities, and any runs.csv their routes and their order."""
+    """plan.csv or a workbook decides the quantities, and any runs.csv their routes and their order.
 
-    def __init__(self, plan_csv: Path, source: Path) -> None:
-        self.plan_csv, self.runs_csv, self.source = plan_csv, plan_csv.with_name(PLAN_RUNS), source
+    A workbook that has left its folder needs no other file, since it holds a record of its plan.
+    """
+
+    def __init__(self, path: Path, source: Path) -> None:
+        self.path, self.runs_csv, self.source = path, path.with_name(PLAN_RUNS), source
+        self.workbook = PlanWorkbook(path) if path.suffix.lower() in WORKBOOK_ENDINGS else None
 
     @cached_property
     def tables(self) -> Tables:
         return read_tables(self.source)
 
     @cached_property
-    def facts(self) -> dict[str, Any]:
+    def plan_json(self) -> dict[str, Any]:
         """What plan.json says. Empty if there is none."""
-        path = self.plan_csv.with_name(PLAN_JSON)
+        path = self.path.with_name(PLAN_JSON)
         try:
             facts = read_sealed(path, FORMAT) if path.exists() else {}
         except SteadyplanError as error:
@@ -79,10 +87,26 @@ class WrittenPlan:
         return facts if "production" in facts else {}
 
     @cached_property
+    def facts(self) -> dict[str, Any]:
+        """What was planned. It is empty only for a plan.csv that has no plan.json."""
+        if not self.workbook:
+            return self.plan_json
+        if not (facts := self.workbook.record or self.plan_json):
+            raise InputError(
+                f"{self.path}: does not say what was planned, because an earlier steadyplan wrote "
+                f"it or its hidden sheets were changed. Put it in the folder with its {PLAN_JSON}"
+            )
+        return facts
+
+    @cached_property
     def lots(self) -> pd.DataFrame:
-        """The rows of plan.csv. A spreadsheet may have changed its separators and dates."""
-        path, tables = self.plan_csv, self.tables
-        table, rows = self._read(path, _RELEASED, b"cycle,", ignore=PLACES)
+        """A row for each item and period. A spreadsheet may have changed separators and dates."""
+        path, tables = self.path, self.tables
+        if self.workbook:
+            grid = self.workbook.lots(self.facts, tables)
+            table, rows = _clean_rows(grid, tables, TableOptions(totals="none"), _RELEASED)
+        else:
+            table, rows = self._read(path, read_bytes(path), _RELEASED, b"cycle,", ignore=PLACES)
         if rows.empty:
             raise InputError(f"{path}: holds no plan. Make one with `steadyplan plan`")
         findings, calendar = Findings(), tables.calendar
@@ -102,17 +126,24 @@ class WrittenPlan:
     def has_runs(self) -> bool:
         if not self.facts:
             return holds_runs(self.runs_csv) and needs_routing(self.tables.frames)
-        if "runs_sha256" in self.facts and not self.runs_csv.is_file():
+        return "runs_sha256" in self.facts
+
+    @cached_property
+    def _runs_text(self) -> bytes:
+        is_there = self.runs_csv.is_file()
+        if "runs_csv" in self.facts and not (is_there and self.plan_json):
+            return str(self.facts["runs_csv"]).encode()
+        if not is_there:
             raise InputError(
                 f"{self.runs_csv}: is missing. {AGAIN}, or delete {PLAN_JSON} to release "
                 f"{PLAN_CSV} without its routes"
             )
-        return "runs_sha256" in self.facts
+        return read_bytes(self.runs_csv)
 
     @cached_property
     def has_edited_runs(self) -> bool:
         """A file that was only saved again counts too."""
-        return self.has_runs and digest(read_bytes(self.runs_csv)) != self.facts.get("runs_sha256")
+        return self.has_runs and digest(self._runs_text) != self.facts.get("runs_sha256")
 
     @cached_property
     def window(self) -> Window:
@@ -129,7 +160,10 @@ class WrittenPlan:
         """An edited quantity keeps its routes' shares, and a new lot is given a route."""
         if not self.has_runs:
             return None
-        window, rows = self.window, self._read(self.runs_csv, _RUNS, b"resource,")[1]
+        window, rows = (
+            self.window,
+            self._read(self.runs_csv, self._runs_text, _RUNS, b"resource,")[1],
+        )
         if not window.problem.routing:
             raise InputError(f"{self.runs_csv}: the tables now have no routes or lines. {AGAIN}")
         rows = rows.assign(period=list(map(self.tables.calendar.label, rows["period"])))
@@ -138,7 +172,7 @@ class WrittenPlan:
         production = lots.over(np.zeros(len(window.items)), window.start, len(window.periods))
         lines = window.problem.lines
         runs = runs_of(window, rows.to_dict("records"), production)  # type: ignore[arg-type]
-        differs = _differs(runs.totals, production)
+        differs = differ(runs.totals, production)
         if self.has_edited_runs:
             _refuse(self.runs_csv, self._faults_of_totals(runs.totals, production, differs))
             # The planner's own choice of a route stands, even against one that is firm.
@@ -160,27 +194,32 @@ class WrittenPlan:
         return rows.astype(self.lots.dtypes).reset_index(drop=True)
 
     def _read(
-        self, path: Path, spec: TableSpec, our_opening: bytes, ignore: tuple[str, ...] = ()
+        self,
+        path: Path,
+        content: bytes,
+        spec: TableSpec,
+        our_opening: bytes,
+        ignore: tuple[str, ...] = (),
     ) -> tuple[RawTable, pd.DataFrame]:
         # The plan has our headers, whatever the user's `released` table calls its columns.
-        content, options = read_bytes(path), find_sources(self.source).options.tables["released"]
+        options = find_sources(self.source).options.tables["released"]
         decimal = None if content.startswith(our_opening) else options.decimal
         plain = replace(options, headers={}, ignore=ignore, decimal=decimal)
         return read_rows(path, content, self.tables, plain, spec)
 
     def _faults_of_totals(self, totals: Floats, lots: Floats, differs: Flags) -> Iterator[str]:
         """Runs may add up to a lot as it was planned, or as it was edited, but to nothing else."""
-        window, planned = self.window, self.facts.get("production", {})
+        window, planned, name = self.window, self.facts.get("production", {}), self.path.name
         for i, t in np.argwhere(differs):
             item, period = window.items[i], window.periods[t]
             by_period = dict(
                 zip(self.facts.get("periods", ()), planned.get(item, ()), strict=False)
             )
-            if _differs(totals[i, t], by_period.get(period, np.inf)):
+            if differ(totals[i, t], by_period.get(period, np.inf)):
                 yield (
                     f": the runs of {quoted(item)} in period {period} add up to "
-                    f"{quantity(totals[i, t])}, and {PLAN_CSV} has {quantity(lots[i, t])}. Change "
-                    f"a quantity in {PLAN_CSV}, and a route or a position here"
+                    f"{quantity(totals[i, t])}, and {name} has {quantity(lots[i, t])}. Change "
+                    f"a quantity in {name}, and a route or a position here"
                 )
 
 
@@ -188,11 +227,17 @@ def read_rows(
     path: Path, content: bytes, tables: Tables, options: TableOptions, spec: TableSpec = _RELEASED
 ) -> tuple[RawTable, pd.DataFrame]:
     """The clean rows are indexed by their numbers in the file."""
+    grid = parse_text(str(path), content, options, expected_headers(spec, options)).grid
+    return _clean_rows(grid, tables, options, spec)
+
+
+def _clean_rows(
+    grid: Grid, tables: Tables, options: TableOptions, spec: TableSpec
+) -> tuple[RawTable, pd.DataFrame]:
     findings = Findings()
     with findings.collecting():
-        grid = parse_text(str(path), content, options, expected_headers(spec, options)).grid
         if (table := find_table(grid, spec, options, findings)) is None:
-            raise InputError(f"{path}: holds no plan. Make one with `steadyplan plan`")
+            raise InputError(f"{grid.place}: holds no plan. Make one with `steadyplan plan`")
         registers = {"item": Register(tables.items, "items")}
         cleaner = Cleaner(findings, calendar=tables.calendar, registers=registers)
         rows = cleaner.clean(table)
@@ -221,7 +266,7 @@ def _check_period(cell: object, calendar: Calendar) -> None:
         )
 
 
-def _differs(one: Floats | float, other: Floats | float) -> Flags:
+def differ(one: Floats | float, other: Floats | float) -> Flags:
     return ~np.isclose(one, other, rtol=1e-13, atol=QUANTITY_TOLERANCE)
 
 
@@ -240,7 +285,7 @@ def _faults_of_rows(window: Window, rows: pd.DataFrame) -> Iterator[str]:
     lot = ["item", "route", "period"]
     rows = rows.assign(here=rows.groupby([*lot, "resource"])["production"].transform("sum"))
     rows = rows.assign(most=rows.groupby(lot)["here"].transform("max")).sort_index()
-    rows["is_less"] = _differs(rows["here"].to_numpy(), rows["most"].to_numpy())
+    rows["is_less"] = differ(rows["here"].to_numpy(), rows["most"].to_numpy())
     for number, row in zip(rows.index, rows.to_dict("records"), strict=True):
         item, route, resource, period = (row[x] for x in ("item", "route", "resource", "period"))
         where, place = f", row {number}:", (resource, period, row["position"])

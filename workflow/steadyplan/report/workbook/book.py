@@ -1,18 +1,22 @@
 """The workbook as a whole, and its first sheet."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 from xlsxwriter import Workbook
 
 from steadyplan.files.formats.xlsx import CREATED, SEAL_PROPERTY
+from steadyplan.model.plan import Plan
 from steadyplan.planner.proposal import Proposal
 from steadyplan.planner.summary import headlines, level_headlines, suggestion, title
 from steadyplan.report.workbook.bill import add_levels, add_pegging, add_purchases
-from steadyplan.report.workbook.grids import add_atp, add_demand, add_schedule, add_stock
+from steadyplan.report.workbook.formulas import Formulas, is_too_large
+from steadyplan.report.workbook.grids import add_atp, add_demand, name_columns
 from steadyplan.report.workbook.inputs import add_inputs
 from steadyplan.report.workbook.learning import add_learning
 from steadyplan.report.workbook.lists import (
+    add_actions,
     add_changes,
     add_late_orders,
     add_shortages,
@@ -20,7 +24,9 @@ from steadyplan.report.workbook.lists import (
 )
 from steadyplan.report.workbook.load import add_load
 from steadyplan.report.workbook.runs import add_runs
+from steadyplan.report.workbook.schedule import add_record, add_schedule
 from steadyplan.report.workbook.sheet import ALARM, HEADER, Sheet, Style
+from steadyplan.report.workbook.stock import add_stock, add_write_offs
 from steadyplan.wording import counted
 
 _TEXT_WIDTH = 100
@@ -40,29 +46,38 @@ _TERMS = {
 
 def workbook_bytes(proposal: Proposal, seal: str | None = None) -> bytes:
     """`seal` is that of the plan.json which it goes with."""
-    content = io.BytesIO()
+    content, window, formulas = io.BytesIO(), proposal.plan.window, None
+    if not is_too_large(window.problem):
+        plan = Plan.of(proposal.plan.production, proposal.plan.decision.plan.runs)
+        formulas = Formulas(window, plan, name_columns(window.problem))
     with Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"title": title(proposal), "created": CREATED})
         if seal:
             book.set_custom_property(SEAL_PROPERTY, seal)
-        for add_sheet in (
+        sheets: tuple[Callable[[Workbook, Proposal], None], ...] = (
             _add_summary,
-            add_schedule,
+            partial(add_schedule, formulas=formulas),
             add_runs,
-            add_stock,
-            add_load,
+            partial(add_stock, formulas=formulas),
+            partial(add_load, formulas=formulas),
+            add_actions,
             add_changes,
             add_shortages,
             add_late_orders,
+            add_write_offs,
             add_warnings,
             add_demand,
             add_learning,
             add_atp,
             *((add_purchases, add_pegging, add_levels) if proposal.levels else ()),
-        ):
+        )
+        for add_sheet in sheets:
             add_sheet(book, proposal)
         if accounts := proposal.outlook.accounts:
             add_inputs(book, accounts)
+        if formulas:
+            formulas.workings.write(book)
+        add_record(book, proposal)
     return content.getvalue()
 
 

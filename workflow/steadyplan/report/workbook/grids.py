@@ -1,99 +1,38 @@
 """The sheets with a row for each item and a column for each period."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from xlsxwriter import Workbook
+from xlsxwriter.utility import xl_range
 
-from steadyplan.model.problem import Flags, Floats, rounded
-from steadyplan.model.stock import (
-    QUANTITY_TOLERANCE,
-    backlog,
-    dependent_demand,
-    exploded,
-    inventory,
-    surplus,
-)
-from steadyplan.model.stock_limits import usable_stock
+from steadyplan.model.problem import Flags, Floats, Problem, rounded
+from steadyplan.model.stock import dependent_demand
 from steadyplan.model.window import Window
+from steadyplan.planner.plan_workbook import ITEM, LEVEL
 from steadyplan.planner.proposal import Proposal
-from steadyplan.planning.rules import is_above
 from steadyplan.report.workbook.sheet import (
     ALARM,
-    CAUTION,
-    MUTED,
+    HEADER_ROW,
     RIGHT,
+    Area,
+    Formula,
     Sheet,
     Style,
     number_style,
     width_for,
     width_of,
 )
+from steadyplan.report.workbook.workings import Row
 
 _SIDE_COLUMN: Style = {"bg_color": "#F5F7FA", "font_color": "#404040"}
 _DETAIL: Style = {"font_color": "#595959", "italic": True}
 _LEVEL: Style = {"align": "left"}
-# A box has no fill, so that a firm lot can be marked as changed too.
-_FIRM: Style = {"border": 2, "border_color": "#1D5FBF", "bottom": 2, "bottom_color": "#1D5FBF"}
-_CLOSED: Style = MUTED | {"font_color": "#595959", "num_format": '"closed"'}
-_TOO_MUCH: Style = {"bg_color": "#CFE2FA", "bold": True, "underline": True}
+# A heading stands above its filter button, which would otherwise hide it.
+_ABOVE: Style = {"valign": "top"}
+_HEADER_HEIGHT = 33
 
-Mark = tuple[Flags, Style, str]  # the cells, their style, and the explanation in the sheet's note
-
-
-def add_schedule(book: Workbook, proposal: Proposal) -> None:
-    window, production = proposal.plan.window, proposal.plan.production
-    problem = window.problem
-    changed = np.abs(production - proposal.released) > QUANTITY_TOLERANCE
-    changed |= proposal.rerouted
-    closed = np.isin(np.arange(problem.shape[1]), proposal.outlook.closed) & (production == 0)
-    firm = ~np.isnan(problem.firm) & ~closed
-    too_late = ~(problem.covered | firm | closed)
-    marks = [
-        (closed, _CLOSED, "Closed: the whole plant is off."),
-        (changed, CAUTION, "Yellow: differs from the last release."),
-        (firm, _FIRM, "Blue box: a firm lot."),
-        (too_late, MUTED, "Grey: a lot started then would arrive after this plan ends."),
-    ]
-    fill_grid(
-        Sheet(
-            book, "Schedule", "Production schedule", _note("Units to start in each period.", marks)
-        ),
-        window,
-        {"Production": np.where(too_late, np.nan, production)},
-        marks,
-        after={
-            "Total": rounded(production.sum(axis=1)),
-            "Beyond need": surplus(problem, production),
-        },
-    )
-
-
-def add_stock(book: Workbook, proposal: Proposal) -> None:
-    window, production = proposal.plan.window, proposal.plan.production
-    problem = window.problem
-    stock = inventory(problem, production)
-    low = (stock >= 0) & (stock < problem.stock_floor - QUANTITY_TOLERANCE)
-    usable = usable_stock(exploded(problem, production))
-    high = is_above(problem, stock, np.minimum(problem.max_stock, usable))
-    held_back = (stock >= 0) & (backlog(problem, production) > 0)
-    marks = [
-        (low, CAUTION, "Yellow: below safety stock."),
-        (high, _TOO_MUCH, "Blue: above the maximum stock, or more than its shelf life allows."),
-        (stock < 0, ALARM, "Red, negative: backlog."),
-        (held_back, ALARM, "Red, not negative: demand waits while stock is reserved for a parent."),
-    ]
-    fill_grid(
-        Sheet(book, "Stock", "Projected stock", _note("Units at the end of each period.", marks)),
-        window,
-        {
-            "Stock": stock,
-            "Safety stock target": problem.stock_target,
-            "Largest stock": problem.max_stock,
-        },
-        marks,
-        before={"Safety stock": problem.safety_stock, "Opening": problem.opening_stock},
-    )
+Marked = tuple[Flags, Style, str]  # the cells, their style, and the explanation in the sheet's note
 
 
 def add_demand(book: Workbook, proposal: Proposal) -> None:
@@ -125,27 +64,35 @@ def add_atp(book: Workbook, proposal: Proposal) -> None:
     note = (
         "The total that you can promise to new orders by each period without making any order late."
     )
-    sheet = Sheet(book, "ATP", "Available to promise", _note(note, marks))
+    sheet = Sheet(book, "ATP", "Available to promise", with_legend(note, marks))
     fill_grid(sheet, proposal.plan.window, {"ATP": proposal.atp}, marks)
 
 
-def _note(opening: str, marks: Sequence[Mark]) -> str:
+def with_legend(opening: str, marks: Sequence[Marked]) -> str:
     return " ".join([opening, *(meaning for where, _, meaning in marks if where.any())])
+
+
+def name_columns(problem: Problem) -> int:
+    """An item's name, and with a bill of materials its level."""
+    return 1 + bool(problem.is_component.any())
 
 
 def fill_grid(
     sheet: Sheet,
     window: Window,
     figures: dict[str, Floats],
-    marks: Sequence[Mark] = (),
+    marks: Sequence[Marked] = (),
     before: dict[str, Floats] | None = None,
     after: dict[str, Floats] | None = None,
-) -> None:
+    links: Mapping[str, Mapping[int, Row]] | None = None,
+    adds_up: bool = False,
+) -> Area:
     """Write a row for each item and each figure that has values for it, or else for the first
-    figure.
+    figure. Return the cells of the periods.
 
     The marks apply to the first figure. `before` and `after` are extra columns on the left and
-    right, indexed by item or by figure and item.
+    right, indexed by item or by figure and item. `links` has the rows of the workings that a
+    figure follows, by item. With `adds_up`, the first column on the right is the periods' sum.
     """
     before, after, names = before or {}, after or {}, list(figures)
     periods = slice(len(before), len(before) + len(window.periods))
@@ -163,20 +110,30 @@ def fill_grid(
     for where, style, _ in marks:
         styles[0, :, periods][where] |= style
 
-    labels: list[tuple[str, float, Style]] = [("Item", width_of(window.items), {})]
-    has_levels = bool(window.problem.is_component.any())
+    labels: list[tuple[str, float, Style]] = [(ITEM, width_of(window.items), {})]
+    has_levels = name_columns(window.problem) > 1
     if has_levels:
-        labels.append(("Level", 10, _LEVEL))
+        labels.append((LEVEL, 10, _LEVEL))
     if shown[1:].any():
         labels.append(("Figure", width_of(names), {}))
     width = width_for(table)
     columns = [(heading, width, RIGHT) for heading in (*before, *window.periods, *after)]
-    sheet.header([*labels, *columns], frozen_columns=len(labels))
+    headings = [(heading, width, style | _ABOVE) for heading, width, style in (*labels, *columns)]
+    sheet.header(headings, frozen_columns=len(labels))
+    sheet.cells.set_row(HEADER_ROW, _HEADER_HEIGHT)
+    top, left, right = sheet.next_row, len(labels) + periods.start, len(labels) + periods.stop - 1
     for item, figure in np.argwhere(shown.T):
         plain, look = number_style(table[:, item]), _DETAIL if figure else {}
-        cells = zip(table[figure, item].tolist(), styles[figure, item], strict=True)
+        values = table[figure, item].tolist()
+        if row := (links or {}).get(names[figure], {}).get(item):
+            values[periods] = map(Formula, row.links, values[periods])
+        if adds_up:
+            lots = xl_range(sheet.next_row, left, sheet.next_row, right)
+            values[periods.stop] = Formula(f"SUM({lots})", values[periods.stop])
+        cells = zip(values, styles[figure, item], strict=True)
         level = [(int(window.problem.level[item]), look | _LEVEL)] * has_levels
         named = [(window.items[item], look), *level, (names[figure], look)][: len(labels)]
         sheet.append([*named, *((value, plain | style) for value, style in cells)])
-    # Filter only the label columns, because filter buttons would hide the periods' headings.
-    sheet.add_filter(columns=len(labels))
+    # A sort moves only the filter's columns.
+    sheet.add_filter(columns=len(headings))
+    return Area(top, left, sheet.next_row - 1, right)

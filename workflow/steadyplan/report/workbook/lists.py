@@ -19,7 +19,28 @@ from steadyplan.report.workbook.sheet import (
 from steadyplan.wording import listed
 
 _FILTER_BUTTON, _WARNING_WIDTH, _NAMES_IN_A_CELL = 3, 120, 4
-_SENTENCES, _SENTENCE_WIDTH = ("Why", "Fix"), 90  # these columns wrap, so that none is cut off
+_SENTENCES, _SENTENCE_WIDTH = ("Why", "Fix", "Advice"), 90  # these wrap, so none is cut off
+
+
+def add_actions(book: Workbook, proposal: Proposal) -> None:
+    actions = proposal.actions
+    note = "What to do now, the most urgent first. The plan takes receipts as they are dated."
+    columns: dict[str, Sequence[Value]] = {
+        "Action": [each.action for each in actions],
+        "Item": [each.item for each in actions],
+        "Order": [each.order for each in actions],
+        "Supplier": [each.supplier for each in actions],
+        "Quantity": [each.quantity for each in actions],
+        "Start": [each.start for each in actions],
+        "Due": [each.due or "after this plan" for each in actions],
+        "New due": [each.new_due for each in actions],
+        "Saves": [each.saves for each in actions],
+        "Shortage avoided": [each.shortage_avoided or None for each in actions],
+        "Advice": [each.advice for each in actions],
+    }
+    sheet = Sheet(book, "Actions", "Actions", note if actions else "Nothing is to be done now.")
+    fill_list(sheet, columns)
+    sheet.cells.fit_to_pages(1, 0)
 
 
 def add_changes(book: Workbook, proposal: Proposal) -> None:

@@ -4,23 +4,29 @@ from typing import Any
 
 import numpy as np
 from xlsxwriter import Workbook
+from xlsxwriter.utility import xl_rowcol_to_cell
 
-from steadyplan.model.capacity import load, load_parts, overtime_used
+from steadyplan.model.capacity import CAPACITY, load, load_parts, overtime_used
 from steadyplan.model.measures import ratio
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import Floats, Problem, rounded
+from steadyplan.model.problem import DECIMALS, Floats, Problem, rounded
 from steadyplan.planner.proposal import Proposal
 from steadyplan.planning.room import stores
+from steadyplan.report.workbook.formulas import VALUES_ONLY, Formulas
 from steadyplan.report.workbook.sheet import (
+    ALARM,
     CAUTION,
     HEADER_ROW,
     INK,
     RIGHT,
+    Area,
+    Formula,
     Sheet,
     number_style,
     width_for,
     width_of,
 )
+from steadyplan.report.workbook.workings import Row, number
 
 _FIGURES = ("Load", "Capacity", "Capacity with overtime", "Overtime used", "Utilisation")
 _FIRST_PERIOD_COLUMN = 2
@@ -28,6 +34,7 @@ _CHART_ROWS, _ROW_PIXELS, _CHARACTER_PIXELS = 14, 20, 7
 _CHART_WIDTHS = 80, 125  # in characters: the widest that fits a screen, and a page
 _BLUE, _ORANGE = "#5B8DBE", "#B45309"
 _SPACE = "Space used"
+_KINDS = {"Run time": "run", "Changeover time": "setup", "Setup time": "setup", _SPACE: "space"}
 _PART_COLOURS = {
     "Run time": _BLUE,
     "Changeover time": "#E69F00",
@@ -36,10 +43,12 @@ _PART_COLOURS = {
 }
 
 
-def add_load(book: Workbook, proposal: Proposal) -> None:
+def add_load(book: Workbook, proposal: Proposal, formulas: Formulas | None) -> None:
     window, decision = proposal.plan.window, proposal.plan.decision
     problem, plan = window.problem, Plan.of(decision.production, decision.plan.runs)
-    note = "Run and setup time, in each resource's own unit. Yellow: needs overtime."
+    note = (
+        "Run and setup time, in each resource's own unit. Yellow: needs overtime. Red: overloaded."
+    )
     if stores(problem).any():
         note += " A store shows the space that its closing stock takes."
     if not window.resources:
@@ -56,8 +65,10 @@ def add_load(book: Workbook, proposal: Proposal) -> None:
         *((period, width, RIGHT) for period in window.periods),
     ]
     sheet.header(columns, frozen_columns=_FIRST_PERIOD_COLUMN)
+    if window.resources:
+        sheet.remark(_what_follows(problem) if formulas else VALUES_ONLY)
 
-    tops, parts = [], _parts(problem, plan)
+    tops, parts, tolerance = [], _parts(problem, plan), CAPACITY.tolerance(problem)[:, 0]
     for r, resource in enumerate(window.resources):
         tops.append(top := sheet.next_row)
         rows = dict(zip(_FIGURES, [*figures[r], rounded(ratio(used[r], capacity[r]))], strict=True))
@@ -65,13 +76,16 @@ def add_load(book: Workbook, proposal: Proposal) -> None:
         rows = {total: rows.pop("Load")} | parts[r] | rows
         if total == _SPACE and not problem.overtime[r].any():
             rows = {figure: row for figure, row in rows.items() if figure not in _FIGURES[2:4]}
+        at = {figure: top + place for place, figure in enumerate(rows)} | {"Load": top}
+        texts = _formulas(formulas.loads[r], at, capacity[r], tolerance[r]) if formulas else {}
         for figure, values in rows.items():
             style = number_style(figures[r])
             if figure == "Utilisation":
                 style |= {"num_format": "0%"}
-            mark = {} if figure.startswith("Capacity") else CAUTION
-            styles = (style | mark if over else style for over in overtime[r])
-            cells = zip(values.tolist(), styles, strict=True)
+            shown = zip(texts.get(figure, [""] * len(values)), values.tolist(), strict=True)
+            cells = ((Formula(text, value) if text else value, style) for text, value in shown)
+            if not figure.startswith("Capacity"):
+                _mark(sheet, at, len(values), tolerance[r])
             sheet.append([(resource, {"bold": figure == total}), (figure, {}), *cells])
         chart = _chart(sheet, top, list(rows), len(window.periods), bool(problem.overtime[r].any()))
         pixels = np.clip(width * len(window.periods), *_CHART_WIDTHS) * _CHARACTER_PIXELS
@@ -84,6 +98,45 @@ def add_load(book: Workbook, proposal: Proposal) -> None:
     sheet.cells.set_h_pagebreaks(tops[1:] if problem.routing else tops[2::2])
 
 
+def _what_follows(problem: Problem) -> str:
+    remark = "Follows the lots in Schedule."
+    if problem.routing and problem.lines.has_line.any():
+        remark += " Changeover times stay as planned."
+    if problem.routing and len(problem.lines.item) > problem.shape[0]:
+        remark += " A lot keeps its routes' shares, and a new one is shown on its cheapest route."
+    return remark
+
+
+def _formulas(
+    workings: dict[str, Row], at: dict[str, int], capacity: Floats, tolerance: float
+) -> dict[str, list[str]]:
+    """By figure and period, and empty for a plain value. `at` has the figures' rows."""
+    texts = {
+        figure: [f"ROUND({link},{DECIMALS})" for link in workings[kind].links]
+        for figure, kind in (_KINDS | {"Load": "total"}).items()
+    }
+    texts |= {"Overtime used": [], "Utilisation": []}
+    for column, most in enumerate(capacity.tolist(), _FIRST_PERIOD_COLUMN):
+        used, normal, full = (xl_rowcol_to_cell(row, column) for row in _load_and_limits(at))
+        overtime = f"IF({used}-{normal}>{number(tolerance)},MIN({used},{full})-{normal},0)"
+        texts["Overtime used"].append(overtime if most >= 0 else "")
+        texts["Utilisation"].append(f"{used}/{normal}" if most > 0 else "")
+    return texts
+
+
+def _mark(sheet: Sheet, at: dict[str, int], periods: int, tolerance: float) -> None:
+    """Colour the next row in the periods in which the load is above a limit."""
+    row, left = sheet.next_row, _FIRST_PERIOD_COLUMN
+    used, normal, full = (xl_rowcol_to_cell(x, left, row_abs=True) for x in _load_and_limits(at))
+    for limit, style in ((full, ALARM), (normal, CAUTION)):
+        is_above = f"AND(ISNUMBER({limit}),{used}>{limit}+{number(tolerance)})"
+        sheet.mark_where(Area(row, left, row, left + periods - 1), is_above, style)
+
+
+def _load_and_limits(at: dict[str, int]) -> tuple[int, int, int]:
+    return at["Load"], at["Capacity"], at.get("Capacity with overtime", at["Capacity"])
+
+
 def _parts(problem: Problem, plan: Plan) -> list[dict[str, Floats]]:
     """By resource: the kinds of load that it can have. It lists none without a routing."""
     if not problem.routing:
@@ -91,9 +144,9 @@ def _parts(problem: Problem, plan: Plan) -> list[dict[str, Floats]]:
     parts, lines, found = load_parts(problem, plan), problem.lines, []
     for r, is_store in enumerate(stores(problem)):
         setups = "Changeover time" if lines.carries_over[r] else "Setup time"
-        kinds = {"Run time": "run", setups: "setup"} if lines.uses[:, r].any() else {}
-        kinds |= {_SPACE: "space"} if is_store else {}
-        found.append({figure: rounded(parts[kind][r]) for figure, kind in kinds.items()})
+        figures = ["Run time", setups] if lines.uses[:, r].any() else []
+        figures += [_SPACE] if is_store else []
+        found.append({figure: rounded(parts[_KINDS[figure]][r]) for figure in figures})
     return found
 
 

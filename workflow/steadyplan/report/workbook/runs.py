@@ -30,6 +30,7 @@ def add_runs(book: Workbook, proposal: Proposal) -> None:
     runs, changed = run_list(window, proposal.plan.decision.plan), _changed(proposal)
     note = "Times are in each resource's own unit." if runs else "Nothing is to be made."
     note += " Yellow: differs from the last release." * bool(changed)
+    note += " To change a route or the order, edit runs.csv." * bool(runs)
     sheet = Sheet(book, "Runs", title(proposal).replace("Plan", "Run lists", 1), note)
     lines = {window.resources[r] for r in np.flatnonzero(window.problem.lines.carries_over)}
     columns: dict[str, list[Value]] = {

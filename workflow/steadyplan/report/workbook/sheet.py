@@ -1,11 +1,12 @@
-"""One worksheet in the common style. All text is written here, and never as a formula."""
+"""One worksheet in the common style. Text is never written as a formula."""
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from xlsxwriter import Workbook
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from steadyplan.model.problem import DECIMALS, Floats
 from steadyplan.wording import counted
@@ -32,11 +33,29 @@ HEADER_ROW = 2  # below the title and its note
 LAST_ROW = 2**20 - 1
 _WIDEST_NAME, _LINE_HEIGHT, _A4 = 48, 15, 9
 _CHARACTERS_TO_A_PAGE = 210  # any more, and a landscape page is too small to read
+_TITLE_CHARACTER = 1.5  # in widths of an ordinary one
+
+
+class Formula(NamedTuple):
+    text: str
+    value: str | float  # stored with it, for readers that don't calculate
+
+
+class Area(NamedTuple):
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @property
+    def first(self) -> str:
+        return str(xl_rowcol_to_cell(self.top, self.left))
 
 
 class Sheet:
     def __init__(self, book: Workbook, name: str, title: str, note: str) -> None:
-        self.book, self.name = book, name
+        self.book, self.name, self._title = book, name, title
+        self._widths: list[float] = []
         self.cells = book.add_worksheet(name)
         self.next_row = HEADER_ROW + 1
         self._left_out = 0
@@ -50,19 +69,21 @@ class Sheet:
         self.write(0, 0, title, TITLE)
         self.write(1, 0, note, NOTE)
 
-    def write(self, row: int, column: int, value: Value, style: Style) -> None:
+    def write(self, row: int, column: int, value: Value | Formula, style: Style) -> None:
         """A number that is not finite is left blank."""
         key = tuple(style.items())
         if key not in self._formats:
             self._formats[key] = self.book.add_format(style)
-        if isinstance(value, str):
+        if isinstance(value, Formula):
+            self.cells.write_formula(row, column, value.text, self._formats[key], value.value)
+        elif isinstance(value, str):
             self.cells.write_string(row, column, value, self._formats[key])
         elif value is not None and math.isfinite(value):
             self.cells.write_number(row, column, value, self._formats[key])
         else:
             self.cells.write_blank(row, column, None, self._formats[key])
 
-    def append(self, cells: Iterable[tuple[Value, Style]]) -> None:
+    def append(self, cells: Iterable[tuple[Value | Formula, Style]]) -> None:
         """Excel's last row is reserved for a note that more rows did not fit."""
         if self.next_row < LAST_ROW:
             for column, (value, style) in enumerate(cells):
@@ -76,15 +97,28 @@ class Sheet:
 
     def header(self, columns: Sequence[tuple[str, float, Style]], frozen_columns: int = 0) -> None:
         """Each column's heading, width and alignment. They stay in view, on screen and in print."""
-        for column, (heading, width, style) in enumerate(columns):
+        self._widths = [max(width, len(heading) + 3) for heading, width, _ in columns]
+        for column, (heading, _, style) in enumerate(columns):
             self.write(HEADER_ROW, column, heading, HEADER | style)
-            self.cells.set_column(column, column, max(width, len(heading) + 3))
+            self.cells.set_column(column, column, self._widths[column])
         self.cells.freeze_panes(HEADER_ROW + 1, frozen_columns)
         self.cells.repeat_rows(HEADER_ROW)
         if frozen_columns:
             self.cells.repeat_columns(0, frozen_columns - 1)
-        characters = sum(max(width, len(heading) + 3) for heading, width, _ in columns)
-        self.cells.fit_to_pages(math.ceil(characters / _CHARACTERS_TO_A_PAGE), 0)
+        self.cells.fit_to_pages(math.ceil(sum(self._widths) / _CHARACTERS_TO_A_PAGE), 0)
+
+    def remark(self, text: str | Formula) -> Area:
+        """Write a line beside the title, once the header has set the columns' widths."""
+        column = 1 + int(
+            np.searchsorted(np.cumsum(self._widths), _TITLE_CHARACTER * len(self._title))
+        )
+        self.write(0, column, text, NOTE)
+        return Area(0, column, 0, column)
+
+    def mark_where(self, area: Area, test: str, style: Style) -> None:
+        """A conditional format. The test is written for the first cell, and the first mark wins."""
+        mark = {"type": "formula", "criteria": f"={test}", "stop_if_true": True}
+        self.cells.conditional_format(*area, mark | {"format": self.book.add_format(style)})
 
     def make_room(self, text: str, width: float) -> None:
         """Set the next row's height, as Excel does not always fit a row to its wrapped text."""
