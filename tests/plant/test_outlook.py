@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from steadyplan.files.writing import write_whole
-from steadyplan.plant.order_book import Consumption
+from steadyplan.plant.consumption import Consumption
 from steadyplan.plant.outlook import outlook_of
 from steadyplan.plant.reading.read import read_tables
 from steadyplan.plant.write import table_files
@@ -34,7 +34,8 @@ def test_consumption_is_as_if_each_unit_took_the_nearest_forecast(seed):
     forecast, ordered = random.integers(0, 9, (2, 3, 7)) * (random.random((2, 3, 7)) < 0.7)
     rule = Consumption(*random.integers(0, 4, 3).tolist())
     expected = [unit_by_unit(f, o, rule) for f, o in zip(forecast, ordered, strict=True)]
-    assert rule.demand(1.0 * forecast, 1.0 * ordered).tolist() == expected
+    left = rule.forecast_left((forecast - ordered).clip(0), (ordered - forecast).clip(0))
+    assert (ordered + left).tolist() == expected
 
 
 def test_a_shorter_horizon_changes_no_demand(tmp_path):

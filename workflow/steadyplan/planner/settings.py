@@ -11,7 +11,7 @@ from steadyplan.config.plan_settings import RULES, PlanSettings, flag_of, lacks_
 from steadyplan.errors import InputError
 from steadyplan.files.spelling import near_miss, quoted
 from steadyplan.planner.proposal import Proposal, propose
-from steadyplan.plant.order_book import Consumption
+from steadyplan.plant.consumption import Consumption
 from steadyplan.plant.outlook import Outlook, outlook_of
 from steadyplan.plant.reading.sources import find_sources
 from steadyplan.plant.tables import Tables

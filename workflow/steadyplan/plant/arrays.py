@@ -1,13 +1,14 @@
 """The tables as arrays, from which any range of periods can be taken quickly."""
 
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from steadyplan.model.listed import Batches
 from steadyplan.model.problem import AXES_AND_DEFAULTS, Flags, Floats, Ints, Problem, rounded
-from steadyplan.model.window import Window
+from steadyplan.model.window import PastPlan, Window
 from steadyplan.plant.bom import Bill
 from steadyplan.plant.days_off import DaysOff
 from steadyplan.plant.definitions import COSTS
@@ -19,6 +20,7 @@ _ITEM_RULES = (
     *("backlog_cost", "safety_stock", "min_lot", "max_lot", "lot_multiple", "lead_time"),
     *("shelf_life", "yield_"),
 )
+_SUPPLY = ("stock", "receipts")
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,13 +65,15 @@ class Series:
 
 
 class Plant:
-    def __init__(self, tables: Tables) -> None:
+    def __init__(self, tables: Tables, opens: int = 0) -> None:
+        """`opens` is the period of a stock count that names none."""
         self.tables = tables
         frames, items = tables.frames, tables.items
+        self._counts = frames["stock"].fillna({"period": opens})
         self.nothing = np.zeros(len(items))
         self.actuals = Series.of(frames["actuals"], "demand", items)
         self.receipts = Series.of(_added_up(frames["receipts"]), "quantity", items)
-        self.stock = Series.of(_added_up(frames["stock"]), "quantity", items)
+        self.stock = Series.of(_added_up(self._counts), "quantity", items)
         self.routes = Routes(tables) if needs_routing(frames) else None
         firm = frames["firm"]
         if self.routes:
@@ -92,6 +96,11 @@ class Plant:
         self.yields = usual["yield_"]
         self._steady = {name: usual[name] for name in _ITEM_RULES} | self._usage()
         self._steady["weight"] = _weights(frames["items"])
+        dated = pd.concat(frames[name].dropna(subset="expires")["item"] for name in _SUPPLY)
+        self._steady["writes_off"] = np.isfinite(usual["shelf_life"]) | np.isin(items, dated)
+        has_parts = frames["bom"]["parent"], frames["usage"]["item"][_takes_time(frames["usage"])]
+        self._is_made = np.isin(items, pd.concat(has_parts))
+        self._is_bought_in = np.isin(items, frames["bom"]["component"]) & ~self._is_made
         none, targets = np.full(len(items), np.nan), frames["targets"]
         self._varying = {
             **{name: (usual[name], Series.of(frames["costs"], name, items)) for name in COSTS},
@@ -102,14 +111,27 @@ class Plant:
         }
 
     def window(
-        self, cycle: int, periods: range, interval: int, demand: Series, opening_stock: Floats
+        self,
+        cycle: int,
+        periods: range,
+        interval: int,
+        demand: Series,
+        uncounted: Floats | None,
+        *,
+        with_overdue: bool = False,
     ) -> Window:
+        """`uncounted` is the stock of an item with no count. If it is None, no item has stock."""
         tables, start, length = self.tables, periods.start, len(periods)
+        receipts = self.receipts.over(self.nothing, start, length)
+        if with_overdue:
+            receipts[:, 0] += self.receipts.between(None, start).totals(len(tables.items))
+        stock = self.nothing if uncounted is None else self.stock.over(uncounted, start, 1)[:, 0]
         problem = Problem.of(
             rounded(demand.over(self.nothing, start, length)),
             resources=len(tables.resources),
-            receipts=rounded(self.receipts.over(self.nothing, start, length)),
-            opening_stock=rounded(opening_stock),
+            receipts=rounded(receipts),
+            opening_stock=rounded(stock),
+            batches=self._batches(periods, uncounted is not None, with_overdue),
             **self._steady,
             **self._by_period(periods),
             **self.bill.fields(periods),
@@ -123,10 +145,31 @@ class Plant:
             cycle, start, interval, *names, problem, routes=routes.names if routes else ()
         )
 
-    def counted_stock(self, period: int, otherwise: Floats) -> Floats:
-        return self.stock.over(otherwise, period, 1)[:, 0]
+    def where_covered(self, plan: PastPlan) -> PastPlan:
+        """Without the last periods in which a closure left it no time for a lot to arrive."""
+        if not self.tables.working_lead_times:
+            return plan
+        paused = self._by_period(range(plan.start, plan.start + plan.production.shape[1]))["paused"]
+        covered = Problem.of(0.0 * paused, lead_time=self.lead_time, paused=paused).covered
+        return replace(plan, production=np.where(covered, plan.production, np.nan))
 
-    def _by_period(self, periods: range) -> dict[str, Floats]:
+    def _batches(self, periods: range, with_count: bool, with_overdue: bool) -> Batches | None:
+        counts, receipts = self._counts, self.tables.frames["receipts"]
+        first = -np.inf if with_overdue else periods.start
+        rows = pd.concat(
+            [
+                counts[(counts["period"] == periods.start) & with_count],
+                receipts[receipts["period"].between(first, periods[-1])],
+            ]
+        )
+        rows = rows[rows["expires"].notna() & (rows["quantity"] > 0)]
+        period, last_use = (
+            rows[x].to_numpy(np.int64) - periods.start for x in ("period", "expires")
+        )
+        item, quantity = indices(rows["item"], self.tables.items), rows["quantity"].to_numpy(float)
+        return Batches(item, period.clip(0), quantity, last_use) or None
+
+    def _by_period(self, periods: range) -> dict[str, Any]:
         arrays = {
             name: given.over(usual, periods.start, len(periods))
             for name, (usual, given) in self._varying.items()
@@ -135,8 +178,11 @@ class Plant:
         for time in (arrays["capacity"], arrays["overtime"]):
             time[share == 0] = 0.0  # even where there is no limit otherwise
             time[share < 1] = rounded((time * share)[share < 1])
-        arrays["firm"][np.isnan(arrays["firm"]) & self.days_off.closed(periods)] = 0.0
-        return arrays
+        # A supplier does not close with the plant.
+        closed = self.days_off.closed(periods) & ~self._is_bought_in[:, None]
+        arrays["firm"][np.isnan(arrays["firm"]) & closed] = 0.0
+        pauses = self._is_made & (self.lead_time > 0) & self.tables.working_lead_times
+        return arrays | {"paused": closed & pauses[:, None]}
 
     def _usage(self) -> dict[str, Floats]:
         usage, items, resources = (
@@ -165,6 +211,11 @@ class Plant:
             )
             for name in ("capacity", "overtime", "overtime_cost")
         }
+
+
+def _takes_time(usage: pd.DataFrame) -> "pd.Series[bool]":
+    """A row that only gives the space in a store does not say that the item is made here."""
+    return ~(usage["space"] > 0) | (usage[["unit_time", "setup_time"]].sum(axis=1) > 0)
 
 
 def _added_up(rows: pd.DataFrame) -> pd.DataFrame:

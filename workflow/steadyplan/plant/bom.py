@@ -31,6 +31,7 @@ class Bill:
         self.parent = items.get_indexer(pd.Index(lines["parent"])).astype(np.int64)
         self.component = items.get_indexer(pd.Index(lines["component"])).astype(np.int64)
         self.draw = (lines["quantity"] / lines["per"]).to_numpy(dtype=float)
+        self.fixed: Flags = (lines["fixed"] == 1).to_numpy()  # its draw is for a lot, not a unit
         self.first = lines["from"].to_numpy(dtype=float, na_value=-np.inf)
         self.last = lines["until"].to_numpy(dtype=float, na_value=np.inf)
         codes = low_level_codes(zip(self.parent.tolist(), self.component.tolist(), strict=True))
@@ -41,16 +42,18 @@ class Bill:
         """The bill's fields of a `Problem`. Every window has the same links, in force or not."""
         if not len(self.draw):
             return {}
-        draw = np.zeros((len(self.links), len(periods)))
+        draws = np.zeros((2, len(self.links), len(periods)))
         for stretch in self.stretches(periods):
-            links, amounts = self._passed_through(self.draw * self.in_force(stretch.start))
+            in_force = self._passed_through(self.draw * self.in_force(stretch.start))
             columns = slice(stretch.start - periods.start, stretch.stop - periods.start)
-            draw[np.searchsorted(self.links, links), columns] = amounts[:, None]
+            for draw, (links, amounts) in zip(draws, in_force, strict=True):
+                draw[np.searchsorted(self.links, links), columns] = amounts[:, None]
         parent, component = np.divmod(self.links, len(self.level))
         return {
             "parent": parent,
             "component": component,
-            "draw": draw,
+            "draw": draws[0],
+            "lot_draw": draws[1],
             "level": self.level,
             "phantom": self.phantom,
         }
@@ -58,7 +61,7 @@ class Bill:
     @cached_property
     def links(self) -> Ints:
         """Parent × the number of items + component, in order."""
-        return np.sort(self._passed_through(self.draw)[0])
+        return np.union1d(*(links for links, _ in self._passed_through(self.draw)))
 
     def in_force(self, period: int) -> Flags:
         return np.asarray((self.first <= period) & (period <= self.last))
@@ -69,27 +72,38 @@ class Bill:
         within = changes[(periods.start < changes) & (changes < periods.stop)]
         return [range(*ends) for ends in pairwise([periods.start, *map(int, within), periods.stop])]
 
-    def _passed_through(self, draw: Floats) -> tuple[Ints, Floats]:
-        """The links between real items, and each one's quantity summed over all paths through
-        phantoms.
+    def _passed_through(self, draw: Floats) -> list[tuple[Ints, Floats]]:
+        """The links between real items with their quantities: for a unit, and then for a lot.
+
+        A quantity for a unit is summed over all paths through phantoms. A phantom's own fixed line
+        counts once for each lot of a real parent.
         """
-        items, drawn = len(self.level), draw > 0
+        items, kinds = len(self.level), ((draw > 0) & ~self.fixed, (draw > 0) & self.fixed)
         if not self.phantom.any():
-            pairs = (self.parent * items + self.component)[drawn]
-            links, inverse = np.unique(pairs, return_inverse=True)
-            return links, np.bincount(inverse, draw[drawn]).astype(float)
+            pairs = self.parent * items + self.component
+            found = (np.unique(pairs[kind], return_inverse=True) for kind in kinds)
+            return [
+                (links, np.bincount(inverse, draw[kind]).astype(float))
+                for (links, inverse), kind in zip(found, kinds, strict=True)
+            ]
         from scipy import sparse  # slow to import
 
         def lines(chosen: Flags) -> Any:
-            cells = self.parent[chosen & drawn], self.component[chosen & drawn]
-            return sparse.csr_array((draw[chosen & drawn], cells), shape=(items, items))
+            cells = self.parent[chosen], self.component[chosen]
+            return sparse.csr_array((draw[chosen], cells), shape=(items, items))
 
-        of_phantom, to_phantom = self.phantom[self.parent], self.phantom[self.component]
-        reached, further = lines(~of_phantom & to_phantom), lines(of_phantom & to_phantom)
-        phantoms = reached
-        while (reached := reached @ further).nnz:
-            phantoms = phantoms + reached
-        real = (
-            lines(~of_phantom & ~to_phantom) + phantoms @ lines(of_phantom & ~to_phantom)
-        ).tocoo()
-        return real.row.astype(np.int64) * items + real.col, real.data
+        def followed(first: Any, further: Flags) -> Any:
+            reached, step = first, lines(further & of_phantom)
+            while (first := first @ step).nnz:
+                reached = reached + first
+            return reached
+
+        (per_unit, fixed), of_phantom = kinds, self.phantom[self.parent]
+        built = followed(lines((draw > 0) & ~of_phantom), draw > 0).sign()
+        for_a_lot = lines(fixed & ~of_phantom) + built @ lines(fixed & of_phantom)
+        totals = (followed(x, per_unit).tocoo() for x in (lines(per_unit & ~of_phantom), for_a_lot))
+        return [
+            ((each.row.astype(np.int64) * items + each.col)[real], each.data[real])
+            for each in totals
+            for real in [~self.phantom[each.col]]
+        ]

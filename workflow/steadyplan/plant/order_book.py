@@ -1,56 +1,19 @@
-"""Open customer orders, and the forecast that they consume."""
+"""Open customer orders, and the demand that they make up with the forecast."""
 
-import re
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from steadyplan.errors import InputError
-from steadyplan.files.limits import MAX_PERIODS
 from steadyplan.learning.lessons import Lessons
+from steadyplan.model.listed import Orders
 from steadyplan.model.problem import Floats, rounded
 from steadyplan.plant.arrays import Series
+from steadyplan.plant.consumption import Consumption, Parts
 from steadyplan.plant.tables import Tables, indices
 
-
-@dataclass(frozen=True)
-class Consumption:
-    """How orders and forecast make up demand. All three are numbers of periods."""
-
-    fence: int = 0  # in this many first periods, only orders count
-    back: int = 0  # how many periods back an excess of orders may consume forecast
-    forward: int = 0
-
-    @classmethod
-    def of(cls, fence: int, consume: object) -> Self:
-        """`consume` is BACK/FORWARD, as text or as a pair."""
-        text = "/".join(map(str, consume)) if isinstance(consume, tuple | list) else str(consume)
-        reach = re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", text)
-        if not reach or max(map(int, reach.groups())) > MAX_PERIODS:
-            raise InputError(
-                f"consume is {consume!r}, and must be BACK/FORWARD, such as 1/2: two whole "
-                f"numbers of periods, from 0 to {MAX_PERIODS}"
-            )
-        return cls(int(fence), int(reach[1]), int(reach[2]))
-
-    def demand(self, forecast: Floats, ordered: Floats) -> Floats:
-        """The orders, plus the forecast that they have not consumed.
-
-        Each period's orders consume its own forecast first. Then, period by period, any excess
-        consumes the remaining forecast before it and then after it, nearest first.
-        """
-        left, excess = np.maximum(forecast - ordered, 0.0), np.maximum(ordered - forecast, 0.0)
-        for period in np.flatnonzero(excess.any(axis=0)).tolist():
-            before = range(period - 1, max(period - self.back, 0) - 1, -1)
-            after = range(period + 1, min(period + self.forward + 1, left.shape[1]))
-            for other in (*before, *after):
-                taken = np.minimum(excess[:, period], left[:, other])
-                left[:, other] -= taken
-                excess[:, period] -= taken
-        left[:, : self.fence] = 0.0
-        return rounded(ordered + left)
+MOST_RANKS = 40  # each takes a search of its own when demand is short
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +23,9 @@ class OrderBook:
     forecast: Floats
     ordered: Floats  # overdue orders are in the first period
     demand: Floats
-    # The orders table's rows up to the window's end, oldest first for each item. `row` and
-    # `column` are their place in the arrays, and `period` is the label of their own period.
+    # The orders table's open rows up to the window's end, in each item's order of service. `row`
+    # and `column` are their place in the arrays, and `period` is the label of their own period.
+    # `rank` numbers the priorities from 0.
     lines: pd.DataFrame
 
     @classmethod
@@ -74,19 +38,66 @@ class OrderBook:
         lessons: Lessons | None = None,
     ) -> Self:
         """With lessons, the orders consume the corrected forecast."""
-        orders, length = tables.frames["orders"], len(periods)
+        orders, start, length = tables.frames["orders"], periods.start, len(periods)
         lines = orders.assign(
             row=indices(orders["item"], tables.items),
-            column=np.maximum(orders["period"].to_numpy(dtype=np.int64) - periods.start, 0),
-        ).sort_values(["row", "period"], kind="stable")
-        # Orders just after the window can consume forecast in it, so the horizon doesn't affect
-        # demand.
-        expected = forecast.over(np.zeros(len(tables.items)), periods.start, length + rule.back)
-        near, ordered = lines[lines["column"] < expected.shape[1]], np.zeros(expected.shape)
-        np.add.at(ordered, (near["row"], near["column"]), near["quantity"].to_numpy(dtype=float))
-        believed = lessons.applied_to(expected) if lessons else expected
-        arrays = expected, ordered, rule.demand(believed, ordered)
-        expected, ordered, demand = (rounded(array[:, :length]) for array in arrays)
+            column=np.maximum(orders["period"].to_numpy(dtype=np.int64) - start, 0),
+        )
+        # Later orders can consume forecast in the window, so the horizon doesn't affect demand.
+        parts = Parts.over(tables, range(start, periods.stop + rule.back))
+        past = start - parts.periods.start
+        expected = forecast.over(np.zeros(len(tables.items)), start - past, len(parts.periods))
+        believed = expected.copy()
+        if lessons:
+            believed[:, past:] = lessons.applied_to(expected[:, past:])
+        taken = _by_part(lines, parts, start, len(tables.items))
+        left = rule.forecast_left(
+            *parts.consumed(parts.shared_out(expected, believed), taken, start)
+        )
+
         lines = lines[(lines["column"] < length) & (lines["quantity"] > 0)]
+        rank = np.unique(lines["priority"].fillna(np.inf), return_inverse=True)[1]
+        lines = lines.assign(rank=rank).sort_values(["row", "column", "rank", "period"])
+        ordered = rounded(_listed(lines).totals((len(tables.items), length)))
         labels = {position: tables.calendar.label(position) for position in set(lines["period"])}
-        return cls(expected, ordered, demand, lines.assign(period=lines["period"].map(labels)))
+        return cls(
+            rounded(expected[:, past : past + length]),
+            ordered,
+            rounded(ordered + left[:, :length]),
+            lines.assign(period=lines["period"].map(labels)),
+        )
+
+    @property
+    def listed(self) -> Orders | None:
+        """The orders as a `Problem` holds them."""
+        return _listed(self.lines) if len(self.lines) else None
+
+    @property
+    def notices(self) -> list[str]:
+        if not len(merged := self.lines["priority"][self.lines["rank"] >= MOST_RANKS]):
+            return []
+        first = self.lines["priority"][self.lines["rank"] == MOST_RANKS - 1].iloc[0]
+        return [
+            f"orders: there are more than {MOST_RANKS} different priorities. Those from {first:g} "
+            f"on ({len(merged):,} more lines) count as one priority when items compete"
+        ]
+
+
+def _listed(lines: pd.DataFrame) -> Orders:
+    item, period, rank = (lines[name].to_numpy(np.int64) for name in ("row", "column", "rank"))
+    return Orders(item, period, lines["quantity"].to_numpy(float), rank.clip(max=MOST_RANKS - 1))
+
+
+def _by_part(lines: pd.DataFrame, parts: Parts, start: int, items: int) -> Floats:
+    """What consumes forecast. What has shipped stays in its own period, even if that is past."""
+    taken, due = np.zeros((items, len(parts.period))), lines["period"].to_numpy(dtype=np.int64)
+    month = (
+        lines["forecast_period"].to_numpy(float, na_value=np.nan)
+        if "forecast_period" in lines
+        else np.full(len(lines), np.nan)
+    )
+    for name, period in {"quantity": np.maximum(due, start), "shipped": due}.items():
+        near = np.isin(period, parts.period)
+        cells = lines["row"][near], parts.holding(period[near], month[near])
+        np.add.at(taken, cells, lines[name][near].fillna(0).to_numpy(dtype=float))
+    return taken

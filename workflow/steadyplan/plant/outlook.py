@@ -4,16 +4,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from steadyplan.learning.correction import corrected, own_forecast
 from steadyplan.learning.notices import marked_bias
 from steadyplan.model.problem import Floats
 from steadyplan.model.window import PastPlan, Window
 from steadyplan.plant.accounts import Account
+from steadyplan.plant.consumption import Consumption
 from steadyplan.plant.days_off import DaysOff
 from steadyplan.plant.history import lessons_for
 from steadyplan.plant.left_out import actuals_outside, orders_outside
-from steadyplan.plant.order_book import Consumption, OrderBook
-from steadyplan.plant.tables import Tables
+from steadyplan.plant.order_book import OrderBook
+from steadyplan.plant.tables import Tables, indices
 from steadyplan.plant.window_notices import full_stores
 from steadyplan.plant.windows import newest_version, newest_window, with_rules
 
@@ -29,6 +33,10 @@ class Outlook:
     alarms: Sequence[str] = ()  # the notices that probably change the plan
     # The keyword arguments of `outlook_of` that reproduce this demand and these lot rules.
     flags: Mapping[str, Any] = field(default_factory=dict)
+    # The receipts table's rows. `row` and `column` are their place in the window's arrays, where
+    # overdue ones are in column 0. `period` is a label, and `last_use` counts as `column` does.
+    receipts: pd.DataFrame = field(default_factory=pd.DataFrame)
+    suppliers: Sequence[str] = ()  # by item
 
     @property
     def forecast(self) -> Floats:
@@ -51,7 +59,7 @@ def outlook_of(
     rule = Consumption.of(demand_fence, consume)
     window, past, notices = newest_window(tables, start=start, horizon=horizon)
     periods = range(window.start, window.start + len(window.periods))
-    window = with_rules(window, whole_units, end_backlog)
+    window = with_rules(window, tables, whole_units, end_backlog)
     if end_backlog == "priced" and not window.problem.lateness_priced.any():
         notices.append("items: none has a backlog_cost, so no backlog at the end is priced")
     [lessons] = lessons_for(tables, [window])
@@ -60,12 +68,13 @@ def outlook_of(
     if rule.fence or len(tables.frames["orders"]):
         forecast = newest_version(tables, start)[0].demand
         orders = OrderBook.of(tables, forecast, periods, rule, lessons if learns else None)
-        notices += orders_outside(tables, periods)
+        notices += orders_outside(tables, periods) + orders.notices
     if service is not None:
         booked = (orders.ordered, orders.demand) if orders else None
         window = corrected(window, lessons, service, booked)
-    elif orders:
-        window = replace(window, problem=replace(window.problem, demand=orders.demand))
+    if orders:
+        problem = replace(window.problem, demand=orders.demand, orders=orders.listed)
+        window = replace(window, problem=problem)
     if tables.frames["orders"].empty and rule != Consumption():
         fenced = tables.calendar.span(periods.start, periods[: rule.fence or 1][-1])
         notices.append(
@@ -88,4 +97,17 @@ def outlook_of(
             **({} if end_backlog == "short" else {"end_backlog": end_backlog}),
             **({} if service is None else {"service": service}),
         },
+        _open_receipts(tables, window.start),
+        tuple(tables.frames["items"]["supplier"]),
+    )
+
+
+def _open_receipts(tables: Tables, start: int) -> pd.DataFrame:
+    rows = tables.frames["receipts"]
+    labels = {position: tables.calendar.label(position) for position in set(rows["period"])}
+    return rows.drop(columns="expires").assign(
+        row=indices(rows["item"], tables.items),
+        column=np.maximum(rows["period"].to_numpy(dtype=np.int64) - start, 0),
+        period=rows["period"].map(labels),
+        last_use=rows["expires"].to_numpy(dtype=float, na_value=np.nan) - start,
     )

@@ -9,7 +9,7 @@ from steadyplan.errors import InputError
 from steadyplan.files.limits import MAX_CELLS, MAX_CYCLES, MAX_PERIODS
 from steadyplan.files.spelling import quoted
 from steadyplan.model.lots import in_whole_units
-from steadyplan.model.problem import Ints, rounded
+from steadyplan.model.problem import Ints
 from steadyplan.model.window import Cycle, PastPlan, Window
 from steadyplan.plant import left_out
 from steadyplan.plant import window_notices as say
@@ -47,10 +47,10 @@ def cut_cycles(
 ) -> tuple[list[Cycle], list[str]]:
     """A run's cycles, and notices. No window depends on later actuals, later versions or orders."""
     _check_counts(horizon=horizon, interval=interval, cycles=cycles)
-    plant, calendar = Plant(tables), tables.calendar
     versions, notices = forecast_versions(tables)
-    first = versions[0].opens if start is None else calendar.position(start)
+    first = versions[0].opens if start is None else tables.calendar.position(start)
     openings = _openings(tables, versions, first, interval)
+    plant, calendar = Plant(tables, openings[0].start), tables.calendar
     if carry_stock:
         openings = [replace(opening, least=opening.interval) for opening in openings]
     against_actuals = carry_stock and len(plant.actuals) > 0
@@ -107,22 +107,18 @@ def newest_window(
 ) -> tuple[Window, list[PastPlan], list[str]]:
     """The newest forecast's window, the releases that count (oldest first), and notices."""
     _check_counts(horizon=horizon)
-    plant, calendar = Plant(tables), tables.calendar
     version, first, notices = newest_version(tables, start)
+    plant, calendar = Plant(tables, first), tables.calendar
     opening = _Opening(version, first, 1, first + 1)
     horizon = horizon or version.stop - first
     _check_size(plant, [opening], horizon)
-    stock = plant.counted_stock(first, plant.initial_stock)
-    cycle = next_release(tables.frames["released"])
-    window = plant.window(cycle, opening.periods(horizon), 1, version.demand, stock)
+    cycle, periods = next_release(tables.frames["released"]), opening.periods(horizon)
+    window = plant.window(cycle, periods, 1, version.demand, plant.initial_stock, with_overdue=True)
     notices += _window_notices(plant, [opening], horizon, [window])
     if len(window.periods) < horizon:
         notices.append(f"forecast: it ends in period {window.periods[-1]}, and so does the plan")
 
     if len(overdue := plant.receipts.between(None, first)):
-        receipts = window.problem.receipts.copy()
-        receipts[:, 0] = rounded(receipts[:, 0] + overdue.totals(len(tables.items)))
-        window = replace(window, problem=replace(window.problem, receipts=receipts))
         late = listed([quoted(tables.items[item]) for item in np.unique(overdue.owners)])
         notices.append(f"receipts: overdue ones for {late} arrive in period {window.periods[0]}")
 
@@ -134,14 +130,15 @@ def newest_window(
             "because this plan starts earlier"
         )
     standing = _standing_releases(tables, plant.lead_time, KnownRoutes.of(window))
-    past = [plan for plan in standing if plan.start <= first]
+    past = [plant.where_covered(plan) for plan in standing if plan.start <= first]
     notices += say.setups_unlike_released(window, past)
-    return window, past, notices + left_out.rows_outside(plant, version, opening.periods(horizon))
+    return window, past, notices + left_out.rows_outside(plant, version, periods)
 
 
-def with_rules(window: Window, whole_units: bool, end_backlog: str) -> Window:
-    """With the rules that come from the planner's settings, and not from the tables."""
-    problem = in_whole_units(window.problem) if whole_units else window.problem
+def with_rules(window: Window, tables: Tables, whole_units: bool, end_backlog: str) -> Window:
+    """With the rules that come from the planner's settings. An item's own `whole_units` wins."""
+    whole = tables.frames["items"]["whole_units"].fillna(float(whole_units)).to_numpy(dtype=bool)
+    problem = in_whole_units(window.problem, whole) if whole.any() else window.problem
     if end_backlog == "priced":
         problem = replace(problem, may_end_late=np.ones_like(problem.may_end_late))
     return replace(window, problem=problem)
@@ -241,17 +238,15 @@ def _cycle(
     whole: bool,
     end_backlog: str,
 ) -> Cycle:
-    if number == 1:
-        stock = plant.counted_stock(opening.start, plant.initial_stock)
-    else:
-        stock = plant.nothing if carry_stock else plant.counted_stock(opening.start, plant.nothing)
+    later = None if carry_stock else plant.nothing
+    stock = plant.initial_stock if number == 1 else later
     forecast = opening.version.demand
     window = plant.window(number, opening.periods(horizon), opening.interval, forecast, stock)
     if number > 1 and (routing := window.problem.routing):
         # The current setups are those of the run's start.
         routing = replace(routing, set_up=np.zeros_like(routing.set_up))
         window = replace(window, problem=replace(window.problem, routing=routing))
-    window = with_rules(window, whole, end_backlog)
+    window = with_rules(window, plant.tables, whole, end_backlog)
     if not carry_stock:
         return Cycle(window)
     carried_out = range(opening.start, opening.carried_to)

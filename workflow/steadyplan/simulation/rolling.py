@@ -60,10 +60,11 @@ class State:
 
         done, routing = carried_out(outcome, plan), outcome.problem.routing
         made, set_up = done.production, set_up_after(routing, done.routed) if routing else None
-        (items, periods), lead_time = made.shape, outcome.problem.lead_time
+        items, periods = made.shape
+        arrival = window.problem.arrival[:, :periods]  # the outcome knows of no later closure
         good = outcome.problem.yield_[:, None] * made
-        due = _first(self.under_way, items, periods + int(lead_time.max()))
-        due[np.arange(items)[:, None], np.arange(periods) + lead_time[:, None]] += good
+        due = _first(self.under_way, items, int(arrival.max()) + 1)
+        np.add.at(due, (np.arange(items)[:, None], arrival), good)
         stock, batches = inventory(outcome.problem, made)[:, -1], _still_good(outcome.problem, made)
         return type(self)(past, stock, rounded(due[:, periods:]), set_up, batches)
 
