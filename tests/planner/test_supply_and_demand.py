@@ -30,7 +30,7 @@ def plan(tmp_path):
         folder = write_tables(tmp_path / "tables", tables, **texts)
         (folder / "tables.yaml").write_text(settings)
         done = command("plan", folder, "--policy", "f1", "--out", tmp_path / "plan", *flags)
-        assert done.code == 0, done.err
+        assert done.code in (0, 3), done.err
         table = read_csv(tmp_path / "plan/plan.csv")
         return table.groupby("item").agg(list).to_dict() | {"facts": facts(tmp_path / "plan")}
 

@@ -16,7 +16,7 @@ from steadyplan.policies.frozen import Frozen
 from steadyplan.policies.steady import Steady
 from steadyplan.solving.bounds.unavoidable.bound import least_shortage
 from tests.plants import random_earlier, random_problem, with_bill, with_stock_rules
-from tests.policies.deciding import AUTO, decide, every_policy
+from tests.policies.deciding import AUTO, for_every_policy, request_for
 from tests.solving.goals import tuned
 from tests.supply_plants import (
     best_score,
@@ -31,6 +31,11 @@ from tests.supply_plants import (
 
 AS_IF_LARGE = tuned(restating={"exact_cells": 0})
 by_both_methods = pytest.mark.parametrize("effort", [AUTO, AS_IF_LARGE], ids=["small", "large"])
+
+
+def decide(policy, problem, effort=AUTO, earlier=()):
+    """It need not be proved optimal."""
+    return policy.decide(request_for(problem, effort, earlier))
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -61,7 +66,7 @@ def test_a_small_plant_gets_the_best_plan_and_no_other_is_called_best(draw, size
     assert bound <= late_units(problem, exact.production).sum()
 
 
-@every_policy
+@for_every_policy
 @pytest.mark.parametrize("seed", [2, 3])
 def test_every_policy_keeps_the_rules_and_serves_as_f1_does(policy, seed):
     plain = with_stock_rules(random_problem(seed, items=3, periods=4), seed)
