@@ -127,3 +127,29 @@ def test_they_all_read_back(tmp_path):
     assert rows(again, "bom", "quantity", "fixed") == [[2.2, None], [3, 1]]
     for name, frame in tables.frames.items():
         pd.testing.assert_frame_equal(again.frames[name], frame)
+
+
+def test_a_spread_forecast_reads_back_with_its_own_calendar(tmp_path):
+    forecast, orders = forecast_over(["2027-02"]), "item,period,quantity\nA,2027-02-03,1\n"
+    tables = read(tmp_path / "export", "plan_by: week", forecast=forecast, orders=orders)
+    again = read_back(tables, tmp_path)
+    assert again.forecast_calendar.describe() == "1 period (months): 2027-02"
+    assert rows(again, "forecast", "demand") == [[0.25]] * 4
+
+
+@pytest.mark.parametrize(
+    ("table", "header", "column"),
+    [
+        ("stock", "Best before", "expires"),
+        ("stock", "Expiry date", "expires"),
+        ("stock", "Count date", "period"),
+        ("receipts", "PO number", "order"),
+        ("receipts", "Vendor", "supplier"),
+        ("orders", "Prio", "priority"),
+    ],
+)
+def test_a_column_under_another_name_is_pointed_out(tmp_path, table, header, column):
+    period, cell = ("", "") if table == "stock" else ("period,", "1,")
+    tables = read(tmp_path, **{table: f"item,{period}quantity,{header}\nA,{cell}5,2\n"})
+    [notice] = [each for each in tables.notices if "map it" in each]
+    assert f"({table}: {{{column}: {header}}})" in notice

@@ -55,6 +55,10 @@ def names_batches(header: str) -> bool:
     return _says(header, _BATCHES)
 
 
+def names_percentages(header: str) -> bool:
+    return "%" in header or _says(header, "percent percentage pct prozent")
+
+
 def names_notes(header: str) -> bool:
     return _says(header, _NOTES)
 
@@ -72,4 +76,10 @@ def names_statuses(header: str) -> bool:
 
 
 def names_units(header: str) -> bool:
-    return folded(header) in (*_UNITS.split(), "unitofmeasure", "baseunit", "salesunit")
+    return folded(header) in (
+        *_UNITS.split(),
+        "unitofmeasure",
+        "baseunit",
+        "salesunit",
+        "unitmeasurecode",
+    )

@@ -188,7 +188,7 @@ class Header:
     def missing(self) -> dict[str, str]:
         spec, mapped, parts = self.spec, self.options.headers, self.options.period_parts
         required = {column.name for column in spec.columns if column.required}
-        required = (required - self._stood_in_for) | mapped.keys()
+        required = (required - self._stood_in_for - self.options.defaults.keys()) | mapped.keys()
         wanted = {name: quoted(mapped.get(name, name)) for name in self._absent if name in required}
         if parts and self.across != "period":
             wanted.pop("period", None)
@@ -203,13 +203,17 @@ class Header:
             for name, purpose in self._named.items()
             if folded(name) not in (names if purpose == _TO_CHOOSE else others)
         }
-        if spec.needs_one_of and set(spec.needs_one_of) <= set(self._absent):
+        if (
+            spec.needs_one_of
+            and set(spec.needs_one_of) <= set(self._absent) - self.options.defaults.keys()
+        ):
             wanted["one of"] = " or ".join(spec.needs_one_of)
         found = listed([quoted(title) for title in self.titles if title != ""], most=12)
         wide = ", or give each period a column of its own" if spec.wide else ""
         return {
             name: f"{self.place}: there is no column {shown} among {found}. Add it, or give its "
-            "header in tables.yaml" + (wide if name == "period" else "")
+            "header in tables.yaml"
+            + (wide if name == "period" else "" if name in mapped else spec.default_advice(name))
             for name, shown in wanted.items()
         }
 

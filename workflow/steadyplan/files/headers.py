@@ -6,6 +6,7 @@ import numpy as np
 
 from steadyplan.errors import InputError
 from steadyplan.files.columns import Header, expected_headers
+from steadyplan.files.defaults import with_absent_columns
 from steadyplan.files.findings import Findings
 from steadyplan.files.formats.grid import Grid
 from steadyplan.files.matrix import names_across, with_measures, with_resource
@@ -72,7 +73,7 @@ def find_table(
     if header.across == "to":
         table = with_measures(table, header, findings)
         table = with_resource(table, header, registers.get("resource"))
-    return table
+    return with_absent_columns(table)
 
 
 def has_columns(

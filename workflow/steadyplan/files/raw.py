@@ -34,7 +34,10 @@ class RawColumn:
         )
 
     def with_zeros(self, chosen: Flags) -> Self:
-        grid = replace(self.grid, cells=[*self.grid.cells, 0.0])
+        return self.filled(chosen, 0.0)
+
+    def filled(self, chosen: Flags, cell: object) -> Self:
+        grid = replace(self.grid, cells=[*self.grid.cells, cell])
         return replace(self, grid=grid, codes=np.where(chosen, len(self.grid.cells), self.codes))
 
     @cached_property
@@ -128,6 +131,12 @@ class RawTable:
         """What each row is about: its item or component, its day off, or its resource."""
         keys = ("item", "component", "date", "resource")
         return next(self.columns[key] for key in keys if key in self.columns)
+
+    @property
+    def unread(self) -> list[str]:
+        """The headers of the columns that hold something, and are neither read nor ignored."""
+        titles = {str(self.titles[at]) for at, noticed in self.unused.items() if noticed}
+        return [each for each, raw in self.extras.items() if each in titles and not raw.blank.all()]
 
     @property
     def summed(self) -> dict[str, RawColumn]:

@@ -35,6 +35,7 @@ class Column:
     kind: Kind
     required: bool = True
     signed: bool = False  # it may be negative
+    if_negative: str = ""  # further advice, if it may not
     positive: bool = False  # it may not be 0. For a duration, 0 means that none is given
     most: float = MAX_NUMBER
     auto_detected: bool = False  # see TableSpec
@@ -85,6 +86,27 @@ class TableSpec:
         return [column.name for column in self.columns if column.is_key]
 
     @property
+    def defaultable(self) -> list[str]:
+        """The columns that `defaults` may fill: not what a row is about, nor when, nor how much."""
+        if self.name == "released" or self.matrix:
+            return []
+        return [
+            each.name
+            for each in self.columns
+            if (each.is_number or each.kind is Kind.LABEL or each.name in ("parent", "resource"))
+            and not (each.derived or each.stands_in_for)
+            and (each.name != self.quantity or "period" not in self.keys)
+            and (each.name != "resource" or "item" in self.keys)
+        ]
+
+    def default_advice(self, name: str) -> str:
+        """A sentence to add to a fault about a missing value."""
+        if name not in self.defaultable:
+            return ""
+        entry = f"{self.name}: {{defaults: {{{name}: VALUE}}}}"
+        return f". Or give one value for all such rows in tables.yaml ({entry})"
+
+    @property
     def takes_units(self) -> bool:
         return bool(self.in_units)
 
@@ -112,6 +134,7 @@ class TableOptions:
     sum_over: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
     headers: Mapping[str, str] = field(default_factory=dict)  # our column: the export's header
+    defaults: Mapping[str, str] = field(default_factory=dict)  # by our column
     period_parts: tuple[str, ...] = ()  # the headers of a year, and of its week or month
     where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     where_not: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
@@ -119,7 +142,8 @@ class TableOptions:
     unit: str | None = None
     totals: str | None = None  # "none" where no row is a total, whatever it looks like
     quantities: str | None = None  # of an indented bill: "per_parent" or "extended"
+    empty_parent: str | None = None  # of a bill: "above" or "top"
     cells: str | None = None  # of a matrix: "time" or "cost"
 
     def is_auto_detected(self, column: Column) -> bool:
-        return column.auto_detected and column.name not in self.headers
+        return column.auto_detected and column.name not in (*self.headers, *self.defaults)

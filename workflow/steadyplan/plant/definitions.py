@@ -18,6 +18,7 @@ def _detected(name: str, kind: Kind, **traits: Any) -> Column:
 COSTS = ("production_cost", "holding_cost", "setup_cost")
 ROUTE_VALUES = ("production_cost", "setup_cost", "min_lot", "max_lot")
 _TARGETS = ("safety_stock", "max_stock")
+_CO_PRODUCT = ". If the line is a co-product, write co-product in a column such as Type"
 
 _ITEM = Column("item", Kind.NAME)
 _RESOURCE = Column("resource", Kind.NAME)
@@ -191,7 +192,8 @@ TABLE_SPECS = {
             (
                 Column("parent", Kind.NAME),
                 Column("component", Kind.NAME),
-                Column("quantity", Kind.AMOUNT),  # a trace of a component needs all its decimals
+                # A trace of a component needs all its decimals.
+                Column("quantity", Kind.AMOUNT, if_negative=_CO_PRODUCT),
                 Column("per", Kind.AMOUNT, required=False, positive=True),
                 *_optional(Kind.PERIOD, "from", "until"),
                 _detected("scrap", Kind.SHARE, temporary=True),

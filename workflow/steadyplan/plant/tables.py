@@ -34,6 +34,7 @@ class Tables:
     alarms: tuple[str, ...] = ()
     working_lead_times: bool = False  # a made item's lead time skips closed periods
     forecast_calendar: Calendar | None = None  # the forecast's own, where `plan_by` spread it
+    unspread_forecast: pd.DataFrame | None = None  # its frame on that calendar
 
 
 def indices(column: "pd.Series[str]", names: tuple[str, ...]) -> Ints:

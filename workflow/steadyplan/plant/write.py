@@ -20,9 +20,19 @@ def table_files(tables: Tables) -> dict[str, bytes]:
         if name not in ("released", "units")  # the quantities are converted already
     }
     calendar, options = tables.calendar, f"format: {FORMAT}\n"
-    if calendar.period_type:
-        options += f"period_type: {calendar.period_type}\n"
-    if isinstance(calendar, Days) and calendar.pattern and calendar.weekdays != (0,):
+    own = calendar
+    # Orders consume the forecast of its own periods, so they need it as it was written.
+    if tables.forecast_calendar and tables.unspread_forecast is not None and len(frames["orders"]):
+        own = tables.forecast_calendar
+        files["forecast.csv"] = _table_bytes(TABLE_SPECS["forecast"], tables.unspread_forecast, own)
+        options += "plan_by: week\n"
+    if own.period_type:
+        options += f"period_type: {own.period_type}\n"
+    if (
+        isinstance(calendar, Days)
+        and calendar.weekdays != (0,)
+        and (calendar.pattern or own is not calendar)
+    ):
         options += f"week_start: {WEEK_STARTS[calendar.weekdays[0]]}\n"
     if tables.working_lead_times:
         options += "lead_times: working\n"

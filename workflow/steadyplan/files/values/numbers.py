@@ -146,7 +146,7 @@ class _Numbers:
         check_all = bounded or (mark == "," and "." in self.marks)
         chosen = np.isnan(self.values) | check_all
         raw = self.raw if check_all else self.odd
-        parsed = raw.parse(partial(_read_value, self.column, mark, expects_point), findings)
+        parsed = raw.parse(partial(read_value, self.column, mark, expects_point), findings)
         values = self.values.copy()
         values[chosen] = np.array(parsed, dtype=float)[raw.inverse]
         return as_written(rounded(values) if self.column.kind is Kind.QUANTITY else values)
@@ -167,7 +167,7 @@ def as_written(values: Floats) -> Floats:
     return written
 
 
-def _read_value(column: Column, mark: str | None, expects_point: bool, cell: object) -> float:
+def read_value(column: Column, mark: str | None, expects_point: bool, cell: object) -> float:
     if cell in DASHES and (column.kind is Kind.QUANTITY or not column.required):
         # Accounting formats show zero as a dash, and people write one for "none".
         return 0.0 if column.required else math.nan
@@ -186,7 +186,7 @@ def _read_value(column: Column, mark: str | None, expects_point: bool, cell: obj
         raise BadCell("must be above 0" + ("" if column.required else f", or empty for {empty}"))
     if value < 0 and not column.signed:
         noun = "quantity" if column.name == "minus" else column.name
-        raise BadCell(f"is negative. Write a {noun} of 0 or more")
+        raise BadCell(f"is negative. Write a {noun} of 0 or more{column.if_negative}")
     if column.kind in (Kind.QUANTITY, Kind.DURATION) and _currency(cell):
         raise BadCell(f"is money. Write the {column.name} as a plain number")
     if column.kind is Kind.DURATION and (value > MAX_PERIODS or not value.is_integer()):
@@ -209,12 +209,15 @@ def _read_share(column: Column, cell: object) -> float:
     raise BadCell(f"is not a share from {least} to {'below ' * (value == 1)}1. {hint}")
 
 
-def _read_flag(column: Column, cell: object) -> float:
+def flag_of(cell: object) -> bool | None:
     text = re.sub("[.,]0+$", "", str(cell).casefold())
-    if text in (*_YES.split(), column.name):
-        return 1.0
-    if text in _NO.split():
-        return 0.0
+    return True if text in _YES.split() else False if text in _NO.split() else None
+
+
+def _read_flag(column: Column, cell: object) -> float:
+    flag = str(cell).casefold() == column.name or flag_of(cell)
+    if flag is not None:
+        return float(flag)
     raise BadCell("is neither yes nor no. Write yes, x or 1, and otherwise no, 0 or nothing")
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from steadyplan.errors import InputError
 from steadyplan.files.choosing.leaving import leave_out
 from steadyplan.files.choosing.rows import chosen_rows
+from steadyplan.files.defaults import with_defaults
 from steadyplan.files.findings import Findings
 from steadyplan.files.limits import MAX_CYCLES, MAX_ITEMS, MAX_RESOURCES
 from steadyplan.files.raw import BadCell, RawColumn, RawTable
@@ -35,9 +36,11 @@ from steadyplan.plant.reading.calendar_checks import (
 )
 from steadyplan.plant.reading.keys import NONE, Key, empty_frame, key_numbers, one_to_a_key
 from steadyplan.plant.reading.lines.columns import with_timeless_stores, without_dashes
+from steadyplan.plant.reading.lookalikes import point_out_lookalikes
 from steadyplan.plant.reading.options import CalendarOptions
-from steadyplan.plant.reading.quantities import Factors, Quantities, row_factors, unit_name
+from steadyplan.plant.reading.quantities import Quantities
 from steadyplan.plant.reading.repeats import Repeats
+from steadyplan.plant.reading.units import Units, unit_name
 from steadyplan.plant.reading.validation import check_filled, validate
 from steadyplan.plant.schemas import SCHEMAS
 
@@ -53,9 +56,10 @@ class Cleaner:
     options: CalendarOptions = field(default_factory=CalendarOptions)
     calendar: Calendar | None = None
     registers: dict[str, Register] = field(default_factory=dict)
-    factors: Factors | None = None
-    # Under `plan_by`, the calendar that the forecast is written in.
+    units: Units = field(default_factory=lambda: Units({}))
+    # Under `plan_by`, the calendar that the forecast is written in, and the frames in it.
     written_in: Calendar | None = None
+    unspread: dict[str, pd.DataFrame] = field(default_factory=dict)
     accounts: list[Account] = field(default_factory=list)
     # Each table's rows of data, for checks that involve more than one table.
     rows: dict[str, RawTable] = field(default_factory=dict)
@@ -64,10 +68,11 @@ class Cleaner:
 
     def clean(self, table: RawTable, *, sets_calendar: bool = False) -> pd.DataFrame:
         """The frame is valid only if no fault was found."""
-        factors = partial(row_factors, self.factors, self.registers.get("item"))
+        factors = partial(self.units.factors, self.registers.get("item"))
         table = chosen_rows(table, self.registers, factors, self.findings)
-        table = without_dashes(self._without_closed_lines(table))
+        table = self._without_closed_lines(with_defaults(without_dashes(table), self.findings))
         table = self.rows[table.spec.name] = self.without_foreign_columns(table)
+        point_out_lookalikes(table, self.findings)
         frame, steps = (
             self._cleaned(with_timeless_stores(with_free_phantoms(table)), sets_calendar)
             if len(table.rows)
@@ -75,7 +80,7 @@ class Cleaner:
         )
         self.accounts.append(
             account_of(
-                table, frame, steps, self.calendar, self.registers.get("item"), bool(self.factors)
+                table, frame, steps, self.calendar, self.registers.get("item"), bool(self.units)
             )
         )
         return frame
@@ -99,7 +104,7 @@ class Cleaner:
             dated = np.array([each is not None for each in raw.parse(read, Findings())])[
                 raw.inverse
             ]
-            factors = row_factors(self.factors, items, table, np.nan)
+            factors = self.units.factors(items, table, np.nan)
             closed &= ~(dated & table.names.where(items.holds) & np.isfinite(factors))
         return leave_out(table, closed, f"nothing is left after {minus}")
 
@@ -122,8 +127,9 @@ class Cleaner:
         if spec.name == "capacity" and "period" in table.columns and isinstance(calendar, Dated):
             capacity = amounts.numbers["capacity"]
             check_capacity_dates(table, capacity, calendar, date_order, self.findings)
-        if "item" in keys:
-            amounts.convert(keys["item"].values, keys["item"].ranks, self.factors)
+        converted = "item" in keys and amounts.convert(
+            Register(keys["item"].values, "items"), self.units
+        )
         keys |= {
             column.name: Key.of_numbers(column.kind, amounts.numbers[column.name])
             for column in spec.columns
@@ -135,9 +141,7 @@ class Cleaner:
             numbered = key_numbers(table, keys, ["item", "period"])
         if not spec.lines and numbered.max() + 1 < np.count_nonzero(numbered != NONE):
             repeats = Repeats(table, numbered, isinstance(calendar, Dated), date_order)
-            repeats.check(
-                amounts.numbers.get(spec.quantity or ""), bool(self.factors), self.findings
-            )
+            repeats.check(amounts.numbers.get(spec.quantity or ""), converted, self.findings)
         self.origins[spec.name] = kept
         if spec.flows:
             amounts.net(frame)
@@ -145,6 +149,7 @@ class Cleaner:
         if calendar is not self.calendar and not self.findings.faults:
             assert calendar
             assert isinstance(self.calendar, Dated)
+            self.unspread[spec.name] = frame
             frame = spread(frame, calendar, self.calendar)
             if spec.name == "actuals":
                 self.findings.notices.append(

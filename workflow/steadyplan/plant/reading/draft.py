@@ -157,7 +157,12 @@ def _guessed(
     if year and isinstance(part := headers.get("period"), str) and part != year:
         short = all(len(str(cell)) <= len("KW 52") for cell in found.columns[part].distinct)
         headers["period"] = [year, part] if short else part
-    given = {*headers, *(each.stands_in_for for each in spec.columns if each.name in headers)}
+    defaults = entry["defaults"] if isinstance(entry.get("defaults"), dict) else {}
+    given = {
+        *headers,
+        *defaults,
+        *(each.stands_in_for for each in spec.columns if each.name in headers),
+    }
     lacking = [each.name for each in spec.columns if each.required and each.name not in given]
     return headers, [name for name in lacking if name in wanted]
 
@@ -178,11 +183,19 @@ def _entry(spec: TableSpec, found: _Found, given: dict[str, Any] | None) -> list
         entry.setdefault("sum_over", summed)
     lines = [_line(key, value) for key, value in entry.items()]
     lines += [f"# {name}: which header?" for name in lacking]
+    if fillable := [name for name in lacking if name in spec.defaultable]:
+        values = dict.fromkeys(fillable, "VALUE")
+        lines.append(f"# {_line('defaults', values)}  # if the file has no such column")
     for header in others:
         if kinds.names_statuses(header) and not entry.keys() & {"where", "where_not"}:
-            values = [str(cell) for cell in found.columns[header].distinct[:_MOST_HEADERS]]
-            lines.append(f"# {_line('where', {header: values})}  # keep the values that count")
-        elif spec.lines and set(words(header)) & set(DELIVERED) and "minus" not in entry:
+            statuses = [str(cell) for cell in found.columns[header].distinct[:_MOST_HEADERS]]
+            lines.append(f"# {_line('where', {header: statuses})}  # keep the values that count")
+        elif (
+            spec.lines
+            and spec.summable
+            and set(words(header)) & set(DELIVERED)
+            and "minus" not in entry
+        ):
             lines.append(f"# {_line('minus', header)}")
     if not lines and given is None:
         return []

@@ -23,6 +23,7 @@ _CHOICES = {
     "lead_times": ("calendar", "working"),
     "totals": ("none",),
     "quantities": ("per_parent", "extended"),
+    "empty_parent": ("above", "top"),
     "cells": ("time", "cost"),
     "decimal": (".", ","),
     "date_order": ("dmy", "mdy", "ymd"),
@@ -90,6 +91,9 @@ def options_from(document: object, where: str) -> Options:
         own = _entries(top.get(name) or {}, _table_keys(spec), f"{where}, {name}", faults)
         if isinstance(own.get("period"), tuple):
             own["period_parts"] = own.pop("period")
+        if "defaults" in own:
+            place = f"{where}, {name}, defaults"
+            own["defaults"] = _entries(own["defaults"], spec.defaultable, place, faults)
         headers = {column: own.pop(column) for column in spec.names if column in own}
         tables[name] = TableOptions(name in top, **(shared | own), headers=headers)
     if tables["released"].period_parts:
@@ -121,7 +125,9 @@ def _table_keys(spec: TableSpec) -> list[str]:
         "unit": exported and spec.takes_units,
         "totals": exported,
         "quantities": "level" in spec.names,
+        "empty_parent": "level" in spec.names,
         "cells": spec.matrix,
+        "defaults": spec.defaultable,
     }
     keys = [key for key, applies in allowed.items() if applies]
     return ["file", "sheet", *spec.names, *keys, "ignore", *_SPELLING_KEYS]
@@ -151,6 +157,8 @@ def _value(key: str, value: object) -> object:
         if not isinstance(value, Mapping) and value != "":
             raise ValueError("needs settings with their values, as in {policy: steady}")
         return value or {}
+    if key == "defaults":
+        return value
     if key in _LIST_KEYS:
         return tuple(map(_text, _as_list(value)))
     if key in ("where", "where_not"):
@@ -180,6 +188,6 @@ def _as_list(value: object) -> list[object]:
 
 
 def _text(value: object) -> str:
-    if not isinstance(value, str | int) or value == "" or "\0" in str(value):
+    if not isinstance(value, str | int | float) or value == "" or "\0" in str(value):
         raise ValueError("needs one name or value")
     return str(value)

@@ -1,46 +1,18 @@
 """From the numbers in a table's rows to its quantities: apply `minus`, units and returns."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
 from steadyplan.files.column_kinds import names_units
 from steadyplan.files.findings import Findings
-from steadyplan.files.raw import RawTable
+from steadyplan.files.raw import RawColumn, RawTable
 from steadyplan.files.spelling import quoted
 from steadyplan.files.table_spec import Kind
-from steadyplan.files.values.names import Register, appearance, read_name
+from steadyplan.files.values.names import Register, read_name
 from steadyplan.files.values.numbers import as_written, read_numbers
-from steadyplan.model.problem import Floats, Ints, rounded
+from steadyplan.model.problem import Floats, rounded
+from steadyplan.plant.reading.units import Conversion, Units, unit_pairs
 from steadyplan.wording import counted, listed, quantity
-
-Factors = Mapping[tuple[str, str], float]  # by item and unit
-
-
-def unit_name(cell: object) -> str:
-    return appearance(read_name(cell)).casefold()
-
-
-def factors_of(units: pd.DataFrame, items: pd.DataFrame) -> Factors:
-    units = units[units["item"].isin(items["item"])]
-    keys = zip(units["item"], units["unit"], strict=True)
-    return dict(zip(keys, units["factor"], strict=True))
-
-
-def row_factors(
-    factors: Factors | None, items: Register | None, table: RawTable, unknown: float = 1.0
-) -> Floats:
-    """Each row's unit factor, or 1 if it has none. Faults are reported later, for the rows kept."""
-    if not (factors and items and (column := table.unit)):
-        return np.ones(len(table.rows))
-    names = [items.find(name or "") for name in table.names.parse(read_name, Findings())]
-    units = column.parse(unit_name, Findings())
-    pairs, inverse = np.unique(
-        table.names.inverse * len(units) + column.inverse, return_inverse=True
-    )
-    keys = ((names[pair // len(units)] or "", units[pair % len(units)] or "") for pair in pairs)
-    return np.array([factors.get(key, unknown if key[1] else 1.0) for key in keys])[inverse]
 
 
 class Quantities:
@@ -70,39 +42,31 @@ class Quantities:
             total = float(np.nansum(self.numbers[self._name] if values is None else values))
             self.steps[step], self._total = total - self._total, total
 
-    def convert(self, items: list[str], ranks: Ints, factors: Factors | None) -> None:
-        """To each item's own unit. `ranks` are each row's index into `items`, or negative."""
+    def convert(self, items: Register, units: Units) -> bool:
+        """To each item's own unit. It returns whether every row is then known to be in that."""
         table, findings = self._table, self._findings
         if (column := table.unit) is None:
-            if factors and table.spec.takes_units:
-                self._point_out_unread()
-            return
-        units = [
-            unit or "" for unit in column.parse(unit_name, findings if factors else Findings())
-        ]
-        firsts = np.unique(ranks * len(units) + column.inverse, return_index=True)[1]
-        pairs = [
-            (items[ranks[at]] if ranks[at] >= 0 else "", units[column.inverse[at]]) for at in firsts
-        ]
-        if not factors:
+            if units and table.spec.takes_units:
+                self._point_out_unread(items, units)
+            return False
+        pairs = sorted(each for each in unit_pairs(table, column, items)[0] if all(each[1:]))
+        if not units.listed:
+            self._point_out_mixed([each[1:] for each in pairs if each[1] not in units.own])
+        if not units:
             if table.options.unit:
-                said = "is NOT CONVERTED, since there is no units table"
+                said = "is NOT CONVERTED, since there is no units table and no item has a unit"
                 findings.alarms.append(f"{table.grid.place}: {said}")
-            self._point_out_mixed(pairs)
-            return
-        unknown = [
-            f"{column.place(at)}: {quoted(column.cell(at))} is not a unit of {quoted(item)} in the "
-            "units table. Add it there, with a factor of 1 if it is the item's own"
-            for at, (item, unit) in sorted(zip(firsts, pairs, strict=True))
-            if item and unit and (item, unit) not in factors
-        ]
-        findings.add(unknown, len(unknown))
+            return False
+        column.parse(read_name, findings)
+        found = {pair: units.conversion(*pair[1:]) for pair in pairs}
+        self._point_out_unknown(column, [pair for pair in pairs if not found[pair]], units)
+        self._point_out_common(list(filter(None, found.values())))
         if len(blank := column.cells_of(column.blank)):
             findings.notices.append(
                 f"{column.place(blank[0])}: is empty, so the quantity is not converted "
                 f"({counted(len(blank), 'row')})"
             )
-        by_row = row_factors(factors, Register(items, "items"), table)
+        by_row = units.factors(items, table)
         for each in table.spec.columns:
             if each.name in table.spec.in_units or each.derived:
                 own = self.numbers[each.name] * by_row
@@ -110,24 +74,57 @@ class Quantities:
                     rounded(own) if each.kind is Kind.QUANTITY else own
                 )
         self._note("by converting units")
+        return all(found.values())
 
-    def _point_out_unread(self) -> None:
-        table = self._table
-        unknown = (str(table.titles[at]) for at, noticed in table.unused.items() if noticed)
-        self._findings.alarms += [
-            f"{table.grid.place}: is NOT CONVERTED by column {quoted(title)}. To have that done, "
-            f"name it in tables.yaml ({table.spec.name}: {{unit: {title}}})"
-            for title in filter(names_units, unknown)
+    def _point_out_unknown(
+        self, column: RawColumn, pairs: list[tuple[int, str, str]], units: Units
+    ) -> None:
+        unlisted = [
+            f"{column.place(at)}: {quoted(column.cell(at))} is not a unit of {quoted(item)} in the "
+            "units table. Add it there, with a factor of 1 if it is the item's own"
+            for at, item, _ in pairs
+            if units.listed and item not in units.own
         ]
+        self._findings.add(unlisted, len(unlisted))
+        if unlike := [pair for pair in pairs if pair[1] in units.own]:
+            cases = [
+                f"{quoted(unit)} to {quoted(units.own[item])} for {quoted(item)} in row "
+                f"{column.rows[at]}"
+                for at, item, unit in unlike
+            ]
+            self._findings.alarms.append(
+                f"{column.grid.place}: quantities are NOT CONVERTED from {listed(cases)}, and are "
+                "used as they are written. Give each factor in a units table, with the columns "
+                "item, unit and factor"
+            )
+
+    def _point_out_common(self, conversions: list[Conversion]) -> None:
+        place = self._table.grid.place
+        if common := sorted({each.common for each in conversions} - {""}):
+            self._findings.notices.append(f"{place}: is converted at {listed(common, most=12)}")
+        self._findings.alarms += [
+            f"{place}: it is ASSUMED that {assumed}. To confirm or change that, give the factor in "
+            "a units table"
+            for assumed in sorted({each.assumed for each in conversions} - {""})
+        ]
+
+    def _point_out_unread(self, items: Register, units: Units) -> None:
+        table = self._table
+        for title in filter(names_units, table.unread):
+            if units.listed or units.differ_from(table, table.extras[title], items):
+                self._findings.alarms.append(
+                    f"{table.grid.place}: is NOT CONVERTED by column {quoted(title)}. To have that "
+                    f"done, name it in tables.yaml ({table.spec.name}: {{unit: {title}}})"
+                )
 
     def _point_out_mixed(self, pairs: list[tuple[str, str]]) -> None:
         seen: dict[str, str] = {}
         for item, unit in pairs:
-            if unit and seen.setdefault(item, unit) != unit:
+            if seen.setdefault(item, unit).casefold() != unit.casefold():
                 self._findings.alarms.append(
                     f"{self._table.grid.place}: {quoted(item)} has rows in {quoted(seen[item])} "
-                    f"and in {quoted(unit)}, which are NOT CONVERTED. Add a units table, with the "
-                    "columns item, unit and factor"
+                    f"and in {quoted(unit)}, which are NOT CONVERTED. Give the item a unit in "
+                    "the items table, or add a units table with the columns item, unit and factor"
                 )
                 return
 

@@ -27,10 +27,11 @@ from steadyplan.plant.reading.keys import empty_frame
 from steadyplan.plant.reading.lines.settling import settled_lines
 from steadyplan.plant.reading.lines.summary import described
 from steadyplan.plant.reading.loading import Loader
+from steadyplan.plant.reading.lookalikes import point_out_unread_units
 from steadyplan.plant.reading.options import Options, options_from
 from steadyplan.plant.reading.plans import joined_releases
-from steadyplan.plant.reading.quantities import factors_of
 from steadyplan.plant.reading.sources import find_sources
+from steadyplan.plant.reading.units import Units
 from steadyplan.plant.tables import Tables
 from steadyplan.wording import listed
 
@@ -98,8 +99,9 @@ class _Reading:
             if name == "items" and (items := cleaner.registers.get("item")):
                 groups = Groups(items, self._frames[name]["family"].unique())
                 cleaner.registers |= {"from": groups, "to": groups}
-            if name == "units" and len(self._frames[name]):
-                cleaner.factors = factors_of(self._frames[name], self._frames["items"])
+            if name == "units":
+                own, table = self._frames["items"].set_index("item")["unit"], self._frames[name]
+                cleaner.units = Units(dict(own[own != ""]), table[table["item"].isin(own.index)])
 
     def _ours(self, name: str, files: Loader) -> list[Grid]:
         """A file that has the table's name but not its columns is left out."""
@@ -172,6 +174,7 @@ class _Reading:
                 "in the capacity table"
             )
         if not findings.faults:
+            point_out_unread_units(cleaner.rows, cleaner.registers["item"], cleaner.units, findings)
             frames |= settled_lines(frames, cleaner)
             frames |= settled_phantoms(frames, cleaner.rows, findings)
         findings.raise_faults()
@@ -197,6 +200,7 @@ class _Reading:
             tuple(alarm.removeprefix(folder) for alarm in dict.fromkeys(findings.alarms)),
             working_lead_times=cleaner.options.lead_times == "working",
             forecast_calendar=None if cleaner.written_in is calendar else cleaner.written_in,
+            unspread_forecast=cleaner.unspread.get("forecast"),
         )
 
 

@@ -39,7 +39,8 @@ _COLUMNS = {
     "purchaseorderid purchasingdocument workorder bestellung",
     "supplier": "vendor lieferant fournisseur proveedor",
     "priority": "prio priorität prioritaet",
-    "expires": "expiry expiration expire expdate bestbefore useby sled bbd mhd verfallsdatum",
+    "expires": "expires expiry expiration expire expdate bestbefore bestbeforedate useby "
+    "usebydate sled bbd mhd verfallsdatum",
     "scrap": "waste wastage shrinkage ausschuss",
     "fixed": "fix fixemenge perlot",
     "whole_units": "integer indivisible discrete",
@@ -54,7 +55,7 @@ _COLUMNS = {
     "previous predecessor von",
     "until": "validto validuntil effectiveto effto effout dateout to thru end expiry expiration "
     "obsolete gültigbis gueltigbis",
-    "level": "lvl depth indent stufe ebene outline",
+    "level": "lvl bomlevel bomlvl depth indent stufe ebene niveau nivel outline",
     "phantom": "dummy blowthrough",
     "route": "alternative alternate productionversion",
     "family": "setupgroup setupfamily rüstgruppe",
@@ -79,6 +80,10 @@ def header_for(column: str, headers: list[str]) -> str | None:
     # A setup group is a family, and a changeover may be from a family or a group.
     about = _ABOUT - ({"group", "family"} if column in ("family", "from", "to") else set())
     headers = [each for each in headers if not set(words(each)) & {*about, *DELIVERED}]
+    if column in ("period", "order", "supplier"):
+        # An expiry date is not the period, and an order's date is not its number.
+        other = _COLUMNS["expires"] if column == "period" else f"date line {_QUANTITY}"
+        headers = [each for each in headers if not {*words(each), folded(each)} & {*other.split()}]
     names = [folded(column), *_COLUMNS.get(column, "").split()]
     guesses = (
         *(each for name in names for each in headers if folded(each) == name),

@@ -41,6 +41,7 @@ def check_filled(table: RawTable, findings: Findings) -> None:
         if raw and (column.must_be_filled or (places and not raw.blank.all())):
             blank = raw.cells_of(raw.blank)
             advice = "a number here, 0 for none" if column.is_number else f"its {column.name}"
+            advice += table.spec.default_advice(column.name)
             faults = (f"{raw.place(at)}: is empty. Every row needs {advice}" for at in blank)
             findings.add(faults, len(blank))
 

@@ -6,34 +6,21 @@ import pandas as pd
 from steadyplan.files import column_kinds as kinds
 from steadyplan.files.findings import Findings
 from steadyplan.files.raw import RawTable
-from steadyplan.files.spelling import quoted
-from steadyplan.plant.reading.synonyms import header_for
+from steadyplan.plant.reading.bill.line_types import point_out_options
+from steadyplan.plant.reading.lookalikes import point_out_lookalikes
 from steadyplan.wording import counted
-
-_WITHOUT = {
-    "per": "each quantity is for ONE UNIT of its parent",
-    "from": "lines apply FROM THE START",
-    "until": "lines NEVER END",
-    "level": "the lines of a sub-assembly that is listed twice ADD UP",
-}
 
 
 def point_out_doubts(table: RawTable, lines: pd.DataFrame, findings: Findings) -> None:
     """`lines` are the table's rows, indexed by row number."""
     place = table.grid.place
-    titles = (str(table.titles[at]) for at, noticed in table.unused.items() if noticed)
-    unread = [title for title in titles if not table.extras[title].blank.all()]
     first = lines.assign(row=lines.index).groupby(
         ["parent", "component", "from", "until", "fixed"]
     )["row"]
     repeats = (rows := first.transform("first"))[rows != lines.index]
-    for name, effect in _WITHOUT.items():
-        matters = name not in table.columns and (name != "level" or len(repeats))
-        if matters and (title := header_for(name, unread)):
-            findings.alarms.append(
-                f"{place}: column {quoted(title)} is NOT READ, so {effect}. In tables.yaml, map it "
-                f"(bom: {{{name}: {title}}}) or list it under `ignore`"
-            )
+    point_out_lookalikes(table, findings, needless=[] if len(repeats) else ["level"])
+    explained = point_out_options(table, findings)
+    unread = [title for title in table.unread if title not in explained]
     for title in filter(kinds.names_alternatives, unread):
         raw = table.extras[title]
         given = pd.Series(raw.codes)[~raw.blank].groupby(lines["parent"].to_numpy()[~raw.blank])

@@ -1,40 +1,49 @@
 """Find each line's parent, when an export gives it once above its lines, or only by levels."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
 
 from steadyplan.errors import InputError
 from steadyplan.files.choosing.leaving import leave_out, quantities
+from steadyplan.files.choosing.total_labels import NO_LABEL
 from steadyplan.files.findings import Findings
+from steadyplan.files.formats.grid import BLANK
 from steadyplan.files.headers import NOTE
-from steadyplan.files.raw import BadCell, RawColumn, RawTable
+from steadyplan.files.raw import RawTable
 from steadyplan.files.spelling import quoted
 from steadyplan.files.values.names import Register
 from steadyplan.files.values.total_words import holds_total
-from steadyplan.model.problem import Ints
+from steadyplan.model.problem import Flags, Ints
+from steadyplan.plant.reading.bill.levels import TOP, Levels
+from steadyplan.plant.reading.synonyms import header_for
 from steadyplan.wording import counted
 
-TOP = -1  # marks a row that has no parent row
 
-_INDENTED = re.compile(r"(?:l|lvl|level)?[.…_*>+\- ]*([0-9]{1,3})(?:\.0*|\.+)?", re.IGNORECASE)
-_OUTLINE = re.compile(r"[0-9]+(?:\.[0-9]+)*\.?")
+def with_parents_filled(table: RawTable, items: Register, findings: Findings) -> RawTable:
+    """An empty parent cell means the parent above, unless its row names a top item.
 
-
-def with_parents_filled(table: RawTable, items: Register | None, findings: Findings) -> RawTable:
-    """An empty parent cell means the parent above. This must run before any row is dropped."""
-    if "parent" not in table.columns:
+    This must run before any row is dropped.
+    """
+    if "parent" not in table.columns or "parent" in table.options.defaults:
         return table
     parent, component = table.columns["parent"], table.columns["component"]
-    is_total = parent.where(lambda cell: holds_total(cell) and not (items and items.holds(cell)))
+    is_empty = parent.where(lambda cell: cell in NO_LABEL and not items.holds(cell))
+    parent = replace(parent, codes=np.where(is_empty, BLANK, parent.codes))
+    table = _with_level_found(table.with_columns(parent=parent), findings)
+    is_total = parent.where(lambda cell: holds_total(cell) and not items.holds(cell))
     source = np.maximum.accumulate(np.where(parent.blank, 0, np.arange(len(table.rows))))
     # A note may have been the heading of another parent.
     block = np.searchsorted(table.left_out_as(NOTE), table.rows)
-    if level := table.columns.get("level"):
-        block += np.cumsum(np.diff(level.codes, prepend=0) != 0)
+    said = table.options.empty_parent
+    if (level := table.columns.get("level")) and said != "above":
+        # A parent in a row of its own has another level than the rows below it.
+        is_first = np.roll(component.blank & ~parent.blank, 1)
+        block += np.cumsum((np.diff(level.codes, prepend=0) != 0) & ~is_first)
     filled = parent.blank & ~(component.blank | parent.blank[source] | is_total[source])
-    filled &= block == block[source]
+    filled &= (block == block[source]) & (said != "top")
+    if not (level or said):
+        _check_not_tops(table, source, filled)
     heading = np.isin(np.arange(len(source)), source[filled]) & component.blank
     if filled.any():
         findings.notices.append(
@@ -46,6 +55,65 @@ def with_parents_filled(table: RawTable, items: Register | None, findings: Findi
     table = table.with_columns(parent=replace(parent, codes=codes))
     table = leave_out(table, heading, "it only names the parent of the rows below")
     return leave_out(table, (is_total & component.blank)[~heading], "a total")
+
+
+def _with_level_found(table: RawTable, findings: Findings) -> RawTable:
+    """Only levels can tell what an empty parent means, so they are read under any usual name."""
+    is_open = (table.columns["parent"].blank & ~table.names.blank).any()
+    if "level" in table.columns or table.options.empty_parent or not is_open:
+        return table
+    titles = [
+        each for each in table.unread if Levels(table.extras[each]).are_in(~table.names.blank)
+    ]
+    if not (title := header_for("level", titles)):
+        return table
+    findings.notices.append(f"{table.grid.place}: column {quoted(title)} is read as the level")
+    at = list(table.titles).index(title)
+    return replace(
+        table.with_columns(level=table.extras[title]),
+        extras={each: raw for each, raw in table.extras.items() if each != title},
+        positions=table.positions | {"level": at},
+        unused={each: noticed for each, noticed in table.unused.items() if each != at},
+    )
+
+
+def _check_not_tops(table: RawTable, source: Ints, filled: Flags) -> None:
+    """`source` is the row whose parent each `filled` row would take."""
+    parent, component = table.columns["parent"], table.names
+    doubtful = filled & (component.codes == np.append(parent.codes[1:], BLANK))
+    # No parent stands above the first rows.
+    leading = parent.blank[source] & ~component.blank & np.isin(component.codes, parent.codes)
+    if not (doubtful | leading).any():
+        return
+    at = int((doubtful | leading).argmax())
+    name, top = quoted(component.cell(at)), "`empty_parent: top` under bom in tables.yaml"
+    if leading[at]:
+        raise InputError(
+            f"{parent.place(at)}: is empty, and no parent stands above it. If {name} is a top "
+            f"item, as in every row with no parent, put {top}. If not, write its parent"
+        )
+    raise InputError(
+        f"{parent.place(at)}: is empty, and {name} is the parent of the next rows. It could be a "
+        f"top item, or a component of the parent above, {quoted(parent.cell(source[at]))}. For the "
+        f"first, put {top}, and for the second, `empty_parent: above`. Or add a level column"
+    )
+
+
+def top_rows(table: RawTable, heads: Ints) -> Flags:
+    """The rows that only name an item that other rows go into. `heads` are their `rows_above`."""
+    level, parent = table.columns.get("level"), table.columns.get("parent")
+    if (default := table.options.defaults.get("parent")) is not None:
+        is_open = parent.blank if parent else heads == TOP
+        return np.asarray(is_open & table.names.where(Register([default], "").holds))
+    if parent is None:
+        return np.asarray(heads == TOP)
+    tops = parent.blank & (table.options.empty_parent == "top")
+    if level is None:
+        return np.asarray(tops)
+    alone, depths = parent.blank | (parent.codes == table.names.codes), Levels(level).depths
+    tops |= alone & alone[0] & (level.codes == level.codes[0])
+    highest = depths == depths.min()
+    return np.asarray(tops | (highest & alone[highest].all() & (depths >= 0)))
 
 
 def _check_written_once(table: RawTable, heads: Ints, below: Ints, findings: Findings) -> None:
@@ -80,7 +148,7 @@ def rows_above(whole: RawTable, kept: RawTable, findings: Findings) -> Ints:
         for row, parent, component in zip(whole.rows.tolist(), *names, strict=True):
             above[row], last[component] = last.get(parent, TOP), row
         return above
-    levels = _Levels(whole.columns["level"])
+    levels = Levels(whole.columns["level"])
     faults = Findings()
     own = kept.columns["level"]
     own.parse(levels.read, faults)
@@ -91,11 +159,12 @@ def rows_above(whole: RawTable, kept: RawTable, findings: Findings) -> Ints:
     under = levels.under(faults)
     faults.raise_faults()
     above[whole.rows] = np.where(under == TOP, TOP, whole.rows[under])
-    _check_tops(whole, under, levels)
+    if "parent" not in whole.options.defaults:
+        _check_tops(whole, under, levels)
     return above
 
 
-def _check_tops(table: RawTable, under: Ints, levels: "_Levels") -> None:
+def _check_tops(table: RawTable, under: Ints, levels: Levels) -> None:
     """Some exports name the top item only in their title.
 
     Its components then look like top items.
@@ -111,70 +180,3 @@ def _check_tops(table: RawTable, under: Ints, levels: "_Levels") -> None:
             "Add a row of level 0 for the item that it goes into or, if it is a top item, clear "
             "its quantity"
         )
-
-
-class _Levels:
-    """A column of levels (0, 1, 2 or .1, ..2), or of outline numbers (1, 1.1, 1.2.1)."""
-
-    def __init__(self, raw: RawColumn) -> None:
-        self.raw = raw
-        texts = set(map(_text, raw.distinct))
-        # A spreadsheet turns .1 into 0.1.
-        dotted = {text for text in texts - {"0.1"} if not _INDENTED.fullmatch(text)}
-        self._is_outline = any(map(_OUTLINE.fullmatch, dotted))
-        self._from_zero = any(text.startswith("0.") for text in dotted)
-        read = raw.parse(self.read, Findings())
-        self._paths = [each and each[1] for each in read]
-        self.depths = np.array([each[0] if each else -1 for each in read])[raw.inverse]
-
-    def read(self, cell: object) -> tuple[int, list[str]]:
-        """Its depth, and the parts of an outline number."""
-        text = _text(cell)
-        if self._is_outline and _OUTLINE.fullmatch(text):
-            parts = re.sub(r"\.0?$", "", text).split(".")
-            parts = parts[1:] if parts[0] == "0" and (self._from_zero or text == "0") else parts
-            # A spreadsheet turns 1.10 into 1.1, too.
-            return len(parts), [part.strip("0") for part in parts]
-        if not self._is_outline and (found := _INDENTED.fullmatch(text.replace("0.1", "1"))):
-            return int(found[1]), []
-        raise BadCell(
-            "is not a level. Write 0, 1, 2, or .1, ..2, or outline numbers such as 1.2.1, as text "
-            "and in one way throughout"
-        )
-
-    def under(self, findings: Findings) -> Ints:
-        """For each row, the index of its parent's row."""
-        raw, depths = self.raw, self.depths.tolist()
-        paths = [self._paths[at] or [] for at in raw.inverse.tolist()]
-        known = np.flatnonzero(self.depths >= 0).tolist()
-        top, first = min(depths[at] for at in known), known[0]
-        if depths[first] > top:
-            raise InputError(
-                f"{raw.place(first)}: {quoted(raw.cell(first))} has no top item above it. An "
-                "indented export starts with the item that the rows below go into"
-            )
-        under = np.full(len(depths), TOP)
-        chain: list[int] = []
-        faults = []
-        for at in known:
-            while chain and depths[chain[-1]] >= depths[at]:
-                chain.pop()
-            if chain:
-                under[at] = head = chain[-1]
-                if depths[at] > depths[head] + 1 or paths[at][:-1] != paths[head]:
-                    faults.append((at, head))
-            chain.append(at)
-        findings.add(
-            (
-                f"{raw.place(at)}: the level jumps to {quoted(raw.cell(at))} from "
-                f"{quoted(raw.cell(head))} in row {raw.rows[head]}, so its parent is missing. "
-                "Keep all of the export's rows, in their order"
-                for at, head in faults
-            ),
-            len(faults),
-        )
-        return under
-
-
-def _text(cell: object) -> str:
-    return (f"{cell:.15g}" if isinstance(cell, float) else str(cell)).replace(",", ".")

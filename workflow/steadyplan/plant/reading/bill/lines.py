@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from operator import eq
 
 import numpy as np
 import pandas as pd
@@ -10,21 +11,27 @@ import pandas as pd
 from steadyplan.errors import InputError
 from steadyplan.files.choosing.leaving import leave_out, row_numbers
 from steadyplan.files.choosing.rows import MERGED, chosen_rows
+from steadyplan.files.column_kinds import names_percentages
+from steadyplan.files.defaults import with_defaults
 from steadyplan.files.findings import Findings
+from steadyplan.files.formats.grid import BLANK
 from steadyplan.files.limits import MAX_BOM_LINES
 from steadyplan.files.raw import RawTable
+from steadyplan.files.spelling import quoted
 from steadyplan.files.values.names import Register
-from steadyplan.files.values.numbers import DASHES, as_written
+from steadyplan.files.values.numbers import DASHES, as_written, readings
 from steadyplan.model.problem import Flags, Ints
 from steadyplan.plant.reading.accounting import account_of
 from steadyplan.plant.reading.bill import listings
 from steadyplan.plant.reading.bill.doubts import point_out_doubts
 from steadyplan.plant.reading.bill.effectivity import periods_in_force
-from steadyplan.plant.reading.bill.layout import TOP, rows_above, with_parents_filled
+from steadyplan.plant.reading.bill.layout import rows_above, top_rows, with_parents_filled
+from steadyplan.plant.reading.bill.levels import TOP
+from steadyplan.plant.reading.bill.line_types import without_outputs
 from steadyplan.plant.reading.bill.structure import checked_levels, described
 from steadyplan.plant.reading.cleaning import Cleaner
 from steadyplan.plant.reading.keys import empty_frame
-from steadyplan.plant.reading.quantities import Quantities, row_factors
+from steadyplan.plant.reading.quantities import Quantities
 from steadyplan.plant.reading.validation import check_filled, validate
 from steadyplan.plant.schemas import SCHEMAS
 from steadyplan.plant.tables import indices
@@ -39,11 +46,16 @@ def clean_bill(
     findings, items = cleaner.findings, cleaner.registers.get("item")
     if items is None:
         return empty_frame(table.spec)  # the items table has faults
+    if (default := table.options.defaults.get("parent")) and not items.holds(default):
+        raise InputError(
+            f"tables.yaml, bom, defaults, parent: {quoted(default)} is not in the items table"
+        )
     faults_before = len(findings.faults)
     whole = with_parents_filled(table, items, findings)
     registers = {"parent": items, "component": items}
-    table = chosen_rows(whole, registers, partial(row_factors, cleaner.factors, items), findings)
-    table = cleaner.without_foreign_columns(table)
+    table = chosen_rows(whole, registers, partial(cleaner.units.factors, items), findings)
+    table = cleaner.without_foreign_columns(_in_percent(table, findings))
+    table = cleaner.rows["bom"] = without_outputs(table, findings)
     whole = whole.take(~np.isin(whole.rows, table.left_out_as(MERGED)))
     frame, steps, found = empty_frame(table.spec), {}, ""
     if len(table.rows):
@@ -53,8 +65,8 @@ def clean_bill(
             table = listings.without_orphans(whole, table, above, findings)
     if len(table.rows):
         heads = above[table.rows]
-        is_top = _tops(table, heads)
-        table = _completed(whole, table, heads, is_top)
+        is_top = top_rows(table, heads)
+        table = with_defaults(_completed(whole, table, heads, is_top), findings)
         lines = _lines(table, is_top, cleaner, items).assign(head=heads)
         if len(findings.faults) > faults_before:
             return frame
@@ -75,9 +87,31 @@ def clean_bill(
         }
         steps = {step: amount for step, amount in steps.items() if round(amount, 6)}
         found = described(frame, levels, frames) if len(frame) else ""
-    account = account_of(table, frame, steps, cleaner.calendar, items, bool(cleaner.factors))
+    account = account_of(table, frame, steps, cleaner.calendar, items, bool(cleaner.units))
     cleaner.accounts.append(replace(account, found=found))
     return frame
+
+
+def _in_percent(table: RawTable, findings: Findings) -> RawTable:
+    """Under a header such as `Scrap %`, 5 is 5%. But a spreadsheet keeps 5% as 0.05."""
+    if "scrap" not in table.positions:
+        return table
+    raw, title = table.columns["scrap"], str(table.titles[table.positions["scrap"]])
+    bare = {cell: readings(str(cell).replace(",", ".")).get(".") for cell in raw.distinct}
+    if not (names_percentages(title) and (most := max(filter(None, bare.values()), default=0))):
+        return table
+    if most < 1:
+        findings.alarms.append(
+            f"{table.grid.place}: column {quoted(title)} is read as SHARES, so {most:g} is "
+            f"{100 * most:g}%. If it is {most:g}%, write the percent sign in each cell. If "
+            "not, take it out of the header"
+        )
+        return table
+    findings.notices.append(f"{table.grid.place}: column {quoted(title)} is read as percentages")
+    for cell, number in bare.items():
+        if number:
+            raw = raw.filled(raw.where(partial(eq, cell)), f"{cell}%")
+    return table.with_columns(scrap=raw)
 
 
 def _completed(whole: RawTable, table: RawTable, heads: Ints, is_top: Flags) -> RawTable:
@@ -89,6 +123,8 @@ def _completed(whole: RawTable, table: RawTable, heads: Ints, is_top: Flags) -> 
     else:
         # Share the cells, so that a bad name is reported once, where it is written.
         parent = whole.names.take(np.searchsorted(whole.rows, np.where(is_top, table.rows, heads)))
+        # `defaults` gives the top item of an export that has no row for it.
+        parent = replace(parent, codes=np.where((heads == TOP) & ~is_top, BLANK, parent.codes))
     return table.with_columns(parent=parent, quantity=quantity)
 
 
@@ -104,7 +140,7 @@ def _lines(table: RawTable, is_top: Flags, cleaner: Cleaner, items: Register) ->
         ranks[name] = np.array([index.get(each or "", TOP) for each in names])[raw.inverse]
     amounts = Quantities(table, findings)
     written = amounts.numbers["quantity"]
-    amounts.convert(list(items.names), ranks["component"], cleaner.factors)
+    amounts.convert(items, cleaner.units)
     first, last = periods_in_force(table, cleaner.calendar, findings)
     is_fixed = amounts.numbers["fixed"] == 1
     columns = {
@@ -120,15 +156,6 @@ def _lines(table: RawTable, is_top: Flags, cleaner: Cleaner, items: Register) ->
         "until": last,
     }
     return pd.DataFrame(columns, index=table.rows)
-
-
-def _tops(table: RawTable, heads: Ints) -> Flags:
-    """The rows of an indented export that only name the item that the rows below go into."""
-    if "level" not in table.columns or "parent" not in table.columns:
-        return np.asarray((heads == TOP) & ("level" in table.columns))
-    parent, level = table.columns["parent"], table.columns["level"]
-    alone = parent.blank | (parent.codes == table.names.codes)
-    return np.asarray(alone & alone[0] & (level.codes == level.codes[0]))
 
 
 def _those_that_count(

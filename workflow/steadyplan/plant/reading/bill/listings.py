@@ -13,7 +13,8 @@ from steadyplan.files.findings import Findings
 from steadyplan.files.raw import RawTable
 from steadyplan.files.spelling import quoted
 from steadyplan.model.problem import Flags, Floats, Ints
-from steadyplan.plant.reading.bill.layout import TOP
+from steadyplan.plant.reading.bill.levels import TOP
+from steadyplan.plant.reading.synonyms import header_for
 from steadyplan.wording import listed
 
 _LINE = ["component", "from", "until", "fixed", "scrap"]
@@ -71,7 +72,10 @@ def per_parent(
     compared = ~is_top & (lines.groupby("parent")["head"].transform("nunique") > 1).to_numpy()
     if "parent" in table.positions:
         # Lines that are only sorted differently are not repeated listings.
-        is_twice = lines.groupby(["parent", "component"])["head"].transform("nunique") > 1
+        unread = filter(None, (header_for(side, table.unread) for side in ("from", "until")))
+        dates = {f"{at}": table.extras[title].codes for at, title in enumerate(unread)}
+        alike = lines.assign(**dates).groupby(["parent", "component", "from", "until", *dates])
+        is_twice = alike["head"].transform("nunique") > 1
         compared &= lines["parent"].isin(lines["parent"][is_twice]).to_numpy()
     again = (
         compared & (lines["head"] != lines.groupby("parent")["head"].transform("min")).to_numpy()
