@@ -40,6 +40,7 @@ from steadyplan.solving.parameters import RepairParameters
 from steadyplan.solving.repair.first_plan import repaired
 from steadyplan.solving.repair.runs import within_lines
 from tests.line_plants import with_lines
+from tests.paused_plants import with_both_rules
 from tests.plants import random_earlier, random_problem, restated, with_bill, with_stock_rules
 
 
@@ -69,9 +70,13 @@ def examples(problem, seed, lots=0.0):
 
 
 def plant_and_plan(seed):
-    """Odd seeds have a bill. The plan is feasible, with backlog, overtime and uneven lots."""
+    """Odd seeds have a bill, and those from 10 on have pauses and draws for each lot.
+
+    The plan is feasible, with backlog, overtime and uneven lots.
+    """
     problem = around_firm_lots(with_stock_rules(random_problem(seed, items=5), seed))
     problem = with_bill(problem, seed) if seed % 2 else problem
+    problem = with_both_rules(problem, seed) if seed >= 10 else problem
     wished = np.nan_to_num(random_earlier(problem, seed + 1)[0])
     tighter = replace(problem, capacity=0.99 * problem.capacity)  # than rounding could overload
     return problem, Plan.of(repaired(tighter, 0 * wished, wished, RepairParameters()))
@@ -142,7 +147,7 @@ def test_the_examples_use_every_kind_of_rate():
 @pytest.mark.parametrize(
     ("draw", "seed"),
     [
-        *((plant_and_plan, k) for k in range(10)),
+        *((plant_and_plan, k) for k in range(14)),
         *((plant_with_lines_and_plan, k) for k in range(4)),
     ],
 )
@@ -169,7 +174,7 @@ def test_rates_charge_the_same_in_other_units(seed):
         )
 
 
-@pytest.mark.parametrize("seed", [1, 3, 5, 7])
+@pytest.mark.parametrize("seed", [1, 3, 5, 7, 11, 13, 15])
 @pytest.mark.parametrize("constraint", [CAPACITY, BILL, Limit(COST, 1.0)], ids=lambda x: x.name)
 def test_a_linking_constraints_rates_charge_its_usage(constraint, seed):
     problem, plan = plant_and_plan(seed)

@@ -11,9 +11,9 @@ from steadyplan.model.stock import (
     at_start,
     drawn,
     noise_in_stock,
-    per_unit_started,
     summed_by,
     to_the_end,
+    upon_arrival,
     yielded,
 )
 
@@ -39,7 +39,8 @@ class Bill(LinkingConstraint):
 
     def rates(self, problem: Problem, multipliers: Floats) -> Rates:
         prices = to_the_end(multipliers)
-        unit = paid_for_components(problem, prices) - per_unit_started(problem, prices)
+        credit = upon_arrival(problem, prices * problem.yield_[:, None])
+        unit = paid_for_components(problem, prices) - credit
         return Rates(unit=unit, setup=paid_for_a_lot(problem, prices))
 
     def tolerance(self, problem: Problem, plan: Plan) -> Floats:

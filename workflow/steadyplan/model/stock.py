@@ -56,15 +56,20 @@ def at_arrival(problem: Problem, by_start: Floats) -> Floats:
     return moved
 
 
+def upon_arrival(problem: Problem, by_period: Floats) -> Floats:
+    """For each start, the value in the period in which its lot arrives. Uncovered periods get 0."""
+    if not problem.lead_time.any():
+        return by_period.astype(float)
+    arrival = np.minimum(problem.arrival, problem.shape[1] - 1)
+    return np.where(problem.covered, np.take_along_axis(by_period, arrival, axis=1), 0.0)
+
+
 def at_start(problem: Problem, by_arrival: Floats, join: np.ufunc = np.add) -> Floats:
     """Move each period's value to its `last_start`. A period that is no such start gets 0.
 
     Before a pause, one start is the last for several periods, and their values are joined.
     """
-    if not problem.lead_time.any():
-        return by_arrival.astype(float)
-    arrival = np.minimum(problem.arrival, problem.shape[1] - 1)
-    moved = np.where(problem.covered, np.take_along_axis(by_arrival, arrival, axis=1), 0.0)
+    moved = upon_arrival(problem, by_arrival)
     if problem.has_pauses:
         moved[problem.paused & (problem.lead_time > 0)[:, None]] = 0.0
         item, period = np.nonzero(since_arrival(problem))
@@ -78,9 +83,12 @@ def since_arrival(problem: Problem) -> Ints:
     return (np.arange(problem.shape[1]) - arrived).clip(0) * ~problem.phantom[:, None]
 
 
-def started_for(problem: Problem, stock: Floats | float) -> Floats:
-    """The total that, started by each period, keeps stock on this level until more can arrive."""
-    return at_start(problem, rounded(lacking(problem, stock)), np.maximum)
+def started_for(problem: Problem, stock: Floats | float, join: np.ufunc = np.maximum) -> Floats:
+    """The total that, started by each period, keeps stock on this level until more can arrive.
+
+    With `np.minimum`, it keeps stock from passing the level.
+    """
+    return at_start(problem, rounded(lacking(problem, stock)), join)
 
 
 def lacking(problem: Problem, stock: Floats | float) -> Floats:
@@ -89,7 +97,7 @@ def lacking(problem: Problem, stock: Floats | float) -> Floats:
 
 
 def per_unit_started(problem: Problem, of_stock: Floats) -> Floats:
-    """Prices of a unit in stock, as prices of a unit of the total started."""
+    """Each period's price of a unit in stock, as a price of a unit of the total started."""
     return at_start(problem, of_stock * problem.yield_[:, None])
 
 

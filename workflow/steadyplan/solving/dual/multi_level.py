@@ -17,6 +17,7 @@ from steadyplan.model.stock import (
     exploded,
     per_unit_started,
     to_the_end,
+    upon_arrival,
 )
 from steadyplan.model.stock_limits import most_started
 from steadyplan.solving.dual.augmented_lagrangian import AugmentedLagrangian
@@ -92,7 +93,7 @@ class MultiLevel(AugmentedLagrangian):
         kept, made = to_the_end(rates.component_holding), self.plan.setups
         new_setup = space.per_usual_unit(rates.setup)
         extra = np.where(made, 0.0, np.where(space.largest > 0, new_setup, np.inf))
-        own = rates.unit + per_unit_started(problem, kept)
+        own = rates.unit + upon_arrival(problem, kept * problem.yield_[:, None])
         has_arrived = as_arrived(problem, np.cumsum(made, axis=1, dtype=float)) > 0
         prices = np.zeros(problem.shape)
         for _ in problem.levels[1:]:

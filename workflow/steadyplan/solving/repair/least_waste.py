@@ -29,8 +29,8 @@ def lots_with_least_waste(problem: Problem, is_due: Flags, rates: Rates) -> Floa
     """Each item by itself, on one level. `is_due` says where backlog counts as lateness."""
     (items, periods), zero = problem.shape, np.zeros(problem.shape)
     need = np.maximum.accumulate(started_for(problem, 0.0).clip(0), axis=1)
-    usable = np.where(problem.covered, started_for(problem, usable_stock(problem)), 0.0)
-    storable = np.maximum(started_for(problem, problem.max_stock), need)
+    usable = np.where(problem.covered, started_for(problem, usable_stock(problem), np.minimum), 0.0)
+    storable = np.maximum(started_for(problem, problem.max_stock, np.minimum), need)
     fits, counts = room_for(problem, problem.available), at_start(problem, is_due)
     holding = per_unit_started(problem, zero + rates.holding)
     released, charge = rates.released[0] if rates.released else (zero + np.nan, 0.0)

@@ -18,7 +18,7 @@ from steadyplan.model.objective import Objective, rates_of, value
 from steadyplan.model.problem import Flags, Floats, Problem
 from steadyplan.model.rates import Rates, is_charged
 from steadyplan.model.requirements import useful_surplus
-from steadyplan.model.stock import as_arrived, at_start, to_the_end
+from steadyplan.model.stock import as_arrived, to_the_end, upon_arrival
 from steadyplan.model.terms import AtRates, StockPenalty
 from steadyplan.solving.effort import Effort, Solution, Solve
 
@@ -66,7 +66,7 @@ def _prices_and_savings(problem: Problem, spare: Flags, rates: Rates) -> tuple[F
         below = paid_for_components(problem, saving)
         gain = ((1 + MARGIN) * below - rates.unit) / problem.yield_[:, None]
         pays = problem.may_start & (below > 0)
-        reward = np.where(pays, gain - at_start(problem, kept, np.maximum), -kept[:, :1])
+        reward = np.where(pays, gain - upon_arrival(problem, kept), -kept[:, :1])
         price[:, -1] = reward.max(axis=1).clip(0)
         arrived = problem.last_start >= 0
         made = np.where(arrived, as_arrived(problem, np.maximum.accumulate(reward, 1)), -np.inf)
