@@ -27,9 +27,7 @@ from tests.line_plants import matrix, plant
 from tests.planner_tools import window, with_named_lines, with_runs
 
 SOFFICE = shutil.which("soffice")
-REFERENCE = re.compile(
-    r'"[^"]*"|(?:(\w+)!)?(\$?[A-Z]+\$?\d+(?::\$?[A-Z]+\$?\d+)?|\$[A-Z]+:\$[A-Z]+)'
-)
+REFERENCE = re.compile(r'"[^"]*"|(?:(\w+)!)?(\$?[A-Z]+\$?\d+(?::\$?[A-Z]+\$?\d+)?)')
 FUNCTIONS = {
     "IF": lambda test, yes, no: yes if test else no,
     "SUM": np.sum,

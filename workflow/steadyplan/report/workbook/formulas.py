@@ -7,7 +7,7 @@ from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
-from xlsxwriter.utility import xl_col_to_name
+from xlsxwriter.utility import xl_range_abs
 
 from steadyplan.model.arrays import Flags, Floats, Ints
 from steadyplan.model.capacity import CAPACITY, load
@@ -24,7 +24,7 @@ from steadyplan.model.stock import (
     yielded,
 )
 from steadyplan.model.window import Window
-from steadyplan.planner.plan_workbook import SCHEDULE
+from steadyplan.planner.plan_workbook import ITEM, SCHEDULE
 from steadyplan.report.workbook.sheet import HEADER_ROW, Formula
 from steadyplan.report.workbook.workings import Row, Term, Workings, constant, number, sums
 
@@ -90,19 +90,22 @@ class Formulas:
         self.overloads = self._add_overloads()
 
     def _add_lots(self, i: int, first_column: int) -> Row:
-        """Whole columns are referred to, so that a lot can be cut and pasted.
+        """A lot is taken from its column, and not from its cell, so that it can be cut and pasted.
 
         MATCH would take a name's * for a wildcard, and ignore its case. An item that has no row,
         or more than one, gives #N/A.
         """
         item, row = self.window.items[i], self.workings.next_row(self.plan.production[i])
-        top = HEADER_ROW + 1
-        names = f"{SCHEDULE}!$A${top}:$A${top + len(self.items) + _SPARE_ROWS}"
-        same, expected = f"EXACT({names},A{row.number})", 1 + (item == "Item")  # the heading
-        search = f"IF(SUMPRODUCT(1*{same})={expected},SUMPRODUCT(MAX({same}*ROW({names}))),NA())"
-        columns = (xl_col_to_name(first_column + t, True) for t in self._periods)
-        texts = [f"0+INDEX({SCHEDULE}!{x}:{x},{row.cell(-1)})" for x in columns]
-        found = Formula(search, top + 1 + self.items.index(i))
+        bottom = HEADER_ROW + len(self.items) + _SPARE_ROWS
+        names, *columns = (
+            f"{SCHEDULE}!{xl_range_abs(HEADER_ROW, column, bottom, column)}"
+            for column in (0, *(first_column + t for t in self._periods))
+        )
+        same, expected = f"EXACT({names},A{row.number})", 1 + (item == ITEM)  # with the heading
+        place = f"SUMPRODUCT(MAX({same}*ROW({names}))-MIN(ROW({names})))+1"
+        search = f"IF(SUMPRODUCT(1*{same})={expected},{place},NA())"
+        texts = [f"0+INDEX({column},{row.cell(-1)})" for column in columns]
+        found = Formula(search, 2 + self.items.index(i))
         return self.workings.add(item, "Lot", texts, row.values, found)
 
     def _arrivals(self, i: int, periods: int = 1) -> Term:

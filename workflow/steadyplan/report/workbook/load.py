@@ -30,7 +30,7 @@ from steadyplan.report.workbook.workings import Row, number
 
 _FIGURES = ("Load", "Capacity", "Capacity with overtime", "Overtime used", "Utilisation")
 _FIRST_PERIOD_COLUMN = 2
-_CHART_ROWS, _ROW_PIXELS, _CHARACTER_PIXELS = 14, 20, 7
+_CHART_ROWS, _ROW_PIXELS, _CHARACTER_PIXELS = 13, 20, 7
 _CHART_WIDTHS = 80, 125  # in characters: the widest that fits a screen, and a page
 _BLUE, _ORANGE = "#5B8DBE", "#B45309"
 _SPACE = "Space used"

@@ -109,7 +109,7 @@ class Workings:
         labels: list[tuple[str, float, Style]] = [
             ("Name", 30, {}),
             ("Figure", 24, {}),
-            ("Row or opening", 0, RIGHT),
+            ("Place or opening", 0, RIGHT),
         ]
         sheet.header([*labels, *((period, 12, RIGHT) for period in self.periods)], _OPENING)
         for row in self._rows:
