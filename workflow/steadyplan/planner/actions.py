@@ -11,7 +11,7 @@ from steadyplan.policies.base import Decision
 from steadyplan.wording import quantity
 
 Kind = Literal["expedite", "start", "order", "cancel", "defer"]
-KINDS: tuple[Kind, ...] = get_args(Kind)
+ACTION_KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
 @dataclass(frozen=True)

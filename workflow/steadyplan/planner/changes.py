@@ -10,7 +10,7 @@ import numpy as np
 from steadyplan.model.lines.changes import reordered, rerouted
 from steadyplan.model.lines.runs import Runs
 from steadyplan.model.plan import Plan
-from steadyplan.model.problem import Flags, Floats
+from steadyplan.model.problem import Flags, Floats, Ints
 from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.model.window import PastPlan, Window
 from steadyplan.planning.run_lists import route_name
@@ -87,8 +87,9 @@ def changes(
     """The changes, earliest first. A move is sorted by the earlier of its two periods."""
     problem, found = window.problem, []
     # A parent's lot after the end of the release also changes its components' demand.
-    more = (production - np.nan_to_num(released))[problem.parent]
-    redrawn = (np.abs(more) > QUANTITY_TOLERANCE) & (problem.draw > 0)
+    before = np.nan_to_num(released)
+    redrawn = (np.abs(production - before) > QUANTITY_TOLERANCE)[problem.parent]
+    redrawn &= problem.draws(production) != problem.draws(before)
 
     def with_routes(change: Change, item: int, start: int, end: int) -> Change:
         was, now = _made_on(window, released_runs, item, start), _made_on(window, runs, item, end)
@@ -99,7 +100,7 @@ def changes(
         for t, u in _differences(released[i], production[i]):
             change = _change(window, i, t, u, released[i, t], production[i, u])
             if len(links):
-                served = _periods_served(released[i], production[i], t, u, problem.lead_time[i])
+                served = _periods_served(released[i], production[i], t, u, problem.arrival[i])
                 parents = problem.parent[links[redrawn[links, served].any(axis=1)]]
                 change = replace(change, follows=tuple(window.items[each] for each in parents))
             found.append((min(t, u), i, with_routes(change, i, t, u)))
@@ -152,11 +153,14 @@ def _made_on(window: Window, runs: Runs | None, item: int, period: int) -> str |
     return next(iter(lots), "") or None
 
 
-def _periods_served(released: Floats, planned: Floats, start: int, end: int, lead: int) -> slice:
+def _periods_served(
+    released: Floats, planned: Floats, start: int, end: int, arrival: Ints
+) -> slice:
     """The periods from a changed lot's arrival until the next lot has arrived in both plans."""
     after = max(start, end) + 1
     following = (np.append(lots[after:] > 0, True).argmax() for lots in (released, planned))
-    return slice(min(start, end) + lead, after + max(following) + lead)
+    stop = after + max(following)
+    return slice(arrival[min(start, end)], arrival[stop] if stop < len(arrival) else None)
 
 
 def _change(window: Window, item: int, start: int, end: int, was: float, now: float) -> Change:

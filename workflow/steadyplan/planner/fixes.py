@@ -8,6 +8,7 @@ from itertools import compress, product
 import numpy as np
 
 from steadyplan.model.capacity import CAPACITY, uncapacitated
+from steadyplan.model.lines.runs import by_item
 from steadyplan.model.lots import lot_at_least, lot_at_most
 from steadyplan.model.problem import Flags, Floats, Problem
 from steadyplan.model.stock import (
@@ -17,13 +18,14 @@ from steadyplan.model.stock import (
     exploded,
     inventory,
     least_ahead,
+    on_one_level,
     to_the_end,
 )
-from steadyplan.model.stock_limits import usable_stock
 from steadyplan.model.window import Window
 from steadyplan.planning.room import Room, units_in
 from steadyplan.planning.run_lists import route_name
 from steadyplan.planning.shortages import Shortage
+from steadyplan.planning.write_offs import free_to_take
 from steadyplan.policies.base import Decision
 from steadyplan.wording import listed, quantity
 
@@ -83,7 +85,7 @@ def _named(window: Window, room: Room, lots: _Lots, item: int, period: int) -> l
         left[:, t] -= added
         is_full = (added > 0) & (left[:, t] < 0)
         if i == item:
-            kept = storable[:, t + problem.lead_time[i] :]
+            kept = storable[:, problem.arrival[i, t] :]
             kept -= problem.yield_[i] * (lot - was)
             is_full |= (kept < -QUANTITY_TOLERANCE).any(axis=1)
         full = tuple(compress(window.resources, is_full))
@@ -103,16 +105,18 @@ class _Trial:
         self._routes = cache(lambda item: room.routes.for_items(np.flatnonzero(room.item == item)))
         self._in_stores = cache(lambda item: room.in_stores(item).min(axis=0, initial=np.inf))
         self._links_from = cache(lambda item: np.flatnonzero(problem.parent == item))
-        self._stock_limit = np.minimum(problem.max_stock, usable_stock(flat))
+        self._life = np.where(problem.writes_off, problem.shelf_life, np.inf)
         self._may_fall = np.isnan(highest) & problem.may_start & (production > 0)
         self._planned_stock = inventory(problem, production)
+        self._expiring = free_to_take(problem, production, problem.demand).clip(0)
+        self._expiring -= least_ahead(self._planned_stock).clip(0, self._expiring)
         self._lots, self._stock = room.lots.copy(), self._planned_stock.copy()
         self._spare = room.spare.copy()
         self._raised: _Lots = {}
 
     def lots_for(self, item: int, period: int, units: float, latest_first: bool) -> _Lots:
         """The new lots that add these units by then. Empty if none fit."""
-        is_supplied = self._supply(item, period, units, latest_first)
+        is_supplied = self._supply(item, period, units, latest_first) and self._keeps(item, period)
         raised, self._raised, room = self._raised, {}, self.room
         for x, t in raised:
             rows = [room.item[x], *self._problem.component[self._links_from(room.item[x])]]
@@ -127,6 +131,18 @@ class _Trial:
             totals[cell] = totals.get(cell, self._production[cell]) - self.room.lots[x, t] + lot
         return any(lot > self._highest[cell] + QUANTITY_TOLERANCE for cell, lot in totals.items())
 
+    def _keeps(self, item: int, period: int) -> bool:
+        """Whether the raised lots remove the shortage, and cause none, once stock has expired."""
+        problem, raised = self._problem, self.room.item[[x for x, _ in self._raised]]
+        rows = np.union1d(raised, problem.component[np.isin(problem.parent, raised)])
+        if not problem.writes_off[rows].any():
+            return True
+        lots = by_item(np.add, self.room.item, self._lots)
+        stock = inventory(on_one_level(problem, lots).without_routing.for_items(rows), lots[rows])
+        least = self._planned_stock[rows].clip(max=0)
+        least[rows == item, period] = 0.0
+        return bool((stock >= least - QUANTITY_TOLERANCE - problem.stock_noise[rows]).all())
+
     def _supply(self, item: int, period: int, units: float, latest_first: bool) -> bool:
         problem, rows = self._problem, self.room.of(item)
         while units > QUANTITY_TOLERANCE:
@@ -136,7 +152,7 @@ class _Trial:
             if not starts.size:
                 return False
             added = more * problem.yield_[item]
-            held = at_start(self._alone(item), to_the_end(problem.holding_cost[[item]]))
+            held = at_start(self._alone(item), to_the_end(problem.holding_cost[[item]]), np.maximum)
             cost = self.room.routes.production_cost[rows] * more + held * added
             cost += self.room.setup_cost[rows] * self._is_as_planned(rows)
             left = (units - QUANTITY_TOLERANCE - added).clip(0)
@@ -155,18 +171,20 @@ class _Trial:
         """By route and start that is in time, the lot that adds these units, or as many as fit."""
         alone, routes, rows = self._alone(item), self._routes(item), self.room.of(item)
         lots, is_unpaid = self._lots[rows], self._is_as_planned(rows)
-        starts, lead_time = np.arange(lots.shape[1]), int(alone.lead_time[0])
+        arrival, periods = alone.arrival[0], lots.shape[1]
         stock_limit = self._planned_stock[item] + self._in_stores(item)
-        room = np.minimum(self._stock_limit[item], stock_limit) - self._stock[item]
+        room = np.minimum(alone.max_stock[0], stock_limit) - self._stock[item]
         # A later lot outside the fence makes up the shortage now, and would be lowered to match.
-        later = np.flatnonzero(self._may_fall[item] & (starts > period - lead_time))
-        room[later.min(initial=len(starts)) + lead_time :] = np.inf
+        later = np.flatnonzero(self._may_fall[item] & (arrival > period))
+        room[arrival[later].min(initial=periods) :] = np.inf
         setup_time = self.room.setup_time[rows] * is_unpaid[:, None]
         fits = units_in(self._spare.clip(0) - setup_time, routes.unit_time).min(1, initial=np.inf)
-        most = lots + np.minimum(fits, at_start(alone, least_ahead(room[None])) / alone.yield_)
+        storable = least_ahead(room[None])[:, arrival.clip(max=periods - 1)]
+        most = lots + np.minimum(fits, storable / alone.yield_)
         least = self.room.least_run[rows]
         enough = lot_at_least(routes, np.maximum(lots + units / alone.yield_, least))
-        in_time = self._problem.may_start[item] & (starts <= period - lead_time)
+        in_time = self._problem.may_start[item] & (arrival <= period)
+        in_time &= arrival + self._life[item] > period
         largest = lot_at_most(routes, np.minimum(enough, most))
         return np.asarray(np.where(in_time & (largest >= least), largest, lots))
 
@@ -174,13 +192,15 @@ class _Trial:
         """Make the change, and supply the components that it then lacks."""
         problem, item, was = self._problem, self.room.item[route], self._lots[route, start]
         setup_time = self.room.setup_time[route, :, start] * ((route, start) not in self._raised)
+        is_new = not self._lots[self.room.of(item), start].any()
         self._lots[route, start] = self._raised[route, start] = lot
         self._spare[:, start] -= self.room.routes.unit_time[route] * (lot - was) + setup_time
-        self._stock[item, start + problem.lead_time[item] :] += problem.yield_[item] * (lot - was)
+        self._stock[item, problem.arrival[item, start] :] += problem.yield_[item] * (lot - was)
         for link in self._links_from(item):
             component = int(problem.component[link])
             before = self._stock[component].clip(max=0)
-            self._stock[component, start:] -= problem.draw[link, start] * (lot - was)
+            drawn = problem.draw[link, start] * (lot - was) + problem.lot_draw[link, start] * is_new
+            self._stock[component, start:] -= max(drawn - self._expiring[component, start], 0.0)
             lacking = before - self._stock[component]
             first = int((lacking > QUANTITY_TOLERANCE).argmax())
             if not self._supply(component, first, lacking.max(), latest_first):

@@ -1,4 +1,7 @@
-"""Which demand each lot serves, first in, first out, up to the finished item and its order."""
+"""Which demand each lot serves, up to the finished item and its order.
+
+What expires first is used first, and otherwise supply is used first in, first out.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,15 +12,15 @@ from numpy.typing import NDArray
 
 from steadyplan.model.problem import Flags, Floats, Ints, Problem, rounded
 from steadyplan.model.stock import QUANTITY_TOLERANCE, exploded, inventory
-from steadyplan.planner.promises import delivered_to_orders
-from steadyplan.planning.shortages import delivered
+from steadyplan.planner.promises import Queue, owed_to_customers
+from steadyplan.planner.stockroom import Stockroom, Supply, Usage
 from steadyplan.plant.outlook import Outlook
 
 # A common part can serve thousands of demands, so limit the pegs computed and the pegs listed.
 _MOST_PEGS, _MOST_LISTED = 2_000_000, 20_000
 
 # `lot` is an index into the flattened plan. `parent` is the lot that uses the units, or -1. `left`
-# marks units that stay in the item's own stock.
+# marks units that stay in the item's own stock, or expire there.
 _PEG = np.dtype(
     [
         *((name, int) for name in ("lot", "parent", "demand")),
@@ -57,10 +60,20 @@ def pegging(outlook: Outlook, production: Floats, most: int = _MOST_LISTED) -> l
     demands: list[Demand] = []
     by_item: dict[int, Pegs] = {}
     outside = _Outside(outlook, production, demands)
+    stockroom, of_parents = Stockroom(problem, production), production[problem.parent]
+    # What a lot draws whatever its size is shared among its units.
+    per_unit = problem.draws(production) / np.where(of_parents > 0, of_parents, 1.0)
     for item in np.concatenate(problem.levels).tolist():
-        if production[item].any():
-            uses = _in_turn([*_draws(problem, item, by_item), *outside.uses(item)])
-            by_item[item] = _folded(_served(problem, production, item, uses), each)
+        if not production[item].any():
+            continue
+        uses = _in_turn([*_draws(problem, per_unit, item, by_item), *outside.uses(item)])
+        if problem.writes_off[item]:
+            usage = stockroom.usage(item, stockroom.supply(item))
+            pegs = _served(problem, item, _as_they_expire(problem, production, item, usage), uses)
+            pegs = np.concatenate([pegs, outside.written_off(item, usage.expired)])
+        else:
+            pegs = _served(problem, item, _as_they_arrive(problem, production, item), uses)
+        by_item[item] = _folded(pegs[np.argsort(pegs["lot"], kind="stable")], each)
     pegs = np.concatenate([np.zeros(0, _PEG), *by_item.values()])
     counts = np.bincount(pegs["lot"])
     each = int(counts.max(initial=1))
@@ -92,19 +105,9 @@ class _Outside:
     """Each item's uses other than by its parents. Their demands are appended to `demands`."""
 
     def __init__(self, outlook: Outlook, production: Floats, demands: list[Demand]) -> None:
-        self._window, self._demands, orders = outlook.window, demands, outlook.orders
+        self._window, self._demands, self._queue = outlook.window, demands, Queue(outlook)
         problem = outlook.window.problem
-        ordered = orders.ordered if orders else np.zeros(problem.shape)
-        self._forecast = problem.demand - ordered
-        self._backlog = (-problem.opening_stock).clip(0)
-        self._lines: dict[str, list[tuple[Demand, float]]] = {}
-        for line in orders.lines.to_dict("records") if orders else ():
-            demand = Demand("order", line["item"], line["period"], line["order"] or None)
-            self._lines.setdefault(line["item"], []).append((demand, line["quantity"]))
-        total = delivered(problem, production)
-        self._to_orders = delivered_to_orders(problem, ordered, production)
-        self._to_orders += np.minimum(total, self._backlog[:, None])
-        self._to_forecast = total - self._to_orders
+        self._late = owed_to_customers(problem, production)
         # Stock held for a target remains at the end, except for what later demand uses.
         taken = np.cumsum(exploded(problem, production).demand, axis=1)
         targets = np.fmax.reduce(problem.stock_target - (taken[:, -1:] - taken), axis=1)
@@ -112,26 +115,41 @@ class _Outside:
         self._safety = np.minimum(np.fmax(problem.stock_floor[:, -1], targets), self._closing)
 
     def uses(self, item: int) -> list[_Uses]:
-        name, periods = self._window.items[item], self._window.periods
-        orders = [(Demand("opening backlog", name), self._backlog[item])]
-        forecast = [
-            (Demand("forecast", name, periods[t]), self._forecast[item, t])
-            for t in np.flatnonzero(self._forecast[item])
-        ]
+        name = self._window.items[item]
         left = [
             (Demand("safety stock", name), self._safety[item]),
             (Demand("surplus", name), self._closing[item] - self._safety[item]),
             (Demand("demand after this plan", name), np.inf),  # for a firm lot that arrives then
         ]
-        return [
-            self._met(orders + self._lines.get(name, []), self._to_orders[item]),
-            self._met(forecast, self._to_forecast[item]),
-            (np.full(len(left), len(periods)), self._listed(left, left=True)),
-        ]
+        at_the_end = np.full(len(left), len(self._window.periods))
+        return [self._deliveries(item), (at_the_end, self._listed(left, left=True))]
 
-    def _met(self, asked: Sequence[tuple[Demand, float]], totals: Floats) -> _Uses:
+    def written_off(self, item: int, expired: Supply) -> Pegs:
+        """The pegs of the parts of the item's lots that expire."""
+        window, problem = self._window, self._window.problem
+        noise = QUANTITY_TOLERANCE + problem.stock_noise[item, 0]
+        lots = {batch: units for batch, units in expired.items() if batch.is_made and units > noise}
+        name, share = window.items[item], problem.yield_[item]
+        asked = [
+            (Demand("written off", name, window.periods[int(batch.last_use)]), units / share)
+            for batch, units in lots.items()
+        ]
+        pegs, starts = self._listed(asked, left=True), problem.last_start[item]
+        pegs["lot"] = [item * problem.shape[1] + starts[batch.arrival] for batch in lots]
+        return pegs
+
+    def _deliveries(self, item: int) -> _Uses:
         """Late demand is placed in the period in which it is delivered."""
-        return _shared_out(np.diff(totals, prepend=0.0).clip(0), self._listed(asked))
+        name, claims = self._window.items[item], self._queue.claims(item)
+        pegs = self._listed(
+            [(Demand(x.kind, name, x.period, x.order or None), x.quantity) for x in claims]
+        )
+        units = -np.diff(self._queue.waiting(claims, self._late[item]), axis=0, prepend=0.0)
+        units[[claim.column for claim in claims], np.arange(len(claims))] += pegs["units"]
+        periods, served = cells = np.nonzero(units > 0)
+        pegs = pegs[served]
+        pegs["units"] = units[cells]
+        return periods, pegs
 
     def _listed(self, asked: Sequence[tuple[Demand, float]], left: bool = False) -> Pegs:
         first = len(self._demands)
@@ -140,13 +158,13 @@ class _Outside:
         return np.array(pegs, _PEG)
 
 
-def _draws(problem: Problem, item: int, by_item: dict[int, Pegs]) -> list[_Uses]:
+def _draws(problem: Problem, per_unit: Floats, item: int, by_item: dict[int, Pegs]) -> list[_Uses]:
     uses = []
     for link in np.flatnonzero(problem.component == item):
         if (pegs := by_item.get(problem.parent[link])) is not None:
             pegs, periods = pegs.copy(), pegs["lot"] % problem.shape[1]
             pegs["parent"], pegs["left"] = pegs["lot"], False
-            pegs["units"] *= problem.draw[link, periods]
+            pegs["units"] *= per_unit[link, periods]
             uses.append((periods, pegs))
     return uses
 
@@ -156,19 +174,34 @@ def _in_turn(uses: list[_Uses]) -> Pegs:
     return pegs[np.argsort(periods, kind="stable")]
 
 
-def _served(problem: Problem, production: Floats, item: int, uses: Pegs) -> Pegs:
+_Sources = tuple[Floats, Ints]  # in their order of use: units, and the start of their lot or -1
+
+
+def _as_they_arrive(problem: Problem, production: Floats, item: int) -> _Sources:
     """Stock goes first, and then each period's receipts and its lot."""
-    periods, lead_time, share = problem.shape[1], problem.lead_time[item], problem.yield_[item]
-    supply = np.zeros((periods + lead_time, 2))
-    supply[:periods, 0] = problem.receipts[item]
-    supply[0, 0] += max(problem.opening_stock[item], 0.0)
-    supply[lead_time:, 1] = share * production[item]
-    source, pegs = _shared_out(supply.ravel(), uses)
-    pegs["lot"] = item * periods + source // 2 - lead_time
+    periods, given = np.arange(problem.shape[1]), problem.receipts[item].copy()
+    given[0] += max(problem.opening_stock[item], 0.0)
+    turn = np.argsort(np.append(periods, problem.arrival[item]), kind="stable")
+    units = np.append(given, problem.yield_[item] * production[item])
+    return units[turn], np.append(np.full_like(periods, -1), periods)[turn]
+
+
+def _as_they_expire(problem: Problem, production: Floats, item: int, usage: Usage) -> _Sources:
+    """Without what is written off. The lots that arrive after the window come last."""
+    later = np.flatnonzero(~problem.covered[item])
+    units = [*(units for _, units in usage.taken), *problem.yield_[item] * production[item, later]]
+    starts = [problem.last_start[item, x.arrival] if x.is_made else -1 for x, _ in usage.taken]
+    return np.array(units), np.array([*starts, *later], dtype=np.int64)
+
+
+def _served(problem: Problem, item: int, sources: _Sources, uses: Pegs) -> Pegs:
+    (supply, starts), share = sources, problem.yield_[item]
+    source, pegs = _shared_out(supply, uses)
+    pegs["lot"] = item * problem.shape[1] + starts[source]
     pegs["units"] /= share
     # Drop the tiny pegs that rounding leaves between one lot and the next lot's demand.
-    sliver = np.minimum(2 * problem.stock_noise[item, 0] / share, supply[source // 2, 1] / 2)
-    pegs = pegs[(source % 2 == 1) & (pegs["units"] > sliver)]
+    sliver = np.minimum(2 * problem.stock_noise[item, 0] / share, supply[source] / 2)
+    pegs = pegs[(starts[source] >= 0) & (pegs["units"] > sliver)]
     return _merged(pegs, np.unique(pegs[["lot", "parent", "demand"]], return_inverse=True)[1])
 
 
@@ -176,7 +209,7 @@ def _shared_out(supply: Floats, uses: Pegs) -> _Uses:
     """Split the uses wherever a source of supply runs out, and give each its source's index."""
     supplied, used = np.cumsum(supply), np.cumsum(uses["units"])
     cuts = np.union1d(supplied, used)
-    cuts = cuts[cuts <= min(supplied[-1], used.max(initial=-1.0))]
+    cuts = cuts[cuts <= min(supplied.max(initial=-1.0), used.max(initial=-1.0))]
     units = np.diff(cuts, prepend=0.0)
     real = units > QUANTITY_TOLERANCE
     pegs = uses[np.searchsorted(used, cuts[real])]

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from steadyplan.model.problem import Floats, Problem, rounded
-from steadyplan.model.stock import QUANTITY_TOLERANCE, arrivals, dependent_demand, least_ahead
+from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.planning.shortages import delivered
+from steadyplan.planning.write_offs import free_to_take
 from steadyplan.plant.outlook import Outlook
 from steadyplan.wording import first_few, quantity
 
@@ -40,37 +42,97 @@ LateOrders = dict[tuple[str, str | None], list[LateOrder]]
 
 
 def available_to_promise(outlook: Outlook, production: Floats) -> Floats:
-    """The cumulative quantity that new orders can have by each period without making any order
-    late.
+    """The most that new orders can have in each period without making any order late.
 
-    Stock that parents will use is not available.
+    Stock that parents will use is not available, and nor is stock that has expired by then.
     """
     problem = outlook.window.problem
-    ordered = outlook.orders.ordered if outlook.orders else 0.0
-    taken = dependent_demand(problem, production) + ordered
-    free = problem.opening_stock[:, None] + np.cumsum(arrivals(problem, production) - taken, 1)
-    return problem.as_stock(least_ahead(free))
+    ordered = outlook.orders.ordered if outlook.orders else np.zeros(problem.shape)
+    return free_to_take(problem, production, ordered)
+
+
+class Claim(NamedTuple):
+    """A part of an item's outside demand."""
+
+    kind: Literal["opening backlog", "order", "forecast"]
+    column: int  # the period in which it falls due in the window
+    quantity: float
+    period: str | None = None  # its own, which is before the plan for an overdue order
+    order: str = ""
+    customer: str = ""
+
+
+class Queue:
+    """Who waits when an item is short.
+
+    Each period serves an opening backlog, then the orders that are due, by rank and oldest first,
+    and then the forecast. No stock is held back for an order that is due later.
+    """
+
+    def __init__(self, outlook: Outlook) -> None:
+        self._window, problem = outlook.window, outlook.window.problem
+        self._forecast = problem.demand
+        self._orders: dict[int, list[Claim]] = {}
+        if orders := outlook.orders:
+            self._forecast = rounded(problem.demand - orders.ordered)
+            lines = orders.lines.sort_values(["rank", "column"], kind="stable")
+            for row, *facts in lines[["row", *Claim._fields[1:]]].itertuples(index=False):
+                self._orders.setdefault(row, []).append(Claim("order", *facts))
+
+    def claims(self, item: int) -> list[Claim]:
+        """In the order of service."""
+        window, forecast = self._window, self._forecast[item].tolist()
+        return [
+            Claim("opening backlog", 0, max(-float(window.problem.opening_stock[item]), 0.0)),
+            *self._orders.get(item, []),
+            *(Claim("forecast", t, x, window.periods[t]) for t, x in enumerate(forecast) if x > 0),
+        ]
+
+    def waiting(self, claims: Sequence[Claim], late: Floats) -> Floats:
+        """(periods, claims): what is still owed at each period's end, given the item's backlog."""
+        column, size = np.array([(claim.column, claim.quantity) for claim in claims]).T
+        waiting = np.zeros((len(late), len(claims)))
+        for t in np.flatnonzero(late > 0):
+            owed = size * (column == t) + (waiting[t - 1] if t else 0.0)
+            behind = np.cumsum(owed[::-1])[::-1] - owed
+            waiting[t] = (late[t] - behind).clip(0, owed)
+        return waiting
+
+    def late_orders(self, item: int, late: Floats) -> dict[int, LateOrder]:
+        """By their place among the item's claims."""
+        if item not in self._orders:
+            return {}
+        claims, window, found = self.claims(item), self._window, {}
+        waiting = rounded(self.waiting(claims, late))
+        is_late = waiting > QUANTITY_TOLERANCE
+        for at in np.flatnonzero(is_late.any(axis=0)).tolist():
+            kind, column, _, period, order, customer = claims[at]
+            if kind == "order":
+                complete = column + np.count_nonzero(is_late[:, at])
+                complete_in = window.periods[complete] if complete < len(late) else None
+                units, name = float(waiting[column, at]), window.items[item]
+                found[at] = LateOrder(name, str(period), order, customer, units, complete_in)
+        return found
+
+
+def owed_to_customers(problem: Problem, production: Floats) -> Floats:
+    """The backlog, without what only parents lack."""
+    return rounded(problem.owed - delivered(problem, production))
 
 
 def late_orders(outlook: Outlook, production: Floats) -> LateOrders:
     if not outlook.orders:
         return {}
-    window, lines = outlook.window, outlook.orders.lines
-    served = delivered_to_orders(window.problem, outlook.orders.ordered, production)
-    lines = lines.assign(so_far=lines.groupby("row")["quantity"].cumsum())
-    lacking = lines["so_far"] - served[lines["row"], lines["column"]]
-    lines = lines.assign(late=rounded(np.minimum(lacking, lines["quantity"])))
+    window, queue = outlook.window, Queue(outlook)
+    late = owed_to_customers(window.problem, production)
     found: LateOrders = {}
-    for line in lines[lines["late"] > QUANTITY_TOLERANCE].to_dict("records"):
-        complete = np.flatnonzero(served[line["row"]] >= line["so_far"] - QUANTITY_TOLERANCE)
-        complete_in = window.periods[complete[0]] if len(complete) else None
-        short_in: str | None = window.periods[line["column"]]
-        if window.problem.lateness_priced[line["row"]]:
-            short_in = None if complete_in else window.periods[-1]
-        late = LateOrder(
-            line["item"], line["period"], line["order"], line["customer"], line["late"], complete_in
-        )
-        found.setdefault((late.item, short_in), []).append(late)
+    for item in np.flatnonzero((late > 0).any(axis=1)).tolist():
+        claims, orders = queue.claims(item), queue.late_orders(item, late[item])
+        for at in sorted(orders, key=lambda at: claims[at].column):
+            short_in: str | None = window.periods[claims[at].column]
+            if window.problem.lateness_priced[item]:
+                short_in = None if orders[at].complete_in else window.periods[-1]
+            found.setdefault((window.items[item], short_in), []).append(orders[at])
     return found
 
 
@@ -89,14 +151,3 @@ def late_at_a_price(late: LateOrders) -> list[str]:
 
 def _named(orders: Sequence[LateOrder]) -> str:
     return first_few(list(map(str, orders)), _ORDERS_IN_A_SENTENCE)
-
-
-def delivered_to_orders(problem: Problem, ordered: Floats, production: Floats) -> Floats:
-    """Running totals. Each period serves an opening backlog, then open orders, then forecast."""
-    supply = delivered(problem, production) + np.minimum(problem.opening_stock, 0.0)[:, None]
-    orders, forecast = np.cumsum(ordered, axis=1), np.cumsum(problem.demand - ordered, axis=1)
-    to_orders, to_forecast = np.zeros(problem.shape), np.zeros(problem.shape[0])
-    for t in range(problem.shape[1]):
-        to_orders[:, t] = np.clip(supply[:, t] - to_forecast, 0.0, orders[:, t])
-        to_forecast = np.clip(supply[:, t] - to_orders[:, t], 0.0, forecast[:, t])
-    return to_orders

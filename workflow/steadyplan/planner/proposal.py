@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from steadyplan.model.capacity import CAPACITY
 from steadyplan.model.changed_lots import NEAR_PERIODS, LotCount
 from steadyplan.model.cost import cost_parts, overtime_cost
 from steadyplan.model.goal import Goal, service
@@ -16,6 +17,7 @@ from steadyplan.model.lines.sequences import changeovers, transitions
 from steadyplan.model.measures import measures
 from steadyplan.model.objective import COST, tolerance
 from steadyplan.model.problem import Flags, Floats, Ints, rounded
+from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.planner.actions import Action, actions
 from steadyplan.planner.changes import (
     Change,
@@ -29,6 +31,7 @@ from steadyplan.planner.fixes import LargerLot, fixes
 from steadyplan.planner.promises import (
     LateOrder,
     LateOrders,
+    Queue,
     available_to_promise,
     late_at_a_price,
     late_orders,
@@ -173,7 +176,8 @@ class Proposal:
     def changes(self) -> list[Change]:
         window, decision, was = self.plan.window, self.plan.decision, self.released_runs
         found = changes(window, self.released, decision.production, decision.plan.runs, was)
-        return with_reasons(found, window, decision, self.released, was)
+        queue = Queue(self.outlook) if self.outlook.orders else None
+        return with_reasons(found, window, decision, self.released, was, queue)
 
     @cached_property
     def reordered_lines(self) -> list[ReorderedLine]:
@@ -228,6 +232,28 @@ class Proposal:
     def made_late_by(self, shortage: Shortage) -> list[LateOrder]:
         return self.late_orders.get((shortage.item, shortage.period), [])
 
+    def served_first(self, shortage: Shortage) -> list[str]:
+        """The other items whose orders take time on a resource that is too full for a forecast."""
+        window, orders = self.plan.window, self.outlook.orders
+        if not orders or shortage.cause != "resource" or self.made_late_by(shortage):
+            return []
+        problem, item = window.problem, window.items.index(shortage.item)
+        starts = problem.last_start[item, window.periods.index(shortage.period)] + 1
+        full = [window.resources.index(x) for x in shortage.resources or [str(shortage.resource)]]
+        is_ahead = CAPACITY.users(problem)[:, full].any(axis=1)
+        is_ahead &= self._lots_for_orders[:, :starts].any(axis=1)
+        is_ahead[item] = False
+        return list(compress(window.items, is_ahead))
+
+    @cached_property
+    def _lots_for_orders(self) -> Flags:
+        """The lots without which orders would be late, even if there were no forecast."""
+        problem, lots = self.plan.window.problem, self.plan.production
+        ordered = self.outlook.orders.ordered if self.outlook.orders else 0 * lots
+        spare = np.take_along_axis(self.atp, problem.arrival.clip(max=lots.shape[1] - 1), axis=1)
+        is_needed = lots * problem.yield_[:, None] > spare.clip(0) + QUANTITY_TOLERANCE
+        return np.asarray(is_needed & problem.covered & ordered.any(axis=1, keepdims=True))
+
     @cached_property
     def warnings(self) -> list[str]:
         plan = self.plan
@@ -237,8 +263,9 @@ class Proposal:
         priced = set(compress(plan.window.items, problem.may_end_late & problem.lateness_priced))
         avoidable = any(x.cause in _AVOIDABLE and x.item not in priced for x in plan.shortages)
         if avoidable and plan.status != "optimal" and plan.shortage_bound < plan.shortage:
-            doubt = "The search stopped early, so a plan with less shortage may exist"
-            return [doubt, *notices]
+            is_done = plan.decision.is_restricted and not plan.decision.timed_out
+            cause = "The plan is not proved optimal" if is_done else "The search stopped early"
+            return [f"{cause}, so a plan with less shortage may exist", *notices]
         return notices
 
 

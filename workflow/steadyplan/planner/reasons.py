@@ -18,6 +18,7 @@ from steadyplan.model.problem import DECIMALS, Floats, Problem
 from steadyplan.model.stock import QUANTITY_TOLERANCE, inventory
 from steadyplan.model.window import Window
 from steadyplan.planner.changes import Change, ReorderedLine
+from steadyplan.planner.promises import Queue, owed_to_customers
 from steadyplan.planner.undoing import Harm, Outcome, Trial, Undoing
 from steadyplan.planning.room import stores
 from steadyplan.planning.rules import lot_fault
@@ -46,8 +47,9 @@ def with_reasons(
     decision: Decision,
     released: Floats,
     runs: Runs | None = None,
+    queue: Queue | None = None,
 ) -> list[Change]:
-    """`runs` are those of the release."""
+    """`runs` are those of the release. With a `queue`, a reason names the orders it keeps on time."""
     if not changes:
         return []
     item_at = {item: i for i, item in enumerate(window.items)}
@@ -56,7 +58,8 @@ def with_reasons(
         Trial(item_at[each.item], (period_at[each.period], period_at[each.moved_to or each.period]))
         for each in changes
     ]
-    reasons = _Reasons(window, window.problem, decision.plan, released, runs, decision.extended)
+    plan, extended = decision.plan, decision.extended
+    reasons = _Reasons(window, window.problem, plan, released, runs, extended, queue)
     found = reasons.of(trials)
     texts = [str(reason or _NO_BENEFIT) for reason in found]
     for members, joint in _offsetting(reasons, trials, found):
@@ -149,13 +152,15 @@ class _Reasons:
         released: Floats,
         runs: Runs | None,
         extended: tuple[Problem, Plan] | None = None,
+        queue: Queue | None = None,
     ) -> None:
-        self._extended, self._runs = extended, runs
+        self._extended, self._runs, self._queue = extended, runs, queue
+        self._late = owed_to_customers(problem, plan.production)
         self.undoing = Undoing(problem, plan, released, runs)
         self._window, self._problem = window, problem
         self._least_saving = tolerance(cost(problem, plan))
-        more = plan.production - self.undoing.released
-        self._more_drawn = np.cumsum(problem.draw * more[problem.parent], axis=1)
+        self._draws = problem.draws(plan.production)
+        self._more_drawn = np.cumsum(self._draws - problem.draws(self.undoing.released), axis=1)
         self._stock_as_released = inventory(problem, self.undoing.released)
         self._links_to = cache(lambda item: np.flatnonzero(problem.component == item))
         self._taker = cache(self._takes_the_room)
@@ -178,7 +183,10 @@ class _Reasons:
     def _reason(self, trial: Trial, outcome: Outcome) -> _Reason | None:
         item = trial.item
         if outcome.harms:
-            return self._own_harm(outcome.harms[0], of_an_order=bool(trial.order))
+            reason = self._own_harm(outcome.harms[0], of_an_order=bool(trial.order))
+            if outcome.harms[0].fault == "shortage":
+                return reason._replace(evidence=reason.evidence + self._delayed(item, outcome))
+            return reason
         saves = outcome.extra_cost > self._least_saving
         for harm in outcome.to_components:
             if not saves or outcome.serves_better or self._is_forced(harm):
@@ -189,6 +197,15 @@ class _Reasons:
         if outcome.tightest is not None and (led := self._follows(item, outcome.tightest, -1)):
             return _Reason(f"{led}, and {saving}")
         return _Reason(saving)
+
+    def _delayed(self, item: int, outcome: Outcome) -> str:
+        """The orders that would be late, or later than in the plan, as the end of a sentence."""
+        if not self._queue or outcome.backlog is None:
+            return ""
+        was = self._queue.late_orders(item, self._late[item])
+        now = self._queue.late_orders(item, outcome.backlog)
+        names = dict.fromkeys(order.name for at, order in now.items() if order != was.get(at))
+        return f", which delays {listed(list(names), _NAMES)}" if names else ""
 
     def _is_forced(self, harm: Harm) -> bool:
         """Whether the release would harm the component too, so that no other change causes it."""
@@ -259,7 +276,7 @@ class _Reasons:
             return f"stock{of} would fall to {share} of the safety stock {when}"
         if fault == "maximum stock":
             return f"stock{of} would be {_number(size)} above the maximum {when}"
-        return f"{_number(size)} of the stock{of} {when} would expire"
+        return f"without it, {_number(size)} more{of} would be written off, first {when}"
 
     def _follows(self, item: int, period: int, sign: int) -> str:
         """Name the parents that have used more (sign 1) or less (-1) by then, the largest first."""
@@ -278,8 +295,8 @@ class _Reasons:
             return ""
         links = self._links_to(item)
         parents = self._problem.parent[links]
-        draws = self._problem.draw[links, period] * self.undoing.production[parents, period]
-        return listed([self._window.items[each] for each in parents[draws > 0]], _NAMES)
+        users = parents[self._draws[links, period] > 0]
+        return listed([self._window.items[each] for each in users], _NAMES)
 
     def _takes_the_room(self, resource: int, period: int) -> str | None:
         """The item whose load there has risen most since the release, if any has."""

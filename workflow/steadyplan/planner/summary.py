@@ -8,13 +8,14 @@ import numpy as np
 from steadyplan.learning.notices import what_was_learned
 from steadyplan.model.changed_lots import NEAR_PERIODS, LotCount
 from steadyplan.model.stock import surplus
+from steadyplan.planner.actions import ACTION_KINDS
 from steadyplan.planner.changes import KINDS
 from steadyplan.planner.promises import making_late
 from steadyplan.planner.proposal import Proposal
 from steadyplan.planning.plan import CheckedPlan
 from steadyplan.planning.shortages import Shortage
 from steadyplan.solving.effort import OPTIMAL_GAP
-from steadyplan.wording import counted, first_few, percent, quantity, units
+from steadyplan.wording import counted, first_few, listed, percent, quantity, units
 
 _LINES_OF_A_LIST = 5
 _MANY_CHANGED = 0.25  # of the compared lots
@@ -49,6 +50,8 @@ def headlines(proposal: Proposal) -> dict[str, str]:
         **({"Gaps": gaps} if (gaps := _gaps(plan)) else {}),
         "Shortage": _shortage(proposal),
         **({"Unavoidable": _unavoidable(plan)} if plan.shortages else {}),
+        **({"Written off": _written_off(proposal)} if proposal.written_off else {}),
+        "Actions": _actions(proposal),
         **({"Tables": f"CHECK THESE. {first_few(alarms, 2)}"} if alarms else {}),
     }
 
@@ -78,9 +81,14 @@ def suggestion(proposal: Proposal) -> str:
 def shortage_lines(proposal: Proposal) -> list[str]:
     return [
         f"{shortage}{making_late(proposal.made_late_by(shortage))}"
+        + (f". The orders of {first} come first" if (first := _first(proposal, shortage)) else "")
         + (f". {fix}" if (fix := how_to_fix(proposal, shortage)) else "")
         for shortage in proposal.plan.shortages
     ]
+
+
+def _first(proposal: Proposal, shortage: Shortage) -> str:
+    return listed(proposal.served_first(shortage), 3)
 
 
 def how_to_fix(proposal: Proposal, shortage: Shortage) -> str:
@@ -186,8 +194,8 @@ def _changes(proposal: Proposal) -> str:
     if not proposal.changes:
         return f"none {'to lots ' * bool(lines)}since the last release{reordered}"
     kinds = Counter(change.kind for change in proposal.changes)
-    listed = ", ".join(f"{kinds[kind]:,} {kind}" for kind in KINDS if kinds[kind])
-    text = f"{kinds.total():,} since the last release: {listed}"
+    by_kind = ", ".join(f"{kinds[kind]:,} {kind}" for kind in KINDS if kinds[kind])
+    text = f"{kinds.total():,} since the last release: {by_kind}"
     if twice := proposal.lot_count.changed - kinds.total():
         moves = "Each move" if twice == kinds["moved"] else "A move within the released periods"
         return f"{text}. {moves} counts as two changed lots{reordered}"
@@ -199,7 +207,21 @@ def _status(proposal: Proposal) -> str:
     if plan.status == "optimal":
         return "optimal, gap 0%"
     ending = "the search stopped early" if plan.decision.timed_out else "not proved optimal"
+    if plan.decision.is_restricted:
+        ending += ". The gap holds only among plans with the same write-offs or deliveries"
     return f"feasible, gap {_percent(plan.decision.gap)}: {ending}"
+
+
+def _written_off(proposal: Proposal) -> str:
+    lost = proposal.written_off
+    total, value = sum(each.quantity for each in lost), sum(each.value for each in lost)
+    items = counted(len({each.item for each in lost}), "item")
+    return f"{units(total)} of {items}, with a value of {value:,.2f}"
+
+
+def _actions(proposal: Proposal) -> str:
+    kinds = Counter(each.action for each in proposal.actions)
+    return ", ".join(f"{kinds[x]:,} to {x}" for x in ACTION_KINDS if kinds[x]) or "none"
 
 
 def _gaps(plan: CheckedPlan) -> str:

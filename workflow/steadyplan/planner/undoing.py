@@ -6,12 +6,13 @@ routes and places too.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from steadyplan.model.capacity import CAPACITY, load
+from steadyplan.model.expiry import Shelf
 from steadyplan.model.lines.lots import is_firm
 from steadyplan.model.lines.runs import Runs
 from steadyplan.model.lots import breaks_lot_rules
@@ -24,9 +25,9 @@ from steadyplan.model.stock import (
     inventory,
     least_ahead,
     on_hand,
+    write_offs,
     yielded,
 )
-from steadyplan.model.stock_limits import usable_stock
 from steadyplan.model.terms import Lateness
 from steadyplan.planner.undoing_runs import UndoingRuns, with_every_route
 
@@ -57,8 +58,8 @@ class Harm(NamedTuple):
     fault: Fault
     of: int  # the item, the resource for capacity, or with a routing the route for a rule of lots
     period: int  # the first. For safety stock it is that of the lowest share of it
-    # The lot that breaks a rule, the further units short, or the distance from the stock's limit or
-    # the resource's capacity.
+    # The lot that breaks a rule, the further units short, or the further units written off, or the
+    # distance from the stock's limit or the resource's capacity.
     amount: float
 
 
@@ -72,6 +73,7 @@ class Outcome:
     serves_better: bool = False  # the item would have less backlog or more of its safety stock
     # Of the periods in which the item would have more stock, the one where the plan has the least.
     tightest: int | None = None
+    backlog: Floats | None = None  # the item's own, if it would be short
 
 
 class _OfLots(NamedTuple):
@@ -97,6 +99,10 @@ class Undoing:
         self.stock = inventory(problem, production)
         self.noise = 2 * (QUANTITY_TOLERANCE + problem.stock_noise)
         self._flat = exploded(problem, production).without_routing
+        self._arriving, self._expired = (
+            yielded(problem, production),
+            write_offs(problem, production),
+        )
         self._load = load(problem, Plan.of(production, plan.runs))
         self._lateness_counts = Lateness.counts(problem)
         self._owed = problem.owed + np.cumsum(drawn(problem, np.nan_to_num(problem.firm)), axis=1)
@@ -116,11 +122,12 @@ class Undoing:
         own, planned = self._flat.for_items(items), self.production[items]
         lots = np.where(undone, self.released[items], planned)
         more = lots - planned
-        stock = rounded(self.stock[items] + np.cumsum(yielded(own, more), axis=1))
+        stock, expired = self._stock_with(items, yielded(own, more), 0 * more)
 
         trial_of, links = np.nonzero(items[:, None] == problem.parent)
         components, draws = problem.component[links], problem.draw[links] * more[trial_of]
-        their_stock = rounded(self.stock[components] - np.cumsum(draws, axis=1))
+        draws += problem.lot_draw[links] * ((lots > 0).astype(float) - (planned > 0))[trial_of]
+        their_stock, their_expired = self._stock_with(components, 0 * draws, draws)
 
         if self.on_lines:
             space = self._further_space(np.arange(len(items)), items, stock, len(items))
@@ -134,11 +141,13 @@ class Undoing:
         for row, harm in (
             *_first("firm lot", items, undone & off_firm, lots),
             *of_lots.harms,
-            *self._on_stock(items, stock, np.zeros(stock.shape)),
+            *self._on_stock(items, stock, expired),
             *overloads,
         ):
             found[row].harms.append(harm)
-        for row, harm in self._on_stock(components, their_stock, draws):
+            if harm.fault == "shortage":
+                found[row].backlog = self._late(items[[row]], stock[[row]])[0]
+        for row, harm in self._on_stock(components, their_stock, their_expired):
             found[trial_of[row]].to_components.append(harm)
 
         of_components = self._cost_of_stock(components, their_stock) - self._stock_cost[components]
@@ -156,6 +165,20 @@ class Undoing:
             outcome.extra_cost, outcome.serves_better = float(cost), bool(least < -noise)
             outcome.tightest = int(period) if least < np.inf else None
         return found
+
+    def _stock_with(self, items: Ints, arriving: Floats, taken: Floats) -> tuple[Floats, Floats]:
+        """Each row's closing stock and its further write-offs, if so much more comes and goes."""
+        problem, expired = self.problem, np.zeros(arriving.shape)
+        if (rows := np.flatnonzero(problem.writes_off[items])).size:
+            own, shelf = items[rows], Shelf.of(problem)
+            at = shelf.items.searchsorted(own)
+            parts = (getattr(shelf, each.name)[at] for each in fields(shelf)[1:])
+            shelf = Shelf(np.arange(len(own)), *parts)
+            used = self._flat.demand[own] + taken[rows]
+            left = shelf.left(self._arriving[own] + arriving[rows], used)
+            expired[rows] = shelf.written_off(self._flat.for_items(own), left) - self._expired[own]
+        stock = self.stock[items] + np.cumsum(arriving - taken - expired, axis=1)
+        return rounded(stock), expired
 
     def _of_lots(self, items: Ints, own: Problem, undone: Flags, lots: Floats) -> _OfLots:
         planned = self.production[items]
@@ -199,26 +222,18 @@ class Undoing:
         )
         return space
 
-    def _on_stock(self, items: Ints, stock: Floats, draws: Floats) -> Iterator[tuple[int, Harm]]:
-        """`stock` is each row's closing stock, and `draws` is what its parent takes in addition."""
+    def _on_stock(self, items: Ints, stock: Floats, expired: Floats) -> Iterator[tuple[int, Harm]]:
+        """`stock` is each row's closing stock, and `expired` is what more it writes off."""
         problem, planned, noise = self.problem, self.stock[items], self.noise[items]
         short = planned.clip(max=0) - stock
         # Lateness at a price is only a cost, but a parent's lot can't wait.
         counts = self._lateness_counts[items] | (stock + problem.owed[items] < -noise)
         yield from _first("shortage", items, counts & (short > noise), short)
 
-        if (rows := np.flatnonzero(problem.has_stock_limits[items])).size:
-            limited = self._flat.for_items(items[rows])
-            usable = usable_stock(replace(limited, demand=limited.demand + draws[rows]))
-            limits: dict[Fault, tuple[Floats, Floats]] = {
-                "maximum stock": (limited.max_stock, limited.max_stock),
-                "shelf life": (usable_stock(limited), usable),
-            }
-            for fault, (before, after) in limits.items():
-                excess = stock[rows] - after
-                worse = excess > (planned[rows] - before).clip(0) + noise[rows]
-                for row, harm in _first(fault, items[rows], worse, excess):
-                    yield int(rows[row]), harm
+        excess, was = stock - problem.max_stock[items], planned - problem.max_stock[items]
+        yield from _first("maximum stock", items, excess > was.clip(0) + noise, excess)
+        total = expired.sum(axis=1, keepdims=True) + 0 * expired
+        yield from _first("shelf life", items, (expired > noise) & (total > noise), total)
 
         floor = problem.stock_floor[items]
         dips = (floor > 0) & (stock < np.minimum(planned, floor) - noise)

@@ -1,6 +1,6 @@
-"""Where a plan breaks a rule, and by how much.
+"""Where a plan breaks a rule, and by how much, and what it writes off.
 
-Only firm lots, edits, stock or receipts cause this.
+Only firm lots, edits, stock or receipts break a rule.
 """
 
 import numpy as np
@@ -11,12 +11,12 @@ from steadyplan.model.lines.sequences import short_runs
 from steadyplan.model.lots import breaks_lot_rules
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats, Problem
-from steadyplan.model.stock import QUANTITY_TOLERANCE, backlog, exploded, inventory
-from steadyplan.model.stock_limits import usable_stock
+from steadyplan.model.stock import QUANTITY_TOLERANCE, backlog, inventory
 from steadyplan.model.window import Window
 from steadyplan.planning.room import stores
 from steadyplan.planning.run_lists import on_route
 from steadyplan.planning.shortages import delivered
+from steadyplan.planning.write_offs import written_off
 from steadyplan.wording import listed, quantity
 
 
@@ -28,6 +28,7 @@ def broken_rules(window: Window, plan: Plan) -> list[str]:
         *_broken_lots(window, production),
         *(_broken_runs(window, plan) if window.problem.routing else ()),
         *_too_much_stock(window, production),
+        *map(str, written_off(window, production)),
     ]
 
 
@@ -40,7 +41,7 @@ def _missing_components(window: Window, production: Floats) -> list[str]:
     first = missing.argmax(axis=1)
     for item in sorted(np.flatnonzero(missing.any(axis=1)), key=lambda item: first[item]):
         t = first[item]
-        parents = problem.parent[(problem.component == item) & (problem.draw[:, t] > 0)]
+        parents = problem.parent[(problem.component == item) & problem.in_force[:, t]]
         lots = [
             f"the {'firm ' * bool(lot == problem.firm[parent, t])}lot of {window.items[parent]}"
             for parent in parents
@@ -120,21 +121,11 @@ def is_above(problem: Problem, stock: Floats, limit: Floats) -> Flags:
 
 
 def _too_much_stock(window: Window, production: Floats) -> list[str]:
-    """For each item and limit, the worst period."""
+    """For each item, the worst period."""
     problem, stock = window.problem, inventory(window.problem, production)
-    limits = {
-        "above its maximum stock": problem.max_stock,
-        "more than can be used within its shelf life, and the plan still treats it as usable": (
-            usable_stock(exploded(problem, production))
-        ),
-    }
-    sentences = []
-    for fault, limit in limits.items():
-        excess = stock - limit
-        for item in np.flatnonzero(is_above(problem, stock, limit).any(axis=1)):
-            t = excess[item].argmax()
-            sentences.append(
-                f"{window.items[item]}: stock in period {window.periods[t]} is "
-                f"{quantity(excess[item, t])} {fault}"
-            )
-    return sentences
+    excess = stock - problem.max_stock
+    return [
+        f"{window.items[item]}: stock in period {window.periods[excess[item].argmax()]} is "
+        f"{quantity(excess[item].max())} above its maximum stock"
+        for item in np.flatnonzero(is_above(problem, stock, problem.max_stock).any(axis=1))
+    ]

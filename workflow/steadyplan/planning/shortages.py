@@ -1,7 +1,7 @@
 """Which demand a plan leaves late, and the cause."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,12 +13,13 @@ from steadyplan.model.problem import Flags, Floats, Ints, Problem
 from steadyplan.model.stock import (
     QUANTITY_TOLERANCE,
     backlog,
+    drawn,
     exploded,
     late_units,
     least_ahead,
     on_hand,
 )
-from steadyplan.model.stock_limits import most_started
+from steadyplan.model.stock_limits import most_started, without_expiry
 from steadyplan.model.window import Window
 from steadyplan.planning.room import Room
 from steadyplan.planning.roots import Roots
@@ -113,7 +114,8 @@ class _Causes:
         may_grow = production < np.min(list(maxima.values()), axis=0) - QUANTITY_TOLERANCE
         self.is_open = may_grow[room.item] & (room.to_largest_lot > QUANTITY_TOLERANCE)
         self.step = by_item(np.minimum, room.item, room.step)
-        flat = exploded(problem, production)
+        # A lot may outlast its life to meet demand, so that is no limit on its size.
+        flat = replace(exploded(problem, production), shelf_life=without_expiry(problem).shelf_life)
         self.capped = _passes_stock_limits(self.step, flat, production) & may_grow
         rooms = _rooms(maxima, room.for_items, self.capped, production)
         self.roots, self.fits = Roots(problem, production, rooms), rooms["stock limit"]
@@ -129,7 +131,7 @@ class _Causes:
         extra = self.roots.more(item, period) if problem.is_parent[item] else np.inf
         if not extra and len((root := self._traced(item, period)).path) > 1:
             return root
-        starts = max(period - problem.lead_time[item] + 1, 0)
+        starts = int(problem.last_start[item, period]) + 1
         is_choice = problem.may_end_late[item] and problem.lateness_priced[item]
         stores = self._in_stores(item, period, starts)
         storable = np.where(stores < self.step[item, :starts], 0.0, stores).min(0, initial=np.inf)
@@ -156,7 +158,7 @@ class _Causes:
             return np.zeros((0, starts))
         until = period + 1 + np.append(self.production[item, starts:] > 0, True).argmax()
         kept = least_ahead(self.room.in_stores(item)[:, :until])
-        return np.asarray(kept[:, problem.lead_time[item] : period + 1] / problem.yield_[item])
+        return np.asarray(kept[:, problem.arrival[item, :starts]] / problem.yield_[item])
 
     def _on_resources(self, item: int, starts: int, late: float) -> _Blame | None:
         """None unless there is a period in which no route has room."""
@@ -191,6 +193,9 @@ def delivered(problem: Problem, production: Floats) -> Floats:
 def _late_at(maximum: Floats, problem: Problem, production: Floats) -> Floats:
     """What would be late if each item made these maximum lots and its parents kept their lots."""
     late = np.zeros(problem.shape)
+    # What expires of an unlimited lot would hide the demand in its rounding.
+    enough = (problem.owed[:, -1] + drawn(problem, production).sum(axis=1)) / problem.yield_ + 1
+    maximum = np.minimum(maximum, np.where(problem.writes_off, enough, np.inf)[:, None])
     for of_level in problem.levels:
         lots = production.copy()
         lots[of_level] = maximum[of_level]
