@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import astuple
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, Literal
@@ -13,6 +14,7 @@ from steadyplan.config.plan_settings import RULES
 from steadyplan.errors import InputError
 from steadyplan.model.measures import MEASURES, measures
 from steadyplan.model.window import PastPlan, Window
+from steadyplan.planner.actions import ACTION_COLUMNS
 from steadyplan.planner.changes import Change
 from steadyplan.planner.option_settings import OptionSettings
 from steadyplan.planner.options import Option
@@ -152,8 +154,13 @@ class Plan:
         """
         return _frame(Change, self._proposal.changes, self._plan.window)
 
+    @property
+    def actions(self) -> pd.DataFrame:
+        """The rows of actions.csv: what to do now, the most urgent first."""
+        return pd.DataFrame(map(astuple, self._proposal.actions), columns=list(ACTION_COLUMNS))
+
     def write(self, folder: str | os.PathLike[str]) -> None:
-        """Write plan.csv, plan.json, plan.xlsx and any runs.csv, as the command does."""
+        """Write plan.csv, plan.json, plan.xlsx, actions.csv and any runs.csv, as the command does."""
         write_folder(self._proposal, Path(folder), self._source)
 
     def __str__(self) -> str:

@@ -215,7 +215,7 @@ class Proposal:
     @cached_property
     def actions(self) -> list[Action]:
         """What to do now, the most urgent first."""
-        return actions(self.outlook, self.plan.decision)
+        return actions(self.outlook, self.plan)
 
     @cached_property
     def written_off(self) -> list[WriteOff]:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyplan.model.capacity import CAPACITY
+from steadyplan.files.spelling import natural_key
+from steadyplan.model.capacity import is_bought
 from steadyplan.planner.proposal import Proposal
 
 
@@ -16,16 +17,17 @@ class Purchase:
     quantity: float  # 0 for an order that is cancelled
     released: float  # NaN if the last release does not cover this period
     change: str
+    supplier: str = ""
 
 
 def purchases(proposal: Proposal) -> list[Purchase]:
-    """The purchases, earliest first.
+    """The purchases by supplier, and earliest first. Those with no supplier come last.
 
     An item is bought if it has no components and uses no resource.
     """
     window, lots = proposal.plan.window, proposal.plan.production
     problem, periods = window.problem, window.periods
-    is_made = problem.is_parent | CAPACITY.users(problem).any(axis=1)
+    is_made, suppliers = ~is_bought(problem), proposal.outlook.suppliers
     changes = {(each.item, each.moved_to or each.period): each for each in proposal.changes}
     found = []
     for t, i in np.argwhere((((lots > 0) | (proposal.released > 0)) & ~is_made[:, None]).T):
@@ -37,6 +39,7 @@ def purchases(proposal: Proposal) -> list[Purchase]:
             news = "not yet released" if np.isnan(released) else "unchanged"
         else:
             continue  # moved, and listed in its new period
-        due = periods[t + problem.lead_time[i]] if problem.covered[i, t] else None
-        found.append(Purchase(item, periods[t], due, float(lots[i, t]), released, news))
-    return found
+        due = periods[problem.arrival[i, t]] if problem.covered[i, t] else None
+        lot, supplier = float(lots[i, t]), suppliers[i] if len(suppliers) else ""
+        found.append(Purchase(item, periods[t], due, lot, released, news, supplier))
+    return sorted(found, key=lambda each: (not each.supplier, natural_key(each.supplier)))

@@ -49,7 +49,7 @@ def with_reasons(
     runs: Runs | None = None,
     queue: Queue | None = None,
 ) -> list[Change]:
-    """`runs` are those of the release. With a `queue`, a reason names the orders it keeps on time."""
+    """`runs` are those of the release. With a `queue`, a reason can name late orders."""
     if not changes:
         return []
     item_at = {item: i for i, item in enumerate(window.items)}

@@ -10,6 +10,7 @@ from steadyplan.config.choices import choose_policies, without_settings
 from steadyplan.config.plan_settings import RULES, PlanSettings, flag_of, lacks_percent_sign
 from steadyplan.errors import InputError
 from steadyplan.files.spelling import near_miss, quoted
+from steadyplan.planner.needs import LongerOutlook
 from steadyplan.planner.proposal import Proposal, propose
 from steadyplan.plant.consumption import Consumption
 from steadyplan.plant.outlook import Outlook, outlook_of
@@ -176,10 +177,10 @@ class Settings:
 
     def outlook(self, tables: Tables, policy: Policy) -> Outlook:
         """What that policy plans from. Its notices begin with those about the settings."""
-        values = self.values
+        values, start = self.values, self.first_period(tables)
         outlook = outlook_of(
             tables,
-            start=self.first_period(tables),
+            start=start,
             horizon=values.horizon,
             demand_fence=values.demand_fence,
             consume=values.consume,
@@ -192,7 +193,8 @@ class Settings:
             for key in _OF_A_BUDGET
             if key in self.given.values and not isinstance(policy, BudgetedPolicy)
         ]
-        return replace(outlook, notices=[*self.notices, *unused, *outlook.notices])
+        outlook = replace(outlook, notices=[*self.notices, *unused, *outlook.notices])
+        return LongerOutlook.of(outlook, tables, start)
 
     def first_period(self, tables: Tables) -> str | None:
         """The label of `start`, which must be a period that has a forecast."""

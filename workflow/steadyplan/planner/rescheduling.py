@@ -1,0 +1,272 @@
+"""Which receipts of an item to expedite, defer or cancel, by working out its stock and cost again.
+
+Each change is tried on top of those before it, so that all of them can be made together. None
+lets stock fall below what is needed, or further below it. The lots of other items stay as planned.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from steadyplan.model.capacity import is_bought
+from steadyplan.model.lots import lot_at_least
+from steadyplan.model.objective import tolerance
+from steadyplan.model.problem import Flags, Floats, Problem, rounded
+from steadyplan.model.stock import QUANTITY_TOLERANCE
+from steadyplan.planner.needs import Needs
+from steadyplan.planner.stockroom import Batch, Stockroom, Supply
+from steadyplan.policies.base import Decision
+
+
+class Receipt(NamedTuple):
+    """Periods are counted from the window's first."""
+
+    row: int  # its item
+    column: int  # when it arrives in the plan, which may be after the window
+    period: str  # when it is due, which is before the window if it is overdue
+    quantity: float
+    order: str
+    supplier: str
+    last_use: float  # infinite if it has no date
+
+
+@dataclass(frozen=True)
+class Move:
+    kind: Literal["expedite", "defer", "cancel"]
+    receipt: Receipt
+    units: float  # only a part of a receipt may be expedited
+    to: int  # the period to ask for. The number of periods stands for any time after the window
+    saving: float  # in the item's production, setup, holding and backlog cost
+    spoils_less: float = 0.0  # the units that are no longer written off
+    shortage: float = 0.0  # the most units that are no longer lacking in a period
+    safety_stock: float = 0.0  # the same for the safety stock
+    lots: dict[int, tuple[float, float]] = field(default_factory=dict)  # by start: before and after
+
+
+class _State(NamedTuple):
+    supply: Supply
+    lots: Floats
+    stock: Floats
+    expired: float
+
+
+class Planned:
+    """What the schedules of a plan's items share."""
+
+    def __init__(self, problem: Problem, decision: Decision, needs: Needs) -> None:
+        self.problem, self.production, self.needs = problem, decision.production, needs
+        self.stockroom = Stockroom(problem, decision.production)
+        self.is_bought, self.may_change = is_bought(problem), problem.may_start
+        if decision.fence:
+            self.may_change = self.may_change & ~(decision.fence[0] > 0)
+        self.plain = replace(problem.without_links(), routing=None, batches=None, orders=None)
+
+
+class Schedule:
+    """One item's supply, as the changes so far have left it."""
+
+    def __init__(self, planned: Planned, item: int) -> None:
+        problem, self._planned, self._item = planned.problem, planned, item
+        self._periods, self._arrival = problem.shape[1], problem.arrival[item]
+        self._share, self._may_change = float(problem.yield_[item]), planned.may_change[item]
+        self._noise = 2 * (QUANTITY_TOLERANCE + float(problem.stock_noise[item, 0]))
+        self._for_parents = planned.needs.for_parents[item]
+        self._needed = problem.stock_floor[item] + self._for_parents
+        supply = planned.stockroom.supply(item)
+        self.now = _State(
+            supply, planned.production[item], *planned.stockroom.closing(item, supply)
+        )
+
+    def needed_from(self, start: int) -> int | None:
+        """The first period in which stock would be too low without this lot."""
+        without = self._with_lots(self.now, {start: 0.0}).stock
+        return _first(without < np.minimum(self.now.stock, self._needed) - self._noise)
+
+    def moves(self, receipts: Sequence[Receipt]) -> list[Move]:
+        """The earliest receipts are expedited first, and the latest are cancelled first."""
+        expedited, others = [], []
+        for receipt in sorted(receipts, key=lambda each: each.column):
+            if move := self._expedite(receipt):
+                expedited.append(move)
+            elif receipt.column < self._periods:
+                others.append(receipt)
+        postponed = (self._postpone(receipt, expedited) for receipt in reversed(others))
+        return [*expedited, *filter(None, postponed)]
+
+    def _expedite(self, receipt: Receipt) -> Move | None:
+        """To the first shortage, or else to the first period for which a lot had to be planned."""
+        now, due = self.now, min(receipt.column, self._periods)
+        starts = np.flatnonzero(self._is_open & (self._arrival < due)).tolist()
+        spare = now.stock - self._needed
+        has_excess = due < self._periods and spare[due] > self._noise or now.expired > self._noise
+        is_low = (spare[:due] < -self._noise).any()
+        if not (is_low or (starts and (has_excess or due == self._periods))):
+            return None
+        lack = (self._needed - self._with_lots(now, dict.fromkeys(starts, 0.0)).stock)[:due]
+        to = _first((self._for_parents - now.stock)[:due] > self._noise)
+        if (to := _first(lack > self._noise) if to is None else to) is None:
+            return None
+        part = float(rounded(lack[to:].max()))
+        part = np.ceil(part) if self._planned.problem.whole[self._item] else part
+        starts = [start for start in starts if self._arrival[start] >= to]
+        for units in dict.fromkeys([receipt.quantity, min(float(part), receipt.quantity)]):
+            moved = self._with_receipt(receipt, units, to)
+            best = min(self._with_smaller_lots(moved, starts, units, to, due), key=self._cost)
+            move = self._move("expedite", receipt, units, to, best)
+            if self._is_worth_it(move, best, is_last_try=units <= part):
+                self.now = best
+                return move
+        return None
+
+    def _is_worth_it(self, move: Move, state: _State, is_last_try: bool) -> bool:
+        most = np.maximum(self.now.stock, self._planned.problem.max_stock[self._item])
+        if not self._holds(state, self._needed) or (state.stock > most + self._noise).any():
+            return False
+        if move.shortage or move.spoils_less < 0:
+            return bool(move.shortage)
+        if move.saving < 0:
+            return bool(move.safety_stock) and is_last_try
+        makes_less = state.lots.sum() < self.now.lots.sum() - self._noise
+        return bool(move.safety_stock or makes_less or (move.lots and move.saving > 0))
+
+    def _with_smaller_lots(
+        self, moved: _State, starts: Sequence[int], units: float, to: int, due: int
+    ) -> Iterator[_State]:
+        """The ways to replace these lots by the expedited units: for good, or until later."""
+        least = np.minimum(moved.stock, self._needed) - self._noise
+        yield self._lowered(moved, starts, units, least)
+        # If the receipt is needed again sooner than it would be brought forward, it just stays.
+        if not (starts and self._planned.is_bought[self._item] and due < self._periods):
+            return
+        state = self._lowered(moved, starts, units, least[: 2 * due - to])
+        lack = least + self._noise - state.stock
+        if (first := _first(lack > self._noise)) is None:
+            return
+        in_time = np.flatnonzero(self._may_change & (self._arrival <= first))
+        if len(in_time) and self._arrival[start := int(in_time[-1])] >= due:
+            lot = self._lot_of(state.lots[start] + lack.max() / self._share)
+            state = self._with_lots(state, {start: lot})
+            if lot <= self._alone.max_lot[0] and (state.stock >= least).all():
+                yield state
+
+    def _lowered(self, state: _State, starts: Sequence[int], units: float, least: Floats) -> _State:
+        """With those lots lowered by up to so many units, as far as stock keeps this level."""
+        for start in starts:
+            lot, spare = state.lots[start], (state.stock[: len(least)] - least - self._noise)
+            for cut in dict.fromkeys([units, min(units, spare[self._arrival[start] :].min())]):
+                if cut <= self._noise or (smaller := self._lot_of(lot - cut / self._share)) >= lot:
+                    continue
+                trial = self._with_lots(state, {start: smaller})
+                if (trial.stock[: len(least)] >= least).all():
+                    state, units = trial, units - (lot - smaller) * self._share
+                    break
+            if units <= self._noise:
+                break
+        return state
+
+    def _postpone(self, receipt: Receipt, expedited: Sequence[Move]) -> Move | None:
+        now, due, periods = self.now, receipt.column, self._periods
+        needs, units = self._planned.needs, receipt.quantity
+        level, after = self._needed.copy(), needs.after[self._item]
+        level[max(periods - needs.notice[self._item], 0) :] += after
+        # It is used before a later lot, and must not depend on an expedite that may be refused.
+        stops = self._arrival[self._is_open & (self._arrival >= due)].tolist()
+        stop = min([periods, *stops, *(x.to for x in expedited if x.receipt.column > due)])
+        level[stop:] = np.maximum(level, now.stock)[stop:]
+        without = self._with_receipt(receipt, units, None)
+        first = _first(np.append((without.stock < level - self._noise)[due:], True))
+        needed_in = due + (first or 0)
+        is_needed = (
+            without.stock[-1] < self._needed[-1] + after - self._noise or needed_in < periods
+        )
+        if (not is_needed or receipt.last_use < needed_in) and self._holds(without, level):
+            move, self.now = self._move("cancel", receipt, units, periods, without), without
+            return move
+        for to in range(int(min(needed_in, receipt.last_use)), due, -1):
+            state = self._with_receipt(receipt, units, to)
+            if self._holds(state, level) and state.expired <= now.expired + self._noise:
+                move, self.now = self._move("defer", receipt, units, to, state), state
+                return move
+        return None
+
+    def _move(
+        self,
+        kind: Literal["expedite", "defer", "cancel"],
+        receipt: Receipt,
+        units: float,
+        to: int,
+        state: _State,
+    ) -> Move:
+        now = self.now
+
+        def gain(more: float) -> float:
+            return round(float(more), 6) if abs(more) > self._noise else 0.0
+
+        def lacks_less(level: Floats, least: Floats | float) -> float:
+            return gain((state.stock.clip(least, level) - now.stock.clip(least, level)).max())
+
+        cost = self._cost(now)
+        saving = cost - self._cost(state)
+        saving = round(saving, 6) if abs(saving) > tolerance(cost) else 0.0
+        move = Move(kind, receipt, units, to, saving, gain(now.expired - state.expired))
+        if kind != "expedite":
+            return move
+        changed = np.flatnonzero(state.lots != now.lots).tolist()
+        return replace(
+            move,
+            shortage=lacks_less(self._for_parents, -np.inf),
+            safety_stock=lacks_less(self._needed, self._for_parents),
+            lots={t: (float(now.lots[t]), float(state.lots[t])) for t in changed},
+        )
+
+    def _holds(self, state: _State, level: Floats) -> bool:
+        return bool((state.stock >= np.minimum(self.now.stock, level) - self._noise).all())
+
+    def _cost(self, state: _State) -> float:
+        problem, item, stock = self._planned.problem, self._item, state.stock
+        return float(
+            problem.production_cost[item] @ state.lots
+            + problem.setup_cost[item] @ (state.lots > 0)
+            + problem.holding_cost[item] @ np.maximum(stock, 0.0)
+            - problem.backlog_price[item] * np.minimum(stock, 0.0).sum()
+        )
+
+    def _with_receipt(self, receipt: Receipt, units: float, to: int | None) -> _State:
+        """With so many of its units in another period, or cancelled."""
+        supply = dict(self.now.supply)
+        for period, more in ((receipt.column, -units), (to, units)):
+            if period is not None and period < self._periods:
+                batch = Batch(receipt.last_use, False, period)
+                if receipt.last_use == np.inf:
+                    batch = self._planned.stockroom.undated(self._item, period)
+                supply[batch] = supply.get(batch, 0.0) + more
+        return _State(supply, self.now.lots, *self._planned.stockroom.closing(self._item, supply))
+
+    def _with_lots(self, state: _State, by_start: dict[int, float]) -> _State:
+        supply, lots, stockroom = dict(state.supply), state.lots.copy(), self._planned.stockroom
+        for start, lot in by_start.items():
+            batch = stockroom.undated(self._item, int(self._arrival[start]), is_made=True)
+            supply[batch] = supply.get(batch, 0.0) + float(lot - lots[start]) * self._share
+            lots[start] = lot
+        return _State(supply, lots, *stockroom.closing(self._item, supply))
+
+    def _lot_of(self, units: float) -> float:
+        if units <= self._noise:
+            return 0.0
+        return float(lot_at_least(self._alone, np.array([[units]]))[0, 0])
+
+    @cached_property
+    def _alone(self) -> Problem:
+        return self._planned.plain.for_items(np.array([self._item]))
+
+    @property
+    def _is_open(self) -> Flags:
+        """The lots that the plan was free to choose."""
+        return np.asarray(self._may_change & (self.now.lots > 0))
+
+
+def _first(flags: Flags) -> int | None:
+    return int(flags.argmax()) if flags.any() else None
