@@ -160,7 +160,7 @@ class Plan:
         return pd.DataFrame(map(astuple, self._proposal.actions), columns=list(ACTION_COLUMNS))
 
     def write(self, folder: str | os.PathLike[str]) -> None:
-        """Write plan.csv, plan.json, plan.xlsx, actions.csv and any runs.csv, as the command does."""
+        """Write the plan's folder, as the command does."""
         write_folder(self._proposal, Path(folder), self._source)
 
     def __str__(self) -> str:

@@ -165,7 +165,7 @@ class _Advice:
         spare = max(schedule.now.stock[-1] - self._problem.stock_floor[item, -1], 0.0)
         lasts = int((spare + QUANTITY_TOLERANCE) / rate)
         when = f"{counted(lasts, 'period')} later" if lasts else "right after that"
-        return f"{text}. Check later demand first: if it goes on as in this plan, more is needed {when}"
+        return f"{text}. Check later demand first: at this plan's rate, more is needed {when}"
 
     def _label(self, period: int) -> str | None:
         return self._window.periods[period] if period < len(self._window.periods) else None

@@ -101,7 +101,7 @@ class Schedule:
         now, due = self.now, min(receipt.column, self._periods)
         starts = np.flatnonzero(self._is_open & (self._arrival < due)).tolist()
         spare = now.stock - self._needed
-        has_excess = due < self._periods and spare[due] > self._noise or now.expired > self._noise
+        has_excess = (due < self._periods and spare[due] > self._noise) or now.expired > self._noise
         is_low = (spare[:due] < -self._noise).any()
         if not (is_low or (starts and (has_excess or due == self._periods))):
             return None

@@ -13,9 +13,11 @@ from steadyplan.files.spelling import near_miss, quoted
 from steadyplan.planner.needs import LongerOutlook
 from steadyplan.planner.proposal import Proposal, propose
 from steadyplan.plant.consumption import Consumption
+from steadyplan.plant.arrays import Plant
 from steadyplan.plant.outlook import Outlook, outlook_of
 from steadyplan.plant.reading.sources import find_sources
 from steadyplan.plant.tables import Tables
+from steadyplan.plant.window_notices import unstarted_receipts
 from steadyplan.plant.windows import newest_version
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.base import Policy
@@ -193,7 +195,9 @@ class Settings:
             for key in _OF_A_BUDGET
             if key in self.given.values and not isinstance(policy, BudgetedPolicy)
         ]
-        outlook = replace(outlook, notices=[*self.notices, *unused, *outlook.notices])
+        unstarted = unstarted_receipts(Plant(tables), outlook.window, outlook.past)
+        notices = [*self.notices, *unused, *outlook.notices, *unstarted]
+        outlook = replace(outlook, notices=notices, alarms=(*outlook.alarms, *unstarted))
         return LongerOutlook.of(outlook, tables, start)
 
     def first_period(self, tables: Tables) -> str | None:

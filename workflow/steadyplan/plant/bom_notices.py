@@ -63,7 +63,7 @@ def _overlapping_changes(plant: Plant, periods: range) -> Iterator[str]:
 
 def _beyond_the_horizon(window: Window) -> Iterator[str]:
     problem, length = window.problem, len(window.periods)
-    drawn = problem.draw.any(axis=1)
+    drawn = problem.in_force.any(axis=1)
     parent, component = problem.parent[drawn], problem.component[drawn]
     below = np.zeros_like(problem.lead_time)  # the longest wait for an item's components
     for _ in problem.levels[1:]:

@@ -8,7 +8,7 @@ from steadyplan.plant.arrays import Plant, Series
 from steadyplan.plant.calendar.calendars import Dated
 from steadyplan.plant.forecasts import Version
 from steadyplan.plant.tables import Tables
-from steadyplan.plant.window_notices import spans
+from steadyplan.plant.window_notices import made_items, spans
 from steadyplan.wording import counted, listed, units
 
 _STALE = 3  # periods without actuals; the last one or two are often not in yet
@@ -22,6 +22,7 @@ def rows_outside(plant: Plant, version: Version, periods: range) -> list[str]:
         *_targets_outside(plant.tables, periods),
         *_days_off_without_effect(plant, periods),
         *_days_off_on_top(plant, periods),
+        *_lead_times_across_closures(plant, periods),
     ]
 
 
@@ -100,7 +101,9 @@ def _firm_lots_outside(plant: Plant, periods: range) -> list[str]:
             "firm: lots that arrive after the last period take capacity, and meet no demand of "
             f"this plan ({_whose(tables, lost)})"
         )
-    if len(shut := lots.where(plant.days_off.closed(periods)[lots.periods - periods.start])):
+    is_closed = plant.days_off.closed(periods)[lots.periods - periods.start]
+    is_ordered = np.isin(lots.owners, plant.bill.component) & ~made_items(plant)[lots.owners]
+    if len(shut := lots.where(is_closed & ~is_ordered)):
         notices.append(
             f"firm: lots are kept although the plant is closed then ({_whose(tables, shut)})"
         )
@@ -154,6 +157,25 @@ def _days_off_on_top(plant: Plant, periods: range) -> list[str]:
         f"days_off: they also reduce the capacity that {resources} has for period "
         f"{spans(tables.calendar, both.periods)} in a row of its own. If that row already allows "
         "for them, remove it"
+    ]
+
+
+def _lead_times_across_closures(plant: Plant, periods: range) -> list[str]:
+    """Only a lead time of 2 or more can hold a period after that of its start."""
+    closed, is_slow = plant.days_off.closed(periods), made_items(plant) & (plant.lead_time > 1)
+    # A lot that starts just before a closure must arrive in time to matter.
+    closures = np.flatnonzero(closed[1:] & ~closed[:-1]) + 1
+    closures = closures[closures < len(periods) - 1]
+    is_slow &= ~plant.bill.phantom & (plant.lead_time < len(periods))
+    if plant.tables.working_lead_times or not (len(closures) and is_slow.any()):
+        return []
+    items = listed([quoted(plant.tables.items[item]) for item in np.flatnonzero(is_slow)], 4)
+    shut = spans(
+        plant.tables.calendar, np.flatnonzero(closed)[closed[: closures[0]].sum() :] + periods.start
+    )
+    return [
+        f"days_off: the plant is closed in period {shut}, but the lead time of {items} counts that "
+        "time as if work went on. To skip closed periods, put `lead_times: working` in tables.yaml"
     ]
 
 

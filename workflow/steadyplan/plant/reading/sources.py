@@ -123,7 +123,8 @@ def _suspects(folder: Path, unrecognised: list[Path], readable: list[Path]) -> d
 
     Our own plan files are excluded.
     """
-    plan = {folder / "plan.csv", folder / "plan.xlsx"} if (folder / "plan.json").exists() else set()
+    ours = ("plan.csv", "plan.xlsx", "actions.csv") if (folder / "plan.json").exists() else ()
+    plan = {folder / name for name in ours}
     tables = set(map(folded, TABLE_SPECS))
     suspects = {
         str(path): path.name.split(".")[0]
