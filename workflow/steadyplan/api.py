@@ -42,7 +42,7 @@ class Plan:
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
-        """`feasible` where a limit stopped the search."""
+        """`feasible` where the plan is not proved optimal, as when a limit stopped the search."""
         return self._plan.status
 
     @property

@@ -48,7 +48,7 @@ def actions(outlook: Outlook, plan: CheckedPlan) -> list[Action]:
     table = outlook.receipts[list(Receipt._fields)].astype({"last_use": float})
     for row in table[table["quantity"] > 0].fillna({"last_use": np.inf}).itertuples(index=False):
         receipts[row[0]].append(Receipt(*row))
-    found = []
+    found: list[tuple[_Urgency, Action]] = []
     for item in sorted({*receipts, *np.flatnonzero(plan.production[:, 0]).tolist()}):
         found += advice.for_item(item, receipts[item])
     return [action for _, action in sorted(found, key=lambda entry: entry[0])]
@@ -80,11 +80,12 @@ class _Advice:
     def _of_lot(self, item: int, needed_from: int | None, replaced_by: list[Move]) -> Action:
         window, lot = self._window, float(self._planned.production[item, 0])
         kind: Kind = "order" if self._planned.is_bought[item] else "start"
-        supplier = self._supplier(item) if kind == "order" else ""
+        supplier = self._supplier(item)
+        where = f" {'from' if kind == 'order' else 'at'} {supplier}" * bool(supplier)
         due = self._label(self._problem.arrival[item, 0])
         text = (
             f"{kind.capitalize()} {quantity(lot)} of {window.items[item]}"
-            f"{f' from {supplier}' * bool(supplier)} in period {window.periods[0]}, to arrive "
+            f"{where} in period {window.periods[0]}, to arrive "
             + (f"in period {due}" if due else "after this plan")
         )
         if replaced_by:

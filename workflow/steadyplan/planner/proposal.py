@@ -240,7 +240,7 @@ class Proposal:
         problem, item = window.problem, window.items.index(shortage.item)
         starts = problem.last_start[item, window.periods.index(shortage.period)] + 1
         full = [window.resources.index(x) for x in shortage.resources or [str(shortage.resource)]]
-        is_ahead = CAPACITY.users(problem)[:, full].any(axis=1)
+        is_ahead = np.asarray(CAPACITY.users(problem)[:, full].any(axis=1))
         is_ahead &= self._lots_for_orders[:, :starts].any(axis=1)
         is_ahead[item] = False
         return list(compress(window.items, is_ahead))

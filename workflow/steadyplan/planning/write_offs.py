@@ -56,6 +56,6 @@ def free_to_take(problem: Problem, production: Floats, demand: Floats) -> Floats
         for first in range(periods):
             usable = np.bincount(cells, (supply * (shelf.last_use >= first)).ravel(), taken.size)
             arrived = np.cumsum(usable.reshape(taken.shape), axis=1)[:, first:]
-            spare = least_ahead(arrived - np.cumsum(taken[:, first:], axis=1))
+            spare = least_ahead(1.0 * arrived - np.cumsum(taken[:, first:], axis=1))
             free[items, first:] = np.minimum(free[items, first:], spare)
     return problem.as_stock(free)

@@ -161,18 +161,15 @@ def _days_off_on_top(plant: Plant, periods: range) -> list[str]:
 
 
 def _lead_times_across_closures(plant: Plant, periods: range) -> list[str]:
-    """Only a lead time of 2 or more can hold a period after that of its start."""
-    closed, is_slow = plant.days_off.closed(periods), made_items(plant) & (plant.lead_time > 1)
-    # A lot that starts just before a closure must arrive in time to matter.
-    closures = np.flatnonzero(closed[1:] & ~closed[:-1]) + 1
-    closures = closures[closures < len(periods) - 1]
-    is_slow &= ~plant.bill.phantom & (plant.lead_time < len(periods))
-    if plant.tables.working_lead_times or not (len(closures) and is_slow.any()):
+    """A lot does not start in a closed period, so only a lead time of 2 or more can span one."""
+    closed = plant.days_off.closed(periods)
+    # It must come after a period in which a lot can start, and before one in which it can arrive.
+    spanned = np.flatnonzero((closed & (np.cumsum(~closed) > 0))[:-1]) + periods.start
+    is_slow = made_items(plant) & (plant.lead_time > 1) & (plant.lead_time < len(periods))
+    if plant.tables.working_lead_times or not (len(spanned) and is_slow.any()):
         return []
     items = listed([quoted(plant.tables.items[item]) for item in np.flatnonzero(is_slow)], 4)
-    shut = spans(
-        plant.tables.calendar, np.flatnonzero(closed)[closed[: closures[0]].sum() :] + periods.start
-    )
+    shut = spans(plant.tables.calendar, spanned)
     return [
         f"days_off: the plant is closed in period {shut}, but the lead time of {items} counts that "
         "time as if work went on. To skip closed periods, put `lead_times: working` in tables.yaml"
