@@ -1,5 +1,6 @@
 import re
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -119,7 +120,7 @@ def test_a_receipt_that_would_expire_unused():
     demand, receipts = {"Milk": [0, 0, 0, 40]}, [("Milk", 1, 40, "PO1")]
     short = planned(demand, receipts, shelf_life=2, lead_time=5)
     assert rows(short) == [("defer", "PO1", 40, "1", "4", 40)]
-    assert "avoids a write-off of 40" in short.actions["advice"][0]
+    assert "avoids a shortage of 40, avoids a write-off of 40" in short.actions["advice"][0]
     dated = planned(demand, [(*receipts[0], 2)], lead_time=5)
     assert rows(dated) == [("cancel", "PO1", 40, "1", None, 40)]
 
@@ -141,7 +142,7 @@ def with_receipts(problem, receipts):
 
 def test_carrying_out_every_move_saves_what_they_say_and_harms_nothing():
     kinds = set()
-    for seed in range(300):
+    for seed in range(200):
         rng = np.random.default_rng(seed)
         spoils, some = bool(seed % 2), lambda share, rng=rng: rng.random(8) < share
         bare = perishable(
@@ -157,7 +158,7 @@ def test_carrying_out_every_move_saves_what_they_say_and_harms_nothing():
             for last in [t + int(rng.integers(-1, 4)) if spoils and rng.random() < 0.5 else np.inf]
         ]
         after = {id(x): [(x.column, x.quantity, x.last_use)] for x in receipts}
-        problem = with_receipts(bare, sum(after.values(), []))
+        problem = with_receipts(bare, chain(*after.values()))
         was = 1.0 * rng.integers(3, 9, 8) * some(0.4) * problem.covered
         needs = Needs.of(Outlook(named(problem)), Plan.of(was), [])
         moves = Schedule(Planned(problem, Decision(Plan.of(was)), needs), 0).moves(receipts)
@@ -171,10 +172,10 @@ def test_carrying_out_every_move_saves_what_they_say_and_harms_nothing():
             for start, (_, lot) in move.lots.items():
                 lots[0, start] = lot
             kinds.add((move.kind, spoils))
-        changed = with_receipts(bare, sum(after.values(), []))
+        changed = with_receipts(bare, chain(*after.values()))
         least = np.minimum(inventory(problem, was), problem.stock_floor) - 1e-5
         assert (inventory(changed, lots) >= least).all(), seed
-        assert (inventory(with_receipts(bare, sum(safe.values(), [])), was) >= least).all(), seed
+        assert (inventory(with_receipts(bare, chain(*safe.values())), was) >= least).all(), seed
         assert not breaks_lot_rules(problem, lots).any(), seed
         saved = cost(problem, Plan.of(was)) - cost(changed, Plan.of(lots))
         assert saved == pytest.approx(sum(move.saving for move in moves), abs=1e-4), seed

@@ -57,7 +57,8 @@ def test_what_a_parent_will_draw_is_not_promised():
 def test_an_order_is_late_where_its_stock_is_kept_for_a_parent(tmp_path):
     tables = plant([0, 10], initial_stock=[0, 20], lead_time=[0, 2], backlog_cost=[None, 0.1])
     tables["bom"] = BILL.assign(quantity=0.5)
-    write_tables(tmp_path, tables, orders="item,period,quantity,order\nB,1,20,SO-1\n")
+    orders = "item,period,quantity,order,priority\nB,1,20,SO-1,2\nA,2,10,SO-2,1\n"
+    write_tables(tmp_path, tables, orders=orders)
     assert command("plan", tmp_path, "--out", tmp_path / "out", "--cores", 1).code == 3
     assert sheet(tmp_path / "out", "Late orders") == [["B", "1", "SO-1", "", 5, "after this plan"]]
 

@@ -1,6 +1,7 @@
 """What is said about a plan when stock expires, and when orders have ranks."""
 
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -64,7 +65,7 @@ def test_late_orders_agree_with_the_term_that_is_minimised(seed):
     outlook = outlook_of(tables_from_frames(tables | {"orders": orders(*lines)}))
     problem, lots = outlook.window.problem, 1.0 * rng.integers(0, 4, (1, 5))
     waits = np.zeros(3)
-    for order in sum(late_orders(outlook, lots).values(), []):
+    for order in chain(*late_orders(outlook, lots).values()):
         waits[int(order.order[2:]) % 3] += int(order.complete_in or 6) - int(order.period)
     terms = [term.value(problem, Plan.of(lots)) for term in late_orders_by_rank(problem)]
     assert np.cumsum(waits)[: len(terms)].tolist() == terms

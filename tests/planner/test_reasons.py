@@ -75,8 +75,8 @@ def reasons_for(now, demand, was, **given):
         (
             [0, 0, 10],
             [10, 0, 0],
-            {"shelf_life": 2},
-            "keeps to the shelf life: 10 of the stock in period 1 would expire",
+            {"shelf_life": 2, "writes_off": True},
+            "without it, 10 short in period 3",
         ),
         (
             [0, 100],

@@ -1,5 +1,7 @@
 """Undoing on one item and its neighbours agrees with working out the whole plant again."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,8 +10,7 @@ from steadyplan.model.cost import cost
 from steadyplan.model.lines.assignment import assigned
 from steadyplan.model.lots import lot_at_least
 from steadyplan.model.plan import Plan
-from steadyplan.model.stock import exploded, inventory
-from steadyplan.model.stock_limits import usable_stock
+from steadyplan.model.stock import inventory, write_offs
 from steadyplan.planner.undoing import Trial, Undoing
 from tests.line_plants import with_lines
 from tests.plants import random_earlier, random_problem, with_bill, with_stock_rules
@@ -21,7 +22,7 @@ def distances(problem, lots):
     return {
         "shortage": -stock,
         "maximum stock": stock - problem.max_stock,
-        "shelf life": stock - usable_stock(exploded(problem, lots)),
+        "shelf life": write_offs(problem, lots).sum(axis=1, keepdims=True) + 0 * stock,
         "safety stock": np.where(problem.stock_floor > 0, problem.stock_floor - stock, 0),
         "capacity": -CAPACITY.slack(problem, Plan.of(lots)),
     }
@@ -31,6 +32,7 @@ def distances(problem, lots):
 def test_every_harm_and_cost_is_that_of_the_whole_plant(seed):
     problem = with_stock_rules(random_problem(seed, items=4), seed)
     problem = with_bill(problem, seed) if seed % 2 else problem
+    problem = replace(problem, writes_off=np.isfinite(problem.shelf_life))
     released, planned = np.nan_to_num(random_earlier(problem, seed))
     trials = [Trial(item, (t, u)) for item in range(4) for t in range(5) for u in (t, t // 2)]
     before = distances(problem, planned)
@@ -54,7 +56,9 @@ def test_every_harm_and_cost_is_that_of_the_whole_plant(seed):
             (fault, of) for fault in worse for of in np.flatnonzero(worse[fault].any(axis=1))
         }
         for fault, of, period, amount in harms:
-            already = max(before[fault][of, period], 0) if fault == "shortage" else 0
+            already = (
+                max(before[fault][of, period], 0) if fault in ("shortage", "shelf life") else 0
+            )
             assert worse[fault][of, period]
             assert amount == pytest.approx(after[fault][of, period] - already, abs=1e-4)
 

@@ -77,10 +77,9 @@ def test_firm_lots_that_break_rules_are_kept_and_measured():
 
 
 def test_stock_on_hand_that_passes_its_limits():
-    assert notices([10, 10, 10], opening_stock=30, max_stock=15, shelf_life=2) == [
+    assert notices([10, 10, 10], opening_stock=30, max_stock=15, shelf_life=2, writes_off=True) == [
         "A: stock in period 1 is 5 above its maximum stock",
-        "A: stock in period 1 is 10 more than can be used within its shelf life, and the plan "
-        "still treats it as usable",
+        "A: stock of 10 expires and is written off in period 2, with a value of 0.00",
     ]
 
 

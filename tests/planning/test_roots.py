@@ -133,7 +133,11 @@ def test_a_path_follows_the_bill_and_a_lead_time_that_is_blamed_is_one(seed):
     [
         ([20, 20], {"shelf_life": [np.inf, 1], "max_stock": [[np.inf], [0]]}, []),
         ([40, 0], {"shelf_life": [np.inf, 2]}, []),
-        ([40, 0], {"shelf_life": [np.inf, 1]}, ["B: stock in period 1 is 20 more than can be"]),
+        (
+            [40, 20],
+            {"shelf_life": [np.inf, 1], "writes_off": [False, True]},
+            ["B: stock of 20 expires"],
+        ),
         ([40, 0], {"max_stock": [[np.inf], [15]]}, ["B: stock in period 1 is 5 above its maximum"]),
         ([39, 1], {}, ["Lots under a tenth of the item's mean demand: 1 of B in period 2"]),
         ([20, 25], {}, ["B: 5 more is made than the planned periods need"]),

@@ -45,7 +45,7 @@ ACTION_COLUMNS = tuple(field.name for field in fields(Action))
 def actions(outlook: Outlook, plan: CheckedPlan) -> list[Action]:
     """An expedite that avoids a shortage comes first, and the rest are in order of time."""
     advice, receipts = _Advice(outlook, plan), defaultdict[int, list[Receipt]](list)
-    table = outlook.receipts[list(Receipt._fields)].astype({"last_use": float})
+    table = outlook.receipts.reindex(columns=Receipt._fields)
     for row in table[table["quantity"] > 0].fillna({"last_use": np.inf}).itertuples(index=False):
         receipts[row[0]].append(Receipt(*row))
     found: list[tuple[_Urgency, Action]] = []
@@ -72,7 +72,8 @@ class _Advice:
             action, when = self._of_receipt(move, schedule), move.receipt.column
             if move.kind == "expedite":  # it must be settled before the lot that it replaces
                 when = min([move.to, *move.lots])
-            yield (not move.shortage, when, ACTION_KINDS.index(move.kind), -move.saving), action
+            is_urgent = move.kind == "expedite" and move.shortage
+            yield (not is_urgent, when, ACTION_KINDS.index(move.kind), -move.saving), action
         if lot:
             action = self._of_lot(item, needed_from, [move for move in moves if 0 in move.lots])
             yield (True, 0, ACTION_KINDS.index(action.action), needed_from or np.inf), action
@@ -138,7 +139,11 @@ class _Advice:
         """What a move achieves apart from cost, each as the end of a sentence."""
         item, problem, periods = move.receipt.row, self._problem, self._window.periods
         gains = []
-        if move.shortage and self._needs.for_parents[item, : move.receipt.column].any():
+        if (
+            move.shortage
+            and move.kind == "expedite"
+            and self._needs.for_parents[item, : move.receipt.column].any()
+        ):
             parents = problem.parent[self._needs.is_lacking & (problem.component == item)]
             names = listed([self._window.items[parent] for parent in parents], 3)
             gains.append(f"brings {quantity(move.shortage)} that late lots of {names} wait for")

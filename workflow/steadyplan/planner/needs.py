@@ -69,7 +69,7 @@ def _sooner(outlook: Outlook, plan: Plan, is_waiting: Flags) -> tuple[Floats, Fl
     if not (stock[is_waiting & problem.is_parent] < 0).any():
         return wanted, is_lacking
     pending = np.zeros((problem.shape[0], problem.shape[1] + 1))
-    receipts = outlook.receipts
+    receipts = outlook.receipts.reindex(columns=["row", "column", "quantity"])
     cells = receipts["row"].to_numpy(int), receipts["column"].to_numpy(int).clip(max=stock.shape[1])
     np.add.at(pending, cells, receipts["quantity"].to_numpy(float))
     most = _most_started(problem, plan, stock + to_the_end(pending)[:, 1:])

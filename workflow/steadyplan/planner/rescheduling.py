@@ -5,12 +5,13 @@ lets stock fall below what is needed, or further below it. The lots of other ite
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from steadyplan.model.bom import unit_value
 from steadyplan.model.capacity import is_bought
 from steadyplan.model.lots import lot_at_least
 from steadyplan.model.objective import tolerance
@@ -19,6 +20,8 @@ from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.planner.needs import Needs
 from steadyplan.planner.stockroom import Batch, Stockroom, Supply
 from steadyplan.policies.base import Decision
+
+Kind = Literal["expedite", "defer", "cancel"]
 
 
 class Receipt(NamedTuple):
@@ -35,15 +38,15 @@ class Receipt(NamedTuple):
 
 @dataclass(frozen=True)
 class Move:
-    kind: Literal["expedite", "defer", "cancel"]
+    kind: Kind
     receipt: Receipt
     units: float  # only a part of a receipt may be expedited
     to: int  # the period to ask for. The number of periods stands for any time after the window
     saving: float  # in the item's production, setup, holding and backlog cost
-    spoils_less: float = 0.0  # the units that are no longer written off
-    shortage: float = 0.0  # the most units that are no longer lacking in a period
-    safety_stock: float = 0.0  # the same for the safety stock
-    lots: dict[int, tuple[float, float]] = field(default_factory=dict)  # by start: before and after
+    spoils_less: float  # the units that are no longer written off
+    shortage: float  # the most units that are no longer lacking in a period
+    safety_stock: float  # the same for the safety stock
+    lots: dict[int, tuple[float, float]]  # by start: before and after
 
 
 class _State(NamedTuple):
@@ -59,6 +62,7 @@ class Planned:
     def __init__(self, problem: Problem, decision: Decision, needs: Needs) -> None:
         self.problem, self.production, self.needs = problem, decision.production, needs
         self.stockroom = Stockroom(problem, decision.production)
+        self.value = unit_value(problem)
         self.is_bought, self.may_change = is_bought(problem), problem.may_start
         if decision.fence:
             self.may_change = self.may_change & ~(decision.fence[0] > 0)
@@ -79,6 +83,7 @@ class Schedule:
         self.now = _State(
             supply, planned.production[item], *planned.stockroom.closing(item, supply)
         )
+        self._if_refused: list[_State] = []  # the same without the expedites, if there are any
 
     def needed_from(self, start: int) -> int | None:
         """The first period in which stock would be too low without this lot."""
@@ -87,13 +92,14 @@ class Schedule:
 
     def moves(self, receipts: Sequence[Receipt]) -> list[Move]:
         """The earliest receipts are expedited first, and the latest are cancelled first."""
-        expedited, others = [], []
+        expedited, others, planned = [], [], self.now
         for receipt in sorted(receipts, key=lambda each: each.column):
             if move := self._expedite(receipt):
                 expedited.append(move)
             elif receipt.column < self._periods:
                 others.append(receipt)
-        postponed = (self._postpone(receipt, expedited) for receipt in reversed(others))
+        self._if_refused = [planned] if expedited else []
+        postponed = (self._postpone(receipt) for receipt in reversed(others))
         return [*expedited, *filter(None, postponed)]
 
     def _expedite(self, receipt: Receipt) -> Move | None:
@@ -113,7 +119,7 @@ class Schedule:
         part = np.ceil(part) if self._planned.problem.whole[self._item] else part
         starts = [start for start in starts if self._arrival[start] >= to]
         for units in dict.fromkeys([receipt.quantity, min(float(part), receipt.quantity)]):
-            moved = self._with_receipt(receipt, units, to)
+            moved = self._with_receipt(now, receipt, units, to)
             best = min(self._with_smaller_lots(moved, starts, units, to, due), key=self._cost)
             move = self._move("expedite", receipt, units, to, best)
             if self._is_worth_it(move, best, is_last_try=units <= part):
@@ -123,7 +129,9 @@ class Schedule:
 
     def _is_worth_it(self, move: Move, state: _State, is_last_try: bool) -> bool:
         most = np.maximum(self.now.stock, self._planned.problem.max_stock[self._item])
-        if not self._holds(state, self._needed) or (state.stock > most + self._noise).any():
+        if (state.stock > most + self._noise).any() or not self._holds(
+            self.now, state, self._needed
+        ):
             return False
         if move.shortage or move.spoils_less < 0:
             return bool(move.shortage)
@@ -167,34 +175,45 @@ class Schedule:
                 break
         return state
 
-    def _postpone(self, receipt: Receipt, expedited: Sequence[Move]) -> Move | None:
-        now, due, periods = self.now, receipt.column, self._periods
-        needs, units = self._planned.needs, receipt.quantity
+    def _postpone(self, receipt: Receipt) -> Move | None:
+        """As far as it can wait, whether the expedites are granted or refused."""
+        due, periods, units = receipt.column, self._periods, receipt.quantity
+        needs, states = self._planned.needs, [self.now, *self._if_refused]
         level, after = self._needed.copy(), needs.after[self._item]
         level[max(periods - needs.notice[self._item], 0) :] += after
-        # It is used before a later lot, and must not depend on an expedite that may be refused.
-        stops = self._arrival[self._is_open & (self._arrival >= due)].tolist()
-        stop = min([periods, *stops, *(x.to for x in expedited if x.receipt.column > due)])
-        level[stop:] = np.maximum(level, now.stock)[stop:]
-        without = self._with_receipt(receipt, units, None)
-        first = _first(np.append((without.stock < level - self._noise)[due:], True))
-        needed_in = due + (first or 0)
-        is_needed = (
-            without.stock[-1] < self._needed[-1] + after - self._noise or needed_in < periods
-        )
-        if (not is_needed or receipt.last_use < needed_in) and self._holds(without, level):
-            move, self.now = self._move("cancel", receipt, units, periods, without), without
-            return move
-        for to in range(int(min(needed_in, receipt.last_use)), due, -1):
-            state = self._with_receipt(receipt, units, to)
-            if self._holds(state, level) and state.expired <= now.expired + self._noise:
-                move, self.now = self._move("defer", receipt, units, to, state), state
-                return move
+        # It is used before a later lot.
+        stop = self._arrival[self._is_open & (self._arrival >= due)].min(initial=periods)
+        level[stop:] = np.maximum(level, self.now.stock)[stop:]
+
+        def moved(to: int | None) -> list[_State]:
+            return [self._with_receipt(state, receipt, units, to) for state in states]
+
+        def is_harmless(trials: list[_State]) -> bool:
+            return all(
+                self._holds(was, now, level) and now.expired <= was.expired + self._noise
+                for was, now in zip(states, trials, strict=True)
+            )
+
+        without = moved(None)
+        lowest = np.min([state.stock for state in without], axis=0)
+        needed_in = due + int(np.append((lowest < level - self._noise)[due:], True).argmax())
+        is_needed = needed_in < periods or lowest[-1] < self._needed[-1] + after - self._noise
+        dates: list[int | None] = [None] if not is_needed or receipt.last_use < needed_in else []
+        for to in [*dates, *range(int(min(needed_in, receipt.last_use)), due, -1)]:
+            if is_harmless(trials := without if to is None else moved(to)):
+                move = self._move(
+                    "defer" if to else "cancel", receipt, units, to or periods, trials[0]
+                )
+                # Stock that no longer expires costs more to hold.
+                kept = move.spoils_less * self._planned.value[self._item]
+                if move.shortage or move.saving + kept >= 0:
+                    self.now, *self._if_refused = trials
+                    return move
         return None
 
     def _move(
         self,
-        kind: Literal["expedite", "defer", "cancel"],
+        kind: Kind,
         receipt: Receipt,
         units: float,
         to: int,
@@ -206,24 +225,27 @@ class Schedule:
             return round(float(more), 6) if abs(more) > self._noise else 0.0
 
         def lacks_less(level: Floats, least: Floats | float) -> float:
-            return gain((state.stock.clip(least, level) - now.stock.clip(least, level)).max())
+            was, then = (np.minimum(np.maximum(x.stock, least), level) for x in (now, state))
+            return gain((then - was).max(initial=0.0))
 
         cost = self._cost(now)
         saving = cost - self._cost(state)
         saving = round(saving, 6) if abs(saving) > tolerance(cost) else 0.0
-        move = Move(kind, receipt, units, to, saving, gain(now.expired - state.expired))
-        if kind != "expedite":
-            return move
         changed = np.flatnonzero(state.lots != now.lots).tolist()
-        return replace(
-            move,
+        return Move(
+            kind,
+            receipt,
+            units,
+            to,
+            saving,
+            spoils_less=gain(now.expired - state.expired),
             shortage=lacks_less(self._for_parents, -np.inf),
             safety_stock=lacks_less(self._needed, self._for_parents),
             lots={t: (float(now.lots[t]), float(state.lots[t])) for t in changed},
         )
 
-    def _holds(self, state: _State, level: Floats) -> bool:
-        return bool((state.stock >= np.minimum(self.now.stock, level) - self._noise).all())
+    def _holds(self, was: _State, state: _State, level: Floats) -> bool:
+        return bool((state.stock >= np.minimum(was.stock, level) - self._noise).all())
 
     def _cost(self, state: _State) -> float:
         problem, item, stock = self._planned.problem, self._item, state.stock
@@ -234,16 +256,18 @@ class Schedule:
             - problem.backlog_price[item] * np.minimum(stock, 0.0).sum()
         )
 
-    def _with_receipt(self, receipt: Receipt, units: float, to: int | None) -> _State:
+    def _with_receipt(
+        self, state: _State, receipt: Receipt, units: float, to: int | None
+    ) -> _State:
         """With so many of its units in another period, or cancelled."""
-        supply = dict(self.now.supply)
+        supply = dict(state.supply)
         for period, more in ((receipt.column, -units), (to, units)):
             if period is not None and period < self._periods:
                 batch = Batch(receipt.last_use, False, period)
                 if receipt.last_use == np.inf:
                     batch = self._planned.stockroom.undated(self._item, period)
                 supply[batch] = supply.get(batch, 0.0) + more
-        return _State(supply, self.now.lots, *self._planned.stockroom.closing(self._item, supply))
+        return _State(supply, state.lots, *self._planned.stockroom.closing(self._item, supply))
 
     def _with_lots(self, state: _State, by_start: dict[int, float]) -> _State:
         supply, lots, stockroom = dict(state.supply), state.lots.copy(), self._planned.stockroom

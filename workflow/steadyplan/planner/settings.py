@@ -12,8 +12,8 @@ from steadyplan.errors import InputError
 from steadyplan.files.spelling import near_miss, quoted
 from steadyplan.planner.needs import LongerOutlook
 from steadyplan.planner.proposal import Proposal, propose
-from steadyplan.plant.consumption import Consumption
 from steadyplan.plant.arrays import Plant
+from steadyplan.plant.consumption import Consumption
 from steadyplan.plant.outlook import Outlook, outlook_of
 from steadyplan.plant.reading.sources import find_sources
 from steadyplan.plant.tables import Tables
