@@ -37,6 +37,7 @@ def release(tmp_path):
         ([160, 70], {"capacity": 150}, "Line is loaded 10 beyond its capacity in period 1"),
         ([200, 30], {"min_lot": 50}, "the lot of 30 in period 2 is 20 below its smallest lot"),
         ([200, 30], {"max_stock": 50}, "stock in period 1 is 20 above its maximum stock"),
+        ([150, 100], {"shelf_life": 1}, "stock of 20 expires and is written off in period 1"),
         ([135, 105], {"safety_stock": 10}, "A is 5 below its safety stock in period 1"),
         ([120, 100], {}, "A is 10 short in period 1, and short in 1 later period. Late as a"),
         ([120, 110], {}, "A is 10 short in period 1. Late as a result: SO-1 (10 late, until 2)"),

@@ -13,7 +13,7 @@ from steadyplan.report.workbook.book import workbook_bytes
 from steadyplan.report.workbook.sheet import number_style
 from steadyplan.solving.effort import Effort
 from tests.line_plants import matrix, plant
-from tests.planner_tools import given, proposal, released, window, write_tables
+from tests.planner_tools import frames, given, proposal, released, window, write_tables
 
 YELLOW, RED, BLUE = "FFFFE9A8", "FFB3261E", "FFCFE2FA"
 SHEETS = [
@@ -260,6 +260,20 @@ def test_demand_shows_what_it_is_made_of_and_atp_what_is_left(ruled):
         ["A", "Orders", 15, 0, 4, 19, None],
     ]
     assert table(ruled["ATP"])[1:] == [["A", 10, 10, 16], ["B", 50, 50, 60]]
+
+
+@pytest.mark.parametrize("bom", [{}, {"bom": "parent,component,quantity\nMade,Nut,1\n"}])
+def test_purchases_have_a_page_for_each_supplier(tmp_path, bom):
+    demand = {"Bolt": [1, 2], "Glue": [3, 4], "Made": [5, 0], "Nut": [0, 0]}
+    write_tables(tmp_path, frames(demand, supplier=["Zeller", "Acme", "", ""]), **bom)
+    sheet = opened(propose(outlook_of(read_tables(tmp_path)), "f1", F1(), Effort()))["Purchases"]
+    assert [row[:4] for row in table(sheet)] == [
+        ["Supplier", "Order in", "Item", "Quantity"],
+        *(["Acme", "1", "Glue", 3], ["Acme", "2", "Glue", 4]),
+        *(["Zeller", "1", "Bolt", 1], ["Zeller", "2", "Bolt", 2]),
+        *[["", "1", "Nut", 5]] * len(bom),
+    ]
+    assert [each.id for each in sheet.row_breaks.brk] == [5, 7][: 1 + len(bom)]
 
 
 def test_the_inputs_are_accounted_for(ruled):

@@ -26,7 +26,6 @@ from steadyplan.files.values.periods import read_label
 from steadyplan.model.lines.assignment import assigned
 from steadyplan.model.lines.runs import Runs
 from steadyplan.model.lines.sequences import without_a_run
-from steadyplan.model.lots import in_whole_units
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats
 from steadyplan.model.stock import QUANTITY_TOLERANCE
@@ -43,6 +42,7 @@ from steadyplan.plant.reading.sources import find_sources
 from steadyplan.plant.routes import needs_routing
 from steadyplan.plant.run_rows import PLACES, PLAN_RUNS, holds_runs, released_rows, runs_of
 from steadyplan.plant.tables import Tables, indices
+from steadyplan.plant.windows import with_rules
 from steadyplan.wording import quantity
 
 AGAIN = "Nothing was released. Make the plan again"
@@ -151,9 +151,8 @@ class WrittenPlan:
         plant, periods = Plant(self.tables), self.lots["period"]
         span = range(int(periods.min()), int(periods.max()) + 1)
         window = plant.window(0, span, 1, plant.actuals, plant.nothing)
-        if self.facts.get("planned_with", {}).get("whole_units"):
-            return replace(window, problem=in_whole_units(window.problem))
-        return window
+        whole_units = self.facts.get("planned_with", {}).get("whole_units", False)
+        return with_rules(window, self.tables, whole_units, end_backlog="short")
 
     @cached_property
     def runs(self) -> Runs | None:

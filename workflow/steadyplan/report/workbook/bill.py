@@ -1,11 +1,10 @@
-"""The sheets that only a plant with a bill of materials has: levels, purchases and pegging."""
+"""The sheets that only a plant with a bill of materials has: levels and pegging."""
 
 from xlsxwriter import Workbook
 
 from steadyplan.model.changed_lots import NEAR_PERIODS
 from steadyplan.planner.pegging import pegging
 from steadyplan.planner.proposal import Proposal
-from steadyplan.planner.purchases import purchases
 from steadyplan.report.workbook.lists import fill_list
 from steadyplan.report.workbook.sheet import Sheet
 
@@ -29,25 +28,6 @@ def add_levels(book: Workbook, proposal: Proposal) -> None:
             "Compared lots": [each.lot_count.compared for each in levels],
             f"Changed, first {NEAR_PERIODS}": [each.near_lot_count.changed for each in levels],
             f"Compared, first {NEAR_PERIODS}": [each.near_lot_count.compared for each in levels],
-        },
-    )
-
-
-def add_purchases(book: Workbook, proposal: Proposal) -> None:
-    orders = purchases(proposal)
-    note = (
-        "Items that have no components and use no resource. Receipts are already on order, and are "
-        "not listed."
-    )
-    fill_list(
-        Sheet(book, "Purchases", "Purchase list", note if orders else "Nothing is to be ordered."),
-        {
-            "Order in": [order.period for order in orders],
-            "Item": [order.item for order in orders],
-            "Quantity": [order.quantity for order in orders],
-            "Due": [order.due or "after this plan" for order in orders],
-            "Change": [order.change for order in orders],
-            "Released": [order.released for order in orders],
         },
     )
 

@@ -10,7 +10,7 @@ from steadyplan.files.formats.xlsx import CREATED, SEAL_PROPERTY
 from steadyplan.model.plan import Plan
 from steadyplan.planner.proposal import Proposal
 from steadyplan.planner.summary import headlines, level_headlines, suggestion, title
-from steadyplan.report.workbook.bill import add_levels, add_pegging, add_purchases
+from steadyplan.report.workbook.bill import add_levels, add_pegging
 from steadyplan.report.workbook.formulas import Formulas, is_too_large
 from steadyplan.report.workbook.grids import add_atp, add_demand, name_columns
 from steadyplan.report.workbook.inputs import add_inputs
@@ -23,6 +23,7 @@ from steadyplan.report.workbook.lists import (
     add_warnings,
 )
 from steadyplan.report.workbook.load import add_load
+from steadyplan.report.workbook.purchases import add_purchases
 from steadyplan.report.workbook.runs import add_runs
 from steadyplan.report.workbook.schedule import add_record, add_schedule
 from steadyplan.report.workbook.sheet import ALARM, HEADER, Sheet, Style
@@ -69,7 +70,8 @@ def workbook_bytes(proposal: Proposal, seal: str | None = None) -> bytes:
             add_demand,
             add_learning,
             add_atp,
-            *((add_purchases, add_pegging, add_levels) if proposal.levels else ()),
+            add_purchases,
+            *((add_pegging, add_levels) if proposal.levels else ()),
         )
         for add_sheet in sheets:
             add_sheet(book, proposal)

@@ -106,7 +106,7 @@ def add_shortages(book: Workbook, proposal: Proposal) -> None:
 def add_late_orders(book: Workbook, proposal: Proposal) -> None:
     if not (orders := [order for late in proposal.late_orders.values() for order in late]):
         return
-    note = "Each period's supply goes to orders before forecast, and to the oldest first."
+    note = "Each period's supply goes to orders before forecast, by priority and then by age."
     fill_list(
         Sheet(book, "Late orders", "Late orders", note),
         {
