@@ -165,5 +165,7 @@ def test_a_workbook_of_the_first_release_needs_its_folder(tmp_path):
     book = edit(tmp_path / "plan/plan.xlsx", B4=110)
     away = shutil.copy(book, tmp_path)
     assert "Put it in the folder with its plan.json" in release(away, tmp_path).err
+    mixed = edit(book, to=tmp_path / "plan/sorted.xlsx", A4="Écrou", A5="007")
+    assert "sorted without their rows" in release(mixed, tmp_path).err
     assert "1 override: 007 in 2026-W52, 100 to 110" in release(book, tmp_path).err
     assert released(tmp_path)["007"][-4:] == [110, 0, 80, 0]

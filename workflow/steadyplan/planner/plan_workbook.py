@@ -204,17 +204,17 @@ class PlanWorkbook:
     def _check_sorted_together(
         self, edited: Mapping[str, list[float]], planned: Mapping[str, list[float]]
     ) -> None:
-        """Refuse a sheet on which several items have exactly the lots of others."""
+        """Refuse a sheet on which items have exactly the lots of others."""
         changed = [item for item in planned if edited.get(item, planned[item]) != planned[item]]
         lost = {tuple(planned[item]) for item in changed if any(planned[item])}
         taken = [quoted(item) for item in changed if tuple(edited[item]) in lost]
         # Two may have changed places on purpose. But the filter of the first releases, which wrote
         # no record, covers only the names, so that sorting parts them from their lots.
-        if len(taken) > (2 if self.record else 1):
+        if len(taken) > (2 if self.record else 0):
             raise InputError(
-                f"{self._grid.place}: {listed(taken, 4)} have the lots that were planned for other "
-                "items, as if the names had been sorted without their rows. Sort whole rows, or "
-                "make these edits in plan.csv"
+                f"{self._grid.place}: lots that were planned for other items stand beside "
+                f"{listed(taken, 4)}, as if the names had been sorted without their rows. Sort "
+                "whole rows, or make these edits in plan.csv"
             )
 
 
