@@ -120,3 +120,10 @@ def test_a_co_product_is_left_out_with_a_warning(tmp_path, marks):
     tables = read(tmp_path, items=parts(), bom=with_marks(*marks))
     assert draws(tables) == {"AB": 1}
     assert "marks 'C' as a co-product. It is LEFT OUT" in tables.alarms[0]
+
+
+def test_the_account_shows_the_scrap(tmp_path):
+    tables = read(tmp_path, bom="parent,component,quantity,scrap\nA,B,2,10%\n")
+    assert (
+        dict(tables.accounts[-1].facts())["total quantity"] == "2.2 (2 as written, +0.2 for scrap)"
+    )

@@ -47,7 +47,7 @@ def account_of(
         left_out,
         tuple(titles),
         tuple(title for title, unknown in titles.items() if unknown),
-        tuple((step, round(amount, DECIMALS)) for step, amount in steps.items()),
+        tuple((step, round(float(amount), DECIMALS)) for step, amount in steps.items()),
         _tidy(frame[spec.quantity].sum()) if spec.quantity else None,
         tuple((part, round(float(amount), DECIMALS)) for part, amount in parts),
     )

@@ -82,7 +82,9 @@ def header_for(column: str, headers: list[str]) -> str | None:
     headers = [each for each in headers if not set(words(each)) & {*about, *DELIVERED}]
     if column in ("period", "order", "supplier"):
         # An expiry date is not the period, and an order's date is not its number.
-        other = _COLUMNS["expires"] if column == "period" else f"date line {_QUANTITY}"
+        other = (
+            _COLUMNS["expires"] if column == "period" else f"date time line item part {_QUANTITY}"
+        )
         headers = [each for each in headers if not {*words(each), folded(each)} & {*other.split()}]
     names = [folded(column), *_COLUMNS.get(column, "").split()]
     guesses = (

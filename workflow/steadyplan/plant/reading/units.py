@@ -1,8 +1,10 @@
 """How many of an item's own unit make one of another unit."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -26,12 +28,12 @@ _COMMON: dict[str, dict[str, float]] = {
     },
     "volume": {
         "μl ul microlitre microliter": 1e-6,
-        "ml mlt cc ccm cm3 cm³ millilitre milliliter": 1e-3,
+        "ml mlt cc ccm cm3 millilitre milliliter": 1e-3,
         "cl centilitre centiliter": 1e-2,
         "dl decilitre deciliter": 0.1,
-        "l lt ltr dm3 dm³ litre liter": 1,
+        "l lt ltr dm3 litre liter": 1,
         "hl hectolitre hectoliter": 100,
-        "m3 m³ cbm": 1e3,
+        "m3 cbm": 1e3,
         "floz fluidounce": _GALLON / 128,
         "pt pint": _GALLON / 8,
         "qt quart": _GALLON / 4,
@@ -70,7 +72,8 @@ def unit_name(cell: object) -> str:
 
 
 def _bare(unit: str) -> str:
-    name = unit.casefold().replace(".", "").replace(" ", "")
+    name = normalize("NFKC", unit).casefold().replace(" ", "")
+    name = re.sub(r"(?<![0-9])\.", "", name)
     return name if name in _SIZES else name.removesuffix("s")
 
 
