@@ -102,6 +102,8 @@ def with_marks(header, usual, odd, quantity=2):
         ("Type", "Component", "Substitute", "uses EVERY LINE IN FULL"),
         ("Planning %", "100", "40", "EVERY UNIT of the parent takes the whole"),
         ("Usage probability", "1", "0.4", "EVERY UNIT of the parent takes the whole"),
+        ("Usage probability", "0", "40", "EVERY UNIT of the parent takes the whole"),
+        ("Planning %", "100", "0", "EVERY UNIT of the parent takes the whole"),
         ("By-product", "", "Whey", "NOT PLANNED"),
     ],
 )
@@ -120,6 +122,13 @@ def test_a_co_product_is_left_out_with_a_warning(tmp_path, marks):
     tables = read(tmp_path, items=parts(), bom=with_marks(*marks))
     assert draws(tables) == {"AB": 1}
     assert "marks 'C' as a co-product. It is LEFT OUT" in tables.alarms[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"), [("Alternative", 1), ("Planning %", 100), ("Substitute", "N")]
+)
+def test_marks_that_single_out_no_line(tmp_path, header, cell):
+    assert not read(tmp_path, items=parts(), bom=with_marks(header, cell, cell)).alarms
 
 
 def test_the_account_shows_the_scrap(tmp_path):

@@ -58,7 +58,8 @@ def point_out_options(table: RawTable, findings: Findings) -> list[str]:
 def _options(table: RawTable, title: str) -> Iterator[tuple[Flags, str]]:
     raw, header = table.extras[title], folded(title)
     given = raw.where(lambda cell: cell not in NO_LABEL and flag_of(cell) is not False)
-    is_flag = (given == raw.where(lambda cell: flag_of(cell) is True)).all()
+    # A 1 in every row is the number of the bill's alternative.
+    is_flag = (given == raw.where(lambda cell: flag_of(cell) is True)).all() and not given.all()
     named = re.search(_SUBSTITUTES, header) or (is_flag and _is_word(_SUBSTITUTE, title))
     yield (
         given if named else raw.where(partial(_is_word, _SUBSTITUTE)),
@@ -72,8 +73,9 @@ def _options(table: RawTable, title: str) -> Iterator[tuple[Flags, str]]:
         numbers = [readings(str(cell).rstrip("% ")).values() for cell in raw.distinct]
         shares = np.array([min(each, default=np.nan) for each in numbers])[raw.inverse]
         whole = 100 if (shares > 1).any() else 1
+        # Where no line has 100%, an ordinary line has 0.
         yield (
-            (shares >= 0) & (shares != whole) & shares.any(where=shares > 0),
+            (shares != whole) & ((shares > 0) | ((shares == 0) & (shares == whole).any())),
             "with a planning percentage. It is NOT APPLIED, so EVERY UNIT of the parent takes the "
             "whole quantity. Multiply the quantity by it",
         )
