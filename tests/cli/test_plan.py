@@ -36,7 +36,7 @@ def test_results_go_to_standard_output_and_notices_to_standard_error(plan, tmp_p
         "  Status       optimal, gap 0%",
         "  Shortage     none",
         "",
-        f"Wrote plan.csv, plan.json and plan.xlsx to {tmp_path / 'out'}",
+        f"Wrote plan.csv, plan.json, plan.xlsx and actions.csv to {tmp_path / 'out'}",
     ]
     assert run.err.startswith("Calendar: 4 periods (numbered): 1 to 4\n")
     assert sorted(contents(tmp_path / "out")) == [

@@ -56,7 +56,7 @@ def plan(
     tables: flags.TablesPath,
     out: Annotated[
         str | None,
-        flags.option("DIR", "The folder for plan.csv, plan.json, plan.xlsx and any runs.csv."),
+        flags.option("DIR", "The folder for plan.xlsx, plan.csv and the plan's other files."),
     ] = None,
     policy: Annotated[
         str | None,
@@ -111,7 +111,8 @@ def plan(
     proposal = watch(lambda effort: chosen.propose(outlook, effort), settings.effort())
     write_folder(proposal, folder, tables)
     typer.echo(summary_text(proposal))
-    typer.echo(f"\nWrote plan.csv, {'runs.csv, ' * has_runs}plan.json and plan.xlsx to {folder}")
+    files = f"plan.csv, {'runs.csv, ' * has_runs}plan.json, plan.xlsx and actions.csv"
+    typer.echo(f"\nWrote {files} to {folder}")
     if proposal.plan.shortages:
         raise typer.Exit(SHORTAGE)
 

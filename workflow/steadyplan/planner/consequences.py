@@ -15,7 +15,6 @@ from steadyplan.model.stock import QUANTITY_TOLERANCE, inventory, late_units
 from steadyplan.model.window import Window
 from steadyplan.planner.promises import late_at_a_price, late_orders, making_late
 from steadyplan.planning.rules import broken_rules
-from steadyplan.planning.write_offs import written_off
 from steadyplan.plant.outlook import Outlook, outlook_of
 from steadyplan.plant.tables import Tables, indices
 from steadyplan.wording import counted, quantity
@@ -43,7 +42,6 @@ def consequences(
         broken_rules(window, plan.first(len(window.periods))),
         _shortages(outlook, production),
         _below_safety_stock(window, production),
-        list(map(str, written_off(window, production))),
     )
     if not any(kinds):
         return ["as written, the plan keeps to capacity and lot rules, and meets demand"]

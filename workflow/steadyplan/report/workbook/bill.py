@@ -34,7 +34,7 @@ def add_levels(book: Workbook, proposal: Proposal) -> None:
 
 def add_pegging(book: Workbook, proposal: Proposal) -> None:
     pegs = pegging(proposal.outlook, proposal.plan.production)
-    note = "Which demand each lot serves. Supply is used first in, first out, and stock first."
+    note = "Which demand each lot serves. What expires first is used first, and then the oldest."
     if any(peg.several for peg in pegs):
         note += ' To keep this list short, "and others" combines a lot\'s remaining uses.'
     fill_list(

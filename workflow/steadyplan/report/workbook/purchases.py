@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from xlsxwriter import Workbook
 
-from steadyplan.files.spelling import natural_key
 from steadyplan.planner.proposal import Proposal
 from steadyplan.planner.purchases import purchases
 from steadyplan.report.workbook.lists import fill_list
@@ -13,12 +12,10 @@ from steadyplan.report.workbook.sheet import HEADER_ROW, Sheet, Value
 
 def add_purchases(book: Workbook, proposal: Proposal) -> None:
     """Without a bill of materials, only a supplier shows that an item is bought."""
-    supplier = dict(zip(proposal.plan.window.items, proposal.outlook.suppliers, strict=False))
-    if not (proposal.levels or any(supplier.values())):
+    if not (proposal.levels or any(proposal.outlook.suppliers)):
         return
-    orders = [each for each in purchases(proposal) if proposal.levels or supplier[each.item]]
-    orders.sort(key=lambda x: (not supplier.get(x.item), natural_key(supplier.get(x.item, ""))))
-    suppliers = [supplier.get(order.item, "") for order in orders]
+    orders = [order for order in purchases(proposal) if proposal.levels or order.supplier]
+    suppliers = [order.supplier for order in orders]
     columns: dict[str, Sequence[Value]] = {
         **({"Supplier": suppliers} if any(suppliers) else {}),
         "Order in": [order.period for order in orders],
