@@ -59,5 +59,5 @@ def test_the_second_week_fills_a_resource_and_keeps_the_lots_of_a_smaller_demand
     assert planned["shortage"] == 0
     assert all(lot == round(lot) for lots in planned["production"].values() for lot in lots)
     assert "Ketchup 1 l" not in {change["item"] for change in planned["changes"]}
-    load = openpyxl.load_workbook(walk[0] / "plan/plan.xlsx")["Load"].values
+    load = openpyxl.load_workbook(walk[0] / "plan/plan.xlsx", data_only=True)["Load"].values
     assert max(share or 0 for row in load if row[1] == "Utilisation" for share in row[2:]) >= 1
