@@ -35,6 +35,7 @@ def test_results_go_to_standard_output_and_notices_to_standard_error(plan, tmp_p
         "  Nervousness  not measured: no released plan covers these periods",
         "  Status       optimal, gap 0%",
         "  Shortage     none",
+        "  Actions      1 to order",
         "",
         f"Wrote plan.csv, plan.json, plan.xlsx and actions.csv to {tmp_path / 'out'}",
     ]
