@@ -3,7 +3,7 @@ DATA ?= ../shared/data
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: all setup test pytest lint bench reference lock
+.PHONY: all setup test test-windows pytest lint bench reference lock
 
 # The paper's study.
 all: $(READY)
@@ -26,6 +26,10 @@ test: lint pytest
 
 pytest: $(READY)
 	$(BIN)/pytest -n auto --dist worksteal
+
+# The installed wheel, on Python for Windows under Wine. It is too slow for `make test`.
+test-windows: $(READY)
+	tests/windows/wine.sh -m pytest tests/windows -p no:cacheprovider $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check

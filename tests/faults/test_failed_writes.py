@@ -3,6 +3,7 @@
 import errno
 import os
 import resource
+import sys
 from pathlib import Path
 
 import pytest
@@ -70,3 +71,18 @@ def test_a_workbook_held_open_leaves_the_files_beside_it_too(tmp_path, monkeypat
     with pytest.raises(SteadyplanError, match=r"c\.xlsx: could not be written.*close it"):
         write_whole({table: b"new", new: b"new", workbook: b"new"}, remove_first=[record_file])
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_windows_waits_for_a_file_that_is_held_for_a_moment(tmp_path, monkeypatch):
+    write_whole({(table := tmp_path / "a.csv"): b"old"})
+    refusals, replace = [PermissionError(errno.EACCES, "Permission denied")] * 2, Path.replace
+
+    def scanned(source, target):
+        if refusals:
+            raise refusals.pop()
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", scanned)
+    monkeypatch.setattr(sys, "platform", "win32")
+    write_whole({table: b"new"})
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == {table: b"new"}

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import subprocess
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -16,7 +15,7 @@ from steadyplan.config.paths import CONFIG, MANIFEST, ScenarioFolder
 from steadyplan.config.plan_settings import PlanSettings
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files.writing import write_whole
-from steadyplan.pipeline.launch import snakemake_command
+from steadyplan.pipeline.launch import run_snakemake
 from steadyplan.planner.settings import Settings
 from steadyplan.plant.reading.read import read_tables
 from steadyplan.plant.reading.sources import source_files
@@ -60,7 +59,7 @@ def replay(
     earlier = (out / CONFIG).read_bytes() if (out / CONFIG).exists() else None
     with lock_folder(out):
         write_whole({out / CONFIG: config})
-    exit_code = subprocess.call(snakemake_command(["--cores", str(cores)]), cwd=out)
+    exit_code = run_snakemake(["--cores", str(cores)], out)
     if exit_code == InputError.exit_code:
         if earlier:
             write_whole({out / CONFIG: earlier})
@@ -70,8 +69,7 @@ def replay(
 
 
 def _config_text(tables: Path, out: Path, scenario: dict[str, Any]) -> str:
-    # The path is relative, so that the results and the tables can be moved together.
-    source = Path(os.path.relpath(tables.resolve(), out.resolve())).as_posix()
+    source = _path_from(out, tables).as_posix()
     given = {
         "format": FORMAT,
         "layout": "flat",
@@ -80,6 +78,14 @@ def _config_text(tables: Path, out: Path, scenario: dict[str, Any]) -> str:
     }
     parse_config(given, where="backtest")
     return f"# Written by `steadyplan backtest`.\n{yaml.safe_dump(given, sort_keys=False)}"
+
+
+def _path_from(folder: Path, tables: Path) -> Path:
+    """Relative, so that both can be moved together, unless they are on different drives."""
+    try:
+        return Path(os.path.relpath(tables.resolve(), folder.resolve()))
+    except ValueError:
+        return tables.absolute()  # `resolve` would replace a mapped drive's letter by its server
 
 
 def _refuse_to_overwrite(tables: Path, out: Path, to_follow: Sequence[str]) -> None:

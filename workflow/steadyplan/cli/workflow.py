@@ -1,6 +1,5 @@
 """`run` and `backtest`: the commands that start Snakemake."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
@@ -15,7 +14,7 @@ _COMPARED = ("f1", "f2", "anchored")
 
 def run(context: typer.Context) -> None:
     """Run the workflow on this folder's config.yaml. Other arguments go to Snakemake."""
-    from steadyplan.pipeline.launch import check_config_arguments, snakemake_command
+    from steadyplan.pipeline.launch import become_snakemake, check_config_arguments
 
     elsewhere = ("--configfile", "--directory", "-d")
     if not CONFIG.exists() and not any(word.startswith(elsewhere) for word in context.args):
@@ -23,8 +22,7 @@ def run(context: typer.Context) -> None:
             f"There is no {CONFIG} here. `steadyplan init DIR` makes a folder with one."
         )
     check_config_arguments(context.args)
-    command = snakemake_command(context.args)
-    os.execv(command[0], command)  # Snakemake then gets the signals, and gives the exit code
+    become_snakemake(context.args)
 
 
 def backtest(

@@ -8,6 +8,7 @@ from typing import Any, get_origin, get_type_hints
 from pydantic import TypeAdapter, ValidationError
 
 from steadyplan.errors import InputError
+from steadyplan.files.file_names import name_fault
 from steadyplan.policies.base import Policy
 from steadyplan.policies.registry import policy_class, policy_from, require_known, setting_fields
 from steadyplan.wording import suggestion
@@ -32,6 +33,8 @@ def choose_policies(choices: Sequence[Choice], defaults: Mapping[str, Any]) -> d
         label = str(label)
         if not re.fullmatch(SAFE_NAME, label):
             raise InputError(f"policy {name}: the label '{label}' must be {SAFE_NAME_RULE}")
+        if fault := name_fault(label):
+            raise InputError(f"policy {name}: the label '{label}' can't name a folder: {fault}")
         if label.lower() in map(str.lower, chosen):
             raise InputError(f"two policies are called '{label}': drop one, or give it :label=NAME")
         chosen[label] = policy

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from steadyplan.files.file_names import name_fault
+
 CONFIG = Path("config.yaml")
 RESULTS = Path("results")
 STUDY = RESULTS / "study"
@@ -40,7 +42,7 @@ def record_of(output: Path) -> Path:
 
 def may_be_ours(path: Path) -> bool:
     """A folder may be someone else's, so the paths in its records and store are not trusted."""
-    inside = not path.anchor and ".." not in path.parts
+    inside = not path.anchor and ".." not in path.parts and not any(map(name_fault, path.parts))
     return inside and not any(map(path.is_relative_to, _NEVER_OURS))
 
 

@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from steadyplan.files.file_names import name_fault
 from steadyplan.wording import suggestion
 
 
@@ -36,6 +37,8 @@ def named_folders(given: Any, pattern: str, letters: str, reserved: Iterable[str
     for name in map(str, given):
         if not re.fullmatch(pattern, name):
             raise ValueError(f"'{name}' must be a name of {letters}")
+        if fault := name_fault(name):
+            raise ValueError(f"'{name}' can't name a folder: {fault}")
         if name.lower() in taken:
             raise ValueError(f"'{name}' is the name of another folder in results/")
         taken.add(name.lower())

@@ -1,16 +1,19 @@
 """Write files atomically: completely or not at all."""
 
 import contextlib
+import functools
 import glob
 import os
 import shutil
 import sys
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from steadyplan.errors import SteadyplanError
 
 PARTIAL_SUFFIX = ".partial"
+_PAUSES = (0.01, 0.05, 0.2, 0.5)  # seconds
 
 
 def write_whole(
@@ -31,14 +34,14 @@ def write_whole(
             for path in remove_first:
                 if os.path.lexists(path):
                     tidy.callback(_discard, earlier := _partial(path, "removed"))
-                    path.replace(earlier)
-                    undo.callback(earlier.replace, path)
+                    _move(path, earlier)
+                    undo.callback(_move, earlier, path)
             for path in contents:
                 tidy.callback(_discard, earlier := _partial(path, "earlier"))
                 if was_there := path.exists():
-                    link_or_copy(path, earlier)
-                _partial(path, "new").replace(path)
-                undo.callback(earlier.replace if was_there else _discard, path)
+                    _keep(path, earlier)
+                _move(_partial(path, "new"), path)
+                undo.callback(functools.partial(_move, earlier) if was_there else _discard, path)
             undo.pop_all()
     except OSError as error:
         held = " If it is open in another program, close it." * isinstance(error, PermissionError)
@@ -64,11 +67,15 @@ def sync_folder(folder: Path) -> None:
 def only_writer(folder: Path) -> Iterator[None]:
     """Wait for other writers, where the system can lock a folder. This leaves no lock file."""
     with contextlib.ExitStack() as held:
-        if sys.platform != "win32":
-            import fcntl
+        with contextlib.suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            if sys.platform == "win32":
+                from filelock import FileLock
 
-            with contextlib.suppress(OSError):
-                folder.mkdir(parents=True, exist_ok=True)
+                held.enter_context(FileLock(folder / ".steadyplan.lock"))  # removed on release
+            else:
+                import fcntl
+
                 held.callback(os.close, handle := os.open(folder, os.O_RDONLY))
                 fcntl.flock(handle, fcntl.LOCK_EX)
         yield
@@ -114,6 +121,23 @@ def _write(path: Path, content: bytes, durable: bool) -> None:
         if durable:
             file.flush()
             os.fsync(file.fileno())
+
+
+def _move(source: Path, target: Path) -> None:
+    """Windows refuses while anything has either file open, as a virus scanner has for a moment."""
+    for pause in _PAUSES if sys.platform == "win32" else ():
+        with contextlib.suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    source.replace(target)
+
+
+def _keep(path: Path, second_name: Path) -> None:
+    if sys.platform == "win32":  # a link to a file that Excel holds could not be removed again
+        shutil.copy2(path, second_name)
+    else:
+        link_or_copy(path, second_name)
 
 
 def link_or_copy(path: Path, second_name: Path) -> None:
