@@ -64,7 +64,7 @@ class Parts:
         """All the parts of the months that these periods touch."""
         weeks, months = tables.calendar, tables.forecast_calendar
         if not (isinstance(weeks, Dated) and isinstance(months, Dated)):
-            return cls(*np.tile(periods, (2, 1)), np.ones(len(periods), dtype=np.int64))
+            return cls(np.array(periods), np.array(periods), np.ones(len(periods), dtype=np.int64))
         first, last = weeks.working_days(periods[0])[0], weeks.working_days(periods[-1])[-1]
         days = Counter(
             (weeks.holding(day), month)
@@ -91,7 +91,7 @@ class Parts:
         is_whole[[0, -1]] = False  # these periods may reach into another month
         same_month = (self.month[:, None] == self.month) & is_whole[:, None]
         daily = (forecast[:, at] @ same_month) / np.maximum(self.days @ same_month, 1)
-        weights = np.where(self.by_period(daily)[:, at] > 0, daily, 1.0) * self.days
+        weights: Floats = np.where(self.by_period(daily)[:, at] > 0, daily, 1.0) * (1.0 * self.days)
         return np.asarray(of_periods[:, at] * (weights / self.by_period(weights)[:, at]))
 
     def by_period(self, values: Floats) -> Floats:

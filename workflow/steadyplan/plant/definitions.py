@@ -153,6 +153,8 @@ TABLE_SPECS = {
                 _detected("priority", Kind.AMOUNT, signed=True, tells_apart=True),
                 _QUANTITY,
                 _detected("shipped", Kind.QUANTITY, derived=True),  # what `minus` took off
+                # Under `plan_by`: the period of the forecast's own calendar that holds its date.
+                _detected("forecast_period", Kind.PERIOD, derived=True),
             ),
             quantity="quantity",
             flows=True,

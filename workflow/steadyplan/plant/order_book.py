@@ -91,11 +91,7 @@ def _listed(lines: pd.DataFrame) -> Orders:
 def _by_part(lines: pd.DataFrame, parts: Parts, start: int, items: int) -> Floats:
     """What consumes forecast. What has shipped stays in its own period, even if that is past."""
     taken, due = np.zeros((items, len(parts.period))), lines["period"].to_numpy(dtype=np.int64)
-    month = (
-        lines["forecast_period"].to_numpy(float, na_value=np.nan)
-        if "forecast_period" in lines
-        else np.full(len(lines), np.nan)
-    )
+    month = lines["forecast_period"].to_numpy(dtype=float, na_value=np.nan)
     for name, period in {"quantity": np.maximum(due, start), "shipped": due}.items():
         near = np.isin(period, parts.period)
         cells = lines["row"][near], parts.holding(period[near], month[near])

@@ -1,11 +1,14 @@
 """Write cleaned tables in long form, so that reading them back gives the same windows."""
 
+from functools import cache, partial
+from itertools import starmap
+
 import pandas as pd
 
 from steadyplan.files.csv_output import csv_bytes
 from steadyplan.files.table_spec import Column, Kind, TableSpec
 from steadyplan.model.problem import rounded
-from steadyplan.plant.calendar.calendars import Calendar, Days
+from steadyplan.plant.calendar.calendars import Calendar, Dated, Days
 from steadyplan.plant.definitions import TABLE_SPECS
 from steadyplan.plant.reading.options import FORMAT, WEEK_STARTS
 from steadyplan.plant.tables import Tables
@@ -13,7 +16,7 @@ from steadyplan.plant.tables import Tables
 
 def table_files(tables: Tables) -> dict[str, bytes]:
     """Always the same file names. An absent table is a header alone."""
-    frames = {**tables.frames, "orders": _as_ordered(tables.frames["orders"])}
+    frames = {**tables.frames, "orders": _as_ordered(tables)}
     files = {
         f"{name}.csv": _table_bytes(spec.clean, frames[name], tables.calendar)
         for name, spec in TABLE_SPECS.items()
@@ -49,10 +52,22 @@ def table_files(tables: Tables) -> dict[str, bytes]:
     return files | {"tables.yaml": options.encode()}
 
 
-def _as_ordered(orders: pd.DataFrame) -> pd.DataFrame:
-    """With the quantities from which `minus` takes what has shipped."""
+def _as_ordered(tables: Tables) -> pd.DataFrame:
+    """With the quantities from which `minus` takes what has shipped, and periods as labels."""
+    orders = tables.frames["orders"]
+    both = orders[["period", "forecast_period"]].itertuples(index=False, name=None)
+    orders = orders.assign(period=list(starmap(cache(partial(_due, tables)), both)))
     whole = rounded((orders["quantity"] + orders["shipped"]).to_numpy())
-    return orders.assign(quantity=whole, shipped=orders["shipped"].where(orders["shipped"] > 0))
+    shipped = orders["shipped"].where(orders["shipped"] > 0)
+    return orders.assign(quantity=whole, shipped=shipped).drop(columns="forecast_period")
+
+
+def _due(tables: Tables, period: int, forecast_period: int) -> str:
+    """Where a week lies in two of the forecast's periods, only a date says which is meant."""
+    weeks, own = tables.calendar, tables.forecast_calendar
+    if pd.isna(forecast_period) or not (isinstance(weeks, Dated) and isinstance(own, Dated)):
+        return weeks.label(period)
+    return max(weeks.first_day(int(period)), own.first_day(int(forecast_period))).isoformat()
 
 
 def _is_offered(column: Column, frame: pd.DataFrame) -> bool:
@@ -65,11 +80,13 @@ def _is_offered(column: Column, frame: pd.DataFrame) -> bool:
 
 def _table_bytes(spec: TableSpec, frame: pd.DataFrame, calendar: Calendar) -> bytes:
     columns = {}
-    for column in spec.columns:
+    for column in (each for each in spec.columns if each.name in frame):
         values = frame[column.name]
         is_given = (values.notna() & (values != "")).any()
         if column.kind is Kind.PERIOD or (column.kind is Kind.EXPIRY and is_given):
-            labels = {position: calendar.label(position) for position in values.dropna().unique()}
+            labels = {
+                x: x if isinstance(x, str) else calendar.label(x) for x in values.dropna().unique()
+            }
             columns[column.name] = [labels.get(position, "") for position in values.tolist()]
         elif column.required or is_given or _is_offered(column, frame):
             columns[column.name] = values.tolist()

@@ -200,16 +200,6 @@ def cell_at(letters: str, row: str) -> Cell:
     return int(row) - 1, column - 1
 
 
-def was_saved_again(path: Path) -> bool:
-    """A spreadsheet stamps a workbook with the time of each save, where we leave `CREATED`."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            properties = archive.read("docProps/core.xml")
-    except (OSError, KeyError, zipfile.BadZipFile, zlib.error):
-        return False
-    return f"{CREATED.isoformat()}Z</dcterms:modified>".encode() not in properties
-
-
 def seal_in(path: Path) -> str | None:
     """None if it can't be read, or has none: the first releases wrote none."""
     try:

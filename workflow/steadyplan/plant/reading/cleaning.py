@@ -192,6 +192,11 @@ class Cleaner:
 
     def _key(self, table: RawTable, column: Column, calendar: Calendar | None) -> Key:
         raw = table.columns.get(column.name)
+        if column.name == "forecast_period" and self.written_in not in (None, calendar):
+            raw = table.columns["period"]
+            read = partial(self._position, _date_order(table), self.written_in)
+            # A week has none, and a cell that is no period at all is named as the row's period.
+            return Key.of(column.kind, raw.parse(read, Findings()), raw.inverse)
         if raw is None:
             return Key(column.kind, [], np.full(len(table.rows), NONE))
         parsed: Sequence[object]

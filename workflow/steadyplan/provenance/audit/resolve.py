@@ -11,6 +11,8 @@ from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 
+import pandas as pd
+
 from steadyplan.plant.tables import Tables
 from steadyplan.plant.write import table_files
 from steadyplan.provenance.audit.replay import Replay, solve_again
@@ -50,7 +52,7 @@ def confirm_tables(run: FinishedRun, name: str, verdict: Verdict) -> None:
     if folder / "firm.csv" not in run.digests:
         tables = _as_the_first_release_read(tables)
     if folder / "routes.csv" not in run.digests:
-        tables = _as_read_without_routes(tables)
+        tables = _as_the_second_release_read(tables)
     faults = [
         f"{folder / file}: is not what {source} gives"
         for file, content in table_files(tables).items()
@@ -61,16 +63,25 @@ def confirm_tables(run: FinishedRun, name: str, verdict: Verdict) -> None:
         verdict.confirmed.append(f"{name}: the input tables are what {source} gives")
 
 
-def _as_read_without_routes(tables: Tables) -> Tables:
+def _as_the_second_release_read(tables: Tables) -> Tables:
     """The releases whose manifests list no routes.csv ignored these columns."""
     frames, none = tables.frames, float("nan")
+    orders = frames["orders"][frames["orders"]["quantity"] > 0]
     known = {
-        "items": frames["items"].assign(family=""),
+        "items": frames["items"].assign(family="", unit="", supplier="", whole_units=none),
+        "orders": _added_up(orders.assign(priority=none, shipped=none, forecast_period=none)),
+        "receipts": _added_up(frames["receipts"].assign(order="", supplier="", expires=none)),
+        "stock": _added_up(frames["stock"].assign(expires=none)),
         "capacity": frames["capacity"].assign(carry_over=none),
         "usage": frames["usage"].assign(route="", space=none),
         "firm": frames["firm"].assign(route=""),
     }
-    return replace(tables, frames={**frames, **known})
+    return replace(tables, frames={**frames, **known}, forecast_calendar=None)
+
+
+def _added_up(rows: pd.DataFrame) -> pd.DataFrame:
+    others = [name for name in rows if name != "quantity"]
+    return rows.groupby(others, as_index=False, sort=False, dropna=False)[["quantity"]].sum()
 
 
 def _as_the_first_release_read(tables: Tables) -> Tables:
