@@ -99,6 +99,13 @@ def test_columns_that_it_did_not_read_are_no_fault_in_its_tables(tmp_path, monke
     assert audit(folder / "past", solve_again=True).faults == []
 
 
+def test_a_backtest_from_before_write_offs_is_audited_by_its_own_rules(tmp_path):
+    """2ffb684 wrote it. Its milk outlasts the shelf life, and it did not read `Unit` or `Order`."""
+    verdict = audit(copy_of("version-1-shelf-life", tmp_path).path / "past", solve_again=True)
+    assert verdict.faults == []
+    assert any("the input tables are what" in each for each in verdict.confirmed)
+
+
 def test_its_tables_and_its_release_hold_the_next_plan(stored):
     assert "Nothing was added" in stored.steadyplan("release", "plan", "tables").stdout
     plan = steadyplan.plan(stored.path / "tables")

@@ -18,6 +18,7 @@ from steadyplan.plant.windows import cut_cycles
 from steadyplan.provenance.audit.replay import Replay, replays_of
 from steadyplan.provenance.audit.verdict import Verdict, same
 from steadyplan.provenance.finished_run import FinishedRun
+from steadyplan.simulation.cycle_files import read_cycle
 from steadyplan.simulation.paper.readings import READINGS
 from steadyplan.simulation.paper.table3 import table3, with_one_history
 from steadyplan.simulation.result_files import read_table
@@ -31,6 +32,9 @@ def recompute(run: FinishedRun, name: str, verdict: Verdict) -> list[Replay]:
     # Build the windows from the input tables again, instead of trusting their stored files.
     tables = read_tables(folder.input)
     cycles, _ = cut_cycles(tables, **scenario.cut)
+    if folder.input / "routes.csv" not in run.digests:
+        # The windows of earlier releases hold the rules of their day, such as no write-offs.
+        cycles = [read_cycle(folder.window(cycle.window.cycle)) for cycle in cycles]
     replays, scores, faults_before = [], [], len(verdict.faults)
     for label, policy in scenario.chosen_policies().items():
         paths = [folder.plan(label, cycle.window.cycle) for cycle in cycles]
