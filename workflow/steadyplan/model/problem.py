@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from steadyplan.model.arrays import Flags as Flags
 from steadyplan.model.arrays import Floats as Floats
 from steadyplan.model.arrays import Ints as Ints
+from steadyplan.model.lead_times import arrival_periods, last_starts
 from steadyplan.model.level_codes import low_level_codes
 from steadyplan.model.lines.routing import Routing
 from steadyplan.model.listed import Batches, Orders
@@ -197,23 +198,12 @@ class Problem:
 
         A lot that starts in a pause arrives with that of the next open period.
         """
-        periods = self.shape[1]
-        arrival = np.arange(periods) + self.lead_time[:, None]
-        for item in np.flatnonzero(self.paused.any(axis=1) & (self.lead_time > 0)):
-            lead_time = self.lead_time[item]
-            counted = np.flatnonzero(np.append(~self.paused[item], np.ones(lead_time, dtype=bool)))
-            first = np.searchsorted(counted, np.arange(periods))
-            arrival[item] = counted[first + lead_time - 1] + 1
-        return arrival
+        return arrival_periods(self.lead_time, self.paused)
 
     @cached_property
     def last_start(self) -> Ints:
         """The last period whose lot has arrived by each period. It is -1 where none has."""
-        items, periods = self.shape
-        last = np.full((items, periods + 1), -1)
-        cells = np.arange(items)[:, None], self.arrival.clip(max=periods)
-        np.maximum.at(last, cells, np.arange(periods)[None])
-        return np.maximum.accumulate(last[:, :-1], axis=1)
+        return last_starts(self.arrival)
 
     @cached_property
     def covered(self) -> Flags:
