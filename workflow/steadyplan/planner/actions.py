@@ -84,11 +84,10 @@ class _Advice:
         supplier = self._supplier(item)
         where = f" {'from' if kind == 'order' else 'at'} {supplier}" * bool(supplier)
         due = self._label(self._problem.arrival[item, 0])
-        text = (
-            f"{kind.capitalize()} {quantity(lot)} of {window.items[item]}"
-            f"{where} in period {window.periods[0]}, to arrive "
-            + (f"in period {due}" if due else "after this plan")
-        )
+        name, now = window.items[item], window.periods[0]
+        text = f"{kind.capitalize()} {quantity(lot)} of {name}{where} in period {now}"
+        if due != now:
+            text += f", to arrive in period {due}" if due else ", to arrive after this plan"
         if replaced_by:
             names = listed([_name(move.receipt) for move in replaced_by])
             text += f", but only if {names} can't be expedited"
@@ -96,7 +95,6 @@ class _Advice:
                 text += f". Otherwise, {kind} {quantity(rest)}"
         elif needed_from is not None:
             text += f". Without it, stock is too low from period {window.periods[needed_from]}"
-        name, now = window.items[item], window.periods[0]
         return Action(kind, name, "", supplier, lot, now, due, None, None, None, text)
 
     def _of_receipt(self, move: Move, schedule: Schedule) -> Action:
