@@ -97,7 +97,7 @@ def test_a_kill_at_every_step_of_writing_over_options(tmp_path, monkeypatch):
             assert sum(name.endswith("plan.csv") for name in now) == 2
         for place in filter(Path.is_dir, out.iterdir()):
             if (place / "plan.csv").exists():
-                assert len(visible(place)) == 3
+                assert len(visible(place)) == 4
             elif visible(place):
                 assert_refused(place, tables, "holds only part of a plan")
                 refused.add(place.name)

@@ -119,7 +119,7 @@ class _Advice:
             gains.append(f"{'saves' if saving > 0 else 'adds'} {abs(saving):,.2f} in cost")
         text += f". That {listed(gains)}" if gains else ". It is not needed sooner" * bool(to)
         if move.kind == "cancel":
-            text += f". {self._later_need(item, schedule)}"
+            text += f". {self._later_need(receipt, schedule)}"
         dates, saving = (None, receipt.period, to), round(float(saving), 6)
         return Action(
             move.kind,
@@ -161,10 +161,11 @@ class _Advice:
             gains.append(f"{change} a write-off of {quantity(abs(move.spoils_less))}")
         return gains
 
-    def _later_need(self, item: int, schedule: Schedule) -> str:
+    def _later_need(self, receipt: Receipt, schedule: Schedule) -> str:
         """The plan can't see demand that is not in the tables yet."""
         text = f"Nothing needs it up to period {self._window.periods[-1]}, where this plan ends"
-        if not (rate := self._mean_demand[item]):
+        item, rate = receipt.row, self._mean_demand[receipt.row]
+        if not rate or receipt.last_use < len(self._window.periods):
             return text
         spare = max(schedule.now.stock[-1] - self._problem.stock_floor[item, -1], 0.0)
         lasts = int((spare + QUANTITY_TOLERANCE) / rate)

@@ -6,9 +6,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from steadyplan.model.capacity import CAPACITY
 from steadyplan.model.problem import Floats, Problem, rounded
 from steadyplan.model.stock import QUANTITY_TOLERANCE
-from steadyplan.planning.shortages import delivered
+from steadyplan.planning.shortages import Shortage, delivered
 from steadyplan.planning.write_offs import free_to_take
 from steadyplan.plant.outlook import Outlook
 from steadyplan.wording import first_few, quantity
@@ -133,6 +134,28 @@ def late_orders(outlook: Outlook, production: Floats) -> LateOrders:
             if window.problem.lateness_priced[item]:
                 short_in = None if orders[at].complete_in else window.periods[-1]
             found.setdefault((window.items[item], short_in), []).append(orders[at])
+    return found
+
+
+def served_first(
+    outlook: Outlook, production: Floats, shortages: Sequence[Shortage]
+) -> dict[Shortage, list[str]]:
+    """For a shortage on a full resource: the other items that it must make by then for orders."""
+    if not (outlook.orders and shortages):
+        return {}
+    window, problem, found = outlook.window, outlook.window.problem, {}
+    arrival = problem.arrival.clip(max=problem.shape[1] - 1)
+    spare = np.take_along_axis(available_to_promise(outlook, production), arrival, axis=1)
+    for_orders = production * problem.yield_[:, None] > spare.clip(0) + QUANTITY_TOLERANCE
+    for_orders &= problem.covered & outlook.orders.ordered.any(axis=1, keepdims=True)
+    first = np.where(for_orders.any(axis=1), for_orders.argmax(axis=1), np.inf)
+    users, item_at = CAPACITY.users(problem), {item: i for i, item in enumerate(window.items)}
+    for shortage in shortages:
+        if shortage.cause == "resource" and shortage.resource:
+            item, period = item_at[shortage.item], window.periods.index(shortage.period)
+            full = [window.resources.index(x) for x in shortage.resources or [shortage.resource]]
+            ahead = users[:, full].any(axis=1) & (first <= problem.last_start[item, period])
+            found[shortage] = [window.items[i] for i in np.flatnonzero(ahead).tolist() if i != item]
     return found
 
 

@@ -8,7 +8,6 @@ from typing import Self
 
 import numpy as np
 
-from steadyplan.model.capacity import CAPACITY
 from steadyplan.model.changed_lots import NEAR_PERIODS, LotCount
 from steadyplan.model.cost import cost_parts, overtime_cost
 from steadyplan.model.goal import Goal, service
@@ -17,7 +16,6 @@ from steadyplan.model.lines.sequences import changeovers, transitions
 from steadyplan.model.measures import measures
 from steadyplan.model.objective import COST, tolerance
 from steadyplan.model.problem import Flags, Floats, Ints, rounded
-from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.planner.actions import Action, actions
 from steadyplan.planner.changes import (
     Change,
@@ -35,6 +33,7 @@ from steadyplan.planner.promises import (
     available_to_promise,
     late_at_a_price,
     late_orders,
+    served_first,
 )
 from steadyplan.planner.reasons import with_reasons, with_reasons_for_order
 from steadyplan.planning.plan import CheckedPlan, make_plan
@@ -232,27 +231,10 @@ class Proposal:
     def made_late_by(self, shortage: Shortage) -> list[LateOrder]:
         return self.late_orders.get((shortage.item, shortage.period), [])
 
-    def served_first(self, shortage: Shortage) -> list[str]:
-        """The other items whose orders take time on a resource that is too full for a forecast."""
-        window, orders = self.plan.window, self.outlook.orders
-        if not orders or shortage.cause != "resource" or self.made_late_by(shortage):
-            return []
-        problem, item = window.problem, window.items.index(shortage.item)
-        starts = problem.last_start[item, window.periods.index(shortage.period)] + 1
-        full = [window.resources.index(x) for x in shortage.resources or [str(shortage.resource)]]
-        is_ahead = np.asarray(CAPACITY.users(problem)[:, full].any(axis=1))
-        is_ahead &= self._lots_for_orders[:, :starts].any(axis=1)
-        is_ahead[item] = False
-        return list(compress(window.items, is_ahead))
-
     @cached_property
-    def _lots_for_orders(self) -> Flags:
-        """The lots without which orders would be late, even if there were no forecast."""
-        problem, lots = self.plan.window.problem, self.plan.production
-        ordered = self.outlook.orders.ordered if self.outlook.orders else 0 * lots
-        spare = np.take_along_axis(self.atp, problem.arrival.clip(max=lots.shape[1] - 1), axis=1)
-        is_needed = lots * problem.yield_[:, None] > spare.clip(0) + QUANTITY_TOLERANCE
-        return np.asarray(is_needed & problem.covered & ordered.any(axis=1, keepdims=True))
+    def served_first(self) -> dict[Shortage, list[str]]:
+        unpromised = [each for each in self.plan.shortages if not self.made_late_by(each)]
+        return served_first(self.outlook, self.plan.production, unpromised)
 
     @cached_property
     def warnings(self) -> list[str]:

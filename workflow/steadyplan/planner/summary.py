@@ -88,7 +88,7 @@ def shortage_lines(proposal: Proposal) -> list[str]:
 
 
 def _first(proposal: Proposal, shortage: Shortage) -> str:
-    return listed(proposal.served_first(shortage), 3)
+    return listed(proposal.served_first.get(shortage, []), 3)
 
 
 def how_to_fix(proposal: Proposal, shortage: Shortage) -> str:

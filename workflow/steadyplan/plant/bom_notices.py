@@ -9,7 +9,7 @@ from steadyplan.model.problem import Ints
 from steadyplan.model.window import Window
 from steadyplan.plant.arrays import Plant
 from steadyplan.plant.bom import path
-from steadyplan.plant.window_notices import spans
+from steadyplan.plant.window_notices import arrivals, spans
 from steadyplan.wording import counted, listed
 
 
@@ -27,12 +27,12 @@ def bill_notices(plant: Plant, windows: list[Window]) -> list[str]:
 def _made_from_nothing(plant: Plant, periods: range) -> Iterator[str]:
     bill, items = plant.bill, plant.tables.items
     is_parent = np.bincount(bill.parent, minlength=len(items)) > 0
-    bare = np.zeros_like(is_parent)
+    bare, due = np.zeros_like(is_parent), arrivals(plant, periods)
     when: list[int] = []
     for stretch in bill.stretches(periods):
         drawing = bill.in_force(stretch.start) & (bill.draw > 0)
         # A lot that would arrive after the last period is not started.
-        lacking = is_parent & (stretch.start + plant.lead_time < periods.stop)
+        lacking = is_parent & (due[:, stretch.start - periods.start] < periods.stop)
         lacking[bill.parent[drawing]] = False
         lacking &= ~bill.phantom | np.isin(np.arange(len(items)), bill.component[drawing])
         bare |= lacking

@@ -8,7 +8,7 @@ from steadyplan.plant.arrays import Plant, Series
 from steadyplan.plant.calendar.calendars import Dated
 from steadyplan.plant.forecasts import Version
 from steadyplan.plant.tables import Tables
-from steadyplan.plant.window_notices import made_items, spans
+from steadyplan.plant.window_notices import arrivals, made_items, spans
 from steadyplan.wording import counted, listed, units
 
 _STALE = 3  # periods without actuals; the last one or two are often not in yet
@@ -96,7 +96,8 @@ def _firm_lots_outside(plant: Plant, periods: range) -> list[str]:
     if len(later := firm.between(periods.stop, None)):
         notices.append(f"firm: lots after the last period are left out ({_whose(tables, later)})")
     lots = firm.between(periods.start, periods.stop).positive()
-    if len(lost := lots.where(lots.periods + plant.lead_time[lots.owners] >= periods.stop)):
+    due = arrivals(plant, periods)[lots.owners, lots.periods - periods.start]
+    if len(lost := lots.where(due >= periods.stop)):
         notices.append(
             "firm: lots that arrive after the last period take capacity, and meet no demand of "
             f"this plan ({_whose(tables, lost)})"

@@ -7,12 +7,14 @@ import numpy as np
 
 from steadyplan.files.spelling import quoted
 from steadyplan.model.capacity import is_bought
-from steadyplan.model.problem import RESOLUTION, Flags, rounded
+from steadyplan.model.problem import RESOLUTION, Flags, Ints, Problem, rounded
 from steadyplan.model.window import Cycle, PastPlan, Window
 from steadyplan.plant.arrays import Plant, Series
 from steadyplan.plant.calendar.calendars import Calendar
 from steadyplan.plant.tables import indices
 from steadyplan.wording import first_few, listed, quantity
+
+_LONGEST_CLOSURE = 60  # the periods beyond a lead time in which closures are looked for
 
 
 def spans(calendar: Calendar, positions: Iterable[int]) -> str:
@@ -183,8 +185,8 @@ def unstarted_receipts(plant: Plant, window: Window, releases: Sequence[PastPlan
             under_way.get(item, []),
         )
         arrival, column = problem.arrival[item], receipts.periods - window.start
-        started = sum(lot.arriving for lot in lots) + _rounding(plant, item, lots)
-        waits = (np.cumsum(receipts.values) > started) & (receipts.values > 0)
+        started = sum(lot.arriving for lot in lots) - _rounding(plant, item, lots)
+        waits = (np.cumsum(receipts.values) - receipts.values > started) & (receipts.values > 0)
         waits &= (arrival[0] <= column) & (column <= arrival[-1])
         starts = arrival.searchsorted(column[waits], "right") - 1
         found += [
@@ -212,33 +214,30 @@ def _under_way(plant: Plant, start: int, releases: Sequence[PastPlan]) -> dict[i
     """By item: the released lots that started before this period, and were not due before it."""
     if not (releases and plant.lead_time.any()):
         return {}
-    first, found = min(plan.start for plan in releases), {}
-    pauses = plant.tables.working_lead_times & made_items(plant)
-    # Even a plant that works on one day in a week has finished its lots by the end of these.
-    periods = range(first, start + 7 * int(plant.lead_time.max()) * pauses.any())
-    is_open = ~plant.days_off.closed(periods) if pauses.any() else np.zeros(0, dtype=bool)
-    for item in np.flatnonzero(plant.lead_time).tolist():
-        lead_time = int(plant.lead_time[item])
-        counted = np.flatnonzero(np.append(is_open, np.ones(lead_time, dtype=bool))) + first
-        # The lot started in a period is taken from the newest release at that time.
-        earliest = first if pauses[item] else start - lead_time
-        started = {
-            period: plan.production[item, period - plan.start]
-            for plan in releases
-            for period in range(
-                max(plan.start, earliest), min(plan.start + plan.production.shape[1], start)
-            )
-        }
-        lots = []
-        for period, lot in sorted(started.items()):
-            due = period + lead_time
-            if pauses[item]:
-                due = int(counted[counted.searchsorted(period) + lead_time - 1]) + 1
-            if lot > 0 and due >= start:
-                lots.append(_Lot(period, due, float(rounded(lot * plant.yields[item]))))
-        if lots:
-            found[item] = lots
+    found: dict[int, list[_Lot]] = {}
+    first = min(start, *(plan.start for plan in releases))
+    if not plant.tables.working_lead_times:
+        first = max(first, start - int(plant.lead_time.max()))
+    # The lot started in a period is taken from the newest release at that time.
+    started = np.zeros((len(plant.lead_time), start - first))
+    for plan in releases:
+        lots = plan.production[:, max(first - plan.start, 0) : max(start - plan.start, 0)]
+        started[:, max(plan.start - first, 0) :][:, : lots.shape[1]] = lots
+    due = arrivals(plant, range(first, start))
+    for item, t in np.argwhere((started > 0) & (due >= start)).tolist():
+        arriving = float(rounded(started[item, t] * plant.yields[item]))
+        found.setdefault(item, []).append(_Lot(first + t, int(due[item, t]), arriving))
     return found
+
+
+def arrivals(plant: Plant, starts: range) -> Ints:
+    """(items, starts): the period in which a lot arrives, after any closures that it waits for."""
+    if not plant.tables.working_lead_times:
+        return np.array(starts, dtype=np.int64) + plant.lead_time[:, None]
+    periods = range(starts.start, starts.stop + int(plant.lead_time.max()) + _LONGEST_CLOSURE)
+    paused = plant.days_off.closed(periods) & made_items(plant)[:, None]
+    problem = Problem.of(0.0 * paused, lead_time=plant.lead_time, paused=paused)
+    return starts.start + problem.arrival[:, : len(starts)]
 
 
 def _rounding(plant: Plant, item: int, lots: list[_Lot]) -> float:

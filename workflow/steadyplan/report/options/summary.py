@@ -135,7 +135,7 @@ def figures(option: Option) -> dict[str, str]:
         "Extra cost": EMPTY if option.extra_cost is None else fixed(option.extra_cost),
         **({"Change": amount(option.change)} if option.sweep.setting == "budget" else {}),
         "Shortage": amount(plan.shortage),
-        "Status": "optimal" if plan.status == "optimal" else f"gap {percent(plan.decision.gap, 1)}",
+        "Status": "optimal" if plan.status == "optimal" else _unproved(plan.decision.gap),
     }
 
 
@@ -159,3 +159,8 @@ def options_text(options: Sequence[Option]) -> str:
     if advice := suggestion(shown.proposal):
         lines += ["", advice]
     return "\n".join(lines)
+
+
+def _unproved(gap: float) -> str:
+    """A gap of 0 may hold only among plans with the same write-offs or deliveries."""
+    return f"gap {percent(gap, 1)}" if gap else "not proved"
