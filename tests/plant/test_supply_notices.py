@@ -21,7 +21,12 @@ def test_a_lot_that_has_not_started(tmp_path):
         "WARNING: receipts: 50 of 'Pump', due in period 4, would start in period 3. Such a lot has "
         "not started, and its components and capacity are NOT PLANNED. Move it to the firm table"
     ) in told(tmp_path, receipts="item,period,quantity\nPump,4,50\n")
-    assert "has not started" in command("plan", tmp_path, "--out", tmp_path / "plan").err
+    assert (
+        "has not started"
+        in command(
+            "plan", tmp_path, "--out", tmp_path / "plan", "--cores", 1, "--time-limit", 20
+        ).err
+    )
 
 
 @pytest.mark.parametrize(

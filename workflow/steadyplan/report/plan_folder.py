@@ -77,8 +77,8 @@ def folder_files(proposal: Proposal, folder: Path) -> dict[Path, bytes]:
 
 def earlier_files(folder: Path) -> list[Path]:
     """In order of removal. A workbook left by itself would be mistaken for the user's."""
-    lists = [folder / PLAN_RUNS] * holds_runs(folder / PLAN_RUNS)
-    lists += [folder / PLAN_ACTIONS] * _holds_actions(folder / PLAN_ACTIONS)
+    checks = {folder / PLAN_RUNS: holds_runs, folder / PLAN_ACTIONS: _holds_actions}
+    lists = [path for path, is_ours in checks.items() if is_ours(path) or not os.path.lexists(path)]
     if (folder / PLAN_JSON).exists():
         return [folder / PLAN_CSV, folder / PLAN_WORKBOOK, *lists, folder / PLAN_JSON]
     return [folder / PLAN_WORKBOOK, folder / PLAN_CSV, *lists, folder / PLAN_JSON]
