@@ -9,7 +9,7 @@ import typer
 from steadyplan import __version__
 from steadyplan.cli import app
 
-SLOW = {"dulwich", "highspy", "matplotlib", "numpy", "pandas", "pulp", "snakemake"}
+SLOW = {"dulwich", "highspy", "matplotlib", "numpy", "pandas", "pulp", "rocrate", "snakemake"}
 
 
 def answer(*arguments):

@@ -103,7 +103,10 @@ def test_the_users_own_files_stay_even_if_a_record_lists_them(tmp_path, first):
     assert [path.read_text() for path in mine] == ["mine"] * 4
 
 
-@pytest.mark.parametrize("name", ["../outside.csv", "results/reference/a.csv", ".git/config"])
+@pytest.mark.parametrize(
+    "name",
+    ["../outside.csv", "results/reference/a.csv", ".git/config", "Snakefile", "tables/a.csv"],
+)
 def test_a_version_that_would_write_where_no_result_belongs_is_refused(tmp_path, name):
     Store(tmp_path / "project").add({Path(name): b""}, "not ours", finished=True)
     with pytest.raises(SteadyplanError, match="which is not a result file"):

@@ -1,10 +1,13 @@
 """The store is a git repository that git agrees with, and that names its own damage."""
 
+import hashlib
 import random
 import shutil
+import zlib
 from pathlib import Path
 
 import pytest
+from dulwich.objects import Blob
 
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.provenance.versions.store import REPOSITORY, Store
@@ -86,6 +89,20 @@ def test_a_name_of_no_version_is_bad_input(store, name, words):
 def test_the_id_of_a_file_is_no_version(store):
     with pytest.raises(InputError, match="no version"):
         store.find(store.listing(store.find("latest"))[A].decode())
+
+
+def test_a_file_over_512_mib_is_read_back(tmp_path):
+    """That is where dulwich stops. The object is written in pieces, to save time and memory."""
+    store, size = Store(tmp_path), 513 << 20
+    pieces = [b"blob %d\0" % size, *[bytes(1 << 20)] * 513]
+    digest, stream, packed = hashlib.sha1(), zlib.compressobj(1), []
+    for piece in pieces:
+        digest.update(piece)
+        packed.append(stream.compress(piece))
+    path = loose_object(tmp_path, name := digest.hexdigest().encode())
+    path.parent.mkdir(parents=True)
+    path.write_bytes(b"".join(packed) + stream.flush())
+    assert store.objects.read(name, Blob, "a large table").raw_length() == size
 
 
 def test_a_newer_format_is_refused(store):

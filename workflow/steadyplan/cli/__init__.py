@@ -9,7 +9,17 @@ from typing import Annotated
 import typer
 
 from steadyplan import __version__
-from steadyplan.cli import advise, audit, check, compare, history, options, planner, workflow
+from steadyplan.cli import (
+    advise,
+    audit,
+    check,
+    compare,
+    history,
+    options,
+    planner,
+    sharing,
+    workflow,
+)
 from steadyplan.errors import SteadyplanError
 
 app = typer.Typer(
@@ -25,7 +35,8 @@ app = typer.Typer(
 
 def _add(command: Callable[..., None], example: str, passes_on_arguments: bool = False) -> None:
     settings = dict.fromkeys(("allow_extra_args", "ignore_unknown_options"), passes_on_arguments)
-    app.command(epilog=f"Example: steadyplan {example}", context_settings=settings)(command)
+    name = command.__name__.rstrip("_")  # `import` is a word of Python's
+    app.command(name, epilog=f"Example: steadyplan {example}", context_settings=settings)(command)
 
 
 _add(planner.init, "init demo")
@@ -40,8 +51,14 @@ _add(workflow.run, "run --cores 8 --config seed=7", passes_on_arguments=True)
 _add(audit.audit, "audit --resolve")
 _add(audit.explain, "explain 9")
 _add(history.history, "history")
+_add(history.tag, "tag submitted latest~1")
 _add(history.diff, "diff latest~1 latest")
 _add(history.restore, "restore latest~1 --to last-month")
+_add(sharing.export, "export submitted --out run.zip")
+_add(sharing.import_, "import run.zip")
+_add(sharing.push, "push ../team.git")
+_add(sharing.pull, "pull ../team.git")
+_add(sharing.reproduce, "reproduce run.zip --to check")
 
 
 def _show_version(asked: bool) -> None:

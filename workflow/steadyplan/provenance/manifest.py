@@ -5,13 +5,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
+from steadyplan.config.paths import ADVICE_JSON, ADVICE_PAGE, CONFIG, PRIVATE, RESULTS
 from steadyplan.errors import SteadyplanError
 from steadyplan.files.seals import digest_if_any, read_sealed, sealed
+from steadyplan.provenance.git_state import git_state
 from steadyplan.provenance.records import Record, damage_error
+from steadyplan.provenance.result_paths import FLAT_FILES, FLAT_FOLDERS
 
 FORMAT = 1
 
 _PLANNING_STEPS = ("plan", "study_run")
+# What our own commands write does not make the project's tree unclean.
+_WRITTEN = (RESULTS.name, PRIVATE.name, "logs", ".snakemake")
+_WRITTEN_IF_FLAT = (*FLAT_FOLDERS, *FLAT_FILES, CONFIG.name, ADVICE_JSON, ADVICE_PAGE)
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,7 @@ class Manifest:
     # Input tables that were edited by hand, and so differ from what the seed or the source gives.
     edited_inputs: list[str]
     not_replayable: list[str]  # plans that a time limit stopped
+    git: dict[str, Any] | None = None  # the project's `commit`, and whether its tree was `clean`
 
     @classmethod
     def gather(
@@ -47,7 +54,8 @@ class Manifest:
         }
         solved = (path for r in records if r.step in _PLANNING_STEPS for path in r.outputs)
         stopped = [plan for plan in solved if plan.suffix == ".csv" and not _is_replayable(plan)]
-        return cls(config, versions, artifacts, list(map(named, edited)), list(map(named, stopped)))
+        git = git_state(Path(), ignoring=_WRITTEN + _WRITTEN_IF_FLAT * (root == Path()))
+        return cls(config, versions, artifacts, [*map(named, edited)], [*map(named, stopped)], git)
 
     def to_bytes(self) -> bytes:
         return sealed({"format": FORMAT, "seed": self.config["seed"], **vars(self)})
@@ -55,7 +63,7 @@ class Manifest:
     @classmethod
     def read(cls, path: Path) -> Self:
         stored = read_sealed(path, FORMAT)
-        return cls(**{name: stored[name] for name in cls.__dataclass_fields__})
+        return cls(**{name: stored[name] for name in cls.__dataclass_fields__ if name in stored})
 
 
 def _edited_tables(records: Sequence[Record], on_disk: dict[Path, str | None]) -> list[Path]:

@@ -2,7 +2,7 @@
 
 import json
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -41,15 +41,19 @@ def setting_changes(old: Files, new: Files) -> list[str]:
 
 
 def software_changes(old: Files, new: Files) -> list[str]:
-    lines, steps = [], []
+    """In what both versions used."""
+    changed: dict[str, tuple[str, str]] = {}
     for _, before, after in _manifests(old, new):
         then, now = before.get("versions", {}), after.get("versions", {})
-        for name in (name for name in now if then.get(name, now[name]) != now[name]):
-            if name.startswith(_CODE):
-                steps.append(name.removeprefix(_CODE))
-            else:
-                lines.append(f"{name} {then[name]} → {now[name]}")
-    return [*([f"the code of {', '.join(steps)}"] if steps else []), *dict.fromkeys(lines)]
+        changed |= {n: (then[n], now[n]) for n in now if then.get(n, now[n]) != now[n]}
+    return software_in_words(changed)
+
+
+def software_in_words(changed: Mapping[str, tuple[str, str]]) -> list[str]:
+    """From each name in a manifest's `versions`, with its earlier and its later value."""
+    steps = [name.removeprefix(_CODE) for name in changed if name.startswith(_CODE)]
+    lines = [f"{n} {then} → {now}" for n, (then, now) in changed.items() if not n.startswith(_CODE)]
+    return [f"the code of {', '.join(steps)}"] * bool(steps) + lines
 
 
 def changed_inputs(old: Files, new: Files) -> list[Path]:

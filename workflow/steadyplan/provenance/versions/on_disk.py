@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from steadyplan.config.paths import CONFIG, MANIFEST, RECORDS, ROOTS, RunFolder, may_be_ours
+from steadyplan.config.paths import CONFIG, MANIFEST, RECORDS, ROOTS, RunFolder
 from steadyplan.errors import SteadyplanError
 from steadyplan.files.seals import digest
 from steadyplan.provenance.manifest import Manifest
 from steadyplan.provenance.records import Record, records_behind
+from steadyplan.provenance.result_paths import belongs_in_a_version
 
 Files = dict[Path, bytes]
 
@@ -39,7 +40,7 @@ def made_files(folder: Path, roots: Iterable[Path], also: Iterable[Path]) -> set
     for parent in {path.parent for path in paths if _CYCLE_FILE.fullmatch(path.name)}:
         names = (found.name for found in (folder / parent).glob("cycle-*"))
         paths.update(parent / name for name in names if _CYCLE_FILE.fullmatch(name))
-    return {path for path in paths if may_be_ours(path) and (folder / path).is_file()}
+    return {path for path in paths if belongs_in_a_version(path) and (folder / path).is_file()}
 
 
 def present_files(folder: Path, also: Iterable[Path]) -> Files:

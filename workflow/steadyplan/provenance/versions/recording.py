@@ -3,16 +3,20 @@
 from contextlib import suppress
 from pathlib import Path
 
-from steadyplan.config.paths import CONFIG, MANIFEST, RECORDS, ROOTS, root_of
+from dulwich.objects import Blob
+
+from steadyplan.config.paths import CONFIG, MANIFEST, RECORDS, ROOTS, record_of, root_of
 from steadyplan.errors import SteadyplanError
 from steadyplan.provenance.locking import lock_versions
 from steadyplan.provenance.manifest import Manifest
+from steadyplan.provenance.versions.commits import Version
 from steadyplan.provenance.versions.diff import changes_in_brief
 from steadyplan.provenance.versions.headline import headline
-from steadyplan.provenance.versions.objects import DamageError, listing_of
+from steadyplan.provenance.versions.objects import DamageError, Listing, listing_of
 from steadyplan.provenance.versions.on_disk import Files, finished_files
+from steadyplan.provenance.versions.reading import sealed_of
 from steadyplan.provenance.versions.run_config import config_giving
-from steadyplan.provenance.versions.store import Store, Version
+from steadyplan.provenance.versions.store import Store
 
 
 def record_run(folder: Path, root: Path) -> Version | None:
@@ -58,5 +62,16 @@ def _is_latest(store: Store, results: Files) -> bool:
     with suppress(DamageError):
         if latest and latest.finished:
             held = {path: blob for path, blob in store.listing(latest).items() if path != CONFIG}
-            return held == listing_of(results) and all(map(store.objects.is_sound, held.values()))
+            same = held == listing_of(results) or _differ_only_in_git(store, held, results)
+            return same and all(map(store.objects.is_sound, held.values()))
     return False
+
+
+def _differ_only_in_git(store: Store, held: Listing, results: Files) -> bool:
+    """A manifest that is made again after a new commit is no new result, and nor is its record."""
+    changed = {path for path, _ in held.items() ^ listing_of(results).items()}
+    for path in {root / MANIFEST for root in ROOTS} & changed & held.keys():
+        stored = {path: store.objects.read(held[path], Blob, str(path)).data}
+        if sealed_of(stored, path) | {"git": None} == sealed_of(results, path) | {"git": None}:
+            changed -= {path, record_of(path)}
+    return not changed

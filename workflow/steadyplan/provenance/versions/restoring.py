@@ -14,19 +14,20 @@ from steadyplan.config.paths import (
     RECORDS,
     ROOTS,
     STUDY,
-    may_be_ours,
     root_of,
 )
 from steadyplan.errors import InputError, SteadyplanError, noting
 from steadyplan.files.writing import remove_empty_folders, remove_partials, write_whole
 from steadyplan.provenance.finished_run import FinishedRun
 from steadyplan.provenance.locking import lock_folder, lock_versions
+from steadyplan.provenance.result_paths import belongs_in_a_version
 from steadyplan.provenance.sources import changed_sources
+from steadyplan.provenance.versions.commits import Version
 from steadyplan.provenance.versions.objects import DamageError, listing_of
 from steadyplan.provenance.versions.on_disk import Files, present_files
 from steadyplan.provenance.versions.recording import summary
 from steadyplan.provenance.versions.run_config import differing_keys
-from steadyplan.provenance.versions.store import Store, Version
+from steadyplan.provenance.versions.store import Store
 from steadyplan.wording import first_few
 
 _MANIFESTS = [root / MANIFEST for root in ROOTS]
@@ -78,7 +79,7 @@ def restore_to(folder: Path, name: str, new_folder: Path) -> Restored:
 def _files_of(store: Store, version: Version) -> Files:
     files = store.files(version)
     for path in files:
-        if not may_be_ours(path):
+        if not belongs_in_a_version(path):
             raise DamageError(
                 f"{store.path}: version {version.id} holds {path}, which is not a result file"
             )
@@ -90,7 +91,7 @@ def _is_kept(store: Store, files: Files) -> bool:
     wanted = set(listing_of(files).items())
     if not all(store.objects.is_sound(blob) for _, blob in wanted):
         return False
-    for version in store.readable_versions():
+    for version in store.all_versions()[0]:
         with contextlib.suppress(DamageError):
             wanted.difference_update(store.listing(version).items())
         if not wanted:

@@ -1,0 +1,1 @@
+"""Versions that travel: archives, git remotes, and running an archive again."""
