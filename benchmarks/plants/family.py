@@ -114,6 +114,7 @@ def _bill(problem: Problem, random: Generator) -> Problem:
         parent=parent,
         component=component,
         draw=np.repeat(quantity, periods, axis=1),
+        lot_draw=np.zeros((len(parent), periods)),
         level=level,
     )
 

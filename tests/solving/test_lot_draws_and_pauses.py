@@ -128,7 +128,7 @@ def test_with_every_other_rule_the_search_agrees_with_the_reference(seed):
 
 @for_every_policy
 def test_every_policy_gives_a_feasible_plan(policy):
-    problem = with_both_rules(with_bill(random_problem(3, 2, 5), 3), 3)
+    problem = with_both_rules(with_bill(random_problem(3, 3, 5), 3), 3)
     assert problem.has_pauses
     assert problem.has_lot_draws
     plan = policy.decide(request_for(problem, earlier=random_earlier(problem, 3))).plan

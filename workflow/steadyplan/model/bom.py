@@ -98,7 +98,9 @@ def least_lot(problem: Problem) -> Floats:
         return problem.min_lot
     is_limited = problem.has_stock_limits | problem.writes_off | problem.space.any(axis=1)
     uses_up = problem.parent[problem.lot_draw.any(axis=1) & is_limited[problem.component]]
-    return np.maximum(problem.min_lot, TOKEN_LOT * np.isin(np.arange(problem.shape[0]), uses_up))
+    least = problem.min_lot.copy()
+    least[uses_up] = least[uses_up].clip(TOKEN_LOT)
+    return least
 
 
 def gross_demand(problem: Problem) -> Floats:

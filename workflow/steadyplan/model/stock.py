@@ -80,7 +80,7 @@ def at_start(problem: Problem, by_arrival: Floats, join: np.ufunc = np.add) -> F
 def since_arrival(problem: Problem) -> Ints:
     """How long ago the lot of the `last_start` arrived. Only a pause makes that more than 0."""
     arrived = np.take_along_axis(problem.arrival, problem.last_start.clip(0), axis=1)
-    return (np.arange(problem.shape[1]) - arrived).clip(0) * ~problem.phantom[:, None]
+    return np.where(problem.phantom[:, None], 0, np.arange(problem.shape[1]) - arrived).clip(0)
 
 
 def started_for(problem: Problem, stock: Floats | float, join: np.ufunc = np.maximum) -> Floats:

@@ -31,7 +31,7 @@ def lots_with_least_waste(problem: Problem, is_due: Flags, rates: Rates) -> Floa
     need = np.maximum.accumulate(started_for(problem, 0.0).clip(0), axis=1)
     usable = np.where(problem.covered, started_for(problem, usable_stock(problem), np.minimum), 0.0)
     storable = np.maximum(started_for(problem, problem.max_stock, np.minimum), need)
-    fits, counts = room_for(problem, problem.available), at_start(problem, 1.0 * is_due)
+    fits, counts = room_for(problem, problem.available), at_start(problem, is_due.astype(float))
     holding = per_unit_started(problem, zero + rates.holding)
     released, charge = rates.released[0] if rates.released else (zero + np.nan, 0.0)
     reach = int(min(problem.shelf_life.max(), periods))
