@@ -1,7 +1,7 @@
 """What an item's supply is needed for, beyond the demand and the lots that are in the plan."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -12,27 +12,7 @@ from steadyplan.model.problem import Flags, Floats, Ints, Problem
 from steadyplan.model.stock import QUANTITY_TOLERANCE, as_arrived, inventory, summed_by, to_the_end
 from steadyplan.planning.room import Room
 from steadyplan.planning.shortages import Shortage
-from steadyplan.plant.arrays import Series
 from steadyplan.plant.outlook import Outlook
-from steadyplan.plant.tables import Tables
-from steadyplan.plant.windows import newest_version
-
-
-@dataclass(frozen=True, eq=False)
-class LongerOutlook(Outlook):
-    """An outlook that knows what the tables hold for the periods after its window."""
-
-    demand_after: Floats = field(kw_only=True)  # by item: the larger of forecast and orders
-
-    @classmethod
-    def of(cls, outlook: Outlook, tables: Tables, start: str | None) -> Self:
-        stop = outlook.window.start + len(outlook.window.periods)
-        orders = Series.of(tables.frames["orders"], "quantity", tables.items)
-        both = newest_version(tables, start)[0].demand, orders
-        after = np.maximum(*(each.between(stop, None).totals(len(tables.items)) for each in both))
-        return cls(
-            **{x.name: getattr(outlook, x.name) for x in fields(outlook)}, demand_after=after
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +25,7 @@ class Needs:
     @classmethod
     def of(cls, outlook: Outlook, plan: Plan, shortages: Sequence[Shortage]) -> Self:
         window, problem = outlook.window, outlook.window.problem
-        own = np.zeros(problem.shape[0])
-        own += outlook.demand_after if isinstance(outlook, LongerOutlook) else 0.0
+        own = np.zeros(problem.shape[0]) + outlook.demand_after
         after, notice = own, np.zeros_like(problem.lead_time)
         draw, lot_draw = problem.draw[:, -1], problem.lot_draw[:, -1]
         for _ in problem.levels[1:]:

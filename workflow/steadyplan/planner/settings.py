@@ -10,14 +10,11 @@ from steadyplan.config.choices import choose_policies, without_settings
 from steadyplan.config.plan_settings import RULES, PlanSettings, flag_of, lacks_percent_sign
 from steadyplan.errors import InputError
 from steadyplan.files.spelling import near_miss, quoted
-from steadyplan.planner.needs import LongerOutlook
 from steadyplan.planner.proposal import Proposal, propose
-from steadyplan.plant.arrays import Plant
 from steadyplan.plant.consumption import Consumption
 from steadyplan.plant.outlook import Outlook, outlook_of
 from steadyplan.plant.reading.sources import find_sources
 from steadyplan.plant.tables import Tables
-from steadyplan.plant.window_notices import unstarted_receipts
 from steadyplan.plant.windows import newest_version
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.base import Policy
@@ -179,10 +176,10 @@ class Settings:
 
     def outlook(self, tables: Tables, policy: Policy) -> Outlook:
         """What that policy plans from. Its notices begin with those about the settings."""
-        values, start = self.values, self.first_period(tables)
+        values = self.values
         outlook = outlook_of(
             tables,
-            start=start,
+            start=self.first_period(tables),
             horizon=values.horizon,
             demand_fence=values.demand_fence,
             consume=values.consume,
@@ -195,10 +192,7 @@ class Settings:
             for key in _OF_A_BUDGET
             if key in self.given.values and not isinstance(policy, BudgetedPolicy)
         ]
-        unstarted = unstarted_receipts(Plant(tables), outlook.window, outlook.past)
-        notices = [*self.notices, *unused, *outlook.notices, *unstarted]
-        outlook = replace(outlook, notices=notices, alarms=(*outlook.alarms, *unstarted))
-        return LongerOutlook.of(outlook, tables, start)
+        return replace(outlook, notices=[*self.notices, *unused, *outlook.notices])
 
     def first_period(self, tables: Tables) -> str | None:
         """The label of `start`, which must be a period that has a forecast."""

@@ -21,6 +21,7 @@ _ITEM_RULES = (
     *("shelf_life", "yield_"),
 )
 _SUPPLY = ("stock", "receipts")
+_LONGEST_CLOSURE = 60  # the periods beyond a lead time in which closures are looked for
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,9 +99,9 @@ class Plant:
         self._steady["weight"] = _weights(frames["items"])
         dated = pd.concat(frames[name].dropna(subset="expires")["item"] for name in _SUPPLY)
         self._steady["writes_off"] = np.isfinite(usual["shelf_life"]) | np.isin(items, dated)
-        has_parts = frames["bom"]["parent"], frames["usage"]["item"][_takes_time(frames["usage"])]
-        self._is_made = np.isin(items, pd.concat(has_parts))
-        self._is_bought_in = np.isin(items, frames["bom"]["component"]) & ~self._is_made
+        usage = frames["usage"]
+        users = usage["item"][usage[["unit_time", "setup_time"]].sum(axis=1) > 0]
+        self.is_made = np.isin(items, pd.concat([frames["bom"]["parent"], users]))
         none, targets = np.full(len(items), np.nan), frames["targets"]
         self._varying = {
             **{name: (usual[name], Series.of(frames["costs"], name, items)) for name in COSTS},
@@ -145,13 +146,24 @@ class Plant:
             cycle, start, interval, *names, problem, routes=routes.names if routes else ()
         )
 
+    def arrivals(self, starts: range) -> Ints:
+        """(items, starts): the period in which a lot arrives, after any closures."""
+        longest = int(self.lead_time.max()) + _LONGEST_CLOSURE * self.tables.working_lead_times
+        paused = self._paused(range(starts.start, starts.stop + longest))
+        problem = Problem.of(0.0 * paused, lead_time=self.lead_time, paused=paused)
+        return starts.start + problem.arrival[:, : len(starts)]
+
     def where_covered(self, plan: PastPlan) -> PastPlan:
         """Without the last periods in which a closure left it no time for a lot to arrive."""
         if not self.tables.working_lead_times:
             return plan
-        paused = self._by_period(range(plan.start, plan.start + plan.production.shape[1]))["paused"]
-        covered = Problem.of(0.0 * paused, lead_time=self.lead_time, paused=paused).covered
+        periods = range(plan.start, plan.start + plan.production.shape[1])
+        covered = self.arrivals(periods) < periods.stop
         return replace(plan, production=np.where(covered, plan.production, np.nan))
+
+    def _paused(self, periods: range) -> Flags:
+        pauses = self.is_made & (self.lead_time > 0) & self.tables.working_lead_times
+        return np.asarray(pauses[:, None] & self.days_off.closed(periods))
 
     def _batches(self, periods: range, with_count: bool, with_overdue: bool) -> Batches | None:
         counts, receipts = self._counts, self.tables.frames["receipts"]
@@ -179,10 +191,11 @@ class Plant:
             time[share == 0] = 0.0  # even where there is no limit otherwise
             time[share < 1] = rounded((time * share)[share < 1])
         # A supplier does not close with the plant.
-        closed = self.days_off.closed(periods) & ~self._is_bought_in[:, None]
-        arrays["firm"][np.isnan(arrays["firm"]) & closed] = 0.0
-        pauses = self._is_made & (self.lead_time > 0) & self.tables.working_lead_times
-        return arrays | {"paused": closed & pauses[:, None]}
+        closes = self.is_made | (self.bill.level == 0)
+        arrays["firm"][
+            np.isnan(arrays["firm"]) & self.days_off.closed(periods) & closes[:, None]
+        ] = 0
+        return arrays | {"paused": self._paused(periods)}
 
     def _usage(self) -> dict[str, Floats]:
         usage, items, resources = (
@@ -211,11 +224,6 @@ class Plant:
             )
             for name in ("capacity", "overtime", "overtime_cost")
         }
-
-
-def _takes_time(usage: pd.DataFrame) -> "pd.Series[bool]":
-    """A row that only gives the space in a store does not say that the item is made here."""
-    return ~(usage["space"] > 0) | (usage[["unit_time", "setup_time"]].sum(axis=1) > 0)
 
 
 def _added_up(rows: pd.DataFrame) -> pd.DataFrame:

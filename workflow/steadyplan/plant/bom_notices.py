@@ -9,7 +9,7 @@ from steadyplan.model.problem import Ints
 from steadyplan.model.window import Window
 from steadyplan.plant.arrays import Plant
 from steadyplan.plant.bom import path
-from steadyplan.plant.window_notices import arrivals, spans
+from steadyplan.plant.window_notices import spans
 from steadyplan.wording import counted, listed
 
 
@@ -27,7 +27,7 @@ def bill_notices(plant: Plant, windows: list[Window]) -> list[str]:
 def _made_from_nothing(plant: Plant, periods: range) -> Iterator[str]:
     bill, items = plant.bill, plant.tables.items
     is_parent = np.bincount(bill.parent, minlength=len(items)) > 0
-    bare, due = np.zeros_like(is_parent), arrivals(plant, periods)
+    bare, due = np.zeros_like(is_parent), plant.arrivals(periods)
     when: list[int] = []
     for stretch in bill.stretches(periods):
         drawing = bill.in_force(stretch.start) & (bill.draw > 0)

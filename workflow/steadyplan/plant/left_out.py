@@ -8,7 +8,7 @@ from steadyplan.plant.arrays import Plant, Series
 from steadyplan.plant.calendar.calendars import Dated
 from steadyplan.plant.forecasts import Version
 from steadyplan.plant.tables import Tables
-from steadyplan.plant.window_notices import arrivals, made_items, spans
+from steadyplan.plant.window_notices import spans
 from steadyplan.wording import counted, listed, units
 
 _STALE = 3  # periods without actuals; the last one or two are often not in yet
@@ -96,14 +96,14 @@ def _firm_lots_outside(plant: Plant, periods: range) -> list[str]:
     if len(later := firm.between(periods.stop, None)):
         notices.append(f"firm: lots after the last period are left out ({_whose(tables, later)})")
     lots = firm.between(periods.start, periods.stop).positive()
-    due = arrivals(plant, periods)[lots.owners, lots.periods - periods.start]
+    due = plant.arrivals(periods)[lots.owners, lots.periods - periods.start]
     if len(lost := lots.where(due >= periods.stop)):
         notices.append(
             "firm: lots that arrive after the last period take capacity, and meet no demand of "
             f"this plan ({_whose(tables, lost)})"
         )
     is_closed = plant.days_off.closed(periods)[lots.periods - periods.start]
-    is_ordered = np.isin(lots.owners, plant.bill.component) & ~made_items(plant)[lots.owners]
+    is_ordered = np.isin(lots.owners, plant.bill.component) & ~plant.is_made[lots.owners]
     if len(shut := lots.where(is_closed & ~is_ordered)):
         notices.append(
             f"firm: lots are kept although the plant is closed then ({_whose(tables, shut)})"
@@ -166,7 +166,7 @@ def _lead_times_across_closures(plant: Plant, periods: range) -> list[str]:
     closed = plant.days_off.closed(periods)
     # It must come after a period in which a lot can start, and before one in which it can arrive.
     spanned = np.flatnonzero((closed & (np.cumsum(~closed) > 0))[:-1]) + periods.start
-    is_slow = made_items(plant) & (plant.lead_time > 1) & (plant.lead_time < len(periods))
+    is_slow = plant.is_made & (plant.lead_time > 1) & (plant.lead_time < len(periods))
     if plant.tables.working_lead_times or not (len(spanned) and is_slow.any()):
         return []
     items = listed([quoted(plant.tables.items[item]) for item in np.flatnonzero(is_slow)], 4)

@@ -12,11 +12,13 @@ from steadyplan.learning.notices import marked_bias
 from steadyplan.model.problem import Floats
 from steadyplan.model.window import PastPlan, Window
 from steadyplan.plant.accounts import Account
+from steadyplan.plant.arrays import Plant, Series
 from steadyplan.plant.consumption import Consumption
 from steadyplan.plant.days_off import DaysOff
 from steadyplan.plant.history import lessons_for
 from steadyplan.plant.left_out import actuals_outside, orders_outside
 from steadyplan.plant.order_book import OrderBook
+from steadyplan.plant.receipt_notices import unstarted_receipts
 from steadyplan.plant.tables import Tables, indices
 from steadyplan.plant.window_notices import full_stores
 from steadyplan.plant.windows import newest_version, newest_window, with_rules
@@ -37,6 +39,7 @@ class Outlook:
     # overdue ones are in column 0. `period` is a label, and `last_use` counts as `column` does.
     receipts: pd.DataFrame = field(default_factory=pd.DataFrame)
     suppliers: Sequence[str] = ()  # by item
+    demand_after: Floats | float = 0.0  # by item, after the window: forecast or orders if more
 
     @property
     def forecast(self) -> Floats:
@@ -65,8 +68,8 @@ def outlook_of(
     [lessons] = lessons_for(tables, [window])
     learns, orders = service is not None, None
     notices += actuals_outside(tables, window.start) if learns else marked_bias(window, lessons)
+    forecast = newest_version(tables, start)[0].demand
     if rule.fence or len(tables.frames["orders"]):
-        forecast = newest_version(tables, start)[0].demand
         orders = OrderBook.of(tables, forecast, periods, rule, lessons if learns else None)
         notices += orders_outside(tables, periods) + orders.notices
     if service is not None:
@@ -82,14 +85,16 @@ def outlook_of(
             if rule.fence
             else "orders: there are none, so nothing consumes the forecast"
         )
+    unstarted = unstarted_receipts(Plant(tables), window, past)
+    known = forecast, Series.of(tables.frames["orders"], "quantity", tables.items)
     return Outlook(
         window,
         past,
-        [*tables.notices, *notices],
+        [*tables.notices, *notices, *unstarted],
         tables.accounts,
         orders,
         DaysOff(tables).closed(periods).nonzero()[0].tolist(),
-        (*tables.alarms, *full_stores(window)),
+        (*tables.alarms, *full_stores(window), *unstarted),
         {
             "demand_fence": rule.fence,
             "consume": f"{rule.back}/{rule.forward}",
@@ -99,6 +104,7 @@ def outlook_of(
         },
         _open_receipts(tables, window.start),
         tuple(tables.frames["items"]["supplier"]),
+        np.maximum(*(x.between(periods.stop, None).totals(len(tables.items)) for x in known)),
     )
 
 

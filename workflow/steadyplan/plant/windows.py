@@ -18,6 +18,7 @@ from steadyplan.plant.bom_notices import bill_notices
 from steadyplan.plant.calendar.cycles import cycle_order
 from steadyplan.plant.forecasts import Version, forecast_versions, version_notices
 from steadyplan.plant.reading.plans import KnownRoutes, next_release, plans_by_cycle
+from steadyplan.plant.receipt_notices import lots_without_receipts
 from steadyplan.plant.tables import Tables
 from steadyplan.wording import counted, listed
 
@@ -123,7 +124,7 @@ def newest_window(
         notices.append(f"receipts: overdue ones for {late} arrive in period {window.periods[0]}")
 
     whole = _standing_releases(tables, np.zeros_like(plant.lead_time))
-    notices += say.lots_without_receipts(plant, first, whole)
+    notices += lots_without_receipts(plant, first, whole)
     if later := [plan.start for plan in whole if plan.start > first]:
         notices.append(
             f"released: a release that starts in period {say.spans(calendar, later)} is ignored, "

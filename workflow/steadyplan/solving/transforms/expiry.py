@@ -92,43 +92,50 @@ class _Search:
         if not self.is_lumpy.any():
             return
         problem, on_time = self.problem, self.goal.on_time(self.problem)
-        parameters = effort.parameters.restating
-        without = self._solved(self.expected, on_time, effort.share(parameters.service_share)).plan
-        if not (items := self.is_lumpy & _with_components(problem, self._short(without))).any():
+        share = effort.parameters.restating.service_share
+        without, self.expected = self._in_rounds(self.expected, on_time, effort.share(share))
+        if not (
+            items := self.is_lumpy & _with_components(problem, self._short(without.plan))
+        ).any():
             return
-        guide = self._with_least_waste(without, items, effort)
+        guide = self._with_least_waste(without.plan, items, effort)
         under = WriteOffs.under(problem, guide.production)
         wider = replace(under, of_lots=under.of_lots * items[:, None])
-        with_guide = replace(on_time, starts=(guide,))
-        found = self._solved(wider, with_guide, effort.share(parameters.service_share)).plan
-        found = on_time.best_of(problem, [found, guide, without])
-        if on_time.prefers(problem, found, without):
+        found, wider = self._in_rounds(
+            wider, replace(on_time, starts=(guide,)), effort.share(share)
+        )
+        if on_time.prefers(problem, found.plan, without.plan):
             self.expected = wider
-            self.starts.insert(0, found)
+            self.starts.insert(0, found.plan)
 
     def best(self, effort: Effort) -> Solution:
-        """Solve, and do so again while more of the supply expires than was expected."""
-        problem, goal, parameters = self.problem, self.goal, effort.parameters.restating
-        plans: list[Plan] = []
-        for _ in range(parameters.rounds):
-            share = parameters.round_share if self.is_at_risk.any() else 1.0
-            own = replace(goal, starts=(*plans, *self.starts))
-            found = self._solved(self.expected, own, effort.share(share))
-            plans.append(found.plan)
-            really = WriteOffs.under(problem, found.plan.production).of_supply
-            if not _exceeds(problem, really, self.expected.of_supply).any():
-                break
-            most = np.maximum(np.cumsum(really, axis=1), np.cumsum(self.expected.of_supply, axis=1))
-            self.expected = replace(self.expected, of_supply=rounded(np.diff(most, prepend=0.0)))
-        plans += self._without_needless_lots(found.plan, effort)
-        # A released lot that would expire is not kept for the sake of a fence.
-        plans += [] if goal.has_fence(problem) else self.starts
-        plan = goal.best_of(problem, [*plans, assigned(problem, firm_lots(problem))])
+        problem, goal = self.problem, replace(self.goal, starts=tuple(self.starts))
+        found, self.expected = self._in_rounds(self.expected, goal, effort)
+        plan = goal.best_of(problem, [found.plan, *self._without_needless_lots(found.plan, effort)])
         bounds = (
             min(bound, value(objective, problem, plan))
             for bound, objective in zip(found.bounds, goal.objectives, strict=True)
         )
         return Solution(plan, tuple(bounds), self.timed_out, self._is_restricted(plan))
+
+    def _in_rounds(
+        self, expected: WriteOffs, goal: Goal, effort: Effort
+    ) -> tuple[Solution, WriteOffs]:
+        """Solve, and do so again while more of the supply expires than was expected."""
+        problem, parameters, plans = self.problem, effort.parameters.restating, list[Plan]()
+        share = parameters.round_share if self.is_at_risk.any() else 1.0
+        for _ in range(parameters.rounds + len(problem.levels) - 1):
+            own = replace(goal, starts=(*plans, *goal.starts))
+            plans.append((found := self._solved(expected, own, effort.share(share))).plan)
+            really = WriteOffs.under(problem, found.plan.production).of_supply
+            if not _exceeds(problem, really, expected.of_supply).any():
+                break
+            most = np.maximum(np.cumsum(really, axis=1), np.cumsum(expected.of_supply, axis=1))
+            expected = replace(expected, of_supply=rounded(np.diff(most, prepend=0.0)))
+        # A released lot that would expire is not kept for the sake of a fence.
+        plans += [] if goal.has_fence(problem) else goal.starts
+        plan = goal.best_of(problem, [*plans, assigned(problem, firm_lots(problem))])
+        return replace(found, plan=plan), expected
 
     def _solved(
         self, expected: WriteOffs, goal: Goal, effort: Effort, problem: Problem | None = None
