@@ -9,13 +9,20 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 # In a checkout, the package beside this file comes before any that is installed.
-sys.path.insert(0, str(Path(workflow.basedir, "workflow")))
+sys.path.insert(0, str(Path(workflow.snakefile).parent / "workflow"))
 
-from steadyplan.pipeline.finding import finding
-from steadyplan.pipeline.startup import config_path
+from steadyplan.pipeline.startup import config_path, project_folder
 
 
-configfile: config_path()
+include: "workflow/rules/settings.smk"
+
+
+# As a module, the workflow works under its `prefix`, and takes its `config` in place of the file.
+FOLDER = project_folder(rules.settings.output.file)
+HAS_HOSTS_CONFIG = workflow.snakefile != workflow.main_snakefile and bool(config)
+
+
+configfile: config_path(FOLDER, HAS_HOSTS_CONFIG)
 
 
 include: "workflow/rules/common.smk"
@@ -24,14 +31,12 @@ include: "workflow/rules/plan.smk"
 include: "workflow/rules/measure.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/provenance.smk"
-include: "workflow/rules/study_inputs.smk"
 include: "workflow/rules/study.smk"
 include: "workflow/rules/former_names.smk"
 
 
 rule all:
     """Every scenario, Table 3, the figures, the report, the manifest, and a version of them."""
-    default_target: True
     input:
         # Snakemake makes a missing file again only if a target asks for it.
         all_results,
@@ -40,12 +45,12 @@ rule all:
 
 
 onstart:
-    this_run.start()
+    project.start()
 
 
 onsuccess:
-    logger.warning(finding(checked, finished=this_run.succeed()))
+    logger.warning(project.succeed())
 
 
 onerror:
-    this_run.fail()
+    project.fail()

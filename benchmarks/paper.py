@@ -1,11 +1,11 @@
 """The paper's 52 cycles: solved in one process, and as a cold run of the whole workflow."""
 
 import math
-import shutil
 import time
 from collections.abc import Iterator
 
-from benchmarks.harness import Bench, Figure, WrongResultError, checked_cost, timed_command
+from benchmarks.cold_run import time_cold_runs
+from benchmarks.harness import Bench, Figure, WrongResultError, checked_cost
 from benchmarks.paper_procedure import Scanned, paper_procedure
 from steadyplan.config.config_file import parse_config, read_config_file
 from steadyplan.config.paths import CONFIG, RESULTS, RunFolder
@@ -19,6 +19,7 @@ from steadyplan.solving.effort import Effort
 
 IN_PROCESS_TARGET = 40
 WORKFLOW_TARGET = 4
+EMPTY_SCRIPTS_TARGET = 1.5
 IDLE_TARGET = 0.2  # of a cold run's time
 
 
@@ -35,10 +36,8 @@ def run(bench: Bench) -> Iterator[Figure]:
     )
     in_process = time.perf_counter() - began
 
-    shutil.copy(WORKFLOW / CONFIG, bench.scratch)
-    snakemake = "snakemake", "--cores", 8, "--snakefile", WORKFLOW / "Snakefile"
-    workflow = timed_command(*snakemake, folder=bench.scratch).seconds
-    idle = timed_command(*snakemake, folder=bench.scratch).seconds
+    cold = time_cold_runs(WORKFLOW / CONFIG, bench.scratch)
+    workflow, idle = cold.seconds, cold.idle_seconds
 
     searches = [plan.decision.details for plan in f2]
     stop_at = [search["lambda"] if search["saturated"] else None for search in searches]
@@ -46,7 +45,7 @@ def run(bench: Bench) -> Iterator[Figure]:
     scanned = paper_procedure([window.problem for window in windows], scenario.budget, stop_at)
     baseline = time.perf_counter() - began
 
-    folder = RunFolder(bench.scratch / RESULTS).scenario("paper")
+    folder = RunFolder(cold.project / RESULTS).scenario("paper")
     for window, cheapest, level, search, scan in zip(
         windows, f1, f2, searches, scanned, strict=True
     ):
@@ -68,6 +67,13 @@ def run(bench: Bench) -> Iterator[Figure]:
             f"{target} times",
             baseline / seconds >= target,
         )
+    yield Figure(
+        f"the cold run, against its {cold.jobs} jobs with empty scripts",
+        f"{workflow / cold.empty_seconds:.2f} times as long",
+        f"{cold.empty_seconds:.1f} s",
+        f"at most {EMPTY_SCRIPTS_TARGET} times",
+        workflow / cold.empty_seconds <= EMPTY_SCRIPTS_TARGET,
+    )
     yield Figure(
         "the same command with nothing to do",
         f"{idle:.2f} s, {idle / workflow:.2f} of the cold run",

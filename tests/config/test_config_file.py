@@ -70,6 +70,27 @@ def test_a_broken_file_is_refused_by_line(tmp_path, text, words):
         read_config_file(tmp_path / "config.yaml")
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+def test_a_file_with_a_byte_order_mark_is_read(tmp_path, encoding):
+    (tmp_path / "config.yaml").write_bytes("\ufeffseed: 3\r\nx: Orléans\r\n".encode(encoding))
+    assert read_config_file(tmp_path / "config.yaml") == {"seed": 3, "x": "Orléans"}
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("seed: 3\n# Orléans\n".encode("cp1252"), "line 2: has a character that is not in UTF-8"),
+        ("seed: 3\n".encode("utf-16-le"), "UTF-16 or UTF-32 with no byte order mark"),
+        ("seed: 3\n".encode("utf-32"), "is in UTF-32"),
+        ("seed: 3\n#".encode("utf-16")[:-1], "line 2: has a character that is not in UTF-16"),
+    ],
+)
+def test_another_encoding_is_refused_with_its_cause(tmp_path, content, words):
+    (tmp_path / "config.yaml").write_bytes(content)
+    with pytest.raises(InputError, match=f"{words}.*Save it as UTF-8"):
+        read_config_file(tmp_path / "config.yaml")
+
+
 def test_a_policy_goes_by_its_name_or_by_a_label_where_it_runs_twice():
     choices = ["f2:lambda=3", "fenced:limits=0/0.2:label=tight", "frozen", "frozen:periods=3"]
     chosen = choose_policies(choices, {"budget": 0.1})

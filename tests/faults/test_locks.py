@@ -20,12 +20,15 @@ def nearly_done(small):
     return small
 
 
-def test_a_second_run_is_told_so_and_harms_nothing(nearly_done):
+@pytest.mark.parametrize("flags", [(), ("--no-hooks",)])
+def test_a_second_run_is_told_so_and_harms_nothing(nearly_done, flags):
     project, before = nearly_done, visible_files(nearly_done.path)
-    with running(project) as first:
+    with running(project, *flags) as first:
         wait_for(first, "Execute ")
         os.killpg(first.pid, signal.SIGSTOP)
-        assert_told(project.steadyplan("run", "--config", "seed=8", expect=1), "Another run")
+        second = project.steadyplan("run", *flags, "--config", "seed=8", expect=1)
+        assert_told(second, "Another run")
+        assert project.dry_run("--config", "seed=8")["plan"] == 2
         assert_told(project.steadyplan("restore", "latest~1", expect=1), "Another run")
         os.killpg(first.pid, signal.SIGCONT)
         wait_for(first, "The results are the same as the latest version")

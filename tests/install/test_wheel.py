@@ -40,6 +40,7 @@ def test_the_wheel_holds_the_package_and_the_workflow_and_nothing_else(installed
         return {p.relative_to(folder).as_posix() for p in paths if "__pycache__" not in p.parts}
 
     patterns = ("Snakefile", "config.yaml", "profiles/*/*", "scripts/*.py", "workflow/rules/*.smk")
+    patterns += ("workflow/envs/*.yaml",)
     workflow = {f"_workflow/{name}" for pattern in patterns for name in files(CHECKOUT, pattern)}
     with zipfile.ZipFile(*installed.glob("*.whl")) as wheel:
         held = {name for name in wheel.namelist() if ".dist-info/" not in name}

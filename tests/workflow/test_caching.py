@@ -33,6 +33,7 @@ def test_editing_one_cycles_forecast_solves_that_cycle_alone_as_a_what_if(projec
     os.utime(forecast, times)  # the content alone must tell
 
     assert project.plans_solved() == {"f1/cycle-002", "f2/cycle-002"}
+    assert project.dry_run("--workflow-profile", "none") == {}
     assert '"paper/input/forecast.csv"\n ]' in (project.path / "results/manifest.json").read_text()
     assert "forecast.csv: was edited by hand" in project.steadyplan("audit").stdout
     resolved = project.steadyplan("audit", "--resolve", expect=1)
@@ -47,6 +48,14 @@ def test_changing_the_budget_solves_f2_and_not_f1(project):
 def test_settings_decide_even_without_snakemakes_metadata(project):
     shutil.rmtree(project.path / ".snakemake")
     assert project.plans_solved(METRICS, "--config", "seed=2") == F1_PLANS | F2_PLANS
+
+
+def test_results_copied_over_those_that_snakemake_remembers_are_seen(finished, project):
+    plan = "results/paper/plans/f2/cycle-001.csv"
+    project.set("scenarios.paper.budget", 0.02)
+    project.snakemake(plan)
+    shutil.copytree(finished.path / "results", project.path / "results", dirs_exist_ok=True)
+    assert project.plans_solved(plan) == {"f2/cycle-001"}
 
 
 def test_changing_figure_1s_cycle_solves_no_plan(project):

@@ -41,7 +41,12 @@ def test_the_summary_has_every_result_as_up_to_date(finished):
     assert rule_of["results/paper/plans/f2/cycle-002.csv"] == "plan"
     assert rule_of["results/table3.csv"] == "table3"
     assert {row[-1] for row in rows} == {"no update"}
-    assert {row[-2] for row in rows if row[2] != "settings"} == {"ok"}
+    assert {row[-2] for row in rows} == {"ok"}
+
+
+def test_after_a_run_no_input_has_changed_and_no_profile_is_needed(project):
+    assert project.snakemake("--list-changes", "input").stdout == ""
+    assert "Nothing to be done" in project.snakemake("-n", "--workflow-profile", "none").stdout
 
 
 def test_snakemakes_report_holds_the_table_and_the_figure(project):
@@ -89,3 +94,10 @@ def test_run_leaves_the_cores_to_a_profile(project):
     (project.path / "site/config.yaml").write_text("cores: 5\n")
     said = project.steadyplan("run", "--verbose", "--profile", "site", "--force", "version").stderr
     assert "Provided cores: 5" in said
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-8-sig"])
+def test_a_config_as_windows_saves_it_gives_the_same_settings(project, encoding):
+    config = project.path / "config.yaml"
+    config.write_text(f"{config.read_text()}# λ\n", encoding, newline="\r\n")
+    assert project.dry_run() == {}

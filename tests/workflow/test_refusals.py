@@ -5,9 +5,9 @@ import pytest
 from tests.projects import change_one_number
 
 
-def assert_refused(project, expect, *words):
+def assert_refused(project, expect, *words, arguments=()):
     before = project.contents()
-    said = project.snakemake(expect=expect).stderr
+    said = project.snakemake(*arguments, expect=expect).stderr
     assert all(word in said for word in words), said
     assert "Traceback" not in said
     assert project.contents() == before
@@ -23,12 +23,13 @@ def test_a_figure_past_the_last_cycle(project):
     assert_refused(project, 2, "figure1.cycle is 30")
 
 
-def test_a_bad_value_in_an_edited_table(project):
+@pytest.mark.parametrize(("arguments", "exit_code"), [((), 2), (("--no-hooks",), 1)])
+def test_a_bad_value_in_an_edited_table(project, arguments, exit_code):
     forecast = project.path / "results/paper/input/forecast.csv"
     rows = forecast.read_text().splitlines()
     rows[4] = rows[4].rpartition(",")[0] + ",-5"
     forecast.write_text("\n".join(rows))
-    assert_refused(project, 2, "forecast.csv", "row 5", "-5")
+    assert_refused(project, exit_code, "forecast.csv", "row 5", "-5", arguments=arguments)
 
 
 @pytest.mark.parametrize(

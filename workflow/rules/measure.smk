@@ -3,9 +3,9 @@ rule measures:
     input:
         settings=SCENARIO / ".settings/measures.json",
         calendar=rules.windows.output.calendar,
-        windows=windows_of(cycles),
-        lessons=lessons_if(any_learns, windows_of(cycles)),
-        plans=plans,
+        windows=inputs.windows,
+        lessons=inputs.lessons,
+        plans=inputs.plans,
     output:
         metrics=SCENARIO / "metrics.csv",
         summary=SCENARIO / "summary.csv",
@@ -16,7 +16,10 @@ rule measures:
         runs=SCENARIO / "runs.csv",
     log:
         SCENARIO_LOGS / "measures.log",
+    conda:
+        "../envs/steadyplan.yaml"
     params:
+        project=project.folder,
         settings=settings.measures,
     script:
         "../../scripts/measures.py"

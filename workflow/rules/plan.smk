@@ -2,10 +2,11 @@ rule plan:
     """Solve one cycle under one policy: equations (6)–(10) for F1, (14)–(20) for F2."""
     input:
         settings=SCENARIO / ".settings/plan/policy={policy}.json",
-        after=after_windows,
-        windows=windows_of(this_cycle),
-        lessons=lessons_if(policy_learns, windows_of(this_cycle)),
-        state=state_before(this_cycle),
+        # Run after the checkpoint, but don't run again when only the calendar has changed.
+        after=lambda wildcards: ancient(inputs.calendar(wildcards)),
+        windows=inputs.plan_windows,
+        lessons=inputs.plan_lessons,
+        state=inputs.state_before,
     output:
         tables=SCENARIO / "plans/{policy}/cycle-{cycle}.csv",
         notes=SCENARIO / "plans/{policy}/cycle-{cycle}.json",
@@ -13,20 +14,18 @@ rule plan:
     log:
         SCENARIO_LOGS / "plans/{policy}/cycle-{cycle}.log",
     group:
-        cluster_group
+        inputs.cluster_group
+    conda:
+        "../envs/steadyplan.yaml"
     params:
+        project=project.folder,
         settings=settings.plan,
     script:
         "../../scripts/plan.py"
 
 
+# In a long chain of cycles, one job solves ten of them.
 use rule plan as plan_block with:
-    input:
-        settings=SCENARIO / ".settings/plan/policy={policy}.json",
-        after=after_windows,
-        windows=windows_of(this_block),
-        lessons=lessons_if(policy_learns, windows_of(this_block)),
-        state=state_before(this_block),
     output:
         tables=[SCENARIO / f"plans/{{policy}}/cycle-{{tens}}{unit}.csv" for unit in range(10)],
         notes=[SCENARIO / f"plans/{{policy}}/cycle-{{tens}}{unit}.json" for unit in range(10)],

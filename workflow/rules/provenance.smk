@@ -1,33 +1,18 @@
-rule settings:
-    """Keep a rule's params beside its results, so that a change shows after a copy or a restore."""
-    input:
-        changes=changed_settings,
-    output:
-        file="{stem}.json",
-    log:
-        "logs/settings/{stem}.log",
-    wildcard_constraints:
-        stem=r"(.+/)?\.settings/.+",
-    localrule: True
-    params:
-        document=settings_document,
-    script:
-        "../../scripts/settings.py"
-
-
 rule manifest:
     """Check every result against its job's record, and list it."""
     input:
         settings=RESULTS / ".settings/manifest.json",
         results=all_results,
-        after=settings_before_checkpoint,
-        changes=changed_files(run_folder.manifest),
+        after=inputs.settings_before_checkpoint,
     output:
         manifest=RESULTS / "manifest.json",
     log:
         "logs/manifest.log",
     localrule: True
+    conda:
+        "../envs/steadyplan.yaml"
     params:
+        project=project.folder,
         settings=settings.manifest,
     script:
         "../../scripts/manifest.py"
@@ -38,9 +23,16 @@ rule version:
     input:
         manifest=rules.manifest.output.manifest,
     output:
-        receipt=run_folder.receipt,
+        receipt=project.results.receipt,
     log:
         "logs/version.log",
     localrule: True
+    conda:
+        "../envs/steadyplan.yaml"
+    params:
+        project=project.folder,
     script:
         "../../scripts/version.py"
+
+
+project.require_own_layout(rules.manifest.output.manifest, rules.version.output.receipt)

@@ -6,8 +6,8 @@ rule table3:
     """Table 3: F2's cost and nervousness over F1's, cycle by cycle."""
     input:
         settings=RESULTS / ".settings/table3.json",
-        measures=compared_measures,
-        windows=compared_windows,
+        measures=inputs.compared_measures,
+        windows=inputs.compared_windows,
     output:
         report(
             expand(
@@ -17,7 +17,10 @@ rule table3:
         ),
     log:
         "logs/table3.log",
+    conda:
+        "../envs/steadyplan.yaml"
     params:
+        project=project.folder,
         settings=settings.table3,
     script:
         "../../scripts/table3.py"
@@ -27,14 +30,17 @@ rule figure1_data:
     """Solve F2 along λ in one cycle. Drawing is a separate rule, so restyling solves nothing."""
     input:
         settings=RESULTS / ".settings/figure1_data.json",
-        windows=figure1_windows,
-        lessons=lessons_if(f2_learns, figure1_windows),
-        plans=figure1_plans,
+        windows=inputs.figure1_windows,
+        lessons=inputs.figure1_lessons,
+        plans=inputs.figure1_plans,
     output:
         expand(RESULTS / "figure1{reading}.csv", reading=READINGS),
     log:
         "logs/figure1_data.log",
+    conda:
+        "../envs/steadyplan.yaml"
     params:
+        project=project.folder,
         settings=settings.figure1_data,
     script:
         "../../scripts/figure1_data.py"
@@ -52,7 +58,10 @@ rule figure1:
         ),
     log:
         "logs/figure1.log",
+    conda:
+        "../envs/steadyplan.yaml"
     params:
+        project=project.folder,
         settings=settings.figure1,
     script:
         "../../scripts/figure1.py"
@@ -62,8 +71,8 @@ rule figures:
     """Heat maps of the plans and, with the paper's parameters, our ratios beside the paper's."""
     input:
         settings=RESULTS / ".settings/figures.json",
-        measures=compared_measures,
-        windows=compared_windows,
+        measures=inputs.compared_measures,
+        windows=inputs.compared_windows,
     output:
         report(
             expand(RESULTS / "{figure}.{kind}", figure=settings.figure_names, kind=["png", "pdf"]),
@@ -71,7 +80,10 @@ rule figures:
         ),
     log:
         "logs/figures.log",
+    conda:
+        "../envs/steadyplan.yaml"
     params:
+        project=project.folder,
         settings=settings.figures,
     script:
         "../../scripts/figures.py"
@@ -81,14 +93,17 @@ rule report:
     """The finding, the tables and the figures of every scenario, on one page."""
     input:
         settings=RESULTS / ".settings/report.json",
-        results=shown_results,
-        windows=compared_windows,
+        results=inputs.shown_results,
+        windows=inputs.compared_windows,
         figure1=figure1_tables,
     output:
         page=report(RESULTS / "report.html", category="Report"),
     log:
         "logs/report.log",
+    conda:
+        "../envs/steadyplan.yaml"
     params:
+        project=project.folder,
         settings=settings.report,
     script:
         "../../scripts/report.py"

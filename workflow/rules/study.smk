@@ -13,7 +13,10 @@ rule study_draw:
         lessons="results/study/draws/{cell}/{replication}.lessons.json",
     log:
         "logs/study/draws/{cell}/{replication}.log",
+    conda:
+        "../envs/steadyplan.yaml"
     params:
+        project=project.folder,
         settings=study_settings.study_draw,
     script:
         "../../scripts/study_draw.py"
@@ -30,7 +33,10 @@ rule study_run:
         notes="results/study/plans/{cell}/{label}/{replication}.json",
     log:
         "logs/study/plans/{cell}/{label}/{replication}.log",
+    conda:
+        "../envs/steadyplan.yaml"
     params:
+        project=project.folder,
         settings=study_settings.study_run,
     script:
         "../../scripts/study_run.py"
@@ -40,13 +46,16 @@ rule study_scores:
     """Score one replication in every cell. A job for each run would be mostly start-up time."""
     input:
         settings="results/study/.settings/study_scores/replication={replication}.json",
-        runs=runs_of_replication,
+        runs=study_inputs.runs_of_replication,
     output:
         scores="results/study/scores/{replication}.csv",
         levels="results/study/scores/{replication}-levels.csv",
     log:
         "logs/study/scores/{replication}.log",
+    conda:
+        "../envs/steadyplan.yaml"
     params:
+        project=project.folder,
         settings=study_settings.study_scores,
     script:
         "../../scripts/study_scores.py"
@@ -56,14 +65,17 @@ rule study_tables:
     """Gather the replications, and compare each policy with its baselines."""
     input:
         settings="results/study/.settings/study_tables.json",
-        scores=all_scores,
-        levels=all_level_scores,
+        scores=study_inputs.scores,
+        levels=study_inputs.level_scores,
     output:
         expand("results/study/{table}.csv", table=COMPARISON_TABLES),
     log:
         "logs/study/tables.log",
     localrule: True
+    conda:
+        "../envs/steadyplan.yaml"
     params:
+        project=project.folder,
         settings=study_settings.study_tables,
     script:
         "../../scripts/study_tables.py"
@@ -73,12 +85,15 @@ rule study_paper:
     """Repeat Table 3 on many seeds, and place the published figures in their spread."""
     input:
         settings="results/study/.settings/study_paper.json",
-        runs=paper_runs,
+        runs=study_inputs.paper_runs,
     output:
         expand("results/study/{table}.csv", table=PAPER_TABLES),
     log:
         "logs/study/paper.log",
+    conda:
+        "../envs/steadyplan.yaml"
     params:
+        project=project.folder,
         settings=study_settings.study_paper,
     script:
         "../../scripts/study_paper.py"
@@ -88,13 +103,16 @@ rule study_report:
     """The study's finding, tables and figures, on one page."""
     input:
         settings="results/study/.settings/study_report.json",
-        tables=all_study_tables,
-        example=example_runs,
+        tables=study_inputs.tables,
+        example=study_inputs.example_runs,
     output:
         page=report("results/study/report.html", category="Report"),
     log:
         "logs/study/report.log",
+    conda:
+        "../envs/steadyplan.yaml"
     params:
+        project=project.folder,
         settings=study_settings.study_report,
     script:
         "../../scripts/study_report.py"
@@ -103,8 +121,7 @@ rule study_report:
 use rule manifest as study_manifest with:
     input:
         settings="results/study/.settings/manifest.json",
-        results=all_study_results,
-        changes=changed_files("results/study/manifest.json"),
+        results=study_inputs.results,
     output:
         manifest="results/study/manifest.json",
     log:
@@ -127,6 +144,6 @@ use rule version as study_version with:
 rule study:
     """Every policy over a grid of forecast errors and capacities, with replications."""
     input:
-        all_study_results,
+        study_inputs.results,
         rules.study_manifest.output,
         rules.study_version.output,

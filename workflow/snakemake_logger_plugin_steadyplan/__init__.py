@@ -64,7 +64,7 @@ class LogHandler(LogHandlerBase):
         if event == LogEvent.SHELLCMD:  # passes Snakemake's filter only with --printshellcmds
             return True
         if not self._is_running:
-            return event not in _NOISE
+            return event not in _NOISE and record.msg != "Conda environments: ignored"
         if record.levelno < logging.ERROR:
             return bool(record.levelno >= logging.WARNING)
         # A failed script's log says more than the exception that reports its exit code.

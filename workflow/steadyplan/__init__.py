@@ -17,7 +17,16 @@ __all__ = [
     "measure",
     "options",
     "plan",
+    "snakefile",
 ]
+
+
+def snakefile() -> str:
+    """The path of the workflow, for a `module` in another Snakefile."""
+    from steadyplan.pipeline.location import WORKFLOW
+
+    return str(WORKFLOW / "Snakefile")
+
 
 if not TYPE_CHECKING:  # otherwise a type checker would accept any misspelt name
 

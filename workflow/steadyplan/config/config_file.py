@@ -1,5 +1,6 @@
 """`config.yaml`, checked. Each error names its key."""
 
+import codecs
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -77,9 +78,34 @@ def parse_config(given: Mapping[str, Any], where: str = "config.yaml") -> Config
 
 def read_config_file(path: Path) -> dict[str, Any]:
     """The file's keys, unchecked. Unlike Snakemake, this names a line that is wrong or repeated."""
+    as_utf8(path)
     if not isinstance(given := read_yaml(path, TypedLoader), dict):
         raise InputError(f"{path}: must hold keys and values, such as `seed: 2009`")
     return given
+
+
+def as_utf8(path: Path) -> bytes:
+    """A config file's content. It may be UTF-8, or UTF-16 with its byte order mark."""
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: could not be read: {error.strerror}") from error
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        raise InputError(f"{path}: is in UTF-32. Save it as UTF-8.")
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    encoding = "UTF-16" if is_utf16 else "UTF-8"
+    if not is_utf16 and b"\0" in content:
+        raise InputError(
+            f"{path}: is not text, or is in UTF-16 or UTF-32 with no byte order mark. "
+            "Save it as UTF-8."
+        )
+    try:
+        return content.decode(encoding).encode()
+    except UnicodeDecodeError as error:
+        line = content[: error.start].decode(encoding, errors="replace").count("\n") + 1
+        raise InputError(
+            f"{path}, line {line}: has a character that is not in {encoding}. Save it as UTF-8."
+        ) from error
 
 
 def _in_words(fault: ErrorDetails) -> str:

@@ -1,19 +1,16 @@
-"""Make Snakemake see changes that it would miss, by giving the rule a new input file for each.
+"""Which settings files are out of date, judged by content.
 
 Snakemake stores a rule's params only in .snakemake/, which a copy or a restore does not include. So
 they are also kept beside the results, in a settings file that is an input of the rule.
 """
 
-import tempfile
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from steadyplan.config.paths import SETTINGS, record_of
+from steadyplan.config.paths import SETTINGS, RunFolder, ScenarioFolder, record_of
 from steadyplan.errors import SteadyplanError
 from steadyplan.files.seals import digest_if_any, json_bytes
-from steadyplan.pipeline.software import software_of
 from steadyplan.provenance.records import Record
 
 
@@ -25,35 +22,24 @@ def settings_owner(path: Path) -> tuple[str, dict[str, str]]:
     return rule, {"scenario": folder[1], **wildcards} if len(folder) > 1 else wildcards
 
 
-def settings_document(rule: str, settings: dict[str, Any]) -> dict[str, Any]:
-    return {"settings": settings, "software": software_of(rule)}
+def is_current(project: Path, path: Path, document: dict[str, Any]) -> bool:
+    """Whether a settings file holds this document, and its rule has no other cause to run."""
+    try:
+        if (project / path).read_bytes() != json_bytes(document):
+            return False
+    except OSError:
+        return False
+    # Time stamps miss an edit that keeps them, and the loss of a window. One of these two rules
+    # reads or writes every file.
+    results = path.parents[1]
+    checked = {"windows": ScenarioFolder(results).calendar, "manifest": RunFolder(results).manifest}
+    first_output = checked.get(settings_owner(path)[0])
+    return not (first_output and _differs_from_record(project, first_output))
 
 
-def if_settings_differ(path: Path, document: dict[str, Any]) -> list[Path]:
-    with suppress(OSError):
-        if path.read_bytes() == json_bytes(document):
-            return []
-    return [_new_file("changed-settings")]
-
-
-def if_files_differ(first_output: Path) -> list[Path]:
-    """Time stamps miss an edit that keeps them, and the loss of a checkpoint's file."""
+def _differs_from_record(project: Path, first_output: Path) -> bool:
     with suppress(SteadyplanError):
-        record = Record.read(record_of(first_output))
-        edited = any(digest_if_any(path) != read for path, read in record.inputs.items())
-        if edited or not all(path.exists() for path in record.outputs):
-            return [_new_file("changed-files")]
-    return []
-
-
-@cache
-def _new_file(name: str) -> Path:
-    """A fresh file outside the project, because a dry run must not change the project."""
-    path = Path(_scratch().name, name)
-    path.touch()
-    return path
-
-
-@cache
-def _scratch() -> tempfile.TemporaryDirectory[str]:
-    return tempfile.TemporaryDirectory(prefix="steadyplan-")
+        record = Record.read(project / record_of(first_output))
+        edited = any(digest_if_any(project / path) != read for path, read in record.inputs.items())
+        return edited or not all((project / path).exists() for path in record.outputs)
+    return False

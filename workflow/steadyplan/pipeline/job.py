@@ -5,6 +5,7 @@ Start-up is most of a small job's time, so this module imports as little as poss
 
 import gc
 import json
+import os
 import sys
 import time
 import traceback
@@ -22,39 +23,48 @@ from steadyplan.provenance.records import Record, damage_error
 Files = dict[Path, bytes]
 
 # Inputs with these names only order or trigger a job. Its outputs don't depend on them.
-_UNRECORDED = ("after", "changes", "source")
+_UNRECORDED = ("after", "config", "source")
 
 
 class Job:
-    """The `snakemake` object of a script, with paths for its files."""
+    """The `snakemake` object of a script, with its files' paths from the project's folder."""
 
     def __init__(self, snakemake: Any) -> None:
         self._snakemake = snakemake
+        self.project = Path(snakemake.params.project)  # a module's prefix
         self.settings: dict[str, Any] = snakemake.params.get("settings", {})
         self.wildcards: dict[str, str] = dict(snakemake.wildcards.items())
         self.notices: list[str] = []  # for the log, and from there for the terminal
 
     def inputs(self, name: str | None = None) -> list[Path]:
-        return _paths(self._snakemake.input, name)
+        return self._paths(self._snakemake.input, name)
 
     def input(self, name: str) -> Path:
         (path,) = self.inputs(name)
         return path
 
     def outputs(self, name: str | None = None) -> list[Path]:
-        return _paths(self._snakemake.output, name)
+        return self._paths(self._snakemake.output, name)
 
     def output(self, name: str) -> Path:
         (path,) = self.outputs(name)
         return path
 
+    def _paths(self, files: Any, name: str | None) -> list[Path]:
+        found = files.get(name, []) if name else files
+        paths = [Path(found)] if isinstance(found, str) else list(map(Path, found))
+        if not (prefix := self.project).parts:
+            return paths
+        return [path.relative_to(prefix) if path.is_relative_to(prefix) else path for path in paths]
+
 
 def run_job(work: Callable[[Job], Files], snakemake: Any) -> None:
-    job, log, started = Job(snakemake), Path(snakemake.log[0]), time.monotonic()
+    job, log, started = Job(snakemake), Path(snakemake.log[0]).absolute(), time.monotonic()
+    os.chdir(job.project)  # so that the results are the same bytes under any prefix
     outcome, exit_code = "failed", 1
     gc.set_threshold(30_000)  # imports create many long-lived objects, so collect garbage rarely
     try:
-        _carry_out(work, job, step=Path(sys.modules[work.__module__].__file__ or "").stem)
+        _carry_out(work, job, script=Path(sys.modules[work.__module__].__file__ or ""))
         outcome, exit_code = "made", 0
     except SteadyplanError as error:
         job.notices.append(str(error))
@@ -70,13 +80,18 @@ def run_job(work: Callable[[Job], Files], snakemake: Any) -> None:
     sys.exit(exit_code)
 
 
-def _carry_out(work: Callable[[Job], Files], job: Job, step: str) -> None:
-    run = _run_note()
+def _carry_out(work: Callable[[Job], Files], job: Job, script: Path) -> None:
+    run, step = _run_note(), script.stem
     unrecorded = {path for name in _UNRECORDED for path in job.inputs(name)}
     read = {path: file_digest(path) for path in job.inputs() if path not in unrecorded}
     edited = {Path(name): found for name, found in run.get("edited", {}).items()}
     if damaged := [path for path in read if edited.get(path) == read[path]]:
         raise damage_error(damaged)
+
+    has_settings = job.inputs("settings")
+    software = json.loads(job.input("settings").read_bytes())["software"] if has_settings else {}
+    if "CONDA_PREFIX" in os.environ:
+        _require_software(software, script)
 
     made = work(job)
     job.notices += [f"{p} was edited by hand, and is now made again." for p in made if p in edited]
@@ -85,8 +100,7 @@ def _carry_out(work: Callable[[Job], Files], job: Job, step: str) -> None:
     files = {path: made[path] for path in made if digest_if_any(path) != written[path]}
     first, old_record = job.outputs()[0], []
     if step != "version":  # its output is only a marker, not a result
-        software = json.loads(job.input("settings").read_bytes()) if read else {}
-        record = Record(step, job.settings, software.get("software", {}), read, written)
+        record = Record(step, job.settings, software, read, written)
         # Remove the old record first and write the new one last, so that after a crash in between
         # the outputs do not count as edited.
         old_record = [record_of(first)]
@@ -103,9 +117,23 @@ def _run_note() -> dict[str, Any]:
         return {}
 
 
-def _paths(files: Any, name: str | None) -> list[Path]:
-    found = files.get(name, []) if name else files
-    return [Path(found)] if isinstance(found, str) else list(map(Path, found))
+def _require_software(software: dict[str, str], script: Path) -> None:
+    """The manifest lists the software that Snakemake sees, so a conda environment's must match."""
+    from importlib.metadata import version
+
+    from steadyplan.pipeline.location import PACKAGE, WORKFLOW
+
+    if not script.is_relative_to(WORKFLOW):  # Snakemake clears PYTHONPATH for conda
+        raise SteadyplanError(
+            f"The job found the steadyplan in {PACKAGE}, and not the one beside the Snakefile. "
+            "Add --conda-not-block-search-path-envvars, or use `steadyplan run`."
+        )
+    for name, listed in software.items():
+        if name != "code" and (found := version(name)) != listed:
+            raise SteadyplanError(
+                f"The jobs' conda environment has {name} {found}, and Snakemake's has {listed}. "
+                f"Install {name}=={found} beside Snakemake, or run without `--sdm conda`."
+            )
 
 
 def _log(log: Path, lines: list[str]) -> None:

@@ -21,10 +21,11 @@ Slice = dict[str, Any]  # JSON data
 class RunSettings:
     """One method for each rule, under the rule's name."""
 
-    def __init__(self, config: Config) -> None:
-        self._config, self._folder = config, RunFolder.named(config.layout)
+    def __init__(self, config: Config, project: Path = Path()) -> None:
+        self._config, self._project = config, project
+        self._folder = RunFolder.named(config.layout)
         self.chosen_policies = cache(lambda name: config.scenarios[name].chosen_policies())
-        self._source = cache(lambda name: source_settings(config, name))
+        self._source = cache(self._source_settings)
 
     def scenario_name(self, wildcards: Wildcards) -> str:
         """A flat layout has one scenario, and no wildcard for it."""
@@ -35,6 +36,16 @@ class RunSettings:
         if label not in self.chosen_policies(name):
             raise InputError(f"Scenario {name} has no policy '{label}'")
         return self.chosen_policies(name)[label]
+
+    def source(self, name: str) -> Path | None:
+        """A scenario's own tables. Their path is from the project's folder, which may not exist."""
+        if (tables := self._config.scenarios[name].tables) is None:
+            return None
+        return (self._project / tables).resolve() if self._project.parts else Path(tables)
+
+    def is_chain(self, wildcards: Wildcards) -> bool:
+        """Whether each of a policy's cycles depends on the one before."""
+        return self._scenario(wildcards).carry_stock or self.policy(wildcards).uses_earlier_plans
 
     def tables(self, wildcards: Wildcards) -> Slice:
         return self._source(self.scenario_name(wildcards))
@@ -48,7 +59,7 @@ class RunSettings:
         scenario, policy = self._scenario(wildcards), self.policy(wildcards)
         return {
             "label": wildcards["policy"],
-            "in_turn": scenario.carry_stock or policy.uses_earlier_plans,
+            "in_turn": self.is_chain(wildcards),
             **solve_settings(self._config, scenario, policy),
         }
 
@@ -113,6 +124,14 @@ class RunSettings:
 
     def _scenario(self, wildcards: Wildcards) -> Scenario:
         return self._config.scenarios[self.scenario_name(wildcards)]
+
+    def _source_settings(self, name: str) -> Slice:
+        scenario = self._config.scenarios[name]
+        if not (source := self.source(name)):
+            return source_settings(self._config, name)
+        located = {"scenarios": {name: scenario.model_copy(update={"tables": str(source)})}}
+        found = source_settings(self._config.model_copy(update=located), name)
+        return found | {"tables": scenario.tables}
 
     def _results(self, name: str) -> Slice:
         folder: Path = self._folder.scenario(name).path

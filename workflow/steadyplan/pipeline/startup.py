@@ -1,18 +1,29 @@
-"""What the Snakefile does while it is being read. It writes nothing, and opens no table."""
+"""What the Snakefile does while it is being read. It opens no table, and changes no result."""
 
 import os
 import shlex
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from datetime import datetime
+from inspect import isfunction
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from steadyplan.config.config_file import Config, parse_config, read_config_file
-from steadyplan.config.paths import CONFIG
+from steadyplan.config.config_file import Config, as_utf8, parse_config, read_config_file
+from steadyplan.config.paths import CONFIG, RUN
 from steadyplan.config.study import overridden
-from steadyplan.errors import SteadyplanError
+from steadyplan.errors import InputError, SteadyplanError
+from steadyplan.files.seals import digest, json_bytes
+from steadyplan.files.writing import write_whole
 from steadyplan.pipeline.location import IS_INSTALLED, PACKAGE
+
+Class = TypeVar("Class", bound=type)
+
+_CONFIGS = RUN.with_name("steadyplan-config")
+
+# For each workflow and folder, the function that waits for its checkpoint, as first defined.
+first_waiting: dict[tuple[int, Path], Callable[[str], str]] = {}
 
 
 @contextmanager
@@ -25,20 +36,61 @@ def plain_errors() -> Iterator[None]:
         sys.exit(error.exit_code)
 
 
-@plain_errors()
-def config_path() -> str:
-    """The path for `configfile:`, once the file's syntax has been checked."""
-    if CONFIG.exists():
-        read_config_file(CONFIG)
-    return str(CONFIG)
+def with_plain_errors(cls: Class) -> Class:
+    """For a class whose public methods Snakemake calls."""
+    for name, method in vars(cls).items():
+        if isfunction(method) and not name.startswith("_"):
+            setattr(cls, name, plain_errors()(method))
+    return cls
 
 
 @plain_errors()
-def checked_config(merged: Mapping[str, Any]) -> Config:
-    in_file = read_config_file(CONFIG) if CONFIG.exists() else None
+def project_folder(settings_pattern: str) -> Path:
+    """A module's prefix, or else the working folder. It shows in the output of rule `settings`."""
+    if "{" in str(folder := Path(settings_pattern).parent):
+        raise InputError(f"The prefix of the steadyplan module, {folder}, can't have a wildcard.")
+    return folder
+
+
+@plain_errors()
+def config_path(project: Path, is_given: bool = False) -> str:
+    """The path for `configfile:`, which Snakemake skips if the module's config `is_given`."""
+    path = project / CONFIG
+    return str(path if is_given or not path.exists() else readable_config(path))
+
+
+def readable_config(path: Path) -> Path:
+    """Check a config file's syntax. Snakemake reads only UTF-8, so it may need a copy."""
+    read_config_file(path)
+    if (content := as_utf8(path)) == path.read_bytes():
+        return path
+    if not (copy := _CONFIGS / f"{digest(content)[:12]}.yaml").exists():
+        write_whole({copy: content}, durable=False)
+    return copy
+
+
+@plain_errors()
+def checked_config(
+    merged: Mapping[str, Any], project: Path = Path(), is_given: bool = False
+) -> Config:
+    path = project / CONFIG
+    in_file = read_config_file(path) if path.exists() and not is_given else None
     if in_file and "study" in merged:
         merged = {**merged, "study": overridden(in_file.get("study"), merged["study"])}
-    return parse_config(merged, str(CONFIG) if in_file == merged else "the config")
+    return parse_config(merged, str(path) if in_file == merged else "the config")
+
+
+@plain_errors()
+def write_resolved_config(config: Config, project: Path, is_main_process: bool) -> Path:
+    """The config with its defaults and overrides, which no other file holds.
+
+    It is dated, so that Snakemake takes it for newer than any result, and for changed.
+    """
+    path = _CONFIGS / f"resolved-{digest(project.as_posix().encode())[:8]}.json"
+    if is_main_process:
+        document = {"read": datetime.now().isoformat(), **config.model_dump(mode="json")}
+        write_whole({path: json_bytes(document)}, durable=False)
+    return path
 
 
 def prepare_script_environment() -> None:
