@@ -101,3 +101,9 @@ def test_a_config_as_windows_saves_it_gives_the_same_settings(project, encoding)
     config = project.path / "config.yaml"
     config.write_text(f"{config.read_text()}# λ\n", encoding, newline="\r\n")
     assert project.dry_run() == {}
+
+
+def test_run_takes_a_configfile_in_utf_16(project):
+    (project.path / "more.yaml").write_text("scenarios: {paper: {budget: 0.02}}\n", "utf-16")
+    said = project.steadyplan("run", "--dry-run", "--configfile=more.yaml").stdout
+    assert re.search(r"^plan +3$", said, re.MULTILINE)

@@ -14,15 +14,14 @@ _COMPARED = ("f1", "f2", "anchored")
 
 def run(context: typer.Context) -> None:
     """Run the workflow on this folder's config.yaml. Other arguments go to Snakemake."""
-    from steadyplan.pipeline.launch import become_snakemake, check_config_arguments
+    from steadyplan.pipeline.launch import become_snakemake, checked_arguments
 
     elsewhere = ("--configfile", "--directory", "-d")
     if not CONFIG.exists() and not any(word.startswith(elsewhere) for word in context.args):
         raise InputError(
             f"There is no {CONFIG} here. `steadyplan init DIR` makes a folder with one."
         )
-    check_config_arguments(context.args)
-    become_snakemake(context.args)
+    become_snakemake(checked_arguments(context.args))
 
 
 def backtest(

@@ -7,23 +7,26 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from steadyplan.config.config_file import read_config_file
 from steadyplan.errors import InputError
 from steadyplan.pipeline.location import WORKFLOW
+from steadyplan.pipeline.startup import readable_config
 
 
-def check_config_arguments(arguments: Sequence[str]) -> None:
-    """Snakemake reads these before our Snakefile, and shows a traceback for any mistake in them."""
-    option = ""
-    for word in arguments:
+def checked_arguments(arguments: Sequence[str]) -> list[str]:
+    """Snakemake reads its config before our Snakefile, and shows a traceback for any mistake."""
+    option, checked = "", []
+    for whole in arguments:
+        word = whole
         if word.startswith("-"):
             option, _, word = word.partition("=")
         if word and option in ("--configfile", "--configfiles"):
-            read_config_file(Path(word))
+            whole = whole.removesuffix(word) + str(readable_config(Path(word)))
         elif word and option in ("--config", "-C") and "=" not in word:
             raise InputError(
                 f"--config takes KEY=VALUE, such as seed=7, and not '{word}'. Targets go before it."
             )
+        checked.append(whole)
+    return checked
 
 
 def become_snakemake(arguments: Sequence[str]) -> NoReturn:
