@@ -1,6 +1,5 @@
 """`export`, `import`, `push`, `pull` and `reproduce`: versions that travel."""
 
-import subprocess
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -103,13 +102,13 @@ def reproduce(
     The exit code is 0 if they agree, and 1 if they differ or the archive was altered. No code from
     the archive is run.
     """
-    from steadyplan.pipeline.launch import snakemake_command
+    from steadyplan.pipeline.launch import run_snakemake
     from steadyplan.provenance.sharing import reproducing
     from steadyplan.provenance.sharing.archive import read_archive
 
     def run(target: str) -> bool:
         arguments = [target, *(["--cores", str(cores)] if cores else [])]
-        return subprocess.call(snakemake_command(arguments), cwd=to) == 0
+        return run_snakemake(arguments, to) == 0
 
     if cores is not None and cores < 1:
         raise InputError(f"--cores is {cores}, and must be at least 1.")

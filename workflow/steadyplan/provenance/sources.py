@@ -28,7 +28,11 @@ def changed_sources(run: FinishedRun) -> list[str]:
         if scenario.tables is None:
             continue
         folder = run.folder.scenario(name)
-        then = Record.read(run.folder.record(folder.input_files[0])).settings["sha256"]
+        # The config may be someone else's, and Windows would log in to any server that it names.
+        if Path(scenario.tables).drive.startswith("\\\\"):
+            notices.append(f"The next run reads {scenario.tables}, which was not checked.")
+            continue
+        then = Record.read(run.folder.record(folder.input_files[0])).settings.get("sha256", {})
         try:
             now = _digests(run.project / scenario.tables)
         except SteadyplanError:

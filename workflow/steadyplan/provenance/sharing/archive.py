@@ -22,12 +22,12 @@ from steadyplan.provenance.sharing.checks import (
     SizeLimit,
     check_content,
     check_distinct,
+    check_names,
     check_path,
     require_few_files,
 )
 from steadyplan.provenance.sharing.history import check_commit
 from steadyplan.provenance.versions.commits import Version
-from steadyplan.provenance.versions.names import fault_in_name
 from steadyplan.provenance.versions.objects import objects_of
 from steadyplan.provenance.versions.on_disk import Files
 from steadyplan.provenance.versions.reading import sealed_of
@@ -183,9 +183,8 @@ def _index(zipped: zipfile.ZipFile, member: zipfile.ZipInfo | None) -> _Index:
         index = _Index.model_validate(unsealed(_content(zipped, member), INDEX, FORMAT))
     except (ValueError, RecursionError) as error:
         raise RefusedError(f"{INDEX} is not laid out as steadyplan writes it.") from error
-    require_few_files(len(index.files) + len(index.description) + len(index.names), "it")
-    for name in filter(fault_in_name, index.names):
-        raise RefusedError(f"a version can't be called {name!r}: {fault_in_name(name)}.")
+    require_few_files(len(index.files) + len(index.description), "it")
+    check_names(index.names)
     return index
 
 

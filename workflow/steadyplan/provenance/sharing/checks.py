@@ -3,7 +3,7 @@
 The same checks are made before a version is exported or pushed.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,9 +15,10 @@ from steadyplan.errors import SteadyplanError
 from steadyplan.files.seals import unsealed
 from steadyplan.provenance import manifest, records
 from steadyplan.provenance.result_paths import as_any_system_reads, belongs_in_a_version, is_result
+from steadyplan.provenance.versions.names import fault_in_name
 
 MAX_FILES = 200_000  # in one version
-MAX_VERSIONS = 10_000  # in one pull
+MAX_VERSIONS = 10_000  # in one pull, and as many names
 MAX_INDEX_BYTES = 200 * 10**6  # a file that lists others, such as a manifest
 MAX_YAML_BYTES = 10**6
 MAX_DEPTH = 10
@@ -48,6 +49,13 @@ class SizeLimit:
 def require_few_files(count: int, what: str) -> None:
     if count > MAX_FILES:
         raise RefusedError(f"{what} has more than {MAX_FILES:,} files, which is the limit.")
+
+
+def check_names(names: Collection[str]) -> None:
+    if len(names) > MAX_VERSIONS:
+        raise RefusedError(f"it has more than {MAX_VERSIONS:,} names.")
+    for name in filter(fault_in_name, names):
+        raise RefusedError(f"a version can't be called {name!r}: {fault_in_name(name)}.")
 
 
 def check_path(path: Path, size: int) -> None:

@@ -60,12 +60,9 @@ def crate_metadata(
     entities = {p: crate.add_file(dest_path=p, properties=_facts(p, files[p])) for p in files}
     about = {"name": "The version's id, names and digests", "encodingFormat": "application/json"}
     crate.add_file(dest_path=index, properties=about)
-    runs = [
-        _add_run(crate, main, root, sealed_of(files, root / MANIFEST), entities, version)
-        for root in reversed(ROOTS)
-        if root / MANIFEST in files
-    ]
-    crate.root_dataset["mentions"] = runs
+    for root in (root for root in reversed(ROOTS) if root / MANIFEST in files):
+        run = _add_run(crate, main, root, sealed_of(files, root / MANIFEST), entities, version)
+        crate.root_dataset.append_to("mentions", run, compact=True)
     return json.dumps(crate.metadata.generate(), indent=1, ensure_ascii=False).encode()
 
 
@@ -91,7 +88,7 @@ def _add_workflow(crate: ROCrate, files: Files) -> Any:
             name=name, additionalType="File", identifier=f"#{name}", description=what
         )
         parameter["multipleValues"] = name != "config"
-        main.append_to(side, parameter)
+        main.append_to(side, parameter, compact=True)
     return main
 
 

@@ -17,7 +17,7 @@ from steadyplan.provenance.sharing.archive import (
     check_files,
     read_archive,
 )
-from steadyplan.provenance.sharing.checks import RefusedError, SizeLimit
+from steadyplan.provenance.sharing.checks import RefusedError, SizeLimit, check_names
 from steadyplan.provenance.sharing.history import NewVersions
 from steadyplan.provenance.sharing.remotes import NAMES, VERSIONS, Remote, open_remote, shown
 from steadyplan.provenance.versions.commits import (
@@ -27,7 +27,6 @@ from steadyplan.provenance.versions.commits import (
     read_commit,
     standalone,
 )
-from steadyplan.provenance.versions.names import fault_in_name
 from steadyplan.provenance.versions.objects import DamageError, Objects, objects_of
 from steadyplan.provenance.versions.on_disk import Files
 from steadyplan.provenance.versions.store import Store
@@ -87,7 +86,7 @@ def import_archive(folder: Path, path: Path, limit: SizeLimit) -> tuple[Version,
 def pull(folder: Path, location: str, limit: SizeLimit) -> Exchanged:
     store = Store(folder)
     known = {version.commit for version in _sound_versions(store)}
-    with _explaining(f"Nothing was pulled from {shown(location)}"):
+    with _explaining(f"The pull from {shown(location)} failed"):
         remote = open_remote(location, to_write=False)
         if isinstance(remote, Store):
             return _copy(remote, folder, limit)
@@ -103,7 +102,7 @@ def pull(folder: Path, location: str, limit: SizeLimit) -> Exchanged:
 def push(folder: Path, location: str) -> Exchanged:
     store = Store(folder)
     store.require_versions()
-    with _explaining(f"The push to {shown(location)} did not finish"):
+    with _explaining(f"The push to {shown(location)} failed"):
         remote = open_remote(location, to_write=True)
         if isinstance(remote, Store):
             return _copy(store, remote.folder, _NO_LIMIT)
@@ -121,8 +120,7 @@ def _receive(
     names: Mapping[str, ObjectID],
     limit: SizeLimit,
 ) -> Exchanged:
-    for name in filter(fault_in_name, names):
-        raise RefusedError(f"a version can't be called {name!r}: {fault_in_name(name)}.")
+    check_names(names)
     present = _sound_versions(Store(folder))
     new = NewVersions(objects, tips, {version.commit for version in present}, limit)
     new.verify()
