@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+from steadyplan.config.paths import RESULTS, STUDY
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.provenance.sharing.archive import read_archive
 from steadyplan.provenance.sharing.reproducing import reproduce, require_empty
@@ -22,6 +23,7 @@ from tests.provenance.sharing.archives import (
     resealed,
     rezipped,
 )
+from tests.provenance.versions.folders import record
 
 MANIFEST, TABLE3 = Path("results/manifest.json"), Path("results/table3.csv")
 
@@ -108,6 +110,18 @@ def test_only_input_tables_are_taken_and_no_path_in_the_config_is_used(tmp_path,
     assert {path.name for path in empty.path.iterdir()} == {"config.yaml", "tables"}
     for name in scenarios:
         assert empty.contents(f"tables/{name}") == Project(old).contents(f"results/{name}/input")
+
+
+def test_a_study_and_a_main_run_are_each_run_with_their_own_seed(tmp_path, empty):
+    def run(target):
+        seed = yaml.safe_load((empty.path / "config.yaml").read_text())["seed"]
+        return record(empty.path, {"a.csv": f"x\n{seed}\n"}, roots[target], seed)
+
+    roots = {"study": STUDY, "all": RESULTS}
+    for seed, root in enumerate(roots.values()):
+        record(tmp_path / "author", {"a.csv": f"x\n{seed}\n"}, root, seed)
+    done = reproduce(read_archive(exported(tmp_path / "author"), LIMIT), empty.path, run)
+    assert (done.tables, done.differences) == (2, [])
 
 
 @pytest.mark.parametrize("name", ["snakemake.py", "config.yaml", "profiles/a", ".steadyplan/a"])
