@@ -92,7 +92,8 @@ def draw_deep(recipe: DeepRecipe) -> tuple[Problem, Floats]:
         problem,
         max_lot=of_some("largest lots", 0.5, largest_lot, np.inf),
         max_stock=of_some("largest stocks", 0.4, largest_stock, np.inf)[:, None] * every_period,
-        shelf_life=of_some("shelf lives", 0.45, _shortest_life(problem, witness), np.inf),
+        shelf_life=(life := of_some("shelf lives", 0.45, _shortest_life(problem, witness), np.inf)),
+        writes_off=np.isfinite(life),
         firm=of_some("firm lots", 0.15, np.where(may_be_firm, witness, np.nan), np.nan),
         capacity=np.ceil(slack * highest_load) * every_period,
     ), witness

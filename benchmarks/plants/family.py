@@ -207,7 +207,8 @@ def _stock_limits(problem: Problem, witness: Floats, random: Generator) -> Probl
     return replace(
         problem,
         max_stock=np.repeat(largest[:, None], problem.shape[1], axis=1),
-        shelf_life=np.where(_some(problem, random, 0.2), life, np.inf),
+        shelf_life=(life := np.where(_some(problem, random, 0.2), life, np.inf)),
+        writes_off=np.isfinite(life),
     )
 
 

@@ -54,6 +54,7 @@ plan:
   policy: steady  # steady:charge=4 changes fewer lots, and steady:charge=0.5 costs less
   time_limit: 15  # seconds, which is enough for this example. Without this line it is 60
   # whole_units: true
+lead_times: working  # a lead time does not count the weeks in which the plant is closed
 """
 
 _ITEM_COLUMNS = (

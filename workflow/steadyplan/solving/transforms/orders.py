@@ -58,7 +58,7 @@ def rates_near(term: LateOrders, problem: Problem, plan: Plan) -> Rates:
     has_lot = at_arrival(problem, 1.0 * (problem.may_start & ~problem.is_component[:, None])) > 0
     needs_lot = has_lot & (before(other_late := term.other_late(late)) > QUANTITY_TOLERANCE)
     due = before(late - other_late) + problem.demand - term.other - problem.receipts
-    low = rounded(at_start(problem, due.clip(0)) / problem.yield_[:, None])
+    low = rounded(at_start(problem, due.clip(0) * needs_lot) / problem.yield_[:, None])
     price = at_start(problem, term.price * needs_lot) * problem.yield_[:, None] * (low > 0)
     return Rates(
         floors=(Floor(term.level(late), term.price * ~needs_lot),),
