@@ -91,3 +91,21 @@ def test_an_unread_column_of_units_gets_a_warning_if_it_matters(
     assert [f"({remedy}: {{unit: UoM}})" in each for each in tables.alarms] == [True] * (
         unit == "g"
     )
+
+
+@pytest.mark.parametrize(
+    "table", ["forecast", "actuals", "orders", "receipts", "stock", "firm", "targets"]
+)
+def test_every_table_with_quantities_converts_them(tmp_path, table):
+    names = {"forecast": "demand", "actuals": "demand", "firm": "production"}
+    column = (names | {"targets": "safety_stock"}).get(table, "quantity")
+    rows = {table: f"item,period,{column},unit\nA,1,2,t\n"}
+    tables = read(tmp_path, items=parts("AB", unit={"A": "kg"}), **rows)
+    assert tables.frames[table][column].tolist() == [2000]
+
+
+@pytest.mark.parametrize(("counted_in", "is_mixed"), [("kg", True), ("Grams", False)])
+def test_an_item_with_no_unit_gets_a_warning_if_two_tables_differ(tmp_path, counted_in, is_mixed):
+    tables = recipe(tmp_path, "", "g", stock=f"item,quantity,unit\nB,10,{counted_in}\n")
+    said = "'B' has rows in 'kg' (in stock) and in 'g', which are NOT CONVERTED"
+    assert [said in alarm for alarm in tables.alarms] == [True] * is_mixed

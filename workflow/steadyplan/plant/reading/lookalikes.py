@@ -1,4 +1,4 @@
-"""Messages about columns that are not read, but have one of the usual names for ours."""
+"""Messages about columns that are not read, but look like ours or hold differing units."""
 
 from collections.abc import Container, Mapping
 
@@ -8,7 +8,8 @@ from steadyplan.files.raw import RawTable
 from steadyplan.files.spelling import quoted
 from steadyplan.files.values.names import Register
 from steadyplan.plant.reading.synonyms import header_for
-from steadyplan.plant.reading.units import Units, unit_pairs
+from steadyplan.plant.reading.units import Conversion, Units, between, unit_pairs
+from steadyplan.wording import first_few
 
 # By table and column, what follows if the column is not read.
 _WITHOUT = {
@@ -66,6 +67,29 @@ def point_out_unread_units(
         ):
             effect = f"the other units in {name} are NOT CONVERTED"
             findings.alarms.append(_not_read(own, title, "unit", effect))
+
+
+def point_out_mixed_units(
+    tables: Mapping[str, RawTable], items: Register, units: Units, findings: Findings
+) -> None:
+    """An item with no unit of its own is not converted, so all its rows must be in one unit."""
+    first: dict[str, tuple[str, str]] = {}
+    for name, table in tables.items():
+        if units.listed or not (table.spec.takes_units and table.unit):
+            continue
+        mixed = {}
+        for _, item, unit in sorted(unit_pairs(table, table.unit, items)[0]):
+            if item and unit and item not in units.own:
+                other, where = first.setdefault(item, (unit, name))
+                if between(unit, other) != Conversion(1.0):
+                    earlier = quoted(other) + f" (in {where})" * (where != name)
+                    mixed[item] = f"{quoted(item)} has rows in {earlier} and in {quoted(unit)}"
+        if mixed:
+            findings.alarms.append(
+                f"{table.grid.place}: {first_few(list(mixed.values()), 3)}, which are NOT "
+                "CONVERTED. Give the item a unit in the items table, or add a units table with "
+                "the columns item, unit and factor"
+            )
 
 
 def _not_read(table: RawTable, title: str, column: str, effect: str) -> str:

@@ -49,15 +49,13 @@ class Quantities:
             if units and table.spec.takes_units:
                 self._point_out_unread(items, units)
             return False
-        pairs = sorted(each for each in unit_pairs(table, column, items)[0] if all(each[1:]))
-        if not units.listed:
-            self._point_out_mixed([each[1:] for each in pairs if each[1] not in units.own])
         if not units:
             if table.options.unit:
                 said = "is NOT CONVERTED, since there is no units table and no item has a unit"
                 findings.alarms.append(f"{table.grid.place}: {said}")
             return False
         column.parse(read_name, findings)
+        pairs = sorted(each for each in unit_pairs(table, column, items)[0] if all(each[1:]))
         found = {pair: units.conversion(*pair[1:]) for pair in pairs}
         self._point_out_unknown(column, [pair for pair in pairs if not found[pair]], units)
         self._point_out_common(list(filter(None, found.values())))
@@ -68,7 +66,7 @@ class Quantities:
             )
         by_row = units.factors(items, table)
         for each in table.spec.columns:
-            if each.name in table.spec.in_units or each.derived:
+            if each.name in table.spec.in_units or (each.derived and each.is_number):
                 own = self.numbers[each.name] * by_row
                 self.numbers[each.name] = as_written(
                     rounded(own) if each.kind is Kind.QUANTITY else own
@@ -116,17 +114,6 @@ class Quantities:
                     f"{table.grid.place}: is NOT CONVERTED by column {quoted(title)}. To have that "
                     f"done, name it in tables.yaml ({table.spec.name}: {{unit: {title}}})"
                 )
-
-    def _point_out_mixed(self, pairs: list[tuple[str, str]]) -> None:
-        seen: dict[str, str] = {}
-        for item, unit in pairs:
-            if seen.setdefault(item, unit).casefold() != unit.casefold():
-                self._findings.alarms.append(
-                    f"{self._table.grid.place}: {quoted(item)} has rows in {quoted(seen[item])} "
-                    f"and in {quoted(unit)}, which are NOT CONVERTED. Give the item a unit in "
-                    "the items table, or add a units table with the columns item, unit and factor"
-                )
-                return
 
     def net(self, frame: pd.DataFrame) -> None:
         """Subtract returns from the other rows of their item and period, but not below 0."""

@@ -27,7 +27,7 @@ from steadyplan.plant.reading.keys import empty_frame
 from steadyplan.plant.reading.lines.settling import settled_lines
 from steadyplan.plant.reading.lines.summary import described
 from steadyplan.plant.reading.loading import Loader
-from steadyplan.plant.reading.lookalikes import point_out_unread_units
+from steadyplan.plant.reading.lookalikes import point_out_mixed_units, point_out_unread_units
 from steadyplan.plant.reading.options import Options, options_from
 from steadyplan.plant.reading.plans import joined_releases
 from steadyplan.plant.reading.sources import find_sources
@@ -174,7 +174,8 @@ class _Reading:
                 "in the capacity table"
             )
         if not findings.faults:
-            point_out_unread_units(cleaner.rows, cleaner.registers["item"], cleaner.units, findings)
+            for point_out in (point_out_unread_units, point_out_mixed_units):
+                point_out(cleaner.rows, cleaner.registers["item"], cleaner.units, findings)
             frames |= settled_lines(frames, cleaner)
             frames |= settled_phantoms(frames, cleaner.rows, findings)
         findings.raise_faults()

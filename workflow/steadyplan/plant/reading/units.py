@@ -84,7 +84,7 @@ class Conversion:
     assumed: str = ""  # how an ambiguous one of them is read
 
 
-def _between(unit: str, other: str) -> Conversion | None:
+def between(unit: str, other: str) -> Conversion | None:
     if _bare(unit) == _bare(other):
         return Conversion(1.0)
     kind, size = _SIZES.get(_bare(unit), (None, 1))
@@ -117,7 +117,7 @@ class Units:
         if not unit or unit.casefold() in listed:
             return Conversion(listed.get(unit.casefold(), 1.0))
         known = ({self.own[item]: 1.0} if item in self.own else {}) | listed
-        found = [(each, known[other]) for other in known if (each := _between(unit, other))]
+        found = [(each, known[other]) for other in known if (each := between(unit, other))]
         if not found:
             return None
         step, factor = min(found, key=lambda each: bool(each[0].common))
