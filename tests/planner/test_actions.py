@@ -79,7 +79,7 @@ def test_a_component_is_expedited_for_a_late_parent_and_the_others_are_not_defer
     bom = [("Pump", "Seal", 2), ("Pump", "Case", 1)]
     plan = planned(demand, receipts, bom, lead_time=[1, 6, 6])
     assert [row[:5] for row in rows(plan)] == [("expedite", "PO7", 20, "4", "2")]
-    assert "brings 20 that late lots of Pump wait for" in plan.actions["advice"][0]
+    assert "supplies 20 for late lots of Pump" in plan.actions["advice"][0]
     # It is of no use while the case can't come at all.
     assert "expedite" not in set(
         planned(demand, receipts[:1], bom, lead_time=[1, 6, 6]).actions["action"]
@@ -123,6 +123,14 @@ def test_a_receipt_that_would_expire_unused():
     assert "avoids a shortage of 40, avoids a write-off of 40" in short.actions["advice"][0]
     dated = planned(demand, [(*receipts[0], 2)], lead_time=5)
     assert rows(dated) == [("cancel", "PO1", 40, "1", None, 40)]
+    assert dated.actions["advice"][0].endswith("It would expire before it is needed")
+
+
+def test_a_receipt_that_would_expire_is_deferred_and_not_bought_again():
+    demand, receipts = {"Milk": [0, 0, 40, 0]}, [("Milk", 1, 40, "PO1")]
+    plan = planned(demand, receipts, shelf_life=2, lead_time=2, production_cost=5)
+    assert rows(plan)[1] == ("defer", "PO1", 40, "1", "3", 40 * 5 + 40)
+    assert plan.actions["advice"][0].endswith("but only if PO1 can't be deferred")
 
 
 def test_purchases_are_grouped_by_supplier():

@@ -208,3 +208,12 @@ def test_a_fix_uses_a_component_that_would_otherwise_expire():
     problem = perishable([[5, 0], [0, 0]], parent=[0], component=[1], **given_)
     plan = given(problem, np.zeros((2, 2)), fence=(np.zeros((2, 2)), np.zeros((2, 2))))
     assert shortage_lines(plan)[0].endswith("To remove it, raise A in period 1 from 0 to 5")
+
+
+def test_a_shortage_above_its_bound_is_put_down_to_the_orders():
+    tables = frames({"Glass": [0, 0], "PET": [14, 0]}, capacity=14)
+    tables["usage"]["unit_time"] = [2, 1]
+    tables["orders"] = orders(("Glass", 1, 7, "SO1", 1))
+    tables["capacity"] = pd.DataFrame({"resource": "Line", "period": [1, 2], "capacity": [14, 40]})
+    plan = steadyplan.plan(tables, policy="f1", time_limit=20)
+    assert "no plan has less than 7 units. Serving orders first can add to it" in str(plan)

@@ -177,6 +177,13 @@ def test_a_bought_component_is_ordered_while_the_plant_is_closed(plan):
     assert found["production"] == {"Axle": [100, 0, 0], "Cart": [0, 0, 50]}
 
 
+def test_an_item_with_a_supplier_is_ordered_while_the_plant_is_closed(plan):
+    demand = [0] * 4 + [0, 50]
+    tables = weekly({"Made": demand, "Resold": demand}, lead_time=1, supplier=["", "Acme"])
+    found = plan(tables, days_off=W05)
+    assert found["production"] == {"Made": [0, 0, 0, 50, 0, 0], "Resold": [0, 0, 0, 0, 50, 0]}
+
+
 @pytest.mark.parametrize(
     ("settings", "start"), [("lead_times: working", "2027-W03"), ("", "2027-W04")]
 )

@@ -30,6 +30,7 @@ def rows(tables, name, *columns):
         (None, "9999-12-31", None),
         *((WEEKS, cell, None) for cell in ("9999-12-31", "31.12.99", "00.00.0000", "NULL", "-")),
         *((WEEKS, cell, None) for cell in ("0", "1900-01-01", "1970-01-01", "99991231", "")),
+        *((WEEKS, cell, None) for cell in ("n/a", "None")),
     ],
 )
 def test_an_expiry_is_the_period_that_holds_its_day(tmp_path, forecast, cell, period):
@@ -61,6 +62,7 @@ def test_batches_are_not_duplicates(tmp_path):
     ("stock", "complaint"),
     [
         ("item,quantity,expires\nA,1,2027-W05\nA,1,2027-W05\n", "is also in row 2"),
+        ("item,Lot,quantity,Use by\nA,a,1,2027-W05\nA,b,1,2027-W06\n", "{expires: Use by}"),
         (
             "item,period,quantity,expires\nA,2027-01-04,1,2027-W05\nA,2027-01-06,1,2027-W06\n",
             "is in the same period",
@@ -153,3 +155,14 @@ def test_a_column_under_another_name_is_pointed_out(tmp_path, table, header, col
     tables = read(tmp_path, **{table: f"item,{period}quantity,{header}\nA,{cell}5,2\n"})
     [notice] = [each for each in tables.notices if "map it" in each]
     assert f"({table}: {{{column}: {header}}})" in notice
+
+
+@pytest.mark.parametrize("column", ["shelf_life", "lead_time"])
+@pytest.mark.parametrize(
+    ("forecast", "unit", "is_told"),
+    [(WEEKS, "days", True), (WEEKS, "weeks", False), (DAYS, "days", False), (DAYS, "Month", True)],
+)
+def test_a_duration_in_another_unit_gets_a_warning(tmp_path, column, forecast, unit, is_told):
+    items = f"item,holding_cost,setup_cost,Time ({unit})\nA,1,1,14\n"
+    tables = read(tmp_path, f"items: {{{column}: Time ({unit})}}", forecast=forecast, items=items)
+    assert ["is read as a number of PERIODS" in x for x in tables.alarms] == [True] * is_told

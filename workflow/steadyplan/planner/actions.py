@@ -70,8 +70,7 @@ class _Advice:
         moves = schedule.moves(receipts)
         for move in moves:
             action, when = self._of_receipt(move, schedule), move.receipt.column
-            if move.kind == "expedite":  # it must be settled before the lot that it replaces
-                when = min([move.to, *move.lots])
+            when = min([when, move.to, *move.lots])  # before any lot that it replaces
             is_urgent = move.kind == "expedite" and move.shortage
             yield (not is_urgent, when, ACTION_KINDS.index(move.kind), -move.saving), action
         if lot:
@@ -90,7 +89,8 @@ class _Advice:
             text += f", to arrive in period {due}" if due else ", to arrive after this plan"
         if replaced_by:
             names = listed([_name(move.receipt) for move in replaced_by])
-            text += f", but only if {names} can't be expedited"
+            done = "expedited" if replaced_by[0].kind == "expedite" else "deferred"
+            text += f", but only if {names} can't be {done}"
             if rest := replaced_by[-1].lots[0][1]:
                 text += f". Otherwise, {kind} {quantity(rest)}"
         elif needed_from is not None:
@@ -119,7 +119,9 @@ class _Advice:
             gains.append(f"{'saves' if saving > 0 else 'adds'} {abs(saving):,.2f} in cost")
         text += f". That {listed(gains)}" if gains else ". It is not needed sooner" * bool(to)
         if move.kind == "cancel":
-            text += f". {self._later_need(receipt, schedule)}"
+            spoils = move.spoils_less >= move.units - QUANTITY_TOLERANCE
+            why = "It would expire before it is needed" if spoils else ""
+            text += f". {why or self._later_need(receipt, schedule)}"
         dates, saving = (None, receipt.period, to), round(float(saving), 6)
         return Action(
             move.kind,
@@ -144,7 +146,7 @@ class _Advice:
         ):
             parents = problem.parent[self._needs.is_lacking & (problem.component == item)]
             names = listed([self._window.items[parent] for parent in parents], 3)
-            gains.append(f"brings {quantity(move.shortage)} that late lots of {names} wait for")
+            gains.append(f"supplies {quantity(move.shortage)} for late lots of {names}")
         elif move.shortage:
             gains.append(f"avoids a shortage of {quantity(move.shortage)}")
         if move.safety_stock:

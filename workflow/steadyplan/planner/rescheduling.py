@@ -83,7 +83,7 @@ class Schedule:
         self.now = _State(
             supply, planned.production[item], *planned.stockroom.closing(item, supply)
         )
-        self._if_refused: list[_State] = []  # the same without the expedites, if there are any
+        self._if_refused: list[_State] = []  # the same without the moves that change lots, if any
 
     def needed_from(self, start: int) -> int | None:
         """The first period in which stock would be too low without this lot."""
@@ -99,7 +99,7 @@ class Schedule:
             elif receipt.column < self._periods:
                 others.append(receipt)
         self._if_refused = [planned] if expedited else []
-        postponed = (self._postpone(receipt) for receipt in reversed(others))
+        postponed = (self._keep_fresh(each) or self._postpone(each) for each in reversed(others))
         return [*expedited, *filter(None, postponed)]
 
     def _expedite(self, receipt: Receipt) -> Move | None:
@@ -174,6 +174,26 @@ class Schedule:
             if units <= self._noise:
                 break
         return state
+
+    def _keep_fresh(self, receipt: Receipt) -> Move | None:
+        """Defer a receipt that would expire, to take the place of the item's next lot."""
+        now, units = self.now, receipt.quantity
+        starts = np.flatnonzero(self._is_open & (self._arrival < self._periods))
+        starts = starts[self._arrival[starts] > receipt.column].tolist()
+        if self._if_refused or receipt.last_use < np.inf or not starts or not now.expired:
+            return None
+        without = self._with_receipt(now, receipt, units, None)
+        if now.expired - without.expired < units - self._noise:
+            return None
+        moved = self._with_receipt(now, receipt, units, to := int(self._arrival[starts[0]]))
+        least = np.minimum(moved.stock, self._needed) - self._noise
+        state = self._lowered(moved, starts, units, least)
+        move = self._move("defer", receipt, units, to, state)
+        is_used = move.lots and state.expired <= without.expired + self._noise
+        if not (is_used and self._is_worth_it(move, state, is_last_try=False)):
+            return None
+        self.now, self._if_refused = state, [now]
+        return move
 
     def _postpone(self, receipt: Receipt) -> Move | None:
         """As far as it can wait, whether the expedites are granted or refused."""

@@ -49,7 +49,7 @@ def headlines(proposal: Proposal) -> dict[str, str]:
         "Status": _status(proposal),
         **({"Gaps": gaps} if (gaps := _gaps(plan)) else {}),
         "Shortage": _shortage(proposal),
-        **({"Unavoidable": _unavoidable(plan)} if plan.shortages else {}),
+        **({"Unavoidable": _unavoidable(proposal)} if plan.shortages else {}),
         **({"Written off": _written_off(proposal)} if proposal.written_off else {}),
         "Actions": _actions(proposal),
         **({"Tables": f"CHECK THESE. {first_few(alarms, 2)}"} if alarms else {}),
@@ -237,13 +237,15 @@ def _room_left(gap: float) -> str:
     return "has no bound yet" if gap == 1 else f"may fall by up to {_percent(gap)}"
 
 
-def _unavoidable(plan: CheckedPlan) -> str:
+def _unavoidable(proposal: Proposal) -> str:
+    plan = proposal.plan
     if plan.shortage_bound >= plan.shortage:
         return "all of the shortage: no plan has less"
+    why = ". Serving orders first can add to it" if proposal.outlook.orders else ""
     if not plan.shortage_bound:
-        return "none of the shortage is proved unavoidable: another plan may have less"
+        return f"none of the shortage is proved unavoidable: another plan may have less{why}"
     share, least = percent(plan.shortage_bound / plan.shortage), units(plan.shortage_bound)
-    return f"at least {share} of the shortage: no plan has less than {least}"
+    return f"at least {share} of the shortage: no plan has less than {least}{why}"
 
 
 def _shortage(proposal: Proposal) -> str:

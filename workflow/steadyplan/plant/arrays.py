@@ -191,7 +191,8 @@ class Plant:
             time[share == 0] = 0.0  # even where there is no limit otherwise
             time[share < 1] = rounded((time * share)[share < 1])
         # A supplier does not close with the plant.
-        closes = self.is_made | (self.bill.level == 0)
+        has_no_supplier = self.tables.frames["items"]["supplier"].to_numpy() == ""
+        closes = self.is_made | ((self.bill.level == 0) & has_no_supplier)
         arrays["firm"][
             np.isnan(arrays["firm"]) & self.days_off.closed(periods) & closes[:, None]
         ] = 0

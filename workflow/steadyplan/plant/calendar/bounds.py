@@ -21,7 +21,7 @@ from steadyplan.files.values.periods import (
 from steadyplan.plant.calendar.calendars import Calendar, Dated
 
 _NO_EXPIRY = (date(1970, 1, 1), date(2099, 12, 31))  # a clock's zero, and 31.12.99
-_NO_DATE = re.compile(r"null|\\n|0+([-/.])0+\1[0]+(?: [0:.]+)?|00:00:00", re.IGNORECASE)
+_NO_DATE = re.compile(r"null|none|n/a|\\n|0+([-/.])0+\1[0]+(?: [0:.]+)?|00:00:00", re.IGNORECASE)
 _FAR_NUMBER = re.compile(
     r"9999(?:[0-9]{2}){0,2}|(?:2[2-9]|[3-9][0-9])[0-9]{2}1231|2958465"
 )  # the last is Excel's

@@ -58,7 +58,7 @@ def without_foreign_columns(
             place, title = table.grid.place, table.titles[table.positions[name]]
             findings.alarms.append(
                 f"{place}: column {quoted(title)} is NOT READ, so NO {owner} has {_a(name)}: "
-                f"{reasons(place, Findings(faults))}. If it is the {name}, correct it; with "
+                f"{reasons(place, Findings(faults))}. If it is meant as {name}, correct it; with "
                 f"`{table.spec.name}: {{{name}: {title}}}` in tables.yaml it is always read, and "
                 "its faults are errors. If it is something else, list it under `ignore`"
             )

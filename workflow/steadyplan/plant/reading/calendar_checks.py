@@ -10,6 +10,8 @@ import pandas as pd
 from steadyplan.errors import InputError
 from steadyplan.files.findings import Findings
 from steadyplan.files.raw import RawColumn, RawTable
+from steadyplan.files.spelling import quoted, words
+from steadyplan.files.table_spec import Kind
 from steadyplan.files.values.periods import Label, as_date, read_label
 from steadyplan.model.problem import Floats
 from steadyplan.plant.calendar.calendars import WEEKDAYS, Calendar, Dated, Days
@@ -18,6 +20,21 @@ from steadyplan.plant.reading.options import CalendarOptions
 from steadyplan.wording import counted, listed
 
 _A_SERIES = 3  # two are not enough: Christmas and New Year's Day are a week apart
+
+
+def check_durations(items: RawTable, calendar: Calendar | None, findings: Findings) -> None:
+    """An ERP system often gives lead times and shelf lives in days, whatever the periods are."""
+    if not isinstance(calendar, Dated):
+        return
+    for column in items.spec.columns:
+        if column.kind is Kind.DURATION and column.name in items.positions:
+            title = items.titles[items.positions[column.name]]
+            said = {word.removesuffix("s") for word in words(title)}
+            if units := said & {"hour", "day", "week", "month", "year"} - {calendar.period_type}:
+                findings.alarms.append(
+                    f"{items.grid.place}: column {quoted(title)} is read as a number of PERIODS, "
+                    f"not of {min(units)}s. Convert it to the periods of the plan"
+                )
 
 
 def labels_of(column: RawColumn, date_order: str | None) -> list[Label | None]:

@@ -21,7 +21,7 @@ from steadyplan.plant.reading.accounting import unread_columns
 from steadyplan.plant.reading.auto_detection import reasons, table_alarm
 from steadyplan.plant.reading.bill.lines import clean_bill
 from steadyplan.plant.reading.bill.phantoms import settled_phantoms
-from steadyplan.plant.reading.calendar_checks import calendar_notices
+from steadyplan.plant.reading.calendar_checks import calendar_notices, check_durations
 from steadyplan.plant.reading.cleaning import Cleaner
 from steadyplan.plant.reading.keys import empty_frame
 from steadyplan.plant.reading.lines.settling import settled_lines
@@ -176,6 +176,7 @@ class _Reading:
         if not findings.faults:
             for point_out in (point_out_unread_units, point_out_mixed_units):
                 point_out(cleaner.rows, cleaner.registers["item"], cleaner.units, findings)
+            check_durations(cleaner.rows["items"], calendar, findings)
             frames |= settled_lines(frames, cleaner)
             frames |= settled_phantoms(frames, cleaner.rows, findings)
         findings.raise_faults()

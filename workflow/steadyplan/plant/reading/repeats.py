@@ -13,6 +13,7 @@ from steadyplan.files.spelling import quoted
 from steadyplan.files.values.periods import as_date
 from steadyplan.model.problem import RESOLUTION, Flags, Floats, Ints
 from steadyplan.plant.reading.calendar_checks import labels_of
+from steadyplan.plant.reading.synonyms import header_for
 from steadyplan.wording import counted, listed
 
 
@@ -155,6 +156,8 @@ class Repeats:
                 "Keep one of them or, if they are amounts in different units, convert them with a "
                 "units table"
             )
+        elif name == "stock" and (expiry := header_for("expires", telling)):
+            advice = f"If they are batches, map it in tables.yaml (stock: {{expires: {expiry}}})"
         elif names and table.spec.summable:
             summed, may_be_cycle = max(names, key=kinds.names_things), True
             advice = (
