@@ -1,5 +1,6 @@
 """A cold run of the workflow, and beside it the same jobs with scripts that do no work."""
 
+import compileall
 import re
 import shutil
 from collections import Counter
@@ -10,7 +11,7 @@ from statistics import median
 from benchmarks.harness import WrongResultError, timed_command
 from steadyplan.config.config_file import parse_config, read_config_file
 from steadyplan.config.paths import CONFIG
-from steadyplan.pipeline.location import WORKFLOW
+from steadyplan.pipeline.location import PACKAGE, WORKFLOW
 
 # Snakemake fails a job that leaves an output missing, so the scripts make empty files.
 _EMPTY_SCRIPT = """\
@@ -34,6 +35,7 @@ class ColdRuns:
 
 def time_cold_runs(config: Path, scratch: Path, rounds: int = 3) -> ColdRuns:
     """The two kinds of run take turns, each in a new folder. The times are medians."""
+    compileall.compile_dir(PACKAGE, quiet=1)  # as an installation does
     without_work = _with_empty_scripts(config, scratch / "empty-workflow")
     real, empty = [], []
     for number in range(rounds):

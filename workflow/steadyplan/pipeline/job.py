@@ -20,6 +20,8 @@ from steadyplan.files.seals import digest, digest_if_any, file_digest
 from steadyplan.files.writing import write_whole
 from steadyplan.provenance.records import Record, damage_error
 
+gc.set_threshold(500_000)  # a script's later imports would each set off collections
+
 Files = dict[Path, bytes]
 
 # Inputs with these names only order or trigger a job. Its outputs don't depend on them.
@@ -62,7 +64,8 @@ def run_job(work: Callable[[Job], Files], snakemake: Any) -> None:
     job, log, started = Job(snakemake), Path(snakemake.log[0]).absolute(), time.monotonic()
     os.chdir(job.project)  # so that the results are the same bytes under any prefix
     outcome, exit_code = "failed", 1
-    gc.set_threshold(30_000)  # imports create many long-lived objects, so collect garbage rarely
+    gc.freeze()  # what the imports made is never garbage
+    gc.set_threshold(30_000)
     try:
         _carry_out(work, job, script=Path(sys.modules[work.__module__].__file__ or ""))
         outcome, exit_code = "made", 0
