@@ -14,7 +14,7 @@ def test_snakemake_has_no_advice(tmp_path):
 
 def test_the_environment_has_the_locked_version_of_every_package_that_a_manifest_lists():
     environment = yaml.safe_load((CHECKOUT / "workflow/envs/steadyplan.yaml").read_text())
-    assert environment["channels"] == ["conda-forge", "nodefaults"]
+    assert environment["channels"] == ["conda-forge"]
     pins = environment["dependencies"][-1]["pip"]
     assert set(pins) <= set((CHECKOUT / "requirements.lock").read_text().split())
     listed = {name for path in WORKFLOW.glob("scripts/*.py") for name in software_of(path.stem)}

@@ -2,7 +2,6 @@
 # steadyplan itself comes from beside the Snakefile.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - pip
