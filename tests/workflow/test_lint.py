@@ -1,5 +1,7 @@
 """Snakemake's lint, and the environment that the rules name."""
 
+from dataclasses import replace
+
 import yaml
 
 from steadyplan.pipeline.location import WORKFLOW
@@ -19,3 +21,18 @@ def test_the_environment_has_the_locked_version_of_every_package_that_a_manifest
     assert set(pins) <= set((CHECKOUT / "requirements.lock").read_text().split())
     listed = {name for path in WORKFLOW.glob("scripts/*.py") for name in software_of(path.stem)}
     assert listed - {pin.partition("==")[0] for pin in pins} == {"code"}
+
+
+def test_a_job_refuses_an_environment_that_the_manifest_would_misreport(project, tmp_path):
+    """conda is imitated: a job that has just started sees another version of numpy."""
+    plan = "results/paper/plans/f1/cycle-001.csv"
+    (tmp_path / "numpy-1.0.dist-info").mkdir()
+    (tmp_path / "numpy-1.0.dist-info/METADATA").write_text("Name: numpy\nVersion: 1.0\n")
+    project = replace(project.cold(), code=project.path)
+    activate = f"export CONDA_PREFIX={tmp_path} PYTHONPATH={tmp_path};"
+    (project.path / "Snakefile").write_text(
+        f"shell.prefix({activate!r})\ninclude: {str(CHECKOUT / 'Snakefile')!r}\n"
+    )
+    project.snakemake("--force", plan, expect=1)
+    log = project.path / "logs/paper/plans/f1/cycle-001.log"
+    assert "conda environment has numpy 1.0" in log.read_text()

@@ -9,14 +9,12 @@ import pytest
 
 from tests.faults.processes import assert_told, running, wait_for
 from tests.projects import SMALL, Project, built_once, change_one_number
+from tests.simulation.study.studies import SMALL_STUDY
 
 HOST = """\
 import steadyplan
 
 configfile: "config.yaml"
-
-rule all:
-    input: "mine.csv", "{folder}.steadyplan/receipts/results.txt"
 
 module planning:
     snakefile: steadyplan.snakefile()
@@ -26,6 +24,10 @@ use rule * from planning as planning_*
 
 use rule table3 from planning as planning_table3 with:
     threads: 1
+
+rule all:
+    default_target: True
+    input: rules.planning_all.input, "mine.csv"
 
 rule mine:
     input: "{folder}results/table3.csv"
@@ -117,3 +119,21 @@ def test_a_run_from_another_folder_is_kept_out_of_the_prefix(host):
 )
 def test_a_layout_that_it_cannot_keep_is_refused(tmp_path, directive, words):
     assert_told(new_host(tmp_path, GIVEN, directive).snakemake(expect=2), words)
+
+
+def test_two_prefixes_keep_their_own_configs_and_studies(tmp_path):
+    module = """
+module {name}:
+    snakefile: steadyplan.snakefile()
+    config: {config}
+    prefix: "{name}"
+use rule * from {name} as {name}_*
+"""
+    chain = {"cycles": 81, "horizon": 2, "carry_stock": True, "policies": ["f1"]}
+    configs = {"short": SMALL, "long": {"scenarios": {"paper": chain}, "study": SMALL_STUDY}}
+    modules = "".join(module.format(name=name, config=each) for name, each in configs.items())
+    (tmp_path / "Snakefile").write_text(f"import steadyplan\n{modules}")
+    jobs = Project(tmp_path, code=tmp_path).dry_run("short_all", "long_all", "long_study")
+    # Cycles 70 to 79 are one block.
+    assert (jobs["short_plan"], jobs["long_plan"], jobs["long_plan_block"]) == (6, 71, 1)
+    assert jobs["long_realised"] == jobs["long_study_manifest"] == 1

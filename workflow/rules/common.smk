@@ -38,11 +38,12 @@ startup.prepare_script_environment()
 checked = startup.checked_config(config, FOLDER, HAS_HOSTS_CONFIG)
 CONFIG = startup.write_resolved_config(checked, FOLDER, workflow.is_main_process)
 
-project = Project(FOLDER, checked, will_run_jobs)
+project = startup.ForSnakemake(Project(FOLDER, checked, will_run_jobs))
 settings, study_settings = project.settings, project.study_settings
 # A host's `use rule … with` reads this file again, and then its `checkpoints` has no `windows`.
 cut = startup.first_waiting.setdefault((id(workflow), FOLDER), wait_for_windows)
-inputs, study_inputs = RunInputs(checked, settings, cut), StudyInputs(study_settings)
+inputs = startup.ForSnakemake(RunInputs(checked, settings, cut))
+study_inputs = startup.ForSnakemake(StudyInputs(study_settings))
 
 # results/, results/{scenario}/ and logs/{scenario}/. A backtest has one scenario and no such folders.
 RESULTS = project.results.root

@@ -7,7 +7,6 @@ from steadyplan.config.config_file import Config
 from steadyplan.config.paths import RunFolder, ScenarioFolder, lessons_of
 from steadyplan.files.seals import read_sealed
 from steadyplan.pipeline.settings import RunSettings, Wildcards
-from steadyplan.pipeline.startup import with_plain_errors
 from steadyplan.plant.reading.sources import source_files
 
 # Snakemake fails on a chain of hundreds of jobs, so from this cycle on, a job solves ten cycles.
@@ -15,7 +14,6 @@ _FIRST_BLOCK = 70
 BLOCK_TENS = "|".join(f"{tens:02}" for tens in range(_FIRST_BLOCK // 10, 100))
 
 
-@with_plain_errors
 class RunInputs:
     """Snakemake's input functions. `cut` waits for a scenario's windows, and gives its calendar."""
 

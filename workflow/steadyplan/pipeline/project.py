@@ -11,11 +11,9 @@ from steadyplan.pipeline.finding import finding
 from steadyplan.pipeline.run import run_in
 from steadyplan.pipeline.settings import RunSettings, Slice, Wildcards
 from steadyplan.pipeline.software import software_of
-from steadyplan.pipeline.startup import with_plain_errors
 from steadyplan.pipeline.study_settings import StudySettings
 
 
-@with_plain_errors
 class Project:
     """`will_run_jobs` is false for a dry run, for `--summary` and the like, and on a cluster node.
 

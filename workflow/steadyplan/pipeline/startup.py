@@ -6,9 +6,9 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
-from inspect import isfunction
+from functools import wraps
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from steadyplan.config.config_file import Config, as_utf8, parse_config, read_config_file
 from steadyplan.config.paths import CONFIG, RUN
@@ -17,8 +17,6 @@ from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files.seals import digest, json_bytes
 from steadyplan.files.writing import write_whole
 from steadyplan.pipeline.location import IS_INSTALLED, PACKAGE
-
-Class = TypeVar("Class", bound=type)
 
 _CONFIGS = RUN.with_name("steadyplan-config")
 
@@ -36,12 +34,25 @@ def plain_errors() -> Iterator[None]:
         sys.exit(error.exit_code)
 
 
-def with_plain_errors(cls: Class) -> Class:
-    """For a class whose public methods Snakemake calls."""
-    for name, method in vars(cls).items():
-        if isfunction(method) and not name.startswith("_"):
-            setattr(cls, name, plain_errors()(method))
-    return cls
+class ForSnakemake:
+    """An object whose methods end with plain errors, and give paths as text.
+
+    Snakemake can't put a module's prefix before a `Path` in `rules.NAME.input`.
+    """
+
+    def __init__(self, inner: object) -> None:
+        self._inner = inner
+
+    def __getattr__(self, name: str) -> Any:
+        if not callable(found := getattr(self._inner, name)):
+            return found
+        return plain_errors()(wraps(found)(lambda *given: _with_text_paths(found(*given))))
+
+
+def _with_text_paths(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_with_text_paths, value))
+    return value.as_posix() if isinstance(value, Path) else value
 
 
 @plain_errors()

@@ -6,12 +6,10 @@ from pathlib import Path
 from steadyplan.config.paths import COMPARISON_TABLES, PAPER_TABLES, StudyFolder, lessons_of
 from steadyplan.config.study import Cell
 from steadyplan.pipeline.settings import Wildcards
-from steadyplan.pipeline.startup import with_plain_errors
 from steadyplan.pipeline.study_settings import StudySettings
 from steadyplan.simulation.study.design import replications
 
 
-@with_plain_errors
 class StudyInputs:
     """Snakemake's input functions."""
 
