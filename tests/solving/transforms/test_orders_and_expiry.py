@@ -95,6 +95,21 @@ def test_no_parent_is_made_just_to_use_up_old_stock(effort):
 
 
 @by_both_methods
+def test_a_parent_is_made_early_if_its_component_would_expire_and_cant_be_replaced(effort):
+    problem = perishable(
+        [[0, 0, 10, 0], [0] * 4],
+        parent=[0],
+        component=[1],
+        opening_stock=[0, 50],
+        shelf_life=[np.inf, 2],
+        lead_time=[0, 3],
+        holding_cost=[[5], [1]],
+    )
+    lots = decide(F1(), problem, effort).production
+    assert (lots[0, :2].sum(), lots.sum()) == (10, 10)
+
+
+@by_both_methods
 def test_a_frozen_lot_that_would_expire_is_cut(effort):
     problem = perishable([10, 10, 10], shelf_life=1, opening_stock=15)
     released = np.array([[[0.0, 40, 10]]])

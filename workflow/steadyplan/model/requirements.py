@@ -29,6 +29,11 @@ def required_rates(problem: Problem, goal: Goal) -> Rates:
     return sum((rates for rates in own if rates.is_service), start=Rates())
 
 
+def where_due(problem: Problem, goal: Goal) -> Flags:
+    """Where a backlog counts against the goal's service."""
+    return np.asarray(np.zeros(problem.shape) < required_rates(problem, goal).backlog)
+
+
 def required_floor(problem: Problem, goal: Goal) -> Floats:
     """The highest floor that is part of service. It leaves out a floor that merely has a price."""
     floors = (floor.level for floor in required_rates(problem, goal).floors)

@@ -8,12 +8,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from steadyplan.model.capacity import room_for
+from steadyplan.model.capacity import room_for, with_capacity_left
+from steadyplan.model.expiry import Shelf
+from steadyplan.model.firm import around_firm_lots, firm_lots
+from steadyplan.model.goal import Goal
+from steadyplan.model.lines.assignment import assigned
+from steadyplan.model.lines.relaxation import approximated
 from steadyplan.model.lots import lot_at_least, lot_at_most
+from steadyplan.model.objective import rates_of
+from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats, Ints, Problem, rounded
 from steadyplan.model.rates import Rates
-from steadyplan.model.stock import QUANTITY_TOLERANCE, at_start, per_unit_started, started_for
+from steadyplan.model.requirements import required_floor, where_due
+from steadyplan.model.stock import (
+    QUANTITY_TOLERANCE,
+    at_start,
+    drawn,
+    less_write_offs,
+    on_one_level,
+    per_unit_started,
+    started_for,
+)
 from steadyplan.model.stock_limits import usable_stock
+from steadyplan.solving.parameters import Parameters
+from steadyplan.solving.repair.first_plan import repaired
 
 _STATES = 4  # that are kept, of those whose useful total lasts equally long
 
@@ -25,8 +43,36 @@ class _States(NamedTuple):
     lots: Floats  # (states, periods)
 
 
-def lots_with_least_waste(problem: Problem, is_due: Flags, rates: Rates) -> Floats:
-    """Each item by itself, on one level. `is_due` says where backlog counts as lateness."""
+def supply_written_off(problem: Problem, lots: Floats, is_due: Flags) -> Floats:
+    """What expires of the supply if these lots draw on it, and all due demand is met on time."""
+    shelf, used = Shelf.of(problem), problem.demand + drawn(problem, lots)
+    return shelf.written_off(problem, shelf.left(0 * lots, used, waits=~is_due))
+
+
+def with_least_waste(
+    problem: Problem, goal: Goal, plan: Plan, chosen: Flags, parameters: Parameters
+) -> Plan:
+    """From the top down, plan the chosen items anew, and raise the others' lots as needed."""
+    rest, firm = around_firm_lots(approximated(problem)), firm_lots(problem)
+    lots, rates = plan.production - firm, rates_of(goal.objectives[-1], problem)
+    floor = np.where(is_due := where_due(problem, goal), required_floor(problem, goal), -np.inf)
+    is_due |= problem.is_component[:, None]  # a parent's lot can't wait
+    for level in problem.levels:
+        known = less_write_offs(on_one_level(rest, lots), supply_written_off(rest, lots, is_due))
+        groups = np.array_split(level[chosen[level]], parameters.restating.groups)
+        for items in filter(len, (level[~chosen[level]], *groups)):
+            wished, lots[items] = lots[items], 0.0
+            part = with_capacity_left(known, Plan.of(lots)).for_items(items)
+            lots[items] = (
+                _each_alone(part, is_due[items], rates.for_items(items))
+                if chosen[items[0]]
+                else repaired(part, floor[items], wished, parameters.repair)
+            )
+    return assigned(problem, lots + firm, plan.runs)
+
+
+def _each_alone(problem: Problem, is_due: Flags, rates: Rates) -> Floats:
+    """On one level. `is_due` says where backlog counts as lateness."""
     (items, periods), zero = problem.shape, np.zeros(problem.shape)
     need = np.maximum.accumulate(started_for(problem, 0.0).clip(0), axis=1)
     usable = np.where(problem.covered, started_for(problem, usable_stock(problem), np.minimum), 0.0)

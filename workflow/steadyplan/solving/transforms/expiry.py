@@ -8,48 +8,53 @@ from typing import Self
 
 import numpy as np
 
-from steadyplan.model.capacity import with_capacity_left
-from steadyplan.model.expiry import Shelf
 from steadyplan.model.firm import around_firm_lots, firm_lots
 from steadyplan.model.goal import Goal
 from steadyplan.model.lines.assignment import assigned
-from steadyplan.model.lines.relaxation import approximated
-from steadyplan.model.objective import WRITTEN_OFF, rates_of, value
+from steadyplan.model.objective import WRITTEN_OFF, Objective, rates_of, value
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats, Problem, rounded
-from steadyplan.model.requirements import required_floor, required_rates
+from steadyplan.model.requirements import required_floor, where_due
 from steadyplan.model.stock import (
     QUANTITY_TOLERANCE,
-    backlog,
-    drawn,
     left_on_shelf,
     less_write_offs,
-    on_one_level,
-    write_offs,
+    stock_and_backlog,
 )
-from steadyplan.model.terms import MissingForFirmLots
+from steadyplan.model.terms import MissingForFirmLots, StockPenalty
 from steadyplan.solving.effort import Effort, Solution, Solve
-from steadyplan.solving.repair.first_plan import repaired
-from steadyplan.solving.repair.least_waste import lots_with_least_waste
+from steadyplan.solving.repair.least_waste import supply_written_off, with_least_waste
 
 
 @dataclass(frozen=True, eq=False)
-class WriteOffs:
-    """By item and period."""
+class Expected:
+    """The write-offs that a search takes as given, by item and period."""
 
     of_supply: Floats  # stock on hand, receipts and firm lots
     of_lots: Floats
+    use_by: Flags  # where parents must draw as much of a component as they can use
 
     @classmethod
     def under(cls, problem: Problem, production: Floats) -> Self:
         rest = around_firm_lots(problem)
         shelf, left = left_on_shelf(rest, production - firm_lots(problem))
-        return cls(*(shelf.written_off(rest, left * x) for x in (~shelf.is_made, shelf.is_made)))
+        of_supply, of_lots = (
+            shelf.written_off(rest, left * x) for x in (~shelf.is_made, shelf.is_made)
+        )
+        return cls(of_supply, of_lots, np.zeros(problem.shape, dtype=bool))
 
     def applied_to(self, problem: Problem) -> Problem:
         """The part of a lot that expires is demand, since the lot must be made for it to exist."""
         left = less_write_offs(problem, self.of_supply)
         return replace(left, demand=rounded(left.demand + self.of_lots))
+
+    def objective(self, problem: Problem) -> Objective:
+        """What stands in for `WrittenOff`."""
+        return (StockPenalty(self.use_by * problem.positive_weight),) if self.use_by.any() else ()
+
+    def at_least(self, of_supply: Floats) -> Self:
+        most = np.maximum(np.cumsum(of_supply, axis=1), np.cumsum(self.of_supply, axis=1))
+        return replace(self, of_supply=rounded(np.diff(most, prepend=0.0)))
 
 
 def solve_with_write_offs(problem: Problem, goal: Goal, effort: Effort, solve: Solve) -> Solution:
@@ -58,60 +63,50 @@ def solve_with_write_offs(problem: Problem, goal: Goal, effort: Effort, solve: S
         return solve(problem, goal, effort)
     search = _Search(problem, goal, solve)
     if goal.limits or goal.settled:
-        search.expected = WriteOffs.under(problem, goal.best_of(problem, search.starts).production)
-    else:
-        search.expect_supply_to_expire(effort)
-        search.allow_lots_to_expire(effort)
-    return search.best(effort)
+        expected = Expected.under(problem, goal.best_of(problem, list(goal.starts)).production)
+        return search.best(expected, [], effort)
+    return search.best(*search.for_demand(effort), effort)
 
 
 class _Search:
     def __init__(self, problem: Problem, goal: Goal, solve: Solve) -> None:
-        self.problem, self.goal, self.solve = problem, goal, solve
-        self.starts, self.timed_out = list(goal.starts), False
-        self.expected = WriteOffs(*np.zeros((2, *problem.shape)))
+        self.problem, self.goal, self.solve, self.timed_out = problem, goal, solve, False
+        self.is_due, nothing = where_due(problem, goal), np.zeros(problem.shape)
         self.is_lumpy = problem.writes_off & (problem.min_lot + problem.lot_multiple > 0)
-        self.is_due = np.greater(required_rates(problem, goal).backlog, np.zeros(problem.shape))
-        # The components of which more or less expires, depending on when their parents are made.
-        unused = write_offs(problem, firm_lots(problem)).any(axis=1)
-        self.is_at_risk = problem.is_component & unused
+        unused = supply_written_off(around_firm_lots(problem), nothing, self.is_due)
+        # Where more or less of a component expires, depending on when its parents are made.
+        self.at_risk = problem.is_component[:, None] & (unused > 0)
+        self.least = Expected(unused * ~self.at_risk, nothing, nothing > 0)
 
-    def expect_supply_to_expire(self, effort: Effort) -> None:
-        """As it would if all demand were met on time, by lots like those of the last start."""
-        rest, lots = around_firm_lots(self.problem), np.zeros(self.problem.shape)
-        floor = required_floor(self.problem, self.goal)
-        wished = self.starts[-1].production * rest.may_start if self.starts else lots
-        for level in range(len(rest.levels) if self.is_at_risk.any() else 1):
-            if level:
-                known = approximated(self.expected.applied_to(rest))
-                lots = repaired(known, floor, wished, effort.parameters.repair)
-            self.expected = replace(self.expected, of_supply=self._of_supply(rest, lots))
+    def for_demand(self, effort: Effort) -> tuple[Expected, list[Plan]]:
+        """The write-offs under which demand is met best, and any plan that was found with them.
 
-    def allow_lots_to_expire(self, effort: Effort) -> None:
-        """Only if demand is short without that, and less short with it."""
-        if not self.is_lumpy.any():
-            return
-        problem, on_time = self.problem, self.goal.on_time(self.problem)
-        share = effort.parameters.restating.service_share
-        without, self.expected = self._in_rounds(self.expected, on_time, effort.share(share))
-        if not (
-            items := self.is_lumpy & _with_components(problem, self._short(without.plan))
-        ).any():
-            return
-        guide = self._with_least_waste(without.plan, items, effort)
-        under = WriteOffs.under(problem, guide.production)
-        wider = replace(under, of_lots=under.of_lots * items[:, None])
-        found, wider = self._in_rounds(
-            wider, replace(on_time, starts=(guide,)), effort.share(share)
-        )
-        if on_time.prefers(problem, found.plan, without.plan):
-            self.expected = wider
-            self.starts.insert(0, found.plan)
+        Lots may expire only if demand is short without that, and less short with it.
+        """
+        if not (self.is_lumpy.any() or self.at_risk.any()):
+            return self.least, []
+        problem, share = self.problem, effort.parameters.restating.service_share
+        on_time, done = self.goal.on_time(problem), self.goal.up_to_lateness(problem).objectives
+        stock = (x for x in self.goal.objectives[len(done) :] if rates_of(x, problem).is_service)
+        served = replace(on_time, objectives=(*on_time.objectives, *stock))
+        without, expected = self._in_rounds(self.least, served, effort.share(share))
+        if (items := self.is_lumpy & self._needed_for_shortages(without.plan)).any():
+            guide = with_least_waste(problem, self.goal, without.plan, items, effort.parameters)
+            wider = Expected.under(problem, guide.production)
+            wider = replace(wider, of_lots=wider.of_lots * items[:, None])
+            own = replace(served, starts=(guide,))
+            found, wider = self._in_rounds(wider, own, effort.share(share))
+            if on_time.prefers(problem, found.plan, without.plan):
+                self.goal = replace(self.goal, starts=(found.plan, *self.goal.starts))
+                return wider, [found.plan]
+        # The search for cost may join lots, and so use up what expired in this one.
+        return replace(self.least, use_by=expected.use_by), [without.plan]
 
-    def best(self, effort: Effort) -> Solution:
-        problem, goal = self.problem, replace(self.goal, starts=tuple(self.starts))
-        found, self.expected = self._in_rounds(self.expected, goal, effort)
-        plan = goal.best_of(problem, [found.plan, *self._without_needless_lots(found.plan, effort)])
+    def best(self, expected: Expected, plans: list[Plan], effort: Effort) -> Solution:
+        problem, goal = self.problem, self.goal
+        found, expected = self._in_rounds(expected, goal, effort)
+        trimmed = self._without_needless_lots(expected, found.plan, effort)
+        plan = goal.best_of(problem, [found.plan, *trimmed, *plans])
         bounds = (
             min(bound, value(objective, problem, plan))
             for bound, objective in zip(found.bounds, goal.objectives, strict=True)
@@ -119,94 +114,74 @@ class _Search:
         return Solution(plan, tuple(bounds), self.timed_out, self._is_restricted(plan))
 
     def _in_rounds(
-        self, expected: WriteOffs, goal: Goal, effort: Effort
-    ) -> tuple[Solution, WriteOffs]:
-        """Solve, and do so again while more of the supply expires than was expected."""
-        problem, parameters, plans = self.problem, effort.parameters.restating, list[Plan]()
-        share = parameters.round_share if self.is_at_risk.any() else 1.0
-        for _ in range(parameters.rounds + len(problem.levels) - 1):
-            own = replace(goal, starts=(*plans, *goal.starts))
-            plans.append((found := self._solved(expected, own, effort.share(share))).plan)
-            really = WriteOffs.under(problem, found.plan.production).of_supply
-            if not _exceeds(problem, really, expected.of_supply).any():
+        self, expected: Expected, goal: Goal, effort: Effort
+    ) -> tuple[Solution, Expected]:
+        """Solve, and do so again while more of the supply expires than was expected.
+
+        If service then suffers for lack of such a component, have its parents use it in time.
+        """
+        problem, parameters = self.problem, effort.parameters.restating
+        share = parameters.round_share if self.at_risk.any() else 1.0
+        floor = required_floor(problem, goal)
+        tried: list[tuple[Solution, Expected]] = []
+        for _ in range(parameters.rounds + len(problem.levels)):
+            own = replace(goal, starts=(*(x.plan for x, _ in tried), *goal.starts))
+            found = self._solved(problem, expected, own, effort.share(share))
+            really = Expected.under(problem, found.plan.production).of_supply
+            is_wrong = _exceeds(problem, really, expected.of_supply).any()
+            tried.append((found, expected := expected.at_least(really)))
+            if is_wrong:
+                continue
+            is_lost = self._needed_for_shortages(found.plan, floor) & expected.of_supply.any(axis=1)
+            if not (cells := self.at_risk & is_lost[:, None] & ~expected.use_by).any():
                 break
-            most = np.maximum(np.cumsum(really, axis=1), np.cumsum(expected.of_supply, axis=1))
-            expected = replace(expected, of_supply=rounded(np.diff(most, prepend=0.0)))
+            of_supply = expected.of_supply * ~cells.any(axis=1, keepdims=True)
+            expected = replace(expected, of_supply=of_supply, use_by=expected.use_by | cells)
         # A released lot that would expire is not kept for the sake of a fence.
-        plans += [] if goal.has_fence(problem) else goal.starts
-        plan = goal.best_of(problem, [*plans, assigned(problem, firm_lots(problem))])
+        starts = () if goal.has_fence(problem) else goal.starts
+        nothing = assigned(problem, firm_lots(problem))
+        plan = goal.best_of(problem, [*(x.plan for x, _ in tried), *starts, nothing])
+        found, expected = next((each for each in tried if each[0].plan is plan), tried[-1])
         return replace(found, plan=plan), expected
 
-    def _solved(
-        self, expected: WriteOffs, goal: Goal, effort: Effort, problem: Problem | None = None
-    ) -> Solution:
-        stated = [() if each == WRITTEN_OFF else each for each in goal.objectives]
-        known, plain = expected.applied_to(problem or self.problem), goal.restated(stated)
+    def _solved(self, problem: Problem, expected: Expected, goal: Goal, effort: Effort) -> Solution:
+        stated = [expected.objective(problem) if x == WRITTEN_OFF else x for x in goal.objectives]
+        known, plain = expected.applied_to(problem), goal.restated(stated)
         if goal.limits or goal.settled:
-            start = goal.best_of(self.problem, list(goal.starts))
+            start = goal.best_of(problem, list(goal.starts))
             if not plain.admits(known, start):
                 return Solution.unproved(start, goal)
-        found = self.solve(known, plain, effort)
+        found = self.solve(known, plain, effort).for_restated(stated)
         self.timed_out |= found.timed_out
-        return found.for_restated(stated)
+        bounds = zip(found.bounds, goal.objectives, strict=True)
+        return replace(found, bounds=tuple(bound * (x != WRITTEN_OFF) for bound, x in bounds))
 
-    def _with_least_waste(self, plan: Plan, chosen: Flags, effort: Effort) -> Plan:
-        """From the top down, plan the chosen items anew, and raise the others' lots as needed."""
-        problem, firm = around_firm_lots(approximated(self.problem)), firm_lots(self.problem)
-        lots, parameters = plan.production - firm, effort.parameters
-        floor = np.where(self.is_due, required_floor(self.problem, self.goal), -np.inf)
-        is_due = self.is_due | problem.is_component[:, None]  # a parent's lot can't wait
-        rates = rates_of(self.goal.objectives[-1], self.problem)
-        for level in problem.levels:
-            known = less_write_offs(on_one_level(problem, lots), self._of_supply(problem, lots))
-            groups = np.array_split(level[chosen[level]], parameters.restating.groups)
-            for items in filter(len, (level[~chosen[level]], *groups)):
-                wished, lots[items] = lots[items], 0.0
-                part = with_capacity_left(known, Plan.of(lots)).for_items(items)
-                lots[items] = (
-                    lots_with_least_waste(part, is_due[items], rates.for_items(items))
-                    if chosen[items[0]]
-                    else repaired(part, floor[items], wished, parameters.repair)
-                )
-        return assigned(self.problem, lots + firm, plan.runs)
-
-    def _of_supply(self, rest: Problem, lots: Floats) -> Floats:
-        """What expires of the supply if these lots draw on it, and all demand is met on time."""
-        shelf, used = Shelf.of(rest), rest.demand + drawn(rest, lots)
-        return shelf.written_off(rest, shelf.left(0 * lots, used, waits=~self.is_due))
-
-    def _without_needless_lots(self, plan: Plan, effort: Effort) -> list[Plan]:
+    def _without_needless_lots(self, expected: Expected, plan: Plan, effort: Effort) -> list[Plan]:
         """Where less expires than was expected, plan those items and their components again."""
-        problem, expected, plans = self.problem, self.expected, [plan]
+        problem, plans = self.problem, [plan]
         for _ in problem.levels:
-            really = replace(
-                WriteOffs.under(problem, plans[-1].production), of_lots=expected.of_lots
-            )
-            if not (items := _exceeds(problem, expected.of_supply, really.of_supply)).any():
+            really = Expected.under(problem, plans[-1].production).of_supply
+            if not (items := _exceeds(problem, expected.of_supply, really)).any():
                 break
             is_held = ~_with_components(problem, items)[:, None]
-            held = replace(problem, firm=np.where(is_held, plan.production, problem.firm))
-            goal = Goal(
-                ((MissingForFirmLots.of(held),), *self.goal.objectives), starts=(plans[-1],)
-            )
-            found = self._solved(really, goal, effort.share(0.5), held)
-            plans, expected = [*plans, found.plan], really
+            held = replace(problem, firm=np.where(is_held, plans[-1].production, problem.firm))
+            objectives = ((MissingForFirmLots.of(held),), *self.goal.objectives)
+            expected, goal = replace(expected, of_supply=really), Goal(objectives, (), (plans[-1],))
+            plans.append(self._solved(held, expected, goal, effort.share(0.5)).plan)
         return plans[1:]
 
-    def _short(self, plan: Plan) -> Flags:
-        return np.asarray((self.is_due & (backlog(self.problem, plan.production) > 0)).any(axis=1))
+    def _needed_for_shortages(self, plan: Plan, floor: Floats | float = 0.0) -> Flags:
+        stock, late = stock_and_backlog(self.problem, plan.production)
+        is_short = (self.is_due & (late > 0)) | (stock < floor - QUANTITY_TOLERANCE)
+        return _with_components(self.problem, np.asarray(is_short.any(axis=1)))
 
     def _is_restricted(self, plan: Plan) -> bool:
         """Whether a plan with other write-offs might be better."""
-        problem, batches = self.problem, self.problem.batches
-        outlives = (
-            batches
-            and (batches.last_use >= batches.period + problem.shelf_life[batches.item]).any()
-        )
-        is_short = self._short(plan).any()
-        may_expire = self.is_lumpy.any() or self.expected.of_supply.any()
-        wastes = value(WRITTEN_OFF, problem, plan) > 0
-        return bool(self.is_at_risk.any() or outlives or wastes or (is_short and may_expire))
+        problem, dated = self.problem, self.problem.batches
+        outlives = dated and (dated.last_use >= dated.period + problem.shelf_life[dated.item]).any()
+        may_expire = self.is_lumpy | self.least.of_supply.any(axis=1)
+        may_help = (may_expire & self._needed_for_shortages(plan)).any()
+        return bool(self.at_risk.any() or outlives or may_help or value(WRITTEN_OFF, problem, plan))
 
 
 def _exceeds(problem: Problem, written_off: Floats, other: Floats) -> Flags:
