@@ -45,7 +45,7 @@ def test_a_rush_order(plans):
 
 
 def test_a_plan_does_not_differ_from_itself(plans):
-    assert lines(plans[1], plans[1] / "plan.xlsx")[3:] == [
+    assert lines(plans[1], plans[1] / "plan.csv")[3:] == [
         "Cost 70.00 in both",
         "Changed lots 0 of 2",
         "Load no difference",
@@ -124,3 +124,8 @@ def test_a_lot_on_another_route_has_changed(tmp_path):
         planned(tmp_path / n, {"Bolt": [10]}, texts=x) for n, x in zip("ab", tables, strict=True)
     )
     assert "Period 1, Bolt: 10 in both, on L1 in A and on L2 in B" in lines(a, b)
+
+
+def test_a_workbook_is_said_to_be_compared_without_its_edits(plans):
+    found = lines(plans[0] / "plan.xlsx", plans[1])
+    assert found[-1] == "A is compared as it was planned, without any edits to its workbook"

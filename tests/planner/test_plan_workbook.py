@@ -169,3 +169,8 @@ def test_a_workbook_of_the_first_release_needs_its_folder(tmp_path):
     assert "sorted without their rows" in release(mixed, tmp_path).err
     assert "1 override: 007 in 2026-W52, 100 to 110" in release(book, tmp_path).err
     assert released(tmp_path)["007"][-4:] == [110, 0, 80, 0]
+
+
+def test_a_row_of_totals_is_passed_over(folder):
+    path = edit(folder / "plan/plan.xlsx", A9="Grand total", B9="=SUM(B4:B7)", C9=77)
+    assert (release(path, folder).code, released(folder)) == (0, PLANNED)

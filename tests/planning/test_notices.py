@@ -96,3 +96,10 @@ def test_an_edit_to_a_firm_lot_or_a_closed_period():
         "A: the lot of 5 in period 1 is in a closed period",
         "A: the lot of 20 in period 2 was firm at 25",
     ]
+
+
+def test_a_lot_that_is_needed_before_a_late_receipt_is_no_surplus():
+    assert notices([0, 40, 0], receipts=[0, 0, 40]) == []
+    assert notices([0, 40, 0], receipts=[0, 0, 40], min_lot=50) == [
+        "Lot rules make more than the planned periods need: A by 10"
+    ]

@@ -276,6 +276,12 @@ def test_purchases_have_a_page_for_each_supplier(tmp_path, bom):
     assert [each.id for each in sheet.row_breaks.brk] == [5, 7][: 1 + len(bom)]
 
 
+def test_purchases_name_the_unit(tmp_path):
+    write_tables(tmp_path, frames({"Glue": [3]}, supplier="Acme", unit="kg"))
+    sheet = opened(propose(outlook_of(read_tables(tmp_path)), "f1", F1(), Effort()))["Purchases"]
+    assert [row[3:5] for row in table(sheet)] == [["Quantity", "Unit"], [3, "kg"]]
+
+
 def test_the_inputs_are_accounted_for(ruled):
     [orders] = [row for row in table(ruled["Inputs"]) if row[0] == "orders"]
     assert orders[1:6] == ["orders.csv", 2, 0, 2, 19]

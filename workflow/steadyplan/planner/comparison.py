@@ -28,6 +28,7 @@ class SavedPlan:
 
     folder: Path
     facts: dict[str, Any]
+    named_by_workbook: bool = False
 
     @classmethod
     def read(cls, place: Path) -> Self:
@@ -42,7 +43,7 @@ class SavedPlan:
             raise InputError(str(error)) from error
         if "production" not in facts:
             raise InputError(f"{path}: holds no plan. Give a folder that `steadyplan plan` wrote")
-        return cls(folder, facts)
+        return cls(folder, facts, place != folder and place.suffix == ".xlsx")
 
     @property
     def periods(self) -> list[str]:
@@ -176,6 +177,8 @@ class Comparison:
                 "compared, and its late orders are only those that its shortages name. Make it "
                 "again to compare those"
             )
+        if plan.named_by_workbook:
+            yield f"{name} is compared as it was planned, without any edits to its workbook"
         for file, key in _SEALED_FILES.items():
             if key in plan.facts and digest_if_any(plan.folder / file) not in (
                 plan.facts[key],

@@ -26,6 +26,7 @@ from steadyplan.files.spelling import folded, quoted
 from steadyplan.files.values.names import Register
 from steadyplan.files.values.numbers import DASHES, is_ambiguous, read_number
 from steadyplan.files.values.periods import read_label
+from steadyplan.files.values.total_words import is_total
 from steadyplan.model.arrays import Floats, Ints
 from steadyplan.planner.proposal import Proposal
 from steadyplan.plant.plan_files import FORMAT
@@ -163,11 +164,15 @@ class PlanWorkbook:
     def _item_rows(
         self, items: Register, needed: Collection[str], columns: Ints, findings: Findings
     ) -> dict[str, int]:
-        """A row that has neither an item nor a lot, such as a note, is passed over."""
+        """A row that has neither an item nor a lot, such as a note, is passed over.
+
+        So is a row of totals.
+        """
         grid, below = self._grid, np.arange(self._top + 1, len(self._grid.rows))
         column = list(map(folded, self._headings)).index(folded(ITEM))
         names = self._cells(below, np.array([column]))
         counts = names.where(items.holds) | (grid.codes[below][:, columns] != BLANK).any(axis=1)
+        counts &= names.where(items.holds) | ~names.where(is_total)
         names, below, rows = names.take(counts), below[counts], dict[str, int]()
         unnamed = "names no item, in a row that has lots. Name the item, or delete the row"
         names.refuse(np.flatnonzero(names.blank), unnamed, findings)

@@ -7,7 +7,7 @@ import numpy as np
 from steadyplan.learning.notices import drastic_lessons, no_history
 from steadyplan.model.firm import firm_lots
 from steadyplan.model.lots import lot_at_least
-from steadyplan.model.problem import Flags
+from steadyplan.model.problem import Flags, Floats, Problem, rounded
 from steadyplan.model.stock import QUANTITY_TOLERANCE, backlog, exploded, inventory, surplus
 from steadyplan.model.window import Window
 from steadyplan.planning.rules import broken_rules
@@ -113,6 +113,18 @@ def _tiny_lots(window: Window, decision: Decision) -> list[str]:
     ]
 
 
+def beyond_need(problem: Problem, production: Floats) -> Floats:
+    """Each item's surplus, less what it needs before a receipt that comes too late."""
+    extra = surplus(problem, production) - _bridged(exploded(problem, production))
+    return rounded(extra.clip(0))
+
+
+def _bridged(problem: Problem) -> Floats:
+    """What must be started only because the receipts that would cover it come later."""
+    lacking = (problem.stock_floor - problem.idle_stock).max(axis=1) / problem.yield_
+    return np.asarray((lacking - problem.net_need).clip(0))
+
+
 def _surplus(window: Window, decision: Decision) -> list[str]:
     """Surplus from rounding up to a lot size is normal, so those items share a single notice.
 
@@ -121,9 +133,9 @@ def _surplus(window: Window, decision: Decision) -> list[str]:
     whole, plan = decision.extended or (window.problem, decision.plan)
     problem = exploded(whole, plan.production)
     later = plan.production.sum(axis=1) - decision.production.sum(axis=1)
-    extra = surplus(whole, plan.production) - later
+    extra = beyond_need(whole, plan.production) - later
     extra[problem.whole & (extra < 1)] = 0.0
-    need = (problem.net_need - firm_lots(problem).sum(axis=1)).clip(0)
+    need = (problem.net_need + _bridged(problem) - firm_lots(problem).sum(axis=1)).clip(0)
     rounding = lot_at_least(problem, need[:, None])[:, 0] - need + whole.stock_noise[:, 0]
     own, rounded_up = [], []
     for item, units, unavoidable in zip(window.items, extra, rounding, strict=True):

@@ -40,6 +40,7 @@ class Outlook:
     receipts: pd.DataFrame = field(default_factory=pd.DataFrame)
     suppliers: Sequence[str] = ()  # by item
     demand_after: Floats | float = 0.0  # by item, after the window: forecast or orders if more
+    units: Sequence[str] = ()  # by item
 
     @property
     def forecast(self) -> Floats:
@@ -105,6 +106,7 @@ def outlook_of(
         _open_receipts(tables, window.start),
         tuple(tables.frames["items"]["supplier"]),
         np.maximum(*(x.between(periods.stop, None).totals(len(tables.items)) for x in known)),
+        tuple(tables.frames["items"]["unit"]),
     )
 
 

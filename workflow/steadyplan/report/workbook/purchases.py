@@ -16,11 +16,14 @@ def add_purchases(book: Workbook, proposal: Proposal) -> None:
         return
     orders = [order for order in purchases(proposal) if proposal.levels or order.supplier]
     suppliers = [order.supplier for order in orders]
+    unit_of = dict(zip(proposal.plan.window.items, proposal.outlook.units, strict=False))
+    units = [unit_of.get(order.item, "") for order in orders]
     columns: dict[str, Sequence[Value]] = {
         **({"Supplier": suppliers} if any(suppliers) else {}),
         "Order in": [order.period for order in orders],
         "Item": [order.item for order in orders],
         "Quantity": [order.quantity for order in orders],
+        **({"Unit": units} if any(units) else {}),
         "Due": [order.due or "after this plan" for order in orders],
         "Change": [order.change for order in orders],
         "Released": [order.released for order in orders],

@@ -4,9 +4,10 @@ import numpy as np
 from xlsxwriter import Workbook
 
 from steadyplan.model.problem import rounded
-from steadyplan.model.stock import QUANTITY_TOLERANCE, surplus
+from steadyplan.model.stock import QUANTITY_TOLERANCE
 from steadyplan.planner.plan_workbook import BEYOND_NEED, RECORD, SCHEDULE, TOTAL, record_of
 from steadyplan.planner.proposal import Proposal
+from steadyplan.planning.notices import beyond_need
 from steadyplan.report.workbook.formulas import VALUES_ONLY, Formulas, Mark
 from steadyplan.report.workbook.grids import fill_grid, with_legend
 from steadyplan.report.workbook.sheet import CAUTION, MUTED, Formula, Sheet, Style
@@ -47,7 +48,10 @@ def add_schedule(book: Workbook, proposal: Proposal, formulas: Formulas | None) 
         window,
         {"Production": np.where(too_late, np.nan, production)},
         marks,
-        after={TOTAL: rounded(production.sum(axis=1)), BEYOND_NEED: surplus(problem, production)},
+        after={
+            TOTAL: rounded(production.sum(axis=1)),
+            BEYOND_NEED: beyond_need(problem, production),
+        },
         adds_up=bool(formulas),
     )
     sheet.cells.data_validation(*lots, _A_LOT)
