@@ -72,7 +72,10 @@ def require_known(name: str) -> None:
             "Give it another name, or uninstall it"
         )
     if name not in (known := [*POLICIES, *registered()]):
-        raise InputError(f"there is no policy '{name}'. {suggestion(name, known)}")
+        raise InputError(
+            f"there is no policy '{name}'. {suggestion(name, known)} If another package provides "
+            "it, install that package"
+        )
 
 
 def setting_fields(kind: type[Policy]) -> dict[str, str]:
