@@ -13,6 +13,9 @@ python=$WINEPREFIX/drive_c/Python311
 venv="$WINEPREFIX/drive_c/Planning tools" # many users' folders have a space in their path
 uv=(.venv/bin/python -m uv --quiet)
 
+# Under Wine 8, Python fails to start if its output is redirected to a file of the host.
+run_python() { wine "$@" </dev/null 2>&1 | cat; }
+
 install_programs() {
   local missing=() as_root=()
   command -v wine >/dev/null || missing+=(wine wine64)
@@ -40,7 +43,7 @@ install_python() {
   CONDA_OVERRIDE_WIN=10 micromamba create --yes --quiet --prefix "$python" --platform win-64 \
     --override-channels --channel conda-forge python=3.11
   rm -rf "${python:?}/lib" # micromamba puts pip there, and Wine would confuse it with Lib
-  wine "$python/python.exe" -m venv "$(winepath --windows "$venv")"
+  run_python "$python/python.exe" -m venv "$(winepath --windows "$venv")"
   touch "$cache/ready"
 }
 
@@ -51,8 +54,8 @@ install_steadyplan() {
     --target "$venv/Lib/site-packages" --constraint requirements.lock \
     --requirements pyproject.toml pytest
   # Only Windows' own pip writes steadyplan.exe.
-  wine "$venv/Scripts/python.exe" -m pip install --quiet --disable-pip-version-check --no-index \
-    --no-deps --no-compile --force-reinstall "$(winepath --windows "$cache"/*.whl)"
+  run_python "$venv/Scripts/python.exe" -m pip install --quiet --disable-pip-version-check \
+    --no-index --no-deps --no-compile --force-reinstall "$(winepath --windows "$cache"/*.whl)"
 }
 
 unset "${!PYTHON@}"
@@ -60,4 +63,4 @@ install_programs
 trap 'wineserver --kill || true' EXIT # only the processes of this WINEPREFIX
 [[ -e $cache/ready ]] || install_python
 install_steadyplan
-STEADYPLAN_SECOND_DRIVE='T:\' wine "$venv/Scripts/python.exe" "$@"
+STEADYPLAN_SECOND_DRIVE='T:\' run_python "$venv/Scripts/python.exe" "$@"
