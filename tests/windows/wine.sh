@@ -19,6 +19,8 @@ run_python() { wine "$@" </dev/null 2>&1 | cat; }
 install_programs() {
   local missing=() as_root=()
   command -v wine >/dev/null || missing+=(wine wine64)
+  # Without the preloader, a process now and then finds its addresses taken, and fails to start.
+  [[ -e /usr/lib/wine/wine64-preloader ]] || missing+=(wine64-preloader)
   command -v x86_64-w64-mingw32-gcc >/dev/null || missing+=(gcc-mingw-w64-x86-64-win32)
   ((${#missing[@]})) || return 0
   ((EUID == 0)) || as_root=(sudo)
