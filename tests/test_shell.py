@@ -5,7 +5,12 @@ from pathlib import PurePosixPath, PureWindowsPath
 
 import pytest
 
-from steadyplan.shell import change_folder, command_line, spell_out_missing_letters
+from steadyplan.shell import (
+    change_folder,
+    command_line,
+    spell_out_missing_letters,
+    with_shells_comments,
+)
 
 
 @pytest.mark.parametrize(
@@ -32,6 +37,11 @@ def test_each_shell_gets_its_own_quotes(monkeypatch, word, typed):
 def test_a_folder_on_a_named_drive_is_entered_with_pushd():
     assert change_folder(PureWindowsPath("D:/demo")).startswith("pushd ")
     assert change_folder(PurePosixPath("/demo")) == "cd /demo"
+
+
+def test_cmd_gets_its_own_comments(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert with_shells_comments('  # Go\n  cd "plant # 2"') == '  rem Go\n  cd "plant # 2"'
 
 
 @pytest.mark.parametrize("name", ["stdout", "stderr"])

@@ -22,8 +22,9 @@ def change_folder(folder: PurePath) -> str:
     return command_line("pushd" if folder.drive else "cd", folder)
 
 
-def comment(text: str) -> str:
-    return f"rem {text}" if sys.platform == "win32" else f"# {text}"
+def with_shells_comments(lines: str) -> str:
+    """For cmd.exe, a line that starts with # starts with `rem`."""
+    return re.sub(r"(?m)^( *)# ", r"\1rem ", lines) if sys.platform == "win32" else lines
 
 
 def _quoted_for_cmd(word: str) -> str:

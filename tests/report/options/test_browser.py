@@ -10,7 +10,7 @@ from steadyplan.planner.options import find_options
 from steadyplan.plant.outlook import Outlook
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.steady import Steady
-from steadyplan.report.options.page import options_page, release_command
+from steadyplan.report.options.page import options_page
 from steadyplan.solving.effort import Effort
 from tests.line_plants import plant as on_lines
 from tests.options_tools import CHARGES, run_options, small_plant, three_lines
@@ -157,12 +157,6 @@ def test_an_odd_name_stays_text_and_the_command_releases_the_plan(visit, small):
     program, *arguments = shlex.split(page.locator("#command").inner_text())
     assert (program, command(*arguments).code) == ("steadyplan", 0)
     assert production(Path(arguments[-1]) / "released.csv")[ODD_NAME][3:] == [60, 15, 25]
-
-
-def test_windows_gets_double_quotes():
-    here = Path.cwd()
-    expected = f'steadyplan release "{here / "R&D"}" "{here / "my tables"}"'
-    assert release_command(Path("R&D"), Path("my tables"), windows=True) == expected
 
 
 def test_with_nothing_released_it_says_so_and_shows_the_plan(visit, tmp_path):

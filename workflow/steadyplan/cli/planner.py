@@ -1,6 +1,5 @@
 """The planner's commands: init, plan and release."""
 
-import shlex
 from collections.abc import Container, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,6 +9,7 @@ import typer
 from steadyplan.cli import flags
 from steadyplan.config.plan_settings import PlanSettings, as_yaml
 from steadyplan.errors import InputError
+from steadyplan.shell import change_folder, with_shells_comments
 
 if TYPE_CHECKING:
     from steadyplan.planner.settings import Settings
@@ -29,10 +29,10 @@ def init(
     from steadyplan.cli.new_project import create_project
 
     create_project(folder)
-    typer.echo(
+    steps = (
         f"Made {folder / 'config.yaml'}, and synthetic example tables in {folder / 'tables'}.\n"
         "\nNext:\n"
-        f"  cd {shlex.quote(str(folder))}\n"
+        f"  {change_folder(folder)}\n"
         "  # Make this week's plan, then open plan/plan.xlsx\n"
         "  steadyplan plan tables --out plan --whole-units\n"
         "  # Release it, so that later plans stay close to it\n"
@@ -49,6 +49,7 @@ def init(
         "  # Reproduce the study of Herrera and Thomas (2009), from config.yaml\n"
         "  steadyplan run"
     )
+    typer.echo(with_shells_comments(steps))
 
 
 def plan(

@@ -53,6 +53,19 @@ def write_whole(
         sync_folder(folder)
 
 
+def check_writable(path: Path) -> None:
+    """Windows refuses this while Excel holds the file, as it would refuse to replace it."""
+    try:
+        path.open("r+b").close()
+    except FileNotFoundError:
+        pass
+    except OSError as error:
+        raise SteadyplanError(
+            f"{path}: could not be written: {error.strerror}. If it is open in another "
+            "program, close it and try again. The earlier files are as they were."
+        ) from error
+
+
 def sync_folder(folder: Path) -> None:
     """Wait until the names in a folder are on disk, where the system lets us."""
     with contextlib.suppress(OSError):

@@ -1,6 +1,5 @@
 """Check before a release whether a plan is unchanged, edited, truncated or from another plan."""
 
-import shlex
 from itertools import compress
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from steadyplan.files.writing import partials_of
 from steadyplan.planner.consequences import consequences
 from steadyplan.planner.written_plan import AGAIN, WORKBOOK_ENDINGS, WrittenPlan, differ
 from steadyplan.plant.run_rows import PLAN_RUNS
+from steadyplan.shell import command_line
 from steadyplan.wording import counted, first_few, quantity
 
 Lots = dict[tuple[str, str], float]  # by item and period
@@ -111,7 +111,7 @@ def _edits_left_behind(written: WrittenPlan) -> list[str]:
     lost = [change for key, change in changed.items() if differ(ours.get(key, 0.0), theirs[key])]
     if not lost:
         return []
-    command = shlex.join(["steadyplan", "release", str(path), str(written.source)])
+    command = command_line("steadyplan", "release", path, written.source)
     return [f"{path}: was edited: {first_few(lost, 5)}. {only}. To release these, run `{command}`"]
 
 

@@ -19,7 +19,7 @@ import pandas as pd
 from steadyplan.config.paths import PLAN_ACTIONS, PLAN_CSV, PLAN_JSON, PLAN_WORKBOOK
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files.csv_output import csv_bytes
-from steadyplan.files.writing import only_writer, remove_partials_of, write_whole
+from steadyplan.files.writing import check_writable, only_writer, remove_partials_of, write_whole
 from steadyplan.model.capacity import load
 from steadyplan.model.changed_lots import LotCount
 from steadyplan.model.problem import rounded
@@ -114,19 +114,6 @@ def check_runs_file(folder: Path) -> None:
     check_writable(path := folder / PLAN_RUNS)
     if path.exists() and not holds_runs(path):
         raise _not_ours(path)
-
-
-def check_writable(path: Path) -> None:
-    """Windows refuses this while Excel holds the file, as it would refuse to replace it."""
-    try:
-        path.open("r+b").close()
-    except FileNotFoundError:
-        pass
-    except OSError as error:
-        raise SteadyplanError(
-            f"{path}: could not be written: {error.strerror}. If it is open in another "
-            "program, close it and try again. The earlier files are as they were."
-        ) from error
 
 
 def _refuse_the_users_files(folder: Path, targets: list[Path], source: Path | None) -> None:

@@ -1,6 +1,5 @@
 """The commands to run each week, so that plans are made as they were in the replay."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -13,6 +12,7 @@ from steadyplan.plant.forecasts import forecast_versions
 from steadyplan.plant.reading.read import read_tables
 from steadyplan.plant.reading.sources import options_file_of
 from steadyplan.plant.tables import Tables
+from steadyplan.shell import command_line
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Routine:
         tables, notes = read_tables(source), []
         out = "weekly-plan" if source.resolve() == Path("plan").resolve() else "plan"
         weekly = {"policy": choice, **_to_repeat(replayed, hasattr(policy, "budget"))}
-        words: list[object] = ["plan", source, "--out", out]
+        words: list[object] = ["steadyplan", "plan", source, "--out", out]
         for key, value in weekly.items():
             is_switch = isinstance(value, bool)
             words += (
@@ -53,8 +53,8 @@ class Routine:
             f"To plan this way without typing the settings each week, save this line {place}:",
             f"plan: {as_yaml({**saved.values, **weekly})}",
         ]
-        release = _command("release", out, source) if policy.uses_earlier_plans else ""
-        return cls(_command(*words), release, notes)
+        release = command_line("steadyplan", "release", out, source)
+        return cls(command_line(*words), release if policy.uses_earlier_plans else "", notes)
 
     @property
     def commands(self) -> list[str]:
@@ -87,7 +87,3 @@ def _next_period(tables: Tables) -> str:
         return ""
     after = forecast.opens if actuals.empty else int(actuals["period"].max()) + 1
     return tables.calendar.label(min(after, forecast.stop - 1))
-
-
-def _command(*words: object) -> str:
-    return shlex.join(["steadyplan", *map(str, words)])

@@ -9,6 +9,7 @@ from steadyplan.config.paths import PLAN_JSON
 from steadyplan.errors import InputError
 from steadyplan.files.csv_output import csv_bytes
 from steadyplan.files.writing import (
+    check_writable,
     only_writer,
     partials_of,
     remove_empty_folders,
@@ -19,7 +20,6 @@ from steadyplan.planner.options import Option
 from steadyplan.report.options.page import options_page
 from steadyplan.report.plan_folder import (
     check_folder,
-    check_writable,
     earlier_files,
     folder_files,
     opening_of,

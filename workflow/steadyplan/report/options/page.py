@@ -3,8 +3,6 @@
 import base64
 import hashlib
 import math
-import os
-import shlex
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import compress
@@ -27,6 +25,7 @@ from steadyplan.planning.run_lists import run_list
 from steadyplan.report.options import summary
 from steadyplan.report.options.chart import chart_of
 from steadyplan.report.templating import template
+from steadyplan.shell import command_line
 
 
 def options_page(options: Sequence[Option], folder: Path, source: Path | None) -> bytes:
@@ -63,11 +62,10 @@ def options_page(options: Sequence[Option], folder: Path, source: Path | None) -
     return page.encode(errors="replace")  # a file's name need not be valid text
 
 
-def release_command(plan: Path, source: Path | None, windows: bool = os.name == "nt") -> str:
+def release_command(plan: Path, source: Path | None) -> str:
     """The paths are absolute, so that the command works from any folder."""
-    paths = [str(path.absolute()) if path else "TABLES" for path in (plan, source)]
-    quoted = [f'"{path}"' if windows else shlex.quote(path) for path in paths]
-    return " ".join(["steadyplan", "release", *quoted])
+    paths = [path.absolute() if path else "TABLES" for path in (plan, source)]
+    return command_line("steadyplan", "release", *paths)
 
 
 def _twin(option: Option, options: Sequence[Option]) -> Option | None:
