@@ -25,7 +25,7 @@ from steadyplan.model.problem import Problem
 from steadyplan.model.terms import Cost, Deviation, Unevenness
 from steadyplan.policies.f1 import F1
 from steadyplan.solving.optimise import optimise
-from steadyplan.solving.transforms.end_of_horizon import _closing_prices, _may_be_spare
+from steadyplan.solving.transforms.end_of_horizon import _may_be_spare, _prices_and_savings
 from tests.policies import arithmetic
 from tests.policies.arithmetic import total
 from tests.policies.deciding import AUTO, REFERENCE, decide
@@ -268,7 +268,7 @@ def check(seed, kind, effort):
         change = (Deviation.around(earlier, problem.weight[:, None]),)
         budget = Limit(COST, 1.5 * cost(problem, start) + 20)
         goal = Goal((*served, change, COST), (budget,), (start,), settled=len(served))
-    prices = _closing_prices(problem, _may_be_spare(problem, goal), rates_of(COST, problem))
+    prices, _ = _prices_and_savings(problem, _may_be_spare(problem, goal), rates_of(COST, problem))
 
     def objectives(plans):
         penalised = plans.cost() + total(prices * plans.on_hand)

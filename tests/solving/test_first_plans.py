@@ -11,6 +11,7 @@ from steadyplan.model.check import is_feasible
 from steadyplan.model.firm import around_firm_lots
 from steadyplan.model.goal import Goal, service
 from steadyplan.model.problem import Problem
+from steadyplan.model.stock import less_write_offs
 from steadyplan.model.terms import Cost, Unevenness
 from steadyplan.policies.anchored import Anchored
 from steadyplan.policies.f1 import F1
@@ -54,10 +55,16 @@ def test_no_shortage_is_false_and_the_bound_is_below_the_witness(recipe):
     assert 0.85 * spent <= decision.bound <= spent < values(problem, cheapest(problem), witness)[-1]
 
 
+def as_searched(recipe):
+    """A method is given each shelf life as a limit on stock."""
+    problem, _ = draw(recipe)
+    return less_write_offs(problem, 0 * problem.demand)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_coordinate_descent_alone_keeps_every_rule_of_a_bill_with_no_shortage(seed):
     """Components have smallest lots and multiples, and may not keep what is left of those."""
-    problem = around_firm_lots(draw(Recipe(seed, 120, 20, 3, 0.1, FEATURES))[0])
+    problem = around_firm_lots(as_searched(Recipe(seed, 120, 20, 3, 0.1, FEATURES)))
     goal = cheapest(problem)
     model = Lexicographic.of(problem, goal).fix_objectives(*[0.0] * (len(goal.objectives) - 1))
     method = MultiLevel(model, np.zeros(problem.shape), Parameters())
@@ -89,7 +96,7 @@ def test_a_parent_uses_up_a_lot_that_its_component_may_not_keep(price):
 
 
 def test_a_repair_that_has_no_time_for_small_cuts_is_feasible_all_the_same():
-    problem, _ = draw(Recipe(5, 120, 20, 3, 0.1, ("bill", "lot rules", "stock rules")))
+    problem = as_searched(Recipe(5, 120, 20, 3, 0.1, ("bill", "lot rules", "stock rules")))
     gently = first_plan(problem, goal := cheapest(problem), Effort())
     at_once = first_plan(problem, goal, tuned(repair={"most_work": 0}))
     assert is_feasible(problem, at_once)

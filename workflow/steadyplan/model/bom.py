@@ -112,6 +112,14 @@ def gross_demand(problem: Problem) -> Floats:
     return demand
 
 
+def with_components(problem: Problem, items: Flags) -> Flags:
+    """These items, and all that goes into them."""
+    items = items.copy()
+    for _ in problem.levels[1:]:
+        items[problem.component[items[problem.parent]]] = True
+    return items
+
+
 def unit_value(problem: Problem) -> Floats:
     """By item: the mean cost of making a unit that arrives, with its components."""
     return np.asarray(rolled_up(problem, problem.production_cost).mean(axis=1))

@@ -118,5 +118,15 @@ def with_load_in_units(problem: Problem, unit: Floats, time_unit: Floats) -> Pro
     return replace(problem, unit_time=unit_time, setup_time=problem.setup_time / time_unit)
 
 
+def with_load_for_each_lot(problem: Problem, units: Floats) -> Problem:
+    """Each of an item's setups also takes the time of so many units."""
+    lines = problem.routing
+    if lines:
+        more = lines.unit_time * units[lines.item, None] * ~lines.carries_over
+        lines = replace(lines, setup_time=lines.setup_time + more)
+    more = problem.unit_time * units[:, None] * (not lines)
+    return replace(problem, setup_time=problem.setup_time + more, routing=lines)
+
+
 def uncapacitated(problem: Problem) -> Problem:
     return replace(problem, capacity=problem.capacity + np.inf, overtime=0 * problem.overtime)

@@ -72,10 +72,9 @@ def require_known(name: str) -> None:
             "Give it another name, or uninstall it"
         )
     if name not in (known := [*POLICIES, *registered()]):
-        raise InputError(
-            f"there is no policy '{name}'. {suggestion(name, known)} If another package provides "
-            "it, install that package"
-        )
+        hint = suggestion(name, known)
+        hint += "" if hint.endswith("?") else " If another package provides it, install that."
+        raise InputError(f"there is no policy '{name}'. {hint}")
 
 
 def setting_fields(kind: type[Policy]) -> dict[str, str]:

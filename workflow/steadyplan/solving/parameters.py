@@ -17,18 +17,6 @@ class ShortCutParameters:
 
 
 @dataclass(frozen=True)
-class RestatingParameters:
-    """For orders and write-offs, which are fixed by trial before a search."""
-
-    service_share: float = 0.2  # of the time, for a search that only meets demand
-    groups: int = 40  # in which items whose lots may expire take their turn at the capacity
-    rounds: int = 3
-    round_share: float = 0.7  # for a search that another may have to follow
-    ranks_at_once: int = 4  # of orders, in one search
-    exact_cells: int = 100  # up to which the reference model then finds the best plan of all
-
-
-@dataclass(frozen=True)
 class StageParameters:
     left_out: tuple[str, ...] = ()  # names of stages, for measuring the search without them
     last: str = ""  # the name of a stage after which the search ends
@@ -354,6 +342,19 @@ class ShortageBoundParameters:
     few_cells: int = 200  # up to which branch and bound is tried
     few_changeovers: int = 300  # that lines could make, up to which it has routes and sequences
     nodes: int = 100  # and no seconds, so that the bound is the same on any machine
+
+
+@dataclass(frozen=True)
+class RestatingParameters:
+    """For orders and write-offs, which are fixed by trial before a search."""
+
+    service_share: float = 0.2  # of the time, for a search that only meets demand
+    groups: int = 40  # in which items whose lots may expire take their turn at the capacity
+    rounds: int = 3
+    round_share: float = 0.7  # for a search that another may have to follow
+    ranks_at_once: int = 4  # of orders, in one search
+    exact_cells: int = 100  # up to which the reference model then finds the best plan of all
+    hasty_repair: RepairParameters = RepairParameters(most_work=20_000)
 
 
 @dataclass(frozen=True)

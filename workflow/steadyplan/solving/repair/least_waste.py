@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from steadyplan.model.bom import with_components
 from steadyplan.model.capacity import room_for, with_capacity_left
 from steadyplan.model.expiry import Shelf
 from steadyplan.model.firm import around_firm_lots, firm_lots
@@ -24,6 +25,7 @@ from steadyplan.model.stock import (
     QUANTITY_TOLERANCE,
     at_start,
     drawn,
+    inventory,
     less_write_offs,
     on_one_level,
     per_unit_started,
@@ -52,15 +54,16 @@ def supply_written_off(problem: Problem, lots: Floats, is_due: Flags) -> Floats:
 def with_least_waste(
     problem: Problem, goal: Goal, plan: Plan, chosen: Flags, parameters: Parameters
 ) -> Plan:
-    """From the top down, plan the chosen items anew, and raise the others' lots as needed."""
+    """From the top down, plan the chosen items anew, and raise the lots of what they then lack."""
     rest, firm = around_firm_lots(approximated(problem)), firm_lots(problem)
     lots, rates = plan.production - firm, rates_of(goal.objectives[-1], problem)
-    floor = np.where(is_due := where_due(problem, goal), required_floor(problem, goal), -np.inf)
-    is_due |= problem.is_component[:, None]  # a parent's lot can't wait
+    is_due = where_due(problem, goal) | problem.is_component[:, None]  # a parent's lot can't wait
+    floor, below = required_floor(problem, goal), with_components(problem, chosen) & ~chosen
     for level in problem.levels:
         known = less_write_offs(on_one_level(rest, lots), supply_written_off(rest, lots, is_due))
+        is_low = below & (inventory(known, lots) < floor - QUANTITY_TOLERANCE).any(axis=1)
         groups = np.array_split(level[chosen[level]], parameters.restating.groups)
-        for items in filter(len, (level[~chosen[level]], *groups)):
+        for items in filter(len, (level[is_low[level]], *groups)):
             wished, lots[items] = lots[items], 0.0
             part = with_capacity_left(known, Plan.of(lots)).for_items(items)
             lots[items] = (

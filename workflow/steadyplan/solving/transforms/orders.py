@@ -11,7 +11,7 @@ import numpy as np
 
 from steadyplan.model.charges import charged
 from steadyplan.model.goal import Goal
-from steadyplan.model.objective import LATENESS, Objective, tolerance, value
+from steadyplan.model.objective import Objective, tolerance, value
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Problem, rounded
 from steadyplan.model.rates import Floor, Range, Rates
@@ -36,7 +36,7 @@ def solve_orders_first(problem: Problem, goal: Goal, effort: Effort, solve: Solv
     on_time = goal.up_to_lateness(problem)
     if not goal.settled:
         search.solve(on_time, [], effort.share(parameters.service_share))
-    if not (search.is_late(ranks) or value(LATENESS, problem, search.best)):
+    if not any(value(x, problem, search.best) for x in goal.on_time(problem).objectives):
         return search.solve(goal, [], effort)  # more objectives would only slow the search down
     at_once = parameters.ranks_at_once
     groups = [ranks[first : first + at_once] for first in range(0, len(ranks), at_once)]
@@ -55,7 +55,8 @@ def rates_near(term: LateOrders, problem: Problem, plan: Plan) -> Rates:
     needs stock.
     """
     late = backlog(problem, plan.production)
-    has_lot = at_arrival(problem, 1.0 * (problem.may_start & ~problem.is_component[:, None])) > 0
+    may_start = (problem.may_start & ~problem.is_component[:, None]).astype(np.float64)
+    has_lot = at_arrival(problem, may_start) > 0
     needs_lot = has_lot & (before(other_late := term.other_late(late)) > QUANTITY_TOLERANCE)
     due = before(late - other_late) + problem.demand - term.other - problem.receipts
     low = rounded(at_start(problem, due.clip(0) * needs_lot) / problem.yield_[:, None])
