@@ -109,6 +109,21 @@ def test_a_parent_is_made_early_if_its_component_would_expire_and_cant_be_replac
     assert (lots[0, :2].sum(), lots.sum()) == (10, 10)
 
 
+@pytest.mark.parametrize("policy", [F1(), Steady()], ids=["f1", "steady"])
+def test_a_large_plant_rounds_up_a_component_that_its_parents_cant_use_up(policy):
+    """Nothing keeps. Each parent draws 7 a period of a component that comes in 10s."""
+    parents = np.arange(10)
+    problem = perishable(
+        np.repeat([7, 0], 10)[:, None] * np.ones(8),
+        parent=parents,
+        component=parents + 10,
+        lot_multiple=np.repeat([0, 10], 10),
+        shelf_life=1,
+    )
+    lots = decide(policy, problem, replace(AUTO, gap=0.02)).production
+    assert lots.tolist() == [[7] * 8] * 10 + [[10] * 8] * 10
+
+
 @by_both_methods
 def test_a_frozen_lot_that_would_expire_is_cut(effort):
     problem = perishable([10, 10, 10], shelf_life=1, opening_stock=15)

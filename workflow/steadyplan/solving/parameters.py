@@ -350,6 +350,7 @@ class RestatingParameters:
 
     service_share: float = 0.2  # of the time, for a search that only meets demand
     groups: int = 40  # in which items whose lots may expire take their turn at the capacity
+    without_waste_share: float = 0.35  # for the one that lets no lot expire
     rounds: int = 3
     round_share: float = 0.7  # for a search that another may have to follow
     ranks_at_once: int = 4  # of orders, in one search

@@ -66,7 +66,7 @@ class _Search:
         stock = (x for x in goal.objectives[len(done) :] if rates_of(x, problem).is_service)
         served = replace(on_time, objectives=(*on_time.objectives, *stock))
         share = effort.parameters.restating.service_share
-        strict = _hasty(effort.share(share))
+        strict = _hasty(effort.share(effort.parameters.restating.without_waste_share))
         without, expected = self._in_rounds(self.first, replace(served, starts=()), strict)
         if (items := self.is_lumpy & self._needed_for_shortages(without.plan)).any():
             items |= self.is_lumpy & problem.is_component & self.timed_out
