@@ -1,6 +1,5 @@
 """The `steadyplan` command. Commands import what they need when they run, so help is instant."""
 
-import io
 import os
 import sys
 from collections.abc import Callable
@@ -21,6 +20,7 @@ from steadyplan.cli import (
     workflow,
 )
 from steadyplan.errors import SteadyplanError
+from steadyplan.shell import spell_out_missing_letters
 
 app = typer.Typer(
     help="Make master production schedules that change little from week to week.",
@@ -80,9 +80,7 @@ def _options(
 def main() -> None:
     # numpy's own threads would compete with the search for the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # On Windows, redirected output uses a code page that may lack the letters in item names.
-        sys.stdout.reconfigure(errors="backslashreplace")
+    spell_out_missing_letters()
     try:
         app(prog_name="steadyplan")
     except SteadyplanError as error:

@@ -26,6 +26,7 @@ from steadyplan.config.paths import (
 from steadyplan.errors import InputError
 from steadyplan.files.seals import digest_if_any, json_bytes
 from steadyplan.files.writing import (
+    check_writable,
     link_or_copy,
     remove_empty_folders,
     remove_partials,
@@ -67,6 +68,9 @@ class Run:
 
         records = self._records()
         results = [path for record in records for path in record.outputs]
+        if sys.platform == "win32":  # Snakemake would crash on a file that Excel holds
+            for path in results:
+                check_writable(self._folder / path)
         remove_partials(self._folder, [*results, *(root / RECORDS for root in ROOTS)])
         if self._prefix.parts and is_restored_or_copied:
             self._clean_metadata(results)  # it is in the host's folder, and describes other files
@@ -148,7 +152,9 @@ class Run:
     def _clean_metadata(self, outputs: list[Path]) -> None:
         """Make Snakemake forget how these files were made."""
         write_whole({(no_rules := self._folder / RUN / "Snakefile"): b""}, durable=False)
-        command = [sys.executable, "-m", "snakemake", "-s", str(no_rules), "--cleanup-metadata"]
+        # It may be a bare name, which Windows would look for outside the virtual environment.
+        python = shutil.which(sys.executable) or sys.executable
+        command = [python, "-m", "snakemake", "-s", str(no_rules), "--cleanup-metadata"]
         names = [(self._prefix / path).as_posix() for path in outputs]
         for first in range(0, len(names), _NAMES_IN_A_COMMAND):
             subprocess.run(

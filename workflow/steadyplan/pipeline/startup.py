@@ -17,6 +17,7 @@ from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.files.seals import digest, json_bytes
 from steadyplan.files.writing import write_whole
 from steadyplan.pipeline.location import IS_INSTALLED, PACKAGE
+from steadyplan.shell import spell_out_missing_letters
 
 _CONFIGS = RUN.with_name("steadyplan-config")
 
@@ -105,6 +106,7 @@ def write_resolved_config(config: Config, project: Path, is_main_process: bool) 
 
 
 def prepare_script_environment() -> None:
+    spell_out_missing_letters()
     # A thread pool costs more to start than a small job takes to run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if not IS_INSTALLED:  # scripts use the code beside the Snakefile, whatever else is installed
