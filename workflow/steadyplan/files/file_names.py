@@ -11,7 +11,12 @@ _RULES = {
 }
 
 
+def windows_fault(name: str) -> str:
+    """Why Windows can't give a file or a folder this name. Empty if it can."""
+    broken = (rule for pattern, rule in _RULES.items() if re.search(pattern, name.lower()))
+    return next((f"Windows {rule}" for rule in broken), "")
+
+
 def name_fault(name: str) -> str:
     """Why this system can't give a file or a folder this name. Empty if it can."""
-    broken = (rule for pattern, rule in _RULES.items() if re.search(pattern, name.lower()))
-    return next((f"Windows {rule}" for rule in broken if sys.platform == "win32"), "")
+    return windows_fault(name) if sys.platform == "win32" else ""

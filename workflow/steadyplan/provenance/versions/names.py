@@ -2,11 +2,11 @@
 
 import re
 
+from steadyplan.files.file_names import windows_fault
 from steadyplan.provenance.versions.commits import ID_LENGTH
 
 # A name is also the name of a file, and of a git ref.
 _NAME = re.compile(r"(?!.*(\.\.|\.$|\.lock$))[a-z0-9][a-z0-9_.-]{0,79}", re.ASCII | re.IGNORECASE)
-_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
 def fault_in_name(name: str) -> str:
@@ -20,4 +20,4 @@ def fault_in_name(name: str) -> str:
         return "that word already means the latest version"
     if re.fullmatch(f"[0-9a-f]{{{ID_LENGTH},}}", name.lower()):
         return "it would be taken for an id"
-    return "Windows keeps that name for a device" if _DEVICE.fullmatch(name) else ""
+    return windows_fault(name)  # on every system, because a name may be shared
