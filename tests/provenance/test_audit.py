@@ -9,7 +9,8 @@ import pytest
 from steadyplan.errors import InputError
 from steadyplan.files.seals import digest, file_digest, read_sealed, sealed
 from steadyplan.provenance.audit.folder import audit
-from steadyplan.provenance.audit.resolve import confirm_tables
+from steadyplan.provenance.audit.recompute import plans_obey, recompute
+from steadyplan.provenance.audit.resolve import confirm_plans, confirm_tables
 from steadyplan.provenance.audit.verdict import Verdict
 from steadyplan.provenance.finished_run import FinishedRun
 from steadyplan.provenance.manifest import Manifest
@@ -131,3 +132,10 @@ def test_what_the_first_release_passed_over_does_not_fail_its_results(tmp_path):
     (tables / "orders.csv").write_text("item,period,quantity\n007,2026-W53,5\n")
     confirm_tables(FinishedRun(tmp_path / "old/past/manifest.json"), "backtest", verdict)
     assert (verdict.faults, len(verdict.confirmed)) == ([], 1)
+
+
+def test_a_single_plan_is_counted_in_the_singular(finished):
+    run, verdict = FinishedRun(finished.path / "results/manifest.json"), Verdict()
+    confirm_plans("paper", recompute(run, "paper", Verdict())[:1], verdict)
+    assert verdict.confirmed == ["paper: solved again, 1 plan came out the same"]
+    assert plans_obey(1) == "1 plan obeys its constraints and budget"

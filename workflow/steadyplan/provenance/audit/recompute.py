@@ -59,10 +59,16 @@ def recompute(run: FinishedRun, name: str, verdict: Verdict) -> list[Replay]:
         _check_exhibits(run, with_one_history(results, cycles, f1, f2), f1, f2, verdict)
     if len(verdict.faults) == faults_before:
         verdict.confirmed.append(
-            f"{name}: {len(replays)} plans obey their constraints and budgets, and every cost, "
-            "measure and table cell follows from them"
+            f"{name}: {plans_obey(len(replays))}, and every cost, measure and table cell follows "
+            f"from {'it' if len(replays) == 1 else 'them'}"
         )
     return replays
+
+
+def plans_obey(count: int) -> str:
+    if count == 1:
+        return "1 plan obeys its constraints and budget"
+    return f"{count:,} plans obey their constraints and budgets"
 
 
 def plan_faults(replay: Replay) -> list[str]:

@@ -20,6 +20,7 @@ from steadyplan.provenance.audit.verdict import Verdict
 from steadyplan.provenance.finished_run import FinishedRun
 from steadyplan.provenance.sources import source_settings
 from steadyplan.simulation.source_tables import source_tables
+from steadyplan.wording import counted
 
 
 def confirm_plans(name: str, replays: list[Replay], verdict: Verdict) -> None:
@@ -31,12 +32,12 @@ def confirm_plans(name: str, replays: list[Replay], verdict: Verdict) -> None:
     if counts["same"] or counts["tie"]:
         ties = f", and {counts['tie']} as another plan that is as good" if counts["tie"] else ""
         verdict.confirmed.append(
-            f"{name}: solved again, {counts['same']} plans came out the same{ties}"
+            f"{name}: solved again, {counted(counts['same'], 'plan')} came out the same{ties}"
         )
     if counts["unconfirmed"]:
         verdict.notices.append(
-            f"{name}: {counts['unconfirmed']} plans can't be reproduced, because a time limit "
-            "stopped their search, in the run or in this audit. Their constraints and costs were "
+            f"{name}: {counted(counts['unconfirmed'], 'plan')} can't be reproduced, because a time "
+            "limit stopped the search, in the run or in this audit. The constraints and costs were "
             "checked instead."
         )
 

@@ -8,7 +8,7 @@ from steadyplan.config.config_file import Config
 from steadyplan.config.paths import StudyFolder
 from steadyplan.config.study import Cell, seed_of
 from steadyplan.plant.plan_files import plan_columns, plan_rows
-from steadyplan.provenance.audit.recompute import plan_faults
+from steadyplan.provenance.audit.recompute import plan_faults, plans_obey
 from steadyplan.provenance.audit.replay import Replay, replays_of
 from steadyplan.provenance.audit.resolve import confirm_plans
 from steadyplan.provenance.audit.verdict import Verdict
@@ -43,8 +43,8 @@ def audit_study(run: FinishedRun, verdict: Verdict, solve_again: bool) -> None:
     _check_tables(run, folder, verdict)
     if len(verdict.faults) == faults_before:
         verdict.confirmed.append(
-            f"study: {plans} plans obey their constraints and budgets, and every score, interval "
-            "and table cell follows from them"
+            f"study: {plans_obey(plans)}, and every score, interval and table cell follows "
+            "from them"
         )
 
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from steadyplan.model.problem import Flags
 from steadyplan.simulation.result_files import read_table
+from steadyplan.wording import counted
 
 
 def same(stored: ArrayLike, recomputed: ArrayLike) -> Flags:
@@ -26,7 +27,8 @@ class Verdict:
         """Name the first cell that differs. A table from an older release may lack columns."""
         stored = read_table(path)
         if len(stored) != len(recomputed):
-            self.faults.append(f"{path}: has {len(stored)} rows, and should have {len(recomputed)}")
+            rows = counted(len(stored), "row")
+            self.faults.append(f"{path}: has {rows}, and should have {len(recomputed):,}")
             return
         for name in stored.columns.intersection(recomputed.columns):
             has, should = stored[name].to_numpy(), recomputed[name].to_numpy()
