@@ -273,3 +273,10 @@ def test_what_is_no_repository_is_bad_usage(ann, name, monkeypatch):
 
 def test_a_message_shows_no_password():
     assert shown("https://ann:secret@example.org/a.git") == "https://example.org/a.git"
+
+
+def test_a_missing_folder_is_named_and_only_a_push_is_told_to_make_it(ann, tmp_path):
+    with pytest.raises(InputError, match=r"no such folder.*make an empty folder"):
+        push(ann, str(tmp_path / "team.git"))
+    with pytest.raises(InputError, match=r"no such folder.*git://\.$"):
+        pull(ann, str(tmp_path / "team.git"), LIMIT)

@@ -120,6 +120,8 @@ def reproduce(
         raise SteadyplanError(f"{archive} was altered after it was exported. Nothing was run.")
     typer.echo(f"Running version {heading(found.version)} again.")
     done = reproducing.reproduce(found, to, run)
+    if to != Path():
+        typer.echo(f"The new results are in the folder {to}.")
     _show("DIFFERS", done.differences)
     _show("note", done.notices)
     _show("software, in the archive → here", done.software)

@@ -135,9 +135,12 @@ def open_remote(location: str, to_write: bool) -> Remote | Store:
         for repository in (folder / ".git", folder):
             if (repository / "objects").is_dir() and (repository / "HEAD").is_file():
                 return LocalRemote(repository)
+    cause = "is not a git repository" + " (there is no such folder)" * (not folder.exists())
     raise InputError(
-        f"{shown(location)}: is not a git repository. Give its folder, or a URL that starts with "
-        "https://, ssh:// or git://. To start a new one, push to an empty folder."
+        f"{shown(location)}: {cause}. Give a repository's folder, or a URL that starts with "
+        "https://, ssh:// or git://."
+        + " To start a new repository, make an empty folder and push to it."
+        * to_write
     )
 
 
