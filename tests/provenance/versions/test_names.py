@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from steadyplan.errors import InputError, SteadyplanError
+from steadyplan.provenance.versions.restoring import restore
 from steadyplan.provenance.versions.store import Store
 from steadyplan.provenance.versions.tagging import tag, untag
 from tests.projects import Project
@@ -25,6 +26,13 @@ def test_the_commands_show_and_take_names(tmp_path, versions):
     assert "seed 1 → 2" in project.steadyplan("diff", "v1.0", "DEC2026").stdout
     project.steadyplan("restore", "v1.0")
     assert (tmp_path / "results/a.csv").read_text() == "1"
+
+
+def test_naming_what_a_restore_saved_gets_a_note(tmp_path, versions):
+    project = Project(tmp_path)
+    (tmp_path / "results/a.csv").write_text("edited")
+    restore(tmp_path, versions[0].id)
+    assert "before the last restore" in project.steadyplan("tag", "final").stdout
 
 
 def test_a_name_moves_only_after_it_is_removed(tmp_path, versions):

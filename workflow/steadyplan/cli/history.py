@@ -60,6 +60,12 @@ def tag(
     if not delete:
         named = tagging.tag(folder, name, "latest" if version is None else version)
         typer.echo(f"{name} is {heading(named)}")
+        if version is None and not named.finished:
+            typer.echo(
+                "note: That is what was here before the last restore, and not the version that was "
+                f"restored. To name another, run `steadyplan tag --delete {name}`, and then give "
+                "its id after the name."
+            )
     elif version is None:
         tagging.untag(folder, name)
         typer.echo(f"Removed the name {name}.")
