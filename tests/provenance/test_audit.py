@@ -116,6 +116,22 @@ def test_a_folder_with_no_results_is_bad_usage(tmp_path):
         audit(tmp_path)
 
 
+def test_a_folder_with_only_versions_is_told_to_restore_one(project):
+    shutil.rmtree(project.path / "results")
+    with pytest.raises(InputError, match="steadyplan restore latest"):
+        audit(project.path)
+
+
+def test_a_failed_audit_names_the_software_that_has_changed(project):
+    manifest = Manifest.read(path := project.path / "results/manifest.json")
+    versions = {**manifest.versions, "highspy": "0.1"}
+    path.write_bytes(replace(manifest, versions=versions).to_bytes())
+    change_one_number(project.path / "results/table3.csv", row=1, column="cost_ratio")
+    said = project.steadyplan("audit", "--resolve", expect=1).stdout
+    (line,) = (line for line in said.splitlines() if line.startswith("software"))
+    assert line.startswith("software, in the run → here: highspy 0.1 → ")
+
+
 def test_a_config_that_has_moved_on_is_noted(project):
     project.set("seed", 5)
     verdict = audit(project.path)

@@ -72,4 +72,4 @@ def test_a_backtest_has_versions_of_its_own_folder(tmp_path):
 
     (tmp_path / "tables/items.csv").write_text("item,holding_cost,setup_cost\nA,1,90\n")
     (notice,) = restore(past.path, done.version.id).notices
-    assert "The next run reads ../tables, which does not hold" in notice
+    assert "The next run reads its tables from '../tables', wh" in notice

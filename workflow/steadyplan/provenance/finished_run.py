@@ -6,6 +6,7 @@ from steadyplan.config.config_file import parse_config
 from steadyplan.config.paths import MANIFEST, RECORDS, RESULTS, STUDY, RunFolder
 from steadyplan.errors import InputError, SteadyplanError
 from steadyplan.provenance.manifest import Manifest
+from steadyplan.provenance.versions.store import REPOSITORY
 
 
 class FinishedRun:
@@ -29,6 +30,11 @@ def manifests_in(folder: Path) -> list[Path]:
     places = (folder / RESULTS, folder / STUDY, folder, folder / STUDY.name)
     if manifests := [place / MANIFEST for place in places if (place / MANIFEST).is_file()]:
         return manifests
+    if (folder / REPOSITORY).is_dir():
+        raise InputError(
+            f"{folder.resolve()} holds versions, but no results. Run `steadyplan restore latest` "
+            "there first, or choose another version from `steadyplan history`."
+        )
     raise InputError(
         f"{folder.resolve()} holds no results. Run the workflow first, or name the folder of a "
         "project or a backtest."

@@ -38,10 +38,12 @@ def changed_sources(run: FinishedRun) -> list[str]:
         except SteadyplanError:
             now = {}
         if changed := sorted({file for file, _ in then.items() ^ now.items()}):
+            how = f"where some are changed or missing ({listed(changed)})"
+            if not (run.project / scenario.tables).exists():
+                how = "which does not exist"
             notices.append(
-                f"The next run reads {scenario.tables}, which does not hold the tables that these "
-                f"results were made from (changed or missing: {listed(changed)}). Those are in "
-                f"{folder.input}/."
+                f"The next run reads its tables from '{scenario.tables}', {how}. The tables that "
+                f"these results were made from are in {folder.input}/."
             )
     return notices
 

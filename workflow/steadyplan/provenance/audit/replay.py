@@ -102,5 +102,5 @@ def _difference(replay: Replay, values: dict[str, tuple[float, float]]) -> str:
     """The first stored value that is not the one found again, in words. Empty if there is none."""
     for name, (stored, again) in values.items():
         if not math.isclose(stored, again, rel_tol=2 * OPTIMAL_GAP, abs_tol=1e-5):
-            return f"{replay.where}: {name} is {stored}, and solving again gives {again}"
+            return f"{replay.where}: {name} is {stored:.12g}, and solving again gives {again:.12g}"
     return ""

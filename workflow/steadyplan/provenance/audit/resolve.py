@@ -48,7 +48,7 @@ def confirm_tables(run: FinishedRun, name: str, verdict: Verdict) -> None:
         if source and not Path(source).exists():
             return  # the audit has noted this, and the cleaned tables are enough to check the plans
         tables, _ = source_tables(source_settings(run.config, name))
-    source = source or f"seed {run.config.seed}"
+    source = f"'{source}'" if source else f"seed {run.config.seed}"
     folder = run.folder.scenario(name).input
     if folder / "firm.csv" not in run.digests:
         tables = _as_the_first_release_read(tables)
