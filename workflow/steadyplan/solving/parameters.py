@@ -353,6 +353,8 @@ class RestatingParameters:
     without_waste_share: float = 0.35  # for the one that lets no lot expire
     rounds: int = 3
     round_share: float = 0.7  # for a search that another may have to follow
+    trial_share: float = 0.3  # for one whose write-offs may turn out to be wrong
+    last_share: float = 0.9
     ranks_at_once: int = 4  # of orders, in one search
     exact_cells: int = 100  # up to which the reference model then finds the best plan of all
     hasty_repair: RepairParameters = RepairParameters(most_work=20_000)

@@ -8,21 +8,27 @@ from dataclasses import replace
 import numpy as np
 
 from steadyplan.model.bom import with_components
+from steadyplan.model.check import is_feasible
 from steadyplan.model.firm import around_firm_lots, firm_lots
 from steadyplan.model.goal import Goal
 from steadyplan.model.lines.assignment import assigned
-from steadyplan.model.objective import WRITTEN_OFF, rates_of, value
+from steadyplan.model.lines.relaxation import approximated
+from steadyplan.model.objective import WRITTEN_OFF, value
 from steadyplan.model.plan import Plan
 from steadyplan.model.problem import Flags, Floats, Problem
 from steadyplan.model.requirements import required_floor, where_due
 from steadyplan.model.stock import (
     QUANTITY_TOLERANCE,
+    less_write_offs,
     stock_and_backlog,
     to_the_end,
+    write_offs,
 )
+from steadyplan.model.stock_limits import without_expiry
 from steadyplan.model.terms import MissingForFirmLots
 from steadyplan.solving.effort import Effort, Solution, Solve
 from steadyplan.solving.repair.least_waste import supply_written_off, with_least_waste
+from steadyplan.solving.repair.supply import within_supply
 from steadyplan.solving.transforms.expected import Expected
 
 
@@ -31,6 +37,10 @@ def solve_with_write_offs(problem: Problem, goal: Goal, effort: Effort, solve: S
     if not problem.writes_off.any():
         return solve(problem, goal, effort)
     search = _Search(problem, goal, solve)
+    if (search.is_lumpy & problem.is_component).any():
+        # Where few plans avoid a write-off, a thorough repair is slow and finds none of them.
+        repair = effort.parameters.restating.hasty_repair
+        effort = replace(effort, parameters=replace(effort.parameters, repair=repair))
     if goal.limits or goal.settled:
         expected = Expected.under(problem, goal.best_of(problem, list(goal.starts)).production)
         return search.best(expected, [], effort)
@@ -62,20 +72,18 @@ class _Search:
             return self._letting_expire(self.is_lumpy, self._nothing, effort), []
         if not self.is_lumpy.any():
             return self.first, []
-        on_time, done = goal.on_time(problem), goal.up_to_lateness(problem).objectives
-        stock = (x for x in goal.objectives[len(done) :] if rates_of(x, problem).is_service)
-        served = replace(on_time, objectives=(*on_time.objectives, *stock))
-        share = effort.parameters.restating.service_share
-        strict = _hasty(effort.share(effort.parameters.restating.without_waste_share))
-        without, expected = self._in_rounds(self.first, replace(served, starts=()), strict)
-        if (items := self.is_lumpy & self._needed_for_shortages(without.plan)).any():
-            items |= self.is_lumpy & problem.is_component & self.timed_out
-            wider = self._letting_expire(items, without.plan, effort)
-            found, learned = self._in_rounds(wider, served, effort.share(share))
-            if on_time.prefers(problem, found.plan, without.plan):
-                return learned, [found.plan]
-        # The search for cost may join lots, and so use up what expired in this one.
-        return replace(self.first, use_by=expected.use_by), [without.plan]
+        on_time, parameters = goal.on_time(problem), effort.parameters.restating
+        strict = effort.share(parameters.without_waste_share)
+        without = self._solved(problem, self.first, replace(on_time, starts=()), strict).plan
+        known = self.first.applied_to(problem)
+        if not (items := self.is_lumpy & self._needed_for_shortages(without, problem=known)).any():
+            return self.first, [without]
+        items |= self.is_lumpy & problem.is_component & self.timed_out
+        wider = self._letting_expire(items, without, effort)
+        found, learned = self._in_rounds(wider, on_time, effort.share(parameters.service_share))
+        if on_time.prefers(problem, found.plan, without):
+            return learned, [found.plan]
+        return self.first, [without]
 
     def _letting_expire(self, items: Flags, plan: Plan, effort: Effort) -> Expected:
         """Finished items get the write-offs of their lots with the least waste."""
@@ -96,8 +104,7 @@ class _Search:
     def best(self, expected: Expected, plans: list[Plan], effort: Effort) -> Solution:
         problem, goal = self.problem, self.goal
         found, expected = self._in_rounds(expected, goal, effort)
-        trimmed = self._without_needless_lots(expected, found.plan, effort)
-        plan = goal.best_of(problem, [found.plan, *trimmed, *plans])
+        plan = goal.best_of(problem, [found.plan, *plans])
         bounds = (
             min(bound, value(objective, problem, plan))
             for bound, objective in zip(found.bounds, goal.objectives, strict=True)
@@ -107,45 +114,58 @@ class _Search:
     def _in_rounds(
         self, expected: Expected, goal: Goal, effort: Effort
     ) -> tuple[Solution, Expected]:
-        """Solve, and do so again while more of the supply expires than was expected.
-
-        If service then suffers for lack of such a component, have its parents use it in time.
-        """
+        """Try short searches until one serves demand, and then search on from the best plan."""
         problem, parameters = self.problem, effort.parameters.restating
-        floor, tried = required_floor(problem, goal), list[tuple[Solution, Expected]]()
         goal = replace(goal, starts=(*self.guides * bool(expected.of_lots.any()), *goal.starts))
-        for _ in range(parameters.rounds + len(problem.levels)):
-            own = replace(goal, starts=(*(x.plan for x, _ in tried), *goal.starts))
-            is_last = not (self.at_risk.any() or expected.rounded_up.any())
-            share = 1.0 if is_last else parameters.round_share
+        floor, best = required_floor(problem, goal), Solution.unproved(self._nothing, goal)
+        if goal.limits or goal.settled:
+            best = Solution.unproved(goal.best_of(problem, list(goal.starts)), goal)
+        is_known = not (self.at_risk.any() or expected.rounded_up.any())
+        learned, latest = expected, ()
+        for left in reversed(range(parameters.rounds + len(problem.levels))):
+            share = 1.0 if is_known else parameters.trial_share
+            share = parameters.last_share if latest and (is_known or not left) else share
+            own = replace(goal, starts=(*latest, *goal.starts))
             found = self._solved(problem, expected, own, effort.share(share))
+            plans = [found.plan, *self._mended(expected, goal, found.plan, effort)]
+            plan, latest = goal.best_of(problem, [*plans, best.plan]), (found.plan,)
             really = Expected.under(problem, found.plan.production).of_supply
             is_wrong = _exceeds(problem, really, expected.of_supply).any()
-            tried.append((found, expected := expected.at_least(really)))
-            is_admitted = goal.admits(problem, found.plan)
-            if is_admitted and not effort.seconds_left:
-                self.timed_out |= bool(
-                    is_wrong or self._needed_for_shortages(found.plan, floor).any()
-                )
+            expected = expected.at_least(really)
+            if plan is not best.plan:
+                best, learned = replace(found, plan=plan), expected
+            lost = self._needed_for_shortages(best.plan, floor)
+            if is_known or not effort.seconds_left:
                 break
-            demands = (x for x in goal.objectives if x != WRITTEN_OFF)
-            if is_admitted and not any(value(x, problem, found.plan) for x in demands):
-                break
-            if is_wrong:
+            if lost.any() and is_wrong and not goal.admits(problem, found.plan):
                 continue
-            if not (is_admitted or expected.with_margin) and expected.rounded_up.any():
-                expected = replace(expected, with_margin=True)
+            if lost.any() and (
+                changed := self._next_attempt(expected, lost, goal.admits(problem, found.plan))
+            ):
+                expected = changed
                 continue
-            is_lost = self._needed_for_shortages(found.plan, floor) & expected.of_supply.any(axis=1)
-            if not (cells := self.at_risk & is_lost[:, None] & ~expected.use_by).any():
+            if not found.timed_out:
                 break
-            of_supply = expected.of_supply * ~cells.any(axis=1, keepdims=True)
-            expected = replace(expected, of_supply=of_supply, use_by=expected.use_by | cells)
+            really = Expected.under(problem, best.plan.production).of_supply
+            is_known, expected, latest = True, replace(learned, of_supply=really), (best.plan,)
         # A released lot that would expire is not kept for the sake of a fence.
         starts = () if goal.has_fence(problem) else goal.starts
-        plan = goal.best_of(problem, [*(x.plan for x, _ in tried), *starts, self._nothing])
-        found, expected = next((each for each in tried if each[0].plan is plan), tried[-1])
-        return replace(found, plan=plan), expected
+        return replace(best, plan=goal.best_of(problem, [best.plan, *starts])), learned
+
+    def _next_attempt(self, expected: Expected, lost: Flags, is_admitted: bool) -> Expected | None:
+        """What to try if the write-offs were as expected, and service lacks these items."""
+        if expected.rounded_up.any() and not (is_admitted or expected.with_margin):
+            return replace(expected, with_margin=True)
+        lumpy = self.is_lumpy & self.problem.is_component & ~expected.rounded_up
+        if is_admitted and self.timed_out and (lost & lumpy).any():
+            return replace(expected, rounded_up=expected.rounded_up | lumpy)
+        lost = lost & expected.of_supply.any(axis=1)
+        if (cells := self.at_risk & lost[:, None] & ~expected.use_by).any():
+            of_supply = expected.of_supply * ~cells.any(axis=1, keepdims=True)
+            return replace(expected, of_supply=of_supply, use_by=expected.use_by | cells)
+        if (items := lost & self.is_lumpy & self.at_risk.any(axis=1) & ~expected.rounded_up).any():
+            return replace(expected, rounded_up=expected.rounded_up | items)
+        return None
 
     def _solved(self, problem: Problem, expected: Expected, goal: Goal, effort: Effort) -> Solution:
         stated = [expected.objective(problem) if x == WRITTEN_OFF else x for x in goal.objectives]
@@ -154,7 +174,6 @@ class _Search:
             start = goal.best_of(problem, list(goal.starts))
             if not plain.admits(known, start):
                 return Solution.unproved(start, goal)
-        effort = _hasty(effort) if expected.rounded_up.any() else effort
         found = self.solve(known, plain, effort).for_restated(stated)
         self.timed_out |= found.timed_out
         if (items := expected.rounded_up & problem.may_start.any(axis=1)).any():
@@ -163,22 +182,37 @@ class _Search:
         bounds = zip(found.bounds, goal.objectives, strict=True)
         return replace(found, bounds=tuple(bound * (x != WRITTEN_OFF) for bound, x in bounds))
 
-    def _without_needless_lots(self, expected: Expected, plan: Plan, effort: Effort) -> list[Plan]:
-        """Where less expires than was expected, plan those items and their components again."""
+    def _mended(self, expected: Expected, goal: Goal, plan: Plan, effort: Effort) -> list[Plan]:
+        """Plan again the items whose write-offs are not as expected, and their components."""
         problem, plans = self.problem, [plan]
-        for _ in problem.levels:
+        for _ in range(effort.parameters.restating.rounds):
             really = Expected.under(problem, plans[-1].production).of_supply
-            if not (items := _exceeds(problem, expected.of_supply, really)).any():
+            items = _exceeds(problem, really, expected.of_supply)
+            if not (items := items | _exceeds(problem, expected.of_supply, really)).any():
                 break
             is_held = ~with_components(problem, items)[:, None]
             held = replace(problem, firm=np.where(is_held, plans[-1].production, problem.firm))
-            objectives = ((MissingForFirmLots.of(held),), *self.goal.objectives)
-            expected, goal = replace(expected, of_supply=really), Goal(objectives, (), (plans[-1],))
-            plans.append(self._solved(held, expected, goal, effort.share(0.5)).plan)
-        return plans[1:]
+            objectives = ((MissingForFirmLots.of(held),), *goal.objectives)
+            expected, own = replace(expected, of_supply=really), Goal(objectives, (), (plans[-1],))
+            plans.append(self._solved(held, expected, own, effort.share(0.1)).plan)
+        return [*plans[1:], self._within_supply(plans[-1], effort)]
 
-    def _needed_for_shortages(self, plan: Plan, floor: Floats | float = 0.0) -> Flags:
-        stock, late = stock_and_backlog(self.problem, plan.production)
+    def _within_supply(self, plan: Plan, effort: Effort) -> Plan:
+        """Lots wait for components that have expired."""
+        problem = self.problem
+        for _ in problem.levels:
+            if is_feasible(problem, plan):
+                break
+            known = less_write_offs(problem, write_offs(problem, plan.production))
+            known = approximated(replace(known, shelf_life=without_expiry(problem).shelf_life))
+            lots = within_supply(known, plan.production, effort.parameters.repair)
+            plan = assigned(problem, lots, plan.runs)
+        return plan
+
+    def _needed_for_shortages(
+        self, plan: Plan, floor: Floats | float = 0.0, problem: Problem | None = None
+    ) -> Flags:
+        stock, late = stock_and_backlog(problem or self.problem, plan.production)
         is_short = (self.is_due & (late > 0)) | (stock < floor - QUANTITY_TOLERANCE)
         return with_components(self.problem, np.asarray(is_short.any(axis=1)))
 
@@ -189,12 +223,6 @@ class _Search:
         may_expire = self.is_lumpy | self.first.of_supply.any(axis=1)
         may_help = (may_expire & self._needed_for_shortages(plan)).any()
         return bool(self.at_risk.any() or outlives or may_help or value(WRITTEN_OFF, problem, plan))
-
-
-def _hasty(effort: Effort) -> Effort:
-    """Where no plan avoids a write-off, a thorough repair is slow and finds nothing."""
-    repair = effort.parameters.restating.hasty_repair
-    return replace(effort, parameters=replace(effort.parameters, repair=repair))
 
 
 def _exceeds(problem: Problem, written_off: Floats, other: Floats) -> Flags:
