@@ -21,7 +21,7 @@ $(READY): requirements.lock pyproject.toml
 	@$(BIN)/python -m compileall -q workflow
 	@touch $@
 
-# `snakemake --lint` is among the tests, which leave out its advice on conda and containers.
+# `snakemake --lint` is among the tests.
 test: lint pytest
 
 pytest: $(READY)

@@ -153,7 +153,7 @@ class _Search:
         return replace(best, plan=goal.best_of(problem, [best.plan, *starts])), learned
 
     def _next_attempt(self, expected: Expected, lost: Flags, is_admitted: bool) -> Expected | None:
-        """What to try if the write-offs were as expected, and service lacks these items."""
+        """What to try next if service lacks these items. None if nothing is left to try."""
         if expected.rounded_up.any() and not (is_admitted or expected.with_margin):
             return replace(expected, with_margin=True)
         lumpy = self.is_lumpy & self.problem.is_component & ~expected.rounded_up
