@@ -31,7 +31,7 @@ def plain_errors() -> Iterator[None]:
     try:
         yield
     except SteadyplanError as error:
-        print(error, file=sys.stderr)
+        sys.stderr.write(f"{error}\n")  # in one piece, since Snakemake logs from another thread
         sys.exit(error.exit_code)
 
 

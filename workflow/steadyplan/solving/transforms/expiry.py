@@ -121,7 +121,8 @@ class _Search:
         if goal.limits or goal.settled:
             best = Solution.unproved(goal.best_of(problem, list(goal.starts)), goal)
         is_known = not (self.at_risk.any() or expected.rounded_up.any())
-        learned, latest = expected, ()
+        learned = expected
+        latest: tuple[Plan, ...] = ()
         for left in reversed(range(parameters.rounds + len(problem.levels))):
             share = 1.0 if is_known else parameters.trial_share
             share = parameters.last_share if latest and (is_known or not left) else share
