@@ -96,7 +96,7 @@ def test_the_intel_export_replays_as_it_is_and_balances_against_its_orders(tmp_p
 
 def test_the_audit_names_a_source_that_has_changed_and_does_without_one_that_has_gone(replayed):
     write_tables(replayed.path / "tables", actuals={**ACTUALS, 1: 46})
-    assert "changed or missing: actuals.csv)" in replayed.steadyplan("audit", "past").stdout
+    assert "changed or missing (actuals.csv)" in replayed.steadyplan("audit", "past").stdout
     shutil.rmtree(replayed.path / "tables")
     assert "8 plans came out the same" in replayed.steadyplan("audit", "past", "--resolve").stdout
 
